@@ -1,0 +1,218 @@
+//! Counting grams in memory that follows the number of distinct ones.
+//!
+//! Grams are packed into words, gathered in a buffer, sorted in parallel, and merged in place into
+//! one sorted array. That takes 16 bytes a distinct pair, where a growing hash table peaks near 50.
+
+use rustc_hash::FxHashMap;
+
+use crate::error::Result;
+use crate::settings::check_memory;
+
+/// A symbol while counting: a number from 1 up to 2^21, in the order that the alphabet will have.
+pub(super) type Code = u32;
+/// No gram reaches across this code.
+pub(super) const BREAK: Code = 0;
+
+const CODE_BITS: usize = 21;
+const CODES_PER_WORD: usize = 3;
+
+/// Counts of each symbol after each context, with the contexts in order of length and then of symbols.
+#[derive(Default)]
+pub(crate) struct GramLevels {
+    /// For each context, the context without its last symbol, and that symbol.
+    pub contexts: Vec<(u32, u32)>,
+    /// Where each context's entries start, and where the last one's end.
+    pub offsets: Vec<u32>,
+    pub symbols: Vec<u32>,
+    pub counts: Vec<f64>,
+}
+
+/// Counts the gram that starts at each position, cut short at a [`BREAK`].
+pub(super) trait Counter: Send {
+    /// Continues the stream. A gram is counted once its last position has arrived.
+    fn extend(&mut self, codes: &[Code]) -> Result<()>;
+    /// Counts the grams that start at all but the last position of `word`. Not for use with `extend`.
+    fn add_word(&mut self, word: &[Code], count: f64);
+    /// The codes that occur, in order, and the counts in terms of their ranks.
+    fn finish(self: Box<Self>) -> Result<(Vec<Code>, GramLevels)>;
+}
+
+pub(super) fn counter(order: usize, max_memory: u64) -> Box<dyn Counter> {
+    match (order + 1).div_ceil(CODES_PER_WORD) {
+        1 => Sorted::<1>::boxed(order, max_memory),
+        2 => Sorted::<2>::boxed(order, max_memory),
+        3 | 4 => Sorted::<4>::boxed(order, max_memory),
+        _ => Sorted::<{ (crate::limits::MAX_ORDER + 1).div_ceil(CODES_PER_WORD) }>::boxed(order, max_memory),
+    }
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
+struct Gram<const WORDS: usize>([u64; WORDS]);
+
+impl<const WORDS: usize> Gram<WORDS> {
+    #[inline]
+    fn shift(position: usize) -> usize {
+        CODE_BITS * (CODES_PER_WORD - 1 - position % CODES_PER_WORD)
+    }
+
+    #[inline]
+    fn pack(codes: &[Code]) -> Self {
+        let mut words = [0; WORDS];
+        for (position, &code) in codes.iter().take_while(|&&code| code != BREAK).enumerate() {
+            words[position / CODES_PER_WORD] |= u64::from(code) << Self::shift(position);
+        }
+        Self(words)
+    }
+
+    #[inline]
+    fn code(&self, position: usize) -> Code {
+        (self.0[position / CODES_PER_WORD] >> Self::shift(position)) as Code & ((1 << CODE_BITS) - 1)
+    }
+
+    /// How many leading positions two grams share.
+    #[inline]
+    fn shared(&self, other: &Self) -> usize {
+        let differing = (0..WORDS).find(|&word| self.0[word] != other.0[word]);
+        differing.map_or(usize::MAX, |word| {
+            word * CODES_PER_WORD + ((self.0[word] ^ other.0[word]).leading_zeros() as usize - 1) / CODE_BITS
+        })
+    }
+}
+
+struct Sorted<const WORDS: usize> {
+    order: usize,
+    max_memory: u64,
+    grams: Vec<Gram<WORDS>>,
+    counts: Vec<f64>,
+    pending: Vec<Gram<WORDS>>,
+    window: Vec<Code>,
+    weighted: FxHashMap<Gram<WORDS>, f64>,
+}
+
+impl<const WORDS: usize> Sorted<WORDS> {
+    fn boxed(order: usize, max_memory: u64) -> Box<dyn Counter> {
+        let (grams, counts, pending, window, weighted) = Default::default();
+        Box::new(Self { order, max_memory, grams, counts, pending, window, weighted })
+    }
+
+    fn check_memory(&self, bytes: usize) -> Result<()> {
+        check_memory(bytes as f64, self.max_memory, "counting this corpus", "lower --order")
+    }
+
+    fn merge_pending(&mut self) -> Result<()> {
+        sort_in_parallel(&mut self.pending, rayon::current_num_threads());
+        let mut unmerged = self.grams.len();
+        let mut free = unmerged + self.pending.chunk_by(Gram::eq).count();
+        self.check_memory(free * (8 * WORDS + 20) + self.pending.len() * 8 * WORDS)?;
+        self.grams.resize(free, Gram([0; WORDS]));
+        self.counts.resize(free, 0.0);
+        for run in self.pending.chunk_by(Gram::eq).rev() {
+            let mut count = run.len() as f64;
+            while unmerged > 0 && self.grams[unmerged - 1] >= run[0] {
+                unmerged -= 1;
+                if self.grams[unmerged] == run[0] {
+                    count += self.counts[unmerged];
+                } else {
+                    free -= 1;
+                    (self.grams[free], self.counts[free]) = (self.grams[unmerged], self.counts[unmerged]);
+                }
+            }
+            free -= 1;
+            (self.grams[free], self.counts[free]) = (run[0], count);
+        }
+        self.grams.drain(unmerged..free);
+        self.counts.drain(unmerged..free);
+        self.pending.clear();
+        Ok(())
+    }
+
+    /// One pass over the sorted grams for each length of context.
+    fn levels(&self, rank: &[u32]) -> Result<GramLevels> {
+        let mut levels = GramLevels::default();
+        // The first gram under each context of the level above, which is how a context finds its parent.
+        let mut parents: Vec<u32> = Vec::new();
+        for depth in 0..=self.order {
+            let first_parent = levels.contexts.len() - parents.len();
+            let (mut starts, mut parent, mut previous) = (Vec::new(), 0, None);
+            for (index, gram) in self.grams.iter().enumerate().filter(|(_, gram)| gram.code(depth) != BREAK) {
+                let shared = previous.replace(gram).map(|previous| gram.shared(previous));
+                if shared.is_none_or(|shared| shared < depth) {
+                    while parents.get(parent + 1).is_some_and(|&start| start as usize <= index) {
+                        parent += 1;
+                    }
+                    let symbol = depth.checked_sub(1).map_or(0, |last| rank[gram.code(last) as usize]);
+                    levels.contexts.push(((first_parent + parent) as u32, symbol));
+                    levels.offsets.push(levels.symbols.len() as u32);
+                    starts.push(index as u32);
+                }
+                match levels.counts.last_mut() {
+                    Some(count) if shared.is_some_and(|shared| shared > depth) => *count += self.counts[index],
+                    _ => {
+                        levels.symbols.push(rank[gram.code(depth) as usize]);
+                        levels.counts.push(self.counts[index]);
+                    }
+                }
+            }
+            parents = starts;
+            self.check_memory(self.grams.len() * 8 * WORDS + levels.symbols.len() * 20 + levels.contexts.len() * 60)?;
+        }
+        levels.offsets.push(levels.symbols.len() as u32);
+        Ok(levels)
+    }
+}
+
+impl<const WORDS: usize> Counter for Sorted<WORDS> {
+    fn extend(&mut self, codes: &[Code]) -> Result<()> {
+        self.window.extend_from_slice(codes);
+        self.pending.extend(self.window.windows(self.order + 1).filter(|gram| gram[0] != BREAK).map(Gram::pack));
+        self.window.drain(..self.window.len().saturating_sub(self.order));
+        if self.pending.len() >= (self.grams.len() / 4).max((1 << 20) / WORDS) {
+            self.merge_pending()?;
+        }
+        Ok(())
+    }
+
+    fn add_word(&mut self, word: &[Code], count: f64) {
+        for start in 0..word.len() - 1 {
+            let end = word.len().min(start + self.order + 1);
+            *self.weighted.entry(Gram::pack(&word[start..end])).or_default() += count;
+        }
+    }
+
+    fn finish(mut self: Box<Self>) -> Result<(Vec<Code>, GramLevels)> {
+        if self.weighted.is_empty() {
+            self.merge_pending()?;
+            self.pending = Vec::new();
+            self.grams.shrink_to_fit();
+            self.counts.shrink_to_fit();
+        } else {
+            let mut counted: Vec<_> = std::mem::take(&mut self.weighted).into_iter().collect();
+            counted.sort_unstable_by_key(|entry| entry.0);
+            (self.grams, self.counts) = counted.into_iter().unzip();
+        }
+        let codes: Vec<Code> = self.grams.chunk_by(|a, b| a.code(0) == b.code(0)).map(|run| run[0].code(0)).collect();
+        let mut rank = vec![0; codes.last().map_or(0, |&last| last as usize + 1)];
+        for (index, &code) in codes.iter().enumerate() {
+            rank[code as usize] = index as u32;
+        }
+        Ok((codes, self.levels(&rank)?))
+    }
+}
+
+/// The standard sort on each side of the median, which is quicker than rayon's own on few threads.
+fn sort_in_parallel<T: Ord + Send>(items: &mut [T], threads: usize) {
+    if threads < 2 || items.len() < 1 << 15 {
+        return items.sort_unstable();
+    }
+    let (low, _, high) = items.select_nth_unstable(items.len() / 2);
+    rayon::join(|| sort_in_parallel(low, threads / 2), || sort_in_parallel(high, threads - threads / 2));
+}
+
+pub(super) fn code_of(c: char) -> Code {
+    Code::from(c) + 1
+}
+
+/// The alphabet whose characters have these codes.
+pub(super) fn alphabet_of(codes: &[Code]) -> Result<crate::symbols::Alphabet> {
+    crate::symbols::Alphabet::from_chars(codes.iter().filter_map(|code| char::from_u32(code - 1)))
+}

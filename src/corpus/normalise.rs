@@ -1,0 +1,135 @@
+//! Normalising a corpus: NFC, lower case, no apostrophes, and one space for anything but letters.
+
+use std::borrow::Cow;
+use std::sync::atomic::{AtomicU32, Ordering::Relaxed};
+
+use rayon::prelude::*;
+use unicode_normalization::char::canonical_combining_class;
+use unicode_normalization::{IsNormalized, UnicodeNormalization, is_nfc_quick};
+use unicode_properties::{GeneralCategoryGroup, UnicodeGeneralCategory};
+
+use crate::error::Result;
+use crate::input::Text;
+
+pub(crate) fn is_apostrophe(c: char) -> bool {
+    matches!(c, '\'' | '’')
+}
+
+fn is_kept(c: char) -> bool {
+    matches!(c.general_category_group(), GeneralCategoryGroup::Letter | GeneralCategoryGroup::Mark)
+}
+
+#[inline]
+pub(crate) fn nfc(text: &str) -> Cow<'_, str> {
+    if text.is_ascii() || is_nfc_quick(text.chars()) == IsNormalized::Yes {
+        text.into()
+    } else {
+        text.nfc().collect::<String>().into()
+    }
+}
+
+const DROPPED: char = '\u{1}';
+/// Marks a character whose fate depends on its neighbours.
+const IN_CONTEXT: char = '\u{2}';
+
+/// What `c` becomes on its own. Unicode's tables are slow to search, so the answer is remembered.
+#[inline]
+fn fate(c: char) -> char {
+    static KNOWN: [AtomicU32; 1 << 16] = [const { AtomicU32::new(0) }; 1 << 16];
+    let slot = KNOWN.get(c as usize);
+    match slot.and_then(|slot| char::from_u32(slot.load(Relaxed))) {
+        Some(known) if known != '\0' => known,
+        _ => {
+            let found = look_up_fate(c);
+            slot.inspect(|slot| slot.store(found.into(), Relaxed));
+            found
+        }
+    }
+}
+
+fn look_up_fate(c: char) -> char {
+    let mut lower = c.to_lowercase();
+    let stable = canonical_combining_class(c) == 0 && is_nfc_quick(std::iter::once(c)) == IsNormalized::Yes;
+    match (lower.next(), lower.next()) {
+        (Some(lower), None) if stable && c != 'Σ' => fate_once_lower(lower),
+        _ => IN_CONTEXT,
+    }
+}
+
+fn fate_once_lower(c: char) -> char {
+    if is_apostrophe(c) {
+        DROPPED
+    } else if is_kept(c) {
+        c
+    } else {
+        ' '
+    }
+}
+
+#[inline]
+fn push(normal: &mut String, c: char) {
+    if c != DROPPED && (c != ' ' || !normal.ends_with(' ')) {
+        normal.push(c);
+    }
+}
+
+/// Normalises `text`. A separator at either end stays, as one space.
+pub(crate) fn normalise(text: &str) -> String {
+    let mut normal = String::with_capacity(text.len());
+    for line in text.split_inclusive('\n') {
+        let start = normal.len();
+        for c in line.chars().map(fate) {
+            if c == IN_CONTEXT {
+                normal.truncate(start);
+                nfc(line).to_lowercase().chars().for_each(|c| push(&mut normal, fate_once_lower(c)));
+                break;
+            }
+            push(&mut normal, c);
+        }
+    }
+    normal
+}
+
+/// Where a very long line can be cut without changing how either side normalises.
+fn safe_cut(line: &str, keep_words: bool) -> Option<usize> {
+    let at_space = line.char_indices().rev().find(|&(_, c)| fate(c) == ' ');
+    let at_letter = || line.char_indices().rev().find(|&(_, c)| !keep_words && fate(c) != IN_CONTEXT);
+    at_space.filter(|&(index, _)| index > 0).or_else(at_letter).map(|(index, _)| index)
+}
+
+/// Normalises a stream in parallel, and hands `visit` the pieces in order, a few at a time.
+///
+/// Joined, the pieces have single spaces, none at the start and one at the end.
+pub(crate) fn for_each_normalised(
+    text: &mut Text,
+    keep_words: bool,
+    mut visit: impl FnMut(&[String]) -> Result<()>,
+) -> Result<()> {
+    let mut after_space = true;
+    loop {
+        let next = || text.next_piece(|line| safe_cut(line, keep_words)).transpose();
+        let raw: Vec<String> = std::iter::from_fn(next).take(8).collect::<Result<_>>()?;
+        if raw.is_empty() {
+            return Ok(());
+        }
+        let mut pieces: Vec<String> = raw.par_iter().map(|piece| normalise(piece)).collect();
+        for piece in &mut pieces {
+            if after_space && piece.starts_with(' ') {
+                piece.remove(0);
+            }
+            after_space = piece.chars().next_back().map_or(after_space, |last| last == ' ');
+        }
+        visit(&pieces).map_err(|error| error.in_file(text.name()))?;
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::normalise;
+
+    #[test]
+    fn follows_the_stated_rules() {
+        assert_eq!(normalise("Who's there?  L’E\u{301}TE\u{301}, 2 ΟΔΟΣ\n"), "whos there lété οδος ");
+        assert_eq!(normalise("हिन्दी—寶玉"), "हिन्दी 寶玉");
+    }
+}

@@ -1,0 +1,66 @@
+//! The one error type: where, what went wrong, and how to fix it.
+
+use std::fmt::Display;
+
+/// The result of anything in this crate that can fail.
+pub type Result<T, E = Error> = std::result::Result<T, E>;
+
+/// The class of an [`Error`], for callers that react to it.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum ErrorKind {
+    /// A file could not be read.
+    Io,
+    /// A file, phrase, length or option is malformed.
+    Invalid,
+    /// A phrase holds a symbol that the alphabet lacks.
+    UnknownSymbol,
+    /// The request is past a limit on size, time or memory.
+    TooLarge,
+    /// The cluster equations were forced, and they cancel too much to be trusted here.
+    Cancellation,
+}
+
+/// A failure whose message names the place, the cause and the fix.
+#[derive(Clone, Debug, thiserror::Error)]
+#[error("{message}")]
+pub struct Error {
+    kind: ErrorKind,
+    message: String,
+}
+
+impl Error {
+    /// The class of this error.
+    pub fn kind(&self) -> ErrorKind {
+        self.kind
+    }
+
+    pub(crate) fn new(kind: ErrorKind, cause: impl Display, fix: impl Display) -> Self {
+        Self { kind, message: format!("{cause}; {fix}") }
+    }
+
+    pub(crate) fn invalid(cause: impl Display, fix: impl Display) -> Self {
+        Self::new(ErrorKind::Invalid, cause, fix)
+    }
+
+    pub(crate) fn too_large(cause: impl Display, fix: impl Display) -> Self {
+        Self::new(ErrorKind::TooLarge, cause, fix)
+    }
+
+    pub(crate) fn in_file(mut self, name: &str) -> Self {
+        self.message = format!("{name}: {}", self.message);
+        self
+    }
+
+    pub(crate) fn at_line(self, name: &str, line: u64) -> Self {
+        self.in_file(&format!("{name}, line {line}"))
+    }
+}
+
+/// Users' text as a message shows it: quoted, with control characters escaped, and cut if long.
+pub(crate) fn quoted(text: &str) -> String {
+    match text.char_indices().nth(60) {
+        Some((end, _)) => format!("{:?}...", &text[..end]),
+        None => format!("{text:?}"),
+    }
+}

@@ -1,0 +1,145 @@
+//! Bytes to UTF-8 with LF line ends, as a stream.
+
+use std::io::{Cursor, Read};
+
+use chardetng::{EncodingDetector, Iso2022JpDetection, Utf8Detection};
+use encoding_rs::{DecoderResult, Encoding, UTF_8, UTF_16BE, UTF_16LE};
+use flate2::read::MultiGzDecoder;
+
+use super::source::{Source, unreadable};
+use crate::error::{Error, Result};
+
+const BLOCK: u64 = 1 << 18;
+
+pub(super) struct Decoder {
+    pub name: String,
+    pub notes: Vec<String>,
+    bytes: Box<dyn Read + Send>,
+    block: Vec<u8>,
+    /// Chosen at the first byte that isn't ASCII, which may lie deep in the file.
+    decoder: Option<encoding_rs::Decoder>,
+    after_carriage_return: bool,
+    lines: u64,
+    finished: bool,
+}
+
+impl Decoder {
+    pub fn new(Source { name, mut bytes, encoding }: Source) -> Result<Self> {
+        let mut head = Vec::new();
+        read_more(&name, &mut bytes, &mut head)?;
+        if head.starts_with(&[0x1f, 0x8b]) {
+            bytes = Box::new(MultiGzDecoder::new(Cursor::new(std::mem::take(&mut head)).chain(bytes)));
+            read_more(&name, &mut bytes, &mut head)?;
+        }
+        if let Some((kind, fix)) = binary_format(&head) {
+            return Err(Error::invalid(format!("this is {kind}"), fix).in_file(&name));
+        }
+        let mut notes = Vec::new();
+        let marked = Encoding::for_bom(&head).map(|(encoding, _)| encoding);
+        let encoding = marked
+            .or(encoding)
+            .or_else(|| unmarked_utf16(&head).inspect(|encoding| notes.push(guess_note(&name, encoding))));
+        let decoder = encoding.map(Encoding::new_decoder_with_bom_removal);
+        Ok(Self { name, notes, bytes, block: head, decoder, after_carriage_return: false, lines: 0, finished: false })
+    }
+
+    /// Appends the next block to `text`; false once the input has ended.
+    pub fn append_block(&mut self, text: &mut String) -> Result<bool> {
+        if self.finished {
+            return Ok(false);
+        }
+        if self.block.is_empty() {
+            read_more(&self.name, &mut self.bytes, &mut self.block)?;
+        }
+        self.finished = self.block.is_empty();
+        if self.decoder.is_none() && !self.block.is_ascii() {
+            self.choose_encoding()?;
+        }
+        let start = text.len();
+        let mut ascii = UTF_8.new_decoder_without_bom_handling();
+        let decoder = self.decoder.as_mut().unwrap_or(&mut ascii);
+        text.reserve(decoder.max_utf8_buffer_length_without_replacement(self.block.len()).unwrap_or(0));
+        let (result, _) = decoder.decode_to_string_without_replacement(&self.block, text, self.finished);
+        let encoding = decoder.encoding().name();
+        self.block.clear();
+        self.unify_line_ends(text, start);
+        let added = &text.as_bytes()[start..];
+        let control = memchr::memchr(0, added);
+        self.lines += memchr::memchr_iter(b'\n', &added[..control.unwrap_or(added.len())]).count() as u64;
+        let cause = match (control, result) {
+            (Some(_), _) => "there is a NUL byte, so this is not plain text".to_owned(),
+            (None, DecoderResult::InputEmpty) => return Ok(true),
+            _ => format!("the bytes are not valid {encoding}"),
+        };
+        let fix = "save the file as UTF-8 text, or name its encoding with --encoding";
+        Err(Error::invalid(cause, fix).at_line(&self.name, self.lines + 1))
+    }
+
+    fn choose_encoding(&mut self) -> Result<()> {
+        // The first accent may be the block's last byte, which is too little to judge by.
+        read_more(&self.name, &mut self.bytes, &mut self.block)?;
+        let at_end = self.block.len() < BLOCK as usize;
+        let valid = match std::str::from_utf8(&self.block) {
+            Err(error) if at_end || error.error_len().is_some() => &self.block[..error.valid_up_to()],
+            _ => &self.block[..],
+        };
+        // Several well-formed characters and then a bad byte make damaged UTF-8, which is an error.
+        let encoding = if valid.len() == self.block.len() || valid.iter().filter(|&&byte| byte >= 0xc0).count() >= 4 {
+            UTF_8
+        } else {
+            let mut detector = EncodingDetector::new(Iso2022JpDetection::Deny);
+            detector.feed(&self.block, at_end);
+            let encoding = detector.guess(None, Utf8Detection::Deny);
+            self.notes.push(guess_note(&self.name, encoding));
+            encoding
+        };
+        self.decoder = Some(encoding.new_decoder_without_bom_handling());
+        Ok(())
+    }
+
+    fn unify_line_ends(&mut self, text: &mut String, start: usize) {
+        if text.len() == start {
+            return;
+        }
+        if self.after_carriage_return && text[start..].starts_with('\n') {
+            text.remove(start);
+        }
+        self.after_carriage_return = text[start..].ends_with('\r');
+        if text[start..].contains('\r') {
+            let unified = text[start..].replace("\r\n", "\n").replace('\r', "\n");
+            text.replace_range(start.., &unified);
+        }
+    }
+}
+
+fn read_more(name: &str, bytes: &mut dyn Read, block: &mut Vec<u8>) -> Result<()> {
+    bytes.take(BLOCK).read_to_end(block).map(drop).map_err(|error| unreadable(name, &error))
+}
+
+fn guess_note(name: &str, encoding: &'static Encoding) -> String {
+    format!("{name}: not UTF-8, so read as {}; if that is wrong, give --encoding", encoding.name())
+}
+
+/// Spaces and line ends put zero bytes on one side of UTF-16's pairs, in any script.
+fn unmarked_utf16(head: &[u8]) -> Option<&'static Encoding> {
+    let zeros = |side: usize| head.iter().take(4096).skip(side).step_by(2).filter(|&&byte| byte == 0).count();
+    let enough = head.len().min(4096) / 64;
+    match (zeros(0), zeros(1)) {
+        (even, odd) if odd > enough + 4 * even => Some(UTF_16LE),
+        (even, odd) if even > enough + 4 * odd => Some(UTF_16BE),
+        _ => None,
+    }
+}
+
+fn binary_format(head: &[u8]) -> Option<(&'static str, &'static str)> {
+    let starts = |marks: &[&[u8]]| marks.iter().any(|mark| head.starts_with(mark));
+    if starts(&[b"PK\x03\x04", b"\xd0\xcf\x11\xe0"]) {
+        Some(("a workbook, a document or a zip archive", "save or extract it as CSV or plain text"))
+    } else if starts(&[b"\xfd7zXZ", b"\x28\xb5\x2f\xfd", b"BZh91AY"]) {
+        Some(("compressed with something other than gzip", "decompress it into a pipe, and give - as the file"))
+    } else if starts(&[b"%PDF-", b"{\\rtf", b"\xff\xfe\0\0", b"\0\0\xfe\xff"]) {
+        Some(("PDF, RTF or UTF-32", "save it as UTF-8 text"))
+    } else {
+        None
+    }
+}

@@ -1,0 +1,10 @@
+//! The one way in for every file: pipes, gzip, encodings and line ends, then spreadsheet layouts.
+
+mod decode;
+mod sheet;
+mod source;
+mod text;
+
+pub(crate) use sheet::{Found, Sheet, Title};
+pub use source::Source;
+pub(crate) use text::Text;

@@ -1,0 +1,176 @@
+//! Tables as spreadsheets save them: any common delimiter, a title above the header, empty rows.
+
+use csv::{ReaderBuilder, StringRecord};
+
+use super::Text;
+use crate::error::{Error, Result, quoted};
+use crate::number::{Numeral, Quantity};
+
+const DELIMITERS: [u8; 4] = [b',', b';', b'\t', b'|'];
+/// Stands in for the delimiter of a one-column table, so that commas in its cells stay.
+const NO_DELIMITER: u8 = 0x1f;
+const TITLE_LINES: usize = 20;
+
+/// Whether a header of a single column may stand below a title.
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum Title {
+    Allowed,
+    /// For lists, where an entry further down may well be the column's name.
+    OnlyAboveSeveralColumns,
+}
+
+/// The outcome of looking for a header.
+pub(crate) enum Found {
+    Sheet(Box<Sheet>),
+    NoHeader(Box<Text>),
+}
+
+/// A table whose header has been found, read a row at a time.
+pub(crate) struct Sheet {
+    reader: csv::Reader<Text>,
+    header: Vec<String>,
+    delimiter: u8,
+    header_line: u64,
+    row: StringRecord,
+    line: u64,
+}
+
+fn reader(delimiter: u8) -> ReaderBuilder {
+    let mut builder = ReaderBuilder::new();
+    builder.delimiter(delimiter).has_headers(false).flexible(true);
+    builder
+}
+
+/// A header cell without its case, padding and quotes.
+fn column_name(cell: &str) -> String {
+    unquoted(cell).trim().to_lowercase()
+}
+
+/// The parser leaves quotes on a cell that has a space before them.
+fn unquoted(cell: &str) -> &str {
+    let inner = cell.trim().strip_prefix('"').and_then(|rest| rest.strip_suffix('"'));
+    inner.filter(|_| cell.starts_with(' ')).unwrap_or(cell)
+}
+
+impl Sheet {
+    /// Looks among the first lines for one whose column names satisfy `is_header`.
+    pub fn find(mut text: Text, title: Title, is_header: impl Fn(&[String]) -> bool) -> Found {
+        let first_filled = text.head().position(|line| !line.trim().is_empty());
+        let found = text.head().take(TITLE_LINES).enumerate().find_map(|(index, line)| {
+            let alone = title == Title::Allowed || Some(index) == first_filled;
+            DELIMITERS.into_iter().chain(alone.then_some(NO_DELIMITER)).find_map(|delimiter| {
+                let cells = reader(delimiter).from_reader(line.as_bytes()).records().next()?.ok()?;
+                let names: Vec<String> = cells.iter().map(column_name).collect();
+                ((cells.len() > 1 || delimiter == NO_DELIMITER) && is_header(&names))
+                    .then_some((index, delimiter, cells))
+            })
+        });
+        let Some((index, delimiter, cells)) = found else { return Found::NoHeader(Box::new(text)) };
+        if Some(index) != first_filled {
+            text.note(format_args!("the header is on line {}, so the lines above it were skipped", index + 1));
+        }
+        text.skip_lines(index + 1);
+        let mut header: Vec<String> = cells.iter().map(|cell| unguarded(unquoted(cell).trim()).to_owned()).collect();
+        while header.last().is_some_and(String::is_empty) {
+            header.pop();
+        }
+        let line = index as u64 + 1;
+        let reader = reader(delimiter).from_reader(text);
+        Found::Sheet(Box::new(Self { reader, header, delimiter, header_line: line, row: StringRecord::new(), line }))
+    }
+
+    pub fn text(&mut self) -> &mut Text {
+        self.reader.get_mut()
+    }
+
+    pub fn name(&self) -> &str {
+        self.reader.get_ref().name()
+    }
+
+    pub fn header(&self) -> &[String] {
+        &self.header
+    }
+
+    pub fn delimiter(&self) -> u8 {
+        self.delimiter
+    }
+
+    /// The line on which the current row starts.
+    pub fn line(&self) -> u64 {
+        self.line
+    }
+
+    /// The column with the first of `names` that the header has.
+    pub fn column(&self, names: &[&str]) -> Result<Option<usize>> {
+        for name in names {
+            let mut matches = (0..self.header.len()).filter(|&index| column_name(&self.header[index]) == *name);
+            match (matches.next(), matches.next()) {
+                (None, _) => {}
+                (only, None) => return Ok(only),
+                _ => {
+                    return Err(
+                        self.locate(Error::invalid(format!("two columns are named {name}"), "rename or remove one"))
+                    );
+                }
+            }
+        }
+        Ok(None)
+    }
+
+    /// Moves to the next row that isn't empty; false at the end.
+    pub fn advance(&mut self) -> Result<bool> {
+        loop {
+            let more = self.reader.read_record(&mut self.row).map_err(|error| match error.into_kind() {
+                csv::ErrorKind::Io(error) => error.downcast::<Error>().expect("`Text` fails only with our errors"),
+                other => self.locate(Error::invalid(format!("{other:?}"), "save the table as CSV")),
+            })?;
+            if !more {
+                return Ok(false);
+            }
+            // Every line ends in LF, so only an open quote can run into the end of the file.
+            let unclosed = self.reader.is_done();
+            let inner_lines = self.row.as_slice().bytes().filter(|&byte| byte == b'\n').count() as u64;
+            self.line = self.header_line + self.reader.position().line() - inner_lines - u64::from(!unclosed);
+            if unclosed {
+                let fix = "close it, or write a quote inside a cell as \"\" within quotes";
+                return Err(self.locate(Error::invalid("a quote opens here and never closes", fix)));
+            }
+            if !self.row.as_slice().trim().is_empty() {
+                return Ok(true);
+            }
+        }
+    }
+
+    /// An error if the current row has a filled cell beyond the header.
+    pub fn check_width(&self) -> Result<()> {
+        match self.row.iter().skip(self.header.len()).find(|cell| !cell.trim().is_empty()) {
+            None => Ok(()),
+            Some(cell) => Err(self.locate(Error::invalid(
+                format!("the cell {} lies beyond the header's {} columns", quoted(cell), self.header.len()),
+                "put quotes around any cell that holds the separator, such as a decimal comma",
+            ))),
+        }
+    }
+
+    /// A cell of the current row, with its spaces. A missing one is empty.
+    pub fn cell(&self, column: usize) -> &str {
+        unguarded(unquoted(self.row.get(column).unwrap_or("")))
+    }
+
+    /// A cell as a number; `None` if it is empty or its column is absent.
+    pub fn number(&self, column: Option<usize>, quantity: Quantity) -> Result<Option<Numeral<'_>>> {
+        let cell = column.map(|column| self.cell(column)).filter(|cell| !cell.trim().is_empty());
+        cell.map(|cell| Numeral::parse(cell, quantity, self.delimiter)).transpose().map_err(|error| self.locate(error))
+    }
+
+    /// Puts the file and the current line on an error.
+    pub fn locate(&self, error: Error) -> Error {
+        error.at_line(self.name(), self.line)
+    }
+}
+
+/// Takes off the `'` that keeps a spreadsheet from running a cell.
+fn unguarded(cell: &str) -> &str {
+    let guarded = |rest: &&str| rest.trim_start_matches('\'').starts_with(['=', '+', '-', '@', '\t', '\r']);
+    cell.strip_prefix('\'').filter(guarded).unwrap_or(cell)
+}

@@ -1,0 +1,28 @@
+//! The stated limits. Each is checked before the work that it guards; any of them may be raised.
+
+/// The longest text is ten to this power.
+pub const MAX_LENGTH_EXPONENT: usize = 300;
+/// The most lengths in one list.
+pub const MAX_LENGTHS: usize = 1_000_000;
+/// The most symbols of context.
+pub const MAX_ORDER: usize = 32;
+/// The largest alphabet.
+pub const MAX_SYMBOLS: usize = 2_000_000;
+/// The most symbols in one phrase.
+pub const MAX_PHRASE_SYMBOLS: usize = 10_000_000;
+/// The most states, and the most entries, in a model or a transfer matrix.
+pub const MAX_ENTRIES: usize = 2_000_000_000;
+/// The largest number of occurrences whose probability can be asked for.
+pub const MAX_COUNT: u64 = 1_000_000_000;
+/// The most rows in one distribution of counts.
+pub const MAX_COUNT_ROWS: u64 = 1_000_000;
+/// The memory that a request may take unless the caller says otherwise, in bytes.
+pub const DEFAULT_MAX_MEMORY: u64 = 3 << 30;
+
+/// The longest route worth taking, in estimated nanoseconds. Estimates come from operation
+/// counts and never from a clock, so a request is refused on every machine or on none.
+pub(crate) const MAX_WORK: f64 = 120e9;
+/// The most entries of a model that is written out in full or solved in exact numbers.
+pub(crate) const MAX_SPELLED_OUT_ENTRIES: usize = 50_000_000;
+/// The most entries of a model whose exact fractions are kept.
+pub(crate) const MAX_EXACT_ENTRIES: usize = 100_000;

@@ -1,0 +1,158 @@
+//! Transitions gathered from a model file of any layout, and the checks that they share.
+
+use dashu_ratio::RBig;
+
+use super::ModelFile;
+use crate::error::{Error, Result, quoted};
+use crate::limits::{MAX_EXACT_ENTRIES, MAX_ORDER};
+use crate::model::rows::Rows;
+use crate::model::trie::{Node, TrieBuilder};
+use crate::number::Numeral;
+use crate::settings::check_memory;
+use crate::symbols::{Alphabet, Symbol};
+
+/// How far from 1 a row of probabilities may sum, with room for the rounding of the sum itself.
+pub(super) const SUM_TOLERANCE: f64 = 0.001 + 1e-12;
+
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Amount {
+    Probability,
+    Count,
+    /// Any scale, and not a count that smoothing could be added to.
+    Frequency,
+}
+
+/// Packed, because a large file's peak memory is mostly these.
+#[derive(Clone, Copy)]
+#[repr(C, packed(4))]
+struct Entry {
+    context: Node,
+    symbol: Symbol,
+    amount: f64,
+    line: u32,
+}
+
+#[derive(Clone, Copy)]
+struct RowFacts {
+    kind: Amount,
+    line: u64,
+    /// For a row with both columns: the least and greatest total count that its probabilities allow.
+    totals: (f64, f64),
+}
+
+pub(super) struct Entries {
+    name: String,
+    max_memory: u64,
+    pub alphabet: Alphabet,
+    contexts: TrieBuilder,
+    order: usize,
+    entries: Vec<Entry>,
+    facts: Vec<Option<RowFacts>>,
+    exact: Option<Vec<(Node, Symbol, RBig)>>,
+}
+
+impl Entries {
+    pub fn new(name: &str, max_memory: u64) -> Self {
+        let (contexts, entries, facts) = Default::default();
+        let (name, alphabet) = (name.to_owned(), Alphabet::new(false));
+        Self { name, max_memory, alphabet, contexts, order: 0, entries, facts, exact: Some(Vec::new()) }
+    }
+
+    /// The context written as labels with spaces between them.
+    pub fn labelled_context(&mut self, labels: &str) -> Result<Node> {
+        let symbols: Vec<Symbol> =
+            labels.split_whitespace().map(|label| self.alphabet.intern_label(label)).collect::<Result<_>>()?;
+        self.context(&symbols)
+    }
+
+    pub fn context(&mut self, symbols: &[Symbol]) -> Result<Node> {
+        if symbols.len() > MAX_ORDER {
+            return Err(Error::too_large(
+                format!("the context has more than {MAX_ORDER} symbols, which is the limit"),
+                "shorten it",
+            ));
+        }
+        self.order = self.order.max(symbols.len());
+        Ok(self.contexts.insert(symbols))
+    }
+
+    /// Adds a transition. `stated` is the probability that stands beside a count.
+    pub fn push(
+        &mut self,
+        (context, symbol): (Node, Symbol),
+        amount: &Numeral,
+        kind: Amount,
+        stated: Option<f64>,
+        line: u64,
+    ) -> Result<()> {
+        self.facts.resize(self.contexts.len(), None);
+        let facts = self.facts[context as usize].get_or_insert(RowFacts { kind, line, totals: (0.0, f64::INFINITY) });
+        if facts.kind != kind {
+            let cause = format!("this row and line {} share a context, but only one has a count", facts.line);
+            return Err(Error::invalid(cause, "give a count in all of a context's rows, or in none"));
+        }
+        if let Some(probability) = stated {
+            let most =
+                if probability > SUM_TOLERANCE { amount.value / (probability - SUM_TOLERANCE) } else { f64::INFINITY };
+            facts.totals = (facts.totals.0.max(amount.value / (probability + SUM_TOLERANCE)), facts.totals.1.min(most));
+        }
+        self.entries.push(Entry { context, symbol, amount: amount.value, line: line as u32 });
+        match &mut self.exact {
+            Some(exact) if exact.len() < MAX_EXACT_ENTRIES => exact.push((context, symbol, amount.exact())),
+            exact => *exact = None,
+        }
+        check_memory(self.entries.len() as f64 * 32.0, self.max_memory, "this model", "use a smaller one")
+    }
+
+    pub fn finish(mut self, mut notes: Vec<String>) -> Result<ModelFile> {
+        if self.entries.is_empty() {
+            return Err(Error::invalid("there are no transitions", "add rows under the header").in_file(&self.name));
+        }
+        let (contexts, renumbered) = self.contexts.finish();
+        let mut facts = vec![None; contexts.len()];
+        self.facts.into_iter().zip(&renumbered).for_each(|(row, &node)| facts[node as usize] = row);
+        self.entries.iter_mut().for_each(|entry| entry.context = renumbered[entry.context as usize]);
+        self.entries.sort_unstable_by_key(|entry| (entry.context, entry.symbol, entry.line));
+        let alphabet = self.alphabet;
+        let label = |node: Node| match alphabet.label(&contexts.path(node)) {
+            label if label.is_empty() => "the empty context".to_owned(),
+            label => format!("the context {}", quoted(&label)),
+        };
+        for row in self.entries.chunk_by(|a, b| a.context == b.context) {
+            if let Some(pair) = row.windows(2).find(|pair| pair[0].symbol == pair[1].symbol) {
+                let (symbol, first) = (quoted(&alphabet.symbol_label(pair[0].symbol)), pair[0].line);
+                let cause = format!("{symbol} after {} is also on line {first}", label(pair[0].context));
+                return Err(Error::invalid(cause, "keep one of the two").at_line(&self.name, pair[1].line.into()));
+            }
+            let facts = facts[row[0].context as usize].expect("every entry's context has facts");
+            check_total(row.iter().map(|entry| entry.amount).sum(), facts, || label(row[0].context))
+                .map_err(|error| error.at_line(&self.name, facts.line))?;
+        }
+        let exact = self.exact.map(|mut exact| {
+            exact.retain(|entry| !entry.2.is_zero());
+            exact.sort_unstable_by_key(|entry| (renumbered[entry.0 as usize], entry.1));
+            exact.into_iter().map(|entry| entry.2).collect()
+        });
+        notes.extend(alphabet.run_together_note().map(|note| format!("{}: {note}", self.name)));
+        let mut entries = self.entries.into_iter().peekable();
+        let rows = Rows::collect(self.order, alphabet.len(), contexts, |node, push| {
+            while let Some(entry) = entries.next_if(|entry| entry.context == node) {
+                push(entry.symbol, entry.amount);
+            }
+        });
+        let counted = facts.iter().map(|facts| facts.is_none_or(|facts| facts.kind == Amount::Count)).collect();
+        Ok(ModelFile { alphabet, rows, exact, counted, notes })
+    }
+}
+
+fn check_total(total: f64, facts: RowFacts, context: impl Fn() -> String) -> Result<()> {
+    if facts.kind == Amount::Probability && (total - 1.0).abs() > SUM_TOLERANCE {
+        let cause = format!("the probabilities after {} sum to {}", context(), (total * 1e6).round() / 1e6);
+        return Err(Error::invalid(cause, "make them sum to 1, or give counts under a count header"));
+    }
+    if total < facts.totals.0 || total > facts.totals.1 || total == 0.0 && facts.totals.1 == 0.0 {
+        let cause = format!("the counts and the probabilities after {} disagree", context());
+        return Err(Error::invalid(cause, "correct one of the columns, or remove it"));
+    }
+    Ok(())
+}

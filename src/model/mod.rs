@@ -1,0 +1,114 @@
+//! Counts to models: one sparse weight table, whatever its source.
+
+mod chain;
+mod export;
+mod file;
+mod options;
+mod recipe;
+mod rows;
+mod sample;
+mod scheme;
+mod sources;
+mod spelled_out;
+mod stationary;
+mod synthetic;
+mod trie;
+mod weights;
+
+use dashu_ratio::RBig;
+
+pub(crate) use chain::{Chain, State};
+pub use export::Transition;
+pub use options::{ModelOptions, Start};
+pub(crate) use sample::Random;
+pub use sample::Sampler;
+pub use scheme::Scheme;
+pub(crate) use trie::{Node, ROOT, Trie, TrieBuilder};
+pub(crate) use weights::Table as WeightTable;
+pub use weights::Weights;
+
+use crate::error::{Error, Result};
+use crate::limits::MAX_EXACT_ENTRIES;
+use crate::symbols::Alphabet;
+use recipe::Recipe;
+
+/// A Markov chain of any order over characters or words.
+///
+/// Only contexts that occur are stored, and smoothing is never stored as entries.
+pub struct Model {
+    pub(crate) alphabet: Alphabet,
+    pub(crate) chain: Chain<f64>,
+    /// The total count behind each state's row; NaN where the row was not counted.
+    totals: Vec<f64>,
+    whole_counts: bool,
+    smoothing: f64,
+    starts_on_space: bool,
+    /// What a small model was made from, and its amounts as fractions if they are not whole.
+    recipe: Option<(Recipe<f64>, Option<Vec<RBig>>)>,
+    description: String,
+    notes: Vec<String>,
+}
+
+impl Model {
+    /// Symbols of context.
+    pub fn order(&self) -> usize {
+        self.chain.shape.order
+    }
+
+    /// The size of the alphabet.
+    pub fn symbols(&self) -> usize {
+        self.alphabet.len()
+    }
+
+    /// The alphabet.
+    pub fn alphabet(&self) -> impl Iterator<Item = &str> {
+        (0..self.symbols()).map(|symbol| self.alphabet.name(symbol as u32))
+    }
+
+    /// Whether the symbols are words rather than characters.
+    pub fn has_tokens(&self) -> bool {
+        self.alphabet.tokens
+    }
+
+    /// Whether every text starts with a space.
+    pub fn starts_on_space(&self) -> bool {
+        self.starts_on_space
+    }
+
+    /// The number of stored transitions, leaving out the first symbol's.
+    pub fn transitions(&self) -> usize {
+        let shape = &self.chain.shape;
+        (u32::from(shape.order > 0)..shape.start()).map(|state| shape.row(state).len()).sum()
+    }
+
+    /// The source in a few words, for people. The wording may change.
+    pub fn description(&self) -> &str {
+        &self.description
+    }
+
+    /// What was guessed or skipped while reading, for the caller to show.
+    pub fn notes(&self) -> &[String] {
+        &self.notes
+    }
+
+    /// The chain in exact fractions.
+    pub(crate) fn exact_chain(&self) -> Result<Chain<RBig>> {
+        let Some((recipe, amounts)) = &self.recipe else {
+            let cause = format!("exact work is limited to models of {MAX_EXACT_ENTRIES} entries");
+            return Err(Error::too_large(cause, "lower --order, or use `series` without --exact"));
+        };
+        let recipe = recipe.exact(amounts.as_deref()).ok_or_else(|| {
+            Error::invalid(
+                "exact work needs whole counts below 1e15",
+                "scale the counts, or write the model out with `train` and give it to --model",
+            )
+        })?;
+        Ok(recipe.build(&self.alphabet)?.0)
+    }
+}
+
+impl std::fmt::Debug for Model {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        write!(f, "Model({}, order {}, {} symbols)", self.description, self.order(), self.symbols())
+    }
+}

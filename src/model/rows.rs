@@ -1,0 +1,76 @@
+//! Sparse rows of counts, probabilities or weights, as a source gives them.
+
+use std::ops::Range;
+
+use super::trie::{Node, Trie, TrieBuilder};
+use crate::corpus::GramLevels;
+use crate::number::Weight;
+use crate::symbols::Symbol;
+
+/// One row for each node of `contexts`, sorted by symbol and free of zeros. A row may be empty.
+#[derive(Clone)]
+pub(crate) struct Rows<W> {
+    pub order: usize,
+    pub alphabet_size: usize,
+    pub contexts: Trie,
+    pub offsets: Vec<u32>,
+    pub symbols: Vec<Symbol>,
+    pub amounts: Vec<W>,
+}
+
+impl Rows<f64> {
+    pub fn from_counts(levels: GramLevels, order: usize, alphabet_size: usize) -> Self {
+        let GramLevels { contexts, offsets, symbols, counts } = levels;
+        Self { order, alphabet_size, contexts: Trie::from_sorted(contexts), offsets, symbols, amounts: counts }
+    }
+}
+
+impl<W: Weight> Rows<W> {
+    /// Asks `fill` for each context's entries, which it gives in the order of their symbols.
+    pub fn collect(
+        order: usize,
+        alphabet_size: usize,
+        contexts: Trie,
+        mut fill: impl FnMut(Node, &mut dyn FnMut(Symbol, W)),
+    ) -> Self {
+        let (mut offsets, mut symbols, mut amounts) = (vec![0], Vec::new(), Vec::new());
+        for node in 0..contexts.len() as Node {
+            fill(node, &mut |symbol, amount| {
+                if !amount.is_zero() {
+                    symbols.push(symbol);
+                    amounts.push(amount);
+                }
+            });
+            offsets.push(symbols.len() as u32);
+        }
+        Self { order, alphabet_size, contexts, offsets, symbols, amounts }
+    }
+
+    /// From distinct entries in any order, whose contexts have `contexts`' provisional numbers.
+    pub fn from_entries(
+        order: usize,
+        alphabet_size: usize,
+        contexts: TrieBuilder,
+        mut entries: Vec<(Node, Symbol, W)>,
+    ) -> Self {
+        let (contexts, renumbered) = contexts.finish();
+        entries.iter_mut().for_each(|entry| entry.0 = renumbered[entry.0 as usize]);
+        entries.sort_unstable_by_key(|entry| (entry.0, entry.1));
+        let mut entries = entries.into_iter().peekable();
+        Self::collect(order, alphabet_size, contexts, |node, push| {
+            while let Some((_, symbol, amount)) = entries.next_if(|entry| entry.0 == node) {
+                push(symbol, amount);
+            }
+        })
+    }
+
+    pub fn range(&self, node: Node) -> Range<usize> {
+        self.offsets[node as usize] as usize..self.offsets[node as usize + 1] as usize
+    }
+
+    /// The same contexts and symbols with other amounts.
+    pub fn with_amounts<V>(&self, amounts: Vec<V>) -> Rows<V> {
+        let (contexts, offsets, symbols) = (self.contexts.clone(), self.offsets.clone(), self.symbols.clone());
+        Rows { order: self.order, alphabet_size: self.alphabet_size, contexts, offsets, symbols, amounts }
+    }
+}

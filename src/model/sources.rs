@@ -1,0 +1,173 @@
+//! A constructor for each source of a model.
+
+use dashu_ratio::RBig;
+
+use super::chain::Estimation;
+use super::file::{ModelFile, read_model_file};
+use super::recipe::{Recipe, is_whole};
+use super::rows::Rows;
+use super::trie::{ROOT, Trie};
+use super::{Model, ModelOptions, Start};
+use crate::corpus::{Counts, count_dictionary, count_fasta, count_text};
+use crate::error::{Error, Result};
+use crate::input::{Source, Text};
+use crate::limits::MAX_EXACT_ENTRIES;
+use crate::symbols::{Alphabet, Symbol};
+
+const ENGLISH: &[u8] = include_bytes!("../../data/english-words.txt");
+
+/// What a source's rows mean.
+pub(super) enum Origin {
+    /// Counts whose own start is already stationary, with no context reaching past a space.
+    Dictionary,
+    /// Counts whose own start is already stationary.
+    Loop,
+    /// Counts from pieces with ends.
+    Pieces,
+    File {
+        exact: Option<Vec<RBig>>,
+        counted: Vec<bool>,
+    },
+}
+
+impl Model {
+    /// The model of the embedded dictionary, the lower-case words of Debian's `wamerican-small`.
+    pub fn english(options: &ModelOptions) -> Result<Self> {
+        Self::from_dictionary(Source::from_reader("the built-in dictionary", ENGLISH), options)
+    }
+
+    /// The model of a word list's words, drawn independently and each followed by one space.
+    pub fn from_dictionary(source: Source, options: &ModelOptions) -> Result<Self> {
+        let order = options.checked_order(false)?;
+        let (text, mut notes) = (Text::open(source)?, Vec::new());
+        let name = text.name().to_owned();
+        let counts = count_dictionary(text, order, options.max_memory, &mut notes)?;
+        Self::from_counts(counts, order, Origin::Dictionary, options, (&name, "words"), notes)
+    }
+
+    /// The model of running text, whose end is joined to its start.
+    pub fn from_text(source: Source, options: &ModelOptions) -> Result<Self> {
+        let order = options.checked_order(true)?;
+        let mut text = Text::open(source)?;
+        let counts = count_text(&mut text, order, options.tokens, options.max_memory)?;
+        let (notes, unit) = (text.take_notes(), if options.tokens { "words of text" } else { "characters" });
+        Self::from_counts(counts, order, Origin::Loop, options, (text.name(), unit), notes)
+    }
+
+    /// The model of DNA, RNA or protein records, in upper case.
+    pub fn from_fasta(source: Source, options: &ModelOptions) -> Result<Self> {
+        let order = options.checked_order(false)?;
+        let mut text = Text::open(source)?;
+        let counts = count_fasta(&mut text, order, options.max_memory)?;
+        let notes = text.take_notes();
+        Self::from_counts(counts, order, Origin::Pieces, options, (text.name(), "residues"), notes)
+    }
+
+    /// Reads a model file: a list of transitions, a labelled matrix, or a MEME background.
+    pub fn from_file(source: Source, options: &ModelOptions) -> Result<Self> {
+        options.checked_order(true)?;
+        let text = Text::open(source)?;
+        let name = text.name().to_owned();
+        let ModelFile { mut alphabet, rows, exact, counted, notes } = read_model_file(text, options.max_memory)?;
+        alphabet.tokens |= options.tokens;
+        let model = match options.order {
+            Some(order) if order != rows.order => {
+                Err(Error::invalid(format!("the file has order {}, not {order}", rows.order), "leave out --order"))
+            }
+            _ if options.smoothing != 0.0 && counted.contains(&false) => Err(Error::invalid(
+                "smoothing adds to counts, and this file has probabilities",
+                "give a count in every row, or leave out --smoothing",
+            )),
+            _ => Self::assemble(alphabet, rows, Origin::File { exact, counted }, options),
+        };
+        Ok(Self { description: name.clone(), notes, ..model.map_err(|error| error.in_file(&name))? })
+    }
+
+    /// Equally likely symbols, given with ranges as in `tr`: `"HT"`, `"a-z "`. Its order is always 0.
+    pub fn uniform(alphabet: &str, options: &ModelOptions) -> Result<Self> {
+        options.checked_order(false)?;
+        Self::even(Alphabet::from_ranges(&crate::corpus::nfc(alphabet))?, &ModelOptions::default().start(options.start))
+    }
+
+    /// The model that draws every symbol of this one's alphabet evenly, the first too.
+    pub fn even_keyed(&self) -> Result<Self> {
+        Self::even(self.alphabet.clone(), &ModelOptions::default())
+    }
+
+    fn even(alphabet: Alphabet, options: &ModelOptions) -> Result<Self> {
+        let size = alphabet.len();
+        let rows = Rows::collect(0, size, Trie::from_sorted(vec![(ROOT, 0)]), |_, push| {
+            (0..size as Symbol).for_each(|symbol| push(symbol, 1.0))
+        });
+        Ok(Self {
+            description: "equally likely symbols".to_owned(),
+            ..Self::assemble(alphabet, rows, Origin::Loop, options)?
+        })
+    }
+
+    fn from_counts(
+        counts: Counts,
+        order: usize,
+        origin: Origin,
+        options: &ModelOptions,
+        (name, unit): (&str, &str),
+        notes: Vec<String>,
+    ) -> Result<Self> {
+        let rows = Rows::from_counts(counts.levels, order, counts.symbols.len());
+        let model = Self::assemble(counts.symbols, rows, origin, options).map_err(|error| error.in_file(name))?;
+        Ok(Self { description: format!("{name} ({} {unit})", counts.size), notes, ..model })
+    }
+
+    pub(super) fn assemble(
+        alphabet: Alphabet,
+        rows: Rows<f64>,
+        origin: Origin,
+        options: &ModelOptions,
+    ) -> Result<Self> {
+        let first = alphabet.space().filter(|_| matches!(options.start, Start::Space | Start::SpaceIfPresent));
+        if options.start == Start::Space && first.is_none() {
+            return Err(Error::invalid(
+                "the alphabet has no space to start on",
+                "leave out --start, or use --start stationary",
+            ));
+        }
+        let smoothing = options.smoothing;
+        let lacks_start =
+            rows.offsets[rows.contexts.shorter_than(rows.order)] == 0 && (first.is_none() || rows.order > 1);
+        let starts_stationary = matches!(origin, Origin::Dictionary | Origin::Loop) && smoothing == 0.0;
+        let boundary = alphabet.space().filter(|_| matches!(origin, Origin::Dictionary));
+        let whole_counts = rows.amounts.iter().all(|&amount| is_whole(amount));
+        let recipe = Recipe {
+            rows,
+            estimation: Estimation { smoothing, first, boundary },
+            stationary: lacks_start || options.start == Start::Stationary && !starts_stationary,
+            strict: matches!(origin, Origin::File { .. }),
+        };
+        let (exact, counted) =
+            if let Origin::File { exact, counted } = origin { (exact, counted) } else { (None, Vec::new()) };
+        let kept = (recipe.rows.amounts.len() <= MAX_EXACT_ENTRIES).then(|| (recipe.clone(), exact));
+        let (chain, totals) = recipe.build(&alphabet)?;
+        if chain.weights.iter().any(|weight| !weight.is_normal()) {
+            return Err(Error::invalid("a probability comes out below 1e-308", "narrow the range of the counts"));
+        }
+        let mut totals = totals.unwrap_or_default();
+        for (state, total) in (0..).zip(&mut totals) {
+            let imposed = first.is_some() && state == chain.shape.start();
+            if imposed || counted.get(chain.shape.context(state) as usize) == Some(&false) {
+                *total = f64::NAN;
+            }
+        }
+        let (description, notes) = Default::default();
+        Ok(Self {
+            alphabet,
+            chain,
+            totals,
+            whole_counts,
+            smoothing,
+            starts_on_space: first.is_some(),
+            recipe: kept,
+            description,
+            notes,
+        })
+    }
+}

@@ -1,0 +1,156 @@
+//! A trie with suffix links. It holds a model's contexts, and also a set of phrases.
+
+use std::ops::Range;
+
+use rustc_hash::FxHashMap;
+
+use crate::symbols::Symbol;
+
+pub(crate) type Node = u32;
+pub(crate) const ROOT: Node = 0;
+
+/// Nodes are numbered by length and then by symbols, so siblings are adjacent and sorted.
+#[derive(Clone)]
+pub(crate) struct Trie {
+    parent: Vec<Node>,
+    symbol: Vec<Symbol>,
+    depth: Vec<u32>,
+    first_child: Vec<Node>,
+    /// The longest proper suffix that is also a node.
+    suffix: Vec<Node>,
+    /// The root's children by symbol; the root itself where there is none.
+    from_root: Vec<Node>,
+}
+
+impl Trie {
+    /// From each node's parent and last symbol, already in order, the root first.
+    pub fn from_sorted(nodes: Vec<(Node, Symbol)>) -> Self {
+        let (parent, symbol): (Vec<Node>, Vec<Symbol>) = nodes.into_iter().unzip();
+        let count = parent.len();
+        let mut first_child = vec![0; count + 1];
+        parent[1..].iter().for_each(|&parent| first_child[parent as usize + 1] += 1);
+        first_child[0] = 1;
+        (0..count).for_each(|node| first_child[node + 1] += first_child[node]);
+        let mut trie = Self {
+            parent,
+            symbol,
+            depth: vec![0; count],
+            first_child,
+            suffix: vec![ROOT; count],
+            from_root: Vec::new(),
+        };
+        trie.from_root.resize(trie.children(ROOT).last().map_or(0, |last| trie.symbol(last) as usize + 1), ROOT);
+        for node in 1..count {
+            let (parent, symbol) = (trie.parent[node], trie.symbol[node]);
+            trie.depth[node] = trie.depth[parent as usize] + 1;
+            if parent == ROOT {
+                trie.from_root[symbol as usize] = node as Node;
+            } else {
+                trie.suffix[node] = trie.advance(trie.suffix(parent), symbol);
+            }
+        }
+        trie
+    }
+
+    pub fn len(&self) -> usize {
+        self.parent.len()
+    }
+
+    #[inline]
+    pub fn parent(&self, node: Node) -> Node {
+        self.parent[node as usize]
+    }
+
+    #[inline]
+    pub fn symbol(&self, node: Node) -> Symbol {
+        self.symbol[node as usize]
+    }
+
+    #[inline]
+    pub fn depth(&self, node: Node) -> usize {
+        self.depth[node as usize] as usize
+    }
+
+    #[inline]
+    pub fn suffix(&self, node: Node) -> Node {
+        self.suffix[node as usize]
+    }
+
+    #[inline]
+    pub fn children(&self, node: Node) -> Range<Node> {
+        self.first_child[node as usize]..self.first_child[node as usize + 1]
+    }
+
+    /// How many nodes are shorter than `depth`.
+    pub fn shorter_than(&self, depth: usize) -> usize {
+        self.depth.partition_point(|&own| (own as usize) < depth)
+    }
+
+    /// The longest suffix of `node` followed by `symbol` that is a node.
+    #[inline]
+    pub fn advance(&self, mut node: Node, symbol: Symbol) -> Node {
+        while node != ROOT {
+            let children = self.children(node);
+            if let Ok(index) = self.symbol[children.start as usize..children.end as usize].binary_search(&symbol) {
+                return children.start + index as Node;
+            }
+            node = self.suffix(node);
+        }
+        self.from_root.get(symbol as usize).copied().unwrap_or(ROOT)
+    }
+
+    /// For each node here, the longest suffix of it that is a node of `other`.
+    pub fn longest_suffixes_in(&self, other: &Self) -> Vec<Node> {
+        let mut found = vec![ROOT; self.len()];
+        for node in 1..self.len() {
+            found[node] = other.advance(found[self.parent[node] as usize], self.symbol[node]);
+        }
+        found
+    }
+
+    /// The symbols from the root to `node`.
+    pub fn path(&self, node: Node) -> Vec<Symbol> {
+        let ancestors = std::iter::successors(Some(node), |&node| Some(self.parent(node)));
+        let mut path: Vec<Symbol> = ancestors.take(self.depth(node)).map(|node| self.symbol(node)).collect();
+        path.reverse();
+        path
+    }
+}
+
+/// Gathers strings in any order.
+#[derive(Default)]
+pub(crate) struct TrieBuilder {
+    children: FxHashMap<(Node, Symbol), Node>,
+}
+
+impl TrieBuilder {
+    pub fn len(&self) -> usize {
+        self.children.len() + 1
+    }
+
+    /// A provisional number for `string`.
+    pub fn insert(&mut self, string: &[Symbol]) -> Node {
+        string.iter().fold(ROOT, |node, &symbol| {
+            let fresh = self.len() as Node;
+            *self.children.entry((node, symbol)).or_insert(fresh)
+        })
+    }
+
+    /// The trie, and each provisional number's node in it.
+    pub fn finish(self) -> (Trie, Vec<Node>) {
+        let mut edges: Vec<((Node, Symbol), Node)> = self.children.into_iter().collect();
+        edges.sort_unstable();
+        let mut first_edge = vec![edges.len(); edges.len() + 1];
+        edges.iter().enumerate().rev().for_each(|(index, edge)| first_edge[edge.0.0 as usize] = index);
+        let (mut nodes, mut queue, mut renumbered) = (vec![(ROOT, 0)], vec![ROOT], vec![ROOT; edges.len() + 1]);
+        for node in 0..=edges.len() {
+            let old = queue[node];
+            for &((_, symbol), child) in edges[first_edge[old as usize]..].iter().take_while(|edge| edge.0.0 == old) {
+                renumbered[child as usize] = nodes.len() as Node;
+                nodes.push((node as Node, symbol));
+                queue.push(child);
+            }
+        }
+        (Trie::from_sorted(nodes), renumbered)
+    }
+}

@@ -1,0 +1,160 @@
+//! General weights for series and generating functions: counted, read from a file, or kept as variables.
+
+use dashu_int::IBig;
+use dashu_ratio::RBig;
+
+use super::scheme::Grams;
+use super::{Chain, Model, Scheme};
+use crate::corpus::nfc;
+use crate::error::{Error, Result, quoted};
+use crate::input::{Found, Sheet, Source, Text, Title};
+use crate::number::{Polynomial, Quantity};
+use crate::symbols::{Alphabet, Symbol};
+
+/// Room for 26 letters' pairs, or nine letters' triples.
+const MAX_VARIABLES: usize = 1000;
+
+/// A weight for every word over an alphabet, which need not be a probability.
+pub struct Weights {
+    pub(crate) table: Table,
+    notes: Vec<String>,
+}
+
+pub(crate) enum Table {
+    Model(Box<Model>),
+    Numbers(Alphabet, Chain<RBig>),
+    /// Variable 0 is kept for `s`, and the names are those of all the variables.
+    Variables(Alphabet, Chain<Polynomial<IBig>>, Vec<String>),
+}
+
+impl From<Model> for Weights {
+    /// Each word weighs its probability.
+    fn from(model: Model) -> Self {
+        Self { notes: model.notes.clone(), table: Table::Model(Box::new(model)) }
+    }
+}
+
+impl Weights {
+    /// Every word weighs 1, so series count words. `alphabet` has ranges as in `tr`.
+    pub fn counting(alphabet: &str) -> Result<Self> {
+        let alphabet = Alphabet::from_ranges(&nfc(alphabet))?;
+        let chain = Grams::new().fill(Scheme::Single, alphabet.len())?;
+        Ok(Self { table: Table::Numbers(alphabet, chain), notes: Vec::new() })
+    }
+
+    /// Keeps the weights as the variables `x_a`, `x_a_b`, `x_a_b_c` and, for a last letter, `y_a`.
+    pub fn symbolic(alphabet: &str, scheme: Scheme) -> Result<Self> {
+        let alphabet = Alphabet::from_ranges(&nfc(alphabet))?;
+        let variables: f64 =
+            (1..=scheme.longest_gram()).map(|length| (alphabet.len() as f64).powi(length as i32)).sum();
+        if variables > MAX_VARIABLES as f64 {
+            let cause = format!(
+                "{} letters make {variables} symbolic weights in this scheme, and the limit is {MAX_VARIABLES}",
+                alphabet.len()
+            );
+            return Err(Error::too_large(cause, "use fewer letters or shorter grams, or give numbers with --weights"));
+        }
+        let mut names = vec!["s".to_owned()];
+        let mut variable = |letter: &str, gram: &[Symbol]| {
+            names.push(
+                gram.iter()
+                    .fold(letter.to_owned(), |name, &symbol| format!("{name}_{}", identifier(alphabet.name(symbol)))),
+            );
+            (gram.to_vec(), Polynomial::variable(names.len() as u32 - 1))
+        };
+        let (mut grams, mut level) = (Grams::new(), vec![Vec::new()]);
+        for table in grams.by_length.iter_mut().take(scheme.longest_gram()) {
+            level = level
+                .iter()
+                .flat_map(|gram| (0..alphabet.len() as Symbol).map(|last| [&gram[..], &[last]].concat()))
+                .collect();
+            table.extend(level.iter().map(|gram| variable("x", gram)));
+        }
+        if scheme == Scheme::DoubleIf {
+            grams.finals.extend((0..alphabet.len() as Symbol).map(|symbol| variable("y", &[symbol])));
+        }
+        let chain = grams.fill(scheme, alphabet.len())?;
+        Ok(Self { table: Table::Variables(alphabet, chain, names), notes: Vec::new() })
+    }
+
+    /// Reads the columns `gram`, `weight` and an optional `final`, exactly. Without a `scheme`, final
+    /// weights choose [`Scheme::DoubleIf`], and otherwise every gram in the file is weighed.
+    pub fn from_file(source: Source, scheme: Option<Scheme>) -> Result<Self> {
+        let is_header =
+            |names: &[String]| ["gram", "weight"].iter().all(|wanted| names.iter().any(|name| name == wanted));
+        let mut sheet = match Sheet::find(Text::open(source)?, Title::Allowed, is_header) {
+            Found::Sheet(sheet) => sheet,
+            Found::NoHeader(text) => {
+                let fix = "start it with the header gram,weight, or give a model file to --model";
+                return Err(Error::invalid("this is not a file of weights", fix).at_line(text.name(), 1));
+            }
+        };
+        let (alphabet, grams) = read_grams(&mut sheet)?;
+        let by_length = [Scheme::Single, Scheme::Double, Scheme::Triple][grams.longest() - 1];
+        let chosen = scheme.unwrap_or(if grams.finals.is_empty() { by_length } else { Scheme::DoubleIf });
+        if grams.longest() > chosen.longest_gram() || !grams.finals.is_empty() && chosen != Scheme::DoubleIf {
+            sheet.text().note(format_args!("the {chosen:?} scheme leaves some of these weights unused"));
+        }
+        let chain = grams.fill(chosen, alphabet.len())?;
+        Ok(Self { table: Table::Numbers(alphabet, chain), notes: sheet.text().take_notes() })
+    }
+
+    /// What was guessed or skipped while reading, for the caller to show.
+    pub fn notes(&self) -> &[String] {
+        &self.notes
+    }
+
+    pub(crate) fn alphabet(&self) -> &Alphabet {
+        match &self.table {
+            Table::Model(model) => &model.alphabet,
+            Table::Numbers(alphabet, _) | Table::Variables(alphabet, ..) => alphabet,
+        }
+    }
+}
+
+/// A symbol as part of a variable's name that any algebra system accepts.
+fn identifier(symbol: &str) -> String {
+    match symbol.chars().next().unwrap_or(' ') {
+        ' ' => "SP".to_owned(),
+        c if c.is_ascii_alphanumeric() => c.to_string(),
+        c => format!("U{:04X}", u32::from(c)),
+    }
+}
+
+fn read_grams(sheet: &mut Sheet) -> Result<(Alphabet, Grams<RBig>)> {
+    let (gram_column, weights, finals) =
+        (sheet.column(&["gram"])?.unwrap_or(0), sheet.column(&["weight"])?, sheet.column(&["final"])?);
+    let (mut alphabet, mut grams) = (Alphabet::new(false), Grams::new());
+    while sheet.advance()? {
+        sheet.check_width()?;
+        let (weight, last) = (sheet.number(weights, Quantity::Weight)?, sheet.number(finals, Quantity::Weight)?);
+        let labels = sheet.cell(gram_column);
+        let gram: Vec<Symbol> =
+            labels.split_whitespace().map(|label| alphabet.intern_label(label)).collect::<Result<_>>()?;
+        let fault = |what: &str, fix: &str| {
+            Err(sheet.locate(Error::invalid(format!("the gram {} {what}", quoted(labels)), fix)))
+        };
+        if !(1..=3).contains(&gram.len()) {
+            return fault(
+                "doesn't have one, two or three symbols",
+                "write them with spaces between, and SP for the space",
+            );
+        } else if weight.is_none() && last.is_none() {
+            return fault("has no weight", "fill one in, or remove the row");
+        } else if last.is_some() && gram.len() > 1 {
+            return fault("has a final weight, which only single letters have", "leave that cell empty");
+        }
+        for (table, value) in [(&mut grams.by_length[gram.len() - 1], weight), (&mut grams.finals, last)] {
+            if value.is_some_and(|value| table.insert(gram.clone(), value.exact()).is_some()) {
+                return fault("is listed twice", "keep one of its rows");
+            }
+        }
+    }
+    if alphabet.len() == 0 {
+        return Err(Error::invalid("there are no weights", "add rows under the header").in_file(sheet.name()));
+    }
+    if let Some(note) = alphabet.run_together_note() {
+        sheet.text().note(note);
+    }
+    Ok((alphabet, grams))
+}

@@ -1,0 +1,184 @@
+//! What the equations ask of a number.
+
+use dashu_int::IBig;
+use dashu_ratio::RBig;
+use num_complex::Complex64;
+
+use super::Wide;
+
+/// A commutative ring. Models and transfer matrices are written once over this.
+pub(crate) trait Weight: Clone + Send + Sync {
+    fn zero() -> Self;
+    fn one() -> Self;
+    fn is_zero(&self) -> bool;
+    fn plus(&self, other: &Self) -> Self;
+    fn times(&self, other: &Self) -> Self;
+    fn negated(&self) -> Self;
+
+    #[inline]
+    fn add_product(&mut self, left: &Self, right: &Self) {
+        *self = self.plus(&left.times(right));
+    }
+
+    fn minus(&self, other: &Self) -> Self {
+        self.plus(&other.negated())
+    }
+
+    fn to_power(&self, exponent: u64) -> Self {
+        (0..u64::BITS - exponent.leading_zeros()).rev().fold(Self::one(), |power, bit| {
+            let square = power.times(&power);
+            if exponent >> bit & 1 == 1 { square.times(self) } else { square }
+        })
+    }
+}
+
+/// A ring with division, which turning counts into probabilities needs.
+pub(crate) trait Field: Weight {
+    fn over(&self, divisor: &Self) -> Self;
+    fn from_count(count: usize) -> Self;
+}
+
+/// What a vector holds for each state, when the matrix's entries are `W`.
+pub(crate) trait Lane<W>: Clone + Send + Sync {
+    fn empty() -> Self;
+    fn add_weighted(&mut self, weight: &W, value: &Self);
+    fn merge(&mut self, other: &Self);
+}
+
+macro_rules! impl_weight {
+    ($type:ty, $zero:expr, $one:expr) => {
+        impl Weight for $type {
+            #[inline]
+            fn zero() -> Self {
+                $zero
+            }
+            #[inline]
+            fn one() -> Self {
+                $one
+            }
+            #[inline]
+            fn is_zero(&self) -> bool {
+                *self == $zero
+            }
+            #[inline]
+            fn plus(&self, other: &Self) -> Self {
+                self + other
+            }
+            #[inline]
+            fn times(&self, other: &Self) -> Self {
+                self * other
+            }
+            #[inline]
+            fn negated(&self) -> Self {
+                -self
+            }
+        }
+    };
+}
+
+impl_weight!(f64, 0.0, 1.0);
+impl_weight!(Complex64, Complex64::ZERO, Complex64::ONE);
+impl_weight!(IBig, IBig::ZERO, IBig::ONE);
+impl_weight!(RBig, RBig::ZERO, RBig::ONE);
+
+impl Weight for Wide {
+    #[inline]
+    fn zero() -> Self {
+        Self::ZERO
+    }
+    fn one() -> Self {
+        Self::ONE
+    }
+    #[inline]
+    fn is_zero(&self) -> bool {
+        Wide::is_zero(*self)
+    }
+    #[inline]
+    fn plus(&self, other: &Self) -> Self {
+        *self + *other
+    }
+    #[inline]
+    fn times(&self, other: &Self) -> Self {
+        *self * *other
+    }
+    fn negated(&self) -> Self {
+        -*self
+    }
+}
+
+impl Field for f64 {
+    fn over(&self, divisor: &Self) -> Self {
+        self / divisor
+    }
+    fn from_count(count: usize) -> Self {
+        count as f64
+    }
+}
+
+impl Field for RBig {
+    fn over(&self, divisor: &Self) -> Self {
+        self / divisor
+    }
+    fn from_count(count: usize) -> Self {
+        count.into()
+    }
+}
+
+impl<W: Weight> Lane<W> for W {
+    #[inline]
+    fn empty() -> Self {
+        W::zero()
+    }
+    #[inline]
+    fn add_weighted(&mut self, weight: &W, value: &Self) {
+        self.add_product(weight, value);
+    }
+    #[inline]
+    fn merge(&mut self, other: &Self) {
+        *self = self.plus(other);
+    }
+}
+
+macro_rules! impl_lane_over_f64 {
+    ($($type:ty),*) => {$(
+        impl Lane<f64> for $type {
+            #[inline]
+            fn empty() -> Self { Self::ZERO }
+            #[inline]
+            fn add_weighted(&mut self, weight: &f64, value: &Self) { *self += *value * *weight; }
+            #[inline]
+            fn merge(&mut self, other: &Self) { *self += *other; }
+        }
+    )*};
+}
+
+impl_lane_over_f64!(Wide, Complex64);
+
+/// Several vectors side by side share one pass over the matrix.
+impl<L: Lane<f64> + Copy, const N: usize> Lane<f64> for [L; N] {
+    #[inline(always)]
+    fn empty() -> Self {
+        [L::empty(); N]
+    }
+    #[inline(always)]
+    fn add_weighted(&mut self, weight: &f64, value: &Self) {
+        for lane in 0..N {
+            self[lane].add_weighted(weight, &value[lane]);
+        }
+    }
+    #[inline(always)]
+    fn merge(&mut self, other: &Self) {
+        for lane in 0..N {
+            self[lane].merge(&other[lane]);
+        }
+    }
+}
+
+/// A pairwise sum, whose rounding error grows with the logarithm of the number of terms.
+pub(crate) fn sum<W: Weight>(terms: &[W]) -> W {
+    if terms.len() <= 16 {
+        return terms.iter().fold(W::zero(), |total, term| total.plus(term));
+    }
+    let (left, right) = terms.split_at(terms.len() / 2);
+    sum(left).plus(&sum(right))
+}

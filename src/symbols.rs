@@ -1,0 +1,193 @@
+//! Symbols, which are characters or words, and their numbers.
+
+use std::borrow::Cow;
+use std::hash::BuildHasher;
+
+use hashbrown::HashTable;
+use rustc_hash::FxBuildHasher;
+
+use crate::error::{Error, Result};
+use crate::limits::MAX_SYMBOLS;
+
+/// A symbol's number in its alphabet.
+pub(crate) type Symbol = u32;
+
+const ABSENT: Symbol = Symbol::MAX;
+
+/// Numbers distinct strings in order of arrival, keeping them end to end in one buffer.
+#[derive(Clone, Default)]
+pub(crate) struct Interner {
+    text: String,
+    /// Each string's place in `text`.
+    spans: Vec<(usize, usize)>,
+    index: HashTable<u32>,
+}
+
+impl Interner {
+    pub fn len(&self) -> usize {
+        self.spans.len()
+    }
+
+    #[inline]
+    pub fn get(&self, number: u32) -> &str {
+        let (start, end) = self.spans[number as usize];
+        &self.text[start..end]
+    }
+
+    #[inline]
+    pub fn find(&self, string: &str) -> Option<u32> {
+        self.index.find(FxBuildHasher.hash_one(string), |&number| self.get(number) == string).copied()
+    }
+
+    pub fn intern(&mut self, string: &str) -> u32 {
+        self.find(string).unwrap_or_else(|| {
+            let Self { text, spans, index } = self;
+            let number = spans.len() as u32;
+            spans.push((text.len(), text.len() + string.len()));
+            text.push_str(string);
+            let rehash =
+                |&number: &u32| FxBuildHasher.hash_one(&text[spans[number as usize].0..spans[number as usize].1]);
+            index.insert_unique(FxBuildHasher.hash_one(string), number, rehash);
+            number
+        })
+    }
+}
+
+#[derive(Clone)]
+pub(crate) struct Alphabet {
+    names: Interner,
+    /// Indexed by code point, because phrases are looked up a character at a time.
+    by_char: Vec<Symbol>,
+    /// Whether the symbols are words, which phrases and samples separate with spaces.
+    pub tokens: bool,
+}
+
+impl Alphabet {
+    pub fn new(tokens: bool) -> Self {
+        Self { names: Interner::default(), by_char: Vec::new(), tokens }
+    }
+
+    pub fn from_chars(chars: impl IntoIterator<Item = char>) -> Result<Self> {
+        let mut alphabet = Self::new(false);
+        chars.into_iter().try_for_each(|c| alphabet.intern(c.encode_utf8(&mut [0; 4])).map(drop))?;
+        Ok(alphabet)
+    }
+
+    /// Reads characters and ranges as `tr` does. A backslash makes the next character literal.
+    pub fn from_ranges(ranges: &str) -> Result<Self> {
+        let mut literals = Vec::new();
+        let mut chars = ranges.chars();
+        while let Some(c) = chars.next() {
+            literals.push(match (c == '\\').then(|| chars.next()).flatten() {
+                Some('n') => ('\n', true),
+                Some('t') => ('\t', true),
+                Some(escaped) => (escaped, true),
+                None => (c, false),
+            });
+        }
+        let (mut alphabet, mut rest) = (Self::new(false), &literals[..]);
+        while !rest.is_empty() {
+            let (first, last);
+            (first, last, rest) = match rest {
+                [(first, _), ('-', false), (last, _), rest @ ..] => (*first, *last, rest),
+                _ => (rest[0].0, rest[0].0, &rest[1..]),
+            };
+            if first > last {
+                let fix = "put the earlier character first, or write \\- for a hyphen";
+                return Err(Error::invalid(format!("the range {first}-{last} runs backwards"), fix));
+            }
+            (first..=last).try_for_each(|c| alphabet.intern(c.encode_utf8(&mut [0; 4])).map(drop))?;
+        }
+        if alphabet.len() == 0 {
+            return Err(Error::invalid("the alphabet is empty", "list its symbols, as in HT or 'a-z '"));
+        }
+        Ok(alphabet)
+    }
+
+    pub fn len(&self) -> usize {
+        self.names.len()
+    }
+
+    /// The number of `name`, which joins the alphabet if it is new. A longer name makes the symbols words.
+    pub fn intern(&mut self, name: &str) -> Result<Symbol> {
+        let known = self.len();
+        let symbol = self.names.intern(name);
+        if self.len() > MAX_SYMBOLS {
+            let cause = format!("there are more than {MAX_SYMBOLS} symbols, which is the limit");
+            return Err(Error::too_large(cause, "merge the rarest into one"));
+        }
+        if self.len() > known {
+            let mut chars = name.chars();
+            match (chars.next(), chars.next()) {
+                (Some(c), None) => {
+                    self.by_char.resize(self.by_char.len().max(c as usize + 1), ABSENT);
+                    self.by_char[c as usize] = symbol;
+                }
+                _ => self.tokens = true,
+            }
+        }
+        Ok(symbol)
+    }
+
+    #[inline]
+    pub fn find(&self, name: &str) -> Option<Symbol> {
+        self.names.find(name)
+    }
+
+    #[inline]
+    pub fn find_char(&self, c: char) -> Option<Symbol> {
+        self.by_char.get(c as usize).copied().filter(|&symbol| symbol != ABSENT)
+    }
+
+    pub fn space(&self) -> Option<Symbol> {
+        self.find_char(' ')
+    }
+
+    pub fn name(&self, symbol: Symbol) -> &str {
+        self.names.get(symbol)
+    }
+
+    /// The symbols as text.
+    pub fn spell(&self, symbols: &[Symbol]) -> String {
+        let names: Vec<&str> = symbols.iter().map(|&symbol| self.name(symbol)).collect();
+        names.join(if self.tokens { " " } else { "" })
+    }
+
+    /// The symbols as files write a context: with spaces between them, and `SP` for the space.
+    pub fn label(&self, symbols: &[Symbol]) -> String {
+        symbols.iter().map(|&symbol| self.symbol_label(symbol)).collect::<Vec<_>>().join(" ")
+    }
+
+    pub fn symbol_label(&self, symbol: Symbol) -> Cow<'_, str> {
+        let name = self.name(symbol);
+        match name.chars().next() {
+            Some(' ') => "SP".into(),
+            // Anything that a reader would trim or compose is written by its number.
+            Some(c)
+                if name.len() == c.len_utf8()
+                    && (c.is_whitespace() || c.is_control() || !unicode_normalization::is_nfc(name)) =>
+            {
+                format!("U+{:04X}", u32::from(c)).into()
+            }
+            _ => name.into(),
+        }
+    }
+
+    /// A warning if every longer symbol is a run of the single ones, as when `ab` is written for `a b`.
+    pub fn run_together_note(&self) -> Option<String> {
+        let names = || (0..self.len() as Symbol).map(|symbol| self.name(symbol));
+        let is_run = |name: &str| name.chars().all(|c| self.find_char(c).is_some());
+        let run = names().find(|name| name.chars().nth(1).is_some()).filter(|_| names().all(is_run))?;
+        Some(format!("{run:?} was read as one symbol; to mean several, put spaces between them"))
+    }
+
+    /// The inverse of [`Self::symbol_label`], adding the symbol if it is new.
+    pub fn intern_label(&mut self, label: &str) -> Result<Symbol> {
+        let numbered = label.strip_prefix("U+").and_then(|hex| char::from_u32(u32::from_str_radix(hex, 16).ok()?));
+        match numbered.or((label == "SP").then_some(' ')) {
+            Some(c) => self.intern(c.encode_utf8(&mut [0; 4])),
+            None if label.is_ascii() => self.intern(label),
+            None => self.intern(&unicode_normalization::UnicodeNormalization::nfc(label).collect::<String>()),
+        }
+    }
+}
