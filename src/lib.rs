@@ -1,17 +1,57 @@
 //! How likely is a text from a Markov chain to avoid, or to contain, these phrases?
+//!
+//! Make a [`Model`] from a dictionary, a text, a genome or a file, and put a [`Query`] to it.
+//! Lengths go up to 1e300, at a cost that hardly depends on them, and results keep their relative
+//! accuracy far below the range of `f64`.
+//!
+//! ```
+//! use wordodds::{Length, Model, ModelOptions, Query};
+//!
+//! let english = Model::english(&ModelOptions::default())?;
+//! let query = Query::new(&english, &["to be or not to be"])?;
+//! let odds = query.odds(&Length::parse_list("300,1e30")?)?;
+//! assert!(odds[0].hit().to_f64() < 1e-15);
+//! assert!(odds[1].avoid().log10().to_f64() < -1e6);
+//! println!("expect to wait {:.2} keys", query.wait(&[])?.mean);
+//! # Ok::<(), wordodds::Error>(())
+//! ```
+//!
+//! | to find | use |
+//! |---|---|
+//! | the odds of a set of phrases | [`Query::odds`] |
+//! | the odds of each of many phrases | [`Table`] |
+//! | how often they occur, and p-values | [`Query::count`], [`ObservedCounts`] |
+//! | how soon one comes, and which | [`Query::wait`], [`Query::first`] |
+//! | text typed by the model | [`Model::sampler`], [`Query::simulate`] |
+//! | weighted counts of words, exact or not | [`Weights`], [`Series`] |
+//!
+//! The method is that of Kupin and Yuster, *Generalizations of the Goulden–Jackson Cluster Method*.
+//! Large problems run on rayon's current thread pool, and no result depends on its size.
 
-mod corpus;
+// What every stage uses.
 mod error;
 mod graph;
-mod input;
 pub mod limits;
-mod model;
 mod number;
 mod settings;
 mod symbols;
 
+// The stages, in the order that data flows: input, corpus, model, phrase, transfer, solver, answer.
+// Each imports only from those before it.
+mod answer;
+mod corpus;
+mod input;
+mod model;
+mod phrase;
+mod solver;
+mod transfer;
+
+pub use answer::{
+    CountRow, Distribution, Expression, Frequency, GeneratingFunction, Odds, Query, Series, Table, TableRows, Wait,
+};
 pub use error::{Error, ErrorKind, Result};
 pub use input::Source;
 pub use model::{Model, ModelOptions, Sampler, Scheme, Start, Transition, Weights};
-pub use number::{Length, Wide};
+pub use number::{Length, Probability, Wide};
+pub use phrase::{ObservedCounts, PhraseBatch, PhraseReader, read_whole_phrase};
 pub use settings::{Diagnostics, Method, Route, Settings};

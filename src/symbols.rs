@@ -139,6 +139,19 @@ impl Alphabet {
         self.by_char.get(c as usize).copied().filter(|&symbol| symbol != ABSENT)
     }
 
+    /// Appends the symbols of `text`, which count only if it is all ASCII and all known, as most phrases are.
+    #[inline]
+    pub fn find_ascii(&self, text: &str, symbols: &mut Vec<Symbol>) -> bool {
+        let known = &self.by_char[..self.by_char.len().min(128)];
+        let mut seen = 0;
+        symbols.extend(
+            text.bytes()
+                .map(|byte| known.get(usize::from(byte)).copied().unwrap_or(ABSENT))
+                .inspect(|symbol| seen |= symbol),
+        );
+        seen != ABSENT
+    }
+
     pub fn space(&self) -> Option<Symbol> {
         self.find_char(' ')
     }

@@ -1,7 +1,5 @@
 //! Sparse rows of counts, probabilities or weights, as a source gives them.
 
-use std::ops::Range;
-
 use super::trie::{Node, Trie, TrieBuilder};
 use crate::corpus::GramLevels;
 use crate::number::Weight;
@@ -62,10 +60,6 @@ impl<W: Weight> Rows<W> {
                 push(symbol, amount);
             }
         })
-    }
-
-    pub fn range(&self, node: Node) -> Range<usize> {
-        self.offsets[node as usize] as usize..self.offsets[node as usize + 1] as usize
     }
 
     /// The same contexts and symbols with other amounts.

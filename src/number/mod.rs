@@ -5,6 +5,7 @@ mod modular;
 mod numeral;
 mod polynomial;
 mod precise;
+mod probability;
 mod weight;
 mod wide;
 
@@ -13,6 +14,7 @@ pub(crate) use modular::{PrimeField, Residue};
 pub(crate) use numeral::{Numeral, Quantity};
 pub(crate) use polynomial::{Monomial, Polynomial};
 pub(crate) use precise::Precise;
+pub use probability::Probability;
 pub(crate) use weight::{Field, Lane, Weight, sum};
 pub use wide::Wide;
 pub(crate) use wide::power_of_two;

@@ -45,6 +45,8 @@ impl Wide {
     /// Infinity: the mean of a wait that may never end.
     pub const INFINITY: Self = Self { mantissa: f64::INFINITY, exponent: f64::INFINITY };
 
+    pub(crate) const NEGATIVE_INFINITY: Self = Self { mantissa: f64::NEG_INFINITY, exponent: f64::INFINITY };
+
     /// `value` times two to the whole power `exponent`.
     #[inline]
     pub(crate) fn scaled(value: f64, exponent: f64) -> Self {

@@ -1,0 +1,111 @@
+//! A set of phrases under a model, and the odds of avoiding them.
+
+use std::time::Instant;
+
+use crate::error::{Error, Result};
+use crate::model::Model;
+use crate::number::{Length, Probability};
+use crate::phrase::{PhraseSet, encode_all};
+use crate::settings::{Diagnostics, Method, Route, Settings};
+use crate::solver::avoid::{self, RowSums};
+use crate::solver::scalar::{Scalar, Scratch, Verdict};
+use crate::symbols::Symbol;
+
+/// From this length, a lone phrase goes to the scalar equation, since stepping costs its square.
+pub(super) const LONG_PHRASE: usize = 1000;
+
+/// The odds at one length.
+#[derive(Clone, Copy, Debug, PartialEq, PartialOrd)]
+pub struct Odds(pub(super) Probability);
+
+impl Odds {
+    /// The chance that the text holds at least one of the phrases.
+    #[inline]
+    pub fn hit(self) -> Probability {
+        self.0
+    }
+
+    /// The chance that it holds none.
+    #[inline]
+    pub fn avoid(self) -> Probability {
+        self.0.complement()
+    }
+}
+
+/// A set of phrases under a model. They may overlap, repeat, or hold one another.
+///
+/// ```
+/// use wordodds::{Model, ModelOptions, Query};
+/// let coin = Model::uniform("HT", &ModelOptions::default())?;
+/// let odds = Query::new(&coin, &["HH"])?.odds(&[4.into(), "1e6".parse()?])?;
+/// assert_eq!(odds[0].hit().to_f64(), 0.5);
+/// assert_eq!(format!("{:.2}", odds[1].avoid()), "5.12e-92043");
+/// # Ok::<(), wordodds::Error>(())
+/// ```
+pub struct Query<'a> {
+    pub(super) model: &'a Model,
+    pub(super) phrases: Vec<Vec<Symbol>>,
+    pub(super) settings: Settings,
+}
+
+impl<'a> Query<'a> {
+    /// Reads the phrases in the model's alphabet.
+    ///
+    /// A symbol of the alphabet stands as typed. Otherwise its other case is tried, apostrophes
+    /// are dropped, and, if the alphabet has a space, punctuation between words becomes one.
+    pub fn new(model: &'a Model, phrases: &[impl AsRef<str>]) -> Result<Self> {
+        Ok(Self { model, phrases: encode_all(&model.alphabet, phrases)?, settings: Settings::default() })
+    }
+
+    /// Replaces the default settings.
+    #[must_use]
+    pub fn with_settings(self, settings: Settings) -> Self {
+        Self { settings, ..self }
+    }
+
+    /// The odds at each length, each side to a relative 1e-11 × max(1, |ln p|) or better.
+    pub fn odds(&self, lengths: &[Length]) -> Result<Vec<Odds>> {
+        Ok(self.odds_with_diagnostics(lengths)?.0)
+    }
+
+    /// [`Self::odds`], and what ran to find them.
+    pub fn odds_with_diagnostics(&self, lengths: &[Length]) -> Result<(Vec<Odds>, Diagnostics)> {
+        let Settings { method, route, max_memory } = self.settings;
+        let prefers_scalar = route == Route::Scalar
+            || route == Route::Auto && method != Method::Recursive && self.lone_long_phrase().is_some();
+        if let ([phrase], true) = (&self.phrases[..], prefers_scalar) {
+            let (clock, mut hits) = (Instant::now(), vec![Probability::IMPOSSIBLE; lengths.len()]);
+            if Scalar::new(&self.model.chain, lengths, max_memory)?.solve(phrase, &mut Scratch::default(), &mut hits)
+                != Verdict::Unsolved
+            {
+                let diagnostics = Diagnostics {
+                    method: Method::Cluster,
+                    route: Route::Scalar,
+                    solve_time: clock.elapsed(),
+                    ..Diagnostics::default()
+                };
+                return Ok((hits.into_iter().map(Odds).collect(), diagnostics));
+            }
+        }
+        if route == Route::Scalar {
+            return Err(Error::invalid("the scalar equation can't vouch for these phrases", "let the route be chosen"));
+        }
+        let (clock, longest) = (Instant::now(), lengths.iter().max().map_or(0, Length::steps));
+        let phrases = PhraseSet::minimal(self.slices().filter(|phrase| phrase.len() <= longest));
+        let gathering = clock.elapsed();
+        let mut solution = avoid::solve(&self.model.chain, &phrases, RowSums::One, lengths, &self.settings)?;
+        solution.diagnostics.build_time += gathering;
+        Ok((
+            solution.weights.into_iter().map(|weighed| Odds(weighed.hit_probability())).collect(),
+            solution.diagnostics,
+        ))
+    }
+
+    pub(super) fn slices(&self) -> impl Iterator<Item = &[Symbol]> + Clone {
+        self.phrases.iter().map(Vec::as_slice)
+    }
+
+    pub(super) fn lone_long_phrase(&self) -> Option<&[Symbol]> {
+        self.slices().next().filter(|phrase| self.phrases.len() == 1 && phrase.len() >= LONG_PHRASE)
+    }
+}

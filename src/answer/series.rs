@@ -1,0 +1,265 @@
+//! The total weight of the words that avoid some phrases, or that hold them a given number of times.
+
+use std::sync::Arc;
+
+use dashu_base::{Abs, Gcd};
+use dashu_int::{IBig, UBig};
+use dashu_ratio::RBig;
+
+use super::Expression;
+use crate::error::{Error, Result};
+use crate::limits::MAX_WORK;
+use crate::model::{Chain, State, WeightTable, Weights};
+use crate::number::{Length, Polynomial, Weight, Wide, sum};
+use crate::phrase::{PhraseSet, encode_all};
+use crate::settings::{Diagnostics, Method, Settings};
+use crate::solver::avoid::{self, RowSums};
+use crate::solver::count::{tally, tally_cost};
+use crate::solver::exact::{integer_terms, polynomial_terms, precise_terms};
+use crate::symbols::Symbol;
+use crate::transfer::{Form, OnHit, Transfer};
+
+/// The variable that marks an occurrence.
+pub(super) const MARK: u32 = 0;
+
+/// A set of phrases under general weights.
+///
+/// ```
+/// use wordodds::{Length, Series, Weights};
+/// let words = Weights::counting("ab")?;
+/// let series = Series::new(&words, &["bb"])?;
+/// assert_eq!(series.exact(&["80".parse()?])?[0].to_string(), "61305790721611591");
+/// assert_eq!(series.generating_function()?.to_string(), "(1 + t) / (1 - t - t^2)");
+/// # Ok::<(), wordodds::Error>(())
+/// ```
+pub struct Series<'a> {
+    pub(super) weights: &'a Weights,
+    phrases: Vec<Vec<Symbol>>,
+    settings: Settings,
+}
+
+impl<'a> Series<'a> {
+    /// Reads the phrases as [`Query::new`](crate::Query::new) does.
+    pub fn new(weights: &'a Weights, phrases: &[impl AsRef<str>]) -> Result<Self> {
+        Ok(Self { weights, phrases: encode_all(weights.alphabet(), phrases)?, settings: Settings::default() })
+    }
+
+    /// Replaces the default settings.
+    #[must_use]
+    pub fn with_settings(self, settings: Settings) -> Self {
+        Self { settings, ..self }
+    }
+
+    fn slices(&self) -> impl Iterator<Item = &[Symbol]> + Clone {
+        self.phrases.iter().map(Vec::as_slice)
+    }
+
+    /// The weight of the avoiding words at each length, in floating point. No weight may be negative.
+    pub fn values(&self, lengths: &[Length]) -> Result<Vec<Wide>> {
+        Ok(self.values_with_diagnostics(lengths)?.0)
+    }
+
+    /// [`Self::values`], and what ran to find them.
+    pub fn values_with_diagnostics(&self, lengths: &[Length]) -> Result<(Vec<Wide>, Diagnostics)> {
+        let phrases = PhraseSet::minimal(self.slices());
+        let (solution, sums) =
+            self.with_floats(|chain, sums| Ok((avoid::solve(chain, &phrases, sums, lengths, &self.settings)?, sums)))?;
+        let value = |weighed: &avoid::Weighed| {
+            if sums == RowSums::One { weighed.hit_probability().complement().value() } else { weighed.avoid }
+        };
+        let mut values: Vec<Wide> = solution.weights.iter().map(value).collect();
+        let doubtful: Vec<usize> = (0..lengths.len())
+            .filter(|&index| sums == RowSums::Any && is_doubtful(values[index], &lengths[index], solution.drift))
+            .collect();
+        if !doubtful.is_empty() {
+            let transfer =
+                Transfer::build(&self.fractions()?, &phrases, Form::Recursive, OnHit::Stop, self.settings.max_memory)?;
+            let redone =
+                precise_terms(&transfer, &doubtful.iter().map(|&index| lengths[index].clone()).collect::<Vec<_>>())
+                    .ok_or_else(too_near_one)?;
+            doubtful.into_iter().zip(redone).for_each(|(index, value)| values[index] = value);
+        }
+        Ok((values, solution.diagnostics))
+    }
+
+    /// For each length, the weight of the words with 0, 1, ... occurrences, in floating point: up to
+    /// `max`, or to the most that can occur.
+    pub fn values_by_count(&self, lengths: &[Length], max: Option<u64>) -> Result<Vec<Vec<Wide>>> {
+        let phrases = PhraseSet::new(self.slices());
+        let most = lengths
+            .iter()
+            .max()
+            .map_or(0, Length::steps)
+            .saturating_mul(phrases.endings.iter().max().map_or(0, |&most| most as usize));
+        let last = max.map_or(most, |max| most.min(max as usize)).min(usize::MAX / 2);
+        self.with_floats(|chain, sums| {
+            let transfer =
+                Transfer::build(chain, &phrases, Form::Recursive, OnHit::Mark(1.0), self.settings.max_memory)?;
+            if tally_cost(&transfer, lengths, last + 1, self.settings.max_memory) > MAX_WORK / 2.0 {
+                let cause = format!(
+                    "weights for up to {last} occurrences at these lengths are past the limit of about a minute's work"
+                );
+                return Err(Error::too_large(
+                    cause,
+                    "give a smaller --max or shorter lengths, or use `count` on a model",
+                ));
+            }
+            let mut tallies = tally(&transfer, sums, lengths, last + 1, self.settings.max_memory)?;
+            for (classes, length) in tallies.iter_mut().zip(lengths) {
+                classes.truncate(last + 1);
+                while classes.pop_if(|weight| weight.is_zero()).is_some() {}
+                classes.resize(classes.len().max(1), Wide::ZERO);
+                if sums == RowSums::Any && classes.iter().any(|&weight| is_doubtful(weight, length, 4e-16)) {
+                    return Err(too_near_one());
+                }
+            }
+            Ok(tallies)
+        })
+    }
+
+    /// The weight of the avoiding words at each length: an integer, a fraction, or a polynomial in symbolic weights.
+    pub fn exact(&self, lengths: &[Length]) -> Result<Vec<Expression>> {
+        let names = self.names();
+        Ok(self.exact_terms(lengths, false)?.into_iter().map(|term| Expression::new(vec![term], &names)).collect())
+    }
+
+    /// For each length, the exact weight of the words with 0, 1, ... occurrences, up to the most that can occur.
+    pub fn exact_by_count(&self, lengths: &[Length]) -> Result<Vec<Vec<Expression>>> {
+        let names = self.names();
+        let split = |term: Polynomial<RBig>| {
+            let mut by_count = vec![Vec::new()];
+            for (mut monomial, value) in term.0 {
+                let count = if monomial.first().is_some_and(|factor| factor.0 == MARK) {
+                    monomial.remove(0).1 as usize
+                } else {
+                    0
+                };
+                by_count.resize(by_count.len().max(count + 1), Vec::new());
+                by_count[count].push((monomial, value));
+            }
+            by_count.into_iter().map(|terms| Expression::new(vec![Polynomial(terms)], &names)).collect()
+        };
+        Ok(self.exact_terms(lengths, true)?.into_iter().map(split).collect())
+    }
+
+    fn exact_terms(&self, lengths: &[Length], occurrences: bool) -> Result<Vec<Polynomial<RBig>>> {
+        if let WeightTable::Variables(_, chain, _) = &self.weights.table {
+            let terms = polynomial_terms(
+                &self.exact_transfer(chain, occurrences.then(|| Polynomial::variable(MARK)))?,
+                lengths,
+            )?;
+            return Ok(terms.iter().map(|term| term.map(|value| value.clone().into())).collect());
+        }
+        // Over a common denominator the steps need no greatest common divisor.
+        let fractions = self.fractions()?;
+        let (scale, final_scale) = (
+            common_denominator(fractions.weights.iter().chain(&fractions.floors)),
+            common_denominator(&fractions.finals),
+        );
+        let mut chain = fractions.map(|weight| (weight * &scale).trunc());
+        chain.finals = fractions.finals.iter().map(|weight| (weight * &final_scale).trunc()).collect();
+        let terms = if occurrences {
+            polynomial_terms(
+                &self.exact_transfer(
+                    &chain.map(|weight| Polynomial::constant(weight.clone())),
+                    Some(Polynomial::variable(MARK)),
+                )?,
+                lengths,
+            )?
+        } else {
+            let widest = row_sums(&chain.map(|weight| weight.clone().abs()))
+                .chain([scale.clone().into()])
+                .max()
+                .unwrap_or(IBig::ONE);
+            let growth = Length(widest.into_parts().1).to_wide().ln() * std::f64::consts::LOG2_E;
+            let terms = integer_terms(
+                &self.exact_transfer(&chain, None)?,
+                lengths,
+                growth,
+                !scale.is_one(),
+                self.settings.max_memory,
+            )?;
+            terms.into_iter().map(Polynomial::constant).collect()
+        };
+        let unscale = |(term, length): (&Polynomial<IBig>, &Length)| {
+            let denominator =
+                if scale.is_one() { final_scale.clone() } else { scale.pow(length.steps()) * &final_scale };
+            term.map(|value| RBig::from_parts(value.clone(), denominator.clone()))
+        };
+        Ok(terms.iter().zip(lengths).map(unscale).collect())
+    }
+
+    /// Exact numbers can't cancel, so they take the cluster form wherever it applies.
+    pub(super) fn exact_transfer<W: Weight>(&self, chain: &Chain<W>, mark: Option<W>) -> Result<Transfer<W>> {
+        let phrases = if mark.is_some() { PhraseSet::new(self.slices()) } else { PhraseSet::minimal(self.slices()) };
+        let needs_recursion = self.settings.method == Method::Recursive || phrases.holds_another().contains(&true);
+        let form = if needs_recursion { Form::Recursive } else { Form::Cluster };
+        Transfer::build(chain, &phrases, form, mark.map_or(OnHit::Stop, OnHit::Mark), self.settings.max_memory)
+    }
+
+    pub(super) fn names(&self) -> Arc<[String]> {
+        match &self.weights.table {
+            WeightTable::Variables(_, _, names) => names[..].into(),
+            _ => ["s".to_owned()].into(),
+        }
+    }
+
+    pub(super) fn fractions(&self) -> Result<Chain<RBig>> {
+        match &self.weights.table {
+            WeightTable::Model(model) => model.exact_chain(),
+            WeightTable::Numbers(_, chain) => Ok(chain.clone()),
+            WeightTable::Variables(..) => {
+                Err(Error::invalid("symbolic weights have no floating-point value", "ask for exact terms"))
+            }
+        }
+    }
+
+    fn with_floats<R>(&self, work: impl FnOnce(&Chain<f64>, RowSums) -> Result<R>) -> Result<R> {
+        if let WeightTable::Model(model) = &self.weights.table {
+            return work(&model.chain, RowSums::One);
+        }
+        let exact = self.fractions()?;
+        let chain = exact.map(|weight| weight.to_f64().value());
+        if let Some(weight) = exact.numbers().find(|weight| **weight < RBig::ZERO) {
+            let cause = format!("the weight {weight} is negative, and in floating point such terms could cancel");
+            return Err(Error::invalid(cause, "add --exact, which allows negative weights"));
+        }
+        if chain.weights.iter().any(|weight| !(1e-290..1e290).contains(weight)) {
+            return Err(Error::invalid(
+                "a product of weights is outside floating point's range",
+                "rescale them, or add --exact",
+            ));
+        }
+        // Weights that are probabilities get the guarantees of probabilities.
+        let reachable = |&(state, _): &(State, RBig)| state == exact.shape.start() || exact.shape.next.contains(&state);
+        let conserved = exact.finals.iter().all(RBig::is_one)
+            && !(0..).zip(row_sums(&exact)).filter(|row| !row.1.is_one()).any(|row| reachable(&row));
+        work(&chain, if conserved { RowSums::One } else { RowSums::Any })
+    }
+}
+
+fn row_sums<W: Weight>(chain: &Chain<W>) -> impl Iterator<Item = W> {
+    (0..chain.shape.states() as State).map(|state| {
+        let mut weights = Vec::new();
+        chain.for_each_step(state, |_, weight, _| weights.push(weight));
+        sum(&weights)
+    })
+}
+
+pub(super) fn common_denominator<'a>(fractions: impl IntoIterator<Item = &'a RBig>) -> UBig {
+    fractions
+        .into_iter()
+        .fold(UBig::ONE, |common, fraction| fraction.denominator() / (&common).gcd(fraction.denominator()) * common)
+}
+
+/// Whether an error of `drift` for each symbol could pass the promised accuracy.
+fn is_doubtful(value: Wide, length: &Length, drift: f64) -> bool {
+    !value.is_zero() && length.to_f64() * drift > 1e-11 * value.ln().abs().max(1.0)
+}
+
+fn too_near_one() -> Error {
+    Error::too_large(
+        "these weights grow at a rate so near 1 that floating point can't carry them to this length",
+        "ask for a shorter length, or use --exact or `gf`",
+    )
+}

@@ -1,0 +1,143 @@
+//! A phrase as typed, to the symbols of an alphabet.
+
+use unicode_properties::{GeneralCategoryGroup, UnicodeGeneralCategory};
+
+use crate::corpus::{is_apostrophe, nfc, normalise};
+use crate::error::{Error, ErrorKind, Result, quoted};
+use crate::limits::MAX_PHRASE_SYMBOLS;
+use crate::symbols::{Alphabet, Symbol};
+
+pub(crate) fn encode_all(alphabet: &Alphabet, phrases: &[impl AsRef<str>]) -> Result<Vec<Vec<Symbol>>> {
+    let encoded = |phrase: &str| {
+        let mut symbols = Vec::new();
+        encode(alphabet, phrase, &mut symbols).map(|()| symbols)
+    };
+    phrases.iter().map(|phrase| encoded(phrase.as_ref())).collect()
+}
+
+/// Replaces `symbols` with those of `phrase`.
+#[inline]
+pub(crate) fn encode(alphabet: &Alphabet, phrase: &str, symbols: &mut Vec<Symbol>) -> Result<()> {
+    symbols.clear();
+    if alphabet.tokens {
+        encode_words(alphabet, phrase, symbols)?;
+    } else if !alphabet.find_ascii(phrase, symbols) {
+        symbols.clear();
+        encode_chars(alphabet, phrase, symbols)?;
+    }
+    match symbols.len() {
+        0 => Err(Error::invalid(
+            format!("the phrase {} is empty", quoted(phrase)),
+            "give at least one symbol of the alphabet",
+        )),
+        1..=MAX_PHRASE_SYMBOLS => Ok(()),
+        _ => Err(Error::too_large(
+            format!("a phrase has more than {MAX_PHRASE_SYMBOLS} symbols, which is the limit"),
+            "shorten it",
+        )),
+    }
+}
+
+fn unknown(alphabet: &Alphabet, symbol: &str, phrase: &str) -> Error {
+    let known = match alphabet.len() {
+        size @ ..=40 => quoted(&alphabet.spell(&(0..size as Symbol).collect::<Vec<_>>())),
+        size => format!("of {size} symbols"),
+    };
+    let cause = format!("the symbol {} in {} is not in the alphabet {known}", quoted(symbol), quoted(phrase));
+    Error::new(ErrorKind::UnknownSymbol, cause, "remove it, or use a model that has it")
+}
+
+fn encode_words(alphabet: &Alphabet, phrase: &str, symbols: &mut Vec<Symbol>) -> Result<()> {
+    let find = |word: &str| {
+        alphabet
+            .find(word)
+            .or_else(|| alphabet.find(&word.to_lowercase()))
+            .or_else(|| alphabet.find(&word.to_uppercase()))
+    };
+    for typed in nfc(phrase).split_whitespace() {
+        if let Some(symbol) = find(typed) {
+            symbols.push(symbol);
+        } else if typed.chars().any(|c| !is_punctuation(c) && normalise(c.encode_utf8(&mut [0; 4])) == " ") {
+            return Err(unknown(alphabet, typed, phrase));
+        } else {
+            for word in normalise(typed).split_ascii_whitespace() {
+                symbols.push(find(word).ok_or_else(|| unknown(alphabet, word, phrase))?);
+            }
+        }
+    }
+    Ok(())
+}
+
+fn is_punctuation(c: char) -> bool {
+    c.is_whitespace() || c.general_category_group() == GeneralCategoryGroup::Punctuation
+}
+
+/// The spaces and punctuation since the last other symbol.
+#[derive(Default)]
+struct Gap {
+    spaces: usize,
+    punctuated: bool,
+}
+
+impl Gap {
+    fn close(self, space: Option<Symbol>, between_words: bool, symbols: &mut Vec<Symbol>) {
+        let spaces = if self.punctuated { usize::from(between_words || self.spaces > 0) } else { self.spaces };
+        symbols.extend(space.into_iter().cycle().take(spaces));
+    }
+}
+
+fn encode_chars(alphabet: &Alphabet, phrase: &str, symbols: &mut Vec<Symbol>) -> Result<()> {
+    let (space, composed) = (alphabet.space(), nfc(phrase));
+    let mut gap = Gap::default();
+    for (index, c) in composed.char_indices() {
+        let other_case = || {
+            let ends_word = c == 'Σ'
+                && composed[..index].ends_with(char::is_alphabetic)
+                && !composed[index + 2..].starts_with(char::is_alphabetic);
+            let spellings = [
+                if ends_word { "ς".to_owned() } else { c.to_string() },
+                c.to_lowercase().collect(),
+                c.to_uppercase().collect(),
+            ];
+            spellings
+                .iter()
+                .find_map(|spelling| spelling.chars().map(|c| alphabet.find_char(c)).collect::<Option<Vec<Symbol>>>())
+        };
+        let flipped = if c.is_ascii_uppercase() { c.to_ascii_lowercase() } else { c.to_ascii_uppercase() };
+        if c == ' ' && space.is_some() {
+            gap.spaces += 1;
+        } else if let Some(symbol) = alphabet.find_char(c).or_else(|| alphabet.find_char(flipped)) {
+            std::mem::take(&mut gap).close(space, !symbols.is_empty(), symbols);
+            symbols.push(symbol);
+        } else if space.is_some() && is_punctuation(c) && !is_apostrophe(c) {
+            gap.punctuated = true;
+        } else if !is_apostrophe(c) {
+            let found = other_case().ok_or_else(|| unknown(alphabet, c.encode_utf8(&mut [0; 4]), phrase))?;
+            std::mem::take(&mut gap).close(space, !symbols.is_empty(), symbols);
+            symbols.extend(found);
+        }
+    }
+    gap.close(space, false, symbols);
+    Ok(())
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn follows_the_stated_rules() {
+        let alphabet = Alphabet::from_ranges("a-zéοδσς ").unwrap();
+        for (typed, want) in [
+            ("To be, or not?", "to be or not"),
+            (" \"the\", ", " the "),
+            ("who's  x-ray", "whos  x ray"),
+            ("E\u{301}te\u{301}", "été"),
+            ("ΟΔΟΣ", "οδος"),
+        ] {
+            assert_eq!(alphabet.spell(&encode_all(&alphabet, &[typed]).unwrap()[0]), want);
+        }
+        assert_eq!(encode_all(&alphabet, &["r2d2"]).unwrap_err().kind(), ErrorKind::UnknownSymbol);
+        assert_eq!(encode_all(&alphabet, &["?!"]).unwrap_err().kind(), ErrorKind::Invalid);
+    }
+}

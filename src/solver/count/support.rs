@@ -1,0 +1,68 @@
+//! The largest count that can occur, so that larger ones are exactly 0.
+
+use crate::number::{Lane, Length, Weight};
+use crate::solver::ring_power::{by_squaring, by_stepping, marked};
+use crate::transfer::Transfer;
+
+/// Past this many estimated nanoseconds, the bound isn't worth having.
+const WORTHWHILE: f64 = 2e9;
+
+/// The most occurrences on any path: sums are maxima, and products are sums.
+#[derive(Clone, Copy)]
+struct Most(f64);
+
+impl Weight for Most {
+    fn zero() -> Self {
+        Self(f64::NEG_INFINITY)
+    }
+    fn one() -> Self {
+        Self(0.0)
+    }
+    fn is_zero(&self) -> bool {
+        self.0 < 0.0
+    }
+    fn plus(&self, other: &Self) -> Self {
+        Self(self.0.max(other.0))
+    }
+    fn times(&self, other: &Self) -> Self {
+        Self(self.0 + other.0)
+    }
+    fn negated(&self) -> Self {
+        unreachable!("powering a matrix never subtracts")
+    }
+}
+
+impl Lane<f64> for Most {
+    fn empty() -> Self {
+        Self::zero()
+    }
+    fn add_weighted(&mut self, _: &f64, value: &Self) {
+        *self = self.plus(value);
+    }
+    fn merge(&mut self, other: &Self) {
+        *self = self.plus(other);
+    }
+}
+
+pub(super) fn most_occurrences(transfer: &Transfer<f64>, length: &Length) -> Option<u64> {
+    let stepping = length.to_f64() * 2.0 * transfer.step_cost();
+    let squaring = (transfer.states as f64).powi(3) * length.bits() as f64;
+    let most = if stepping.min(squaring) > WORTHWHILE {
+        return None;
+    } else if stepping < squaring {
+        let enter = |values: &mut [Most]| {
+            transfer.marks.iter().for_each(|&(state, count)| values[state].0 += f64::from(count));
+            Ok(())
+        };
+        by_stepping(transfer, transfer.vector(|_| Most::one()), &[length.steps()], enter).ok()?
+    } else {
+        let matrix =
+            marked(
+                transfer,
+                &transfer.dense_rows(),
+                |weight, count| if weight > 0.0 { Most(count.into()) } else { Most::zero() },
+            );
+        by_squaring(matrix, &vec![Most::one(); transfer.states], transfer.start, std::slice::from_ref(length), |_| {})
+    };
+    Some(most[0].0 as u64)
+}

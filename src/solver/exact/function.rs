@@ -1,0 +1,144 @@
+//! The generating function of a transfer matrix, by evaluation modulo primes.
+//!
+//! At numbers for the variables, the series' shortest recurrence gives the function in lowest terms
+//! with no polynomial division. Interpolation restores the variables, and the Chinese remainder
+//! theorem the fractions. A result is returned only once a fresh prime and point confirm it.
+
+use dashu_ratio::RBig;
+use rayon::prelude::*;
+
+use super::MAX_EXACT_WORK;
+use super::interpolation::{Interpolator, Skeleton, solving_cost};
+use super::reconstruction::Remainders;
+use super::recurrence::lowest_terms;
+use crate::error::{Error, Result};
+use crate::model::Random;
+use crate::number::{Polynomial, PrimeField, Residue, Weight};
+use crate::transfer::Transfer;
+
+/// Coefficients by power of t, without trailing zeros. The denominator's first is 1.
+pub(crate) struct RationalFunction {
+    pub numerator: Vec<Polynomial<RBig>>,
+    pub denominator: Vec<Polynomial<RBig>>,
+}
+
+/// The matrix modulo one prime.
+struct Image {
+    field: PrimeField,
+    transfer: Transfer<Polynomial<Residue>>,
+}
+
+fn reduce(polynomial: &Polynomial<RBig>, field: PrimeField) -> Option<Polynomial<Residue>> {
+    polynomial
+        .0
+        .iter()
+        .map(|(monomial, value)| Some((monomial.clone(), field.fraction(value)?)))
+        .collect::<Option<_>>()
+        .map(Polynomial)
+}
+
+impl Image {
+    /// `None` if the prime divides a denominator.
+    fn new(transfer: &Transfer<Polynomial<RBig>>, field: PrimeField) -> Option<Self> {
+        Some(Self { field, transfer: transfer.try_map(|weight| reduce(weight, field))? })
+    }
+
+    fn function_at(&self, point: &[Residue], order: usize) -> [Vec<Residue>; 2] {
+        let numeric = self.transfer.try_map(|weight| Some(weight.evaluate(point).within(self.field)));
+        lowest_terms(&numeric.expect("evaluation can't fail"), self.field, order)
+    }
+
+    /// Calls `work` with an interpolator of both sides' coefficients, `order` + 1 of each.
+    fn interpolate<R>(&self, order: usize, work: impl FnOnce(&mut Interpolator) -> R) -> R {
+        let padded =
+            |side: Vec<Residue>| side.into_iter().chain(std::iter::repeat(self.field.element(0))).take(order + 1);
+        let values_at = |point: &[Residue]| self.function_at(point, order).into_iter().flat_map(padded).collect();
+        work(&mut Interpolator { field: self.field, random: Random::new(self.field.modulus), values_at: &values_at })
+    }
+}
+
+/// `denominator_bits` estimates the size of the coefficients' common denominator.
+pub(crate) fn rational_function(
+    transfer: &Transfer<Polynomial<RBig>>,
+    variables: usize,
+    denominator_bits: f64,
+) -> Result<RationalFunction> {
+    let refusal = || {
+        Error::too_large(
+            format!(
+                "the function of these {} states and {variables} weights or marks is past the limit of about a minute's work",
+                transfer.states
+            ),
+            "use fewer letters or phrases or a lower --order, give numbers instead of --symbolic, or ask `series` for terms",
+        )
+    };
+    let evaluation_cost = |order: usize| {
+        order as f64 * (8.0 * transfer.entries() as f64 + 8.0 * order as f64)
+            + 100.0 * transfer.entries() as f64
+            + 2000.0
+    };
+    let expected_primes = denominator_bits / 30.0 + 1.0;
+    let mut work_left = MAX_EXACT_WORK - evaluation_cost(transfer.states);
+    if work_left < 0.0 {
+        return Err(refusal());
+    }
+    let mut fields = PrimeField::descending();
+    let mut next_image =
+        || fields.by_ref().find_map(|field| Image::new(transfer, field)).expect("primes don't run out");
+
+    let first = next_image();
+    let point = first.interpolate(0, |interpolator| interpolator.random_point(variables));
+    let order = first.function_at(&point, transfer.states)[1].len() - 1;
+    let afford = |skeleton: &Skeleton, variables_left: usize| {
+        let cost = solving_cost(skeleton, evaluation_cost(order));
+        work_left -= cost;
+        // Monomials multiply as variables are freed, so what is to come is counted generously.
+        cost * (3.0 * (variables_left as f64).powi(2) + expected_primes) < work_left
+    };
+    let (skeleton, coefficients) =
+        first.interpolate(order, |interpolator| interpolator.discover(variables, afford)).ok_or_else(refusal)?;
+    let mut remainders = Remainders::new(coefficients.len());
+    remainders.include(first.field, &coefficients);
+
+    let (prime_cost, mut primes) = (solving_cost(&skeleton, evaluation_cost(order)), 1);
+    loop {
+        if let Some(function) =
+            remainders.fractions().and_then(|fractions| confirmed(&skeleton, fractions, &next_image(), variables))
+        {
+            return Ok(function);
+        }
+        let batch = (primes / 2).max(2);
+        if prime_cost * expected_primes.max((primes + batch) as f64) > work_left {
+            return Err(refusal());
+        }
+        let images: Vec<Image> = (0..batch).map(|_| next_image()).collect();
+        let solve = |image: &Image| {
+            image.interpolate(order, |interpolator| interpolator.coefficients(&skeleton, &[], variables))
+        };
+        let solved: Vec<Vec<Residue>> = images.par_iter().map(solve).collect();
+        images.iter().zip(&solved).for_each(|(image, residues)| remainders.include(image.field, residues));
+        primes += batch;
+    }
+}
+
+/// The function with these coefficients, if it is right at a random point of an unused image.
+fn confirmed(skeleton: &Skeleton, fractions: Vec<RBig>, image: &Image, variables: usize) -> Option<RationalFunction> {
+    let mut fractions = fractions.into_iter();
+    let mut numerator: Vec<Polynomial<RBig>> = skeleton
+        .iter()
+        .map(|monomials| Polynomial::from_terms(monomials.iter().cloned().zip(fractions.by_ref()).collect()))
+        .collect();
+    let (point, values) = image.interpolate(skeleton.len() / 2 - 1, |interpolator| {
+        let point = interpolator.random_point(variables);
+        let values = (interpolator.values_at)(&point);
+        (point, values)
+    });
+    for (coefficient, value) in numerator.iter().zip(&values) {
+        reduce(coefficient, image.field).filter(|reduced| reduced.evaluate(&point).minus(value).is_zero())?;
+    }
+    let mut denominator = numerator.split_off(skeleton.len() / 2);
+    for side in [&mut numerator, &mut denominator] {
+        while side.pop_if(|coefficient| coefficient.is_zero()).is_some() {}
+    }
+    Some(RationalFunction { numerator, denominator })
+}

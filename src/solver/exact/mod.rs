@@ -1,0 +1,15 @@
+//! The same transfer matrices in exact numbers: terms of a series, and its generating function.
+
+mod function;
+mod growth;
+mod interpolation;
+mod reconstruction;
+mod recurrence;
+mod terms;
+
+pub(crate) use function::{RationalFunction, rational_function};
+pub(crate) use growth::growth_rate;
+pub(crate) use terms::{integer_terms, polynomial_terms, precise_terms};
+
+/// The longest exact computation worth starting, in estimated nanoseconds.
+const MAX_EXACT_WORK: f64 = 60e9;

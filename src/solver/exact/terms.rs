@@ -1,0 +1,118 @@
+//! Terms of a series in integers, in polynomials, or in floats of many digits.
+
+use dashu_base::BitTest;
+use dashu_int::IBig;
+use dashu_ratio::RBig;
+
+use super::MAX_EXACT_WORK;
+use crate::error::{Error, Result};
+use crate::number::{Length, Polynomial, Precise, Weight, Wide};
+use crate::settings::check_memory;
+use crate::solver::ring_power::{by_squaring, by_stepping};
+use crate::transfer::Transfer;
+
+/// The most digits in one exact term.
+const MAX_DIGITS: f64 = 5e6;
+/// The most monomials held at once in a series with variables.
+const MAX_MONOMIALS: usize = 2_000_000;
+
+/// By stepping or by squaring, whichever is cheaper given the cost of one product in each.
+fn cheaper_route<W: Weight>(
+    transfer: &Transfer<W>,
+    lengths: &[Length],
+    step_product: f64,
+    square_product: f64,
+    extra: f64,
+) -> Option<Vec<W>> {
+    let longest = lengths.iter().max().cloned().unwrap_or(0.into());
+    let states = transfer.states as f64;
+    let stepping = longest.to_f64() * transfer.entries() as f64 * step_product;
+    let squaring = states * states * (states + lengths.len() as f64) * (square_product + 50.0 * longest.bits() as f64);
+    if stepping.min(squaring) + extra > MAX_EXACT_WORK {
+        None
+    } else if stepping <= squaring {
+        let steps: Vec<usize> = lengths.iter().map(Length::steps).collect();
+        by_stepping(transfer, transfer.vector(|state| transfer.finals[state].clone()), &steps, |_| Ok(())).ok()
+    } else {
+        Some(by_squaring(transfer.dense_rows(), &transfer.finals, transfer.start, lengths, |_| {}))
+    }
+}
+
+/// `growth` bounds the bits that a symbol adds. If the weights were scaled, each term has a fraction to reduce too.
+pub(crate) fn integer_terms(
+    transfer: &Transfer<IBig>,
+    lengths: &[Length],
+    growth: f64,
+    scaled: bool,
+    max_memory: u64,
+) -> Result<Vec<IBig>> {
+    let words = |length: &Length| length.to_f64() * growth / 64.0 + 1.0;
+    let most = lengths.iter().map(words).fold(1.0, f64::max);
+    let digits = most * 64.0 * std::f64::consts::LOG10_2;
+    let refusal = || {
+        Error::too_large(
+            format!(
+                "exact terms would have up to {digits:.1e} digits, and the limit is {MAX_DIGITS:.0e} digits and about a minute's work"
+            ),
+            "leave out --exact for floating point at any length, or use `gf` for the exact function",
+        )
+    };
+    if digits > MAX_DIGITS {
+        return Err(refusal());
+    }
+    let held = 8.0 * most * 2.0 * transfer.width() as f64 + 40.0 * lengths.iter().map(words).sum::<f64>();
+    check_memory(held, max_memory, "exact terms", "ask for fewer or shorter ones")?;
+    let finishing = lengths
+        .iter()
+        .map(words)
+        .map(|words| 30.0 * words.powf(1.5) + if scaled { 2.0 * words * words } else { 0.0 })
+        .sum();
+    cheaper_route(transfer, lengths, 40.0 + most * (0.5 + growth / 128.0), 4.0 * most.powf(1.5), finishing)
+        .ok_or_else(refusal)
+}
+
+/// Terms only grow, so the work still to come is at least the next step's for each step left.
+pub(crate) fn polynomial_terms(
+    transfer: &Transfer<Polynomial<IBig>>,
+    lengths: &[Length],
+) -> Result<Vec<Polynomial<IBig>>> {
+    let steps: Vec<usize> = lengths.iter().map(Length::steps).collect();
+    let (mut steps_left, mut spent) = (steps.iter().max().map_or(0.0, |&steps| steps as f64), 0.0);
+    let mut last_monomials = f64::INFINITY;
+    by_stepping(
+        transfer,
+        transfer.vector(|state| transfer.finals[state].clone()),
+        &steps,
+        |values: &mut [Polynomial<IBig>]| {
+            let size = |value: &Polynomial<IBig>| {
+                value.0.iter().map(|term| 150.0 + term.1.bit_len() as f64 / 32.0).sum::<f64>()
+            };
+            let sizes: Vec<f64> = values.iter().map(size).collect();
+            let columns = || (0..transfer.width()).flat_map(|row| transfer.row(row).map(|entry| entry.0));
+            let work = columns().map(|column| 50.0 + sizes[column]).sum::<f64>();
+            let monomials = values.iter().map(|value| value.0.len()).sum::<usize>() as f64;
+            // A quickly multiplying series is stopped a step or two before it fills the memory.
+            let coming = monomials * (monomials / last_monomials.max(1.0)).max(1.0).powf(steps_left.min(2.0));
+            if spent + work * steps_left > MAX_EXACT_WORK / 2.0 || coming > MAX_MONOMIALS as f64 {
+                return Err(Error::too_large(
+                    format!("these terms would pass the limit of {MAX_MONOMIALS} monomials or half a minute's work"),
+                    "ask for shorter lengths, give numbers instead of --symbolic, or use `gf` or `count`",
+                ));
+            }
+            (steps_left, spent, last_monomials) = (steps_left - 1.0, spent + work, monomials);
+            Ok(())
+        },
+    )
+}
+
+/// For weights whose growth is so near 1 that `f64`'s rounding, times the length, would show.
+/// `transfer` must be in the recursive form.
+pub(crate) fn precise_terms(transfer: &Transfer<RBig>, lengths: &[Length]) -> Option<Vec<Wide>> {
+    let levels = lengths.iter().map(Length::bits).max().unwrap_or(0);
+    let bits = levels + 100;
+    let precise = transfer.try_map(|weight| Some(Precise::new(weight, bits)))?;
+    let product = 100.0 + bits as f64 / 2.0;
+    Some(
+        cheaper_route(&precise, lengths, product, product * levels as f64, 0.0)?.iter().map(Precise::to_wide).collect(),
+    )
+}

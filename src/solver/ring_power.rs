@@ -1,0 +1,83 @@
+//! Plain stepping and squaring over any ring, for the numbers that need no rescaling.
+
+use rayon::prelude::*;
+
+use crate::error::Result;
+use crate::number::{Lane, Length, Weight};
+use crate::transfer::Transfer;
+
+pub(super) type Square<W> = Vec<Vec<W>>;
+
+pub(super) fn product<W: Weight>(left: &Square<W>, right: &Square<W>) -> Square<W> {
+    let row = |row: &Vec<W>| {
+        let mut result = vec![W::zero(); right.len()];
+        for (factor, other) in row.iter().zip(right).filter(|(factor, _)| !factor.is_zero()) {
+            result.iter_mut().zip(other).for_each(|(total, entry)| total.add_product(factor, entry));
+        }
+        result
+    };
+    // Numbers that live on the heap are dear enough to share out at any size.
+    if left.len() >= 48 || std::mem::needs_drop::<W>() {
+        left.par_iter().map(row).collect()
+    } else {
+        left.iter().map(row).collect()
+    }
+}
+
+pub(super) fn apply<W: Weight>(matrix: &Square<W>, vector: &[W]) -> Vec<W> {
+    let dot = |row: &Vec<W>| {
+        let mut total = W::zero();
+        row.iter().zip(vector).for_each(|(entry, value)| total.add_product(entry, value));
+        total
+    };
+    matrix.iter().map(dot).collect()
+}
+
+/// Entry `start` of each power times `finals`. `correct` sees every new square.
+pub(super) fn by_squaring<W: Weight>(
+    mut matrix: Square<W>,
+    finals: &[W],
+    start: usize,
+    lengths: &[Length],
+    mut correct: impl FnMut(&mut Square<W>),
+) -> Vec<W> {
+    let mut vectors = vec![finals.to_vec(); lengths.len()];
+    for level in 0..lengths.iter().map(Length::bits).max().unwrap_or(0) {
+        if level > 0 {
+            matrix = product(&matrix, &matrix);
+            correct(&mut matrix);
+        }
+        for (vector, _) in vectors.iter_mut().zip(lengths).filter(|(_, length)| length.bit(level)) {
+            *vector = apply(&matrix, vector);
+        }
+    }
+    vectors.into_iter().map(|mut vector| vector.swap_remove(start)).collect()
+}
+
+/// The start's entry at each of `lengths`, from `values` at length 0. `enter` sees the vector before each step, and may refuse it.
+pub(super) fn by_stepping<W: Weight, V: Lane<W>>(
+    transfer: &Transfer<W>,
+    mut values: Vec<V>,
+    lengths: &[usize],
+    mut enter: impl FnMut(&mut [V]) -> Result<()>,
+) -> Result<Vec<V>> {
+    let mut order: Vec<usize> = (0..lengths.len()).collect();
+    order.sort_by_key(|&index| lengths[index]);
+    let (mut next, mut results, mut steps) = (values.clone(), vec![V::empty(); lengths.len()], 0);
+    for index in order {
+        for _ in std::mem::replace(&mut steps, lengths[index])..lengths[index] {
+            enter(&mut values)?;
+            transfer.step(&mut values, &mut next);
+            std::mem::swap(&mut values, &mut next);
+        }
+        results[index] = values[transfer.start].clone();
+    }
+    Ok(results)
+}
+
+/// The dense matrix in another kind of number, made from each entry and the phrases that its column completes.
+pub(super) fn marked<V>(transfer: &Transfer<f64>, rows: &Square<f64>, convert: impl Fn(f64, u32) -> V) -> Square<V> {
+    let mut marks = vec![0; transfer.states];
+    transfer.marks.iter().for_each(|&(state, count)| marks[state] = count);
+    rows.iter().map(|row| row.iter().zip(&marks).map(|(&weight, &count)| convert(weight, count)).collect()).collect()
+}

@@ -1,0 +1,212 @@
+//! One phrase at a time under one model: the scalar cluster equation.
+//!
+//! Call a phrase's first k symbols its *head*, and the weight of the rest V. Its occurrences renew:
+//! after one, the next ends d symbols later either by overlap, or with weight V·R(d - m), where R(j)
+//! is the chance that the head starts j symbols after the phrase's end. R depends only on the head
+//! and the last context, so all phrases share it. Short lengths take the renewal recurrence, and long
+//! ones the equation's least root. Each says when it can't vouch for its result.
+
+mod recurrence;
+mod returns;
+mod root;
+mod weigh;
+
+use std::sync::OnceLock;
+
+use rayon::prelude::*;
+
+use crate::error::Result;
+use crate::model::Chain;
+use crate::number::{Length, Probability, Wide};
+use crate::symbols::Symbol;
+use returns::{Head, Moments, Sweeper};
+use root::Root;
+pub(crate) use weigh::Scratch;
+use weigh::{Weighed, Weigher};
+
+/// Heads swept together. Eight fill a cache line; a large model gains from sixteen.
+const CACHED_LANES: usize = 8;
+const BATCH_LANES: usize = 16;
+/// The most pairs of a head and a state whose returns are kept.
+const CACHED_PAIRS: f64 = 600_000.0;
+
+/// What became of a phrase.
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum Verdict {
+    Solved,
+    /// The model never types it; its answers are exact zeros.
+    Impossible,
+    /// The general engine has to take it.
+    Unsolved,
+}
+
+/// The returns of [`CACHED_LANES`] consecutive heads, each part made on first use.
+#[derive(Default)]
+struct Block {
+    summaries: OnceLock<Vec<(Head, Vec<Moments>)>>,
+    /// Most phrases never need these, and they are ten times the size.
+    series: OnceLock<Vec<Vec<f64>>>,
+}
+
+pub(crate) struct Scalar<'a> {
+    weigher: Weigher<'a>,
+    sweeper: Sweeper<'a>,
+    /// Each length as an index, saturating, and in full.
+    lengths: Vec<(usize, Wide)>,
+    /// Empty for a model too large to keep every head's returns.
+    cache: Vec<Block>,
+}
+
+impl<'a> Scalar<'a> {
+    pub fn new(chain: &'a Chain<f64>, lengths: &[Length], max_memory: u64) -> Result<Self> {
+        let sweeper = Sweeper::new(chain, max_memory)?;
+        let heads = (chain.shape.alphabet_size as f64).powi(sweeper.head_length() as i32);
+        let fits = heads * (sweeper.states() + 16) as f64 <= CACHED_PAIRS.min(max_memory as f64 / 4096.0);
+        let blocks = if fits { (heads as usize).div_ceil(CACHED_LANES) } else { 0 };
+        Ok(Self {
+            weigher: Weigher::new(chain, sweeper.head_length()),
+            sweeper,
+            lengths: lengths.iter().map(|length| (length.steps(), length.to_wide())).collect(),
+            cache: std::iter::repeat_with(Block::default).take(blocks).collect(),
+        })
+    }
+
+    /// Whether phrases cost the same one at a time as through [`Self::solve_batch`].
+    pub fn is_cached(&self) -> bool {
+        !self.cache.is_empty()
+    }
+
+    /// Writes the chance of a hit at each length.
+    #[inline]
+    pub fn solve(&self, phrase: &[Symbol], scratch: &mut Scratch, hits: &mut [Probability]) -> Verdict {
+        let (weighed, end) = match self.weigh(phrase, scratch, hits) {
+            Ok(found) => found,
+            Err(verdict) => return verdict,
+        };
+        let head = &phrase[..self.sweeper.head_length()];
+        if !self.is_cached() {
+            let (heads, series) = self.sweeper.series::<1>(&[head], &[(0, end)]);
+            return self.finish(
+                &weighed,
+                &heads[0],
+                &Moments::of(&series[0], heads[0].limit),
+                || &series[0],
+                scratch,
+                hits,
+            );
+        }
+        let number = head.iter().fold(0, |number, &symbol| number * self.sweeper.alphabet_size() + symbol as usize);
+        let (index, lane) = (number / CACHED_LANES, number % CACHED_LANES);
+        let block = &self.cache[index];
+        let (head, moments) =
+            &block.summaries.get_or_init(|| self.sweeper.history::<CACHED_LANES>(index).summaries())[lane];
+        let series = || {
+            let all = block.series.get_or_init(|| self.sweeper.history::<CACHED_LANES>(index).series());
+            &all[lane][end * head.terms()..][..head.terms()]
+        };
+        self.finish(&weighed, head, &moments[end], series, scratch, hits)
+    }
+
+    /// Solves many phrases, with one sweep for each group of heads among them.
+    pub fn solve_batch(&self, phrases: &[&[Symbol]], hits: &mut [Probability]) -> Vec<Verdict> {
+        let mut verdicts = vec![Verdict::Unsolved; phrases.len()];
+        let mut scratch = Scratch::default();
+        let mut open = Vec::new();
+        for ((&phrase, hits), verdict) in phrases.iter().zip(hits.chunks_mut(self.lengths.len())).zip(&mut verdicts) {
+            match self.weigh(phrase, &mut scratch, hits) {
+                Ok((_, end)) => open.push((&phrase[..self.sweeper.head_length()], end, phrase, hits, verdict)),
+                Err(known) => *verdict = known,
+            }
+        }
+        open.sort_by_key(|entry| entry.0);
+        let mut by_head: Vec<_> = open.chunk_by_mut(|a, b| a.0 == b.0).collect();
+        by_head.par_chunks_mut(BATCH_LANES).with_max_len(1).for_each_init(Scratch::default, |scratch, groups| {
+            let heads: Vec<&[Symbol]> = groups.iter().map(|group| group[0].0).collect();
+            let mut pairs: Vec<(usize, usize)> = groups
+                .iter()
+                .enumerate()
+                .flat_map(|(lane, group)| group.iter().map(move |entry| (lane, entry.1)))
+                .collect();
+            pairs.sort_unstable();
+            pairs.dedup();
+            let (heads, series) = self.sweeper.series::<BATCH_LANES>(&heads, &pairs);
+            for (lane, (group, head)) in groups.iter_mut().zip(&heads).enumerate() {
+                for (_, end, phrase, hits, verdict) in group.iter_mut() {
+                    let series = &series[pairs.partition_point(|pair| *pair < (lane, *end))];
+                    let weighed = self.weigher.weigh(phrase, scratch);
+                    **verdict = self.finish(&weighed, head, &Moments::of(series, head.limit), || series, scratch, hits);
+                }
+            }
+        });
+        verdicts
+    }
+
+    /// The constant hazard of a phrase so rare that its wait is exponential to within rounding.
+    pub fn hazard_of_rare(&self, phrase: &[Symbol]) -> Option<Wide> {
+        let scratch = &mut Scratch::default();
+        let (weighed, end) = match self.weigh(phrase, scratch, &mut []) {
+            Ok(found) => found,
+            Err(verdict) => return (verdict == Verdict::Impossible).then_some(Wide::ZERO),
+        };
+        let (heads, series) = self.sweeper.series::<1>(&[&phrase[..self.sweeper.head_length()]], &[(0, end)]);
+        let moments = Moments::of(&series[0], heads[0].limit);
+        let root = Root::find(&weighed, &scratch.overlaps, &heads[0], &moments, || &series[0])?;
+        (root.excess < 1e-40.into()).then_some(root.excess)
+    }
+
+    /// The phrase's own part and its last context's row, unless that already decides it.
+    #[inline]
+    fn weigh(
+        &self,
+        phrase: &[Symbol],
+        scratch: &mut Scratch,
+        hits: &mut [Probability],
+    ) -> Result<(Weighed, usize), Verdict> {
+        if phrase.len() < self.sweeper.head_length() {
+            return Err(Verdict::Unsolved);
+        }
+        let weighed = self.weigher.weigh(phrase, scratch);
+        match self.sweeper.row(weighed.end).filter(|_| !weighed.body.is_zero()) {
+            Some(end) => Ok((weighed, end)),
+            None => {
+                hits.fill(Probability::IMPOSSIBLE);
+                Err(Verdict::Impossible)
+            }
+        }
+    }
+
+    #[inline]
+    fn finish<'s>(
+        &self,
+        phrase: &Weighed,
+        head: &Head,
+        moments: &Moments,
+        series: impl Fn() -> &'s [f64] + Copy,
+        scratch: &mut Scratch,
+        hits: &mut [Probability],
+    ) -> Verdict {
+        if head.is_impossible() {
+            hits.fill(Probability::IMPOSSIBLE);
+            return Verdict::Impossible;
+        }
+        let mut root = None;
+        for (hit, &(steps, length)) in hits.iter_mut().zip(&self.lengths) {
+            let Some(slack) = steps.checked_sub(phrase.length) else {
+                *hit = Probability::IMPOSSIBLE;
+                continue;
+            };
+            let mut found = None;
+            if slack > root::LEAST_SLACK {
+                let root = root.get_or_insert_with(|| Root::find(phrase, &scratch.overlaps, head, moments, series));
+                found = root
+                    .as_ref()
+                    .and_then(|root| root.hit(length, slack, phrase, &scratch.overlaps, head, moments, series));
+            }
+            match found.or_else(|| recurrence::hit(slack, phrase, head, series, scratch)) {
+                Some(found) => *hit = found,
+                None => return Verdict::Unsolved,
+            }
+        }
+        Verdict::Solved
+    }
+}

@@ -1,0 +1,235 @@
+//! The model's part of the scalar equation: the chance of typing a head j symbols after each state.
+//!
+//! One sweep of the model's matrix gives this for every state at once, and for several heads side by
+//! side. The values from all states bracket their limit, so their spread says when the chain has mixed.
+
+use crate::error::Result;
+use crate::model::{Chain, State};
+use crate::phrase::PhraseSet;
+use crate::symbols::Symbol;
+use crate::transfer::{Form, OnHit, Transfer};
+
+/// Coefficients kept of a series' expansion about t = 1.
+const ORDERS: usize = 6;
+/// A chain that takes more steps than this to mix is left to the general engine. A sweep that is kept has fewer.
+const MOST_TERMS: usize = 2000;
+const MOST_KEPT_TERMS: usize = 400;
+
+/// A series' excess over its limit, as a polynomial in t, in brief.
+#[derive(Clone, Copy)]
+pub(super) struct Moments {
+    /// Its coefficients in powers of t - 1.
+    pub taylor: [f64; ORDERS],
+    /// The sum of its terms' sizes.
+    pub size: f64,
+}
+
+impl Moments {
+    pub fn of(series: &[f64], limit: f64) -> Self {
+        Self::side_by_side(series.iter().map(|&term| [term]), [limit], [series.len()])[0]
+    }
+
+    #[inline]
+    fn side_by_side<const N: usize>(
+        series: impl ExactSizeIterator<Item = [f64; N]> + DoubleEndedIterator,
+        limits: [f64; N],
+        terms: [usize; N],
+    ) -> [Self; N] {
+        let (mut taylor, mut size) = ([[0.0; N]; ORDERS], [0.0; N]);
+        for (index, term) in series.enumerate().rev() {
+            for order in (1..ORDERS).rev() {
+                (0..N).for_each(|lane| taylor[order][lane] += taylor[order - 1][lane]);
+            }
+            for lane in 0..N {
+                let excess = if index < terms[lane] { term[lane] - limits[lane] } else { 0.0 };
+                taylor[0][lane] += excess;
+                size[lane] += excess.abs();
+            }
+        }
+        std::array::from_fn(|lane| Self { taylor: taylor.map(|order| order[lane]), size: size[lane] })
+    }
+}
+
+pub(super) struct Head {
+    /// The chance that the head starts after each number of the text's first symbols.
+    pub opening: Vec<f64>,
+    pub opening_moments: Moments,
+    /// Running totals of `opening`.
+    pub expected: Vec<f64>,
+    /// Whether every series has reached `limit` by its last term.
+    pub mixed: bool,
+    pub limit: f64,
+}
+
+impl Head {
+    #[inline]
+    pub fn terms(&self) -> usize {
+        self.opening.len()
+    }
+
+    #[inline]
+    pub fn is_impossible(&self) -> bool {
+        self.mixed && self.limit == 0.0 && self.terms() == 1
+    }
+}
+
+pub(super) struct Sweeper<'a> {
+    chain: &'a Chain<f64>,
+    transfer: Transfer<f64>,
+    /// Each model state's row, if it can be reached.
+    rows: Vec<Option<u32>>,
+}
+
+/// A whole sweep: every term, state and lane.
+pub(super) struct History<const N: usize> {
+    heads: Vec<Head>,
+    states: usize,
+    values: Vec<[f64; N]>,
+}
+
+impl<'a> Sweeper<'a> {
+    pub fn new(chain: &'a Chain<f64>, max_memory: u64) -> Result<Self> {
+        let transfer = Transfer::build(chain, &PhraseSet::new([]), Form::Recursive, OnHit::Stop, max_memory)?;
+        let mut rows = vec![None; chain.shape.states()];
+        transfer.origins.iter().zip(0..).for_each(|(&state, row)| rows[state as usize] = Some(row));
+        Ok(Self { chain, transfer, rows })
+    }
+
+    /// Enough symbols to fix the model's state.
+    #[inline]
+    pub fn head_length(&self) -> usize {
+        self.chain.shape.order.max(1)
+    }
+
+    #[inline]
+    pub fn alphabet_size(&self) -> usize {
+        self.chain.shape.alphabet_size
+    }
+
+    pub fn states(&self) -> usize {
+        self.transfer.states
+    }
+
+    #[inline]
+    pub fn row(&self, state: State) -> Option<usize> {
+        self.rows[state as usize].map(|row| row as usize)
+    }
+
+    /// The series for each pair of a head's lane and a state's row.
+    pub fn series<const N: usize>(&self, heads: &[&[Symbol]], pairs: &[(usize, usize)]) -> (Vec<Head>, Vec<Vec<f64>>) {
+        let mut series = vec![Vec::new(); pairs.len()];
+        let heads = self.sweep::<N>(heads, MOST_TERMS, |values| {
+            series.iter_mut().zip(pairs).for_each(|(series, &(lane, row))| series.push(values[row][lane]));
+        });
+        series.iter_mut().zip(pairs).for_each(|(series, &(lane, _))| series.truncate(heads[lane].terms()));
+        (heads, series)
+    }
+
+    /// The sweep for the `block`-th N heads, counting them as numbers in the alphabet's base.
+    pub fn history<const N: usize>(&self, block: usize) -> History<N> {
+        let digit = |number: usize, place: usize| {
+            (number / self.alphabet_size().pow(place as u32) % self.alphabet_size()) as Symbol
+        };
+        let heads: Vec<Vec<Symbol>> = (block * N..)
+            .take(N)
+            .map(|number| (0..self.head_length()).rev().map(|place| digit(number, place)).collect())
+            .collect();
+        let mut values = Vec::new();
+        let heads = self.sweep(&heads.iter().map(Vec::as_slice).collect::<Vec<_>>(), MOST_KEPT_TERMS, |term| {
+            values.extend_from_slice(term)
+        });
+        History { heads, states: self.states(), values }
+    }
+
+    /// Each lane stops on its own evidence, so that a head's result doesn't depend on its neighbours.
+    fn sweep<const N: usize>(
+        &self,
+        heads: &[&[Symbol]],
+        most_terms: usize,
+        mut visit: impl FnMut(&[[f64; N]]),
+    ) -> Vec<Head> {
+        let transfer = &self.transfer;
+        let mut underflows = [false; N];
+        let mut values = vec![[0.0; N]; transfer.width()];
+        for (value, &state) in values.iter_mut().zip(&transfer.origins) {
+            for (lane, head) in heads.iter().enumerate() {
+                let typed = head.iter().try_fold((1.0, state), |(weight, state), &symbol| {
+                    Some(self.chain.step(state, symbol))
+                        .filter(|step| step.0 > 0.0)
+                        .map(|(factor, next)| (weight * factor, next))
+                });
+                value[lane] = typed.map_or(0.0, |typed| typed.0);
+                underflows[lane] |= typed.is_some_and(|typed| typed.0 < 1e-150);
+            }
+        }
+        let mut next = values.clone();
+        let mut openings = vec![Vec::new(); heads.len()];
+        let (mut mixed, mut last_spread) = ([false; N], [f64::INFINITY; N]);
+        for _ in 0..most_terms {
+            visit(&values[..transfer.states]);
+            let (least, most) = extremes(&values[..transfer.states]);
+            for lane in (0..heads.len()).filter(|&lane| !underflows[lane]) {
+                if !mixed[lane] {
+                    openings[lane].push(values[transfer.start][lane]);
+                    let spread = most[lane] - least[lane];
+                    let stalled = spread <= 1e-14 * least[lane] && spread >= last_spread[lane];
+                    mixed[lane] = spread <= 1e-15 * least[lane] || stalled;
+                    last_spread[lane] = spread;
+                }
+            }
+            if (0..heads.len()).all(|lane| mixed[lane] || underflows[lane]) {
+                break;
+            }
+            transfer.step_alone(&mut values, &mut next);
+            std::mem::swap(&mut values, &mut next);
+        }
+        let finish = |(opening, mixed): (Vec<f64>, bool)| {
+            let limit = opening.last().copied().unwrap_or(0.0);
+            let expected =
+                opening.iter().scan(0.0, |total, term| Some(*total + term).inspect(|sum| *total = *sum)).collect();
+            Head { opening_moments: Moments::of(&opening, limit), opening, expected, mixed, limit }
+        };
+        openings.into_iter().zip(mixed).map(finish).collect()
+    }
+}
+
+fn extremes<const N: usize>(values: &[[f64; N]]) -> ([f64; N], [f64; N]) {
+    let (mut least, mut most) = ([f64::INFINITY; N], [0.0; N]);
+    for value in values {
+        for lane in 0..N {
+            least[lane] = if value[lane] < least[lane] { value[lane] } else { least[lane] };
+            most[lane] = if value[lane] > most[lane] { value[lane] } else { most[lane] };
+        }
+    }
+    (least, most)
+}
+
+impl<const N: usize> History<N> {
+    fn of_state(&self, row: usize) -> impl ExactSizeIterator<Item = [f64; N]> + DoubleEndedIterator {
+        self.values.chunks(self.states).map(move |term| term[row])
+    }
+
+    /// For each head, every state's moments.
+    pub fn summaries(self) -> Vec<(Head, Vec<Moments>)> {
+        let (limits, terms) =
+            (std::array::from_fn(|lane| self.heads[lane].limit), std::array::from_fn(|lane| self.heads[lane].terms()));
+        let moments: Vec<[Moments; N]> =
+            (0..self.states).map(|row| Moments::side_by_side(self.of_state(row), limits, terms)).collect();
+        self.heads
+            .into_iter()
+            .enumerate()
+            .map(|(lane, head)| (head, moments.iter().map(|state| state[lane]).collect()))
+            .collect()
+    }
+
+    /// For each head, every state's series, end to end.
+    pub fn series(self) -> Vec<Vec<f64>> {
+        let of_lane = |(lane, head): (usize, &Head)| {
+            let mut series = Vec::with_capacity(self.states * head.terms());
+            (0..self.states)
+                .for_each(|row| series.extend(self.of_state(row).take(head.terms()).map(|term| term[lane])));
+            series
+        };
+        self.heads.iter().enumerate().map(of_lane).collect()
+    }
+}

@@ -1,0 +1,133 @@
+//! A phrase's own part of the scalar equation: its weight, and its overlaps with itself.
+
+use crate::model::{Chain, ROOT, State};
+use crate::number::Wide;
+use crate::symbols::Symbol;
+
+/// The largest model that gets a full table of its steps.
+const TABLE_CELLS: usize = 1 << 17;
+/// A lighter overlap changes no digit of any answer.
+const NEGLIGIBLE: f64 = 1e-30;
+
+/// Buffers that one thread reuses from phrase to phrase.
+#[derive(Default)]
+pub(crate) struct Scratch {
+    /// Each shift at which the phrase overlaps itself, rising, and the weight of the symbols that it adds.
+    pub(super) overlaps: Vec<(usize, f64)>,
+    pub(super) totals: Vec<f64>,
+    weights: Vec<f64>,
+    borders: Vec<u32>,
+}
+
+pub(super) struct Weighed {
+    pub length: usize,
+    /// The weight of everything after the head.
+    pub body: Wide,
+    /// The model's state after the phrase.
+    pub end: State,
+}
+
+pub(super) struct Weigher<'a> {
+    chain: &'a Chain<f64>,
+    head_length: usize,
+    /// Every state's step for every symbol, if the model is small.
+    table: Vec<(f64, State)>,
+}
+
+impl<'a> Weigher<'a> {
+    pub fn new(chain: &'a Chain<f64>, head_length: usize) -> Self {
+        let (states, symbols) = (chain.shape.contexts.len(), chain.shape.alphabet_size);
+        let cells = if states * symbols <= TABLE_CELLS { states * symbols } else { 0 };
+        let table = (0..cells).map(|cell| chain.step((cell / symbols) as State, (cell % symbols) as Symbol)).collect();
+        Self { chain, head_length, table }
+    }
+
+    #[inline]
+    pub fn weigh(&self, phrase: &[Symbol], scratch: &mut Scratch) -> Weighed {
+        let symbols = self.chain.shape.alphabet_size;
+        if self.table.is_empty() {
+            self.weigh_by(phrase, scratch, |state, symbol| self.chain.step(state, symbol))
+        } else {
+            self.weigh_by(phrase, scratch, |state, symbol| self.table[state as usize * symbols + symbol as usize])
+        }
+    }
+
+    #[inline]
+    fn weigh_by(
+        &self,
+        phrase: &[Symbol],
+        scratch: &mut Scratch,
+        step: impl Fn(State, Symbol) -> (f64, State),
+    ) -> Weighed {
+        let (head, rest) = phrase.split_at(self.head_length);
+        let mut end = head.iter().fold(ROOT, |state, &symbol| step(state, symbol).1);
+        let mut product = 1.0;
+        scratch.weights.clear();
+        scratch.weights.extend(rest.iter().map(|&symbol| {
+            let weight;
+            (weight, end) = step(end, symbol);
+            product *= weight;
+            weight
+        }));
+        let body = if product > 1e-300 {
+            product.into()
+        } else {
+            scratch.weights.iter().fold(Wide::ONE, |body, &weight| body * weight)
+        };
+
+        let Scratch { overlaps, weights, borders, .. } = scratch;
+        overlaps.clear();
+        let (mut added, mut weight) = (0, 1.0);
+        for_each_border(phrase, borders, |border| {
+            let shift = phrase.len() - border;
+            let in_body = shift.min(rest.len());
+            weight *= weights[rest.len() - in_body..rest.len() - added].iter().product::<f64>();
+            added = in_body;
+            // A border shorter than the head leaves part of the head to be typed after the phrase's end.
+            let bridge = head.iter().skip(border).fold((weight, end), |(weight, state), &symbol| {
+                let (next_weight, next) = step(state, symbol);
+                (weight * next_weight, next)
+            });
+            if bridge.0 > NEGLIGIBLE {
+                overlaps.push((shift, bridge.0));
+            }
+        });
+        Weighed { length: phrase.len(), body, end }
+    }
+}
+
+/// Visits the length of each proper prefix that is also a suffix, longest first.
+#[inline]
+fn for_each_border(phrase: &[Symbol], borders: &mut Vec<u32>, mut visit: impl FnMut(usize)) {
+    let length = phrase.len();
+    if length <= 64 {
+        // Comparing the two ends first takes no branch, and rules out nearly every border.
+        let ends = phrase[1..].iter().zip(phrase[..length - 1].iter().rev());
+        let mut shifts = ends.rev().fold(0u64, |bits, (&first, &last)| {
+            bits << 1 | u64::from((first == phrase[0]) & (last == phrase[length - 1]))
+        });
+        while shifts != 0 {
+            let shift = shifts.trailing_zeros() as usize + 1;
+            if phrase[shift..].iter().eq(&phrase[..length - shift]) {
+                visit(length - shift);
+            }
+            shifts &= shifts - 1;
+        }
+        return;
+    }
+    // Knuth, Morris and Pratt's failure function.
+    borders.clear();
+    borders.push(0);
+    let mut border = 0;
+    for &symbol in &phrase[1..] {
+        while border > 0 && phrase[border] != symbol {
+            border = borders[border - 1] as usize;
+        }
+        border += usize::from(phrase[border] == symbol);
+        borders.push(border as u32);
+    }
+    while border > 0 {
+        visit(border);
+        border = borders[border - 1] as usize;
+    }
+}

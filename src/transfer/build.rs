@@ -1,0 +1,124 @@
+//! Keeping the rows that the start can reach, and laying them out for stepping.
+
+use std::cmp::Reverse;
+
+use super::equations::{Equations, Id};
+use super::{Form, OnHit, Transfer};
+use crate::error::{Error, Result};
+use crate::limits::{MAX_ENTRIES, MAX_WORK};
+use crate::model::Chain;
+use crate::number::Weight;
+use crate::phrase::PhraseSet;
+use crate::settings::check_memory;
+
+/// Index arrays while building, then the vectors that a solver steps.
+const BYTES_PER_STATE: f64 = 80.0;
+
+impl<W: Weight> Transfer<W> {
+    pub fn build(chain: &Chain<W>, phrases: &PhraseSet, form: Form, on_hit: OnHit<W>, max_memory: u64) -> Result<Self> {
+        let stops = matches!(on_hit, OnHit::Stop);
+        let mut equations = Equations::new(chain, phrases, form, on_hit);
+        check_size(&equations, chain, phrases, form, max_memory)?;
+
+        let (mut rows, first_sum) = (reachable_rows(&mut equations, chain.shape.start()), equations.first_sum());
+        // Rows of equal length stand together so that the inner loop's exit is predictable, and the
+        // long ones, which are the frequent contexts and so the frequent targets, share cache lines.
+        let stage = |id: Id| if id < first_sum { 0 } else { 1 + equations.sums.height(id) };
+        rows.sort_unstable_by_key(|&(id, length)| (stage(id), Reverse(length), id));
+        let mut position = vec![0; equations.sums.end()];
+        rows.iter().enumerate().for_each(|(row, &(id, _))| position[id as usize] = row as u32);
+
+        let entries = rows.iter().map(|row| row.1 as usize).sum();
+        let (mut offsets, mut columns, mut weights) =
+            (vec![0], Vec::with_capacity(entries), Vec::with_capacity(entries));
+        for &(id, _) in &rows {
+            equations.for_each_entry(id, |target, weight| {
+                columns.push(position[target as usize]);
+                weights.push(weight);
+            });
+            offsets.push(columns.len() as u32);
+        }
+        let mut end = 0;
+        let mut stages = rows.chunk_by(|a, b| stage(a.0) == stage(b.0)).map(|group| {
+            end += group.len();
+            end - group.len()..end
+        });
+        let states = stages.next().map_or(0, |states| states.len());
+        let origins: Vec<Id> = rows[..states].iter().map(|row| row.0).collect();
+        let numbered = || origins.iter().copied().enumerate();
+        Ok(Self {
+            offsets,
+            columns,
+            weights,
+            stages: stages.collect(),
+            states,
+            start: position[chain.shape.start() as usize] as usize,
+            finals: origins.iter().map(|&id| equations.final_weight(id)).collect(),
+            hits: numbered().filter_map(|(state, id)| Some((state, equations.hit_at(id)?))).collect(),
+            marks: numbered().map(|(state, id)| (state, equations.marks(id))).filter(|mark| mark.1 > 0).collect(),
+            signed: stops && origins.iter().any(|&id| equations.is_correction(id)),
+            longest_phrase: phrases.longest(),
+            origins,
+        })
+    }
+}
+
+fn check_size<W: Weight>(
+    equations: &Equations<W>,
+    chain: &Chain<W>,
+    phrases: &PhraseSet,
+    form: Form,
+    max_memory: u64,
+) -> Result<()> {
+    let (entries, entry_bytes) = (equations.estimated_entries(), 4.0 + size_of::<W>() as f64);
+    let bytes = entries * entry_bytes
+        + chain.weights.len() as f64 * (entry_bytes + 4.0)
+        + f64::from(equations.first_sum()) * BYTES_PER_STATE;
+    let (what, fix) = match form {
+        Form::Cluster => ("the model and its cluster matrix", "use fewer phrases or a lower --order"),
+        Form::Recursive => (
+            "the model and its recursive matrix",
+            "use fewer phrases or a lower --order (or, to avoid phrases, --method cluster)",
+        ),
+    };
+    check_memory(bytes, max_memory, what, fix)?;
+    if entries > MAX_ENTRIES as f64 {
+        return Err(Error::too_large(
+            format!("{what} would have {entries:.1e} entries, and the limit is {MAX_ENTRIES}"),
+            fix,
+        ));
+    }
+    // No solver can finish in fewer steps than the longest phrase has symbols.
+    if phrases.longest() as f64 * phrases.trie.len() as f64 * 10.0 > MAX_WORK {
+        return Err(Error::too_large(
+            format!(
+                "a phrase of {} symbols is too long for a transfer matrix of {} prefixes",
+                phrases.longest(),
+                phrases.trie.len()
+            ),
+            "shorten it, or ask `prob`, `wait` or `monkey` about it alone, on a chain that mixes",
+        ));
+    }
+    Ok(())
+}
+
+/// Each reachable row and its length. An unreachable state that survives better than the start
+/// would drive the answer out of range, so dropping these is more than a saving.
+fn reachable_rows<W: Weight>(equations: &mut Equations<W>, start: Id) -> Vec<(Id, u32)> {
+    let (mut seen, mut rows, mut visited) = (vec![false; equations.sums.end()], vec![(start, 0)], 0);
+    seen[start as usize] = true;
+    while let Some(&(id, _)) = rows.get(visited) {
+        equations.prepare(id);
+        seen.resize(equations.sums.end(), false);
+        let mut length = 0;
+        equations.for_each_entry(id, |target, _| {
+            length += 1;
+            if !std::mem::replace(&mut seen[target as usize], true) {
+                rows.push((target, 0));
+            }
+        });
+        rows[visited].1 = length;
+        visited += 1;
+    }
+    rows
+}

@@ -1,0 +1,146 @@
+//! Phrases and a model to a sparse transfer matrix, in the cluster or the recursive form.
+//!
+//! Row i holds the weights with which state i feeds each state, so a text of length n weighs
+//! `start · Tⁿ · finals`. Solvers multiply from the right, and so see every start at once.
+
+mod build;
+mod equations;
+mod even_sums;
+mod step;
+
+use std::ops::Range;
+
+use nalgebra_sparse::{CooMatrix, CsrMatrix};
+
+use crate::model::Node;
+use crate::number::{Lane, Weight};
+
+/// The two ways to write the equations.
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum Form {
+    /// The model, plus a signed chain of single entries for each phrase.
+    Cluster,
+    /// The phrases' automaton crossed with the contexts: a full row for each prefix, and no subtraction.
+    Recursive,
+}
+
+/// What completing a phrase does.
+#[derive(Clone)]
+pub(crate) enum OnHit<W> {
+    /// It ends the text, in one state shared by all phrases. No phrase may hold another.
+    Stop,
+    /// It ends the text, in a state of the phrase's own. No phrase may hold another.
+    Race,
+    /// It multiplies the weight by this. In the cluster form no phrase may hold another.
+    Mark(W),
+}
+
+/// Compressed rows with 32-bit indices.
+///
+/// The first `states` rows are the states. The rest are *sums*, which let smoothing's even share
+/// pass through a few entries instead of a full row: each is a sum of states and earlier sums.
+pub(crate) struct Transfer<W> {
+    offsets: Vec<u32>,
+    columns: Vec<u32>,
+    weights: Vec<W>,
+    /// The sums, in groups that depend only on earlier groups.
+    stages: Vec<Range<usize>>,
+    pub states: usize,
+    pub start: usize,
+    /// The factor on a text that ends in each state: 0 for hits and for the cluster form's corrections.
+    pub finals: Vec<W>,
+    /// The states in which the text has ended, each with its phrase's node in a race.
+    pub hits: Vec<(usize, Node)>,
+    /// The states that complete phrases without ending the text, and how many each completes.
+    pub marks: Vec<(usize, u32)>,
+    /// For each state, the model's state; larger numbers are phrase prefixes.
+    pub origins: Vec<u32>,
+    /// Whether the cluster equations put negative entries in.
+    pub signed: bool,
+    pub longest_phrase: usize,
+}
+
+impl<W: Weight> Transfer<W> {
+    /// States and sums: the length of a vector to step.
+    pub fn width(&self) -> usize {
+        self.offsets.len() - 1
+    }
+
+    pub fn entries(&self) -> usize {
+        self.columns.len()
+    }
+
+    pub fn bytes(&self) -> usize {
+        self.entries() * (4 + size_of::<W>()) + self.width() * 4 + self.states * (4 + size_of::<W>())
+    }
+
+    pub fn weights(&self) -> &[W] {
+        &self.weights
+    }
+
+    pub fn row(&self, row: usize) -> impl Iterator<Item = (usize, &W)> {
+        let entries = self.offsets[row] as usize..self.offsets[row + 1] as usize;
+        self.columns[entries.clone()].iter().map(|&column| column as usize).zip(&self.weights[entries])
+    }
+
+    /// The same matrix in another kind of number; `None` if an entry has no value there.
+    pub fn try_map<V>(&self, convert: impl Fn(&W) -> Option<V>) -> Option<Transfer<V>> {
+        Some(Transfer {
+            offsets: self.offsets.clone(),
+            columns: self.columns.clone(),
+            weights: self.weights.iter().map(&convert).collect::<Option<_>>()?,
+            stages: self.stages.clone(),
+            finals: self.finals.iter().map(&convert).collect::<Option<_>>()?,
+            hits: self.hits.clone(),
+            marks: self.marks.clone(),
+            origins: self.origins.clone(),
+            states: self.states,
+            start: self.start,
+            signed: self.signed,
+            longest_phrase: self.longest_phrase,
+        })
+    }
+
+    /// A vector to step, with `value` at each state.
+    pub fn vector<V: Lane<W>>(&self, value: impl Fn(usize) -> V) -> Vec<V> {
+        (0..self.width()).map(|row| if row < self.states { value(row) } else { V::empty() }).collect()
+    }
+
+    /// The matrix over the states alone, row by row.
+    pub fn dense_rows(&self) -> Vec<Vec<W>> {
+        let expand = |state: usize| {
+            let (mut dense, mut pending) = (vec![W::zero(); self.states], vec![(state, W::one())]);
+            while let Some((row, factor)) = pending.pop() {
+                for (column, weight) in self.row(row) {
+                    match dense.get_mut(column) {
+                        Some(entry) => entry.add_product(&factor, weight),
+                        None => pending.push((column, factor.times(weight))),
+                    }
+                }
+            }
+            dense
+        };
+        (0..self.states).map(expand).collect()
+    }
+}
+
+impl Transfer<f64> {
+    /// The matrix over the states alone, with the sums multiplied out.
+    pub fn to_csr(&self) -> CsrMatrix<f64> {
+        let assemble = |rows: Range<usize>, height: usize| {
+            let mut matrix = CooMatrix::new(height, self.width());
+            (0..rows.start).for_each(|state| matrix.push(state, state, 1.0));
+            rows.for_each(|row| self.row(row).for_each(|(column, &weight)| matrix.push(row, column, weight)));
+            CsrMatrix::from(&matrix)
+        };
+        let expand_sums = assemble(self.states..self.width(), self.width());
+        let expanded =
+            self.stages.iter().fold(assemble(0..self.states, self.states), |matrix, _| matrix * &expand_sums);
+        let mut square = CooMatrix::new(self.states, self.states);
+        expanded
+            .triplet_iter()
+            .filter(|entry| entry.1 < self.states)
+            .for_each(|(row, column, &weight)| square.push(row, column, weight));
+        CsrMatrix::from(&square)
+    }
+}

@@ -1,0 +1,77 @@
+//! The sparse step. Each row is summed by one thread in a fixed order, so threads change no result.
+
+use multiversion::multiversion;
+
+use super::Transfer;
+use crate::number::{Lane, Weight};
+
+/// Below this many bytes of lanes to gather, a second thread costs more than it saves.
+const PARALLEL_BYTES: usize = 1 << 19;
+/// Longer rows are summed in blocks, or their rounding errors would add up to 1e-11.
+const BLOCK: usize = 256;
+
+impl<W: Weight> Transfer<W> {
+    /// Sets the states of `next` to the matrix times `values`, whose sums are filled in on the way.
+    pub fn step<V: Lane<W>>(&self, values: &mut [V], next: &mut [V]) {
+        self.step_split_at(PARALLEL_BYTES, values, next);
+    }
+
+    /// The same on this thread alone, for callers that are parallel themselves or hold a lock.
+    pub fn step_alone<V: Lane<W>>(&self, values: &mut [V], next: &mut [V]) {
+        self.step_split_at(usize::MAX, values, next);
+    }
+
+    fn step_split_at<V: Lane<W>>(&self, bytes: usize, values: &mut [V], next: &mut [V]) {
+        for stage in &self.stages {
+            let (known, sums) = values.split_at_mut(stage.start);
+            self.gather(bytes, stage.start, known, &mut sums[..stage.len()]);
+        }
+        self.gather(bytes, 0, values, &mut next[..self.states]);
+    }
+
+    /// The estimated nanoseconds for a step with one `f64` lane.
+    pub fn step_cost(&self) -> f64 {
+        0.6 * self.entries() as f64 + self.width() as f64 + 30.0
+    }
+
+    /// Runs `work` on the thread pool if steps will use it, which saves waking the pool for each.
+    pub fn with_threads<R: Send>(&self, work: impl FnOnce() -> R + Send) -> R {
+        if self.entries() * 16 > PARALLEL_BYTES { rayon::scope(|_| work()) } else { work() }
+    }
+
+    fn gather<V: Lane<W>>(&self, bytes: usize, first: usize, values: &[V], output: &mut [V]) {
+        let offsets = &self.offsets[first..=first + output.len()];
+        let (low, high) = (offsets[0], offsets[output.len()]);
+        if (high - low) as usize * size_of::<V>() < bytes || output.len() < 2 {
+            return gather_rows(offsets, &self.columns, &self.weights, values, output);
+        }
+        let middle = offsets.partition_point(|&offset| offset < low.midpoint(high)).clamp(1, output.len() - 1);
+        let (left, right) = output.split_at_mut(middle);
+        rayon::join(|| self.gather(bytes, first, values, left), || self.gather(bytes, first + middle, values, right));
+    }
+}
+
+#[multiversion(targets("x86_64+avx512f", "x86_64+avx2"))]
+fn gather_rows<W: Weight, V: Lane<W>>(offsets: &[u32], columns: &[u32], weights: &[W], values: &[V], output: &mut [V]) {
+    for (total, ends) in output.iter_mut().zip(offsets.windows(2)) {
+        let entries = ends[0] as usize..ends[1] as usize;
+        let (columns, weights) = (&columns[entries.clone()], &weights[entries]);
+        if columns.len() <= BLOCK {
+            *total = dot(columns, weights, values);
+        } else {
+            *total = V::empty();
+            for (columns, weights) in columns.chunks(BLOCK).zip(weights.chunks(BLOCK)) {
+                total.merge(&dot(columns, weights, values));
+            }
+        }
+    }
+}
+
+#[inline(always)]
+fn dot<W, V: Lane<W>>(columns: &[u32], weights: &[W], values: &[V]) -> V {
+    let mut total = V::empty();
+    for (&column, weight) in columns.iter().zip(weights) {
+        total.add_weighted(weight, &values[column as usize]);
+    }
+    total
+}
