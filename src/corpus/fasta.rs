@@ -38,7 +38,8 @@ pub(crate) fn count_fasta(text: &mut Text, order: usize, max_memory: u64) -> Res
 /// Streams the records' residues, and ends with a break.
 pub(crate) fn read_fasta(text: &mut Text, mut visit: impl FnMut(FastaEvent) -> Result<()>) -> Result<()> {
     let first = text.head().map(str::trim).find(|line| !line.is_empty() && !line.starts_with([';', '#'])).unwrap_or("");
-    if !first.starts_with('>') && !(looks_like_nucleotides(first.to_ascii_uppercase().as_bytes()) && first.len() >= 4) {
+    let is_bare_sequence = first.len() >= 4 && looks_like_nucleotides(first.to_ascii_uppercase().as_bytes());
+    if !first.starts_with('>') && !is_bare_sequence {
         let cause = format!("FASTA starts with a > line, and this starts with {}", quoted(first));
         return Err(Error::invalid(cause, "add one, or give prose to --text and a word list to --dictionary")
             .in_file(text.name()));

@@ -1,0 +1,159 @@
+//! The options that every command takes.
+
+use std::fmt::Display;
+use std::path::{Path, PathBuf};
+use std::sync::atomic::{AtomicBool, Ordering};
+
+use clap::{Args, ValueEnum};
+use wordodds::{Length, Method, Route, Settings, Source};
+
+use crate::failure::{Failure, Outcome};
+use crate::report::terminal::tell;
+use crate::report::{Format, Output};
+
+pub const LENGTHS_HELP: &str = "Text lengths: a list such as 300,1e24, a range 0..25, or a stepped one 100..1000:100";
+
+#[derive(Clone, Copy, PartialEq, ValueEnum)]
+enum MethodName {
+    Auto,
+    Cluster,
+    Recursive,
+}
+
+#[derive(Clone, Copy, ValueEnum)]
+enum RouteName {
+    Auto,
+    Stepping,
+    Squaring,
+    Scalar,
+}
+
+#[derive(Args)]
+#[command(next_help_heading = "General")]
+pub struct Common {
+    /// The output's format [default: text; csv for table and train]
+    #[arg(long, global = true, hide_possible_values = true, value_name = "text|csv|json")]
+    format: Option<Format>,
+    /// Write to a file, which is replaced only if the run succeeds
+    #[arg(short, long, global = true, value_name = "FILE")]
+    pub output: Option<PathBuf>,
+    /// The equations to use
+    #[arg(long, global = true, default_value = "auto")]
+    method: MethodName,
+    /// How to carry them to the length, when avoiding phrases
+    #[arg(long, global = true, default_value = "auto", hide_short_help = true)]
+    route: RouteName,
+    /// Say what ran, and its size
+    #[arg(short, long, global = true)]
+    verbose: bool,
+    /// The input files' encoding, such as windows-1252 [default: detected]
+    #[arg(long, global = true, value_name = "NAME")]
+    encoding: Option<String>,
+    /// Threads to use, which changes no result [default: one a core]
+    #[arg(long, global = true, value_name = "N", value_parser = clap::value_parser!(u16).range(1..=1024))]
+    threads: Option<u16>,
+    /// Refuse a request estimated to need more, such as 500M or 8G [default: 3G]
+    #[arg(long, global = true, value_name = "SIZE", value_parser = parse_size)]
+    max_memory: Option<u64>,
+    #[arg(skip)]
+    stdin_taken: AtomicBool,
+}
+
+impl Common {
+    pub fn prepare(&mut self, default_format: Format, allows_latex: bool) -> Outcome {
+        if *self.format.get_or_insert(default_format) == Format::Latex && !allows_latex {
+            return Err(Failure::BadUsage("only `gf` writes LaTeX; use --format text, csv or json".to_owned()));
+        }
+        let Some(threads) = self.threads else { return Ok(()) };
+        let pool = rayon::ThreadPoolBuilder::new().num_threads(threads.into()).build_global();
+        pool.map_err(|error| Failure::BadInput(format!("{threads} threads can't be started: {error}; lower --threads")))
+    }
+
+    pub fn format(&self) -> Format {
+        self.format.unwrap_or(Format::Text)
+    }
+
+    pub fn settings(&self) -> Settings {
+        let mut settings = Settings::default();
+        settings.max_memory = self.max_memory.unwrap_or(settings.max_memory);
+        settings.method = match self.method {
+            MethodName::Auto => Method::Auto,
+            MethodName::Cluster => Method::Cluster,
+            MethodName::Recursive => Method::Recursive,
+        };
+        settings.route = match self.route {
+            RouteName::Auto => Route::Auto,
+            RouteName::Stepping => Route::Stepping,
+            RouteName::Squaring => Route::Squaring,
+            RouteName::Scalar => Route::Scalar,
+        };
+        settings
+    }
+
+    pub fn source(&self, path: &Path) -> Outcome<Source> {
+        if path == Path::new("-") && self.stdin_taken.swap(true, Ordering::Relaxed) {
+            return Err(Failure::BadUsage("two inputs are both standard input; put one of them in a file".to_owned()));
+        }
+        let source = Source::open(path)?;
+        Ok(match &self.encoding {
+            Some(label) => source.with_encoding(label)?,
+            None => source,
+        })
+    }
+
+    pub fn explain(&self, label: &str, what: impl Display) {
+        if self.verbose {
+            tell(label, &what.to_string());
+        }
+    }
+
+    /// For work that has no cluster form.
+    pub fn note_recursive_only(&self, work: &str) {
+        if self.method == MethodName::Cluster {
+            tell("note", &format!("{work} always use the recursive form"));
+        }
+    }
+}
+
+#[derive(Args)]
+pub struct PlotArg {
+    /// Also draw the result
+    #[arg(long, value_name = "FILE.svg")]
+    plot: Option<PathBuf>,
+}
+
+impl PlotArg {
+    pub fn open(&self) -> Outcome<Option<Output>> {
+        let Some(path) = &self.plot else { return Ok(None) };
+        if !path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("svg")) {
+            return Err(Failure::BadUsage(format!(
+                "plots are SVG, and {} is not named so; end the name in .svg",
+                path.display()
+            )));
+        }
+        Output::open(Some(path)).map(Some)
+    }
+}
+
+/// A flag's whole number, written as lengths are.
+pub fn whole_number(flag: &str, text: &str, limit: u64) -> Outcome<u64> {
+    match text.parse::<Length>().map(|number| number.to_u64().filter(|&number| number <= limit)) {
+        Ok(Some(number)) => Ok(number),
+        Err(error) if error.kind() != wordodds::ErrorKind::TooLarge => Err(Failure::BadInput(format!(
+            "{flag} {text:?} is negative or not a whole number; write one such as 40 or 1e3"
+        ))),
+        _ => Err(Failure::BadInput(format!("{flag} {text} is past the limit of {limit}; ask for less"))),
+    }
+}
+
+fn parse_size(text: &str) -> Result<u64, String> {
+    let lower = text.trim().to_lowercase();
+    let number = lower.trim_end_matches('b').trim_end_matches('i');
+    let unit = number.chars().next_back().and_then(|unit| "kmgt".find(unit));
+    let amount = number[..number.len() - usize::from(unit.is_some())].trim().parse::<f64>().ok();
+    let bytes = amount.map(|amount| amount * 1024f64.powi(unit.map_or(0, |unit| unit as i32 + 1)));
+    bytes
+        .filter(|&bytes| bytes >= 1.0)
+        .map(|bytes| bytes as u64)
+        .ok_or_else(|| "write a size such as 500M or 8G".to_owned())
+}

@@ -1,0 +1,149 @@
+//! `wordodds count`.
+
+use clap::Args;
+use wordodds::limits::{MAX_COUNT, MAX_COUNT_ROWS};
+use wordodds::{CountRow, Distribution, Length, Probability};
+
+use super::common::{Common, LENGTHS_HELP, PlotArg, whole_number};
+use super::model_args::ModelArgs;
+use super::phrase_args::{PhraseArgs, StrandArg};
+use crate::failure::{Failure, Outcome};
+use crate::report::plot::{self, Line, Panel};
+use crate::report::{Format, Output, Records, chart, prose, terminal};
+
+const COLUMNS: [&str; 10] = [
+    "length",
+    "count",
+    "exactly",
+    "at_least",
+    "at_most",
+    "log10_exactly",
+    "log10_at_least",
+    "log10_at_most",
+    "mean",
+    "sd",
+];
+/// A range that the program chose is thinned to about this many rows of text, and a chart always is.
+const TEXT_ROWS: usize = 50;
+const CHART_ROWS: usize = 20;
+
+/// The distribution of the number of occurrences
+///
+/// Occurrences overlap, and each occurrence of each distinct phrase counts, also one inside another.
+#[derive(Args)]
+#[command(after_help = "Examples:
+  wordodds count GAATTC --uniform ACGT -n 48502
+  wordodds count 111111111 --uniform 01 -n 1032 --max 5 --format csv")]
+pub struct Count {
+    #[command(flatten)]
+    phrases: PhraseArgs,
+    #[arg(short = 'n', long, help = LENGTHS_HELP, allow_hyphen_values = true)]
+    lengths: String,
+    /// The largest count to show [default: a range around the mean]
+    #[arg(long, value_name = "K", allow_hyphen_values = true)]
+    max: Option<String>,
+    /// The smallest count to show [default: 0]
+    #[arg(long, value_name = "K", requires = "max", allow_hyphen_values = true)]
+    min: Option<String>,
+    #[command(flatten)]
+    strands: StrandArg,
+    #[command(flatten)]
+    plot: PlotArg,
+    #[command(flatten)]
+    model: ModelArgs,
+}
+
+impl Count {
+    pub fn run(self, common: &Common, output: &mut Output) -> Outcome {
+        let (lengths, plot) = (Length::parse_list(&self.lengths)?, self.plot.open()?);
+        let min = whole_number("--min", self.min.as_deref().unwrap_or("0"), MAX_COUNT)?;
+        let max = self.max.as_ref().map(|max| whole_number("--max", max, MAX_COUNT)).transpose()?;
+        if lengths.len() > 1 && max.unwrap_or(10).saturating_sub(min) * lengths.len() as u64 > MAX_COUNT_ROWS {
+            return Err(Failure::BadInput(format!(
+                "these lengths and counts make more than the limit of {MAX_COUNT_ROWS} rows; ask for fewer"
+            )));
+        }
+        let (phrases, model) = (self.phrases.read(common, &[])?, self.model.load(common)?);
+        let query = phrases.query(&model, self.strands.both_strands, common)?;
+        common.note_recursive_only("counts");
+        let solve = |length| query.count(length, max.map(|max| min..=max));
+        let distributions = terminal::during("solving", || lengths.iter().map(solve).collect::<Result<Vec<_>, _>>())?;
+        distributions.iter().for_each(|distribution| common.explain("solver", &distribution.summary));
+
+        let title = format!("Occurrences of {}", prose::phrases(&phrases.texts));
+        let solved = || lengths.iter().map(ToString::to_string).zip(&distributions);
+        if let Some(plot) = plot {
+            let panel = |y_label, chance: fn(&CountRow) -> Probability| {
+                let points = |distribution: &Distribution| {
+                    distribution.rows.iter().map(|row| ((row.count as f64).into(), chance(row).value())).collect()
+                };
+                let lines = solved().map(|(length, distribution)| Line {
+                    name: format!("length {}", prose::length(&length)),
+                    points: points(distribution),
+                });
+                Panel { x_label: "occurrences", y_label, lines: lines.collect() }
+            };
+            plot::write(
+                plot,
+                &title,
+                &[
+                    panel("chance of exactly so many", |row| row.exactly),
+                    panel("chance of at least so many", |row| row.at_least),
+                ],
+            )?;
+        }
+        if common.format() == Format::Text {
+            for (index, (length, distribution)) in solved().enumerate() {
+                output.write(if index > 0 { b"\n" } else { b"" })?;
+                output.heading(&format!("{title} in {} symbols", prose::length(&length)))?;
+                narrate(output, distribution, max.is_none())?;
+            }
+            return Ok(());
+        }
+        let mut records = Records::new(output, common.format(), &COLUMNS);
+        for (length, distribution) in solved() {
+            for &CountRow { count, exactly, at_least, at_most, .. } in &distribution.rows {
+                records.push(|row| {
+                    row.digits(&length).whole(count).probability(exactly).probability(at_least).probability(at_most);
+                    row.number(exactly.log10())
+                        .number(at_least.log10())
+                        .number(at_most.log10())
+                        .number(distribution.mean)
+                        .number(distribution.sd);
+                })?;
+            }
+        }
+        records.finish()
+    }
+}
+
+fn narrate(output: &mut Output, distribution: &Distribution, may_thin: bool) -> Outcome {
+    let Distribution { mean, sd, rows, .. } = distribution;
+    output.line(&format!("  mean {}, standard deviation {}", prose::digits(*mean, 10), prose::digits(*sd, 10)))?;
+    let stride = if may_thin { rows.len().div_ceil(TEXT_ROWS) } else { 1 };
+    if stride > 1 {
+        output.line(&format!("  one count in {stride} is shown; --format csv has them all"))?;
+    }
+    output.line("")?;
+    let mut records = Records::indented(output, &["count", "exactly", "at least", "at most"]);
+    for count in rows.iter().step_by(stride) {
+        records.push(|row| {
+            _ = row.whole(count.count).probability(count.exactly).probability(count.at_least).probability(count.at_most)
+        })?;
+    }
+    records.finish()?;
+    if !output.is_terminal() {
+        return Ok(());
+    }
+    let bin = |rows: &[CountRow]| match (
+        rows[0].count,
+        rows[rows.len() - 1].count,
+        rows.iter().map(|row| row.exactly.to_f64()).sum(),
+    ) {
+        (first, last, chance) if first == last => (first.to_string(), chance),
+        (first, last, chance) => (format!("{first}-{last}"), chance),
+    };
+    let bars: Vec<(String, f64)> = rows.chunks(rows.len().div_ceil(CHART_ROWS)).map(bin).collect();
+    output.line("")?;
+    chart::bars(output, &bars, bars.iter().map(|bar| bar.1).fold(f64::MIN_POSITIVE, f64::max))
+}

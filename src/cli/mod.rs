@@ -1,0 +1,84 @@
+//! A file for each command, and the arguments that they share.
+
+mod bench;
+mod common;
+mod count;
+mod gf;
+mod manual;
+mod model_args;
+mod monkey;
+mod phrase_args;
+mod prob;
+mod sample;
+mod series;
+mod table;
+mod train;
+mod wait;
+mod weight_args;
+
+use clap::{Parser, Subcommand};
+
+use crate::failure::Outcome;
+use crate::report::{Format, Output};
+use common::Common;
+
+/// How likely is a text from a Markov chain to avoid, or to contain, these phrases?
+#[derive(Parser)]
+#[command(
+    name = "wordodds",
+    version,
+    max_term_width = 100,
+    after_help = "Examples:
+  wordodds monkey
+  wordodds prob HHHHHH TTTTTT --uniform HT -n 100
+
+Exit status: 0, 1 for bad input, 2 for bad usage."
+)]
+pub struct Cli {
+    #[command(subcommand)]
+    command: Command,
+    #[command(flatten)]
+    common: Common,
+}
+
+#[derive(Subcommand)]
+enum Command {
+    Monkey(monkey::Monkey),
+    Prob(prob::Prob),
+    Table(table::TableCommand),
+    Count(count::Count),
+    Wait(wait::WaitCommand),
+    Series(series::SeriesCommand),
+    Gf(gf::Gf),
+    Train(train::Train),
+    Sample(sample::Sample),
+    Bench(bench::Bench),
+    Completions(manual::Completions),
+    Man(manual::Man),
+}
+
+impl Cli {
+    pub fn run(mut self) -> Outcome {
+        let rows_by_default = matches!(self.command, Command::Table(_) | Command::Train(_));
+        self.common.prepare(
+            if rows_by_default { Format::Csv } else { Format::Text },
+            matches!(self.command, Command::Gf(_)),
+        )?;
+        let (common, mut output) = (&self.common, Output::open(self.common.output.as_deref())?);
+        match self.command {
+            Command::Monkey(command) => command.run(common, &mut output),
+            Command::Prob(command) => command.run(common, &mut output),
+            Command::Table(command) => command.run(common, &mut output),
+            Command::Count(command) => command.run(common, &mut output),
+            Command::Wait(command) => command.run(common, &mut output),
+            Command::Series(command) => command.run(common, &mut output),
+            Command::Gf(command) => command.run(common, &mut output),
+            Command::Train(command) => command.run(common, &mut output),
+            Command::Sample(command) => command.run(common, &mut output),
+            Command::Bench(command) => command.run(common, &mut output),
+            Command::Completions(command) => command.run(&mut output),
+            Command::Man(command) => command.run(&mut output),
+        }?;
+        output.finish()
+    }
+}

@@ -1,0 +1,94 @@
+//! The flags that choose a model.
+
+use std::path::PathBuf;
+
+use clap::{Args, ValueEnum};
+use wordodds::{Model, ModelOptions, Start};
+
+use super::common::Common;
+use crate::failure::Outcome;
+use crate::report::{prose, terminal};
+
+#[derive(Clone, Copy, ValueEnum)]
+enum StartName {
+    Space,
+    Stationary,
+}
+
+#[derive(Args)]
+#[command(next_help_heading = "Model (one source; with none, the built-in English dictionary)")]
+pub struct ModelArgs {
+    /// A word list: plain, Hunspell, `word count`, or a table with a word column
+    #[arg(long, value_name = "FILE", group = "source")]
+    dictionary: Option<PathBuf>,
+    /// Running text
+    #[arg(long, value_name = "FILE", group = "source")]
+    text: Option<PathBuf>,
+    /// DNA, RNA or protein
+    #[arg(long, value_name = "FILE", group = "source")]
+    fasta: Option<PathBuf>,
+    /// A model file as `train` writes it, a labelled matrix, or a MEME background
+    #[arg(long, value_name = "FILE", group = "source")]
+    model: Option<PathBuf>,
+    /// Equally likely symbols, with ranges as in tr: HT, 'a-z '
+    #[arg(long, value_name = "ALPHABET", group = "source")]
+    uniform: Option<String>,
+    /// Symbols of context [default: 1]
+    #[arg(long, value_name = "K", allow_negative_numbers = true)]
+    pub order: Option<usize>,
+    /// Replace the model's own first symbols
+    #[arg(long)]
+    start: Option<StartName>,
+    /// Add this to the count of every symbol in every context
+    #[arg(long, value_name = "A", allow_negative_numbers = true)]
+    smoothing: Option<f64>,
+    /// Take the words of --text or --model as the symbols
+    #[arg(long)]
+    tokens: bool,
+}
+
+impl ModelArgs {
+    pub fn has_source(&self) -> bool {
+        [&self.dictionary, &self.text, &self.fasta, &self.model].iter().any(|path| path.is_some())
+            || self.uniform.is_some()
+    }
+
+    pub fn options(&self, common: &Common, default_start: Start) -> ModelOptions {
+        let start = match self.start {
+            Some(StartName::Space) => Start::Space,
+            Some(StartName::Stationary) => Start::Stationary,
+            None => default_start,
+        };
+        let options = ModelOptions::default()
+            .start(start)
+            .smoothing(self.smoothing.unwrap_or(0.0))
+            .tokens(self.tokens)
+            .max_memory(common.settings().max_memory);
+        self.order.map_or(options, |order| options.order(order))
+    }
+
+    pub fn load(&self, common: &Common) -> Outcome<Model> {
+        self.load_with(common, &self.options(common, Start::Own))
+    }
+
+    pub fn load_with(&self, common: &Common, options: &ModelOptions) -> Outcome<Model> {
+        let model = terminal::during("making the model", || -> Outcome<Model> {
+            Ok(if let Some(path) = &self.dictionary {
+                Model::from_dictionary(common.source(path)?, options)?
+            } else if let Some(path) = &self.text {
+                Model::from_text(common.source(path)?, options)?
+            } else if let Some(path) = &self.fasta {
+                Model::from_fasta(common.source(path)?, options)?
+            } else if let Some(path) = &self.model {
+                Model::from_file(common.source(path)?, options)?
+            } else if let Some(alphabet) = &self.uniform {
+                Model::uniform(alphabet, options)?
+            } else {
+                Model::english(options)?
+            })
+        })?;
+        terminal::notes(model.notes());
+        common.explain("model", prose::model(&model));
+        Ok(model)
+    }
+}

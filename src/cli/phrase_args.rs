@@ -1,0 +1,156 @@
+//! The arguments that give a set of phrases.
+
+use std::path::{Path, PathBuf};
+
+use clap::Args;
+use wordodds::{Error, Model, PhraseReader, Query, read_whole_phrase};
+
+use super::common::Common;
+use crate::failure::{Failure, Outcome};
+use crate::report::prose;
+use crate::report::terminal::{self, tell};
+
+/// Impossible phrases are explained up to this many.
+const MOST_EXPLAINED: usize = 5;
+/// A generous guess at what a phrase's symbol comes to take, across its copies and the matrix.
+const BYTES_PER_SYMBOL: u64 = 64;
+
+#[derive(Args)]
+pub struct PhraseArgs {
+    /// Phrases, taken literally: spaces at their ends count
+    #[arg(value_name = "PHRASE")]
+    typed: Vec<String>,
+    /// A file of phrases: one a line, or a table with a phrase column
+    #[arg(long, value_name = "FILE")]
+    phrases: Option<PathBuf>,
+    /// A file that is one long phrase, normalised as a corpus is
+    #[arg(long, value_name = "FILE")]
+    phrase_file: Option<PathBuf>,
+}
+
+#[derive(Args)]
+pub struct StrandArg {
+    /// Take each DNA phrase and its reverse complement together
+    #[arg(long)]
+    pub both_strands: bool,
+}
+
+#[derive(Default)]
+pub struct Phrases {
+    pub texts: Vec<String>,
+    /// For each phrase from a file, that file's place in `files` and the line.
+    places: Vec<Option<(usize, Option<u64>)>>,
+    files: Vec<String>,
+}
+
+impl PhraseArgs {
+    /// The phrases, of which there must be some unless there are `defaults`.
+    pub fn read(&self, common: &Common, defaults: &[&str]) -> Outcome<Phrases> {
+        let mut phrases = Phrases::default();
+        for text in &self.typed {
+            if text.contains('.') && Path::new(text).is_file() {
+                tell(
+                    "note",
+                    &format!(
+                        "{text:?} names a file, but was taken as a phrase; to read it, use --phrases or --phrase-file"
+                    ),
+                );
+            }
+            phrases.push(text, None);
+        }
+        if let Some(path) = &self.phrases {
+            phrases.read_list(PhraseReader::new(common.source(path)?)?, common.settings().max_memory)?;
+        }
+        if let Some(path) = &self.phrase_file {
+            let (text, notes) = read_whole_phrase(common.source(path)?)?;
+            terminal::notes(&notes);
+            phrases.push(&text, Some((phrases.files.len(), None)));
+            phrases.files.push(path.display().to_string());
+        }
+        if phrases.texts.is_empty() {
+            defaults.iter().for_each(|text| phrases.push(text, None));
+        }
+        if phrases.texts.is_empty() {
+            return Err(Failure::BadUsage(
+                "no phrase was given; give some as arguments, or with --phrases or --phrase-file".to_owned(),
+            ));
+        }
+        Ok(phrases)
+    }
+}
+
+impl Phrases {
+    fn push(&mut self, text: &str, place: Option<(usize, Option<u64>)>) {
+        self.texts.push(text.to_owned());
+        self.places.push(place);
+    }
+
+    fn read_list(&mut self, mut reader: PhraseReader, max_memory: u64) -> Outcome {
+        let (before, mut bytes) = (self.texts.len(), 0);
+        while let Some(batch) = reader.next_batch(1 << 16)? {
+            for row in 0..batch.len() {
+                batch.fault(row).map_or(Ok(()), |fault| Err(fault.clone()))?;
+                bytes += batch.phrase(row).chars().count() as u64 * BYTES_PER_SYMBOL;
+                self.push(batch.phrase(row), Some((self.files.len(), Some(batch.line(row)))));
+            }
+            if bytes > max_memory {
+                let cause = format!("these phrases would need over {} MiB as one set", bytes >> 20);
+                return Err(Failure::BadInput(format!(
+                    "{}: {cause}; raise --max-memory, or use `table` to take each alone",
+                    reader.name()
+                )));
+            }
+        }
+        if self.texts.len() == before {
+            return Err(no_phrases(reader.name()));
+        }
+        self.files.push(reader.name().to_owned());
+        terminal::notes(&reader.into_notes());
+        Ok(())
+    }
+
+    fn place(&self, index: usize) -> String {
+        match self.places[index] {
+            Some((file, Some(line))) => format!("{}, line {line}: ", self.files[file]),
+            Some((file, None)) => format!("{}: ", self.files[file]),
+            None => String::new(),
+        }
+    }
+
+    /// Makes something of all the phrases. If that fails, the error names the first that fails alone.
+    pub fn located<T>(&self, make: impl Fn(&[String]) -> Result<T, Error>) -> Outcome<T> {
+        make(&self.texts).map_err(|error| {
+            let culprit = self.texts.chunks(1).position(|phrase| make(phrase).is_err());
+            Failure::BadInput(format!("{}{error}", culprit.map_or(String::new(), |index| self.place(index))))
+        })
+    }
+
+    /// The query for the whole set, after a word on any phrase that can't occur.
+    pub fn query<'a>(&self, model: &'a Model, both_strands: bool, common: &Common) -> Outcome<Query<'a>> {
+        let query = self.located(|phrases| query(model, phrases, both_strands))?;
+        for (shown, (index, reason)) in model.impossible_phrases(&self.texts).take(MOST_EXPLAINED + 1).enumerate() {
+            match shown {
+                MOST_EXPLAINED => tell("note", "more phrases are impossible; `table` lists each phrase's odds"),
+                _ => tell(
+                    "note",
+                    &format!("{}{} is impossible: {reason}", self.place(index), prose::phrase(&self.texts[index])),
+                ),
+            }
+        }
+        Ok(query.with_settings(common.settings()))
+    }
+}
+
+pub fn no_phrases(file: &str) -> Failure {
+    Failure::BadInput(format!("{file}: there are no phrases; list one on each line"))
+}
+
+/// The query for `phrases`, with their reverse complements if `both_strands`.
+pub fn query<'a>(model: &'a Model, phrases: &[impl AsRef<str>], both_strands: bool) -> Result<Query<'a>, Error> {
+    let forward = Query::new(model, phrases)?;
+    if !both_strands {
+        return Ok(forward);
+    }
+    let strands = |phrase: &str| [Ok(phrase.to_owned()), model.reverse_complement(phrase)];
+    Query::new(model, &phrases.iter().flat_map(|phrase| strands(phrase.as_ref())).collect::<Result<Vec<_>, _>>()?)
+}

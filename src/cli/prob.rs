@@ -1,0 +1,60 @@
+//! `wordodds prob`.
+
+use clap::Args;
+use wordodds::{Length, Odds, Probability};
+
+use super::common::{Common, LENGTHS_HELP, PlotArg};
+use super::model_args::ModelArgs;
+use super::phrase_args::{PhraseArgs, StrandArg};
+use crate::failure::Outcome;
+use crate::report::plot::{self, Line, Panel};
+use crate::report::{Output, Records, prose, terminal};
+
+pub const COLUMNS: [&str; 5] = ["length", "avoid", "hit", "log10_avoid", "log10_hit"];
+
+/// The chance that a text avoids every phrase, or holds at least one
+#[derive(Args)]
+#[command(after_help = "Examples:
+  wordodds prob 'to be or not to be' -n 300,1e18,1e24
+  wordodds prob HHHHHH TTTTTT --uniform HT -n 10..100:10 --format csv")]
+pub struct Prob {
+    #[command(flatten)]
+    phrases: PhraseArgs,
+    #[arg(short = 'n', long, help = LENGTHS_HELP, allow_hyphen_values = true)]
+    lengths: String,
+    #[command(flatten)]
+    strands: StrandArg,
+    #[command(flatten)]
+    plot: PlotArg,
+    #[command(flatten)]
+    model: ModelArgs,
+}
+
+impl Prob {
+    pub fn run(self, common: &Common, output: &mut Output) -> Outcome {
+        let (lengths, plot) = (Length::parse_list(&self.lengths)?, self.plot.open()?);
+        let (phrases, model) = (self.phrases.read(common, &[])?, self.model.load(common)?);
+        let query = phrases.query(&model, self.strands.both_strands, common)?;
+        let (odds, diagnostics) = terminal::during("solving", || query.odds_with_diagnostics(&lengths))?;
+        common.explain("solver", diagnostics);
+        if let Some(plot) = plot {
+            let panel =
+                |y_label, side| Panel { x_label: "length", y_label, lines: vec![line("", &lengths, &odds, side)] };
+            let panels = [panel("chance of a hit", Odds::hit), panel("chance of avoiding", Odds::avoid as fn(_) -> _)];
+            plot::write(plot, &format!("The odds of {}", prose::phrases(&phrases.texts)), &panels)?;
+        }
+        let mut records = Records::new(output, common.format(), &COLUMNS);
+        for (length, odds) in lengths.iter().zip(odds) {
+            records.push(|row| _ = row.whole(length).hit(odds.hit()))?;
+        }
+        records.finish()
+    }
+}
+
+/// One side of the odds against the length.
+pub fn line(name: &str, lengths: &[Length], odds: &[Odds], side: fn(Odds) -> Probability) -> Line {
+    Line {
+        name: name.to_owned(),
+        points: lengths.iter().zip(odds).map(|(length, &odds)| (length.to_f64().into(), side(odds).value())).collect(),
+    }
+}

@@ -1,0 +1,71 @@
+//! `wordodds sample`.
+
+use std::hash::{BuildHasher, RandomState};
+
+use clap::Args;
+use wordodds::{Model, Sampler};
+
+use super::common::{Common, whole_number};
+use super::model_args::ModelArgs;
+use crate::failure::{Failure, Outcome};
+use crate::report::{Format, Output, Records, terminal};
+
+const MAX_SYMBOLS: u64 = 100_000_000_000;
+
+/// Text typed by the model
+#[derive(Args)]
+#[command(after_help = "Examples:
+  wordodds sample --order 3 -n 70 --seed 1
+  wordodds sample --uniform 'a-z0-9' -n 12 --lines 5")]
+pub struct Sample {
+    /// Symbols in each text
+    #[arg(short = 'n', long, default_value = "200", allow_hyphen_values = true)]
+    length: String,
+    /// How many independent texts, one on each line
+    #[arg(long, value_name = "N", default_value = "1", allow_hyphen_values = true)]
+    lines: String,
+    /// Makes the text repeatable [default: a fresh seed, which --verbose shows]
+    #[arg(long)]
+    seed: Option<u64>,
+    #[command(flatten)]
+    model: ModelArgs,
+}
+
+impl Sample {
+    pub fn run(self, common: &Common, output: &mut Output) -> Outcome {
+        let length = whole_number("-n", &self.length, MAX_SYMBOLS)?;
+        let lines = whole_number("--lines", &self.lines, MAX_SYMBOLS / length.max(1))?;
+        if common.format() != Format::Text && length > common.settings().max_memory / 32 {
+            return Err(Failure::BadInput(format!(
+                "a cell of {length} symbols could pass --max-memory; use --format text, which streams"
+            )));
+        }
+        let (model, seed) = (self.model.load(common)?, self.seed.unwrap_or_else(|| RandomState::new().hash_one(())));
+        common.explain("seed", seed);
+        let (mut sampler, to_terminal) = (model.sampler(seed), output.is_terminal());
+        let mut write = || {
+            if common.format() == Format::Text {
+                return (0..lines).try_for_each(|_| {
+                    pieces(&model, &mut sampler, length)
+                        .chain(["\n"])
+                        .try_for_each(|piece| output.write(piece.as_bytes()))
+                });
+            }
+            let mut records = Records::new(output, common.format(), &["text"]);
+            (0..lines).try_for_each(|_| {
+                records.push(|row| _ = row.text(&pieces(&model, &mut sampler, length).collect::<String>()))
+            })?;
+            records.finish()
+        };
+        if to_terminal { write() } else { terminal::during("typing", write) }
+    }
+}
+
+/// A fresh text of `length` symbols, with spaces between them if they are words.
+pub fn pieces<'a>(model: &Model, sampler: &mut Sampler<'a>, length: u64) -> impl Iterator<Item = &'a str> {
+    sampler.restart();
+    let has_tokens = model.has_tokens();
+    (0..length)
+        .zip(sampler)
+        .flat_map(move |(index, symbol)| (has_tokens && index > 0).then_some(" ").into_iter().chain([symbol]))
+}

@@ -1,0 +1,169 @@
+//! `wordodds table`: while one batch is solved and formatted, the last is written and the next read.
+
+mod feed;
+mod ranking;
+mod rows;
+mod warnings;
+
+use std::path::PathBuf;
+
+use clap::Args;
+use indicatif::ProgressBar;
+use wordodds::{Length, ObservedCounts, Table};
+
+use super::common::{Common, LENGTHS_HELP, whole_number};
+use super::model_args::ModelArgs;
+use super::phrase_args::{StrandArg, no_phrases};
+use crate::failure::{Failure, Outcome};
+use crate::report::{Output, Records, terminal};
+use feed::Feed;
+use ranking::{Key, Ranking};
+use rows::{Chunk, Observed, Tabulator};
+use warnings::Warnings;
+
+/// Output rows in a batch: enough to keep the threads busy, and few enough to stay in cache.
+const BATCH_ROWS: usize = 1 << 14;
+/// On a large alphabet the phrases of a batch share sweeps, so it pays to gather many.
+const SHARING_BATCH_ROWS: usize = 1 << 18;
+
+/// Each phrase of a file on its own: its odds, and with observed counts its p-values
+///
+/// A bad row never stops the run or shifts the others: it gets a warning with its line number.
+#[derive(Args)]
+#[command(after_help = "Examples:
+  wordodds table phrases.txt -n 32,1e6
+  wordodds table --all-words 3 -n 100 --top 10 --format text
+  wordodds table --all-words 4 --fasta genome.fa --observed-in genome.fa --top 5")]
+pub struct TableCommand {
+    /// One phrase a line, or a table with a phrase column. An observed column adds p-values, and others are carried through
+    #[arg(required_unless_present = "all_words")]
+    file: Option<PathBuf>,
+    #[arg(short = 'n', long, help = LENGTHS_HELP, allow_hyphen_values = true, required_unless_present = "observed_in")]
+    lengths: Option<String>,
+    /// Tabulate every word of K symbols, instead of a file
+    #[arg(long, value_name = "K", conflicts_with = "file", allow_hyphen_values = true)]
+    all_words: Option<String>,
+    /// Count the phrases in this sequence or text, and take its length
+    #[arg(long, value_name = "FILE", conflicts_with = "lengths")]
+    observed_in: Option<PathBuf>,
+    /// Rank the phrases by their odds at the longest length, or by p-value if they have one
+    #[arg(long)]
+    sort: bool,
+    /// Keep only the first N of that ranking, in flat memory
+    #[arg(long, value_name = "N", allow_hyphen_values = true)]
+    top: Option<String>,
+    /// What comes first in the ranking, which this turns on
+    #[arg(long, value_name = "KEY")]
+    by: Option<Key>,
+    #[command(flatten)]
+    strands: StrandArg,
+    #[command(flatten)]
+    model: ModelArgs,
+}
+
+impl TableCommand {
+    pub fn run(self, common: &Common, output: &mut Output) -> Outcome {
+        let mut lengths = self.lengths.as_deref().map(Length::parse_list).transpose()?.unwrap_or_default();
+        let top = self.top.as_ref().map(|top| whole_number("--top", top, 1 << 40)).transpose()?;
+        let (model, settings) = (self.model.load(common)?, common.settings());
+        let mut feed = match (&self.file, &self.all_words) {
+            (Some(path), _) => Feed::file(common.source(path)?)?,
+            (_, length) => Feed::all_words(&model, length.as_deref().unwrap_or_default())?,
+        };
+        let observed = match &self.observed_in {
+            Some(path) => {
+                let source = common.source(path)?;
+                let sequence =
+                    terminal::during("reading the sequence", || ObservedCounts::read(&model, source, &settings))?;
+                terminal::notes(sequence.notes());
+                lengths.push(sequence.length().into());
+                Observed::In(sequence)
+            }
+            None => feed
+                .other_columns()
+                .iter()
+                .position(|name| name.eq_ignore_ascii_case("observed"))
+                .map_or(Observed::No, Observed::Column),
+        };
+        let has_counts = !matches!(observed, Observed::No);
+        let key = self.by.or((self.sort || top.is_some()).then_some(if has_counts { Key::PValue } else { Key::Hit }));
+        if key.is_some_and(Key::needs_counts) && !has_counts {
+            return Err(Failure::BadUsage(
+                "there are no p-values to rank by; give an observed column or --observed-in".to_owned(),
+            ));
+        }
+
+        let table = Table::new(&model, &lengths, settings)?;
+        common.explain(
+            "solver",
+            "the scalar cluster equation, and the general engine where that can't vouch for a phrase",
+        );
+        let (columns, carried) = rows::columns(feed.other_columns(), &observed);
+        let (to_terminal, total) = (output.is_terminal(), feed.total());
+        let mut records = Records::new(output, common.format(), &columns);
+        let tabulator = Tabulator {
+            model: &model,
+            table: &table,
+            settings,
+            labels: lengths.iter().map(Length::to_string).collect(),
+            longest: (0..lengths.len()).max_by_key(|&index| &lengths[index]).unwrap_or(0),
+            lengths: &lengths,
+            both_strands: self.strands.both_strands,
+            observed,
+            carried,
+            key,
+            name: feed.name(),
+            encoder: records.encoder(),
+        };
+        let mut ranking = key.map(|_| Ranking::new(top, settings.max_memory));
+        let rows =
+            if table.shares_work() { SHARING_BATCH_ROWS.min((settings.max_memory >> 11) as usize) } else { BATCH_ROWS };
+        let batch_size = (rows / lengths.len()).max(1);
+        let mut stream = |bar: &ProgressBar| {
+            rayon::scope(|_| pipeline(&mut feed, batch_size, &tabulator, &mut records, ranking.as_mut(), bar))
+        };
+        // Rows that scroll up a terminal are progress enough, and would tear a bar.
+        let warnings = if to_terminal && key.is_none() {
+            stream(&ProgressBar::hidden())
+        } else {
+            terminal::counting("phrases", total, stream)
+        }?;
+        ranking.into_iter().flat_map(Ranking::into_sorted).try_for_each(|rows| records.extend(&rows))?;
+        records.finish()?;
+        warnings.report(&model, &tabulator.name);
+        terminal::notes(&feed.into_notes());
+        Ok(())
+    }
+}
+
+fn pipeline(
+    feed: &mut Feed,
+    batch_size: usize,
+    tabulator: &Tabulator,
+    records: &mut Records,
+    mut ranking: Option<&mut Ranking>,
+    bar: &ProgressBar,
+) -> Outcome<Warnings> {
+    let mut warnings = Warnings::default();
+    let mut batch = Some(feed.next_batch(batch_size)?.ok_or_else(|| no_phrases(&tabulator.name))?);
+    let mut finished: Vec<Chunk> = Vec::new();
+    while batch.is_some() || !finished.is_empty() {
+        let cutoff = ranking.as_ref().and_then(|ranking| ranking.cutoff());
+        let write_then_read = || {
+            for chunk in finished.drain(..) {
+                match &mut ranking {
+                    Some(ranking) => ranking.add(&chunk.bytes, &chunk.ranks)?,
+                    None => records.extend(&chunk.bytes)?,
+                }
+                warnings.merge(chunk.warnings);
+            }
+            feed.next_batch(batch_size)
+        };
+        let (next, solved) = rayon::join(write_then_read, || {
+            batch.as_ref().map_or(Ok(Vec::new()), |batch| tabulator.chunks(batch, cutoff))
+        });
+        bar.inc(batch.map_or(0, |batch| batch.len() as u64));
+        (finished, batch) = (solved?, next?);
+    }
+    Ok(warnings)
+}

@@ -1,0 +1,73 @@
+//! Warnings about bad rows: the first few of each kind in full, and the rest summed up.
+
+use wordodds::Model;
+
+use crate::report::prose;
+use crate::report::terminal::tell;
+
+const SHOWN: usize = 5;
+
+#[derive(Clone, Copy, PartialEq)]
+pub enum Trouble {
+    UnknownSymbol,
+    /// Its detail is the phrase, since finding the reason is worth it only for those shown.
+    Impossible,
+    Unanswered,
+    NoCount,
+}
+
+const KINDS: [(Trouble, &str); 4] = [
+    (Trouble::UnknownSymbol, "have an unknown symbol, and hit 0"),
+    (Trouble::Impossible, "are impossible under the model, and have hit 0"),
+    (Trouble::Unanswered, "have no answer, and their cells are empty"),
+    (Trouble::NoCount, "have no observed count, and no p-values"),
+];
+
+#[derive(Default)]
+struct Kind {
+    rows: u64,
+    /// The line, unless the detail names it itself.
+    first: Vec<(Option<u64>, String)>,
+}
+
+#[derive(Default)]
+pub struct Warnings([Kind; KINDS.len()]);
+
+impl Warnings {
+    pub fn add(&mut self, trouble: Trouble, line: Option<u64>, detail: impl FnOnce() -> String) {
+        let kind = &mut self.0[trouble as usize];
+        kind.rows += 1;
+        if kind.first.len() < SHOWN {
+            kind.first.push((line, detail()));
+        }
+    }
+
+    pub fn merge(&mut self, later: Self) {
+        for (kind, later) in self.0.iter_mut().zip(later.0) {
+            kind.rows += later.rows;
+            kind.first.extend(later.first.into_iter().take(SHOWN - kind.first.len()));
+        }
+    }
+
+    pub fn report(&self, model: &Model, file: &str) {
+        for (kind, (trouble, summary)) in self.0.iter().zip(KINDS) {
+            for (line, detail) in &kind.first {
+                let place = line.map_or(String::new(), |line| format!("{file}, line {line}: "));
+                if trouble == Trouble::Impossible {
+                    let reason = model
+                        .impossible_phrases(&[detail])
+                        .next()
+                        .map_or(String::new(), |(_, reason)| format!(": {reason}"));
+                    tell("warning", &format!("{place}{} is impossible{reason}", prose::phrase(detail)));
+                } else {
+                    tell("warning", &format!("{place}{detail}"));
+                }
+            }
+            if kind.rows > 1 {
+                let hidden =
+                    if kind.rows > SHOWN as u64 { format!(" (the first {SHOWN} are shown)") } else { String::new() };
+                tell("warning", &format!("{} rows {summary}{hidden}", kind.rows));
+            }
+        }
+    }
+}

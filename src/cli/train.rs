@@ -1,0 +1,42 @@
+//! `wordodds train`.
+
+use clap::Args;
+
+use super::common::Common;
+use super::model_args::ModelArgs;
+use crate::failure::Outcome;
+use crate::report::{Output, Records, terminal};
+
+/// Write the model itself, in the form that --model reads back
+#[derive(Args)]
+#[command(after_help = "Examples:
+  wordodds train --order 2 -o english.csv
+  wordodds train --uniform HT --format json")]
+pub struct Train {
+    #[command(flatten)]
+    model: ModelArgs,
+}
+
+impl Train {
+    pub fn run(self, common: &Common, output: &mut Output) -> Outcome {
+        let model = self.model.load(common)?;
+        if model.has_tokens() && model.alphabet().all(|word| word.chars().count() == 1) {
+            terminal::tell("note", "every word is one character, so give --tokens again with --model");
+        }
+        let to_terminal = output.is_terminal();
+        let mut records = Records::new(output, common.format(), &["context", "symbol", "count", "probability"]);
+        let mut write = || {
+            model.for_each_transition(|transition| {
+                records.push(|row| {
+                    _ = row
+                        .text(transition.context)
+                        .text(transition.symbol)
+                        .maybe(transition.count)
+                        .number(transition.probability)
+                })
+            })
+        };
+        if to_terminal { write() } else { terminal::during("writing the model", write) }?;
+        records.finish()
+    }
+}

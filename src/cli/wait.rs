@@ -1,0 +1,88 @@
+//! `wordodds wait`.
+
+use clap::Args;
+use rayon::prelude::*;
+use wordodds::{Error, Wait, Wide};
+
+use super::common::Common;
+use super::model_args::ModelArgs;
+use super::phrase_args::{self, PhraseArgs, StrandArg};
+use crate::failure::Outcome;
+use crate::report::terminal::{self, tell};
+use crate::report::{Format, Output, Records, prose};
+
+/// The symbols typed until a phrase is complete, and which phrase comes first
+///
+/// The first row is for any of the phrases. Each later one is for a phrase alone, with its chance to
+/// come first; a tie goes to the shorter phrase.
+#[derive(Args)]
+#[command(after_help = "Examples:
+  wordodds wait HHT THH --uniform HT
+  wordodds wait ABRACADABRA --uniform A-Z --quantiles 0.05,0.95")]
+pub struct WaitCommand {
+    #[command(flatten)]
+    phrases: PhraseArgs,
+    /// Quantiles besides the median, between 0 and 1
+    #[arg(long, alias = "quantile", value_name = "LEVELS", value_delimiter = ',', allow_negative_numbers = true)]
+    quantiles: Vec<f64>,
+    #[command(flatten)]
+    strands: StrandArg,
+    #[command(flatten)]
+    model: ModelArgs,
+}
+
+impl WaitCommand {
+    pub fn run(self, common: &Common, output: &mut Output) -> Outcome {
+        let (phrases, model) = (self.phrases.read(common, &[])?, self.model.load(common)?);
+        let (both_strands, levels) = (self.strands.both_strands, [&[0.5], &self.quantiles[..]].concat());
+        let query = phrases.query(&model, both_strands, common)?;
+        common.note_recursive_only("waits");
+        common.explain("solver", "recursive form");
+        let (any, firsts, alone) = terminal::during("solving", || {
+            let any = query.wait(&levels)?;
+            let wait_for = |phrase: &String| {
+                phrase_args::query(&model, &[phrase], both_strands)?.with_settings(common.settings()).wait(&levels)
+            };
+            let alone = if phrases.texts.len() == 1 {
+                vec![any.clone()]
+            } else {
+                phrases.texts.par_iter().map(wait_for).collect::<Vec<_>>().into_iter().collect::<Result<_, _>>()?
+            };
+            let mut firsts = query.first()?;
+            if both_strands {
+                // A palindrome is its own other strand, and has its chance only once.
+                let together = |(phrase, shares): (&String, &[Wide])| {
+                    Ok(if model.reverse_complement(phrase)?.eq_ignore_ascii_case(phrase) {
+                        shares[0]
+                    } else {
+                        shares[0] + shares[1]
+                    })
+                };
+                firsts = phrases.texts.iter().zip(firsts.chunks(2)).map(together).collect::<Result<_, Error>>()?;
+            }
+            Ok::<_, Error>((any, firsts, alone))
+        })?;
+        if !any.mean.is_finite() {
+            tell(
+                "note",
+                &format!("the wait may never end: the chance that it does is {}", prose::digits(any.ever, 10)),
+            );
+        }
+
+        let mut columns = ["phrase", "first", "mean", "sd", "median"].map(String::from).to_vec();
+        columns.extend(self.quantiles.iter().map(|level| format!("q{level}")));
+        let is_text = common.format() == Format::Text;
+        let label = |phrase: &String| if is_text { prose::phrase(phrase) } else { phrase.clone() };
+        let any_row = (if is_text { "any phrase" } else { "" }.to_owned(), (any.ever, any));
+        let mut records = Records::new(output, common.format(), &columns);
+        for (label, (first, Wait { mean, sd, quantiles, .. })) in
+            [any_row].into_iter().chain(phrases.texts.iter().map(label).zip(firsts.into_iter().zip(alone)))
+        {
+            records.push(|row| {
+                row.text(&label);
+                [first, mean, sd].into_iter().chain(quantiles).for_each(|number| _ = row.number(number));
+            })?;
+        }
+        records.finish()
+    }
+}

@@ -1,0 +1,42 @@
+//! How a run can end early, and its exit status.
+
+use std::io;
+use std::process::ExitCode;
+
+use crate::report::terminal::tell;
+
+pub type Outcome<T = ()> = Result<T, Failure>;
+
+pub enum Failure {
+    BadInput(String),
+    BadUsage(String),
+    /// Whoever was reading has all they want, as `head` does.
+    ClosedPipe,
+}
+
+impl Failure {
+    pub fn writing(name: &str, error: &io::Error) -> Self {
+        match error.kind() {
+            io::ErrorKind::BrokenPipe => Self::ClosedPipe,
+            _ => Self::BadInput(format!(
+                "{name}: can't be written: {error}; check that its folder exists, is writable and has room"
+            )),
+        }
+    }
+
+    pub fn report(self) -> ExitCode {
+        let (message, status) = match self {
+            Self::BadInput(message) => (message, 1),
+            Self::BadUsage(message) => (message, 2),
+            Self::ClosedPipe => return ExitCode::SUCCESS,
+        };
+        tell("error", &message);
+        ExitCode::from(status)
+    }
+}
+
+impl From<wordodds::Error> for Failure {
+    fn from(error: wordodds::Error) -> Self {
+        Self::BadInput(error.to_string())
+    }
+}

@@ -1,0 +1,80 @@
+//! Where output goes. A file is replaced only once the run has succeeded.
+
+use std::fs::{self, File};
+use std::io::{self, BufWriter, IsTerminal, Write};
+use std::path::{Path, PathBuf};
+
+use tempfile::{Builder, TempPath};
+
+use crate::failure::{Failure, Outcome};
+
+pub struct Output {
+    name: String,
+    writer: BufWriter<Box<dyn Write + Send>>,
+    /// The file being written, and the one that it will replace.
+    pending: Option<(TempPath, PathBuf)>,
+    is_terminal: bool,
+}
+
+impl Output {
+    /// Call this before the long work, so that a bad path fails at once.
+    pub fn open(path: Option<&Path>) -> Outcome<Self> {
+        let Some(path) = path.filter(|path| *path != Path::new("-")) else {
+            let writer = BufWriter::new(Box::new(io::stdout()) as _);
+            return Ok(Self {
+                name: "standard output".to_owned(),
+                writer,
+                pending: None,
+                is_terminal: io::stdout().is_terminal(),
+            });
+        };
+        let name = path.display().to_string();
+        let (file, pending) = stage(path).map_err(|error| Failure::writing(&name, &error))?;
+        Ok(Self { name, writer: BufWriter::new(Box::new(file)), pending, is_terminal: false })
+    }
+
+    pub fn is_terminal(&self) -> bool {
+        self.is_terminal
+    }
+
+    pub fn write(&mut self, bytes: &[u8]) -> Outcome {
+        self.writer.write_all(bytes).map_err(|error| Failure::writing(&self.name, &error))
+    }
+
+    pub fn line(&mut self, text: &str) -> Outcome {
+        self.write(text.as_bytes())?;
+        self.write(b"\n")
+    }
+
+    /// A line in bold, where a terminal shows it and `NO_COLOR` allows.
+    pub fn heading(&mut self, text: &str) -> Outcome {
+        let styled = self.is_terminal && std::env::var_os("NO_COLOR").is_none_or(|value| value.is_empty());
+        if styled { self.line(&format!("\x1b[1m{text}\x1b[0m")) } else { self.line(text) }
+    }
+
+    pub fn finish(mut self) -> Outcome {
+        let persist = |(staged, target): (TempPath, PathBuf)| staged.persist(target).map_err(|failure| failure.error);
+        let finished = self.writer.flush().and_then(|()| self.pending.map_or(Ok(()), persist));
+        finished.map_err(|error| Failure::writing(&self.name, &error))
+    }
+}
+
+fn stage(path: &Path) -> io::Result<(File, Option<(TempPath, PathBuf)>)> {
+    let existing = fs::metadata(path).ok();
+    // A device or a pipe can't be replaced, only written to.
+    if existing.as_ref().is_some_and(|metadata| !metadata.is_file())
+        || path.starts_with("/dev/fd")
+        || path.starts_with("/dev/stdout")
+    {
+        return Ok((File::options().append(true).open(path)?, None));
+    }
+    let target = fs::canonicalize(path).unwrap_or_else(|_| path.to_owned());
+    let folder = target.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."));
+    let (file, staged) =
+        Builder::new().prefix(".wordodds-").make_in(folder, |path| File::create_new(path))?.into_parts();
+    if let Some(metadata) = existing {
+        File::options().write(true).open(&target)?;
+        file.set_permissions(metadata.permissions())?;
+    }
+    Ok((file, Some((staged, target))))
+}

@@ -1,0 +1,90 @@
+//! Numbers and phrases as people read them.
+
+use wordodds::{Model, Probability, Wide};
+
+/// `number` to so many significant digits.
+pub fn digits(number: Wide, significant: usize) -> String {
+    let scientific = format!("{number:.*}", significant - 1);
+    match (number.to_f64(), scientific.parse::<f64>()) {
+        (whole, _) if whole.fract() == 0.0 && (1.0..1e13).contains(&whole.abs()) && significant >= 10 => {
+            whole.to_string()
+        }
+        (_, Ok(rounded)) if (1e-4..1e10).contains(&rounded.abs()) => rounded.to_string(),
+        _ => scientific,
+    }
+}
+
+/// A probability that only rounds to 1 shows what it lacks.
+pub fn probability(probability: Probability) -> String {
+    match probability.complement().value() {
+        rest if !rest.is_zero() && rest < 1e-7.into() => format!("1 - {}", digits(rest, 4)),
+        _ => digits(probability.value(), 10),
+    }
+}
+
+/// A length in decimal, with a long run of zeros as an exponent.
+pub fn length(digits: &str) -> String {
+    let significant = digits.trim_end_matches('0');
+    match (significant.split_at_checked(1), digits.len() - significant.len()) {
+        (Some((first, "")), 6..) => format!("{first}e{}", digits.len() - 1),
+        (Some((first, rest)), 6..) => format!("{first}.{rest}e{}", digits.len() - 1),
+        _ => digits.to_owned(),
+    }
+}
+
+pub fn grouped(number: u64) -> String {
+    if number < 1000 { number.to_string() } else { format!("{},{:03}", grouped(number / 1000), number % 1000) }
+}
+
+/// A quantity to about three digits: `5,479`, `31.6 million`, `1.51e26`.
+pub fn amount(number: Wide) -> String {
+    let rounded: f64 = digits(number, 3).parse().unwrap_or(f64::INFINITY);
+    match [(1e12, "trillion"), (1e9, "billion"), (1e6, "million")].into_iter().find(|unit| rounded >= unit.0) {
+        Some((unit, name)) if rounded < 1e15 => format!("{} {name}", digits((rounded / unit).into(), 3)),
+        None if rounded >= 100.0 => grouped(number.to_f64().round() as u64),
+        _ => digits(number, 3),
+    }
+}
+
+pub fn one_in(chance: Probability) -> String {
+    let (value, rest) = (chance.value(), chance.complement().value());
+    match chance.to_f64() {
+        _ if value.is_zero() => "never".to_owned(),
+        _ if rest.is_zero() => "certain".to_owned(),
+        near if near > 0.9 => format!("all but 1 in {}", amount(Wide::ONE / rest)),
+        near if near >= 1e-4 => format!("1 in {} ({}%)", amount(Wide::ONE / value), digits(value * 100.0, 3)),
+        _ => format!("1 in {}", amount(Wide::ONE / value)),
+    }
+}
+
+pub const SECONDS_IN_A_YEAR: f64 = 365.25 * 86_400.0;
+
+pub fn duration(seconds: Wide) -> String {
+    let units = [(SECONDS_IN_A_YEAR, "years"), (86_400.0, "days"), (3600.0, "hours"), (60.0, "minutes")];
+    let (size, name) = units.into_iter().find(|unit| seconds >= (2.0 * unit.0).into()).unwrap_or((1.0, "seconds"));
+    format!("{} {name}", amount(seconds * (1.0 / size)))
+}
+
+/// A phrase in quotes, cut short if it is long.
+pub fn phrase(text: &str) -> String {
+    match text.char_indices().nth(60) {
+        Some(_) => format!(
+            "{:?}... ({} characters)",
+            text.chars().take(40).collect::<String>(),
+            grouped(text.chars().count() as u64)
+        ),
+        None => format!("{text:?}"),
+    }
+}
+
+pub fn phrases(list: &[String]) -> String {
+    match list.len() {
+        ..=4 => list.iter().map(|text| phrase(text)).collect::<Vec<_>>().join(" or "),
+        count => format!("any of {} phrases", grouped(count as u64)),
+    }
+}
+
+pub fn model(model: &Model) -> String {
+    let (symbols, transitions) = (grouped(model.symbols() as u64), grouped(model.transitions() as u64));
+    format!("{}: order {}, {symbols} symbols, {transitions} transitions", model.description(), model.order())
+}
