@@ -151,7 +151,7 @@ impl<'a> Level<'a> {
         let after = if tail.is_steep() { &next.avoid } else { &next.hit };
         let found = mismatch(before.iter().copied().zip(after.iter().copied()), (before[start], after[start]), floor);
         let stalled = found > 0.5 * std::mem::replace(last_mismatch, found);
-        (found <= TIGHT || conserved && found <= LOOSE && stalled).then_some(tail)
+        (found <= TIGHT || conserved && found <= LOOSE / 10.0 && stalled).then_some(tail)
     }
 
     fn double(&mut self, later_hits: &[Wide]) {

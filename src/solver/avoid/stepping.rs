@@ -55,7 +55,8 @@ pub(in crate::solver) struct Walk<'a> {
     earliest_tail: usize,
     /// The power of two that each lane is in units of.
     exponents: [f64; 2],
-    last_mismatch: f64,
+    /// The least mismatch so far, and how many checks have failed to beat it.
+    best: (f64, u32),
     curve: Curve,
 }
 
@@ -64,7 +65,7 @@ impl<'a> Walk<'a> {
         let watched = transfer.hits.iter().filter(|_| sums == RowSums::One).map(|hit| hit.0).collect();
         let points = vec![Weighed { avoid: transfer.finals[transfer.start].into(), hit: Wide::ZERO }];
         let curve = Curve { points, first_hits: vec![Wide::ZERO], tail: None, mismatch: 0.0, sums };
-        Self { transfer, watched, earliest_tail: 0, exponents: [0.0; 2], last_mismatch: f64::INFINITY, curve }
+        Self { transfer, watched, earliest_tail: 0, exponents: [0.0; 2], best: (f64::INFINITY, 0), curve }
     }
 
     /// Counts only the hits in `state`. Survival is taken to have settled after `settled` steps.
@@ -176,12 +177,22 @@ impl<'a> Walk<'a> {
             if tail.is_steep() && hits <= LOOSE { hits.max(of(AVOID)) } else { hits }
         };
         let least_final = if conserved { 1.0 } else { least_positive(&self.transfer.finals) };
-        let found = measure(tail.floor(previous, steps as f64 - 1.0, least_final));
+        let floor = tail.floor(previous, steps as f64 - 1.0, least_final);
+        let found = measure(floor);
+        self.best = if found < self.best.0 { (found, 0) } else { (self.best.0, self.best.1 + 1) };
         // The bound is for the worst state, and on a large chain each further digit of it is dear.
-        let enough = if conserved && self.transfer.states > 2000 { 1e-13 } else { TIGHT };
-        if found <= enough || found <= LOOSE && found > 0.95 * self.last_mismatch {
+        let is_large = conserved && self.transfer.states > 2000;
+        let enough = if self.best.1 >= 4 {
+            LOOSE
+        } else if is_large {
+            LOOSE / 5.0
+        } else {
+            0.0
+        };
+        // In the cluster form the states that survive longest may be small differences of large entries.
+        let bound = if self.transfer.signed { found * (previous / floor).to_f64() } else { found };
+        if found <= TIGHT || bound <= enough {
             (self.curve.tail, self.curve.mismatch) = (Some(tail), found);
         }
-        self.last_mismatch = found;
     }
 }

@@ -14,7 +14,7 @@ use super::{Counting, Split};
 use crate::number::Wide;
 
 /// The relative error accepted, as a multiple of max(1, |ln p|).
-const TOLERANCE: f64 = 3e-12;
+const TOLERANCE: f64 = 7e-12;
 /// A point of the circle this far below the real one, as a logarithm, adds nothing.
 const NEGLIGIBLE: f64 = 50.0;
 const ROUNDING: f64 = 4e-16;
@@ -81,7 +81,7 @@ impl Inverter<'_> {
         let whole = self.generating.ln_at(ln_z, negligible)?;
         let gap = whole - self.ln_none;
         let part = if gap.re > 40.0 { whole } else { exp_m1(gap).ln() + self.ln_none };
-        let error = ROUNDING * (whole.l1_norm() * (whole.re - part.re).exp() + part.l1_norm() + 4.0);
+        let error = ROUNDING * ((whole.l1_norm() * (whole.re - part.re).exp()).max(part.l1_norm()) + 4.0);
         (part.is_finite() && error.is_finite()).then_some((part, error))
     }
 
@@ -192,7 +192,7 @@ impl Window {
             let (index, outer) = if x >= 0.0 { (size - 1 - step, size - step) } else { (step, step - 1) };
             tails[index] = (tails[outer] + mass(outer)) * damping;
         }
-        let tail_error = self.error * (damping / (1.0 - damping)).min(size as f64 / 4.0);
+        let tail_error = self.error * (damping / (1.0 - damping)).min(1.5 * self.tilt.sd + 2.0);
         let split = |count: u64| {
             let index = usize::try_from(count.checked_sub(self.first)?).ok().filter(|&index| index < size)?;
             let unit = Wide::exp(ln_total - x * count as f64);

@@ -1,0 +1,94 @@
+use dashu_ratio::RBig;
+use proptest::prelude::*;
+use wordodds::{Distribution, Query};
+
+use crate::oracle::{Big, ln, occurrences};
+use crate::random::{any_case, config};
+use crate::*;
+
+fn count(model: &Model, phrases: &[&str], length: &str, counts: std::ops::RangeInclusive<u64>) -> Distribution {
+    Query::new(model, phrases).unwrap().count(&length.parse().unwrap(), Some(counts)).unwrap()
+}
+
+proptest! {
+    #![proptest_config(config(100))]
+
+    #[test]
+    fn agrees_with_enumeration(case in any_case(4, 4), length in 0..=7usize) {
+        let texts: Vec<(usize, RBig)> = case.oracle().texts(length).into_iter().map(|(text, chance)| (occurrences(&text, &case.phrases), chance)).collect();
+        let expect = |value: &dyn Fn(usize) -> RBig| texts.iter().fold(RBig::ZERO, |total, (count, chance)| total + value(*count) * chance);
+        let model = case.model();
+        let got = Query::new(&model, &case.phrases).unwrap().count(&(length as u64).into(), Some(0..=12)).unwrap();
+        let mean = expect(&RBig::from);
+        assert_ln(got.mean, ln(&mean), "mean");
+        assert_ln(got.sd, ln(&expect(&|count| (RBig::from(count) - &mean).sqr())) / 2.0, "sd");
+        for (k, row) in got.rows.iter().enumerate() {
+            assert_ln(row.exactly.value(), ln(&expect(&|count| u8::from(count == k).into())), ("exactly", k));
+            assert_ln(row.at_least.value(), ln(&expect(&|count| u8::from(count >= k).into())), ("at least", k));
+            assert_ln(row.at_most.value(), ln(&expect(&|count| u8::from(count <= k).into())), ("at most", k));
+        }
+    }
+
+    #[test]
+    fn long_texts_agree_with_stepping_the_distribution(case in any_case(2, 9), length in 300..700usize, first in 0..70usize, span in 0..12usize) {
+        let (model, last) = (case.model(), first + span);
+        let law = case.oracle().counts(&case.phrases, length, last + 2);
+        let got = Query::new(&model, &case.phrases).unwrap().count(&(length as u64).into(), Some(first as u64..=last as u64)).unwrap();
+        for (k, row) in (first..).zip(&got.rows) {
+            assert_ln(row.exactly.value(), law[k].ln(), ("exactly", k, &got.summary));
+            assert_ln(row.at_least.value(), Big::sum(&law[k..]).ln(), ("at least", k, &got.summary));
+            assert_ln(row.at_most.value(), Big::sum(&law[..=k]).ln(), ("at most", k, &got.summary));
+        }
+    }
+}
+
+/// SP 800-22's overlapping template test, with the corrected probabilities.
+#[test]
+fn nist_overlapping_templates() {
+    let rows = count(&uniform("01"), &["111111111"], "1032", 0..=5).rows;
+    for (row, want) in rows.iter().zip([0.364091, 0.185659, 0.139381, 0.100571, 0.0704323]) {
+        assert!((row.exactly.to_f64() / want - 1.0).abs() < 5e-6, "{row:?}");
+    }
+    assert_value(rows[5].at_least.value(), "0.13986544587282249192");
+}
+
+/// The values come from ball arithmetic.
+#[test]
+fn words_in_a_phage() {
+    let lambda = model_file(LAMBDA);
+    let far = count(&lambda, &["GAATTC"], "48502", 0..=400);
+    assert_value(far.rows[400].at_least.value(), "9.85874277678037e-398");
+    assert_value(far.mean, "16.434425813071834");
+    assert_value(count(&lambda, &["GCTGGTGGCTGGTG"], "1e9", 30..=30).rows[0].at_least.value(), "4.66576931901772e-10");
+    let common = count(&lambda, &["GAT"], "48502", 915..=915).rows[0];
+    assert_value(common.at_least.value(), "0.118939202553114");
+    assert_value(common.at_most.value(), "0.887833717580538");
+}
+
+/// Heads are binomial, and Stirling's series gives the middle term.
+#[test]
+fn counts_in_the_millions() {
+    let heads = count(&uniform("HT"), &["H"], "2e7", 10_000_000..=10_000_000);
+    let middle = (std::f64::consts::PI * 1e7).powf(-0.5) * (1.0 - 1.0 / 8e7);
+    assert_ln(heads.rows[0].exactly.value(), middle.ln(), "exactly");
+    assert_ln(heads.rows[0].at_least.value(), (0.5 + middle / 2.0).ln(), "at least");
+    assert_ln(heads.sd, 5e6f64.sqrt().ln(), "sd");
+    assert_ln(count(&uniform("HT"), &["H"], "1e30", 0..=1).sd, 5e14f64.ln(), "sd");
+}
+
+/// Half the texts hold no a, and the other half are binomial.
+#[test]
+fn a_split_chain_has_two_humps() {
+    let split = count(&model_file(TWO_COINS), &["a"], "1e12", 0..=2);
+    assert_value(split.rows[0].exactly.value(), "0.5");
+    assert_value(split.mean, "2.5e11");
+    assert_ln(split.sd, (6.25e22f64 + 1.25e11).sqrt().ln(), "sd");
+    assert_ln(split.rows[1].exactly.value(), 1e12f64.ln() - (1e12 + 1.0) * 2f64.ln(), "exactly 1");
+}
+
+#[test]
+fn a_certain_count_has_no_spread() {
+    let every_letter = count(&model_file(TWO_LETTERS), &["a", "b"], "1e9", 0..=0);
+    assert!(every_letter.sd.is_zero());
+    assert_value(every_letter.mean, "1e9");
+}
