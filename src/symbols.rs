@@ -18,36 +18,55 @@ const ABSENT: Symbol = Symbol::MAX;
 #[derive(Clone, Default)]
 pub(crate) struct Interner {
     text: String,
-    /// Each string's place in `text`.
-    spans: Vec<(usize, usize)>,
-    index: HashTable<u32>,
+    /// Where each string ends in `text`.
+    ends: Vec<usize>,
+    index: HashTable<(Key, u32)>,
+}
+
+/// A short string's length and bytes, or a long one's hash. Most words are short, and are then
+/// found with one cache miss instead of three.
+type Key = [u8; 8];
+
+#[inline]
+fn key(string: &str) -> Key {
+    let packed = match string.len() {
+        length @ ..8 => string.bytes().fold(0, |packed, byte| packed << 8 | u64::from(byte)) << 8 | length as u64,
+        _ => FxBuildHasher.hash_one(string) | 0xff,
+    };
+    packed.to_le_bytes()
+}
+
+#[inline]
+fn hash(key: Key) -> u64 {
+    let product = u128::from(u64::from_le_bytes(key)) * 0x9e37_79b9_7f4a_7c15;
+    product as u64 ^ (product >> 64) as u64
 }
 
 impl Interner {
     pub fn len(&self) -> usize {
-        self.spans.len()
+        self.ends.len()
     }
 
     #[inline]
     pub fn get(&self, number: u32) -> &str {
-        let (start, end) = self.spans[number as usize];
-        &self.text[start..end]
+        let number = number as usize;
+        &self.text[number.checked_sub(1).map_or(0, |previous| self.ends[previous])..self.ends[number]]
     }
 
     #[inline]
     pub fn find(&self, string: &str) -> Option<u32> {
-        self.index.find(FxBuildHasher.hash_one(string), |&number| self.get(number) == string).copied()
+        let key = key(string);
+        self.index
+            .find(hash(key), |entry| entry.0 == key && (string.len() < 8 || self.get(entry.1) == string))
+            .map(|entry| entry.1)
     }
 
     pub fn intern(&mut self, string: &str) -> u32 {
         self.find(string).unwrap_or_else(|| {
-            let Self { text, spans, index } = self;
-            let number = spans.len() as u32;
-            spans.push((text.len(), text.len() + string.len()));
-            text.push_str(string);
-            let rehash =
-                |&number: &u32| FxBuildHasher.hash_one(&text[spans[number as usize].0..spans[number as usize].1]);
-            index.insert_unique(FxBuildHasher.hash_one(string), number, rehash);
+            let (key, number) = (key(string), self.len() as u32);
+            self.text.push_str(string);
+            self.ends.push(self.text.len());
+            self.index.insert_unique(hash(key), (key, number), |entry| hash(entry.0));
             number
         })
     }

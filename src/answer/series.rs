@@ -8,6 +8,7 @@ use dashu_ratio::RBig;
 
 use super::Expression;
 use crate::error::{Error, Result};
+use crate::graph::reach;
 use crate::limits::MAX_WORK;
 use crate::model::{Chain, State, WeightTable, Weights};
 use crate::number::{Length, Polynomial, Weight, Wide, sum};
@@ -231,9 +232,13 @@ impl<'a> Series<'a> {
             ));
         }
         // Weights that are probabilities get the guarantees of probabilities.
-        let reachable = |&(state, _): &(State, RBig)| state == exact.shape.start() || exact.shape.next.contains(&state);
-        let conserved = exact.finals.iter().all(RBig::is_one)
-            && !(0..).zip(row_sums(&exact)).filter(|row| !row.1.is_one()).any(|row| reachable(&row));
+        let shape = &exact.shape;
+        let reachable = reach(shape.start(), &mut vec![false; shape.states()], |state| {
+            shape.row(state).map(|entry| shape.next(entry))
+        });
+        let sums: Vec<RBig> = row_sums(&exact).collect();
+        let conserved =
+            exact.finals.iter().all(RBig::is_one) && reachable.iter().all(|&state| sums[state as usize].is_one());
         work(&chain, if conserved { RowSums::One } else { RowSums::Any })
     }
 }

@@ -127,12 +127,14 @@ impl<const WORDS: usize> Sorted<WORDS> {
     }
 
     /// One pass over the sorted grams for each length of context.
-    fn levels(&self, rank: &[u32]) -> Result<GramLevels> {
+    fn levels(mut self, rank: &[u32]) -> Result<GramLevels> {
         let mut levels = GramLevels::default();
         // The first gram under each context of the level above, which is how a context finds its parent.
         let mut parents: Vec<u32> = Vec::new();
         for depth in 0..=self.order {
             let first_parent = levels.contexts.len() - parents.len();
+            let is_last = depth == self.order;
+            levels.symbols.reserve_exact(if is_last { self.grams.len() } else { 0 });
             let (mut starts, mut parent, mut previous) = (Vec::new(), 0, None);
             for (index, gram) in self.grams.iter().enumerate().filter(|(_, gram)| gram.code(depth) != BREAK) {
                 let shared = previous.replace(gram).map(|previous| gram.shared(previous));
@@ -149,7 +151,7 @@ impl<const WORDS: usize> Sorted<WORDS> {
                     Some(count) if shared.is_some_and(|shared| shared > depth) => *count += self.counts[index],
                     _ => {
                         levels.symbols.push(rank[gram.code(depth) as usize]);
-                        levels.counts.push(self.counts[index]);
+                        levels.counts.extend((!is_last).then_some(self.counts[index]));
                     }
                 }
             }
@@ -157,7 +159,13 @@ impl<const WORDS: usize> Sorted<WORDS> {
             self.check_memory(self.grams.len() * 8 * WORDS + levels.symbols.len() * 20 + levels.contexts.len() * 60)?;
         }
         levels.offsets.push(levels.symbols.len() as u32);
-        Ok(levels)
+        // The longest grams' counts are the last level as they stand, and a copy would be the peak of memory.
+        let mut grams = self.grams.into_iter();
+        self.counts.retain(|_| grams.next().is_some_and(|gram| gram.code(self.order) != BREAK));
+        drop(grams);
+        self.counts.reserve_exact(2 * levels.counts.len());
+        self.counts.splice(..0, levels.counts);
+        Ok(GramLevels { counts: self.counts, ..levels })
     }
 }
 
@@ -166,7 +174,7 @@ impl<const WORDS: usize> Counter for Sorted<WORDS> {
         self.window.extend_from_slice(codes);
         self.pending.extend(self.window.windows(self.order + 1).filter(|gram| gram[0] != BREAK).map(Gram::pack));
         self.window.drain(..self.window.len().saturating_sub(self.order));
-        if self.pending.len() >= (self.grams.len() / 4).max((1 << 20) / WORDS) {
+        if self.pending.len() >= (self.grams.len() / 4).max((1 << 18) / WORDS) {
             self.merge_pending()?;
         }
         Ok(())

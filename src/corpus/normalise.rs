@@ -108,7 +108,8 @@ pub(crate) fn for_each_normalised(
     let mut after_space = true;
     loop {
         let next = || text.next_piece(|line| safe_cut(line, keep_words)).transpose();
-        let raw: Vec<String> = std::iter::from_fn(next).take(8).collect::<Result<_>>()?;
+        let raw: Vec<String> =
+            std::iter::from_fn(next).take(4 * rayon::current_num_threads()).collect::<Result<_>>()?;
         if raw.is_empty() {
             return Ok(());
         }

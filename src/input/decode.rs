@@ -9,7 +9,7 @@ use flate2::read::MultiGzDecoder;
 use super::source::{Source, unreadable};
 use crate::error::{Error, Result};
 
-const BLOCK: u64 = 1 << 18;
+const BLOCK: u64 = 1 << 16;
 
 pub(super) struct Decoder {
     pub name: String,

@@ -7,7 +7,7 @@ use super::decode::Decoder;
 use crate::error::{Error, Result};
 
 /// A piece is cut inside a line only once it has grown to this many bytes.
-const LONG_PIECE: usize = 1 << 20;
+const LONG_PIECE: usize = 1 << 16;
 /// Past this, a line is taken for a mistake rather than held in memory.
 const LONGEST_LINE: usize = 1 << 26;
 

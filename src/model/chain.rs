@@ -24,9 +24,10 @@ pub(crate) struct Shape {
     pub alphabet_size: usize,
     pub contexts: Trie,
     rows: Vec<Range<u32>>,
-    /// Each entry's symbol, and the state that it leads to.
+    /// Each entry's symbol.
     pub symbols: Vec<Symbol>,
-    pub next: Vec<State>,
+    /// The state that each entry leads to. Empty up to order 1, where the symbol says it.
+    next: Vec<State>,
 }
 
 impl Shape {
@@ -54,6 +55,12 @@ impl Shape {
     pub fn row(&self, state: State) -> Range<usize> {
         let row = &self.rows[state as usize];
         row.start as usize..row.end as usize
+    }
+
+    /// The state that an entry leads to.
+    #[inline]
+    pub fn next(&self, entry: usize) -> State {
+        self.next.get(entry).copied().unwrap_or_else(|| self.contexts.advance(ROOT, self.symbols[entry]))
     }
 
     #[inline]
@@ -98,7 +105,10 @@ impl<W: Weight> Chain<W> {
     pub fn new(rows: Rows<W>, first: Option<Symbol>) -> Self {
         let Rows { order, alphabet_size, contexts, offsets, mut symbols, amounts: mut weights } = rows;
         let mut rows: Vec<Range<u32>> = offsets.windows(2).map(|ends| ends[0]..ends[1]).collect();
-        for node in 0..contexts.shorter_than(order).max(1) {
+        let openings = contexts.shorter_than(order).max(1);
+        symbols.reserve_exact(offsets[openings] as usize);
+        weights.reserve_exact(offsets[openings] as usize);
+        for node in 0..openings {
             let start = symbols.len() as u32;
             if let Some(first) = first.filter(|_| node == ROOT as usize) {
                 symbols.push(first);
@@ -111,7 +121,9 @@ impl<W: Weight> Chain<W> {
             rows.push(start..symbols.len() as u32);
         }
         let mut shape = Shape { order, alphabet_size, contexts, rows, symbols, next: Vec::new() };
-        shape.next = successors(&shape);
+        if order > 1 {
+            shape.next = successors(&shape);
+        }
         Self { shape: Arc::new(shape), weights, floors: Vec::new(), finals: Vec::new() }
     }
 
@@ -136,7 +148,7 @@ impl<W: Weight> Chain<W> {
     pub fn step(&self, state: State, symbol: Symbol) -> (W, State) {
         let floor = self.floor(state).cloned().unwrap_or_else(W::zero);
         match self.shape.entry(state, symbol) {
-            Some(entry) => (self.weights[entry].plus(&floor), self.shape.next[entry]),
+            Some(entry) => (self.weights[entry].plus(&floor), self.shape.next(entry)),
             None => (floor, self.shape.advance(state, symbol)),
         }
     }
@@ -150,7 +162,7 @@ impl<W: Weight> Chain<W> {
             }
         } else {
             self.shape.row(state).for_each(|entry| {
-                visit(self.shape.symbols[entry], self.weights[entry].clone(), self.shape.next[entry])
+                visit(self.shape.symbols[entry], self.weights[entry].clone(), self.shape.next(entry))
             });
         }
     }

@@ -92,7 +92,7 @@ fn check_rows<W: Weight>(chain: &Chain<W>, mut pending: Vec<State>, alphabet: &A
         }
         let depth = shape.order.min(shape.contexts.depth(context) + 1);
         for entry in shape.row(state) {
-            let next = shape.next[entry];
+            let next = shape.next(entry);
             if shape.contexts.depth(shape.context(next)) < depth {
                 let mut wanted = shape.contexts.path(context);
                 wanted.push(shape.symbols[entry]);

@@ -82,7 +82,7 @@ impl Sampler<'_> {
         }
         // Rounding can leave a row's total just short of the draw.
         let entry = entry.min(row.end - 1);
-        self.state = shape.next[entry];
+        self.state = shape.next(entry);
         shape.symbols[entry]
     }
 }

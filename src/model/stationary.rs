@@ -62,7 +62,7 @@ pub(super) fn with_stationary_start<F: Solvable>(chain: &Chain<F>) -> Result<Row
 fn closed_class<F: Field>(chain: &Chain<F>, short: Node) -> Result<Vec<State>> {
     let shape = &chain.shape;
     let count = shape.contexts.len();
-    let onward = |state: State| shape.next[if state < short { 0..0 } else { shape.row(state) }].iter().copied();
+    let onward = |state: State| shape.row(state).filter(move |_| state >= short).map(|entry| shape.next(entry));
     let sources = reversed(count, onward);
     let backward = |state: State| sources[state as usize].iter().copied();
     let states: Vec<State> = (short..count as State).filter(|&state| !shape.row(state).is_empty()).collect();
@@ -119,7 +119,7 @@ fn by_iteration(chain: &Chain<f64>, class: &[State]) -> Option<Vec<f64>> {
         let mut next = vec![[0.0; 2]; class.len()];
         for (law, &state) in laws.iter().zip(class) {
             for entry in shape.row(state) {
-                let target = &mut next[position[shape.next[entry] as usize]];
+                let target = &mut next[position[shape.next(entry) as usize]];
                 (0..2).for_each(|start| target[start] += law[start] * chain.weights[entry]);
             }
         }

@@ -147,13 +147,20 @@ impl Wide {
     /// ln(1 + self), accurate however small `self` is.
     #[inline]
     pub(crate) fn ln_1p(self) -> Self {
-        if self.exponent < -54.0 { self } else { self.to_f64().ln_1p().into() }
+        self.near_identity(-0.5, 1.0 / 3.0, f64::ln_1p)
     }
 
     /// exp(self) - 1, accurate however small `self` is.
     #[inline]
     pub(crate) fn exp_m1(self) -> Self {
-        if self.exponent < -54.0 { self } else { self.to_f64().exp_m1().into() }
+        self.near_identity(0.5, 1.0 / 6.0, f64::exp_m1)
+    }
+
+    /// A `function` that starts x + a x² + b x³, by those terms where they are enough.
+    #[inline]
+    fn near_identity(self, a: f64, b: f64, function: impl Fn(f64) -> f64) -> Self {
+        let x = self.to_f64();
+        if self.exponent < -19.0 { self * (1.0 + x * (a + x * b)) } else { function(x).into() }
     }
 
     pub(crate) fn sqrt(self) -> Self {

@@ -27,14 +27,16 @@ impl Model {
     fn impossible_piece<'a>(&self, phrase: &'a [Symbol], reachable: &mut Option<Vec<State>>) -> Option<&'a [Symbol]> {
         let shape = &self.chain.shape;
         let walk = |from: State, piece: &[Symbol]| {
-            piece.iter().try_fold(from, |state, &symbol| shape.entry(state, symbol).map(|entry| shape.next[entry]))
+            piece.iter().try_fold(from, |state, &symbol| shape.entry(state, symbol).map(|entry| shape.next(entry)))
         };
         // In a trained model a possible phrase can open the text, which settles most at once.
         if walk(shape.start(), phrase).is_some() {
             return None;
         }
         let states = reachable.get_or_insert_with(|| {
-            reach(shape.start(), &mut vec![false; shape.states()], |state| shape.next[shape.row(state)].iter().copied())
+            reach(shape.start(), &mut vec![false; shape.states()], |state| {
+                shape.row(state).map(|entry| shape.next(entry))
+            })
         });
         let occurs = |piece: &[Symbol]| states.iter().any(|&state| walk(state, piece).is_some());
         let head = phrase.len().min(shape.order.max(1));

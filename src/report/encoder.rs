@@ -58,7 +58,7 @@ pub struct Row<'a> {
 }
 
 impl Row<'_> {
-    #[inline]
+    #[inline(always)]
     fn cell(&mut self, write: impl FnOnce(Format, &mut Vec<u8>)) -> &mut Self {
         if let Some(Some(lead)) = self.leads.next() {
             match lead[..] {

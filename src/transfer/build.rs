@@ -1,7 +1,5 @@
 //! Keeping the rows that the start can reach, and laying them out for stepping.
 
-use std::cmp::Reverse;
-
 use super::equations::{Equations, Id};
 use super::{Form, OnHit, Transfer};
 use crate::error::{Error, Result};
@@ -21,23 +19,27 @@ impl<W: Weight> Transfer<W> {
         check_size(&equations, chain, phrases, form, max_memory)?;
 
         let (mut rows, first_sum) = (reachable_rows(&mut equations, chain.shape.start()), equations.first_sum());
-        // Rows of equal length stand together so that the inner loop's exit is predictable, and the
-        // long ones, which are the frequent contexts and so the frequent targets, share cache lines.
+        // Within a tile, rows of equal length stand together so that the inner loop's exit is predictable,
+        // and the long ones, which are the frequent contexts and so the frequent targets, share cache lines.
         let stage = |id: Id| if id < first_sum { 0 } else { 1 + equations.sums.height(id) };
-        rows.sort_unstable_by_key(|&(id, length)| (stage(id), Reverse(length), id));
-        let mut position = vec![0; equations.sums.end()];
-        rows.iter().enumerate().for_each(|(row, &(id, _))| position[id as usize] = row as u32);
-
-        let entries = rows.iter().map(|row| row.1 as usize).sum();
-        let (mut offsets, mut columns, mut weights) =
-            (vec![0], Vec::with_capacity(entries), Vec::with_capacity(entries));
-        for &(id, _) in &rows {
-            equations.for_each_entry(id, |target, weight| {
-                columns.push(position[target as usize]);
-                weights.push(weight);
-            });
-            offsets.push(columns.len() as u32);
+        let place = |&(id, length): &(Id, u32)| {
+            u128::from(stage(id)) << 96
+                | u128::from(equations.tile(id)) << 64
+                | u128::from(!length) << 32
+                | u128::from(id)
+        };
+        let mut places: Vec<u128> = rows.iter().map(place).collect();
+        places.sort_unstable();
+        rows.iter_mut().zip(places).for_each(|(row, place)| *row = (place as Id, !(place >> 32) as u32));
+        let (mut position, mut offsets) = (vec![0; equations.sums.end()], vec![0]);
+        for (row, &(id, length)) in rows.iter().enumerate() {
+            position[id as usize] = row as u32;
+            offsets.push(offsets[row] + length);
         }
+        let entries = offsets[rows.len()] as usize;
+        let (mut columns, mut weights) = (vec![0; entries], vec![W::zero(); entries]);
+        fill(&equations, &position, &rows, &offsets, &mut columns, &mut weights);
+
         let mut end = 0;
         let mut stages = rows.chunk_by(|a, b| stage(a.0) == stage(b.0)).map(|group| {
             end += group.len();
@@ -60,6 +62,35 @@ impl<W: Weight> Transfer<W> {
             longest_phrase: phrases.longest(),
             origins,
         })
+    }
+}
+
+/// Writes the entries of `rows`, which start at `offsets`, in parallel if there are many.
+fn fill<W: Weight>(
+    equations: &Equations<W>,
+    position: &[u32],
+    rows: &[(Id, u32)],
+    offsets: &[u32],
+    columns: &mut [u32],
+    weights: &mut [W],
+) {
+    if rows.len() > 1 && columns.len() > 1 << 16 {
+        let middle = rows.len() / 2;
+        let split = (offsets[middle] - offsets[0]) as usize;
+        let ((left_columns, right_columns), (left_weights, right_weights)) =
+            (columns.split_at_mut(split), weights.split_at_mut(split));
+        rayon::join(
+            || fill(equations, position, &rows[..middle], offsets, left_columns, left_weights),
+            || fill(equations, position, &rows[middle..], &offsets[middle..], right_columns, right_weights),
+        );
+        return;
+    }
+    let mut entry = 0;
+    for &(id, _) in rows {
+        equations.for_each_entry(id, |target, weight| {
+            (columns[entry], weights[entry]) = (position[target as usize], weight);
+            entry += 1;
+        });
     }
 }
 
@@ -107,7 +138,14 @@ fn check_size<W: Weight>(
 fn reachable_rows<W: Weight>(equations: &mut Equations<W>, start: Id) -> Vec<(Id, u32)> {
     let (mut seen, mut rows, mut visited) = (vec![false; equations.sums.end()], vec![(start, 0)], 0);
     seen[start as usize] = true;
-    while let Some(&(id, _)) = rows.get(visited) {
+    let mut sorted = 0;
+    while visited < rows.len() {
+        // Taking each wave of new rows in order walks the model's arrays forwards.
+        if visited == sorted {
+            rows[visited..].sort_unstable_by_key(|row| row.0);
+            sorted = rows.len();
+        }
+        let id = rows[visited].0;
         equations.prepare(id);
         seen.resize(equations.sums.end(), false);
         let mut length = 0;

@@ -91,7 +91,7 @@ impl<'a, W: Weight> Equations<'a, W> {
     }
 
     /// Where `symbol` leads from `prefix`, when it takes the model to `next`.
-    #[inline]
+    #[inline(always)]
     fn target(&self, prefix: Node, symbol: Symbol, next: State) -> Id {
         let prefix = self.phrases.trie.advance(prefix, symbol);
         match self.on_hit {
@@ -105,6 +105,13 @@ impl<'a, W: Weight> Equations<'a, W> {
     #[inline]
     fn completes(&self, prefix: Node) -> bool {
         self.phrases.endings[prefix as usize] > 0
+    }
+
+    /// Rows in one tile read from one cache-sized stretch of contexts: those that extend their suffixes.
+    pub fn tile(&self, id: Id) -> u32 {
+        const TILE_STATES: u32 = 8192;
+        let contexts = &self.chain.shape.contexts;
+        if id as usize >= contexts.len() { 0 } else { contexts.children(contexts.suffix(id)).start / TILE_STATES }
     }
 
     pub fn is_correction(&self, id: Id) -> bool {
@@ -183,15 +190,22 @@ impl<'a, W: Weight> Equations<'a, W> {
         (id != ROOT).then(|| self.state(shorter_context, shorter_prefix))
     }
 
+    /// Emits an entry, with the mark of each phrase that entering `target` completes.
+    #[inline(always)]
+    fn enter(&self, target: Id, weight: W, emit: &mut impl FnMut(Id, W)) {
+        match &self.on_hit {
+            OnHit::Mark(mark) if self.marks(target) > 0 => {
+                emit(target, weight.times(&mark.to_power(self.marks(target).into())))
+            }
+            _ => emit(target, weight),
+        }
+    }
+
     /// Visits the entries of a row that has been prepared.
     #[inline]
     pub fn for_each_entry(&self, id: Id, mut emit: impl FnMut(Id, W)) {
-        let mut enter = |target: Id, weight: W| match (&self.on_hit, self.marks(target)) {
-            (OnHit::Mark(mark), marks @ 1..) => emit(target, weight.times(&mark.to_power(marks.into()))),
-            _ => emit(target, weight),
-        };
         if id > self.hit {
-            return self.sums.terms(id).for_each(|term| enter(term, W::one()));
+            return self.sums.terms(id).for_each(|term| self.enter(term, W::one(), &mut emit));
         }
         if self.hit_at(id).is_some() {
             return;
@@ -201,10 +215,14 @@ impl<'a, W: Weight> Equations<'a, W> {
         let depth = trie.depth(prefix);
         if depth <= self.tracked {
             for entry in shape.row(context) {
-                enter(self.target(prefix, shape.symbols[entry], shape.next[entry]), self.chain.weights[entry].clone());
+                self.enter(
+                    self.target(prefix, shape.symbols[entry], shape.next(entry)),
+                    self.chain.weights[entry].clone(),
+                    &mut emit,
+                );
             }
             if let (Some(floor), Some(sum)) = (self.chain.floor(context), self.sums.of(id)) {
-                enter(sum, floor.clone());
+                self.enter(sum, floor.clone(), &mut emit);
             }
         }
         for longer in trie.children(prefix).filter(|_| depth >= self.tracked) {
@@ -212,23 +230,23 @@ impl<'a, W: Weight> Equations<'a, W> {
             let correction = match &self.on_hit {
                 _ if weight.is_zero() => continue,
                 _ if !self.completes(longer) => {
-                    enter(self.first_prefix + longer, weight);
+                    self.enter(self.first_prefix + longer, weight, &mut emit);
                     continue;
                 }
                 OnHit::Mark(mark) => weight.times(&mark.minus(&W::one())),
                 // A phrase one longer than the order was simply sent to the hit above.
                 _ if depth == self.tracked => continue,
                 _ => {
-                    enter(self.hit, weight.clone());
+                    self.enter(self.hit, weight.clone(), &mut emit);
                     weight.negated()
                 }
             };
             let mut suffix = trie.suffix(longer);
             while trie.depth(suffix) > self.tracked {
-                enter(self.first_prefix + suffix, correction.clone());
+                self.enter(self.first_prefix + suffix, correction.clone(), &mut emit);
                 suffix = trie.suffix(suffix);
             }
-            enter(self.state(next, suffix), correction);
+            self.enter(self.state(next, suffix), correction, &mut emit);
         }
     }
 }

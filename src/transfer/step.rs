@@ -7,8 +7,8 @@ use crate::number::{Lane, Weight};
 
 /// Below this many bytes of lanes to gather, a second thread costs more than it saves.
 const PARALLEL_BYTES: usize = 1 << 19;
-/// Longer rows are summed in blocks, or their rounding errors would add up to 1e-11.
-const BLOCK: usize = 256;
+/// Longer rows are summed in blocks of blocks, or their rounding errors would add up to 1e-11.
+const BLOCK: usize = 32;
 
 impl<W: Weight> Transfer<W> {
     /// Sets the states of `next` to the matrix times `values`, whose sums are filled in on the way.
@@ -60,8 +60,12 @@ fn gather_rows<W: Weight, V: Lane<W>>(offsets: &[u32], columns: &[u32], weights:
             *total = dot(columns, weights, values);
         } else {
             *total = V::empty();
-            for (columns, weights) in columns.chunks(BLOCK).zip(weights.chunks(BLOCK)) {
-                total.merge(&dot(columns, weights, values));
+            for (columns, weights) in columns.chunks(BLOCK * BLOCK).zip(weights.chunks(BLOCK * BLOCK)) {
+                let mut part = V::empty();
+                for (columns, weights) in columns.chunks(BLOCK).zip(weights.chunks(BLOCK)) {
+                    part.merge(&dot(columns, weights, values));
+                }
+                total.merge(&part);
             }
         }
     }

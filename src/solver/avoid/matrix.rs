@@ -4,6 +4,7 @@
 //! product scales rows and columns into range, runs the same kernel, and redoes the few entries
 //! that the scaling could have harmed.
 
+use multiversion::multiversion;
 use nalgebra::{DMatrix, DMatrixView, DMatrixViewMut};
 use rayon::prelude::*;
 
@@ -22,7 +23,7 @@ pub(super) enum Matrix {
 
 impl Matrix {
     pub fn new(mut entries: DMatrix<f64>, exponent: f64) -> Self {
-        let (largest, fits) = span(entries.as_slice().iter().copied(), RANGE_BITS);
+        let (largest, fits) = span_of(entries.as_slice());
         let shift = if largest == 0.0 { 0.0 } else { Wide::from(largest).exponent() };
         if !fits {
             Self::Separate(entries.map(|entry| Wide::scaled(entry, exponent)))
@@ -128,7 +129,9 @@ fn side_by_side(vectors: &[Scaled], size: usize) -> DMatrix<f64> {
 /// Blocks of columns go to different threads. Their width is fixed, so that threads change no result.
 fn multiply(left: &DMatrix<f64>, right: &DMatrix<f64>) -> DMatrix<f64> {
     let (size, columns) = right.shape();
-    if size < 160 || columns < 160 {
+    if columns <= 8 {
+        return DMatrix::from_vec(size, columns, multiply_thin(left.as_slice(), right.as_slice(), size));
+    } else if size < 160 || columns < 160 {
         return left * right;
     }
     let width = columns.div_ceil(2 * columns.div_ceil(1024));
@@ -143,6 +146,24 @@ fn multiply(left: &DMatrix<f64>, right: &DMatrix<f64>) -> DMatrix<f64> {
         },
     );
     product
+}
+
+/// A few columns in one pass over `left`, where nalgebra would take a pass for each.
+#[multiversion(targets("x86_64+avx512f", "x86_64+avx2"))]
+fn multiply_thin(left: &[f64], right: &[f64], size: usize) -> Vec<f64> {
+    let mut product = vec![0.0; right.len()];
+    for (index, column) in left.chunks(size).enumerate() {
+        for (totals, factors) in product.chunks_mut(size).zip(right.chunks(size)) {
+            let factor = factors[index];
+            totals.iter_mut().zip(column).for_each(|(total, entry)| *total += entry * factor);
+        }
+    }
+    product
+}
+
+#[multiversion(targets("x86_64+avx512f", "x86_64+avx2"))]
+fn span_of(entries: &[f64]) -> (f64, bool) {
+    span(entries.iter().copied(), RANGE_BITS)
 }
 
 fn multiply_wide(left: &DMatrix<Wide>, right: &DMatrix<Wide>) -> DMatrix<Wide> {

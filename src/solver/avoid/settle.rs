@@ -111,6 +111,7 @@ impl Tail {
 }
 
 /// The largest size among `values`, and whether every other one but 0 is within `range` bits of it.
+#[inline(always)]
 pub(super) fn span(values: impl Iterator<Item = f64>, range: f64) -> (f64, bool) {
     // As integers, sizes keep their order, and taking 1 off sends zero to the top. This vectorises.
     let sizes = values.map(|value| value.abs().to_bits());

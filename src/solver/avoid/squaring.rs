@@ -38,6 +38,8 @@ struct Level<'a> {
     transfer: &'a Transfer<f64>,
     sums: RowSums,
     matrix: Matrix,
+    /// The matrix's norm, if the cluster form's guard needs it.
+    norm: Option<Wide>,
     span: Span,
 }
 
@@ -69,8 +71,14 @@ impl<'a> Level<'a> {
             }
             entries.column_mut(state).fill(0.0);
         }
-        let mut level =
-            Self { transfer, sums, matrix: Matrix::new(entries, 0.0), span: Span { avoid: Vec::new(), hit } };
+        let matrix = Matrix::new(entries, 0.0);
+        let mut level = Self {
+            transfer,
+            sums,
+            norm: transfer.signed.then(|| matrix.norm()),
+            matrix,
+            span: Span { avoid: Vec::new(), hit },
+        };
         level.span.avoid = level.row_weights();
         level
     }
@@ -126,10 +134,10 @@ impl<'a> Level<'a> {
     fn products(&self, spans: &[&Span]) -> Result<Vec<Span>> {
         let vectors: Vec<&[Wide]> = spans.iter().flat_map(|span| [&span.avoid[..], &span.hit[..]]).collect();
         let mut products = self.matrix.apply(&vectors).into_iter();
-        let norm = (self.transfer.signed && !spans.is_empty()).then(|| self.matrix.norm());
+
         let finish = |span: &&Span| {
             let [avoid, hit] = [(); 2].map(|()| products.next().unwrap_or_default());
-            if let Some(norm) = norm {
+            if let Some(norm) = self.norm {
                 guard(
                     norm * span.avoid.iter().map(|weight| weight.abs()).fold(Wide::ZERO, Wide::max),
                     avoid[self.transfer.start],
@@ -156,6 +164,7 @@ impl<'a> Level<'a> {
 
     fn double(&mut self, later_hits: &[Wide]) {
         self.matrix = self.matrix.squared();
+        self.norm = self.norm.map(|_| self.matrix.norm());
         self.span.hit.iter_mut().zip(later_hits).for_each(|(hit, &later)| *hit += later);
         self.span.avoid = self.row_weights();
         if self.sums == RowSums::One {

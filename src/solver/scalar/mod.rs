@@ -51,8 +51,8 @@ struct Block {
 pub(crate) struct Scalar<'a> {
     weigher: Weigher<'a>,
     sweeper: Sweeper<'a>,
-    /// Each length as an index, saturating, and in full.
-    lengths: Vec<(usize, Wide)>,
+    /// Each length as an index, saturating, and as a float.
+    lengths: Vec<(usize, f64)>,
     /// Empty for a model too large to keep every head's returns.
     cache: Vec<Block>,
 }
@@ -66,7 +66,7 @@ impl<'a> Scalar<'a> {
         Ok(Self {
             weigher: Weigher::new(chain, sweeper.head_length()),
             sweeper,
-            lengths: lengths.iter().map(|length| (length.steps(), length.to_wide())).collect(),
+            lengths: lengths.iter().map(|length| (length.steps(), length.to_f64())).collect(),
             cache: std::iter::repeat_with(Block::default).take(blocks).collect(),
         })
     }

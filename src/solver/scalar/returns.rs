@@ -172,7 +172,7 @@ impl<'a> Sweeper<'a> {
                 if !mixed[lane] {
                     openings[lane].push(values[transfer.start][lane]);
                     let spread = most[lane] - least[lane];
-                    let stalled = spread <= 1e-14 * least[lane] && spread >= last_spread[lane];
+                    let stalled = spread <= 2e-13 * least[lane] && spread >= last_spread[lane];
                     mixed[lane] = spread <= 1e-15 * least[lane] || stalled;
                     last_spread[lane] = spread;
                 }

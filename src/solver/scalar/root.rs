@@ -16,9 +16,11 @@ const LN_TOLERANCE: f64 = -32.0;
 pub(super) struct Root {
     /// δ.
     pub excess: Wide,
-    /// The logarithms of the root and of its coefficient.
-    ln_root: Wide,
-    ln_coefficient: Wide,
+    /// δ again, or 0 if it is too small to matter beside 1.
+    delta: f64,
+    /// The logarithms of the root and of its coefficient, in units of δ.
+    ln_root: f64,
+    ln_coefficient: f64,
     /// G at the root.
     clump: f64,
 }
@@ -30,7 +32,13 @@ fn grown(x: f64, k: usize) -> f64 {
     if linear < 1e-6 { 1.0 + linear * (1.0 + 0.5 * (linear - x)) } else { (k as f64 * x.ln_1p()).exp() }
 }
 
-/// At least that, and cheaper.
+/// ln(1 + x) / x.
+#[inline]
+fn ln_1p_ratio(x: f64) -> f64 {
+    if x.abs() < 1e-6 { 1.0 - x * (0.5 - x * (1.0 / 3.0)) } else { x.ln_1p() / x }
+}
+
+/// At least `grown`, and cheaper.
 #[inline]
 fn grown_at_most(x: f64, k: usize) -> f64 {
     let linear = x * k as f64;
@@ -102,13 +110,16 @@ impl Root {
         if !(converged && x >= 0.0 && cut_is_harmless && clump > 0.05 && clump + x * shift > 0.05 * clump) {
             return None;
         }
-        let excess = phrase.body * (head.limit * power / clump);
-        let opening = excess_at(x, head, &head.opening_moments, || &head.opening).0;
-        let coefficient_less_one = excess * (-(opening * clump / head.limit + shift) / (clump + x * shift));
-        (coefficient_less_one > (-0.95).into()).then(|| Self {
-            excess,
-            ln_root: excess.ln_1p(),
-            ln_coefficient: coefficient_less_one.ln_1p(),
+        let relative_rate = head.limit * power / clump;
+        let (opening, delta) = (excess_at(x, head, &head.opening_moments, || &head.opening).0, body * relative_rate);
+        // The coefficient is 1 + δ lead.
+        let lead = -(opening * clump + shift * head.limit) / (head.limit * (clump + x * shift));
+        let (ln_root, ln_coefficient) = (ln_1p_ratio(delta), lead * ln_1p_ratio(delta * lead));
+        (delta * lead > -0.95).then(|| Self {
+            excess: phrase.body * relative_rate,
+            delta,
+            ln_root,
+            ln_coefficient,
             clump,
         })
     }
@@ -118,7 +129,7 @@ impl Root {
     #[expect(clippy::too_many_arguments, reason = "a struct for them would be built anew for every phrase")]
     pub fn hit<'s>(
         &self,
-        length: Wide,
+        length: f64,
         slack: usize,
         phrase: &Weighed,
         overlaps: &[(usize, f64)],
@@ -126,7 +137,15 @@ impl Root {
         moments: &Moments,
         series: impl Fn() -> &'s [f64] + Copy,
     ) -> Option<Probability> {
-        let (delta, slack) = (self.excess.to_f64(), slack as f64);
+        let (delta, slack) = (self.delta, slack as f64);
+        // The usual case, worked out once for the circle of radius 1 + 0.1 / span.
+        let span = (phrase.length + head.terms()) as f64;
+        let clumping = overlaps.iter().fold(phrase.body.to_f64() * moments.size, |total, overlap| total + overlap.1);
+        let plainly_vanish = span <= 1000.0
+            && slack >= 800.0 * span
+            && delta * span < 0.005
+            && clumping < 0.5
+            && head.opening_moments.size < 1e4 * head.limit;
         let others_vanish = |&(reach, clearance): &(f64, f64)| {
             let x = (clearance * delta + (reach / slack).max(1e-5)).min(1.5);
             let Some(bound) = circle_bound(x, phrase, overlaps, head, moments, series) else { return false };
@@ -134,13 +153,13 @@ impl Root {
             let ln_bound = (Wide::from(bound * self.clump / head.limit).exponent() + 1.0) * std::f64::consts::LN_2;
             ln_bound + 3.0 + delta * phrase.length as f64 - slack * (2.0 * x / (2.0 + x) - delta) < LN_TOLERANCE
         };
-        if ![(70.0, 2.0), (50.0, 1.3), (90.0, 4.0)].iter().any(others_vanish) {
+        if !plainly_vanish && ![(70.0, 2.0), (50.0, 1.3), (90.0, 4.0)].iter().any(others_vanish) {
             return None;
         }
-        let ln_avoid = self.ln_coefficient - self.ln_root * length;
+        let decay = self.ln_root * length - self.ln_coefficient;
         // A hit that is mostly the difference of those two terms has lost its digits.
-        (-ln_avoid >= self.excess.max(self.ln_coefficient.abs() * 1e-4))
-            .then(|| Probability::from_ln(ln_avoid).complement())
+        (decay >= (self.ln_coefficient.abs() * 1e-4).max(1.0))
+            .then(|| Probability::from_ln(self.excess * -decay).complement())
     }
 }
 

@@ -61,24 +61,26 @@ impl<'a> Weigher<'a> {
     ) -> Weighed {
         let (head, rest) = phrase.split_at(self.head_length);
         let mut end = head.iter().fold(ROOT, |state, &symbol| step(state, symbol).1);
-        let mut product = 1.0;
-        scratch.weights.clear();
-        scratch.weights.extend(rest.iter().map(|&symbol| {
+        let (after_head, mut product) = (end, 1.0);
+        for &symbol in rest {
             let weight;
             (weight, end) = step(end, symbol);
             product *= weight;
-            weight
-        }));
-        let body = if product > 1e-300 {
-            product.into()
-        } else {
-            scratch.weights.iter().fold(Wide::ONE, |body, &weight| body * weight)
-        };
-
+        }
         let Scratch { overlaps, weights, borders, .. } = scratch;
         overlaps.clear();
+        find_borders(phrase, borders);
+        if borders.is_empty() && product > 1e-300 {
+            return Weighed { length: phrase.len(), body: product.into(), end };
+        }
+
+        weights.clear();
+        weights.extend(rest.iter().scan(after_head, |state, &symbol| {
+            Some(step(*state, symbol)).inspect(|step| *state = step.1).map(|step| step.0)
+        }));
+        let body = weights.iter().fold(Wide::ONE, |body, &weight| body * weight);
         let (mut added, mut weight) = (0, 1.0);
-        for_each_border(phrase, borders, |border| {
+        for border in borders.iter().map(|&border| border as usize) {
             let shift = phrase.len() - border;
             let in_body = shift.min(rest.len());
             weight *= weights[rest.len() - in_body..rest.len() - added].iter().product::<f64>();
@@ -91,43 +93,40 @@ impl<'a> Weigher<'a> {
             if bridge.0 > NEGLIGIBLE {
                 overlaps.push((shift, bridge.0));
             }
-        });
+        }
         Weighed { length: phrase.len(), body, end }
     }
 }
 
-/// Visits the length of each proper prefix that is also a suffix, longest first.
+/// Lists the length of each proper prefix that is also a suffix, longest first.
 #[inline]
-fn for_each_border(phrase: &[Symbol], borders: &mut Vec<u32>, mut visit: impl FnMut(usize)) {
+fn find_borders(phrase: &[Symbol], borders: &mut Vec<u32>) {
     let length = phrase.len();
+    borders.clear();
     if length <= 64 {
-        // Comparing the two ends first takes no branch, and rules out nearly every border.
-        let ends = phrase[1..].iter().zip(phrase[..length - 1].iter().rev());
-        let mut shifts = ends.rev().fold(0u64, |bits, (&first, &last)| {
-            bits << 1 | u64::from((first == phrase[0]) & (last == phrase[length - 1]))
-        });
-        while shifts != 0 {
-            let shift = shifts.trailing_zeros() as usize + 1;
+        // A border starts with the first symbol and ends with the last, which rules out nearly all without a branch.
+        let places = |wanted: Symbol| phrase.iter().fold(0u64, |bits, &symbol| bits << 1 | u64::from(symbol == wanted));
+        let mut candidates = (places(phrase[0]).reverse_bits() >> (64 - length) & places(phrase[length - 1])) >> 1;
+        while candidates != 0 {
+            let shift = candidates.trailing_zeros() as usize + 1;
             if phrase[shift..].iter().eq(&phrase[..length - shift]) {
-                visit(length - shift);
+                borders.push((length - shift) as u32);
             }
-            shifts &= shifts - 1;
+            candidates &= candidates - 1;
         }
         return;
     }
     // Knuth, Morris and Pratt's failure function.
-    borders.clear();
-    borders.push(0);
-    let mut border = 0;
+    let (mut longest, mut border) = (vec![0], 0);
     for &symbol in &phrase[1..] {
         while border > 0 && phrase[border] != symbol {
-            border = borders[border - 1] as usize;
+            border = longest[border - 1] as usize;
         }
         border += usize::from(phrase[border] == symbol);
-        borders.push(border as u32);
+        longest.push(border as u32);
     }
-    while border > 0 {
-        visit(border);
-        border = borders[border - 1] as usize;
-    }
+    borders.extend(
+        std::iter::successors(Some(border as u32), |&border| longest.get((border as usize).checked_sub(1)?).copied())
+            .filter(|&border| border > 0),
+    );
 }

@@ -1,0 +1,38 @@
+"""Times wordodds beside its baselines, checks that they agree, and sets each ratio against its target."""
+
+import argparse
+import tempfile
+from pathlib import Path
+
+import suite_counts
+import suite_exact
+import suite_large
+import suite_odds
+import suite_table
+from harness import Bench
+
+SUITES = {
+    "odds": suite_odds.run,
+    "table": suite_table.run,
+    "large": suite_large.run,
+    "counts": suite_counts.run,
+    "exact": suite_exact.run,
+}
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("suites", nargs="*", help=f"any of {', '.join(SUITES)} (default: all)")
+    parser.add_argument("--data", type=Path, required=True, help="the folder of corpora; see docs/performance.md")
+    options = parser.parse_args()
+    if unknown := set(options.suites) - set(SUITES):
+        parser.error(f"there is no suite named {unknown.pop()}")
+    with tempfile.TemporaryDirectory() as scratch:
+        bench = Bench(options.data.resolve(), Path(scratch))
+        print("| measure | wordodds | beside | ratio | target | met |\n|---|---|---|---|---|---|")
+        for name in options.suites or SUITES:
+            SUITES[name](bench)
+
+
+if __name__ == "__main__":
+    main()
