@@ -45,9 +45,7 @@ impl Gf {
             Format::Text => self.narrate(output, &function),
             format => {
                 let mut records = Records::new(output, format, &["numerator", "denominator"]);
-                records.push(|row| {
-                    _ = row.text(&function.numerator().to_string()).text(&function.denominator().to_string())
-                })?;
+                records.push(|row| _ = row.exact(function.numerator()).exact(function.denominator()))?;
                 records.finish()
             }
         }

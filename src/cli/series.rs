@@ -45,7 +45,7 @@ impl SeriesCommand {
             let terms = terminal::during("solving", || {
                 if occurrences { series.exact_by_count(&lengths) } else { series.exact(&lengths).map(singly) }
             })?;
-            sheet.write(terms, |row, term: Expression| _ = row.text(&term.to_string()))?;
+            sheet.write(terms, |row, term: Expression| _ = row.exact(&term))?;
         } else if occurrences {
             common.note_recursive_only("occurrences in floating point");
             sheet.write(terminal::during("solving", || series.values_by_count(&lengths, max))?, number)?;

@@ -15,6 +15,26 @@ pub(super) struct Entry<'a> {
 
 /// Hands each entry to `visit`, and returns the notes made on the way.
 pub(super) fn read_word_list(text: Text, mut visit: impl FnMut(Entry)) -> Result<Vec<String>> {
+    let (name, mut totals, mut sum) = (text.name().to_owned(), Vec::new(), 0.0);
+    let notes = read_any_layout(text, |entry: Entry| {
+        // A spreadsheet's last row often adds up the others.
+        let is_total = |_: &f64| {
+            ["total", "totals", "sum", "grand total"]
+                .contains(&entry.words.trim_matches([' ', '"', ':']).to_lowercase().as_str())
+        };
+        match entry.count.filter(|&count| (count / sum - 1.0).abs() < 1e-9).filter(is_total) {
+            Some(_) => totals
+                .push(format!("{name}: skipped {}, whose count is the sum of those above it", quoted(entry.words))),
+            None => {
+                sum += entry.count.unwrap_or(0.0);
+                visit(entry);
+            }
+        }
+    })?;
+    Ok([notes, totals].concat())
+}
+
+fn read_any_layout(text: Text, mut visit: impl FnMut(Entry)) -> Result<Vec<String>> {
     let name = text.name().to_lowercase();
     let named_as_table = [".csv", ".tsv"].iter().any(|ending| name.trim_end_matches(".gz").ends_with(ending));
     let title = if named_as_table { Title::Allowed } else { Title::OnlyAboveSeveralColumns };

@@ -79,12 +79,15 @@ impl Decoder {
         // The first accent may be the block's last byte, which is too little to judge by.
         read_more(&self.name, &mut self.bytes, &mut self.block)?;
         let at_end = self.block.len() < BLOCK as usize;
-        let valid = match std::str::from_utf8(&self.block) {
-            Err(error) if at_end || error.error_len().is_some() => &self.block[..error.valid_up_to()],
-            _ => &self.block[..],
-        };
-        // Several well-formed characters and then a bad byte make damaged UTF-8, which is an error.
-        let encoding = if valid.len() == self.block.len() || valid.iter().filter(|&&byte| byte >= 0xc0).count() >= 4 {
+        let (mut well_formed, mut broken) = (0, 0);
+        for chunk in self.block.utf8_chunks() {
+            well_formed += chunk.valid().bytes().filter(|&byte| byte >= 0xc0).count();
+            broken += usize::from(!chunk.invalid().is_empty());
+        }
+        // The block's end may cut a character in two.
+        let only_cut = !at_end && std::str::from_utf8(&self.block).is_err_and(|error| error.error_len().is_none());
+        // Mostly well-formed characters make damaged UTF-8, which is an error and not another encoding.
+        let encoding = if only_cut || well_formed >= 2 * broken {
             UTF_8
         } else {
             let mut detector = EncodingDetector::new(Iso2022JpDetection::Deny);
@@ -123,7 +126,8 @@ fn guess_note(name: &str, encoding: &'static Encoding) -> String {
 /// Spaces and line ends put zero bytes on one side of UTF-16's pairs, in any script.
 fn unmarked_utf16(head: &[u8]) -> Option<&'static Encoding> {
     let zeros = |side: usize| head.iter().take(4096).skip(side).step_by(2).filter(|&&byte| byte == 0).count();
-    let enough = head.len().min(4096) / 64;
+    // One stray NUL in a short file is not enough.
+    let enough = (head.len().min(4096) / 64).max(1);
     match (zeros(0), zeros(1)) {
         (even, odd) if odd > enough + 4 * even => Some(UTF_16LE),
         (even, odd) if even > enough + 4 * odd => Some(UTF_16BE),

@@ -128,7 +128,7 @@ impl Sheet {
                 return Ok(false);
             }
             // Every line ends in LF, so only an open quote can run into the end of the file.
-            let unclosed = self.reader.is_done();
+            let unclosed = self.reader.get_ref().ran_out;
             let inner_lines = self.row.as_slice().bytes().filter(|&byte| byte == b'\n').count() as u64;
             self.line = self.header_line + self.reader.position().line() - inner_lines - u64::from(!unclosed);
             if unclosed {

@@ -18,12 +18,20 @@ pub(crate) struct Text {
     /// How much of `buffer` the [`Read`] side has handed out.
     consumed: usize,
     line_is_open: bool,
+    /// Whether the [`Read`] side has asked for more than there was.
+    pub(super) ran_out: bool,
 }
 
 impl Text {
     /// Opens `source`, which must hold more than white space.
     pub fn open(source: Source) -> Result<Self> {
-        let mut text = Self { decoder: Decoder::new(source)?, buffer: String::new(), consumed: 0, line_is_open: false };
+        let mut text = Self {
+            decoder: Decoder::new(source)?,
+            buffer: String::new(),
+            consumed: 0,
+            line_is_open: false,
+            ran_out: false,
+        };
         while text.buffer.len() < 1 << 16 && text.fill()? {}
         // Files joined or re-saved by several tools can carry a second mark.
         let marks = text.buffer.len() - text.buffer.trim_start_matches('\u{feff}').len();
@@ -114,6 +122,7 @@ impl Read for Text {
             self.buffer.clear();
             self.consumed = 0;
             if !self.fill().map_err(io::Error::other)? {
+                self.ran_out = true;
                 break;
             }
         }

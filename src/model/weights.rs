@@ -124,7 +124,7 @@ fn identifier(symbol: &str) -> String {
 fn read_grams(sheet: &mut Sheet) -> Result<(Alphabet, Grams<RBig>)> {
     let (gram_column, weights, finals) =
         (sheet.column(&["gram"])?.unwrap_or(0), sheet.column(&["weight"])?, sheet.column(&["final"])?);
-    let (mut alphabet, mut grams) = (Alphabet::new(false), Grams::new());
+    let (mut alphabet, mut grams, mut only_final) = (Alphabet::new(false), Grams::new(), None);
     while sheet.advance()? {
         sheet.check_width()?;
         let (weight, last) = (sheet.number(weights, Quantity::Weight)?, sheet.number(finals, Quantity::Weight)?);
@@ -144,11 +144,16 @@ fn read_grams(sheet: &mut Sheet) -> Result<(Alphabet, Grams<RBig>)> {
         } else if last.is_some() && gram.len() > 1 {
             return fault("has a final weight, which only single letters have", "leave that cell empty");
         }
+        only_final = only_final.or(weight.is_none().then(|| sheet.line()));
         for (table, value) in [(&mut grams.by_length[gram.len() - 1], weight), (&mut grams.finals, last)] {
             if value.is_some_and(|value| table.insert(gram.clone(), value.exact()).is_some()) {
                 return fault("is listed twice", "keep one of its rows");
             }
         }
+    }
+    if let Some(line) = only_final.filter(|_| !grams.by_length[0].is_empty()) {
+        return Err(Error::invalid("this letter has no weight, though others do", "fill one in, if only 0")
+            .at_line(sheet.name(), line));
     }
     if alphabet.len() == 0 {
         return Err(Error::invalid("there are no weights", "add rows under the header").in_file(sheet.name()));

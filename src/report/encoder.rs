@@ -88,6 +88,13 @@ impl Row<'_> {
         })
     }
 
+    /// An exact result. It is text, since no reader's numbers could hold it, but a negative integer is no formula.
+    pub fn exact(&mut self, expression: &wordodds::Expression) -> &mut Self {
+        let text = expression.to_string();
+        let is_integer = text.trim_start_matches('-').bytes().all(|byte| byte.is_ascii_digit());
+        if is_integer && self.format == Format::Csv { self.digits(&text) } else { self.text(&text) }
+    }
+
     /// A whole number of any size, already in decimal.
     #[inline]
     pub fn digits(&mut self, digits: &str) -> &mut Self {

@@ -33,9 +33,23 @@ fn find_header(text: &Text) -> Option<(u64, u8, Vec<String>)> {
         b",;\t| ".iter().find_map(|&delimiter| {
             let mut header = cells(lines[index], delimiter);
             let body = || lines[index + 1..].iter().map(|line| cells(line, delimiter)).filter(|row| row.len() > 1);
-            let is_label = |name: &str| body().any(|row| row[0].split_whitespace().any(|label| label == name));
+
+            // A heading in the other case takes the spelling of its row's label.
+            let labels: Vec<String> =
+                body().flat_map(|row| row[0].split_whitespace().map(String::from).collect::<Vec<_>>()).collect();
+            let spelled = |cell: &String| {
+                labels
+                    .iter()
+                    .find(|label| label.to_lowercase() == cell.to_lowercase() && !header.contains(label))
+                    .unwrap_or(cell)
+                    .clone()
+            };
+            header =
+                header.iter().map(|cell| if labels.contains(cell) { cell.clone() } else { spelled(cell) }).collect();
             // The corner is empty, or a caption, or missing altogether.
-            if header.first().is_some_and(|corner| !is_label(corner)) {
+            if header.first().is_some_and(|corner| {
+                !labels.contains(corner) || START_LABELS.contains(&corner.to_lowercase().as_str())
+            }) {
                 header.remove(0);
             }
             let first = body().find(|row| !START_LABELS.contains(&row[0].to_lowercase().as_str()))?;

@@ -1,0 +1,115 @@
+//! An ordinary file gives the same answer as a clean one.
+
+use std::io::Write;
+
+use crate::*;
+
+#[track_caller]
+fn all_read_alike(line: &str, clean: &str, variants: &[&[u8]]) {
+    let want = run(line, clean).ok().out;
+    for variant in variants {
+        assert_eq!(run(line, variant).ok().out, want, "{}", String::from_utf8_lossy(variant));
+    }
+}
+
+fn utf16(text: &str, bytes: fn(u16) -> [u8; 2]) -> Vec<u8> {
+    text.encode_utf16().flat_map(bytes).collect()
+}
+
+#[test]
+fn encodings_and_line_ends() {
+    let words = "été\nélève\ncœur\nforêt\n";
+    let mut gzip = flate2::write::GzEncoder::new(Vec::new(), flate2::Compression::fast());
+    gzip.write_all(words.as_bytes()).unwrap();
+    let legacy = b"\xe9t\xe9\r\n\xe9l\xe8ve\r\nc\x9cur\r\nfor\xeat";
+    let late_accent = [&b"\n".repeat(300_000)[..], legacy].concat();
+    let (marked, unmarked) = (utf16(&format!("\u{feff}{words}"), u16::to_be_bytes), utf16(words, u16::to_le_bytes));
+    let decomposed = "\u{feff}E\u{301}te\u{301}\re\u{301}le\u{300}ve\rcœur\rfore\u{302}t\r";
+    all_read_alike(
+        "train --dictionary -",
+        words,
+        &[&gzip.finish().unwrap(), legacy, &late_accent, &marked, &unmarked, decomposed.as_bytes()],
+    );
+    run("train --dictionary -", legacy).says(&["windows-1252", "--encoding"]);
+    assert!(run("train --dictionary - --encoding koi8-r", b"\xc4\xc1").ok().out.contains("д,а,1,1"));
+}
+
+#[test]
+fn damaged_text_is_not_taken_for_another_encoding() {
+    run("train --text -", b"\xc3\xa9t\xc3\xa9\nbad \xff byte\n").says(&["line 2", "not valid UTF-8"]);
+    run("train --text -", b"one\ntw\0o\n").says(&["line 2", "NUL"]);
+}
+
+#[test]
+fn dictionaries() {
+    all_read_alike("train --dictionary -", "cat\ndog\n", &[b"2\ncat/SM\ndog/S po:noun\n"]);
+    all_read_alike("train --dictionary -", "cat\ndog\n", &[b"# pets\nCat\n\ncat\n dog ", b"id,Word\n1,cat\n2,dog\n"]);
+    all_read_alike(
+        "train --dictionary -",
+        "cat 1200\ndog 3\n",
+        &[
+            b"cat\t1000\nCat\t200\ndog\t3\nemu\t0",
+            b"   1200 cat\n      3 dog\n",
+            b"Pets\nCount;WORD\n1200;cat\n;\n3;dog\n",
+            b"word,freq\ncat,\"1,200\"\ndog,3\nTotal,1203\n",
+            b"cat,1200\ndog,3",
+        ],
+    );
+}
+
+#[test]
+fn models() {
+    all_read_alike(
+        "prob bbb ab --model - -n 0..4 --format csv",
+        TWO_LETTERS,
+        &[
+            b"My model\n\nProbability;Symbol;CONTEXT\n0,75;a;\n0,25;b;\n;;\n50%;a;a\n1/2;b;a\n0,7;a;b\n0,3;b;b\n",
+            b"context\tsymbol\tcount\n\ta\t3\n\tb\t1\na\ta\t5\na\tb\t5\nb\ta\t7\nb\tb\t3\n",
+            b"from/to,A,B\nstart,0.75,0.25\na,0.5,0.5\nb,\"0,7\",\"0,3\"\n",
+            b"      a    b\nstart .75  .25\na     .5   .5\nb     .7   .3\n",
+        ],
+    );
+    let meme = "# order 0\na 7.500e-01\nb 2.500e-01\n# order 1\naa 0.25\nab 0.25\nba 0.35\nbb 0.15 # rounded\n";
+    assert_close(&run("prob bbb ab --model - -n 4 --format csv", meme).column("avoid")[0], 131.0 / 800.0);
+}
+
+/// A model file as the first release wrote it. It must open in every later one.
+#[test]
+fn a_stored_model_opens() {
+    let stored = "context,symbol,count,probability\n,SP,,1\nSP,'=,3,0.75\nSP,U+0009,1,0.25\n'=,SP,2,1\nU+0009,SP,2,1\n";
+    assert_close(&run("prob ' = =' --model - -n 4 --format csv", stored).column("hit")[0], 9.0 / 16.0);
+    assert_eq!(run("train --model -", stored).ok().out.lines().count(), 6);
+}
+
+#[test]
+fn fasta() {
+    all_read_alike(
+        "train --fasta - --order 2",
+        ">a\nACGTT\n>b\nGGCA\n",
+        &[b">x y\r\nac\r\ngtt\r\n\r\n>z\r\nGGCA", b";note\n>x\nNNACGTTNNNNGGCAN\n"],
+    );
+    let counts = run("train --fasta -", ">a\nAC\n>b\nCNA\n").rows();
+    let after = |context: &str| {
+        counts.iter().filter(|row| row["context"] == context).map(|row| row["symbol"].as_str()).collect::<String>()
+    };
+    // Nothing follows C, so it takes the row of the empty context.
+    assert_eq!([after("A"), after("C")], ["C", "AC"]);
+    assert!(run("train --fasta - --order 0", ">p\nMNKLEXF*\n").column("symbol").concat() == "EFKLMN");
+}
+
+#[test]
+fn a_long_line_counts_as_short_ones_do() {
+    let text = "the quick brown fox, ΟΔΟΣ é ".repeat(20_000);
+    for tokens in ["", "--tokens"] {
+        all_read_alike(&format!("train --text - --order 2 {tokens}"), &text.replace(", ", "\n"), &[text.as_bytes()]);
+    }
+}
+
+#[test]
+fn likely_slips_get_a_note() {
+    run("table - -n 9", "the \ncat\n").ok().says(&["line 1", "spaces"]);
+    assert_eq!(run("table - -n 9", " the \n cat \n").ok().err, "");
+    run("table - -n 9", "name,size\nthe,3\n").ok().says(&["no column is named phrase"]);
+    run("train --dictionary -", "It was the best of times\nit was the worst of times\n").ok().says(&["--text"]);
+    run("prob 'quite qz' -n 9", "").ok().says(&["impossible", "pair \"qz\""]);
+}
