@@ -205,6 +205,14 @@ impl Alphabet {
         }
     }
 
+    /// A warning if `ranges` looks like a list with commas, or like a class in brackets.
+    pub fn ranges_note(&self, ranges: &str) -> Option<String> {
+        let is_list =
+            ranges.contains(',') && ranges.split(',').all(|item| matches!(item.trim().chars().count(), 1 | 3));
+        let is_class = ranges.len() > 2 && ranges.starts_with('[') && ranges.ends_with(']');
+        (is_list || is_class).then(|| format!("the alphabet {ranges:?} has {} symbols, since its punctuation counts; write letters and ranges alone, as in HT or a-z", self.len()))
+    }
+
     /// A warning if every longer symbol is a run of the single ones, as when `ab` is written for `a b`.
     pub fn run_together_note(&self) -> Option<String> {
         let names = || (0..self.len() as Symbol).map(|symbol| self.name(symbol));

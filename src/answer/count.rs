@@ -9,6 +9,7 @@ use crate::number::{Length, Probability, Wide};
 use crate::phrase::PhraseSet;
 use crate::settings::{Method, Route, Settings};
 use crate::solver::count::{Counting, Split, mean_and_sd};
+use crate::solver::scalar::Scalar;
 use crate::transfer::{Form, OnHit, Transfer};
 
 /// The distribution of the number of occurrences at one length.
@@ -61,7 +62,10 @@ impl Query<'_> {
         let any = Query { model: self.model, phrases: self.phrases.clone(), settings }
             .odds(std::slice::from_ref(length))?[0]
             .hit();
-        let problem = Counting { transfer: &transfer, length, any, mean, sd, max_memory: settings.max_memory };
+        let lone = self.phrases.first().filter(|&first| self.phrases.iter().all(|phrase| phrase == first));
+        let renewal = || Scalar::new(&self.model.chain, &[], settings.max_memory).ok()?.renewal(lone?);
+        let problem =
+            Counting { transfer: &transfer, length, renewal: &renewal, any, mean, sd, max_memory: settings.max_memory };
         let counts = match counts {
             Some(counts) => counts,
             None => {

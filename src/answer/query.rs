@@ -39,7 +39,7 @@ impl Odds {
 /// let coin = Model::uniform("HT", &ModelOptions::default())?;
 /// let odds = Query::new(&coin, &["HH"])?.odds(&[4.into(), "1e6".parse()?])?;
 /// assert_eq!(odds[0].hit().to_f64(), 0.5);
-/// assert_eq!(format!("{:.2}", odds[1].avoid()), "5.12e-92043");
+/// assert_eq!(format!("{:.2}", odds[1].avoid()), "5.17e-92043");
 /// # Ok::<(), wordodds::Error>(())
 /// ```
 pub struct Query<'a> {

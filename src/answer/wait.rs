@@ -37,13 +37,15 @@ impl Query<'_> {
     pub fn wait(&self, levels: &[f64]) -> Result<Wait> {
         if let Some(level) = levels.iter().find(|level| !(1e-15..1.0).contains(*level)) {
             return Err(Error::invalid(
-                format!("the quantile {level} is out of range"),
+                format!("the quantile {level:?} is out of range"),
                 "give a level from 1e-15 to below 1, such as 0.95",
             ));
         }
         let (chain, settings) = (&self.model.chain, Settings { route: Route::Auto, ..self.settings });
         let hazard = match self.lone_long_phrase() {
-            Some(phrase) => Scalar::new(chain, &[], settings.max_memory)?.hazard_of_rare(phrase),
+            Some(phrase) => Scalar::new(chain, &[], settings.max_memory)?
+                .renewal(phrase)
+                .and_then(|renewal| renewal.hazard_if_rare()),
             None => None,
         };
         let Waiting { ever, mean, sd, quantiles } = match hazard {

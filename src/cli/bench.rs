@@ -234,7 +234,7 @@ fn draw(plot: Output, cases: &[Case]) -> Outcome {
                 None => lines.push(Line { name, points: points.collect() }),
             }
         }
-        Panel { x_label: if by_size { "symbols" } else { "phrases" }, y_label, lines }
+        Panel { x_label: if by_size { "symbols" } else { "phrases" }, y_label, prefers_plain_y: false, lines }
     };
     let panels = [
         panel("seconds to build and solve", |run| (run.build_time + run.solve_time).as_secs_f64()),

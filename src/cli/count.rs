@@ -73,7 +73,7 @@ impl Count {
         let title = format!("Occurrences of {}", prose::phrases(&phrases.texts));
         let solved = || lengths.iter().map(ToString::to_string).zip(&distributions);
         if let Some(plot) = plot {
-            let panel = |y_label, chance: fn(&CountRow) -> Probability| {
+            let panel = |y_label, prefers_plain_y, chance: fn(&CountRow) -> Probability| {
                 let points = |distribution: &Distribution| {
                     distribution.rows.iter().map(|row| ((row.count as f64).into(), chance(row).value())).collect()
                 };
@@ -81,14 +81,14 @@ impl Count {
                     name: format!("length {}", prose::length(&length)),
                     points: points(distribution),
                 });
-                Panel { x_label: "occurrences", y_label, lines: lines.collect() }
+                Panel { x_label: "occurrences", y_label, prefers_plain_y, lines: lines.collect() }
             };
             plot::write(
                 plot,
                 &title,
                 &[
-                    panel("chance of exactly so many", |row| row.exactly),
-                    panel("chance of at least so many", |row| row.at_least),
+                    panel("chance of exactly so many", true, |row| row.exactly),
+                    panel("chance of at least so many", false, |row| row.at_least),
                 ],
             )?;
         }

@@ -57,7 +57,10 @@ impl Gf {
             let rate = terminal::during("finding the growth rate", || function.growth_rate());
             output.line(&format!(
                 "growth rate  {}",
-                rate.map_or("can't be found to ten digits".to_owned(), |rate| prose::digits(rate.into(), 10))
+                rate.map_or("can't be found to ten digits".to_owned(), |rate| format!(
+                    "{} (to ten digits)",
+                    prose::digits(rate.into(), 10)
+                ))
             ))?;
             output.line(&format!("recurrence   {recurrence}\n"))?;
         }

@@ -101,7 +101,7 @@ impl Monkey {
             plot::write(
                 plot,
                 "A trained monkey and an even-keyed one",
-                &[Panel { x_label: "keys typed", y_label: "chance of a hit", lines }],
+                &[Panel { x_label: "keys typed", y_label: "chance of a hit", prefers_plain_y: false, lines }],
             )?;
         }
         if common.format() != Format::Text {

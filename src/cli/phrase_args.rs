@@ -128,6 +128,13 @@ impl Phrases {
     /// The query for the whole set, after a word on any phrase that can't occur.
     pub fn query<'a>(&self, model: &'a Model, both_strands: bool, common: &Common) -> Outcome<Query<'a>> {
         let query = self.located(|phrases| query(model, phrases, both_strands))?;
+        for (index, note) in (0..)
+            .zip(&self.texts)
+            .filter_map(|(index, phrase)| Some((index, rewriting(model, phrase)?)))
+            .take(MOST_EXPLAINED)
+        {
+            tell("note", &format!("{}{note}", self.place(index)));
+        }
         for (shown, (index, reason)) in model.impossible_phrases(&self.texts).take(MOST_EXPLAINED + 1).enumerate() {
             match shown {
                 MOST_EXPLAINED => tell("note", "more phrases are impossible; `table` lists each phrase's odds"),
@@ -139,6 +146,15 @@ impl Phrases {
         }
         Ok(query.with_settings(common.settings()))
     }
+}
+
+/// Says so if the model reads a phrase without some of its punctuation, as it would "ss" for "@ss".
+#[inline]
+pub fn rewriting(model: &Model, phrase: &str) -> Option<String> {
+    let marks = |text: &str| text.bytes().filter(|&byte| byte.is_ascii_punctuation() & (byte != b'\'')).count();
+    let read =
+        (marks(phrase) > 0).then(|| model.read_as(phrase).ok()).flatten().filter(|read| marks(read) < marks(phrase))?;
+    Some(format!("{} was read as {}", prose::phrase(phrase), prose::phrase(&read)))
 }
 
 pub fn no_phrases(file: &str) -> Failure {

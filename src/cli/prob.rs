@@ -38,8 +38,12 @@ impl Prob {
         let (odds, diagnostics) = terminal::during("solving", || query.odds_with_diagnostics(&lengths))?;
         common.explain("solver", diagnostics);
         if let Some(plot) = plot {
-            let panel =
-                |y_label, side| Panel { x_label: "length", y_label, lines: vec![line("", &lengths, &odds, side)] };
+            let panel = |y_label, side| Panel {
+                x_label: "length",
+                y_label,
+                prefers_plain_y: false,
+                lines: vec![line("", &lengths, &odds, side)],
+            };
             let panels = [panel("chance of a hit", Odds::hit), panel("chance of avoiding", Odds::avoid as fn(_) -> _)];
             plot::write(plot, &format!("The odds of {}", prose::phrases(&phrases.texts)), &panels)?;
         }

@@ -55,14 +55,16 @@ impl WeightArgs {
             SchemeName::DoubleIf => Scheme::DoubleIf,
         });
         let misuse = |message: &str| Err(Failure::BadUsage(message.to_owned()));
+        let noted = |weights: Result<Weights, wordodds::Error>| {
+            Ok(weights.inspect(|weights| terminal::notes(weights.notes()))?)
+        };
         match (&self.alphabet, &self.weights) {
-            (Some(alphabet), _) if self.symbolic => Ok(Weights::symbolic(alphabet, scheme.unwrap_or(Scheme::Single))?),
-            (Some(alphabet), _) => Ok(Weights::counting(alphabet)?),
-            _ if self.symbolic => misuse("--symbolic makes its own weights; give the letters with --alphabet"),
-            (_, Some(path)) => {
-                Ok(Weights::from_file(common.source(path)?, scheme)
-                    .inspect(|weights| terminal::notes(weights.notes()))?)
+            (Some(alphabet), _) if self.symbolic => {
+                noted(Weights::symbolic(alphabet, scheme.unwrap_or(Scheme::Single)))
             }
+            (Some(alphabet), _) => noted(Weights::counting(alphabet)),
+            _ if self.symbolic => misuse("--symbolic makes its own weights; give the letters with --alphabet"),
+            (_, Some(path)) => noted(Weights::from_file(common.source(path)?, scheme)),
             (None, None) => {
                 let options = self.model.options(common, Start::Own);
                 let options = match (scheme, self.model.order) {

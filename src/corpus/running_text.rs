@@ -10,9 +10,8 @@ use crate::symbols::Alphabet;
 
 pub(crate) fn count_text(text: &mut Text, order: usize, tokens: bool, max_memory: u64) -> Result<Counts> {
     check_is_prose(text)?;
-    let lines: Vec<&str> = text.head().filter(|line| !line.trim().is_empty()).collect();
-    if lines.len() >= 50 && lines.iter().all(|line| line.len() < 25 && !line.trim().contains(' ') && line.is_ascii()) {
-        text.note("there is one word on each line; if this is a word list, give it to --dictionary");
+    if let Some(doubt) = doubt_about_prose(text) {
+        text.note(doubt);
     }
     let mut counter = grams::counter(order, max_memory);
     let mut words = Alphabet::new(true);
@@ -35,6 +34,23 @@ pub(crate) fn count_text(text: &mut Text, order: usize, tokens: bool, max_memory
     counter.extend(&opening.into_iter().cycle().take(order).collect::<Vec<Code>>())?;
     let (codes, levels) = counter.finish()?;
     Ok(Counts { symbols: if tokens { words } else { grams::alphabet_of(&codes)? }, levels, size })
+}
+
+fn doubt_about_prose(text: &Text) -> Option<&'static str> {
+    let lines: Vec<&str> = text.head().filter(|line| !line.trim().is_empty()).collect();
+    let is_entry = |line: &&str| {
+        line.len() < 40
+            && line.is_ascii()
+            && !line.trim_end_matches(|c: char| c.is_ascii_digit() || c.is_whitespace()).trim().contains(' ')
+    };
+    let count = |test: fn(char) -> bool| lines.iter().flat_map(|line| line.chars()).filter(|&c| test(c)).count();
+    if lines.len() >= 20 && lines.iter().all(is_entry) {
+        Some("there is one word on each line; if this is a word list, give it to --dictionary")
+    } else if count(char::is_numeric) > count(char::is_alphabetic) {
+        Some("this is mostly digits, which a corpus drops; for other symbols than letters, use --uniform or --model")
+    } else {
+        None
+    }
 }
 
 /// Looks words up in parallel, then numbers the new ones in order, so that threads change nothing.

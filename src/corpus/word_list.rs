@@ -1,7 +1,7 @@
 //! The layouts that word lists come in: plain, Hunspell, `word count`, and tables with a header.
 
 use crate::error::{Error, Result, quoted};
-use crate::input::{Found, Sheet, Text, Title};
+use crate::input::{Found, Sheet, Text, Title, is_total_label};
 use crate::number::{Numeral, Quantity};
 
 const WORD_COLUMNS: [&str; 8] = ["word", "words", "term", "token", "wordform", "form", "lemma", "entry"];
@@ -18,10 +18,7 @@ pub(super) fn read_word_list(text: Text, mut visit: impl FnMut(Entry)) -> Result
     let (name, mut totals, mut sum) = (text.name().to_owned(), Vec::new(), 0.0);
     let notes = read_any_layout(text, |entry: Entry| {
         // A spreadsheet's last row often adds up the others.
-        let is_total = |_: &f64| {
-            ["total", "totals", "sum", "grand total"]
-                .contains(&entry.words.trim_matches([' ', '"', ':']).to_lowercase().as_str())
-        };
+        let is_total = |_: &f64| is_total_label(entry.words);
         match entry.count.filter(|&count| (count / sum - 1.0).abs() < 1e-9).filter(is_total) {
             Some(_) => totals
                 .push(format!("{name}: skipped {}, whose count is the sum of those above it", quoted(entry.words))),
@@ -129,10 +126,14 @@ fn read_lines(text: &mut Text, visit: &mut impl FnMut(Entry)) -> Result<()> {
             Ok(())
         });
     }
-    if counted {
+    let is_rank = |(line, rank): (&&str, u32)| {
+        split_count(line, true).is_some_and(|entry| entry.1.trim_end_matches('.').parse() == Ok(rank))
+    };
+    if counts_last < 0.5 && sample.len() > 2 && sample.iter().zip(1..).all(is_rank) {
+        text.note("the lines are numbered 1, 2, 3 and so on, so those numbers were not taken for counts");
+    } else if counted {
         return read_counts(text, counts_first > counts_last, visit);
-    }
-    if counts_last.max(counts_first) > 0.1 {
+    } else if counts_last.max(counts_first) > 0.1 {
         text.note("only some lines have a count, so the numbers were ignored and each word counts once");
     } else if wordy > 0.2 {
         text.note("many lines hold several words, and each distinct one counts once; give running text to --text, and a table a header with a word column");

@@ -5,6 +5,6 @@ mod sheet;
 mod source;
 mod text;
 
-pub(crate) use sheet::{Found, Sheet, Title};
+pub(crate) use sheet::{Found, Sheet, Title, is_total_label};
 pub use source::Source;
 pub(crate) use text::Text;

@@ -174,3 +174,8 @@ fn unguarded(cell: &str) -> &str {
     let guarded = |rest: &&str| rest.trim_start_matches('\'').starts_with(['=', '+', '-', '@', '\t', '\r']);
     cell.strip_prefix('\'').filter(guarded).unwrap_or(cell)
 }
+
+/// Whether a cell labels the row or column with which a spreadsheet adds up the others.
+pub(crate) fn is_total_label(cell: &str) -> bool {
+    ["total", "totals", "sum", "grand total"].contains(&cell.trim_matches([' ', '"', ':']).to_lowercase().as_str())
+}

@@ -86,7 +86,9 @@ impl Model {
     /// Equally likely symbols, given with ranges as in `tr`: `"HT"`, `"a-z "`. Its order is always 0.
     pub fn uniform(alphabet: &str, options: &ModelOptions) -> Result<Self> {
         options.checked_order(false)?;
-        Self::even(Alphabet::from_ranges(&crate::corpus::nfc(alphabet))?, &ModelOptions::default().start(options.start))
+        let symbols = Alphabet::from_ranges(&crate::corpus::nfc(alphabet))?;
+        let notes = symbols.ranges_note(alphabet).into_iter().collect();
+        Ok(Self { notes, ..Self::even(symbols, &ModelOptions::default().start(options.start))? })
     }
 
     /// The model that draws every symbol of this one's alphabet evenly, the first too.

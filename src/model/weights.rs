@@ -35,16 +35,16 @@ impl From<Model> for Weights {
 }
 
 impl Weights {
-    /// Every word weighs 1, so series count words. `alphabet` has ranges as in `tr`.
-    pub fn counting(alphabet: &str) -> Result<Self> {
-        let alphabet = Alphabet::from_ranges(&nfc(alphabet))?;
+    /// Every word weighs 1, so series count words. The alphabet is given with `ranges` as in `tr`.
+    pub fn counting(ranges: &str) -> Result<Self> {
+        let alphabet = Alphabet::from_ranges(&nfc(ranges))?;
         let chain = Grams::new().fill(Scheme::Single, alphabet.len())?;
-        Ok(Self { table: Table::Numbers(alphabet, chain), notes: Vec::new() })
+        Ok(Self { notes: alphabet.ranges_note(ranges).into_iter().collect(), table: Table::Numbers(alphabet, chain) })
     }
 
     /// Keeps the weights as the variables `x_a`, `x_a_b`, `x_a_b_c` and, for a last letter, `y_a`.
-    pub fn symbolic(alphabet: &str, scheme: Scheme) -> Result<Self> {
-        let alphabet = Alphabet::from_ranges(&nfc(alphabet))?;
+    pub fn symbolic(ranges: &str, scheme: Scheme) -> Result<Self> {
+        let alphabet = Alphabet::from_ranges(&nfc(ranges))?;
         let variables: f64 =
             (1..=scheme.longest_gram()).map(|length| (alphabet.len() as f64).powi(length as i32)).sum();
         if variables > MAX_VARIABLES as f64 {
@@ -74,7 +74,10 @@ impl Weights {
             grams.finals.extend((0..alphabet.len() as Symbol).map(|symbol| variable("y", &[symbol])));
         }
         let chain = grams.fill(scheme, alphabet.len())?;
-        Ok(Self { table: Table::Variables(alphabet, chain, names), notes: Vec::new() })
+        Ok(Self {
+            notes: alphabet.ranges_note(ranges).into_iter().collect(),
+            table: Table::Variables(alphabet, chain, names),
+        })
     }
 
     /// Reads the columns `gram`, `weight` and an optional `final`, exactly. Without a `scheme`, final

@@ -1,20 +1,24 @@
 //! The kinds of number that the equations run over, and text lengths.
 
+mod complex;
 mod length;
 mod modular;
 mod numeral;
 mod polynomial;
 mod precise;
 mod probability;
+mod real;
 mod weight;
 mod wide;
 
+pub(crate) use complex::{complex_exp_m1, complex_ln_1p};
 pub use length::Length;
 pub(crate) use modular::{PrimeField, Residue};
 pub(crate) use numeral::{Numeral, Quantity};
 pub(crate) use polynomial::{Monomial, Polynomial};
 pub(crate) use precise::Precise;
 pub use probability::Probability;
+pub(crate) use real::Real;
 pub(crate) use weight::{Field, Lane, Weight, sum};
 pub use wide::Wide;
 pub(crate) use wide::power_of_two;

@@ -46,8 +46,16 @@ impl<'a> Numeral<'a> {
                 )
             })?;
             let numeric = plain.len() < 2000 && plain.bytes().all(|byte| b"0123456789+-.eE".contains(&byte));
-            let value: f64 = (plain.parse().ok().filter(|_| numeric))
-                .ok_or_else(|| fail("is not a number", "write a decimal such as 0.25, or a fraction such as 1/4"))?;
+            let value: f64 = (plain.parse().ok().filter(|_| numeric)).ok_or_else(|| {
+                fail(
+                    "is not a number",
+                    if quantity == Quantity::Count {
+                        "write one such as 12"
+                    } else {
+                        "write a decimal such as 0.25, or a fraction such as 1/4"
+                    },
+                )
+            })?;
             let is_zero =
                 value == 0.0 && !plain.split(['e', 'E']).next().unwrap_or("").contains(|c| ('1'..='9').contains(&c));
             if !is_zero && !(SMALLEST..=LARGEST).contains(&value.abs()) {

@@ -142,11 +142,11 @@ impl<W: Weight> Lane<W> for W {
 macro_rules! impl_lane_over_f64 {
     ($($type:ty),*) => {$(
         impl Lane<f64> for $type {
-            #[inline]
+            #[inline(always)]
             fn empty() -> Self { Self::ZERO }
-            #[inline]
+            #[inline(always)]
             fn add_weighted(&mut self, weight: &f64, value: &Self) { *self += *value * *weight; }
-            #[inline]
+            #[inline(always)]
             fn merge(&mut self, other: &Self) { *self += *other; }
         }
     )*};

@@ -229,7 +229,7 @@ impl From<f64> for Wide {
 
 impl Add for Wide {
     type Output = Self;
-    #[inline]
+    #[inline(always)]
     fn add(self, other: Self) -> Self {
         let (large, small) = if self.exponent >= other.exponent { (self, other) } else { (other, self) };
         if small.is_zero() || !large.is_finite() {

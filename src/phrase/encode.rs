@@ -5,7 +5,15 @@ use unicode_properties::{GeneralCategoryGroup, UnicodeGeneralCategory};
 use crate::corpus::{is_apostrophe, nfc, normalise};
 use crate::error::{Error, ErrorKind, Result, quoted};
 use crate::limits::MAX_PHRASE_SYMBOLS;
+use crate::model::Model;
 use crate::symbols::{Alphabet, Symbol};
+
+impl Model {
+    /// The phrase as this model reads it, after any change of case and any punctuation dropped.
+    pub fn read_as(&self, phrase: &str) -> Result<String> {
+        Ok(self.alphabet.spell(&encode_all(&self.alphabet, &[phrase])?[0]))
+    }
+}
 
 pub(crate) fn encode_all(alphabet: &Alphabet, phrases: &[impl AsRef<str>]) -> Result<Vec<Vec<Symbol>>> {
     let encoded = |phrase: &str| {

@@ -3,7 +3,7 @@
 use crate::corpus::for_each_normalised;
 use crate::error::{Error, Result, quoted};
 use crate::input::{Found, Sheet, Source, Text, Title};
-use crate::limits::MAX_PHRASE_SYMBOLS;
+use crate::limits::{MAX_COUNT, MAX_PHRASE_SYMBOLS};
 use crate::number::{Numeral, Quantity};
 
 /// Reads a whole file as one phrase, normalised as a corpus is, with no space at either end.
@@ -150,6 +150,10 @@ fn doubt_about_list(text: &Text) -> Option<&'static str> {
         Some("this looks like FASTA, but each line was read as a phrase; a genome goes to --fasta or --observed-in")
     } else if lines.iter().take(4).any(|line| line.trim_matches('"').eq_ignore_ascii_case("phrase")) {
         Some("the line \"phrase\" was read as a phrase; if it is a header, make it the first line")
+    } else if text.name().ends_with(".csv")
+        && ["word", "words", "phrases", "pattern", "motif"].contains(&lines[0].to_lowercase().as_str())
+    {
+        Some("the first line was read as a phrase; if it is a header, name it phrase")
     } else if lines.len() > 1
         && lines.iter().all(|line| separators(line) > 0 && separators(line) == separators(lines[0]))
     {
@@ -217,12 +221,18 @@ impl PhraseBatch {
         self.cell(row, column + 1)
     }
 
-    /// That cell as a whole number of at least 0, however a spreadsheet wrote it.
+    /// That cell as a whole number from 0 to [`MAX_COUNT`], however a spreadsheet wrote it.
     pub fn count(&self, row: usize, column: usize) -> Result<u64> {
         let cell = self.other(row, column);
         let value = Numeral::parse(cell, Quantity::Count, self.delimiter)?.value;
         if value.fract() != 0.0 {
             return Err(Error::invalid(format!("the count {} is not a whole number", quoted(cell)), "round it"));
+        }
+        if value > MAX_COUNT as f64 {
+            return Err(Error::too_large(
+                format!("the count {} is past the limit of {MAX_COUNT}", quoted(cell)),
+                "check that this column holds counts",
+            ));
         }
         Ok(value as u64)
     }

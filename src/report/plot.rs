@@ -27,6 +27,8 @@ pub struct Line {
 pub struct Panel {
     pub x_label: &'static str,
     pub y_label: &'static str,
+    /// Whether the shape of the largest values matters more than the size of the smallest.
+    pub prefers_plain_y: bool,
     pub lines: Vec<Line>,
 }
 
@@ -38,7 +40,7 @@ struct Axis {
 }
 
 impl Axis {
-    fn fitting(values: impl Iterator<Item = Wide> + Clone) -> Self {
+    fn fitting(values: impl Iterator<Item = Wide> + Clone, prefers_plain: bool) -> Self {
         let range = |values: &mut dyn Iterator<Item = f64>| {
             values.fold((f64::INFINITY, f64::NEG_INFINITY), |(low, high), value| (low.min(value), high.max(value)))
         };
@@ -47,8 +49,10 @@ impl Axis {
         let mut distinct: Vec<f64> = values.clone().map(Wide::to_f64).collect();
         distinct.sort_by(f64::total_cmp);
         distinct.dedup();
-        let is_even = distinct.len() > 2 && distinct.windows(3).all(|three| three[2] - three[1] == three[1] - three[0]);
-        if high.is_finite() && (high - low >= 2.0 && !is_even || low < -200.0) {
+        let is_even = low > -200.0
+            && distinct.len() > 2
+            && distinct.windows(3).all(|three| three[2] - three[1] == three[1] - three[0]);
+        if high.is_finite() && (high - low >= 2.0 && !is_even && !prefers_plain || high < -200.0) {
             return Self {
                 logarithmic: true,
                 low: low.floor() - if high - low < 1.0 { (low.abs() * 1e-3).max(1.0) } else { 0.0 },
@@ -120,7 +124,10 @@ fn draw(svg: &mut String, title: &str, panels: &[Panel]) -> Result<(), DrawingAr
                 .flat_map(|line| &line.points)
                 .filter(|point| point.0.is_finite() && point.1.is_finite())
         };
-        let (x, y) = (Axis::fitting(points().map(|point| point.0)), Axis::fitting(points().map(|point| point.1)));
+        let (x, y) = (
+            Axis::fitting(points().map(|point| point.0), false),
+            Axis::fitting(points().map(|point| point.1), panel.prefers_plain_y),
+        );
         let (x_ticks, y_ticks) = (x.ticks(), y.ticks());
         let span = |ticks: &[(f64, String)]| (-0.03..1.03).with_key_points(ticks.iter().map(|tick| tick.0).collect());
         let label = |ticks: &[(f64, String)], at: &f64| {

@@ -42,6 +42,7 @@ fn damaged_text_is_not_taken_for_another_encoding() {
 
 #[test]
 fn dictionaries() {
+    all_read_alike("train --dictionary -", "cat\ndog\nemu\n", &[b"1. cat\n2. dog\n3. emu\n"]);
     all_read_alike("train --dictionary -", "cat\ndog\n", &[b"2\ncat/SM\ndog/S po:noun\n"]);
     all_read_alike("train --dictionary -", "cat\ndog\n", &[b"# pets\nCat\n\ncat\n dog ", b"id,Word\n1,cat\n2,dog\n"]);
     all_read_alike(
@@ -69,6 +70,7 @@ fn models() {
             b"      a    b\nstart .75  .25\na     .5   .5\nb     .7   .3\n",
         ],
     );
+    all_read_alike("train --model -", ",H,T\nH,9,1\nT,5,5\n", &[b",H,T,Total\nH,9,1,10\nT,5,5,10\nTotal,14,6,20\n"]);
     let meme = "# order 0\na 7.500e-01\nb 2.500e-01\n# order 1\naa 0.25\nab 0.25\nba 0.35\nbb 0.15 # rounded\n";
     assert_close(&run("prob bbb ab --model - -n 4 --format csv", meme).column("avoid")[0], 131.0 / 800.0);
 }
@@ -111,5 +113,10 @@ fn likely_slips_get_a_note() {
     assert_eq!(run("table - -n 9", " the \n cat \n").ok().err, "");
     run("table - -n 9", "name,size\nthe,3\n").ok().says(&["no column is named phrase"]);
     run("train --dictionary -", "It was the best of times\nit was the worst of times\n").ok().says(&["--text"]);
+    run("train --text -", "cat 12\n".repeat(30)).ok().says(&["--dictionary"]);
+    run("prob HH --uniform H,T -n 9", "").ok().says(&["3 symbols"]);
+    run("table - -n 9", "cat\n@ss\n").ok().says(&["line 2", "read as \"ss\""]);
+    run("table - -n 9", "phrase,observed\ncat,NA\n").ok().says(&["line 2", "no observed count"]);
+    run("train --model -", ",H,T\nH,0.9,0.5\nT,0.1,0.5\n").says(&["transpose"]);
     run("prob 'quite qz' -n 9", "").ok().says(&["impossible", "pair \"qz\""]);
 }

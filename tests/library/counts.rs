@@ -76,6 +76,29 @@ fn counts_in_the_millions() {
     assert_ln(count(&uniform("HT"), &["H"], "1e30", 0..=1).sd, 5e14f64.ln(), "sd");
 }
 
+/// All but one letter is A: n ways, each with chance 3 / 4^n.
+#[test]
+fn a_count_next_to_the_largest() {
+    let rows = count(&uniform("ACGT"), &["A"], "1e6", 999_999..=1_000_001).rows;
+    assert_ln(rows[0].exactly.value(), 3e6f64.ln() - 1e6 * 4f64.ln(), "all but one");
+    assert_ln(rows[1].at_least.value(), -1e6 * 4f64.ln(), "all");
+    assert!(rows[2].at_least.value().is_zero());
+}
+
+/// One phrase takes the scalar equation, and beside an impossible one it takes the matrix.
+#[test]
+fn the_scalar_equation_agrees_with_the_matrix() {
+    let english = Model::english(&ModelOptions::default().order(2)).unwrap();
+    for (phrase, length, counts) in [("ing ", "1e6", 8000..=8003), ("anana", "1e7", 1..=9), ("e", "5000", 600..=600)] {
+        let (alone, beside) =
+            (count(&english, &[phrase], length, counts.clone()), count(&english, &[phrase, "qzq"], length, counts));
+        for (alone, beside) in alone.rows.iter().zip(beside.rows) {
+            assert_ln(alone.at_least.value(), beside.at_least.value().ln(), phrase);
+            assert_ln(alone.at_most.value(), beside.at_most.value().ln(), phrase);
+        }
+    }
+}
+
 /// Half the texts hold no a, and the other half are binomial.
 #[test]
 fn a_split_chain_has_two_humps() {
@@ -84,6 +107,12 @@ fn a_split_chain_has_two_humps() {
     assert_value(split.mean, "2.5e11");
     assert_ln(split.sd, (6.25e22f64 + 1.25e11).sqrt().ln(), "sd");
     assert_ln(split.rows[1].exactly.value(), 1e12f64.ln() - (1e12 + 1.0) * 2f64.ln(), "exactly 1");
+}
+
+#[test]
+fn a_mean_below_f64() {
+    let rare = count(&uniform("a-z "), &[&format!("b{}", "a".repeat(249))], "1e6", 0..=0);
+    assert_ln(rare.mean, 999_751f64.ln() - 250.0 * 27f64.ln(), "mean");
 }
 
 #[test]

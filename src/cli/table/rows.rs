@@ -17,6 +17,8 @@ use crate::report::Encoder;
 /// Output rows in a chunk, when each costs a fraction of a microsecond and when each costs far more.
 const QUICK_CHUNK: usize = 512;
 const SLOW_CHUNK: usize = 4;
+/// How spreadsheets and R write an observed count that there isn't.
+const MISSING: [&str; 5] = ["", "NA", "N/A", "n/a", "#N/A"];
 
 pub enum Observed<'a> {
     No,
@@ -86,23 +88,11 @@ impl Tabulator<'_> {
             for row in rows {
                 let solved =
                     own.as_ref().map(|solved| (solved, row - first)).or(shared.as_ref().map(|solved| (solved, row)));
-                self.add(&mut chunk, (batch, row), solved, counts.get(row).copied(), cutoff)?;
+                self.add(&mut chunk, (batch, row), solved, counts.get(row).copied(), cutoff);
             }
-            Ok(chunk)
+            chunk
         };
-        // Collecting every outcome first makes the error reported the earliest, whatever the threads did.
-        (0..batch.len())
-            .into_par_iter()
-            .step_by(size)
-            .with_max_len(1)
-            .map(chunk)
-            .collect::<Vec<_>>()
-            .into_iter()
-            .collect()
-    }
-
-    fn failure(&self, line: u64, error: &Error) -> Failure {
-        Failure::BadInput(format!("{}, line {line}: observed: {error}", self.name))
+        Ok((0..batch.len()).into_par_iter().step_by(size).with_max_len(1).map(chunk).collect())
     }
 
     /// Empty without observed counts. A row may leave its own blank.
@@ -111,12 +101,12 @@ impl Tabulator<'_> {
         match &self.observed {
             Observed::No => Ok(Vec::new()),
             Observed::Column(column) => {
-                let is_given = |row: usize| batch.fault(row).is_none() && !batch.other(row, *column).trim().is_empty();
+                let is_given =
+                    |row: usize| batch.fault(row).is_none() && !MISSING.contains(&batch.other(row, *column).trim());
                 rows.map(|row| {
-                    is_given(row)
-                        .then(|| batch.count(row, *column))
-                        .transpose()
-                        .map_err(|error| self.failure(batch.line(row), &error))
+                    is_given(row).then(|| batch.count(row, *column)).transpose().map_err(|error| {
+                        Failure::BadInput(format!("{}, line {}: observed: {error}", self.name, batch.line(row)))
+                    })
                 })
                 .collect()
             }
@@ -142,7 +132,7 @@ impl Tabulator<'_> {
         solved: Option<(&TableRows, usize)>,
         observed: Option<Option<u64>>,
         cutoff: Option<Probability>,
-    ) -> Outcome {
+    ) {
         let (phrase, line) = (batch.phrase(row), batch.line(row));
         let query = || {
             phrase_args::query(self.model, &[phrase], self.both_strands).map(|query| query.with_settings(self.settings))
@@ -169,23 +159,30 @@ impl Tabulator<'_> {
             Ok(_) if solved.is_some_and(|(solved, index)| solved.is_impossible(index)) => {
                 chunk.warnings.add(Trouble::Impossible, Some(line), || phrase.to_owned())
             }
-            Ok(_) if observed == Some(None) => {
-                chunk.warnings.add(Trouble::NoCount, Some(line), || "the observed count is blank".to_owned())
+            Ok(_) => {
+                if let Some(note) = phrase_args::rewriting(self.model, phrase) {
+                    chunk.warnings.add(Trouble::Rewritten, Some(line), || note);
+                }
             }
-            Ok(_) => {}
         }
         let hit =
             |length: usize| odds.map_or(is_unknown.then_some(Probability::IMPOSSIBLE), |odds| Some(odds[length].hit()));
         let mut tails: Vec<(Wide, CountRow)> = Vec::new();
-        if let (Some(Some(count)), Ok(_)) = (observed, odds) {
-            let at =
-                |length: &Length| query()?.count(length, Some(count..=count)).map(|found| (found.mean, found.rows[0]));
-            tails =
-                self.lengths.iter().map(at).collect::<Result<_, _>>().map_err(|error| self.failure(line, &error))?;
+        if let (Some(observed), Ok(_)) = (observed, odds) {
+            let at = |count: u64, length: &Length| {
+                query()?.count(length, Some(count..=count)).map(|found| (found.mean, found.rows[0]))
+            };
+            match observed
+                .map(|count| self.lengths.iter().map(|length| at(count, length)).collect::<Result<_, Error>>())
+            {
+                Some(Ok(found)) => tails = found,
+                Some(Err(error)) => chunk.warnings.add(Trouble::NoPValues, Some(line), || error.to_string()),
+                None => chunk.warnings.add(Trouble::NoPValues, Some(line), || "there is no observed count".to_owned()),
+            }
         }
         let rank = self.key.map(|key| key.of(hit(self.longest), tails.get(self.longest).map(|tails| &tails.1)));
         if cutoff.is_some() && rank.is_some_and(|rank| rank <= cutoff) {
-            return Ok(());
+            return;
         }
         for (length, label) in self.labels.iter().enumerate() {
             self.encoder.row(&mut chunk.bytes, |cells| {
@@ -213,6 +210,5 @@ impl Tabulator<'_> {
             });
         }
         chunk.ranks.extend(rank.map(|rank| (rank, chunk.bytes.len())));
-        Ok(())
     }
 }

@@ -13,14 +13,16 @@ pub enum Trouble {
     /// Its detail is the phrase, since finding the reason is worth it only for those shown.
     Impossible,
     Unanswered,
-    NoCount,
+    NoPValues,
+    Rewritten,
 }
 
-const KINDS: [(Trouble, &str); 4] = [
+const KINDS: [(Trouble, &str); 5] = [
     (Trouble::UnknownSymbol, "have an unknown symbol, and hit 0"),
     (Trouble::Impossible, "are impossible under the model, and have hit 0"),
     (Trouble::Unanswered, "have no answer, and their cells are empty"),
-    (Trouble::NoCount, "have no observed count, and no p-values"),
+    (Trouble::NoPValues, "have no p-values"),
+    (Trouble::Rewritten, "were read without punctuation that the alphabet lacks"),
 ];
 
 #[derive(Default)]

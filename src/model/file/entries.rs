@@ -44,6 +44,8 @@ pub(super) struct Entries {
     name: String,
     max_memory: u64,
     pub alphabet: Alphabet,
+    /// Whether this is a matrix whose columns sum to 1.
+    pub looks_transposed: bool,
     contexts: TrieBuilder,
     order: usize,
     entries: Vec<Entry>,
@@ -55,7 +57,17 @@ impl Entries {
     pub fn new(name: &str, max_memory: u64) -> Self {
         let (contexts, entries, facts) = Default::default();
         let (name, alphabet) = (name.to_owned(), Alphabet::new(false));
-        Self { name, max_memory, alphabet, contexts, order: 0, entries, facts, exact: Some(Vec::new()) }
+        Self {
+            name,
+            max_memory,
+            alphabet,
+            looks_transposed: false,
+            contexts,
+            order: 0,
+            entries,
+            facts,
+            exact: Some(Vec::new()),
+        }
     }
 
     /// The context written as labels with spaces between them.
@@ -125,8 +137,10 @@ impl Entries {
                 return Err(Error::invalid(cause, "keep one of the two").at_line(&self.name, pair[1].line.into()));
             }
             let facts = facts[row[0].context as usize].expect("every entry's context has facts");
-            check_total(row.iter().map(|entry| entry.amount).sum(), facts, || label(row[0].context))
-                .map_err(|error| error.at_line(&self.name, facts.line))?;
+            check_total(row.iter().map(|entry| entry.amount).sum(), facts, self.looks_transposed, || {
+                label(row[0].context)
+            })
+            .map_err(|error| error.at_line(&self.name, facts.line))?;
         }
         let exact = self.exact.map(|mut exact| {
             exact.retain(|entry| !entry.2.is_zero());
@@ -145,10 +159,15 @@ impl Entries {
     }
 }
 
-fn check_total(total: f64, facts: RowFacts, context: impl Fn() -> String) -> Result<()> {
+fn check_total(total: f64, facts: RowFacts, looks_transposed: bool, context: impl Fn() -> String) -> Result<()> {
     if facts.kind == Amount::Probability && (total - 1.0).abs() > SUM_TOLERANCE {
         let cause = format!("the probabilities after {} sum to {}", context(), (total * 1e6).round() / 1e6);
-        return Err(Error::invalid(cause, "make them sum to 1, or give counts under a count header"));
+        let fix = if looks_transposed {
+            "the columns sum to 1, so transpose the matrix: a row is what follows its label"
+        } else {
+            "make them sum to 1, or give counts under a count header"
+        };
+        return Err(Error::invalid(cause, fix));
     }
     if total < facts.totals.0 || total > facts.totals.1 || total == 0.0 && facts.totals.1 == 0.0 {
         let cause = format!("the counts and the probabilities after {} disagree", context());

@@ -1,8 +1,8 @@
 //! A model typed as a matrix: symbols across the top, and a context at the head of each row.
 
-use super::entries::{Amount, Entries};
+use super::entries::{Amount, Entries, SUM_TOLERANCE};
 use crate::error::{Error, Result, quoted};
-use crate::input::Text;
+use crate::input::{Text, is_total_label};
 use crate::number::{Numeral, Quantity};
 
 /// Row labels for the first symbol's probabilities.
@@ -61,12 +61,15 @@ fn find_header(text: &Text) -> Option<(u64, u8, Vec<String>)> {
 }
 
 pub(super) fn read(text: &mut Text, entries: &mut Entries) -> Result<()> {
-    let Some((header_line, delimiter, header)) = find_header(text) else {
+    let Some((header_line, delimiter, mut header)) = find_header(text) else {
         let fix = "start it with the header context,symbol,probability, or label a square matrix's rows and columns \
                    alike; a word list goes to --dictionary and prose to --text";
         return Err(Error::invalid("this is not a model file", fix).at_line(text.name(), 1));
     };
-    let mut symbols = Vec::new();
+    // Among single characters, a column or row named Total is no symbol.
+    let are_letters = header[..header.len() - 1].iter().all(|label| label == "SP" || label.chars().count() == 1);
+    let total_column = header.pop_if(|label| are_letters && is_total_label(label)).is_some();
+    let (mut symbols, mut total_row, mut column_sums) = (Vec::new(), false, vec![0.0; header.len()]);
     for label in &header {
         let symbol = match label.split_whitespace().count() {
             1 => entries.alphabet.intern_label(label),
@@ -89,6 +92,12 @@ pub(super) fn read(text: &mut Text, entries: &mut Entries) -> Result<()> {
     text.for_each_line(|line, number| {
         let row = if number > header_line { cells(line, delimiter) } else { Vec::new() };
         let Some((label, amounts)) = row.split_first() else { return Ok(()) };
+        if are_letters && is_total_label(label) {
+            total_row = true;
+            return Ok(());
+        }
+        let amounts =
+            if total_column && amounts.len() == symbols.len() + 1 { &amounts[..symbols.len()] } else { amounts };
         if amounts.len() > symbols.len() || delimiter == b' ' && amounts.len() < symbols.len() {
             let cause = format!("the row has {} numbers under {} columns", amounts.len(), symbols.len());
             return Err(Error::invalid(cause, "give one for each column, with quotes around a decimal comma"));
@@ -99,9 +108,16 @@ pub(super) fn read(text: &mut Text, entries: &mut Entries) -> Result<()> {
             let cause = format!("the row label {} is not among the column labels", quoted(label));
             return Err(Error::invalid(cause, "label rows and columns alike, and the first symbol's row start"));
         }
-        for (&symbol, cell) in symbols.iter().zip(amounts).filter(|(_, cell)| !cell.is_empty()) {
-            entries.push((context, symbol), &Numeral::parse(cell, quantity, delimiter)?, kind, None, number)?;
+        for (column, cell) in amounts.iter().enumerate().filter(|(_, cell)| !cell.is_empty()) {
+            let amount = Numeral::parse(cell, quantity, delimiter)?;
+            column_sums[column] += if is_start { 0.0 } else { amount.value };
+            entries.push((context, symbols[column]), &amount, kind, None, number)?;
         }
         Ok(())
-    })
+    })?;
+    if total_row || total_column {
+        text.note("the totals were skipped");
+    }
+    entries.looks_transposed = column_sums.iter().all(|sum| (sum - 1.0).abs() <= SUM_TOLERANCE);
+    Ok(())
 }

@@ -113,7 +113,7 @@ pub(super) fn power(
     if settings.route != Route::Squaring {
         let has_fallback = settings.route != Route::Stepping && dense_bytes <= settings.max_memory as f64;
         let limit = step_limit(transfer, longest.steps(), if has_fallback { dense_work } else { f64::INFINITY });
-        let curve = Walk::new(transfer, sums).run(longest.steps().min(limit))?;
+        let curve = Walk::new(transfer, sums).run(longest.steps(), limit)?;
         if curve.reaches(longest) {
             let weights = lengths.iter().map(|length| curve.at(length)).collect();
             return Ok(solution(weights, curve.mismatch, Route::Stepping, curve.steps(), 32 * transfer.width()));

@@ -4,50 +4,13 @@
 //! all of them by the same factor, so does every later step. That is a bound and not a guess: the
 //! two halves of a split chain, or of a nearly split one, show different factors however steady each is.
 
-use std::ops::{Div, Mul, Sub};
-
 use super::Weighed;
-use crate::number::{Lane, Wide, power_of_two};
+use crate::number::{Real, Wide, power_of_two};
 
 /// A mismatch that is at the level of rounding.
 pub(super) const TIGHT: f64 = 8e-15;
 /// The largest mismatch that is ever accepted, once it has stopped shrinking.
 pub(super) const LOOSE: f64 = 1e-12;
-
-/// What a vector's entries are: `f64` under a shared exponent while that is enough, and then [`Wide`].
-pub(super) trait Real:
-    Lane<f64> + Copy + PartialOrd + Sub<Output = Self> + Mul<Output = Self> + Div<Output = Self>
-{
-    fn size(self) -> Self;
-    fn widen(self) -> Wide;
-    fn narrow(value: Wide) -> Self;
-}
-
-impl Real for f64 {
-    #[inline]
-    fn size(self) -> Self {
-        self.abs()
-    }
-    fn widen(self) -> Wide {
-        self.into()
-    }
-    fn narrow(value: Wide) -> Self {
-        value.to_f64()
-    }
-}
-
-impl Real for Wide {
-    #[inline]
-    fn size(self) -> Self {
-        self.abs()
-    }
-    fn widen(self) -> Wide {
-        self
-    }
-    fn narrow(value: Wide) -> Self {
-        value
-    }
-}
 
 /// How far the pairs' ratios stray from that of `start`, relatively; infinite once past [`LOOSE`].
 ///

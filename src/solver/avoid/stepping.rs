@@ -3,10 +3,10 @@
 //! Two lanes share each pass over the matrix: the weight of avoiding for t more symbols, and the
 //! weight of a first hit at exactly the t-th. Neither is ever taken from the other.
 
-use super::settle::{LOOSE, Real, TIGHT, Tail, least_positive, mismatch, span};
+use super::settle::{LOOSE, TIGHT, Tail, least_positive, mismatch, span};
 use super::{RowSums, Weighed, guard};
 use crate::error::Result;
-use crate::number::{Length, Wide, power_of_two};
+use crate::number::{Length, Real, Wide, power_of_two};
 use crate::transfer::Transfer;
 
 const AVOID: usize = 0;
@@ -14,6 +14,8 @@ const HIT: usize = 1;
 /// Plain floats serve while a lane spans at most this many bits, and may drift this many more between checks.
 const SPAN_BITS: f64 = 600.0;
 const DRIFT_BITS: f64 = 380.0;
+/// How many plain steps one with separate exponents costs.
+const WIDE_STEP_COST: usize = 6;
 
 /// The answer at every length that was stepped, and the rate beyond.
 pub(in crate::solver) struct Curve {
@@ -73,8 +75,10 @@ impl<'a> Walk<'a> {
         Self { watched: vec![state], earliest_tail: settled, ..self }
     }
 
-    pub fn run(mut self, limit: usize) -> Result<Curve> {
+    /// Steps to `wanted`, or gives up on settling after about the work of `limit` plain steps.
+    pub fn run(mut self, wanted: usize, limit: usize) -> Result<Curve> {
         let transfer = self.transfer;
+        let limit = limit.min(wanted);
         let mut values = transfer.vector(|state| [transfer.finals[state], 0.0]);
         self.watched.iter().for_each(|&state| values[state][HIT] = 1.0);
         // A step moves a nonzero entry by at most this many bits, the sum over a row included.
@@ -92,7 +96,15 @@ impl<'a> Walk<'a> {
                     .iter()
                     .map(|value| [AVOID, HIT].map(|lane| Wide::scaled(value[lane], exponents[lane])))
                     .collect();
-                self.advance(&mut values, limit, interval.max(1), |_, _| true)?;
+                let steps_left = limit - self.curve.steps();
+                let affordable = if limit == wanted {
+                    steps_left
+                } else {
+                    (steps_left / WIDE_STEP_COST).max(1000 + 2 * transfer.longest_phrase)
+                };
+                self.advance(&mut values, self.curve.steps() + steps_left.min(affordable), interval.max(1), |_, _| {
+                    true
+                })?;
             }
             Ok(self.curve)
         })

@@ -5,35 +5,27 @@
 
 use num_complex::Complex64 as Complex;
 
-use crate::number::{Length, power_of_two};
+use crate::number::{Length, complex_exp_m1 as exp_m1, complex_ln_1p as ln_1p, power_of_two};
 use crate::solver::ring_power::{Square, apply, marked, product};
+use crate::solver::scalar::Renewal;
 use crate::transfer::Transfer;
 
 /// Larger matrices are never squared here, since a distribution takes hundreds of values.
 const MOST_DENSE_STATES: usize = 400;
 
-pub(super) fn ln_1p(z: Complex) -> Complex {
-    if z.l1_norm() > 0.5 {
-        return (z + 1.0).ln();
-    }
-    Complex::new(0.5 * (z.re * (2.0 + z.re) + z.im * z.im).ln_1p(), z.im.atan2(1.0 + z.re))
-}
-
-pub(super) fn exp_m1(z: Complex) -> Complex {
-    Complex::new(z.re.exp_m1() * z.im.cos() - 2.0 * (z.im / 2.0).sin().powi(2), z.re.exp() * z.im.sin())
-}
-
 pub(super) struct Generating<'a> {
     transfer: &'a Transfer<f64>,
     length: &'a Length,
+    /// A quicker way, if there is just one phrase.
+    renewal: Option<Renewal>,
     rows: Option<Square<f64>>,
     /// Estimated nanoseconds that may still be spent.
     pub work_left: f64,
 }
 
 impl<'a> Generating<'a> {
-    pub fn new(transfer: &'a Transfer<f64>, length: &'a Length, work: f64) -> Self {
-        Self { transfer, length, rows: None, work_left: work }
+    pub fn new(transfer: &'a Transfer<f64>, length: &'a Length, renewal: Option<Renewal>, work: f64) -> Self {
+        Self { transfer, length, renewal, rows: None, work_left: work }
     }
 
     /// The logarithm at z = exp(`ln_z`). A value whose real part is below `negligible` may be rough.
@@ -41,15 +33,19 @@ impl<'a> Generating<'a> {
         if ln_z == Complex::ZERO {
             return Some(ln_z);
         }
+        self.work_left -= 2000.0;
+        if let Some(ln) = self.renewal.as_ref().and_then(|renewal| renewal.ln_generating(-exp_m1(ln_z), self.length)) {
+            return (self.work_left > 0.0).then_some(ln);
+        }
         let (states, step_work) = (self.transfer.states, 2.0 * self.transfer.step_cost());
         let dense_work = if states <= MOST_DENSE_STATES {
-            (states as f64).powi(3) * self.length.bits() as f64
+            ((states as f64).powi(3) * 1.5 + 400.0) * self.length.bits() as f64
         } else {
             f64::INFINITY
         };
         let limit = ((dense_work.min(self.work_left / 20.0) / step_work) as usize).min(20_000);
         let (stepped, steps) = self.by_steps(ln_z, negligible, limit);
-        self.work_left -= steps as f64 * step_work + 100.0;
+        self.work_left -= steps as f64 * step_work;
         let found = stepped.or_else(|| {
             self.work_left -= if dense_work.is_finite() { dense_work } else { 0.0 };
             (dense_work < self.work_left).then(|| self.by_squares(ln_z))

@@ -16,6 +16,7 @@ pub(crate) use moments::mean_and_sd;
 pub(crate) use tally::{tally, tally_cost};
 
 use super::avoid::RowSums;
+use super::scalar::Renewal;
 use crate::error::{Error, Result};
 use crate::limits::MAX_WORK;
 use crate::number::{Length, Probability, Wide};
@@ -33,6 +34,8 @@ pub(crate) struct Split {
 pub(crate) struct Counting<'a> {
     pub transfer: &'a Transfer<f64>,
     pub length: &'a Length,
+    /// The scalar equation, if there is just one phrase.
+    pub renewal: &'a (dyn Fn() -> Option<Renewal> + Sync),
     /// The chance of at least one occurrence.
     pub any: Probability,
     pub mean: Wide,
@@ -75,17 +78,20 @@ impl Counting<'_> {
         let (lengths, last) = (std::slice::from_ref(self.length), *counts.end() as usize);
         let polynomial_work = tally_cost(self.transfer, lengths, last + 1, self.max_memory);
         if polynomial_work > 10_000.0 * self.transfer.step_cost()
-            && let Some(splits) = circle::invert(self, counts.clone(), most, polynomial_work.min(MAX_WORK / 2.0))
+            && let Some(splits) = circle::invert(self, counts.clone(), most, polynomial_work.min(MAX_WORK / 4.0))
         {
             return Ok((splits, "inversion at the saddle point"));
         }
         if polynomial_work > MAX_WORK / 2.0 {
             return Err(Error::too_large(
                 format!(
-                    "the chance of {last} occurrences, where {:.3} are expected, can't be found accurately in reasonable time and memory",
-                    self.mean
+                    "the chances of {} to {last} occurrences can't be found accurately in reasonable time and memory (the mean is {:.6} \
+                     and the standard deviation {:.3})",
+                    counts.start(),
+                    self.mean,
+                    self.sd
                 ),
-                "ask for counts nearer the mean, a shorter text, or a lower --order",
+                "ask for a shorter text or a lower --order, or use --min and --max to keep away from extreme counts and from the gap between two humps",
             ));
         }
         let classes = tally(self.transfer, RowSums::One, lengths, last + 1, self.max_memory)?.remove(0);

@@ -7,7 +7,7 @@ use dashu_ratio::RBig;
 
 use crate::error::{Error, Result};
 use crate::limits::MAX_WORK;
-use crate::number::{Length, Precise, Weight, Wide, sum};
+use crate::number::{Length, Precise, Real, Weight, Wide, sum};
 use crate::solver::avoid::step_limit;
 use crate::solver::ring_power::{Square, by_squaring, marked};
 use crate::transfer::Transfer;
@@ -23,8 +23,13 @@ pub(crate) fn mean_and_sd(transfer: &Transfer<f64>, length: &Length, max_memory:
     let products =
         if 200.0 * states * states > max_memory as f64 { f64::INFINITY } else { states.powi(3) * length.bits() as f64 };
     let bits = 2 * length.bits() + 400;
-    transfer
-        .with_threads(|| by_steps(transfer, length, step_limit(transfer, length.steps(), products)))
+    let limit = step_limit(transfer, length.steps(), products);
+    // Plain floats do unless the phrases are so rare that underflow could have taken part of the mean.
+    let stepped = || match by_steps::<f64>(transfer, length, limit) {
+        Some((mean, _)) if mean < length.to_wide() * 1e-250 => by_steps::<Wide>(transfer, length, limit),
+        found => found,
+    };
+    transfer.with_threads(stepped)
         .or_else(|| (10.0 * products < MAX_WORK).then(|| by_squares(transfer, length)).flatten())
         .or_else(|| (products * (bits as f64) < MAX_WORK).then(|| in_many_digits(transfer, length, bits)))
         .map(|(mean, variance)| (mean, variance.sqrt()))
@@ -37,18 +42,19 @@ pub(crate) fn mean_and_sd(transfer: &Transfer<f64>, length: &Length, max_memory:
 }
 
 /// The lanes are the x and x² terms from each state, then how much the last step added to each.
-fn by_steps(transfer: &Transfer<f64>, length: &Length, limit: usize) -> Option<(Wide, Wide)> {
-    let mut values = transfer.vector(|_| [Wide::ZERO; 4]);
+fn by_steps<R: Real>(transfer: &Transfer<f64>, length: &Length, limit: usize) -> Option<(Wide, Wide)> {
+    let mut values = transfer.vector(|_| [R::empty(); 4]);
     let mut next = values.clone();
     let (mut mean, mut variance, mut last_mismatch) = (Wide::ZERO, Wide::ZERO, f64::INFINITY);
-    let mut means_before = vec![Wide::ZERO; transfer.states];
+    let mut means_before = vec![R::empty(); transfer.states];
     let checked =
         |mean: Wide, variance: Wide, error: Wide| (error * mean <= variance * TOLERANCE).then_some((mean, variance));
     for step in 0..limit.min(length.steps()) {
         means_before.iter_mut().zip(&values).for_each(|(before, value)| *before = value[0]);
         for &(state, count) in &transfer.marks {
             let [first, second, first_gain, second_gain] = values[state];
-            let (count, half_square) = (Wide::from(f64::from(count)), Wide::from(f64::from(count).powi(2) / 2.0));
+            let [count, half_square] =
+                [f64::from(count), f64::from(count).powi(2) / 2.0].map(|value| R::narrow(value.into()));
             let gains = if step == 0 { [count, half_square] } else { [first_gain, second_gain + first_gain * count] };
             values[state] = [first + count, second + first * count + half_square, gains[0], gains[1]];
         }
@@ -60,8 +66,8 @@ fn by_steps(transfer: &Transfer<f64>, length: &Length, limit: usize) -> Option<(
         let ((rate, curve), rounding) = (rates(transfer.start), Wide::ONE + mean);
         let mut mismatch = 0.0;
         for (own_rate, own_curve) in (0..transfer.states).map(rates) {
-            let error = (own_rate - rate).abs().max((own_curve - curve).abs() / rounding);
-            mismatch = if error.is_zero() { mismatch } else { (error / rate).to_f64().max(mismatch) };
+            let error = (own_rate - rate).widen().abs().max((own_curve - curve).widen().abs() / rounding);
+            mismatch = if error.is_zero() { mismatch } else { (error / rate.widen()).to_f64().max(mismatch) };
             if mismatch > 1e-12 {
                 break;
             }
@@ -69,8 +75,8 @@ fn by_steps(transfer: &Transfer<f64>, length: &Length, limit: usize) -> Option<(
         let settled = mismatch <= 4e-15 || mismatch <= 1e-12 && mismatch >= last_mismatch;
         last_mismatch = mismatch;
         let strides = if settled { Length(&length.0 - step).to_wide() } else { Wide::ONE };
-        mean += rate * strides;
-        variance += (curve * 2.0 - rate * rate) * strides;
+        mean += rate.widen() * strides;
+        variance += (curve + curve - rate * rate).widen() * strides;
         if settled {
             return checked(mean, variance, rounding * mismatch.max(4e-16));
         }

@@ -49,16 +49,15 @@ pub(crate) fn integer_terms(
     let words = |length: &Length| length.to_f64() * growth / 64.0 + 1.0;
     let most = lengths.iter().map(words).fold(1.0, f64::max);
     let digits = most * 64.0 * std::f64::consts::LOG10_2;
-    let refusal = || {
+    let refusal = |limit: &str| {
+        let cause = format!("exact terms would have up to {digits:.1e} digits, which is past the limit of {limit}");
         Error::too_large(
-            format!(
-                "exact terms would have up to {digits:.1e} digits, and the limit is {MAX_DIGITS:.0e} digits and about a minute's work"
-            ),
+            cause,
             "leave out --exact for floating point at any length, or use `gf` for the exact function",
         )
     };
     if digits > MAX_DIGITS {
-        return Err(refusal());
+        return Err(refusal(&format!("{MAX_DIGITS:e}")));
     }
     let held = 8.0 * most * 2.0 * transfer.width() as f64 + 40.0 * lengths.iter().map(words).sum::<f64>();
     check_memory(held, max_memory, "exact terms", "ask for fewer or shorter ones")?;
@@ -68,7 +67,7 @@ pub(crate) fn integer_terms(
         .map(|words| 30.0 * words.powf(1.5) + if scaled { 2.0 * words * words } else { 0.0 })
         .sum();
     cheaper_route(transfer, lengths, 40.0 + most * (0.5 + growth / 128.0), 4.0 * most.powf(1.5), finishing)
-        .ok_or_else(refusal)
+        .ok_or_else(|| refusal("about a minute's work on this many states"))
 }
 
 /// Terms only grow, so the work still to come is at least the next step's for each step left.

@@ -7,6 +7,7 @@
 //! ones the equation's least root. Each says when it can't vouch for its result.
 
 mod recurrence;
+mod renewal;
 mod returns;
 mod root;
 mod weigh;
@@ -19,6 +20,7 @@ use crate::error::Result;
 use crate::model::Chain;
 use crate::number::{Length, Probability, Wide};
 use crate::symbols::Symbol;
+pub(crate) use renewal::Renewal;
 use returns::{Head, Moments, Sweeper};
 use root::Root;
 pub(crate) use weigh::Scratch;
@@ -141,17 +143,23 @@ impl<'a> Scalar<'a> {
         verdicts
     }
 
-    /// The constant hazard of a phrase so rare that its wait is exponential to within rounding.
-    pub fn hazard_of_rare(&self, phrase: &[Symbol]) -> Option<Wide> {
-        let scratch = &mut Scratch::default();
-        let (weighed, end) = match self.weigh(phrase, scratch, &mut []) {
-            Ok(found) => found,
-            Err(verdict) => return (verdict == Verdict::Impossible).then_some(Wide::ZERO),
-        };
-        let (heads, series) = self.sweeper.series::<1>(&[&phrase[..self.sweeper.head_length()]], &[(0, end)]);
-        let moments = Moments::of(&series[0], heads[0].limit);
-        let root = Root::find(&weighed, &scratch.overlaps, &heads[0], &moments, || &series[0])?;
-        (root.excess < 1e-40.into()).then_some(root.excess)
+    /// One phrase's equation in full; `None` if it is shorter than a head.
+    pub fn renewal(&self, phrase: &[Symbol]) -> Option<Renewal> {
+        let (head, mut scratch) = (phrase.get(..self.sweeper.head_length())?, Scratch::default());
+        let mut weighed = self.weigher.weigh(phrase, &mut scratch);
+        let end = self.sweeper.row(weighed.end).unwrap_or_else(|| {
+            weighed.body = Wide::ZERO;
+            0
+        });
+        let (mut heads, mut series) = self.sweeper.series::<1>(&[head], &[(0, end)]);
+        let (head, series) = (heads.pop()?, series.pop()?);
+        Some(Renewal {
+            phrase: weighed,
+            overlaps: scratch.overlaps,
+            moments: Moments::of(&series, head.limit),
+            head,
+            series,
+        })
     }
 
     /// The phrase's own part and its last context's row, unless that already decides it.

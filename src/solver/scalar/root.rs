@@ -137,23 +137,7 @@ impl Root {
         moments: &Moments,
         series: impl Fn() -> &'s [f64] + Copy,
     ) -> Option<Probability> {
-        let (delta, slack) = (self.delta, slack as f64);
-        // The usual case, worked out once for the circle of radius 1 + 0.1 / span.
-        let span = (phrase.length + head.terms()) as f64;
-        let clumping = overlaps.iter().fold(phrase.body.to_f64() * moments.size, |total, overlap| total + overlap.1);
-        let plainly_vanish = span <= 1000.0
-            && slack >= 800.0 * span
-            && delta * span < 0.005
-            && clumping < 0.5
-            && head.opening_moments.size < 1e4 * head.limit;
-        let others_vanish = |&(reach, clearance): &(f64, f64)| {
-            let x = (clearance * delta + (reach / slack).max(1e-5)).min(1.5);
-            let Some(bound) = circle_bound(x, phrase, overlaps, head, moments, series) else { return false };
-            // Relative to δ, which is at most the hit, and to the avoiding term's coefficient.
-            let ln_bound = (Wide::from(bound * self.clump / head.limit).exponent() + 1.0) * std::f64::consts::LN_2;
-            ln_bound + 3.0 + delta * phrase.length as f64 - slack * (2.0 * x / (2.0 + x) - delta) < LN_TOLERANCE
-        };
-        if !plainly_vanish && ![(70.0, 2.0), (50.0, 1.3), (90.0, 4.0)].iter().any(others_vanish) {
+        if !others_vanish((self.delta, self.clump), slack as f64, phrase, (overlaps, true), head, moments, series) {
             return None;
         }
         let decay = self.ln_root * length - self.ln_coefficient;
@@ -163,13 +147,45 @@ impl Root {
     }
 }
 
+/// Whether the other roots add nothing at this slack, given the sizes of δ and of G at the least.
+/// The flag beside the overlaps says that they are the weights themselves, and not just their sizes.
+#[inline]
+pub(super) fn others_vanish<'s>(
+    (delta, clump): (f64, f64),
+    slack: f64,
+    phrase: &Weighed,
+    overlaps: (&[(usize, f64)], bool),
+    head: &Head,
+    moments: &Moments,
+    series: impl Fn() -> &'s [f64] + Copy,
+) -> bool {
+    // The usual case, worked out once for the circle of radius 1 + 0.1 / span.
+    let span = (phrase.length + head.terms()) as f64;
+    let clumping = overlaps.0.iter().fold(phrase.body.to_f64() * moments.size, |total, overlap| total + overlap.1);
+    if span <= 1000.0
+        && slack >= 800.0 * span
+        && delta * span < 0.005
+        && clumping < 0.5
+        && head.opening_moments.size < 1e4 * head.limit
+    {
+        return true;
+    }
+    [(70.0, 2.0), (50.0, 1.3), (90.0, 4.0)].into_iter().any(|(reach, clearance)| {
+        let x = (clearance * delta + f64::max(reach / slack, 1e-5)).min(1.5);
+        let Some(bound) = circle_bound(x, phrase, overlaps, head, moments, series) else { return false };
+        // Relative to δ, which is at most the hit, and to the avoiding term's coefficient.
+        let ln_bound = (Wide::from(bound * clump / head.limit).exponent() + 1.0) * std::f64::consts::LN_2;
+        ln_bound + 3.0 + delta * phrase.length as f64 - slack * (2.0 * x / (2.0 + x) - delta) < LN_TOLERANCE
+    })
+}
+
 /// If Rouché's theorem shows one root alone inside the circle of radius R = 1 + x, a number B such
 /// that the rest add at most B V R^(m - n), by Cauchy's estimate on that circle.
 #[inline]
 fn circle_bound<'s>(
     x: f64,
     phrase: &Weighed,
-    overlaps: &[(usize, f64)],
+    (overlaps, are_exact): (&[(usize, f64)], bool),
     head: &Head,
     moments: &Moments,
     series: impl Fn() -> &'s [f64],
@@ -181,7 +197,7 @@ fn circle_bound<'s>(
     };
     let run = overlaps.windows(2).take_while(|pair| continues(pair)).count();
     let sized = |&(shift, weight): &(usize, f64)| weight * grown_at_most(x, shift);
-    let (factor, run_end, others) = match overlaps.first() {
+    let (factor, run_end, others) = match overlaps.first().filter(|_| are_exact) {
         Some(first) => (1.0 + sized(first), sized(first) * sized(&overlaps[run]), &overlaps[run + 1..]),
         None => (1.0, 0.0, overlaps),
     };

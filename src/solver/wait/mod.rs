@@ -82,7 +82,7 @@ pub(crate) fn first(transfer: &Transfer<f64>, settings: &Settings) -> Result<Vec
 
 fn settled(transfer: &Transfer<f64>, walk: Walk) -> Result<Option<Curve>> {
     let limit = step_limit(transfer, usize::MAX, 20.0 * elimination::cost(transfer.states) + 1e6);
-    Ok(Some(walk.run(limit)?).filter(|curve| curve.tail.is_some()))
+    Ok(Some(walk.run(usize::MAX, limit)?).filter(|curve| curve.tail.is_some()))
 }
 
 /// For each row, whether a hit can still be reached from it.
