@@ -55,3 +55,8 @@ pub use model::{Model, ModelOptions, Sampler, Scheme, Start, Transition, Weights
 pub use number::{Length, Probability, Wide};
 pub use phrase::{ObservedCounts, PhraseBatch, PhraseReader, read_whole_phrase};
 pub use settings::{Diagnostics, Method, Route, Settings};
+
+/// Runs the README's example as a test.
+#[cfg(doctest)]
+#[doc = include_str!("../README.md")]
+struct Readme;

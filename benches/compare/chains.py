@@ -5,8 +5,9 @@ from pathlib import Path
 
 import numpy as np
 import stormpy
-from harness import Argument, Bench, best
 from numpy.typing import NDArray
+
+from harness import Argument, Bench, best
 
 Floats = NDArray[np.float64]
 

@@ -1,6 +1,7 @@
 """Counts and p-values in a phage's genome."""
 
 import numpy as np
+
 from chains import Chain
 from harness import Bench, agree, best, faster, within
 

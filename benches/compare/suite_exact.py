@@ -8,10 +8,11 @@ from multiprocessing.connection import Connection
 from typing import Any
 
 import sympy
-from harness import Bench, faster, report, seconds
 from sympy.polys.matrices import DomainMatrix
 
-TIME_OUT = 120
+from harness import Argument, Bench, faster, report, seconds
+
+TIME_OUT = 60
 T = sympy.Symbol("t")
 POINT = sympy.Rational(1, 7)
 
@@ -40,7 +41,9 @@ def counted(phrases: list[str]) -> sympy.Expr:
     def overlaps(first: str, second: str) -> sympy.Expr:
         return sum(T**cut for cut in range(1, len(first)) if second.startswith(first[cut:]))
 
-    matrix = sympy.eye(len(phrases)) + sympy.Matrix([[overlaps(first, second) for second in phrases] for first in phrases])
+    matrix = sympy.eye(len(phrases)) + sympy.Matrix(
+        [[overlaps(first, second) for second in phrases] for first in phrases]
+    )
     return sympy.cancel(1 / (1 - 3 * T - sum(solve(matrix, sympy.Matrix([-(T ** len(phrase)) for phrase in phrases])))))
 
 
@@ -59,7 +62,9 @@ def timed(work: Callable[[Any], sympy.Expr], problem: object, pipe: Connection) 
     pipe.send((time.perf_counter() - start, function.subs(T, POINT)))
 
 
-def compare(bench: Bench, name: str, command: tuple[Any, ...], work: Callable[[Any], sympy.Expr], problem: object) -> None:
+def compare(
+    bench: Bench, name: str, command: tuple[Argument, ...], work: Callable[[Any], sympy.Expr], problem: object
+) -> None:
     ours, (receiver, sender) = bench.time("gf", *command, "--format", "csv"), multiprocessing.Pipe()
     peer = multiprocessing.Process(target=timed, args=(work, problem, sender))
     peer.start()
@@ -77,7 +82,9 @@ def compare(bench: Bench, name: str, command: tuple[Any, ...], work: Callable[[A
 
 def run(bench: Bench) -> None:
     model = ("--dictionary", bench.data / "unix-words.txt")
-    counts = {(row["context"], row["symbol"]): int(row["count"]) for row in bench.rows("train", *model) if row["context"]}
+    counts = {
+        (row["context"], row["symbol"]): int(row["count"]) for row in bench.rows("train", *model) if row["context"]
+    }
     totals = {context: sum(count for pair, count in counts.items() if pair[0] == context) for context, _ in counts}
     pairs = {pair: Fraction(count, totals[pair[0]]) for pair, count in counts.items()}
     compare(bench, 'the English function for " the"', (" the", *model, "--start", "space"), english, pairs)

@@ -7,9 +7,10 @@ import unicodedata
 from pathlib import Path
 
 import numpy as np
-from harness import Bench, agree, best, faster, report, seconds
 from numpy.typing import NDArray
 from scipy import sparse
+
+from harness import Bench, agree, best, faster, report, seconds
 
 Codes = NDArray[np.int64]
 
@@ -117,7 +118,9 @@ def growth(bench: Bench) -> None:
 def forms(bench: Bench) -> None:
     for kind, shape in (("dense", ("--density", 1)), ("smoothed", ("--density", 100, "--smoothing", "0.5"))):
         runs = [bench.rows("bench", "--symbols", 1000, "--phrase-counts", 10_000, *shape) for _ in range(3)]
-        cluster, recursive = (min(float(run[at]["build_s"]) + float(run[at]["solve_s"]) for run in runs) for at in (0, 1))
+        cluster, recursive = (
+            min(float(run[at]["build_s"]) + float(run[at]["solve_s"]) for run in runs) for at in (0, 1)
+        )
         faster(f"10,000 phrases, 1,000 symbols, {kind}", cluster, "recursive", recursive, 10)
         small, large = (float(row["matrix_mib"]) for row in runs[0])
         report("its size", f"{small:.1f} MiB", f"recursive: {large:.0f} MiB", large / small, least=10)

@@ -1,9 +1,10 @@
 """One set of phrases on a small model."""
 
 import numpy as np
+from threadpoolctl import threadpool_limits
+
 from chains import Chain
 from harness import Bench, agree, best, faster, within
-from threadpoolctl import threadpool_limits
 
 PHRASE = "to be or not to be"
 

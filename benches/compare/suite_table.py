@@ -1,8 +1,10 @@
 """A million two-word phrases."""
 
 import random
+from collections.abc import Callable
 
 import numpy as np
+
 from chains import Chain
 from harness import Bench, agree, best, build, faster, report, within
 
@@ -32,13 +34,22 @@ def run(bench: Bench) -> None:
     bench.output.rename(answers)
     floor = build("--bench", "table_floor")
 
-    ours = bench.time(*table, "-n", "1e6", repeats=15)
+    # The variants take turns, so that a busy spell on the machine falls on all of them.
+    variants: list[Callable[[], float]] = [
+        lambda: bench.time(*table, "-n", "1e6", "--threads", 2, repeats=1),
+        lambda: bench.time(*table, "-n", "1e6", "--threads", 1, repeats=1),
+        lambda: bench.time(few, answers, prefix=(floor,), repeats=1),
+        lambda: bench.time(*table, "-n", "1e6", "--order", 2, repeats=1),
+        lambda: bench.time(*table, "-n", 32, repeats=1),
+    ]
+    rounds = [[variant() for variant in variants] for _ in range(15)]
+    ours, alone, unsolved, triples, short = map(min, zip(*rounds, strict=True))
+    tenfold = bench.time("table", many, *model, "-n", "1e6")
     faster("table, a phrase", ours / PHRASES, "NumPy", numpy_time / len(hits), 200)
-    within("table of 1,000,000", ours, "no solving", bench.time(few, answers, prefix=(floor,), repeats=15), 2)
-    within("table at order 2", bench.time(*table, "-n", "1e6", "--order", 2), "order 1", ours, 3)
-    within("table at n = 32", bench.time(*table, "-n", 32), "n = 1e6", ours, 5)
-    one, two = (bench.time(*table, "-n", "1e6", "--threads", threads, repeats=15) for threads in (1, 2))
-    faster("table on two threads", two, "one", one, 1.7)
-    within("table of 10,000,000", bench.time("table", many, *model, "-n", "1e6"), "1,000,000", ours, 11)
+    within("table of 1,000,000", ours, "no solving", unsolved, 2)
+    within("table at order 2", triples, "order 1", ours, 3)
+    within("table at n = 32", short, "n = 1e6", ours, 5)
+    faster("table on two threads", ours, "one", alone, 1.7)
+    within("table of 10,000,000", tenfold, "1,000,000", ours, 11)
     megabytes = bench.peak_bytes("table", many, *model, "-n", "1e6") / 1e6
     report("its peak memory", f"{megabytes:.0f} MB", "100 MB", megabytes / 100, most=1)

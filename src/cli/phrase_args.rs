@@ -151,7 +151,15 @@ impl Phrases {
 /// Says so if the model reads a phrase without some of its punctuation, as it would "ss" for "@ss".
 #[inline]
 pub fn rewriting(model: &Model, phrase: &str) -> Option<String> {
-    let marks = |text: &str| text.bytes().filter(|&byte| byte.is_ascii_punctuation() & (byte != b'\'')).count();
+    static IS_MARK: [bool; 256] = {
+        let (mut table, mut byte) = ([false; 256], 0u8);
+        while byte < 128 {
+            table[byte as usize] = byte.is_ascii_punctuation() && byte != b'\'';
+            byte += 1;
+        }
+        table
+    };
+    let marks = |text: &str| text.bytes().filter(|&byte| IS_MARK[usize::from(byte)]).count();
     let read =
         (marks(phrase) > 0).then(|| model.read_as(phrase).ok()).flatten().filter(|read| marks(read) < marks(phrase))?;
     Some(format!("{} was read as {}", prose::phrase(phrase), prose::phrase(&read)))

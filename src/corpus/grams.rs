@@ -174,7 +174,7 @@ impl<const WORDS: usize> Counter for Sorted<WORDS> {
         self.window.extend_from_slice(codes);
         self.pending.extend(self.window.windows(self.order + 1).filter(|gram| gram[0] != BREAK).map(Gram::pack));
         self.window.drain(..self.window.len().saturating_sub(self.order));
-        if self.pending.len() >= (self.grams.len() / 4).max((1 << 18) / WORDS) {
+        if self.pending.len() >= (self.grams.len() / 5).max((1 << 17) / WORDS) {
             self.merge_pending()?;
         }
         Ok(())

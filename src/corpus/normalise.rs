@@ -109,7 +109,7 @@ pub(crate) fn for_each_normalised(
     loop {
         let next = || text.next_piece(|line| safe_cut(line, keep_words)).transpose();
         let raw: Vec<String> =
-            std::iter::from_fn(next).take(4 * rayon::current_num_threads()).collect::<Result<_>>()?;
+            std::iter::from_fn(next).take(2 * rayon::current_num_threads()).collect::<Result<_>>()?;
         if raw.is_empty() {
             return Ok(());
         }

@@ -29,7 +29,7 @@ impl Probability {
     }
 
     /// From the natural logarithm of the value.
-    #[inline]
+    #[inline(always)]
     pub(crate) fn from_ln(ln: Wide) -> Self {
         match ln.to_f64() {
             near if near > -0.5 => Self::from_sides(Wide::ONE, -ln.exp_m1()),
@@ -59,7 +59,7 @@ impl Probability {
     }
 
     /// The base-10 logarithm; minus infinity for 0. It is a [`Wide`] because near 1 it can be below 1e-308 in size.
-    #[inline]
+    #[inline(always)]
     pub fn log10(self) -> Wide {
         if self.complement < self.value { (-self.complement).ln_1p() * LOG10_E } else { self.value.log10().into() }
     }

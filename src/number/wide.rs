@@ -34,7 +34,8 @@ pub struct Wide {
 /// Two to a whole power, or 0 below the normal range.
 #[inline]
 pub(crate) fn power_of_two(exponent: f64) -> f64 {
-    f64::from_bits(((exponent.clamp(-1023.0, 1024.0) as i64 + 1023) as u64) << 52)
+    // Adding 2^52 leaves the biased exponent in the low bits, with no conversion to an integer.
+    f64::from_bits((exponent.clamp(-1023.0, 1024.0) + (4_503_599_627_370_496.0 + 1023.0)).to_bits() << 52)
 }
 
 impl Wide {

@@ -147,7 +147,8 @@ impl Row<'_> {
 fn csv_text(text: &str, bytes: &mut Vec<u8>) {
     // A cell that already looks guarded is guarded again, so that reading it back takes off the right quote.
     let guarded = matches!(text.bytes().find(|&byte| byte != b'\''), Some(b'=' | b'+' | b'-' | b'@' | b'\t' | b'\r'));
-    let is_special = |byte: u8| (byte == b',') | (byte == b'"') | (byte == b';') | (byte < b' ');
+    // Letters lie above every byte that needs quotes, so most take one comparison.
+    let is_special = |byte: u8| byte <= b';' && (1u64 << b',' | 1 << b'"' | 1 << b';' | 0xffff_ffff) >> byte & 1 == 1;
     let quoted =
         text.bytes().fold(false, |any, byte| any | is_special(byte)) || text.starts_with(' ') || text.ends_with(' ');
     if !guarded && !quoted {

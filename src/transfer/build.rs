@@ -1,5 +1,7 @@
 //! Keeping the rows that the start can reach, and laying them out for stepping.
 
+use std::cmp::Reverse;
+
 use super::equations::{Equations, Id};
 use super::{Form, OnHit, Transfer};
 use crate::error::{Error, Result};
@@ -22,15 +24,7 @@ impl<W: Weight> Transfer<W> {
         // Within a tile, rows of equal length stand together so that the inner loop's exit is predictable,
         // and the long ones, which are the frequent contexts and so the frequent targets, share cache lines.
         let stage = |id: Id| if id < first_sum { 0 } else { 1 + equations.sums.height(id) };
-        let place = |&(id, length): &(Id, u32)| {
-            u128::from(stage(id)) << 96
-                | u128::from(equations.tile(id)) << 64
-                | u128::from(!length) << 32
-                | u128::from(id)
-        };
-        let mut places: Vec<u128> = rows.iter().map(place).collect();
-        places.sort_unstable();
-        rows.iter_mut().zip(places).for_each(|(row, place)| *row = (place as Id, !(place >> 32) as u32));
+        rows.sort_by_cached_key(|&(id, length)| (stage(id), equations.tile(id), Reverse(length), id));
         let (mut position, mut offsets) = (vec![0; equations.sums.end()], vec![0]);
         for (row, &(id, length)) in rows.iter().enumerate() {
             position[id as usize] = row as u32;

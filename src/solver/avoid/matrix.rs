@@ -15,6 +15,8 @@ use crate::number::{Wide, power_of_two};
 const RANGE_BITS: f64 = 480.0;
 /// A scaled product above this is untouched by entries that were dropped as out of range.
 const TRUSTED: f64 = 1e-120;
+/// From this many states, a pass over the matrix is worth a second thread.
+pub(super) const PARALLEL_SIZE: usize = 160;
 
 pub(super) enum Matrix {
     Shared { entries: DMatrix<f64>, exponent: f64 },
@@ -75,9 +77,13 @@ impl Matrix {
     }
 
     pub fn scale_rows(&mut self, factors: &[f64]) {
-        fn scale<T: Copy + std::ops::Mul<f64, Output = T>>(entries: &mut [T], factors: &[f64]) {
-            for column in entries.chunks_mut(factors.len()) {
-                column.iter_mut().zip(factors).for_each(|(entry, &factor)| *entry = *entry * factor);
+        fn scale<T: Copy + Send + std::ops::Mul<f64, Output = T>>(entries: &mut [T], factors: &[f64]) {
+            let scale_column =
+                |column: &mut [T]| column.iter_mut().zip(factors).for_each(|(entry, &factor)| *entry = *entry * factor);
+            if factors.len() < PARALLEL_SIZE {
+                entries.chunks_mut(factors.len()).for_each(scale_column);
+            } else {
+                entries.par_chunks_mut(factors.len()).with_min_len(64).for_each(scale_column);
             }
         }
         match self {
@@ -131,7 +137,7 @@ fn multiply(left: &DMatrix<f64>, right: &DMatrix<f64>) -> DMatrix<f64> {
     let (size, columns) = right.shape();
     if columns <= 8 {
         return DMatrix::from_vec(size, columns, multiply_thin(left.as_slice(), right.as_slice(), size));
-    } else if size < 160 || columns < 160 {
+    } else if size < PARALLEL_SIZE || columns < PARALLEL_SIZE {
         return left * right;
     }
     let width = columns.div_ceil(2 * columns.div_ceil(1024));

@@ -123,7 +123,7 @@ pub(super) fn power(
         }
     }
     check_memory(dense_bytes, settings.max_memory, "dense squaring", "let the route be chosen")?;
-    let (weights, squarings) = square(transfer, sums, lengths)?;
+    let (weights, squarings) = transfer.with_threads(|| square(transfer, sums, lengths))?;
     Ok(solution(weights, 0.0, Route::Squaring, squarings, dense_bytes as usize))
 }
 

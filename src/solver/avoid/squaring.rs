@@ -6,7 +6,7 @@
 
 use nalgebra::DMatrix;
 
-use super::matrix::Matrix;
+use super::matrix::{Matrix, PARALLEL_SIZE};
 use super::settle::{LOOSE, TIGHT, Tail, least_positive, mismatch};
 use super::{RowSums, Weighed, guard, unsettled};
 use crate::error::Result;
@@ -164,9 +164,10 @@ impl<'a> Level<'a> {
 
     fn double(&mut self, later_hits: &[Wide]) {
         self.matrix = self.matrix.squared();
-        self.norm = self.norm.map(|_| self.matrix.norm());
+        let (norm, weights) = (|| self.norm.map(|_| self.matrix.norm()), || self.row_weights());
+        (self.norm, self.span.avoid) =
+            if self.transfer.states < PARALLEL_SIZE { (norm(), weights()) } else { rayon::join(norm, weights) };
         self.span.hit.iter_mut().zip(later_hits).for_each(|(hit, &later)| *hit += later);
-        self.span.avoid = self.row_weights();
         if self.sums == RowSums::One {
             let rows = self.span.avoid.iter_mut().zip(&self.span.hit).zip(&self.transfer.finals);
             let factors = rows.map(|((avoid, hit), &final_weight)| match hit.to_f64() {

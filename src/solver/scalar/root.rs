@@ -49,7 +49,10 @@ fn grown_at_most(x: f64, k: usize) -> f64 {
 #[inline]
 fn excess_at<'s>(x: f64, head: &Head, moments: &Moments, series: impl Fn() -> &'s [f64]) -> (f64, f64) {
     let horner = |at: f64| move |(value, slope): (f64, f64), term: f64| (value * at + term, slope * at + value);
-    if x * (head.terms() as f64) < 0.01 {
+    let reach = x * head.terms() as f64;
+    if reach < 1e-7 {
+        (moments.taylor[0] + x * moments.taylor[1], moments.taylor[1])
+    } else if reach < 0.01 {
         moments.taylor.into_iter().rev().fold((0.0, 0.0), horner(x))
     } else {
         series().iter().rev().map(|term| term - head.limit).fold((0.0, 0.0), horner(1.0 + x))
