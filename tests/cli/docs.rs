@@ -38,9 +38,9 @@ fn the_docs_commands_run() {
             finish(command(line).current_dir(&folder)).ok().out
         };
         for (index, part) in fs::read_to_string(&page).unwrap().split("```").enumerate() {
-            if let Some(session) = part.strip_prefix("console").filter(|_| index % 2 == 1) {
+            if let Some(transcript) = part.strip_prefix("console").filter(|_| index % 2 == 1) {
                 for (line, shown) in
-                    session.split("\n$ ").skip(1).map(|turn| turn.split_once('\n').unwrap_or((turn, "")))
+                    transcript.split("\n$ ").skip(1).map(|turn| turn.split_once('\n').unwrap_or((turn, "")))
                 {
                     assert_eq!(
                         check(arguments(line).unwrap()).trim_end(),

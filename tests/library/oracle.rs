@@ -10,8 +10,10 @@ use dashu_ratio::RBig;
 pub struct Oracle<'a> {
     pub alphabet: Vec<char>,
     pub order: usize,
-    pub chance: Box<dyn Fn(&str, char) -> RBig + 'a>,
+    pub chance: Box<Chance<'a>>,
 }
+
+type Chance<'a> = dyn Fn(&str, char) -> RBig + 'a;
 
 pub fn ln(value: &RBig) -> f64 {
     Big::new(value).ln()
