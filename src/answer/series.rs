@@ -8,7 +8,6 @@ use dashu_ratio::RBig;
 
 use super::Expression;
 use crate::error::{Error, Result};
-use crate::graph::reach;
 use crate::limits::MAX_WORK;
 use crate::model::{Chain, State, WeightTable, Weights};
 use crate::number::{Length, Polynomial, Weight, Wide, sum};
@@ -232,10 +231,7 @@ impl<'a> Series<'a> {
             ));
         }
         // Weights that are probabilities get the guarantees of probabilities.
-        let shape = &exact.shape;
-        let reachable = reach(shape.start(), &mut vec![false; shape.states()], |state| {
-            shape.row(state).map(|entry| shape.next(entry))
-        });
+        let reachable = exact.shape.reachable();
         let sums: Vec<RBig> = row_sums(&exact).collect();
         let conserved =
             exact.finals.iter().all(RBig::is_one) && reachable.iter().all(|&state| sums[state as usize].is_one());

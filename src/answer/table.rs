@@ -6,7 +6,7 @@ use super::{Odds, Query};
 use crate::error::{Error, Result};
 use crate::model::Model;
 use crate::number::{Length, Probability};
-use crate::phrase::encode;
+use crate::phrase::{encode, encoded};
 use crate::settings::{Method, Route, Settings};
 use crate::solver::scalar::{Scalar, Scratch, Verdict};
 use crate::symbols::Symbol;
@@ -75,12 +75,11 @@ impl<'a> Table<'a> {
             self.settings.method == Method::Auto && matches!(self.settings.route, Route::Auto | Route::Scalar);
         let is_batched = uses_scalar && self.shares_work() && phrases.len() > 1;
         if is_batched {
-            let encoded = |phrase: &str| {
-                let mut symbols = Vec::new();
-                encode(&self.model.alphabet, phrase, &mut symbols).map_or(Vec::new(), |()| symbols)
-            };
-            let encoded: Vec<Vec<Symbol>> = phrases.par_iter().map(|phrase| encoded(phrase.as_ref())).collect();
-            verdicts = self.scalar.solve_batch(&encoded.iter().map(Vec::as_slice).collect::<Vec<_>>(), &mut hits);
+            let symbols: Vec<Vec<Symbol>> = phrases
+                .par_iter()
+                .map(|phrase| encoded(&self.model.alphabet, phrase.as_ref()).unwrap_or_default())
+                .collect();
+            verdicts = self.scalar.solve_batch(&symbols.iter().map(Vec::as_slice).collect::<Vec<_>>(), &mut hits);
         }
         let chunk = if uses_scalar && !is_batched { CHUNK } else { 1 };
         let finish = |(index, (hits, verdicts)): (usize, (&mut [Probability], &mut [Verdict]))| {

@@ -11,6 +11,7 @@ use rayon::prelude::*;
 
 use super::rows::Rows;
 use super::trie::{Node, ROOT, Trie};
+use crate::graph::reach;
 use crate::number::{Field, Weight, sum};
 use crate::symbols::Symbol;
 
@@ -55,6 +56,11 @@ impl Shape {
     pub fn row(&self, state: State) -> Range<usize> {
         let row = &self.rows[state as usize];
         row.start as usize..row.end as usize
+    }
+
+    /// The states that stored entries lead to from the start. Smoothing may reach more.
+    pub fn reachable(&self) -> Vec<State> {
+        reach(self.start(), &mut vec![false; self.states()], |state| self.row(state).map(|entry| self.next(entry)))
     }
 
     /// The state that an entry leads to.

@@ -11,16 +11,17 @@ use crate::symbols::{Alphabet, Symbol};
 impl Model {
     /// The phrase as this model reads it, after any change of case and any punctuation dropped.
     pub fn read_as(&self, phrase: &str) -> Result<String> {
-        Ok(self.alphabet.spell(&encode_all(&self.alphabet, &[phrase])?[0]))
+        Ok(self.alphabet.spell(&encoded(&self.alphabet, phrase)?))
     }
 }
 
 pub(crate) fn encode_all(alphabet: &Alphabet, phrases: &[impl AsRef<str>]) -> Result<Vec<Vec<Symbol>>> {
-    let encoded = |phrase: &str| {
-        let mut symbols = Vec::new();
-        encode(alphabet, phrase, &mut symbols).map(|()| symbols)
-    };
-    phrases.iter().map(|phrase| encoded(phrase.as_ref())).collect()
+    phrases.iter().map(|phrase| encoded(alphabet, phrase.as_ref())).collect()
+}
+
+pub(crate) fn encoded(alphabet: &Alphabet, phrase: &str) -> Result<Vec<Symbol>> {
+    let mut symbols = Vec::new();
+    encode(alphabet, phrase, &mut symbols).map(|()| symbols)
 }
 
 /// Replaces `symbols` with those of `phrase`.

@@ -7,7 +7,7 @@ mod obstacle;
 mod set;
 mod strands;
 
-pub(crate) use encode::{encode, encode_all};
+pub(crate) use encode::{encode, encode_all, encoded};
 pub use list::{PhraseBatch, PhraseReader, read_whole_phrase};
 pub use observed::ObservedCounts;
 pub(crate) use set::PhraseSet;

@@ -1,6 +1,6 @@
 //! Counting phrases in a real sequence or text.
 
-use super::{PhraseSet, encode};
+use super::{PhraseSet, encoded};
 use crate::corpus::{FastaEvent, for_each_normalised, read_fasta};
 use crate::error::{Error, Result};
 use crate::input::{Source, Text};
@@ -105,11 +105,8 @@ impl<'a> ObservedCounts<'a> {
 
     /// How often each phrase occurs, overlaps included, in one pass. A phrase that the alphabet can't spell gets 0.
     pub fn count(&self, phrases: &[impl AsRef<str>]) -> Vec<u64> {
-        let encoded = |phrase: &str| {
-            let mut symbols = Vec::new();
-            encode(&self.model.alphabet, phrase, &mut symbols).map_or(Vec::new(), |()| symbols)
-        };
-        let phrases: Vec<Vec<Symbol>> = phrases.iter().map(|phrase| encoded(phrase.as_ref())).collect();
+        let phrases: Vec<Vec<Symbol>> =
+            phrases.iter().map(|phrase| encoded(&self.model.alphabet, phrase.as_ref()).unwrap_or_default()).collect();
         let PhraseSet { trie, nodes, .. } = PhraseSet::new(phrases.iter().map(Vec::as_slice));
         let (mut visits, mut node) = (vec![0; trie.len()], ROOT);
         for &symbol in &self.symbols {

@@ -2,7 +2,6 @@
 
 use super::encode;
 use crate::error::quoted;
-use crate::graph::reach;
 use crate::model::{Model, ROOT, State};
 use crate::symbols::Symbol;
 
@@ -33,11 +32,7 @@ impl Model {
         if walk(shape.start(), phrase).is_some() {
             return None;
         }
-        let states = reachable.get_or_insert_with(|| {
-            reach(shape.start(), &mut vec![false; shape.states()], |state| {
-                shape.row(state).map(|entry| shape.next(entry))
-            })
-        });
+        let states = reachable.get_or_insert_with(|| shape.reachable());
         let occurs = |piece: &[Symbol]| states.iter().any(|&state| walk(state, piece).is_some());
         let head = phrase.len().min(shape.order.max(1));
         let mut state = phrase[..head].iter().fold(ROOT, |state, &symbol| shape.advance(state, symbol));
