@@ -11,7 +11,7 @@ mod real;
 mod weight;
 mod wide;
 
-pub(crate) use complex::{complex_exp_m1, complex_ln_1p};
+pub(crate) use complex::{complex_exp_m1, complex_ln_1p, complex_size};
 pub use length::Length;
 pub(crate) use modular::{PrimeField, Residue};
 pub(crate) use numeral::{Numeral, Quantity};

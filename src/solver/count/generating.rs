@@ -34,7 +34,12 @@ impl<'a> Generating<'a> {
             return Some(ln_z);
         }
         self.work_left -= 2000.0;
-        if let Some(ln) = self.renewal.as_ref().and_then(|renewal| renewal.ln_generating(-exp_m1(ln_z), self.length)) {
+        if let Some((ln, _)) = self
+            .renewal
+            .as_ref()
+            .and_then(|renewal| renewal.ln_generating(ln_z, self.length))
+            .filter(|(ln, error)| *error <= 1e-12 * ln.norm())
+        {
             return (self.work_left > 0.0).then_some(ln);
         }
         let (states, step_work) = (self.transfer.states, 2.0 * self.transfer.step_cost());

@@ -6,6 +6,9 @@
 //! and the last context, so all phrases share it. Short lengths take the renewal recurrence, and long
 //! ones the equation's least root. Each says when it can't vouch for its result.
 
+mod circle;
+mod equation;
+mod marked;
 mod recurrence;
 mod renewal;
 mod returns;
@@ -21,7 +24,7 @@ use crate::model::Chain;
 use crate::number::{Length, Probability, Wide};
 use crate::symbols::Symbol;
 pub(crate) use renewal::Renewal;
-use returns::{Head, Moments, Sweeper};
+use returns::{Head, Moments, Precision, Sweeper};
 use root::Root;
 pub(crate) use weigh::Scratch;
 use weigh::{Weighed, Weigher};
@@ -87,7 +90,7 @@ impl<'a> Scalar<'a> {
         };
         let head = &phrase[..self.sweeper.head_length()];
         if !self.is_cached() {
-            let (heads, series) = self.sweeper.series::<1>(&[head], &[(0, end)]);
+            let (heads, series) = self.sweeper.series::<1>(&[head], &[(0, end)], Precision::Plain);
             return self.finish(
                 &weighed,
                 &heads[0],
@@ -131,7 +134,7 @@ impl<'a> Scalar<'a> {
                 .collect();
             pairs.sort_unstable();
             pairs.dedup();
-            let (heads, series) = self.sweeper.series::<BATCH_LANES>(&heads, &pairs);
+            let (heads, series) = self.sweeper.series::<BATCH_LANES>(&heads, &pairs, Precision::Plain);
             for (lane, (group, head)) in groups.iter_mut().zip(&heads).enumerate() {
                 for (_, end, phrase, hits, verdict) in group.iter_mut() {
                     let series = &series[pairs.partition_point(|pair| *pair < (lane, *end))];
@@ -151,15 +154,9 @@ impl<'a> Scalar<'a> {
             weighed.body = Wide::ZERO;
             0
         });
-        let (mut heads, mut series) = self.sweeper.series::<1>(&[head], &[(0, end)]);
+        let (mut heads, mut series) = self.sweeper.series::<1>(&[head], &[(0, end)], Precision::Fine);
         let (head, series) = (heads.pop()?, series.pop()?);
-        Some(Renewal {
-            phrase: weighed,
-            overlaps: scratch.overlaps,
-            moments: Moments::of(&series, head.limit),
-            head,
-            series,
-        })
+        Some(Renewal::new(weighed, scratch.overlaps, head, series))
     }
 
     /// The phrase's own part and its last context's row, unless that already decides it.

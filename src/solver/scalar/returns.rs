@@ -14,6 +14,23 @@ const ORDERS: usize = 6;
 /// A chain that takes more steps than this to mix is left to the general engine. A sweep that is kept has fewer.
 const MOST_TERMS: usize = 2000;
 const MOST_KEPT_TERMS: usize = 400;
+/// A plain sweep stops at this relative spread, a few roundings.
+const PLAIN_SPREAD: f64 = 1e-15;
+/// A fine sweep stops at this one, well below a rounding.
+const FINE_SPREAD: f64 = 1e-17;
+/// Rounding can keep a plain sweep's spread from falling further. Up to this, it stops there and carries the spread.
+const STALLED_SPREAD: f64 = 2e-13;
+/// A head at least this likely keeps what underflow takes from a sweep, under 1e-300, far below rounding.
+const LEAST_CHANCE: f64 = 1e-150;
+
+/// How closely a sweep finds the limit.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Precision {
+    /// A row's sum misses 1 by a rounding, and so the limit may drift by one at each step. The odds can bear that.
+    Plain,
+    /// For large counts, which magnify the drift. What all states share is set aside, and only the rest is stepped.
+    Fine,
+}
 
 /// A series' excess over its limit, as a polynomial in t, in brief.
 #[derive(Clone, Copy)]
@@ -59,12 +76,20 @@ pub(super) struct Head {
     /// Whether every series has reached `limit` by its last term.
     pub mixed: bool,
     pub limit: f64,
+    /// If so, the most that any later term, from any state, can differ from `limit`, relative to it.
+    pub spread: f64,
 }
 
 impl Head {
     #[inline]
     pub fn terms(&self) -> usize {
         self.opening.len()
+    }
+
+    /// Whether the series settle on a chance that the long-text routes can divide by.
+    #[inline]
+    pub fn has_limit(&self) -> bool {
+        self.mixed && self.limit >= LEAST_CHANCE
     }
 
     #[inline]
@@ -116,10 +141,18 @@ impl<'a> Sweeper<'a> {
     }
 
     /// The series for each pair of a head's lane and a state's row.
-    pub fn series<const N: usize>(&self, heads: &[&[Symbol]], pairs: &[(usize, usize)]) -> (Vec<Head>, Vec<Vec<f64>>) {
+    pub fn series<const N: usize>(
+        &self,
+        heads: &[&[Symbol]],
+        pairs: &[(usize, usize)],
+        precision: Precision,
+    ) -> (Vec<Head>, Vec<Vec<f64>>) {
         let mut series = vec![Vec::new(); pairs.len()];
-        let heads = self.sweep::<N>(heads, MOST_TERMS, |values| {
-            series.iter_mut().zip(pairs).for_each(|(series, &(lane, row))| series.push(values[row][lane]));
+        let heads = self.sweep::<N>(heads, MOST_TERMS, precision, |values, shared| {
+            series
+                .iter_mut()
+                .zip(pairs)
+                .for_each(|(series, &(lane, row))| series.push(shared[lane] + values[row][lane]));
         });
         series.iter_mut().zip(pairs).for_each(|(series, &(lane, _))| series.truncate(heads[lane].terms()));
         (heads, series)
@@ -135,9 +168,12 @@ impl<'a> Sweeper<'a> {
             .map(|number| (0..self.head_length()).rev().map(|place| digit(number, place)).collect())
             .collect();
         let mut values = Vec::new();
-        let heads = self.sweep(&heads.iter().map(Vec::as_slice).collect::<Vec<_>>(), MOST_KEPT_TERMS, |term| {
-            values.extend_from_slice(term)
-        });
+        let heads = self.sweep(
+            &heads.iter().map(Vec::as_slice).collect::<Vec<_>>(),
+            MOST_KEPT_TERMS,
+            Precision::Plain,
+            |term, _| values.extend_from_slice(term),
+        );
         History { heads, states: self.states(), values }
     }
 
@@ -146,55 +182,100 @@ impl<'a> Sweeper<'a> {
         &self,
         heads: &[&[Symbol]],
         most_terms: usize,
-        mut visit: impl FnMut(&[[f64; N]]),
+        precision: Precision,
+        mut visit: impl FnMut(&[[f64; N]], &[f64; N]),
     ) -> Vec<Head> {
         let transfer = &self.transfer;
-        let mut underflows = [false; N];
-        let mut values = vec![[0.0; N]; transfer.width()];
-        for (value, &state) in values.iter_mut().zip(&transfer.origins) {
-            for (lane, head) in heads.iter().enumerate() {
-                let typed = head.iter().try_fold((1.0, state), |(weight, state), &symbol| {
-                    Some(self.chain.step(state, symbol))
-                        .filter(|step| step.0 > 0.0)
-                        .map(|(factor, next)| (weight * factor, next))
-                });
-                value[lane] = typed.map_or(0.0, |typed| typed.0);
-                underflows[lane] |= typed.is_some_and(|typed| typed.0 < 1e-150);
-            }
-        }
+        let (mut values, is_too_rare) = self.chances_at_once::<N>(heads);
         let mut next = values.clone();
-        let mut openings = vec![Vec::new(); heads.len()];
-        let (mut mixed, mut last_spread) = ([false; N], [f64::INFINITY; N]);
+        let mut lanes: Vec<Lane> = heads.iter().map(|_| Lane::default()).collect();
+        let mut shared = [0.0; N];
         for _ in 0..most_terms {
-            visit(&values[..transfer.states]);
+            visit(&values[..transfer.states], &shared);
             let (least, most) = extremes(&values[..transfer.states]);
-            for lane in (0..heads.len()).filter(|&lane| !underflows[lane]) {
-                if !mixed[lane] {
-                    openings[lane].push(values[transfer.start][lane]);
-                    let spread = most[lane] - least[lane];
-                    let stalled = spread <= 2e-13 * least[lane] && spread >= last_spread[lane];
-                    mixed[lane] = spread <= 1e-15 * least[lane] || stalled;
-                    last_spread[lane] = spread;
+            let mut is_open = false;
+            for (index, lane) in lanes.iter_mut().enumerate() {
+                if lane.mixed || is_too_rare[index] {
+                    continue;
+                }
+                let (least, most) = (least[index], most[index]);
+                lane.record(shared[index], values[transfer.start][index], least, most, precision);
+                is_open |= !lane.mixed;
+                // Sooner than this, the rounding of the shared part could swamp a state's own small chance.
+                if precision == Precision::Fine && most - least <= shared[index] + least {
+                    let raised = shared[index] + least;
+                    let moved = raised - shared[index];
+                    values[..transfer.states].iter_mut().for_each(|value| value[index] -= moved);
+                    shared[index] = raised;
                 }
             }
-            if (0..heads.len()).all(|lane| mixed[lane] || underflows[lane]) {
+            if !is_open {
                 break;
             }
             transfer.step_alone(&mut values, &mut next);
             std::mem::swap(&mut values, &mut next);
         }
-        let finish = |(opening, mixed): (Vec<f64>, bool)| {
-            let limit = opening.last().copied().unwrap_or(0.0);
-            let expected =
-                opening.iter().scan(0.0, |total, term| Some(*total + term).inspect(|sum| *total = *sum)).collect();
-            Head { opening_moments: Moments::of(&opening, limit), opening, expected, mixed, limit }
+        lanes.into_iter().map(Lane::into_head).collect()
+    }
+
+    /// Each head's chance to be typed straight away from each state, and whether one of them is under [`LEAST_CHANCE`].
+    fn chances_at_once<const N: usize>(&self, heads: &[&[Symbol]]) -> (Vec<[f64; N]>, [bool; N]) {
+        let mut is_too_rare = [false; N];
+        let mut values = vec![[0.0; N]; self.transfer.width()];
+        for (value, &state) in values.iter_mut().zip(&self.transfer.origins) {
+            for (lane, head) in heads.iter().enumerate() {
+                let typed = head.iter().try_fold((1.0, state), |(weight, state), &symbol| {
+                    let (factor, next) = self.chain.step(state, symbol);
+                    (factor > 0.0).then_some((weight * factor, next))
+                });
+                if let Some((chance, _)) = typed {
+                    value[lane] = chance;
+                    is_too_rare[lane] |= chance < LEAST_CHANCE;
+                }
+            }
+        }
+        (values, is_too_rare)
+    }
+}
+
+/// One head's part in a sweep.
+#[derive(Default)]
+struct Lane {
+    opening: Vec<f64>,
+    mixed: bool,
+    /// The last term's range over all states, and the furthest that any state was from the start.
+    range: f64,
+    miss: f64,
+}
+
+impl Lane {
+    /// Takes a term: its value from the start and its extremes, all less the part that they share.
+    fn record(&mut self, shared: f64, from_start: f64, least: f64, most: f64, precision: Precision) {
+        let (range, level) = (most - least, shared + least);
+        let has_stalled = !self.opening.is_empty() && range >= self.range && range <= STALLED_SPREAD * level;
+        let goal = if precision == Precision::Fine { FINE_SPREAD } else { PLAIN_SPREAD };
+        self.mixed = range <= goal * level || has_stalled;
+        self.range = range;
+        self.miss = f64::max(most - from_start, from_start - least);
+        self.opening.push(shared + from_start);
+    }
+
+    fn into_head(self) -> Head {
+        let Self { opening, mixed, miss, .. } = self;
+        let limit = opening.last().copied().unwrap_or(0.0);
+        let mut total = 0.0;
+        let running_total = |term: &f64| {
+            total += term;
+            total
         };
-        openings.into_iter().zip(mixed).map(finish).collect()
+        let expected = opening.iter().map(running_total).collect();
+        let spread = if miss == 0.0 { 0.0 } else { miss / limit };
+        Head { opening_moments: Moments::of(&opening, limit), opening, expected, mixed, limit, spread }
     }
 }
 
 fn extremes<const N: usize>(values: &[[f64; N]]) -> ([f64; N], [f64; N]) {
-    let (mut least, mut most) = ([f64::INFINITY; N], [0.0; N]);
+    let (mut least, mut most) = ([f64::INFINITY; N], [f64::NEG_INFINITY; N]);
     for value in values {
         for lane in 0..N {
             least[lane] = if value[lane] < least[lane] { value[lane] } else { least[lane] };

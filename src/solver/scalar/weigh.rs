@@ -6,8 +6,8 @@ use crate::symbols::Symbol;
 
 /// The largest model that gets a full table of its steps.
 const TABLE_CELLS: usize = 1 << 17;
-/// A lighter overlap changes no digit of any answer.
-const NEGLIGIBLE: f64 = 1e-30;
+/// A lighter overlap is near underflow, so it is left out, and each route bounds what it could add.
+pub(super) const FAINTEST_OVERLAP: f64 = 1e-300;
 
 /// Buffers that one thread reuses from phrase to phrase.
 #[derive(Default)]
@@ -25,6 +25,8 @@ pub(super) struct Weighed {
     pub body: Wide,
     /// The model's state after the phrase.
     pub end: State,
+    /// Whether an overlap was left out for being under [`FAINTEST_OVERLAP`].
+    pub has_faint_overlaps: bool,
 }
 
 pub(super) struct Weigher<'a> {
@@ -71,7 +73,7 @@ impl<'a> Weigher<'a> {
         overlaps.clear();
         find_borders(phrase, borders);
         if borders.is_empty() && product > 1e-300 {
-            return Weighed { length: phrase.len(), body: product.into(), end };
+            return Weighed { length: phrase.len(), body: product.into(), end, has_faint_overlaps: false };
         }
 
         weights.clear();
@@ -79,7 +81,7 @@ impl<'a> Weigher<'a> {
             Some(step(*state, symbol)).inspect(|step| *state = step.1).map(|step| step.0)
         }));
         let body = weights.iter().fold(Wide::ONE, |body, &weight| body * weight);
-        let (mut added, mut weight) = (0, 1.0);
+        let (mut added, mut weight, mut has_faint_overlaps) = (0, 1.0, false);
         for border in borders.iter().map(|&border| border as usize) {
             let shift = phrase.len() - border;
             let in_body = shift.min(rest.len());
@@ -90,11 +92,13 @@ impl<'a> Weigher<'a> {
                 let (next_weight, next) = step(state, symbol);
                 (weight * next_weight, next)
             });
-            if bridge.0 > NEGLIGIBLE {
+            if bridge.0 > FAINTEST_OVERLAP {
                 overlaps.push((shift, bridge.0));
+            } else {
+                has_faint_overlaps = true;
             }
         }
-        Weighed { length: phrase.len(), body, end }
+        Weighed { length: phrase.len(), body, end, has_faint_overlaps }
     }
 }
 
