@@ -171,3 +171,26 @@ fn a_large_model_agrees_across_forms_and_threads() {
         assert_ln(cluster.avoid().value(), recursive.avoid().value().ln(), "avoid");
     }
 }
+
+/// The one text without a c goes round a cycle, so its chance is a product. The states' weights are
+/// 1e-13 apart at every step, and the small ones matter as much as the large.
+#[test]
+fn steep_periodic_chains() {
+    for odds_against in [&[3e12, 5e12][..], &[1e20, 7.0], &[2e13, 3e15, 5e14]] {
+        let letters = &['a', 'b', 'd'][..odds_against.len()];
+        let mut file = "context,symbol,count\n,a,1\nc,c,1\n".to_owned();
+        for (place, (letter, against)) in letters.iter().zip(odds_against).enumerate() {
+            file += &format!("{letter},{},1\n{letter},c,{against}\n", letters[(place + 1) % letters.len()]);
+        }
+        let model = model_file(&file);
+        for length in [100, 101, 102, 1_000_000] {
+            let times_left = |place: usize| (length - 1 - place).div_ceil(letters.len()) as f64;
+            let want = (0..letters.len()).map(|place| -times_left(place) * f64::ln_1p(odds_against[place])).sum();
+            for route in [Route::Auto, Route::Squaring] {
+                let query = Query::new(&model, &["c"]).unwrap().with_settings(settings(Method::Auto, route));
+                let odds = query.odds(&[(length as u64).into()]).unwrap()[0];
+                assert_ln(odds.avoid().value(), want, (odds_against, length, route));
+            }
+        }
+    }
+}

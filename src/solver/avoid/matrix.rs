@@ -8,15 +8,25 @@ use multiversion::multiversion;
 use nalgebra::{DMatrix, DMatrixView, DMatrixViewMut};
 use rayon::prelude::*;
 
-use super::settle::span;
+use super::range::span;
 use crate::number::{Wide, power_of_two};
 
-/// Two entries this many bits below 1 still have a normal product.
+/// Two entries this many bits below the largest still have a normal product, so nothing underflows.
 const RANGE_BITS: f64 = 480.0;
-/// A scaled product above this is untouched by entries that were dropped as out of range.
+/// The largest entry may stray this many bits from 1 before a pass brings it back. Twice this and
+/// twice [`RANGE_BITS`] are within the 1022 bits of an `f64` below 1.
+const SLACK_BITS: f64 = 16.0;
+/// A scaled product above this is untouched by entries that were dropped as out of range. Each of
+/// those would add under 2⁻⁴⁷⁸, or 1.3e-144, so a million of them change it by under 2e-18 of itself.
 const TRUSTED: f64 = 1e-120;
 /// From this many states, a pass over the matrix is worth a second thread.
 pub(super) const PARALLEL_SIZE: usize = 160;
+/// From this many entries, so is a pass that gives each its own exponent.
+const PARALLEL_ENTRIES: usize = 1 << 14;
+/// Up to this many columns, one pass over the left side beats the kernel's packing of it.
+const THIN_COLUMNS: usize = 8;
+/// Each pair of threads' blocks shares at most this many columns.
+const COLUMNS_PER_PAIR: usize = 1024;
 
 pub(super) enum Matrix {
     Shared { entries: DMatrix<f64>, exponent: f64 },
@@ -29,7 +39,7 @@ impl Matrix {
         let shift = if largest == 0.0 { 0.0 } else { Wide::from(largest).exponent() };
         if !fits {
             Self::Separate(entries.map(|entry| Wide::scaled(entry, exponent)))
-        } else if shift.abs() <= 16.0 {
+        } else if shift.abs() <= SLACK_BITS {
             Self::Shared { entries, exponent }
         } else {
             entries *= power_of_two(-shift);
@@ -135,12 +145,12 @@ fn side_by_side(vectors: &[Scaled], size: usize) -> DMatrix<f64> {
 /// Blocks of columns go to different threads. Their width is fixed, so that threads change no result.
 fn multiply(left: &DMatrix<f64>, right: &DMatrix<f64>) -> DMatrix<f64> {
     let (size, columns) = right.shape();
-    if columns <= 8 {
+    if columns <= THIN_COLUMNS {
         return DMatrix::from_vec(size, columns, multiply_thin(left.as_slice(), right.as_slice(), size));
     } else if size < PARALLEL_SIZE || columns < PARALLEL_SIZE {
         return left * right;
     }
-    let width = columns.div_ceil(2 * columns.div_ceil(1024));
+    let width = columns.div_ceil(2 * columns.div_ceil(COLUMNS_PER_PAIR));
     let mut product = DMatrix::zeros(size, columns);
     product.as_mut_slice().par_chunks_mut(size * width).zip(right.as_slice().par_chunks(size * width)).for_each(
         |(target, block)| {
@@ -201,7 +211,7 @@ fn multiply_wide(left: &DMatrix<Wide>, right: &DMatrix<Wide>) -> DMatrix<Wide> {
         }
         total
     };
-    let entries = if quick.len() < 1 << 14 {
+    let entries = if quick.len() < PARALLEL_ENTRIES {
         (0..quick.len()).map(entry).collect()
     } else {
         (0..quick.len()).into_par_iter().map(entry).collect()

@@ -4,13 +4,16 @@
 //! Dense squarings cost `states³` each and need no settling. Stepping goes first, for as long as it
 //! is the cheaper of the two.
 
+mod cancellation;
 mod matrix;
+mod range;
 mod settle;
 mod squaring;
 mod stepping;
 
 use std::time::Instant;
 
+use cancellation::cancelled;
 use squaring::square;
 pub(super) use stepping::{Curve, Walk};
 
@@ -22,10 +25,20 @@ use crate::phrase::PhraseSet;
 use crate::settings::{Diagnostics, Method, Route, Settings, check_memory};
 use crate::transfer::{Form, OnHit, Transfer};
 
-/// How much larger than the answer the terms that make it may be, in the cluster form.
-const MAX_CANCELLATION: f64 = 200.0;
-/// Rows that sum to 1 only within rounding cost a step 3e-17 on average, which this keeps below 1e-11.
+/// A value v is promised to a relative error of this, times max(1, |ln v|).
+pub(crate) const PROMISED_ERROR: f64 = 1e-11;
+/// The relative error allowed for each symbol's rounding, where no row sum can correct it: nine
+/// half-units in the last place, for a weight, its product, and the sum of a row.
+pub(crate) const ROUNDING_DRIFT: f64 = 1e-15;
+/// Rows that sum to 1 only within rounding cost a step 3e-17 on average, which this keeps below the
+/// promise. A walk also measures what they have cost it, and stops sooner if it must.
 const MAX_STEPS: usize = 200_000;
+/// The work spent in the hope that a chain settles, when the length itself is out of reach: some seconds.
+const HOPEFUL_WORK: f64 = MAX_WORK / 30.0;
+/// Even the largest chain gets this many steps to settle in, as a text's model takes some hundreds.
+const HOPEFUL_STEPS: usize = 1000;
+/// Two vectors of two `f64` lanes.
+const STEPPING_BYTES_PER_ROW: usize = 32;
 
 #[derive(Clone, Copy, PartialEq)]
 pub(crate) enum RowSums {
@@ -67,6 +80,10 @@ pub(crate) fn solve(
         let clock = Instant::now();
         let transfer = Transfer::build(chain, phrases, form, OnHit::Stop, settings.max_memory)?;
         let build_time = clock.elapsed();
+        // Texts that end with a weight of 0 don't show in the answer, so nothing bounds their rounding by it.
+        if transfer.signed && chain.finals.contains(&0.0) {
+            return Err(cancelled());
+        }
         let mut solution = power(&transfer, sums, lengths, settings)?;
         solution.diagnostics = Diagnostics {
             method: if form == Form::Cluster { Method::Cluster } else { Method::Recursive },
@@ -79,8 +96,10 @@ pub(crate) fn solve(
         };
         Ok::<_, Error>(solution)
     };
+    // With general weights the guard must assume the worst of every scale, too often to stop a run for.
+    let may_hand_over = settings.method == Method::Auto || sums == RowSums::Any;
     match attempt(if settings.method == Method::Recursive { Form::Recursive } else { Form::Cluster }) {
-        Err(error) if error.kind() == ErrorKind::Cancellation && settings.method == Method::Auto => {
+        Err(error) if error.kind() == ErrorKind::Cancellation && may_hand_over => {
             let mut solution = attempt(Form::Recursive)?;
             solution.diagnostics.handed_over = true;
             Ok(solution)
@@ -97,7 +116,7 @@ pub(super) fn power(
 ) -> Result<Solution> {
     let solution = |weights, drift: f64, route, iterations, bytes| Solution {
         weights,
-        drift: drift.max(1e-15),
+        drift: drift.max(ROUNDING_DRIFT),
         diagnostics: Diagnostics { route, iterations, bytes, ..Diagnostics::default() },
     };
     let Some(longest) = lengths.iter().max().filter(|_| sums == RowSums::Any || !transfer.hits.is_empty()) else {
@@ -116,15 +135,16 @@ pub(super) fn power(
         let curve = Walk::new(transfer, sums).run(longest.steps(), limit)?;
         if curve.reaches(longest) {
             let weights = lengths.iter().map(|length| curve.at(length)).collect();
-            return Ok(solution(weights, curve.mismatch, Route::Stepping, curve.steps(), 32 * transfer.width()));
+            let bytes = STEPPING_BYTES_PER_ROW * transfer.width();
+            return Ok(solution(weights, curve.drift(), Route::Stepping, curve.steps(), bytes));
         }
         if !has_fallback {
             return Err(unsettled(transfer.states, dense_bytes));
         }
     }
     check_memory(dense_bytes, settings.max_memory, "dense squaring", "let the route be chosen")?;
-    let (weights, squarings) = transfer.with_threads(|| square(transfer, sums, lengths))?;
-    Ok(solution(weights, 0.0, Route::Squaring, squarings, dense_bytes as usize))
+    let squared = transfer.with_threads(|| square(transfer, sums, lengths))?;
+    Ok(solution(squared.weights, squared.drift, Route::Squaring, squared.squarings, dense_bytes as usize))
 }
 
 /// How many steps to try before turning to a route that would cost `alternative`, or giving up.
@@ -134,7 +154,8 @@ pub(super) fn step_limit(transfer: &Transfer<f64>, wanted: usize, alternative: f
     if wanted <= affordable(alternative.min(MAX_WORK)).min(most) {
         return wanted;
     }
-    let patience = affordable(MAX_WORK / 30.0).max(1000) + 2 * transfer.longest_phrase;
+    let patience = affordable(HOPEFUL_WORK).max(HOPEFUL_STEPS) + 2 * transfer.longest_phrase;
+    // A failed try adds at most half to the alternative's cost.
     patience.min(affordable(alternative / 2.0)).min(most)
 }
 
@@ -147,16 +168,4 @@ fn unsettled(states: usize, dense_bytes: f64) -> Error {
         ),
         "ask for a shorter length, add --smoothing, lower --order, or raise --max-memory",
     )
-}
-
-/// The cluster form's guard: `terms` bounds what was added and subtracted to get `answer`.
-fn guard(terms: Wide, answer: Wide) -> Result<()> {
-    if answer > Wide::ZERO && terms <= answer * MAX_CANCELLATION {
-        return Ok(());
-    }
-    Err(Error::new(
-        ErrorKind::Cancellation,
-        "the cluster equations cancel too much here to be trusted",
-        "use --method auto or --method recursive",
-    ))
 }

@@ -1,35 +1,94 @@
-//! Deciding that the rest is geometric.
+//! Proving that the rest is geometric.
 //!
-//! Vectors here hold, for every state, the weight of what can follow it. If one more step multiplies
-//! all of them by the same factor, so does every later step. That is a bound and not a guess: the
-//! two halves of a split chain, or of a nearly split one, show different factors however steady each is.
+//! Let v(t) hold, for every state, the weight of the t strides that can follow it, and let x(t) be
+//! the start's entry, which is the answer. Suppose that one more stride multiplies every state's
+//! weight by the start's factor L, to within a *mismatch* e:
+//!
+//! ```text
+//! |v(t+1) - L v(t)| <= e L max(v(t), floor v(0))
+//! ```
+//!
+//! The floor lets a part of the chain that has died away pass. Weigh each state's line by the texts
+//! of any j strides that end there. No such weight is negative, so
+//!
+//! ```text
+//! |x(t+j+1) - L x(t+j)| <= e L (x(t+j) + floor x(j))
+//! ```
+//!
+//! Call the least of x(t) Lʲ / x(j), over j up to t, the *retention*. By induction x(t+j) is at least
+//! the retention times x(j) for every j, so every later factor is L to within e (1 + floor / retention).
+//! (The induction's factors fall short of L by that much, which moves the bound by under a millionth.)
+//! A state whose final weight is 0 has no floor, and the halves of a split chain show different
+//! factors however steady each is.
+//!
+//! With probabilities v(t) - v(t+1) is the weight of a first hit, and the same lines hold with that on
+//! the left and the hazard for L. That bounds the hazard's relative error, however small it is.
+//!
+//! In the cluster form the weights of texts are still not negative, but a correction's entry is. The
+//! corrections that a text ends in sum to no more than its context's entry, so twice the largest entry
+//! stands in for v(t), and they share one floor between them.
 
-use super::Weighed;
-use crate::number::{Real, Wide, power_of_two};
+use super::cancellation::Signs;
+use super::{PROMISED_ERROR, Weighed};
+use crate::number::{Real, Wide};
 
-/// A mismatch that is at the level of rounding.
+/// A mismatch at the level of rounding: some dozens of units in the last place.
 pub(super) const TIGHT: f64 = 8e-15;
-/// The largest mismatch that is ever accepted, once it has stopped shrinking.
-pub(super) const LOOSE: f64 = 1e-12;
+/// The most that a tail's rate may be off, relatively. It moves ln p by at most 1.45 times as much of
+/// itself, at any length, which leaves a quarter of the promise for the rounding before the tail.
+pub(super) const MAX_RATE_ERROR: f64 = PROMISED_ERROR / 2.0;
+/// A larger mismatch isn't measured to the end, since it could hardly meet [`MAX_RATE_ERROR`].
+const LOOSE: f64 = 1e-12;
+/// From this hazard on, 1 - hazard has fewer good digits than the hazard, so survival is measured itself.
+const STEEP_HAZARD: f64 = 0.5;
 
-/// How far the pairs' ratios stray from that of `start`, relatively; infinite once past [`LOOSE`].
-///
-/// A state that weighs less than `floor` is judged against `floor`, so that a part of the chain
-/// which has died away doesn't hold up the rest.
-pub(super) fn mismatch<R: Real>(pairs: impl Iterator<Item = (R, R)>, start: (R, R), floor: R) -> f64 {
-    let (ratio, loose) = (start.1 / start.0, R::narrow(LOOSE.into()));
-    let mut worst = R::empty();
-    for (before, after) in pairs {
-        let error = (after - ratio * before).size();
-        let scale = ratio.size() * if before.size() > floor { before.size() } else { floor };
-        if error.partial_cmp(&(worst * scale)).is_none_or(|order| order.is_gt()) {
-            worst = error / scale;
-            if worst.partial_cmp(&loose).is_none_or(|order| order.is_gt()) {
-                return f64::INFINITY;
+/// What each state's weight is judged against, if it is smaller.
+#[derive(Clone, Copy)]
+pub(super) struct Floors<'a> {
+    /// The floor, for each unit of final weight.
+    pub level: Wide,
+    pub finals: &'a [f64],
+    pub signs: Option<Signs>,
+}
+
+impl Floors<'_> {
+    /// How far the pairs' ratios stray from that of `start`, relatively; infinite once past [`LOOSE`].
+    /// The first of each pair is in multiples of `unit`.
+    pub fn mismatch<R: Real>(&self, pairs: impl Iterator<Item = (R, R)>, start: (R, R), unit: Wide) -> f64 {
+        let mut level = R::narrow(self.level / unit);
+        // A lower floor is always safe, and an infinite one is not.
+        if !level.widen().is_finite() {
+            level = R::narrow(f64::MAX.into());
+        }
+        let correction_share = self.signs.map_or(0.0, |signs| signs.correction_share);
+        let (ratio, loose) = (start.1 / start.0, R::narrow(LOOSE.into()));
+        let mut worst = R::empty();
+        for ((before, after), &final_weight) in pairs.zip(self.finals) {
+            let mut floor = R::empty();
+            floor.add_weighted(if final_weight > 0.0 { &final_weight } else { &correction_share }, &level);
+            let error = (after - ratio * before).size();
+            let scale = ratio * if before.size() > floor { before.size() } else { floor };
+            // A NaN, or a negative ratio, counts as too large.
+            if error.partial_cmp(&(worst * scale)).is_none_or(|order| order.is_gt()) {
+                worst = error / scale.size();
+                if worst.partial_cmp(&loose).is_none_or(|order| order.is_gt()) {
+                    return f64::INFINITY;
+                }
             }
         }
+        if ratio >= R::empty() { worst.widen().to_f64() } else { f64::INFINITY }
     }
-    worst.widen().to_f64()
+
+    /// The bound on the relative error of every later stride's rate. `peak` is the largest entry
+    /// of the vector that showed `mismatch`, and matters only in the cluster form.
+    pub fn rate_error(&self, mismatch: f64, retention: Wide, peak: Wide) -> f64 {
+        let reach = match self.signs {
+            None => Wide::ONE + self.level / retention,
+            Some(signs) => (peak / signs.least_final.into() + self.level) * 2.0 / retention,
+        };
+        // No mismatch is known more finely than the rounding of the numbers that were compared.
+        (reach * mismatch.max(f64::EPSILON / 2.0)).to_f64()
+    }
 }
 
 /// The constant rate at which avoiding texts run out.
@@ -42,26 +101,21 @@ pub(in crate::solver) struct Tail {
 }
 
 impl Tail {
+    /// Nothing survives. This is exact: no float here underflows, and the cluster form's guard refuses a 0.
+    pub(super) const EXTINCT: Self = Self { hazard: Wide::ONE, ln_survival: Wide::NEGATIVE_INFINITY };
+
     /// From the weight before a stride, and what of it survived and hit. Without `hit`, the weights are general.
     pub(super) fn new(before: Wide, survived: Wide, hit: Option<Wide>) -> Self {
-        let hazard = hit.map_or(Wide::ONE, |hit| hit / before);
-        Self {
-            hazard,
-            ln_survival: if hazard < 0.5.into() { (-hazard).ln_1p() } else { (survived / before).ln().into() },
-        }
+        // Rounding can lift a hazard that is all but 1 above it.
+        let hazard = hit.map_or(Wide::ONE, |hit| (hit / before).min(Wide::ONE));
+        let ln_survival =
+            if hazard < STEEP_HAZARD.into() { (-hazard).ln_1p() } else { (survived / before).ln().into() };
+        Self { hazard, ln_survival }
     }
-
-    pub(super) const EXTINCT: Self = Self { hazard: Wide::ONE, ln_survival: Wide::NEGATIVE_INFINITY };
 
     /// Whether survival has to be checked on its own, as it doesn't follow accurately from the hazard.
     pub(super) fn is_steep(&self) -> bool {
-        self.hazard >= 0.5.into()
-    }
-
-    /// The weight below which a state can't matter after `strides`. Any part of the chain that
-    /// survives as well as the start has a state above it.
-    pub(super) fn floor(&self, start: Wide, strides: f64, least_final: f64) -> Wide {
-        start.min(Wide::exp(self.ln_survival.to_f64() * strides) * least_final)
+        self.hazard >= STEEP_HAZARD.into()
     }
 
     pub(super) fn extend(&self, from: Weighed, strides: Wide) -> Weighed {
@@ -73,17 +127,7 @@ impl Tail {
     }
 }
 
-/// The largest size among `values`, and whether every other one but 0 is within `range` bits of it.
-#[inline(always)]
-pub(super) fn span(values: impl Iterator<Item = f64>, range: f64) -> (f64, bool) {
-    // As integers, sizes keep their order, and taking 1 off sends zero to the top. This vectorises.
-    let sizes = values.map(|value| value.abs().to_bits());
-    let (largest, least) =
-        sizes.fold((0, u64::MAX), |(largest, least), size| (largest.max(size), least.min(size.wrapping_sub(1))));
-    let largest = f64::from_bits(largest);
-    (largest, least == u64::MAX || f64::from_bits(least) >= largest * power_of_two(-range))
-}
-
-pub(super) fn least_positive(values: &[f64]) -> f64 {
-    values.iter().copied().filter(|&value| value > 0.0).fold(f64::INFINITY, f64::min)
+/// `later` over `earlier`, which is a limit on the retention unless `earlier` is 0.
+pub(super) fn retained(later: Wide, earlier: Wide) -> Wide {
+    if earlier.is_zero() { Wide::INFINITY } else { later / earlier }
 }

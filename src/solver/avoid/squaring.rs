@@ -2,13 +2,19 @@
 //!
 //! `f64` can't hold 1 - 1e-21, and a row sum that is off by 1e-16 would be raised to the power n.
 //! So the weight of a hit is carried beside the matrix, and after each squaring every row that has
-//! lost less than half is rescaled to sum to exactly what it hasn't lost.
+//! lost less than half is rescaled to sum to exactly what it hasn't lost. That moves it
+//! by its own rounding alone. A row that has lost more needs no such help, as its error then grows no
+//! faster than the logarithm of its weight. General weights have no sum to hold to, and report a drift.
+//!
+//! This applies to any chain, settled or not, and costs the cube of the states for each bit of the
+//! length. It fails if that is too much time or memory, or in the cluster form by cancellation.
 
 use nalgebra::DMatrix;
 
+use super::cancellation::{Signs, cancelled, guard};
 use super::matrix::{Matrix, PARALLEL_SIZE};
-use super::settle::{LOOSE, TIGHT, Tail, least_positive, mismatch};
-use super::{RowSums, Weighed, guard, unsettled};
+use super::settle::{Floors, MAX_RATE_ERROR, TIGHT, Tail, retained};
+use super::{RowSums, Weighed, unsettled};
 use crate::error::Result;
 use crate::limits::MAX_WORK;
 use crate::number::{Length, Wide};
@@ -18,8 +24,13 @@ use crate::transfer::Transfer;
 const BATCH: usize = 4096;
 /// With fewer squarings than this in the budget, a chain that stepping couldn't settle has no hope.
 const FEWEST_SQUARINGS: usize = 20;
+/// A mismatch this small will do once a squaring fails to halve it, since a true one would be squared.
+const STALLED_MISMATCH: f64 = 1e-13;
+/// A row that has lost less than this is known better from its loss than from its sum.
+const RESCALED_LOSS: f64 = 0.5;
 
-/// Estimated nanoseconds and bytes.
+/// Estimated nanoseconds and bytes. The terms are the product, the passes over the matrix, the
+/// lengths' vectors and a level's overhead, with factors fitted to timings.
 pub(super) fn cost(states: usize, bits: usize, lengths: usize) -> (f64, f64) {
     let (states, lengths) = (states as f64, lengths as f64);
     let level = states.powi(3) / 40.0 + states * states * (4.0 + lengths / 10.0) + states * lengths * 20.0 + 2000.0;
@@ -38,14 +49,34 @@ struct Level<'a> {
     transfer: &'a Transfer<f64>,
     sums: RowSums,
     matrix: Matrix,
+    signs: Option<Signs>,
     /// The matrix's norm, if the cluster form's guard needs it.
     norm: Option<Wide>,
     span: Span,
+    /// The mismatch at the level before.
+    last_mismatch: f64,
+    /// The most that the cluster form's terms have exceeded the answer by, as a factor.
+    cancellation: f64,
 }
 
-/// The answers, and how many squarings they took.
-pub(super) fn square(transfer: &Transfer<f64>, sums: RowSums, lengths: &[Length]) -> Result<(Vec<Weighed>, usize)> {
-    let (mut answers, mut squarings) = (Vec::new(), 0);
+/// The answers, and what they took.
+#[derive(Default)]
+pub(super) struct Squared {
+    pub weights: Vec<Weighed>,
+    pub squarings: usize,
+    /// With general weights, the relative error that a tail and cancellation add for each symbol.
+    pub drift: f64,
+}
+
+/// A rate for each further stride of a level's length, with the bound on its relative error.
+#[derive(Clone, Copy)]
+struct ProvenTail {
+    tail: Tail,
+    rate_error: f64,
+}
+
+pub(super) fn square(transfer: &Transfer<f64>, sums: RowSums, lengths: &[Length]) -> Result<Squared> {
+    let mut all = Squared::default();
     for batch in lengths.chunks(BATCH) {
         let bits = batch.iter().map(Length::bits).max().unwrap_or(0);
         let (work, bytes) = cost(transfer.states, lengths.len().div_ceil(BATCH), batch.len());
@@ -53,12 +84,16 @@ pub(super) fn square(transfer: &Transfer<f64>, sums: RowSums, lengths: &[Length]
         if affordable < bits.min(FEWEST_SQUARINGS) {
             return Err(too_dear());
         }
-        let (batch_answers, taken) =
-            Level::first(transfer, sums).climb(batch, bits.min(affordable))?.ok_or_else(too_dear)?;
-        answers.extend(batch_answers);
-        squarings += taken;
+        let squared = Level::first(transfer, sums).climb(batch, bits.min(affordable))?.ok_or_else(too_dear)?;
+        all.weights.extend(squared.weights);
+        all.squarings += squared.squarings;
+        all.drift = all.drift.max(squared.drift);
     }
-    Ok((answers, squarings))
+    Ok(all)
+}
+
+fn peak(weights: &[Wide]) -> Wide {
+    weights.iter().map(|weight| weight.abs()).fold(Wide::ZERO, Wide::max)
 }
 
 impl<'a> Level<'a> {
@@ -75,6 +110,9 @@ impl<'a> Level<'a> {
         let mut level = Self {
             transfer,
             sums,
+            signs: Signs::of(transfer, sums),
+            last_mismatch: f64::INFINITY,
+            cancellation: 0.0,
             norm: transfer.signed.then(|| matrix.norm()),
             matrix,
             span: Span { avoid: Vec::new(), hit },
@@ -95,71 +133,134 @@ impl<'a> Level<'a> {
     }
 
     /// `None` if `levels` neither reach the lengths nor settle.
-    fn climb(mut self, lengths: &[Length], levels: usize) -> Result<Option<(Vec<Weighed>, usize)>> {
-        let start = self.transfer.start;
-        let at_start = |span: &Span| Weighed { avoid: span.avoid[start], hit: span.hit[start] };
+    fn climb(mut self, lengths: &[Length], levels: usize) -> Result<Option<Squared>> {
+        // Each length's span covers its bits below the level.
         let mut spans = vec![self.empty_span(); lengths.len()];
-        let mut last_mismatch = f64::INFINITY;
         for level in 0..levels {
-            let is_last = lengths.iter().all(|length| length.bits() <= level + 1);
-            let mut onward = None;
-            if !is_last {
-                let next = self.products(&[&self.span])?.remove(0);
-                onward = Some((self.tail(&next, &mut last_mismatch), next.hit));
+            if lengths.iter().all(|length| length.bits() <= level + 1) {
+                self.lengthen(&mut spans, |index| lengths[index].bit(level))?;
+                return Ok(Some(self.finish(&spans, level)));
             }
-            let tail = onward.as_ref().and_then(|onward| onward.0);
-            let chosen = |length: &Length| if tail.is_some() { length.bits() > level } else { length.bit(level) };
-            let mut growing: Vec<&mut Span> =
-                spans.iter_mut().zip(lengths).filter_map(|(span, length)| chosen(length).then_some(span)).collect();
-            let products = self.products(&growing.iter().map(|span| &**span).collect::<Vec<_>>())?;
-            for (span, mut product) in growing.iter_mut().zip(products) {
-                product.hit.iter_mut().zip(&self.span.hit).for_each(|(later, &sooner)| *later += sooner);
-                **span = product;
+            let (next, cancellation) = self.product(&self.span)?;
+            self.cancellation = self.cancellation.max(cancellation);
+            if let Some(squared) = self.finish_by_tail(&next, &spans, lengths, level)? {
+                return Ok(Some(squared));
             }
-            match onward {
-                Some((None, later_hits)) => self.double(&later_hits),
-                _ => {
-                    let finish = |(span, length): (&Span, &Length)| match tail.filter(|_| chosen(length)) {
-                        Some(tail) => tail.extend(at_start(span), Length((&length.0 >> level) - 1u8).to_wide()),
-                        None => at_start(span),
-                    };
-                    return Ok(Some((spans.iter().zip(lengths).map(finish).collect(), level)));
-                }
-            }
+            self.lengthen(&mut spans, |index| lengths[index].bit(level))?;
+            self.double(&next.hit);
         }
-        Ok(lengths.iter().all(|length| length.bits() == 0).then(|| (spans.iter().map(at_start).collect(), 0)))
+        Ok(lengths.iter().all(|length| length.bits() == 0).then(|| self.finish(&spans, 0)))
     }
 
-    /// The matrix times both vectors of each span.
-    fn products(&self, spans: &[&Span]) -> Result<Vec<Span>> {
-        let vectors: Vec<&[Wide]> = spans.iter().flat_map(|span| [&span.avoid[..], &span.hit[..]]).collect();
-        let mut products = self.matrix.apply(&vectors).into_iter();
+    fn finish(&self, spans: &[Span], squarings: usize) -> Squared {
+        let start = self.transfer.start;
+        let weights = spans.iter().map(|span| Weighed { avoid: span.avoid[start], hit: span.hit[start] }).collect();
+        Squared { weights, squarings, drift: self.cancellation * f64::EPSILON }
+    }
 
-        let finish = |span: &&Span| {
-            let [avoid, hit] = [(); 2].map(|()| products.next().unwrap_or_default());
-            if let Some(norm) = self.norm {
-                guard(
-                    norm * span.avoid.iter().map(|weight| weight.abs()).fold(Wide::ZERO, Wide::max),
-                    avoid[self.transfer.start],
-                )?;
-            }
-            Ok(Span { avoid, hit })
+    /// The answers, if the stride from this level's span to `next` proves the rest geometric for every length.
+    fn finish_by_tail(
+        &mut self,
+        next: &Span,
+        spans: &[Span],
+        lengths: &[Length],
+        level: usize,
+    ) -> Result<Option<Squared>> {
+        let start = self.transfer.start;
+        let (before, after) = (self.span.avoid[start], next.avoid[start]);
+        let mut retention = retained(after, before).min(retained(before, self.transfer.finals[start].into()));
+        if !self.looks_settled(next, retention) {
+            return Ok(None);
+        }
+        // Each length has a sequence of its own, a stride apart, whose first stride limits the retention.
+        let goes_on = |index: usize| lengths[index].bits() > level;
+        let mut longer = spans.to_vec();
+        self.lengthen(&mut longer, goes_on)?;
+        for index in (0..lengths.len()).filter(|&index| goes_on(index)) {
+            retention = retention.min(retained(longer[index].avoid[start], spans[index].avoid[start]));
+        }
+        let Some(ProvenTail { tail, rate_error }) = self.proven_tail(next, retention) else {
+            // The cluster form's bound doesn't shrink with further squarings.
+            return if self.transfer.signed { Err(cancelled()) } else { Ok(None) };
         };
-        spans.iter().map(finish).collect()
+        let mut squared = self.finish(&longer, level);
+        for (index, weighed) in squared.weights.iter_mut().enumerate().filter(|(index, _)| goes_on(*index)) {
+            *weighed = tail.extend(*weighed, Length((&lengths[index].0 >> level) - 1u8).to_wide());
+        }
+        squared.drift += rate_error / 2f64.powi(level as i32);
+        Ok(Some(squared))
     }
 
-    /// The rate for each further stride of this level's length, if every state agrees on it.
-    fn tail(&self, next: &Span, last_mismatch: &mut f64) -> Option<Tail> {
-        let (start, before, conserved) = (self.transfer.start, &self.span.avoid, self.sums == RowSums::One);
-        if before[start].is_zero() || next.avoid[start].is_zero() {
-            return (conserved || next.avoid.iter().all(|weight| weight.is_zero())).then_some(Tail::EXTINCT);
+    /// Adds this level's length to the spans whose index is `chosen`.
+    fn lengthen(&mut self, spans: &mut [Span], chosen: impl Fn(usize) -> bool) -> Result<()> {
+        let indices: Vec<usize> = (0..spans.len()).filter(|&index| chosen(index)).collect();
+        let vectors: Vec<&[Wide]> =
+            indices.iter().flat_map(|&index| [&spans[index].avoid[..], &spans[index].hit[..]]).collect();
+        let mut products = self.matrix.apply(&vectors).into_iter();
+        for index in indices {
+            let [avoid, mut hit] = [(); 2].map(|()| products.next().unwrap_or_default());
+            self.cancellation = self.cancellation.max(self.check_cancellation(&spans[index].avoid, &avoid)?);
+            hit.iter_mut().zip(&self.span.hit).for_each(|(later, &sooner)| *later += sooner);
+            spans[index] = Span { avoid, hit };
         }
-        let tail = Tail::new(before[start], next.avoid[start], conserved.then_some(next.hit[start]));
-        let floor = tail.floor(before[start], 1.0, least_positive(&self.transfer.finals));
+        Ok(())
+    }
+
+    /// The matrix times both vectors of `span`, and how much that cancelled.
+    fn product(&self, span: &Span) -> Result<(Span, f64)> {
+        let mut products = self.matrix.apply(&[&span.avoid, &span.hit]).into_iter();
+        let [avoid, hit] = [(); 2].map(|()| products.next().unwrap_or_default());
+        let cancellation = self.check_cancellation(&span.avoid, &avoid)?;
+        Ok((Span { avoid, hit }, cancellation))
+    }
+
+    /// A square's rounding is as large as its norm allows in every column, whatever the final weight there.
+    fn check_cancellation(&self, vector: &[Wide], product: &[Wide]) -> Result<f64> {
+        match self.norm.zip(self.signs) {
+            Some((norm, signs)) => guard(norm * peak(vector) * signs.final_spread, product[self.transfer.start]),
+            None => Ok(0.0),
+        }
+    }
+
+    /// Whether the start's weight is 0 at either end of the stride to `next`, which leaves no factor to test.
+    fn lacks_factor(&self, next: &Span) -> bool {
+        self.span.avoid[self.transfer.start].is_zero() || next.avoid[self.transfer.start].is_zero()
+    }
+
+    /// Whether the stride to `next` is as near geometric as it will get, with a floor at `retention`.
+    fn looks_settled(&mut self, next: &Span, retention: Wide) -> bool {
+        let conserved = self.sums == RowSums::One;
+        if self.lacks_factor(next) {
+            // A chance of avoiding can't rise again, but a general weight can.
+            return conserved || next.avoid.iter().all(|weight| weight.is_zero());
+        }
+        let (_, mismatch) = self.measure(next, self.floors(retention));
+        let is_stalled = mismatch > std::mem::replace(&mut self.last_mismatch, mismatch) / 2.0;
+        mismatch <= TIGHT || conserved && is_stalled && mismatch <= STALLED_MISMATCH
+    }
+
+    /// The tail of a stride that looks settled, if its bound holds.
+    fn proven_tail(&self, next: &Span, retention: Wide) -> Option<ProvenTail> {
+        if self.lacks_factor(next) {
+            return Some(ProvenTail { tail: Tail::EXTINCT, rate_error: 0.0 });
+        }
+        let floors = self.floors(retention);
+        let (tail, mismatch) = self.measure(next, floors);
+        let rate_error = floors.rate_error(mismatch, retention, peak(&self.span.avoid));
+        (rate_error <= MAX_RATE_ERROR).then_some(ProvenTail { tail, rate_error })
+    }
+
+    fn floors(&self, level: Wide) -> Floors<'a> {
+        Floors { level, finals: &self.transfer.finals, signs: self.signs }
+    }
+
+    /// The start's rate over the stride to `next`, and the other states' mismatch with it.
+    fn measure(&self, next: &Span, floors: Floors) -> (Tail, f64) {
+        let (start, before) = (self.transfer.start, &self.span.avoid);
+        let tail = Tail::new(before[start], next.avoid[start], (self.sums == RowSums::One).then_some(next.hit[start]));
         let after = if tail.is_steep() { &next.avoid } else { &next.hit };
-        let found = mismatch(before.iter().copied().zip(after.iter().copied()), (before[start], after[start]), floor);
-        let stalled = found > 0.5 * std::mem::replace(last_mismatch, found);
-        (found <= TIGHT || conserved && found <= LOOSE / 10.0 && stalled).then_some(tail)
+        let pairs = before.iter().copied().zip(after.iter().copied());
+        (tail, floors.mismatch(pairs, (before[start], after[start]), Wide::ONE))
     }
 
     fn double(&mut self, later_hits: &[Wide]) {
@@ -171,7 +272,7 @@ impl<'a> Level<'a> {
         if self.sums == RowSums::One {
             let rows = self.span.avoid.iter_mut().zip(&self.span.hit).zip(&self.transfer.finals);
             let factors = rows.map(|((avoid, hit), &final_weight)| match hit.to_f64() {
-                lost if lost < 0.5 && final_weight > 0.0 => {
+                lost if lost < RESCALED_LOSS && final_weight > 0.0 => {
                     (1.0 - lost) / std::mem::replace(avoid, (1.0 - lost).into()).to_f64()
                 }
                 _ => 1.0,

@@ -2,20 +2,51 @@
 //!
 //! Two lanes share each pass over the matrix: the weight of avoiding for t more symbols, and the
 //! weight of a first hit at exactly the t-th. Neither is ever taken from the other.
+//!
+//! This applies to any chain, and costs the matrix's entries for each step. It ends without an answer
+//! if the chain is periodic, split or slow to mix and the length is out of reach, or if rounding has
+//! built up; squaring then takes over. In the cluster form it can also fail by cancellation.
 
-use super::settle::{LOOSE, TIGHT, Tail, least_positive, mismatch, span};
-use super::{RowSums, Weighed, guard};
+use super::cancellation::{Signs, cancelled, guard};
+use super::range::span;
+use super::settle::{Floors, MAX_RATE_ERROR, TIGHT, Tail, retained};
+use super::{HOPEFUL_STEPS, PROMISED_ERROR, RowSums, Weighed};
 use crate::error::Result;
 use crate::number::{Length, Real, Wide, power_of_two};
 use crate::transfer::Transfer;
 
 const AVOID: usize = 0;
 const HIT: usize = 1;
-/// Plain floats serve while a lane spans at most this many bits, and may drift this many more between checks.
+
+// These three sum to less than the 1022 bits of an `f64` below 1, so nothing underflows.
+/// Plain floats serve while a lane spans at most this many bits.
 const SPAN_BITS: f64 = 600.0;
+/// An entry may move this many more between checks.
 const DRIFT_BITS: f64 = 380.0;
+/// A lane's largest entry may stray this many from 1 before a pass brings it back.
+const SLACK_BITS: f64 = 32.0;
+/// The bits that a sum over the largest alphabet can add.
+const ROW_SUM_BITS: f64 = 21.0;
 /// How many plain steps one with separate exponents costs.
 const WIDE_STEP_COST: usize = 6;
+
+/// From this many states a check is a pass through memory, and each further digit is dear.
+const LARGE_STATES: usize = 2000;
+/// The steps between checks on a large chain.
+const LARGE_INTERVAL: usize = 8;
+/// The mismatch that a large chain may stop at. It is the worst state's, and the answer's error is far less.
+const LARGE_MISMATCH: f64 = 2e-13;
+/// After this many checks without a new low, more steps are unlikely to sharpen the rate. This
+/// decides only when to stop trying: the rate's bound must hold all the same.
+const STALLED_CHECKS: u32 = 4;
+/// After this many, a cluster form whose bound still fails makes way for the recursive form.
+const HOPELESS_CHECKS: u32 = 32;
+/// The share of the promise that rounding may take over a walk.
+const MAX_LEAK: f64 = 0.8 * PROMISED_ERROR;
+/// Rounding at its worst takes longer than this to pass [`MAX_LEAK`].
+const LEAKLESS_STEPS: usize = 8000;
+/// The guard looks at every earlier step each time the walk has grown by one part in this many.
+const AUDIT_GROWTH: usize = 4;
 
 /// The answer at every length that was stepped, and the rate beyond.
 pub(in crate::solver) struct Curve {
@@ -23,13 +54,48 @@ pub(in crate::solver) struct Curve {
     /// The weight of a first hit at exactly each length.
     pub first_hits: Vec<Wide>,
     pub tail: Option<Tail>,
-    pub mismatch: f64,
+    /// The bound on the relative error of the tail's rate.
+    rate_error: f64,
+    /// The most that the cluster form's terms have exceeded the answer by, as a factor.
+    cancellation: f64,
     sums: RowSums,
 }
 
 impl Curve {
     pub fn steps(&self) -> usize {
         self.points.len() - 1
+    }
+
+    /// With general weights, the relative error that the tail and cancellation add for each symbol.
+    pub(super) fn drift(&self) -> f64 {
+        self.rate_error + self.cancellation * f64::EPSILON
+    }
+
+    /// Whether rounding has taken too much of the promise. With probabilities the two sides sum to 1,
+    /// and what they miss it by is what the rows' sums have leaked so far.
+    fn has_leaked(&self) -> bool {
+        let Weighed { avoid, hit } = self.points[self.steps()];
+        let leak = ((avoid + hit).to_f64() - 1.0).abs();
+        leak > MAX_LEAK && leak > MAX_LEAK * hit.ln().abs()
+    }
+
+    /// x(t) Lʲ / x(j) for the last step, from t, and j = `earlier`. The least of these is the retention.
+    fn retention_from(&self, earlier: usize, ln_factor: f64) -> Wide {
+        let previous = self.points[self.steps() - 1].avoid;
+        retained(previous * Wide::exp(ln_factor * earlier as f64), self.points[earlier].avoid)
+    }
+
+    /// The j at which [`Self::retention_from`] is least, for the factor L.
+    fn least_retained(&self, factor: Wide) -> usize {
+        let (mut power, mut highest, mut found) = (Wide::ONE, Wide::ZERO, 0);
+        for (length, point) in self.points[..self.steps()].iter().enumerate() {
+            let height = point.avoid / power;
+            if height > highest {
+                (highest, found) = (height, length);
+            }
+            power = power * factor;
+        }
+        found
     }
 
     pub fn reaches(&self, length: &Length) -> bool {
@@ -57,17 +123,37 @@ pub(in crate::solver) struct Walk<'a> {
     earliest_tail: usize,
     /// The power of two that each lane is in units of.
     exponents: [f64; 2],
-    /// The least mismatch so far, and how many checks have failed to beat it.
-    best: (f64, u32),
+    /// What rounding has taken from the running total of hits.
+    hit_remainder: Wide,
+    least_mismatch: f64,
+    /// How many checks have failed to beat `least_mismatch`.
+    idle_checks: u32,
+    /// The length that set the retention when it was last searched for.
+    least_retained: usize,
+    signs: Option<Signs>,
+    /// In the cluster form, each length that was checked and the largest entry there.
+    peaks: Vec<(usize, Wide)>,
+    next_audit: usize,
     curve: Curve,
 }
 
 impl<'a> Walk<'a> {
     pub fn new(transfer: &'a Transfer<f64>, sums: RowSums) -> Self {
-        let watched = transfer.hits.iter().filter(|_| sums == RowSums::One).map(|hit| hit.0).collect();
         let points = vec![Weighed { avoid: transfer.finals[transfer.start].into(), hit: Wide::ZERO }];
-        let curve = Curve { points, first_hits: vec![Wide::ZERO], tail: None, mismatch: 0.0, sums };
-        Self { transfer, watched, earliest_tail: 0, exponents: [0.0; 2], best: (f64::INFINITY, 0), curve }
+        Self {
+            transfer,
+            watched: transfer.hits.iter().filter(|_| sums == RowSums::One).map(|hit| hit.0).collect(),
+            earliest_tail: 0,
+            exponents: [0.0; 2],
+            hit_remainder: Wide::ZERO,
+            least_mismatch: f64::INFINITY,
+            idle_checks: 0,
+            least_retained: 0,
+            signs: Signs::of(transfer, sums),
+            peaks: Vec::new(),
+            next_audit: 0,
+            curve: Curve { points, first_hits: vec![Wide::ZERO], tail: None, rate_error: 0.0, cancellation: 0.0, sums },
+        }
     }
 
     /// Counts only the hits in `state`. Survival is taken to have settled after `settled` steps.
@@ -84,8 +170,8 @@ impl<'a> Walk<'a> {
         // A step moves a nonzero entry by at most this many bits, the sum over a row included.
         let sizes = transfer.weights().iter().map(|weight| weight.abs());
         let (least, most) = sizes.fold((1.0, 1.0), |(least, most): (f64, f64), size| (least.min(size), most.max(size)));
-        let safe_steps = (DRIFT_BITS / (-least.log2()).max(most.log2() + 21.0)) as usize;
-        let interval = safe_steps.min(if transfer.states < 2000 { 1 } else { 8 });
+        let safe_steps = (DRIFT_BITS / (-least.log2()).max(most.log2() + ROW_SUM_BITS)) as usize;
+        let interval = safe_steps.min(if transfer.states < LARGE_STATES { 1 } else { LARGE_INTERVAL });
         transfer.with_threads(|| {
             if interval == 0
                 || !self.rescale(&mut values)
@@ -100,7 +186,7 @@ impl<'a> Walk<'a> {
                 let affordable = if limit == wanted {
                     steps_left
                 } else {
-                    (steps_left / WIDE_STEP_COST).max(1000 + 2 * transfer.longest_phrase)
+                    (steps_left / WIDE_STEP_COST).max(HOPEFUL_STEPS + 2 * transfer.longest_phrase)
                 };
                 self.advance(&mut values, self.curve.steps() + steps_left.min(affordable), interval.max(1), |_, _| {
                     true
@@ -119,17 +205,23 @@ impl<'a> Walk<'a> {
         in_range: impl Fn(&mut Self, &mut [[R; 2]]) -> bool,
     ) -> Result<bool> {
         let (transfer, mut next) = (self.transfer, values.clone());
+        let sees_every_hit = self.curve.sums == RowSums::One && self.watched.len() == transfer.hits.len();
         while self.curve.steps() < limit && self.curve.tail.is_none() {
-            transfer.step(values, &mut next);
-            let [avoid, first_hit] = [AVOID, HIT].map(|lane| self.in_full(next[transfer.start][lane], lane));
-            self.curve.points.push(Weighed { avoid, hit: self.curve.points[self.curve.steps()].hit + first_hit });
-            self.curve.first_hits.push(first_hit);
-            let is_check = self.curve.steps().is_multiple_of(interval) || self.curve.steps() == limit;
-            if transfer.signed {
-                self.check_cancellation(is_check.then_some(&values[..transfer.states]))?;
+            if sees_every_hit && self.curve.steps() > LEAKLESS_STEPS && self.curve.has_leaked() {
+                break;
             }
-            if is_check && self.curve.steps() >= self.earliest_tail {
-                self.look_for_tail(&values[..transfer.states], &next[..transfer.states]);
+            transfer.step(values, &mut next);
+            self.record(next[transfer.start]);
+            let steps = self.curve.steps();
+            let is_check = steps.is_multiple_of(interval) || steps == limit;
+            if is_check && transfer.signed {
+                self.record_peak(&values[..transfer.states]);
+            }
+            if is_check && steps >= self.earliest_tail {
+                self.look_for_tail(&values[..transfer.states], &next[..transfer.states])?;
+            }
+            if let Some(signs) = self.signs {
+                self.check_cancellation(signs, steps == limit || self.curve.tail.is_some())?;
             }
             std::mem::swap(values, &mut next);
             if is_check && !in_range(self, values) {
@@ -137,6 +229,24 @@ impl<'a> Walk<'a> {
             }
         }
         Ok(true)
+    }
+
+    /// Adds the start's entry to the curve. The hits are summed with compensation, since many equal
+    /// terms would all round the same way.
+    fn record<R: Real>(&mut self, at_start: [R; 2]) {
+        let [avoid, first_hit] = [AVOID, HIT].map(|lane| self.in_full(at_start[lane], lane));
+        let earlier_hits = self.curve.points[self.curve.steps()].hit;
+        let addition = first_hit + self.hit_remainder;
+        let hit = earlier_hits + addition;
+        self.hit_remainder = addition - (hit - earlier_hits);
+        self.curve.points.push(Weighed { avoid, hit });
+        self.curve.first_hits.push(first_hit);
+    }
+
+    fn record_peak<R: Real>(&mut self, before: &[[R; 2]]) {
+        let sizes = before.iter().map(|value| value[AVOID].size());
+        let peak = sizes.fold(R::empty(), |most, size| if size > most { size } else { most });
+        self.peaks.push((self.curve.steps() - 1, self.in_full(peak, AVOID)));
     }
 
     fn in_full<R: Real>(&self, value: R, lane: usize) -> Wide {
@@ -149,7 +259,7 @@ impl<'a> Walk<'a> {
         [AVOID, HIT].into_iter().all(|lane| {
             let (largest, fits) = span(values.iter().map(|value| value[lane]), SPAN_BITS);
             let exponent = Wide::from(largest).exponent();
-            if fits && largest > 0.0 && exponent.abs() > 32.0 {
+            if fits && largest > 0.0 && exponent.abs() > SLACK_BITS {
                 values.iter_mut().for_each(|value| value[lane] *= power_of_two(-exponent));
                 self.exponents[lane] += exponent;
             }
@@ -158,53 +268,79 @@ impl<'a> Walk<'a> {
     }
 
     /// An error made t steps from the end is as large as the largest entry then, and reaches the
-    /// answer weighted by the texts that survive the other steps.
-    fn check_cancellation<R: Real>(&self, before: Option<&[[R; 2]]>) -> Result<()> {
-        let (steps, avoid) = (self.curve.steps(), |length: usize| self.curve.points[length].avoid);
-        guard(avoid(steps / 2) * avoid(steps - 1 - steps / 2), avoid(steps))?;
-        let sizes = before.into_iter().flatten().map(|value| value[AVOID].size());
-        guard(
-            self.in_full(sizes.fold(R::empty(), |most, size| if size > most { size } else { most }), AVOID),
-            avoid(steps),
-        )
+    /// answer weighted by the texts that survive the other steps. Each step looks at the middle and the
+    /// latest t, and an audit now and then, and at the last step, looks at all that were checked.
+    fn check_cancellation(&mut self, signs: Signs, is_last: bool) -> Result<()> {
+        let steps = self.curve.steps();
+        let mut peaks = &self.peaks[self.peaks.len().saturating_sub(1)..];
+        if is_last || steps >= self.next_audit {
+            peaks = &self.peaks;
+            self.next_audit = steps + steps / AUDIT_GROWTH;
+        }
+        let avoid = |length: usize| self.curve.points[length].avoid;
+        let carried = |&(length, size): &(usize, Wide)| size * avoid(steps - 1 - length);
+        let middle = (steps / 2, avoid(steps / 2));
+        let largest = peaks.iter().map(carried).fold(carried(&middle), Wide::max);
+        let ratio = guard(largest * signs.row_weight / signs.least_final.into(), avoid(steps))?;
+        self.curve.cancellation = self.curve.cancellation.max(ratio);
+        Ok(())
     }
 
-    fn look_for_tail<R: Real>(&mut self, before: &[[R; 2]], after: &[[R; 2]]) {
-        let (start, steps) = (self.transfer.start, self.curve.steps());
+    /// Gives the curve its tail, if the last step proves one and more steps aren't worth their digits.
+    fn look_for_tail<R: Real>(&mut self, before: &[[R; 2]], after: &[[R; 2]]) -> Result<()> {
+        let steps = self.curve.steps();
         let (previous, survived) = (self.curve.points[steps - 1].avoid, self.curve.points[steps].avoid);
         let conserved = self.curve.sums == RowSums::One;
-        if survived.is_zero() || previous.is_zero() {
+        if survived <= Wide::ZERO || previous <= Wide::ZERO {
+            // A chance of avoiding can't rise again, but a general weight can.
             let extinct = conserved || after.iter().all(|value| value[AVOID] == R::empty());
             self.curve.tail = extinct.then_some(Tail::EXTINCT);
-            return;
+            return Ok(());
         }
         let tail = Tail::new(previous, survived, conserved.then_some(self.curve.first_hits[steps]));
-        let measure = |floor: Wide| {
-            let floor = R::narrow(floor / Wide::scaled(1.0, self.exponents[AVOID]));
-            let of = |lane: usize| {
-                let pairs = before.iter().zip(after).map(|(before, after)| (before[AVOID], after[lane]));
-                mismatch(pairs, (before[start][AVOID], after[start][lane]), floor)
-            };
-            let hits = if conserved { of(HIT) } else { 0.0 };
-            if tail.is_steep() && hits <= LOOSE { hits.max(of(AVOID)) } else { hits }
-        };
-        let least_final = if conserved { 1.0 } else { least_positive(&self.transfer.finals) };
-        let floor = tail.floor(previous, steps as f64 - 1.0, least_final);
-        let found = measure(floor);
-        self.best = if found < self.best.0 { (found, 0) } else { (self.best.0, self.best.1 + 1) };
-        // The bound is for the worst state, and on a large chain each further digit of it is dear.
-        let is_large = conserved && self.transfer.states > 2000;
-        let enough = if self.best.1 >= 4 {
-            LOOSE
-        } else if is_large {
-            LOOSE / 5.0
+        let factor = survived / previous;
+        let ln_factor = factor.ln();
+
+        // The best floor is the retention. Finding that takes a pass over the curve, so a guess goes first.
+        let guesses = [0, self.least_retained, steps - 1].map(|earlier| self.curve.retention_from(earlier, ln_factor));
+        let level = guesses.into_iter().fold(Wide::INFINITY, Wide::min);
+        let floors = Floors { level, finals: &self.transfer.finals, signs: self.signs };
+        let mismatch = self.mismatch(floors, tail, before, after);
+        if mismatch < self.least_mismatch {
+            (self.least_mismatch, self.idle_checks) = (mismatch, 0);
         } else {
-            0.0
-        };
-        // In the cluster form the states that survive longest may be small differences of large entries.
-        let bound = if self.transfer.signed { found * (previous / floor).to_f64() } else { found };
-        if found <= TIGHT || bound <= enough {
-            (self.curve.tail, self.curve.mismatch) = (Some(tail), found);
+            self.idle_checks += 1;
         }
+        let is_stalled = mismatch.is_finite() && self.idle_checks >= STALLED_CHECKS;
+        let is_large = conserved && self.transfer.states > LARGE_STATES;
+        if !is_stalled && mismatch > if is_large { LARGE_MISMATCH } else { TIGHT } {
+            return Ok(());
+        }
+
+        let peak = self.peaks.last().map_or(Wide::ZERO, |peak| peak.1);
+        // General weights that grow at a rate near 1 need every digit of it that can be had.
+        let wanted = if conserved || is_stalled { MAX_RATE_ERROR } else { MAX_RATE_ERROR * ln_factor.abs().min(1.0) };
+        let mut rate_error = floors.rate_error(mismatch, level, peak);
+        if rate_error <= wanted {
+            self.least_retained = self.curve.least_retained(factor);
+            rate_error = floors.rate_error(mismatch, self.curve.retention_from(self.least_retained, ln_factor), peak);
+        }
+        if rate_error <= wanted {
+            (self.curve.tail, self.curve.rate_error) = (Some(tail), rate_error);
+        } else if self.transfer.signed && self.idle_checks >= HOPELESS_CHECKS {
+            return Err(cancelled());
+        }
+        Ok(())
+    }
+
+    /// The worst mismatch in the lanes that `tail` was taken from.
+    fn mismatch<R: Real>(&self, floors: Floors, tail: Tail, before: &[[R; 2]], after: &[[R; 2]]) -> f64 {
+        let (start, unit) = (self.transfer.start, Wide::scaled(1.0, self.exponents[AVOID]));
+        let of = |lane: usize| {
+            let pairs = before.iter().zip(after).map(|(before, after)| (before[AVOID], after[lane]));
+            floors.mismatch(pairs, (before[start][AVOID], after[start][lane]), unit)
+        };
+        let hits = if self.curve.sums == RowSums::One { of(HIT) } else { 0.0 };
+        if tail.is_steep() && hits.is_finite() { hits.max(of(AVOID)) } else { hits }
     }
 }
