@@ -12,15 +12,20 @@ use crate::limits::MAX_WORK;
 use crate::model::{Chain, State, WeightTable, Weights};
 use crate::number::{Length, Polynomial, Weight, Wide, sum};
 use crate::phrase::{PhraseSet, encode_all};
-use crate::settings::{Diagnostics, Method, Settings};
-use crate::solver::avoid::{self, RowSums};
+use crate::settings::{Diagnostics, Method, Route, Settings};
+use crate::solver::avoid::{self, PROMISED_ERROR, ROUNDING_DRIFT, RowSums};
 use crate::solver::count::{tally, tally_cost};
-use crate::solver::exact::{integer_terms, polynomial_terms, precise_terms};
+use crate::solver::exact::{Counted, integer_terms, polynomial_terms, precise_tallies, precise_terms};
 use crate::symbols::Symbol;
 use crate::transfer::{Form, OnHit, Transfer};
 
 /// The variable that marks an occurrence.
 pub(super) const MARK: u32 = 0;
+/// The relative error allowed for each symbol of a tally, which neither subtracts nor has a tail:
+/// a rounding each for the weight and its product, and nearly two for the sums.
+const TALLY_DRIFT: f64 = 4e-16;
+/// Weights whose `f64` is normal, with room for the sum of a row.
+const FLOAT_WEIGHTS: std::ops::Range<f64> = 1e-290..1e290;
 
 /// A set of phrases under general weights.
 ///
@@ -64,22 +69,52 @@ impl<'a> Series<'a> {
         let phrases = PhraseSet::minimal(self.slices());
         let (solution, sums) =
             self.with_floats(|chain, sums| Ok((avoid::solve(chain, &phrases, sums, lengths, &self.settings)?, sums)))?;
-        let value = |weighed: &avoid::Weighed| {
-            if sums == RowSums::One { weighed.hit_probability().complement().value() } else { weighed.avoid }
-        };
-        let mut values: Vec<Wide> = solution.weights.iter().map(value).collect();
-        let doubtful: Vec<usize> = (0..lengths.len())
-            .filter(|&index| sums == RowSums::Any && is_doubtful(values[index], &lengths[index], solution.drift))
-            .collect();
+        if sums == RowSums::One {
+            let values = solution.weights.iter().map(|weighed| weighed.hit_probability().complement().value());
+            return Ok((values.collect(), solution.diagnostics));
+        }
+        let mut values: Vec<Wide> = solution.weights.iter().map(|weighed| weighed.avoid).collect();
+        let doubtful: Vec<usize> =
+            (0..lengths.len()).filter(|&index| is_doubtful(values[index], &lengths[index], solution.drift)).collect();
         if !doubtful.is_empty() {
-            let transfer =
-                Transfer::build(&self.fractions()?, &phrases, Form::Recursive, OnHit::Stop, self.settings.max_memory)?;
-            let redone =
-                precise_terms(&transfer, &doubtful.iter().map(|&index| lengths[index].clone()).collect::<Vec<_>>())
-                    .ok_or_else(too_near_one)?;
+            let floats_may_do =
+                doubtful.iter().all(|&index| !is_doubtful(values[index], &lengths[index], ROUNDING_DRIFT));
+            let lengths: Vec<Length> = doubtful.iter().map(|&index| lengths[index].clone()).collect();
+            let redone = match floats_may_do.then(|| self.values_with_least_drift(&phrases, &lengths)).flatten() {
+                Some(redone) => redone,
+                None => self.values_in_many_digits(&phrases, &lengths)?,
+            };
             doubtful.into_iter().zip(redone).for_each(|(index, value)| values[index] = value);
         }
         Ok((values, solution.diagnostics))
+    }
+
+    /// By squaring the recursive form, where only rounding drifts; `None` if that is too dear or still in doubt.
+    fn values_with_least_drift(&self, phrases: &PhraseSet, lengths: &[Length]) -> Option<Vec<Wide>> {
+        let settings = Settings { method: Method::Recursive, route: Route::Squaring, ..self.settings };
+        let solution = self.with_floats(|chain, sums| avoid::solve(chain, phrases, sums, lengths, &settings)).ok()?;
+        let vouched = |(weighed, length): (&avoid::Weighed, &Length)| {
+            (!is_doubtful(weighed.avoid, length, solution.drift)).then_some(weighed.avoid)
+        };
+        solution.weights.iter().zip(lengths).map(vouched).collect()
+    }
+
+    fn values_in_many_digits(&self, phrases: &PhraseSet, lengths: &[Length]) -> Result<Vec<Wide>> {
+        let transfer =
+            Transfer::build(&self.fractions()?, phrases, Form::Recursive, OnHit::Stop, self.settings.max_memory)?;
+        precise_terms(&transfer, lengths).ok_or_else(too_near_one)
+    }
+
+    fn tallies_in_many_digits(
+        &self,
+        phrases: &PhraseSet,
+        lengths: &[Length],
+        classes: usize,
+    ) -> Result<Vec<Vec<Wide>>> {
+        let chain = self.fractions()?.map(|weight| Counted::constant(weight.clone()));
+        let (mark, max_memory) = (OnHit::Mark(Counted::mark(classes)), self.settings.max_memory);
+        let transfer = Transfer::build(&chain, phrases, Form::Recursive, mark, max_memory)?;
+        precise_tallies(&transfer, lengths, classes, max_memory).ok_or_else(too_near_one)
     }
 
     /// For each length, the weight of the words with 0, 1, ... occurrences, in floating point: up to
@@ -105,13 +140,16 @@ impl<'a> Series<'a> {
                 ));
             }
             let mut tallies = tally(&transfer, sums, lengths, last + 1, self.settings.max_memory)?;
-            for (classes, length) in tallies.iter_mut().zip(lengths) {
+            let in_doubt = |(classes, length): (&Vec<Wide>, &Length)| {
+                classes.iter().take(last + 1).any(|&weight| is_doubtful(weight, length, TALLY_DRIFT))
+            };
+            if sums == RowSums::Any && tallies.iter().zip(lengths).any(in_doubt) {
+                tallies = self.tallies_in_many_digits(&phrases, lengths, last + 1)?;
+            }
+            for classes in &mut tallies {
                 classes.truncate(last + 1);
                 while classes.pop_if(|weight| weight.is_zero()).is_some() {}
                 classes.resize(classes.len().max(1), Wide::ZERO);
-                if sums == RowSums::Any && classes.iter().any(|&weight| is_doubtful(weight, length, 4e-16)) {
-                    return Err(too_near_one());
-                }
             }
             Ok(tallies)
         })
@@ -224,7 +262,7 @@ impl<'a> Series<'a> {
             let cause = format!("the weight {weight} is negative, and in floating point such terms could cancel");
             return Err(Error::invalid(cause, "add --exact, which allows negative weights"));
         }
-        if chain.weights.iter().any(|weight| !(1e-290..1e290).contains(weight)) {
+        if chain.weights.iter().any(|weight| !FLOAT_WEIGHTS.contains(weight)) {
             return Err(Error::invalid(
                 "a product of weights is outside floating point's range",
                 "rescale them, or add --exact",
@@ -253,9 +291,9 @@ pub(super) fn common_denominator<'a>(fractions: impl IntoIterator<Item = &'a RBi
         .fold(UBig::ONE, |common, fraction| fraction.denominator() / (&common).gcd(fraction.denominator()) * common)
 }
 
-/// Whether an error of `drift` for each symbol could pass the promised accuracy.
+/// Whether an error of `drift` for each symbol could pass the promised accuracy. A 0 is exact, as nothing underflows.
 fn is_doubtful(value: Wide, length: &Length, drift: f64) -> bool {
-    !value.is_zero() && length.to_f64() * drift > 1e-11 * value.ln().abs().max(1.0)
+    !value.is_zero() && length.to_f64() * drift > PROMISED_ERROR * value.ln().abs().max(1.0)
 }
 
 fn too_near_one() -> Error {

@@ -6,6 +6,9 @@ use dashu_ratio::RBig;
 
 use super::{Weight, Wide};
 
+/// More than an `f64` holds, and few enough to convert to one without overflow.
+const CONVERTED_BITS: usize = 100;
+
 /// `mantissa` times two to the power `exponent`, cut to `bits` bits.
 ///
 /// The exponent is a big integer because it reaches 1e300, which the big-float crates don't allow.
@@ -29,7 +32,7 @@ impl Precise {
     }
 
     pub fn to_wide(&self) -> Wide {
-        let short = Self::cut(self.mantissa.clone(), self.exponent.clone(), 100);
+        let short = Self::cut(self.mantissa.clone(), self.exponent.clone(), CONVERTED_BITS);
         Wide::scaled(short.mantissa.to_f64().value(), short.exponent.to_f64().value())
     }
 }
@@ -54,6 +57,7 @@ impl Weight for Precise {
             Ok(gap) if gap <= 2 * bits => {
                 Self::cut((&high.mantissa << gap) + &low.mantissa, low.exponent.clone(), bits)
             }
+            // The lower is then below the last bit that the higher could keep.
             _ => high.clone(),
         }
     }

@@ -2,7 +2,7 @@ use std::collections::HashMap;
 
 use dashu_ratio::RBig;
 use proptest::prelude::*;
-use wordodds::{Expression, Method, Scheme, Series, Settings, Weights};
+use wordodds::{Expression, Method, Route, Scheme, Series, Settings, Weights};
 
 use crate::oracle::{ln, occurrences};
 use crate::random::{any_case, config};
@@ -161,4 +161,57 @@ fn growth_near_one() {
     let sorted = Series::new(&counting, &["ba", "ca", "cb"]).unwrap();
     assert_value(sorted.values(&lengths("1e200")).unwrap()[0], "5e399");
     assert!((sorted.generating_function().unwrap().growth_rate().unwrap() - 1.0).abs() < 1e-10);
+}
+
+/// With n letters and k of them b, the weight is C(n, k) aⁿ⁻ᵏ bᵏ, and here aⁿ is e^100 and n b is 1.
+#[test]
+fn growth_near_one_by_count() {
+    let weights = Weights::from_file(source("gram,weight\na,1.000000000000000001\nb,1e-20"), None).unwrap();
+    let by_count = Series::new(&weights, &["b"]).unwrap().values_by_count(&lengths("1e20"), Some(3)).unwrap().remove(0);
+    assert_eq!(by_count.len(), 4);
+    for (got, factorial) in by_count.into_iter().zip([1.0f64, 1.0, 2.0, 6.0]) {
+        assert_ln(got, 100.0 - factorial.ln(), factorial);
+    }
+}
+
+/// Weights of the pairs aa, ab, ba and bb, and final weights of a and b. The letter c never occurs.
+fn with_final_weights(pairs: [&str; 4], finals: [&str; 2]) -> Weights {
+    let ([aa, ab, ba, bb], [a, b]) = (pairs, finals);
+    let file = format!("gram,weight,final\nc,0,0\na,1,{a}\nb,1,{b}\na a,{aa},\na b,{ab},\nb a,{ba},\nb b,{bb},");
+    Weights::from_file(source(&file), Some(Scheme::DoubleIf)).unwrap()
+}
+
+/// The values come from exact fractions.
+#[test]
+fn a_state_of_final_weight_zero_that_outgrows_the_rest() {
+    for (pairs, phrase, length, want) in [
+        (["3/10", "1/5", "1/2", "51/10"], "bbbba", "40", "4855755.8729887306"),
+        (["3/10", "1/5", "1/2", "51/10"], "bbbba", "100", "2.8237842826460263e16"),
+        (["9/5", "1", "1e-20", "32/5"], "c", "100", "1.7158913623680855e59"),
+    ] {
+        let weights = with_final_weights(pairs, ["1", "0"]);
+        assert_value(Series::new(&weights, &[phrase]).unwrap().values(&lengths(length)).unwrap()[0], want);
+    }
+}
+
+proptest! {
+    #![proptest_config(config(200))]
+
+    #[test]
+    fn weights_of_every_size_agree_with_exact_terms(
+        pairs in prop::array::uniform4(prop::sample::select(vec!["0", "1e-20", "1e-13", "0.3", "1", "6.4", "1e9"])),
+        finals in prop::array::uniform2(prop::sample::select(vec!["0", "1e-30", "1", "1", "3"])),
+        phrase in "[ab]{2,5}|c",
+    ) {
+        let (weights, lengths) = (with_final_weights(pairs, finals), lengths("1,7,40,101"));
+        let exact = Series::new(&weights, &[&phrase]).unwrap().exact(&lengths).unwrap();
+        for route in [Route::Stepping, Route::Squaring] {
+            let mut settings = Settings::default();
+            settings.route = route;
+            let values = Series::new(&weights, &[&phrase]).unwrap().with_settings(settings).values(&lengths).unwrap();
+            for (got, want) in values.into_iter().zip(&exact) {
+                assert_ln(got, ln(&evaluate(want, &HashMap::new())), route);
+            }
+        }
+    }
 }

@@ -6,13 +6,22 @@ use crate::number::{Precise, Weight};
 
 /// Root squarings, after which the bound below is tight to about 1e-12.
 const SQUARINGS: i32 = 44;
+/// The precision of the first try. A root of multiplicity m keeps only one m-th of it.
+const FIRST_BITS: usize = 96;
+/// How many times the precision may be doubled, which serves a multiplicity of about 40.
+const DOUBLINGS: usize = 5;
+/// Two precisions that agree this well, relatively, confirm ten digits.
+const AGREEMENT: f64 = 1e-11;
+/// A product this many bits below the rounding of a coefficient's largest is left out. It is an error
+/// of the same kind as that rounding, and doubling the precision tests both.
+const NEGLIGIBLE_BITS: f64 = 8.0;
 
 /// The size of the largest reciprocal root, to ten digits; `None` if more and more bits don't agree on it.
 pub(crate) fn growth_rate(denominator: &[RBig]) -> Option<f64> {
-    let mut previous = by_root_squaring(denominator, 96);
-    (1..6)
-        .map(|doublings| by_root_squaring(denominator, 96 << doublings))
-        .find(|&rate| (rate - std::mem::replace(&mut previous, rate)).abs() <= 1e-11 * rate)
+    let mut previous = by_root_squaring(denominator, FIRST_BITS);
+    (1..=DOUBLINGS)
+        .map(|doublings| by_root_squaring(denominator, FIRST_BITS << doublings))
+        .find(|&rate| (rate - std::mem::replace(&mut previous, rate)).abs() <= AGREEMENT * rate)
 }
 
 /// Graeffe's method, which minds neither repeated nor complex roots.
@@ -25,7 +34,7 @@ fn by_root_squaring(denominator: &[RBig], bits: usize) -> f64 {
         let coefficient = |power: usize| {
             let offsets = 0..=power.min(degree - power);
             let size = |offset: usize| sizes[power - offset] + sizes[power + offset];
-            let least = offsets.clone().map(size).fold(f64::NEG_INFINITY, f64::max) - bits as f64 - 8.0;
+            let least = offsets.clone().map(size).fold(f64::NEG_INFINITY, f64::max) - bits as f64 - NEGLIGIBLE_BITS;
             offsets.filter(|&offset| size(offset) > least).fold(Precise::zero(), |total, offset| {
                 let product = coefficients[power - offset].times(&coefficients[power + offset]);
                 let term = if offset == 0 { product } else { product.plus(&product) };

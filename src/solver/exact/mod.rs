@@ -3,13 +3,15 @@
 mod function;
 mod growth;
 mod interpolation;
+mod many_digits;
 mod reconstruction;
 mod recurrence;
 mod terms;
 
 pub(crate) use function::{RationalFunction, rational_function};
 pub(crate) use growth::growth_rate;
-pub(crate) use terms::{integer_terms, polynomial_terms, precise_terms};
+pub(crate) use many_digits::{Counted, precise_tallies, precise_terms};
+pub(crate) use terms::{integer_terms, polynomial_terms};
 
 /// The longest exact computation worth starting, in estimated nanoseconds.
 const MAX_EXACT_WORK: f64 = 60e9;

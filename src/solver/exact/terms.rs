@@ -1,12 +1,11 @@
-//! Terms of a series in integers, in polynomials, or in floats of many digits.
+//! Terms of a series in integers or in polynomials. Nothing is rounded, so a route fails only by its cost.
 
 use dashu_base::BitTest;
 use dashu_int::IBig;
-use dashu_ratio::RBig;
 
 use super::MAX_EXACT_WORK;
 use crate::error::{Error, Result};
-use crate::number::{Length, Polynomial, Precise, Weight, Wide};
+use crate::number::{Length, Polynomial, Weight};
 use crate::settings::check_memory;
 use crate::solver::ring_power::{by_squaring, by_stepping};
 use crate::transfer::Transfer;
@@ -17,7 +16,7 @@ const MAX_DIGITS: f64 = 5e6;
 const MAX_MONOMIALS: usize = 2_000_000;
 
 /// By stepping or by squaring, whichever is cheaper given the cost of one product in each.
-fn cheaper_route<W: Weight>(
+pub(super) fn cheaper_route<W: Weight>(
     transfer: &Transfer<W>,
     lengths: &[Length],
     step_product: f64,
@@ -101,17 +100,5 @@ pub(crate) fn polynomial_terms(
             (steps_left, spent, last_monomials) = (steps_left - 1.0, spent + work, monomials);
             Ok(())
         },
-    )
-}
-
-/// For weights whose growth is so near 1 that `f64`'s rounding, times the length, would show.
-/// `transfer` must be in the recursive form.
-pub(crate) fn precise_terms(transfer: &Transfer<RBig>, lengths: &[Length]) -> Option<Vec<Wide>> {
-    let levels = lengths.iter().map(Length::bits).max().unwrap_or(0);
-    let bits = levels + 100;
-    let precise = transfer.try_map(|weight| Some(Precise::new(weight, bits)))?;
-    let product = 100.0 + bits as f64 / 2.0;
-    Some(
-        cheaper_route(&precise, lengths, product, product * levels as f64, 0.0)?.iter().map(Precise::to_wide).collect(),
     )
 }
