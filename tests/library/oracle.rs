@@ -1,10 +1,16 @@
 //! Slow, plain ways to the same answers.
 
+#![allow(dead_code, reason = "two test programs share this, and each uses a part")]
+
 use std::collections::BTreeMap;
 
-use dashu_base::BitTest;
-use dashu_int::{IBig, UBig};
 use dashu_ratio::RBig;
+
+#[path = "float.rs"]
+pub mod float;
+
+/// A non-negative float of 256 bits.
+pub type Big = float::Float<4>;
 
 /// A chain given by the chance of a symbol after the text so far, of which only the last `order` symbols matter.
 pub struct Oracle<'a> {
@@ -23,7 +29,8 @@ pub fn occurrences(text: &str, phrases: &[String]) -> usize {
     (1..=text.len()).map(|end| endings(&text[..end], phrases)).sum()
 }
 
-fn endings(text: &str, phrases: &[String]) -> usize {
+/// How many distinct phrases end where `text` does.
+pub fn endings(text: &str, phrases: &[String]) -> usize {
     phrases
         .iter()
         .enumerate()
@@ -121,7 +128,7 @@ impl Oracle<'_> {
             }
             law = next;
         }
-        (0..classes).map(|count| Big::sum(&law.iter().map(|state| state[count].clone()).collect::<Vec<_>>())).collect()
+        (0..classes).map(|count| Big::sum(&law.iter().map(|state| state[count]).collect::<Vec<_>>())).collect()
     }
 }
 
@@ -145,50 +152,4 @@ pub fn solve(steps: &Automaton, mut values: Vec<RBig>) -> Option<Vec<RBig>> {
         }
     }
     Some((0..size).map(|state| &values[state] / &matrix[state][state]).collect())
-}
-
-/// A non-negative float of 200 bits.
-#[derive(Clone)]
-pub struct Big(UBig, i128);
-
-impl Big {
-    const ZERO: Self = Self(UBig::ZERO, 0);
-    const BITS: usize = 200;
-
-    fn new(value: &RBig) -> Self {
-        let shift = Self::BITS + value.denominator().bit_len();
-        Self::cut(
-            UBig::try_from((value.numerator() << shift) / IBig::from(value.denominator().clone())).unwrap(),
-            -(shift as i128),
-        )
-    }
-
-    fn cut(mantissa: UBig, exponent: i128) -> Self {
-        let dropped = mantissa.bit_len().saturating_sub(Self::BITS);
-        Self(mantissa >> dropped, exponent + dropped as i128)
-    }
-
-    fn times(&self, other: &Self) -> Self {
-        if self.0.is_zero() || other.0.is_zero() { Self::ZERO } else { Self::cut(&self.0 * &other.0, self.1 + other.1) }
-    }
-
-    fn add(&mut self, mut other: Self) {
-        if self.0.is_zero() || !other.0.is_zero() && other.1 > self.1 {
-            std::mem::swap(self, &mut other);
-        }
-        if !other.0.is_zero() {
-            *self = Self::cut(&self.0 + (other.0 >> (self.1 - other.1).min(1000) as usize), self.1);
-        }
-    }
-
-    pub fn sum(terms: &[Self]) -> Self {
-        let mut total = Self::ZERO;
-        terms.iter().for_each(|term| total.add(term.clone()));
-        total
-    }
-
-    pub fn ln(&self) -> f64 {
-        let bits = self.0.bit_len() as i32;
-        (self.0.to_f64().value() / 2f64.powi(bits)).ln() + (self.1 + i128::from(bits)) as f64 * std::f64::consts::LN_2
-    }
 }
