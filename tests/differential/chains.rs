@@ -1,0 +1,154 @@
+//! Awkward Markov chains, in exact fractions.
+
+use std::collections::BTreeMap;
+use std::fmt::Write;
+
+use dashu_int::UBig;
+use dashu_ratio::RBig;
+use wordodds::{Model, ModelOptions, Source};
+
+use crate::dice::{Dice, ten_to};
+use crate::oracle::Oracle;
+use crate::trial::Trial;
+
+pub const LETTERS: [char; 4] = ['a', 'b', 'c', 'd'];
+
+#[derive(Clone, Copy, PartialEq)]
+enum Shape {
+    Even,
+    Plain,
+    Sparse,
+    Lopsided,
+    Sticky,
+    Periodic,
+    NearlyPeriodic,
+    Split,
+    NearlySplit,
+    OneWay,
+    SlowOneWay,
+}
+
+pub struct Chain {
+    pub letters: usize,
+    pub order: usize,
+    /// Each context's counts, one for each letter.
+    rows: BTreeMap<String, Vec<UBig>>,
+    /// Zero or a power of two, so that `f64` holds it exactly.
+    smoothing: f64,
+}
+
+/// Every word of `length` over the first `letters` letters.
+pub fn words(letters: usize, length: usize) -> Vec<String> {
+    let extend = |word: &String| LETTERS[..letters].iter().map(|letter| format!("{word}{letter}")).collect::<Vec<_>>();
+    (0..length).fold(vec![String::new()], |words, _| words.iter().flat_map(extend).collect())
+}
+
+/// A word as files write it, with spaces between its letters.
+pub fn spaced(word: &str) -> String {
+    word.chars().map(String::from).collect::<Vec<_>>().join(" ")
+}
+
+pub fn index_of(letter: char) -> usize {
+    letter as usize - 'a' as usize
+}
+
+impl Chain {
+    pub fn draw(dice: &mut Dice) -> Self {
+        use Shape::*;
+        let shapes = [
+            Even,
+            Plain,
+            Plain,
+            Sparse,
+            Lopsided,
+            Lopsided,
+            Sticky,
+            Sticky,
+            Periodic,
+            NearlyPeriodic,
+            Split,
+            NearlySplit,
+            OneWay,
+            SlowOneWay,
+        ];
+        let shape = dice.pick(&shapes);
+        let letters = dice.pick(&[2, 2, 2, 3, 3, 4, 4]);
+        let needs_context = !matches!(shape, Even | Plain | Lopsided);
+        let order = dice.pick(&[0, 0, 1, 1, 1, 2]).max(usize::from(needs_context));
+        let steepest = dice.pick(&[1, 2, 3, 3, 6, 6, 9, 13, 13, 20, 30, 30, 200]);
+        let is_lopsided = shape == Lopsided || !matches!(shape, Even | Plain) && dice.one_in(4);
+        let period = dice.between(2, letters);
+        let half = |letter: usize| letter < letters / 2;
+
+        let mut rows = BTreeMap::new();
+        for context in (0..=order).flat_map(|length| words(letters, length)) {
+            let last = context.chars().last().map(index_of);
+            let mut count = |next: usize| {
+                let size = ten_to(if is_lopsided { dice.between(0, steepest) } else { steepest });
+                let usual = size * dice.between(1, 9);
+                let faint = ten_to(dice.between(0, steepest / 2)) * dice.between(1, 9);
+                match (shape, last) {
+                    (Even, _) => UBig::ONE,
+                    (Plain | Lopsided, _) => usual,
+                    (Sparse, _) | (_, None) if dice.one_in(3) => UBig::ZERO,
+                    (Sticky, Some(last)) if next != last => faint,
+                    (Periodic, Some(last)) if next % period != (last + 1) % period => UBig::ZERO,
+                    (NearlyPeriodic, Some(last)) if next % period != (last + 1) % period => faint,
+                    (Split, Some(last)) if half(next) != half(last) => UBig::ZERO,
+                    (NearlySplit, Some(last)) if half(next) != half(last) => faint,
+                    (OneWay | SlowOneWay, Some(last)) if half(next) && !half(last) => UBig::ZERO,
+                    (SlowOneWay, Some(last)) if half(last) && !half(next) => faint,
+                    _ => usual,
+                }
+            };
+            let mut row: Vec<UBig> = (0..letters).map(&mut count).collect();
+            if row.iter().all(UBig::is_zero) {
+                row[dice.between(0, letters - 1)] = UBig::ONE;
+            }
+            rows.insert(context, row);
+        }
+        let smoothing = if dice.one_in(8) { dice.pick(&[1.0, 0.5, 2f64.powi(-10), 2f64.powi(-60)]) } else { 0.0 };
+        Self { letters, order, rows, smoothing }
+    }
+
+    /// A chain of order 1, from the counts of its first letter and of what follows each letter.
+    pub fn of_order_one(first: Vec<UBig>, rows: Vec<Vec<UBig>>) -> Self {
+        let letters = first.len();
+        let rows = words(letters, 1).into_iter().zip(rows).chain([(String::new(), first)]).collect();
+        Self { letters, order: 1, rows, smoothing: 0.0 }
+    }
+
+    /// The chance of `letter` after `text`.
+    pub fn chance(&self, text: &str, letter: char) -> RBig {
+        let row = &self.rows[&text[text.len().saturating_sub(self.order)..]];
+        let added = RBig::try_from(self.smoothing).unwrap();
+        let total = RBig::from(row.iter().sum::<UBig>()) + &added * RBig::from(self.letters);
+        (RBig::from(row[index_of(letter)].clone()) + added) / total
+    }
+
+    pub fn oracle(&self) -> Oracle<'_> {
+        let chance = Box::new(|text: &str, letter| self.chance(text, letter));
+        Oracle { alphabet: LETTERS[..self.letters].to_vec(), order: self.order, chance }
+    }
+
+    /// Whether no step is rare, so that stepping soon settles.
+    pub fn mixes_fast(&self) -> bool {
+        self.rows.values().all(|row| row.iter().all(|count| count * 40u8 >= row.iter().sum()))
+    }
+
+    /// Has the library read this chain, as the input of `trial`.
+    pub fn load(&self, trial: &mut Trial) -> Option<Model> {
+        let is_smoothed = self.smoothing > 0.0;
+        let mut file = format!("context,symbol,{}\n", if is_smoothed { "count" } else { "probability" });
+        for (context, row) in &self.rows {
+            for (letter, count) in LETTERS.into_iter().zip(row) {
+                let amount = if is_smoothed { count.clone().into() } else { self.chance(context, letter) };
+                writeln!(file, "{},{letter},{amount}", spaced(context)).unwrap();
+            }
+        }
+        let smoothing = if is_smoothed { format!(" --smoothing {:e}", self.smoothing) } else { String::new() };
+        trial.set_input(format!("--model -{smoothing}"), &file);
+        let options = ModelOptions::default().smoothing(self.smoothing);
+        trial.ask_auto("train".to_owned(), || Model::from_file(Source::from_bytes("model.csv", file), &options))
+    }
+}

@@ -1,0 +1,79 @@
+//! `prob` and `table`.
+
+use dashu_int::UBig;
+use wordodds::{Odds, Query, Route, Settings, Table};
+
+use crate::chains::Chain;
+use crate::dice::Dice;
+use crate::graph::Graph;
+use crate::trial::{Trial, as_lengths, every_route};
+use crate::{check_counts, phrases};
+
+/// Forced stepping may take a minute to decline a chain that doesn't settle, so there it gets only lengths to this.
+const LONGEST_STEPPED: u32 = 20_000;
+
+/// A few lengths in ascending order, which every one of `graphs` can afford.
+pub fn draw_lengths(dice: &mut Dice, graphs: &[Graph], budget: f64) -> Vec<UBig> {
+    let is_affordable = |length: &UBig| graphs.iter().map(|graph| graph.cost(length, 1)).sum::<f64>() <= budget;
+    let mut lengths: Vec<UBig> = (0..dice.between(1, 4)).map(|_| dice.length(is_affordable)).collect();
+    lengths.sort();
+    lengths.dedup();
+    lengths
+}
+
+/// Each route, with the leading `lengths` that it is asked for.
+pub fn routes(lengths: &[UBig], settles: bool) -> impl Iterator<Item = (Settings, &[UBig])> {
+    let short = lengths.partition_point(|length| settles || *length <= UBig::from(LONGEST_STEPPED));
+    every_route()
+        .map(move |settings| (settings, if settings.route == Route::Stepping { &lengths[..short] } else { lengths }))
+        .filter(|(_, lengths)| !lengths.is_empty())
+}
+
+fn compare(trial: &mut Trial, lengths: &[UBig], got: &[Odds], wanted: &[[f64; 2]]) {
+    trial.check(got.len() == lengths.len(), || format!("{} answers", got.len()));
+    for ((length, odds), &[avoid, hit]) in lengths.iter().zip(got).zip(wanted) {
+        trial.compare(format_args!("avoid at {length}"), odds.avoid().value(), avoid);
+        trial.compare(format_args!("hit at {length}"), odds.hit().value(), hit);
+    }
+}
+
+pub fn prob(dice: &mut Dice, trial: &mut Trial) {
+    let (chain, budget) = (Chain::draw(dice), dice.budget());
+    let longest = phrases::longest(dice, budget);
+    let phrases = phrases::set(dice, &chain.oracle(), longest);
+    let graphs = [Graph::avoiding(&chain.oracle(), &phrases)];
+    let lengths = draw_lengths(dice, &graphs, budget);
+    let wanted = graphs[0].odds(&lengths);
+    let Some(model) = chain.load(trial) else { return };
+    // One long phrase can't take enough texts away to split a chain, but a short one or a set can.
+    let settles = chain.mixes_fast() && phrases.len() == 1 && phrases[0].len() > 3;
+    for (settings, lengths) in routes(&lengths, settles) {
+        let (asked, list) = as_lengths(lengths);
+        let call = || Query::new(&model, &phrases)?.with_settings(settings).odds(&asked);
+        if let Some(got) = trial.ask(format!("prob {} -n {list}", phrases.join(" ")), settings, call) {
+            compare(trial, lengths, &got, &wanted);
+        }
+    }
+}
+
+pub fn table(dice: &mut Dice, trial: &mut Trial) {
+    let (chain, budget) = (Chain::draw(dice), dice.budget());
+    let longest = phrases::longest(dice, budget);
+    let phrases: Vec<String> = (0..dice.between(1, 3)).map(|_| phrases::one(dice, &chain.oracle(), longest)).collect();
+    let graphs: Vec<Graph> = phrases.chunks(1).map(|phrase| Graph::avoiding(&chain.oracle(), phrase)).collect();
+    let lengths = draw_lengths(dice, &graphs, budget);
+    let wanted: Vec<_> = graphs.iter().map(|graph| graph.odds(&lengths)).collect();
+    let Some(model) = chain.load(trial) else { return };
+    for (settings, lengths) in routes(&lengths, false) {
+        let (asked, list) = as_lengths(lengths);
+        let command = format!("table <(printf '{}\\n') -n {list}", phrases.join("\\n"));
+        let call = || Ok(Table::new(&model, &asked, settings)?.solve(&phrases));
+        let Some(rows) = trial.ask(command.clone(), settings, call) else { continue };
+        for (row, wanted) in wanted.iter().enumerate() {
+            if let Some(got) = trial.ask(command.clone(), settings, || rows.get(row).map_err(Clone::clone)) {
+                compare(trial, lengths, got, wanted);
+            }
+        }
+    }
+    check_counts::p_values(dice, trial, &chain, &model, &phrases[..1], budget);
+}

@@ -1,0 +1,132 @@
+//! `wait`: whether, when and which.
+
+use std::f64::consts::LN_2;
+use std::slice;
+
+use dashu_base::BitTest;
+use dashu_int::UBig;
+use dashu_ratio::RBig;
+use wordodds::{Query, Route, Wide};
+
+use crate::absorption::{Absorption, has_fixed_wait};
+use crate::chains::Chain;
+use crate::dice::{Dice, ten_to};
+use crate::graph::{Graph, Step};
+use crate::oracle::Big;
+use crate::oracle::float::Float;
+use crate::phrases;
+use crate::trial::{TOLERANCE, Trial, every_route};
+
+const LEVELS: [f64; 12] =
+    [1e-15, 1e-9, 0.001, 0.05, 0.25, 0.5, 0.5, 0.9, 0.99, 0.999999, 0.999999999, 0.999999999999999];
+
+/// A quantile up to this is promised as an exact integer.
+const EXACT_UP_TO: f64 = 1e13;
+
+/// Up to this length, a chance that floats can't tell from a level is found in fractions.
+const LONGEST_IN_FRACTIONS: u8 = 40;
+
+/// The shortest decimal that gives `level`, which is below 1.
+fn decimal(level: f64) -> RBig {
+    let digits = &level.to_string()["0.".len()..];
+    RBig::from(digits.parse::<UBig>().unwrap()) / RBig::from(ten_to(digits.len()))
+}
+
+/// Whether `chance` reaches `level`, unless they agree in all the bits that `lost` didn't take.
+fn reaches<const WORDS: usize>(chance: Float<WORDS>, level: &RBig, lost: usize) -> Option<bool> {
+    const SPARE_BITS: usize = 24;
+    let level = Float::new(level);
+    let resolution = level.ln() - (Float::<WORDS>::BITS - lost - SPARE_BITS) as f64 * LN_2;
+    let (over, under) = (chance.minus(&level).ln(), level.minus(&chance).ln());
+    (over.max(under) > resolution).then_some(over > under)
+}
+
+/// Whether the chance of a hit reaches `level` at each of two ascending lengths, where that can be told.
+fn reached_at<const WORDS: usize>(graph: &Graph, lengths: &[UBig; 2], level: &RBig) -> [Option<bool>; 2] {
+    let sums = graph.sums(lengths, 1, |weight, _| Float::<WORDS>::new(weight));
+    let in_fractions = |length: &UBig| {
+        let exact = || graph.sums(slice::from_ref(length), 1, |weight, _| weight.clone())[0][1] >= *level;
+        (*length <= LONGEST_IN_FRACTIONS.into()).then(exact)
+    };
+    [0, 1].map(|at| reaches(sums[at][1], level, lengths[at].bit_len()).or_else(|| in_fractions(&lengths[at])))
+}
+
+fn check_quantile(trial: &mut Trial, graph: &Graph, ever: Big, level: f64, got: Wide, budget: f64) {
+    let (exact_level, value) = (decimal(level), got.to_f64());
+    let fault = |what: &str| format!("quantile {level}: got {got}, which is {what}");
+    match (got.is_finite(), reaches(ever, &exact_level, 0)) {
+        (false, Some(is_reached)) => return trial.check(!is_reached, || fault("wrong, since the level is reached")),
+        (true, Some(false)) => return trial.check(false, || fault("wrong, since the level is never reached")),
+        _ if value > 1e300 => return trial.skip(),
+        _ => trial.check(value >= 1.0 && value.fract() == 0.0, || fault("no length")),
+    }
+    let slack = if value <= EXACT_UP_TO { 0.0 } else { value * TOLERANCE * value.ln() };
+    let lengths = [value - slack - 1.0, value + slack].map(|length| UBig::try_from(length.max(0.0).floor()).unwrap());
+    let (words, reached): (_, fn(_, _, _) -> _) = if value < 1e22 {
+        (3, reached_at::<3>)
+    } else if value < 1e75 {
+        (6, reached_at::<6>)
+    } else {
+        (18, reached_at::<18>)
+    };
+    if graph.cost_in(words, &lengths[1], 1) > budget {
+        return trial.skip();
+    }
+    match reached(graph, &lengths, &exact_level) {
+        [Some(true), _] => trial.check(false, || fault("too large")),
+        [_, Some(false)] => trial.check(false, || fault("too small")),
+        [Some(false), Some(true)] => trial.check(true, String::new),
+        _ => trial.skip(),
+    }
+}
+
+/// The logarithms of the wait's mean and standard deviation.
+fn mean_and_sd(graph: &Graph, absorption: &Absorption<4>) -> (f64, Option<f64>) {
+    if !absorption.always_hits() {
+        return (f64::INFINITY, Some(f64::INFINITY));
+    }
+    match absorption.mean_and_sd() {
+        (mean, _) if has_fixed_wait(graph) => (mean, Some(f64::NEG_INFINITY)),
+        (_, None) => Absorption::<24>::new(graph).mean_and_sd(),
+        resolved => resolved,
+    }
+}
+
+pub fn wait(dice: &mut Dice, trial: &mut Trial) {
+    let (chain, budget) = (Chain::draw(dice), dice.budget());
+    let longest = phrases::longest(dice, budget);
+    let phrases = phrases::set(dice, &chain.oracle(), longest);
+    let levels = [dice.pick(&LEVELS), dice.between(1, 999) as f64 / 1000.0];
+    let graph = Graph::avoiding(&chain.oracle(), &phrases);
+    let absorption = Absorption::<4>::new(&graph);
+    let ever = absorption.chance(&graph, |_| true);
+    let (mean, sd) = mean_and_sd(&graph, &absorption);
+    let winner = |step: &Step| phrases.iter().filter(|&phrase| step.text.ends_with(phrase)).min_by_key(|p| p.len());
+    let firsts: Vec<f64> =
+        phrases.iter().map(|phrase| absorption.chance(&graph, |step| winner(step) == Some(phrase)).ln()).collect();
+
+    let Some(model) = chain.load(trial) else { return };
+    let command = format!("wait {} --quantiles {},{}", phrases.join(" "), levels[0], levels[1]);
+    let mut checked = Vec::new();
+    // A wait chooses its own route.
+    for settings in every_route().filter(|settings| settings.route == Route::Auto) {
+        let query = || Query::new(&model, &phrases).map(|query| query.with_settings(settings));
+        if let Some(got) = trial.ask(command.clone(), settings, || query()?.wait(&levels)) {
+            trial.compare("ever", got.ever, ever.ln());
+            trial.compare("mean", got.mean, mean);
+            trial.compare_if_known("sd", got.sd, sd);
+            for (index, level) in levels.into_iter().enumerate() {
+                let quantile = got.quantiles[index];
+                if !checked.contains(&(level, quantile)) {
+                    check_quantile(trial, &graph, ever, level, quantile, 2.0 * budget);
+                    checked.push((level, quantile));
+                }
+            }
+        }
+        if let Some(got) = trial.ask(command.clone(), settings, || query()?.first()) {
+            for (index, phrase) in phrases.iter().enumerate() {
+                trial.compare(format_args!("{phrase} first"), got[index], firsts[index]);
+            }
+        }
+    }
+}
