@@ -2,6 +2,7 @@
 
 mod counts;
 mod exact;
+mod moments;
 mod odds;
 mod oracle;
 mod paper;

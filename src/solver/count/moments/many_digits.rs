@@ -1,0 +1,81 @@
+//! Raw moments by squaring, with digits to spare.
+//!
+//! It applies to any chain, and serves the split ones whose parts have rates too close for 53 bits. It costs
+//! states³ products of long numbers for each bit of the length, so it suits small chains only.
+
+use dashu_ratio::RBig;
+
+use super::Moments;
+use crate::number::{Length, Precise, Weight, Wide};
+use crate::solver::ring_power::{by_squaring, marked};
+use crate::transfer::Transfer;
+
+/// Rounding grows with the length and E[N²] with its square. These bits are kept beyond what the length takes.
+const SPARE_BITS: usize = 400;
+/// The bits that rounding can cost besides the length's: sums over the states, and the six products of a jet.
+const ROUNDING_BITS: usize = 40;
+/// Fractions with denominators up to this are 1e-14 apart, so one seldom rounds to a float by chance.
+const SHORT_DENOMINATOR: u32 = 10_000_000;
+
+fn precision(length: &Length) -> usize {
+    2 * length.bits() + SPARE_BITS
+}
+
+/// Estimated nanoseconds.
+pub(super) fn cost(states: usize, length: &Length) -> f64 {
+    (states as f64).powi(3) * (length.bits() * precision(length)) as f64
+}
+
+/// The short fraction that rounds to `weight`, so that 1/3 + 1/6 stays equal to 1/2, or else the float itself.
+fn fraction(weight: f64) -> RBig {
+    let short = RBig::simplest_from_f64(weight).filter(|simplest| *simplest.denominator() <= SHORT_DENOMINATOR.into());
+    short.or_else(|| RBig::try_from(weight).ok()).unwrap_or_default()
+}
+
+/// `None` if the variance is lost in rounding even so.
+pub(super) fn in_many_digits(transfer: &Transfer<f64>, length: &Length) -> Option<Moments> {
+    let bits = precision(length);
+    let exact = marked(transfer, &transfer.dense_rows(), |weight, count| (fraction(weight), RBig::from(count)));
+    let scaled = |row: &Vec<(RBig, RBig)>| {
+        let total = row.iter().fold(RBig::ZERO, |total, entry| total + &entry.0);
+        let jet = |(weight, count): &(RBig, RBig)| {
+            let exponential = [RBig::ONE, count.clone(), count * count / RBig::from(2u8)];
+            Jet(exponential.map(|term| Precise::new(&(term * weight / &total), bits)))
+        };
+        row.iter().map(jet).collect()
+    };
+    let (matrix, finals) = (exact.iter().map(scaled).collect(), vec![Jet::one(); transfer.states]);
+    let Jet([_, first, second]) =
+        by_squaring(matrix, &finals, transfer.start, std::slice::from_ref(length), |_| {}).remove(0);
+    let mean = first.to_wide();
+    let variance = second.plus(&second).minus(&first.times(&first)).to_wide();
+    let rounding = mean * mean * Wide::scaled(1.0, (length.bits() + ROUNDING_BITS) as f64 - bits as f64);
+    Moments { mean, variance }.if_within(rounding)
+}
+
+/// a + b x + c x²: the start of E[exp(x N)].
+#[derive(Clone)]
+struct Jet<W>([W; 3]);
+
+impl<W: Weight> Weight for Jet<W> {
+    fn zero() -> Self {
+        Self([W::zero(), W::zero(), W::zero()])
+    }
+    fn one() -> Self {
+        Self([W::one(), W::zero(), W::zero()])
+    }
+    fn is_zero(&self) -> bool {
+        self.0.iter().all(W::is_zero)
+    }
+    fn plus(&self, other: &Self) -> Self {
+        Self(std::array::from_fn(|power| self.0[power].plus(&other.0[power])))
+    }
+    fn times(&self, other: &Self) -> Self {
+        Self(std::array::from_fn(|power| {
+            (0..=power).fold(W::zero(), |total, own| total.plus(&self.0[own].times(&other.0[power - own])))
+        }))
+    }
+    fn negated(&self) -> Self {
+        Self(self.0.each_ref().map(W::negated))
+    }
+}

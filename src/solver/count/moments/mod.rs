@@ -1,0 +1,61 @@
+//! The mean and the standard deviation of the count.
+//!
+//! E[N²] - E[N]² would cancel to nothing at large counts, so it is the last resort. Stepping goes first, for as
+//! long as it is the cheaper, and squaring takes whatever that can't vouch for.
+
+mod classes;
+mod many_digits;
+mod paths;
+mod product;
+mod squaring;
+mod stepping;
+
+use crate::error::{Error, Result};
+use crate::limits::MAX_WORK;
+use crate::number::{Length, Wide};
+use crate::solver::avoid::step_limit;
+use crate::transfer::Transfer;
+
+/// The relative error allowed in the variance, which leaves the standard deviation a fifth of the promised 1e-11.
+const TOLERANCE: f64 = 4e-12;
+
+#[derive(Clone, Copy)]
+struct Moments {
+    mean: Wide,
+    variance: Wide,
+}
+
+impl Moments {
+    /// These moments, unless an `error` of that size in the variance would show.
+    fn if_within(self, error: Wide) -> Option<Self> {
+        (error <= self.variance * TOLERANCE).then_some(self)
+    }
+}
+
+pub(crate) fn mean_and_sd(transfer: &Transfer<f64>, length: &Length, max_memory: u64) -> Result<(Wide, Wide)> {
+    if transfer.marks.is_empty() {
+        return Ok((Wide::ZERO, Wide::ZERO));
+    }
+    let states = transfer.states;
+    let fits = squaring::bytes(states) <= max_memory as f64;
+    let squaring_work = if fits { squaring::cost(states, length) } else { f64::INFINITY };
+    let can_square = squaring_work < MAX_WORK;
+    let limit = step_limit(transfer, length.steps(), squaring_work);
+    let rounding = if can_square { stepping::Rounding::Aligned } else { stepping::Rounding::Mixed };
+
+    let mut found = transfer.with_threads(|| stepping::by_steps(transfer, length, limit, rounding));
+    if found.is_none() && can_square {
+        found = squaring::by_squares(transfer, length);
+    }
+    if found.is_none() && fits && many_digits::cost(states, length) < MAX_WORK {
+        found = many_digits::in_many_digits(transfer, length);
+    }
+    found.map(|Moments { mean, variance }| (mean, variance.sqrt())).ok_or_else(|| {
+        Error::too_large(
+            format!(
+                "the chain doesn't settle or the count hardly varies, and its {states} states are too many to square"
+            ),
+            "ask for a shorter length, add --smoothing, or lower --order",
+        )
+    })
+}

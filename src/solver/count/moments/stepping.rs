@@ -1,0 +1,128 @@
+//! Cumulants by sparse steps, until the length is reached or every state adds the same with each symbol.
+//!
+//! It applies to any chain at a short length, and to one that mixes at any length. It costs the matrix's entries
+//! for each step. It gives up on a chain that doesn't settle, and on a variance that is small beside its rounding.
+
+use rand_xoshiro::SplitMix64;
+use rand_xoshiro::rand_core::{Rng, SeedableRng};
+
+use super::Moments;
+use crate::number::{Length, Real, Wide};
+use crate::transfer::Transfer;
+
+/// A mismatch between the states that is at the level of rounding.
+const TIGHT: f64 = 4e-15;
+/// The largest mismatch that is accepted, once it has stopped shrinking.
+const LOOSE: f64 = 1e-12;
+/// The relative rounding in the two terms whose difference is a step's variance.
+const STEP_ROUNDING: f64 = 4e-16;
+/// How far from 1 a row's sum may be, in effect. Each step multiplies by it.
+const ROW_BIAS: f64 = 5e-17;
+/// Underflow takes less than 1e-300 from a step, which can't show in a mean for each symbol above this.
+const LEAST_PLAIN_RATE: f64 = 1e-250;
+/// Parts of a chain that don't exchange would average random values to within this of each other only by a fluke.
+const FORGOTTEN: f64 = 1e-9;
+
+/// How the rows' rounding is taken to add up over the steps.
+#[derive(Clone, Copy)]
+pub(super) enum Rounding {
+    /// All in one direction, as it does where a few rows carry all the weight.
+    Aligned,
+    /// As a random walk, for a chain of too many rows to square.
+    Mixed,
+}
+
+impl Rounding {
+    /// The error in a step's variance, for each unit of its mean, after `steps` that expect a count of `mean`.
+    fn after(self, steps: usize, mean: Wide, mismatch: f64) -> Wide {
+        let biased_steps = match self {
+            Self::Aligned => steps as f64,
+            Self::Mixed => (steps as f64).sqrt(),
+        };
+        ((Wide::ONE + mean) * mismatch.max(STEP_ROUNDING)).max(mean * (ROW_BIAS * biased_steps))
+    }
+}
+
+pub(super) fn by_steps(transfer: &Transfer<f64>, length: &Length, limit: usize, rounding: Rounding) -> Option<Moments> {
+    match step_in::<f64>(transfer, length, limit, rounding)? {
+        rare if rare.mean < length.to_wide() * LEAST_PLAIN_RATE => step_in::<Wide>(transfer, length, limit, rounding),
+        moments => Some(moments),
+    }
+}
+
+/// The lanes are the x and x² terms of E[exp(x N)] from each state, then how much the last step added to each.
+fn step_in<R: Real>(transfer: &Transfer<f64>, length: &Length, limit: usize, rounding: Rounding) -> Option<Moments> {
+    let mut values = transfer.vector(|_| [R::empty(); 4]);
+    let mut next = values.clone();
+    let mut means_before = vec![R::empty(); transfer.states];
+    let mut total = Moments { mean: Wide::ZERO, variance: Wide::ZERO };
+    let mut last_mismatch = f64::INFINITY;
+    for step in 0..limit.min(length.steps()) {
+        means_before.iter_mut().zip(&values).for_each(|(before, value)| *before = value[0]);
+        count_marks(transfer, &mut values, step == 0);
+        transfer.step(&mut values, &mut next);
+        std::mem::swap(&mut values, &mut next);
+
+        // One more symbol multiplies the generating function by 1 + rate x + curve x².
+        let factor = |state: usize| (values[state][2], values[state][3] - values[state][2] * means_before[state]);
+        let (rate, curve) = factor(transfer.start);
+        let mean_so_far = total.mean;
+        let mismatch = mismatch((0..transfer.states).map(factor), (rate, curve), Wide::ONE + mean_so_far);
+        let settled = mismatch <= TIGHT || mismatch <= LOOSE && mismatch >= last_mismatch;
+        last_mismatch = mismatch;
+
+        let strides = if settled { Length(&length.0 - step).to_wide() } else { Wide::ONE };
+        total.mean += rate.widen() * strides;
+        total.variance += (curve + curve - rate * rate).widen() * strides;
+        if settled {
+            // Every later rate is an average of the states' present ones, so the mismatch bounds the mean's error.
+            // But parts of the chain that never exchange could keep that difference, and add its square.
+            let hidden_gap = total.mean * mismatch.max(STEP_ROUNDING);
+            let hides_no_split = total.if_within(hidden_gap * hidden_gap).is_some() || forgets(transfer, limit);
+            let error = total.mean * rounding.after(step, mean_so_far, mismatch);
+            return total.if_within(error).filter(|_| hides_no_split);
+        }
+    }
+    if length.steps() > limit {
+        return None;
+    }
+    total.if_within(total.mean * rounding.after(length.steps(), total.mean, 0.0))
+}
+
+/// Multiplies by exp(x) for each phrase that a state completes.
+fn count_marks<R: Real>(transfer: &Transfer<f64>, values: &mut [[R; 4]], is_first_step: bool) {
+    for &(state, count) in &transfer.marks {
+        let [first, second, first_gain, second_gain] = values[state];
+        let [count, half_square] =
+            [f64::from(count), f64::from(count).powi(2) / 2.0].map(|value| R::narrow(value.into()));
+        let gains = if is_first_step { [count, half_square] } else { [first_gain, second_gain + first_gain * count] };
+        values[state] = [first + count, second + first * count + half_square, gains[0], gains[1]];
+    }
+}
+
+/// How far the states' rates and curves are from the start's, in units of its rate. It stops once past [`LOOSE`].
+fn mismatch<R: Real>(factors: impl Iterator<Item = (R, R)>, (rate, curve): (R, R), curve_scale: Wide) -> f64 {
+    let mut worst = 0.0;
+    for (own_rate, own_curve) in factors {
+        let error = (own_rate - rate).widen().abs().max((own_curve - curve).widen().abs() / curve_scale);
+        if !error.is_zero() {
+            worst = (error / rate.widen()).to_f64().max(worst);
+        }
+        if worst > LOOSE {
+            break;
+        }
+    }
+    worst
+}
+
+/// Whether the chain forgets its start within `limit` steps, judged on values that have nothing to do with the phrases.
+fn forgets(transfer: &Transfer<f64>, limit: usize) -> bool {
+    let mut random = SplitMix64::seed_from_u64(0);
+    let mut values: Vec<f64> = (0..transfer.width()).map(|_| random.next_u64() as f64 / u64::MAX as f64).collect();
+    let mut next = values.clone();
+    (0..limit).any(|_| {
+        transfer.step(&mut values, &mut next);
+        std::mem::swap(&mut values, &mut next);
+        values[..transfer.states].iter().all(|value| (value - values[transfer.start]).abs() <= FORGOTTEN)
+    })
+}
