@@ -1,6 +1,11 @@
 //! The stationary law of a chain, turned into rows for its first symbols.
+//!
+//! Elimination drops nothing and suits any chain, but costs contexts³. A larger chain is iterated, at the cost of its
+//! entries for each step. That fails on one that mixes slowly, which is then eliminated if it can be, or refused.
 
 use dashu_ratio::RBig;
+use rand_xoshiro::SplitMix64;
+use rand_xoshiro::rand_core::{Rng, SeedableRng};
 
 use super::chain::{Chain, State};
 use super::rows::Rows;
@@ -11,6 +16,25 @@ use crate::number::{Field, sum};
 
 const GIVE_A_START: &str = "give the first symbols' probabilities in rows with an empty context, or use --start space";
 
+/// Up to this many contexts, elimination is as quick as iteration.
+const ALWAYS_ELIMINATED: usize = 500;
+/// Elimination takes some seconds at this many contexts in floats...
+const MOST_ELIMINATED: usize = 4000;
+/// ...and at this many in fractions.
+const MOST_EXACT: usize = 100;
+/// Weights within this factor of one of them have ratios that an `f64` holds in full.
+const WIDEST_RATIO: f64 = 1e140;
+/// Iteration gives up after visiting this many entries, which takes about half a minute...
+const MOST_VISITS: usize = 10_000_000_000;
+/// ...or after this many steps, when rounding could add up to 1e-12.
+const MOST_STEPS: usize = 20_000;
+/// A relative gap between two laws that is at the level of rounding.
+const TIGHT: f64 = 1e-14;
+/// The largest gap that is accepted, once it has stopped shrinking.
+const LOOSE: f64 = 1e-12;
+/// Every start must give a context at least this share of the chance that the most favourable one gives it.
+const LEAST_SHARE: f64 = 0.5;
+
 /// A kind of number that a stationary law can be found in.
 pub(super) trait Solvable: Field {
     /// Weights proportional to the law on `class`, a closed set of states that all reach each other.
@@ -19,9 +43,10 @@ pub(super) trait Solvable: Field {
 
 impl Solvable for f64 {
     fn law(chain: &Chain<Self>, class: &[State]) -> Result<Vec<Self>> {
-        let iterated = if class.len() > 500 { by_iteration(chain, class) } else { None };
-        let law = iterated.or_else(|| (class.len() <= 4000).then(|| by_elimination(chain, class)));
-        let law = law.filter(|law| law.iter().all(|&weight| weight / law[0] > 1e-140 && weight / law[0] < 1e140));
+        let iterated = if class.len() > ALWAYS_ELIMINATED { by_iteration(chain, class) } else { None };
+        let law = iterated.or_else(|| (class.len() <= MOST_ELIMINATED).then(|| by_elimination(chain, class)));
+        let in_range = |ratio: f64| ratio > 1.0 / WIDEST_RATIO && ratio < WIDEST_RATIO;
+        let law = law.filter(|law| law.iter().all(|&weight| in_range(weight / law[0])));
         law.ok_or_else(|| {
             Error::too_large("the chain mixes too slowly for its stationary law to be found", GIVE_A_START)
         })
@@ -30,8 +55,9 @@ impl Solvable for f64 {
 
 impl Solvable for RBig {
     fn law(chain: &Chain<Self>, class: &[State]) -> Result<Vec<Self>> {
-        if class.len() > 100 {
-            return Err(Error::too_large("an exact stationary law is limited to 100 contexts", GIVE_A_START));
+        if class.len() > MOST_EXACT {
+            let cause = format!("an exact stationary law is limited to {MOST_EXACT} contexts");
+            return Err(Error::too_large(cause, GIVE_A_START));
         }
         Ok(by_elimination(chain, class))
     }
@@ -109,13 +135,21 @@ fn by_elimination<F: Field>(chain: &Chain<F>, class: &[State]) -> Vec<F> {
     law
 }
 
-/// Steps two very different starts until they agree entry by entry. Staying put half the time defeats periods.
+/// Steps two starts until they agree entry by entry. Staying put half the time defeats periods.
+///
+/// Agreement alone proves nothing: both starts may divide their weight alike between parts that hardly exchange.
+/// So every start must also be shown to reach the likeliest context, which rules such parts out, and one start is
+/// random, so that no symmetry hides a part that is merely slow.
 fn by_iteration(chain: &Chain<f64>, class: &[State]) -> Option<Vec<f64>> {
     let (shape, position) = (&chain.shape, positions(chain, class));
-    let mut laws = vec![[1.0 / class.len() as f64, 0.0]; class.len()];
-    laws[0][1] = 1.0;
+    let most_steps = (MOST_VISITS / chain.weights.len()).min(MOST_STEPS);
+    let mut random = SplitMix64::seed_from_u64(0);
+    // A heavy tail keeps the parts' shares from averaging out.
+    let uneven: Vec<f64> = class.iter().map(|_| (random.next_u64() as f64 + 1.0).recip()).collect();
+    let total = sum(&uneven);
+    let mut laws: Vec<[f64; 2]> = uneven.iter().map(|weight| [1.0 / class.len() as f64, weight / total]).collect();
     let mut previous_gap = f64::INFINITY;
-    for _ in 0..(10_000_000_000 / chain.weights.len()).min(20_000) {
+    for _ in 0..most_steps {
         let mut next = vec![[0.0; 2]; class.len()];
         for (law, &state) in laws.iter().zip(class) {
             for entry in shape.row(state) {
@@ -125,10 +159,31 @@ fn by_iteration(chain: &Chain<f64>, class: &[State]) -> Option<Vec<f64>> {
         }
         laws.iter_mut().zip(next).for_each(|(law, next)| *law = [0.5 * (law[0] + next[0]), 0.5 * (law[1] + next[1])]);
         let gap = laws.iter().map(|law| (law[1] / law[0] - 1.0).abs()).fold(0.0, f64::max);
-        if gap < 1e-14 || gap < 1e-12 && gap >= previous_gap {
-            return Some(laws.into_iter().map(|law| law[0]).collect());
+        if gap < TIGHT || gap < LOOSE && gap >= previous_gap {
+            let law: Vec<f64> = laws.into_iter().map(|law| law[0]).collect();
+            let likeliest = (0..law.len()).max_by(|&one, &other| law[one].total_cmp(&law[other]))?;
+            return all_starts_reach(chain, class, class[likeliest], most_steps).then_some(law);
         }
         previous_gap = gap;
     }
     None
+}
+
+/// Doeblin's condition: whether after some number of steps every start is about equally likely to be at `target`.
+fn all_starts_reach(chain: &Chain<f64>, class: &[State], target: State, most_steps: usize) -> bool {
+    let shape = &chain.shape;
+    let mut chances = vec![0.0; shape.states()];
+    chances[target as usize] = 1.0;
+    let mut next = chances.clone();
+    (0..most_steps).any(|_| {
+        let (mut least, mut most) = (f64::INFINITY, 0.0);
+        for &state in class {
+            let onward = shape.row(state).map(|entry| chain.weights[entry] * chances[shape.next(entry) as usize]);
+            let chance = 0.5 * (chances[state as usize] + onward.sum::<f64>());
+            next[state as usize] = chance;
+            (least, most) = (chance.min(least), chance.max(most));
+        }
+        std::mem::swap(&mut chances, &mut next);
+        least >= LEAST_SHARE * most
+    })
 }
