@@ -2,12 +2,20 @@
 
 use super::Query;
 use crate::error::{Error, Result};
-use crate::number::Wide;
+use crate::number::{Length, Probability, Wide};
 use crate::phrase::PhraseSet;
 use crate::settings::{Route, Settings};
-use crate::solver::scalar::Scalar;
-use crate::solver::wait::{self, Waiting};
+use crate::solver::scalar::{Scalar, Scratch, Verdict};
+use crate::solver::wait::{self, Level, Waiting};
+use crate::symbols::Symbol;
 use crate::transfer::{Form, OnHit, Transfer};
+
+/// The least level. It mirrors the greatest, which is as near 1 as an `f64` gets.
+const LEAST_LEVEL: f64 = 1e-15;
+/// A length by which a chain that the scalar equation accepts has long forgotten its start.
+const PAST_THE_OPENING: u64 = 1_000_000_000_000;
+/// A chance of a hit by then that moves no quantile, being 1e-12 of the least level.
+const NEGLIGIBLE_EARLY_HIT: f64 = 1e-27;
 
 /// The number of symbols typed until some phrase is complete.
 #[derive(Clone, Debug)]
@@ -25,6 +33,7 @@ pub struct Wait {
 
 impl Query<'_> {
     /// The wait for any of the phrases. Each of `levels` lies between 0 and 1; 0.5 asks for the median.
+    /// A level means the shortest decimal that gives that `f64`, so 0.999999999 leaves exactly 1e-9.
     ///
     /// ```
     /// use wordodds::{Model, ModelOptions, Query};
@@ -35,33 +44,39 @@ impl Query<'_> {
     /// # Ok::<(), wordodds::Error>(())
     /// ```
     pub fn wait(&self, levels: &[f64]) -> Result<Wait> {
-        if let Some(level) = levels.iter().find(|level| !(1e-15..1.0).contains(*level)) {
+        if let Some(level) = levels.iter().find(|level| !(LEAST_LEVEL..1.0).contains(*level)) {
             return Err(Error::invalid(
                 format!("the quantile {level:?} is out of range"),
                 "give a level from 1e-15 to below 1, such as 0.95",
             ));
         }
-        let (chain, settings) = (&self.model.chain, Settings { route: Route::Auto, ..self.settings });
-        let hazard = match self.lone_long_phrase() {
-            Some(phrase) => Scalar::new(chain, &[], settings.max_memory)?
-                .renewal(phrase)
-                .and_then(|renewal| renewal.hazard_if_rare()),
-            None => None,
-        };
+        let levels: Vec<Level> = levels.iter().map(|&level| Level::new(level)).collect();
+        let settings = Settings { route: Route::Auto, ..self.settings };
+        let hazard = self.lone_long_phrase().map(|phrase| self.constant_hazard(phrase)).transpose()?.flatten();
         let Waiting { ever, mean, sd, quantiles } = match hazard {
-            Some(hazard) => Waiting::exponential(hazard, levels),
+            Some(hazard) => Waiting::exponential(hazard, &levels),
             None => {
-                let transfer = Transfer::build(
-                    chain,
-                    &PhraseSet::minimal(self.slices()),
-                    Form::Recursive,
-                    OnHit::Stop,
-                    settings.max_memory,
-                )?;
-                wait::wait(&transfer, levels, &settings)?
+                let (phrases, memory) = (PhraseSet::minimal(self.slices()), settings.max_memory);
+                let transfer = Transfer::build(&self.model.chain, &phrases, Form::Recursive, OnHit::Stop, memory)?;
+                let in_fractions = || {
+                    let chain = self.model.exact_chain().ok()?;
+                    Transfer::build(&chain, &phrases, Form::Recursive, OnHit::Stop, memory).ok()
+                };
+                wait::wait(&transfer, in_fractions, &levels, &settings)?
             }
         };
         Ok(Wait { ever, mean, sd, quantiles })
+    }
+
+    /// The hazard of a phrase whose wait is exponential: it is rare in the long run, and the start doesn't favour it.
+    fn constant_hazard(&self, phrase: &[Symbol]) -> Result<Option<Wide>> {
+        let lengths = [Length::from(PAST_THE_OPENING)];
+        let scalar = Scalar::new(&self.model.chain, &lengths, self.settings.max_memory)?;
+        let Some(hazard) = scalar.renewal(phrase).and_then(|renewal| renewal.hazard_if_rare()) else { return Ok(None) };
+        let mut early = [Probability::IMPOSSIBLE];
+        let is_solved = scalar.solve(phrase, &mut Scratch::default(), &mut early) != Verdict::Unsolved;
+        let allowed = if hazard.is_zero() { Wide::ZERO } else { NEGLIGIBLE_EARLY_HIT.into() };
+        Ok((is_solved && early[0].value() <= allowed).then_some(hazard))
     }
 
     /// Each phrase's chance to be completed before the others, as in Penney's game.

@@ -50,6 +50,77 @@ fn abracadabra() {
     assert_value(wait.quantiles[0], "2544088933156096");
 }
 
+fn quantiles(model: &Model, phrase: &str, levels: &[f64]) -> Vec<f64> {
+    let wait = Query::new(model, &[phrase]).unwrap().wait(levels).unwrap();
+    wait.quantiles.iter().map(|length| length.to_f64()).collect()
+}
+
+#[test]
+fn a_level_is_its_shortest_decimal() {
+    assert_eq!(quantiles(&uniform("ACGT"), "ACGTTGCAAGCTTCGAAC", &[0.999999999]), [1424091984562.0]);
+    let wait = Query::new(&uniform("HT"), &["H".repeat(1000)]).unwrap().wait(&[0.999999999999999]).unwrap();
+    assert!(((wait.quantiles[0] / wait.mean).to_f64() / 1e15f64.ln() - 1.0).abs() < 1e-13);
+}
+
+/// The first 0 among random digits comes within n with chance 1 - 0.9ⁿ.
+#[test]
+fn a_tie_reaches_the_level_and_a_near_tie_does_not() {
+    let levels = [0.1, 0.19, 0.271, 0.6513215599, 0.19000000000000003, 0.6513215599000001, 0.18999999999999997];
+    assert_eq!(quantiles(&uniform("0-9"), "0", &levels), [1.0, 2.0, 3.0, 10.0, 3.0, 11.0, 2.0]);
+    assert_eq!(quantiles(&uniform("HT"), "HH", &[0.5, 0.5000000000000001]), [4.0, 5.0]);
+}
+
+/// In the first model the chance of a b is 1/2 - 2⁻ⁿ, and in the second it is 1/2 from the second symbol.
+#[test]
+fn a_level_at_the_chance_that_the_wait_ends() {
+    let levels = [0.49999999999999994, 0.5, 0.5000000000000001];
+    let neared = model_file(",a,b,c\nstart,1/2,0,1/2\na,1/2,1/2,0\nb,0,1,0\nc,0,0,1");
+    assert_eq!(quantiles(&neared, "b", &levels), [54.0, f64::INFINITY, f64::INFINITY]);
+    let met = model_file(",a,b,c\nstart,1/2,0,1/2\na,0,1,0\nb,0,1,0\nc,0,0,1");
+    assert_eq!(quantiles(&met, "b", &levels), [2.0, 2.0, f64::INFINITY]);
+}
+
+/// Half the texts hit at once and the rest at a rate of 1e-30, so the level 1/2 + 1e-16 takes 2e14 symbols more.
+#[test]
+fn a_quantile_on_a_plateau() {
+    let model = model_file(",a,b\nstart,1/2,1/2\na,.999999999999999999999999999999,1e-30\nb,0,1");
+    assert_eq!(quantiles(&model, "b", &[0.5, 0.5000000000000001]), [1.0, 200_000_000_000_002.0]);
+}
+
+/// The wait is 3 but for a detour of chance 1e-80, which takes 1e30 symbols on average.
+#[test]
+fn a_nearly_certain_wait_with_a_long_detour() {
+    let model = model_file(
+        ",a,b,c,x,y\nstart,1,0,0,0,0\na,0,1,0,1e-80,0\nb,0,0,1,0,0\nc,0,0,1,0,0\nx,0,0,0,0,1\ny,0,0,2e-30,1,0",
+    );
+    assert_ln(Query::new(&model, &["c"]).unwrap().wait(&[]).unwrap().sd, 2e-20f64.ln() / 2.0, "sd");
+}
+
+/// Half the texts open with the phrase, which the others meet once in 1e60 symbols.
+#[test]
+fn a_rare_phrase_that_the_start_favours() {
+    let model = model_file(",a,b,c\nstart,1/2,0,1/2\na,0,1,0\nb,0,.999,.001\nc,1e-60,0,1");
+    let phrase = format!("a{}", "b".repeat(999));
+    let (chance, wait) = (0.999f64.powi(998), Query::new(&model, &[phrase]).unwrap().wait(&[0.1]).unwrap());
+    assert_ln(wait.mean, ((1.0 - chance / 2.0) * 1e60 / chance).ln(), "mean");
+    assert_value(wait.quantiles[0], "1000");
+}
+
+/// Two alike halves of 300 symbols exchange only through a hub, which one enters three times as readily as the other.
+#[test]
+fn the_stationary_start_of_a_nearly_split_chain() {
+    let symbol = |index: u32| char::from_u32(0x4e01 + index).unwrap();
+    let mut file = format!("context,symbol,probability\n一,{},.5\n一,{},.5\n", symbol(0), symbol(300));
+    for (half, leak) in [(0, "1e-30"), (300, "3e-30")] {
+        file += &format!("{},一,{leak}\n", symbol(half));
+        for (from, digit) in (0..300).flat_map(|from| (0..10).map(move |digit| (from, digit))) {
+            file += &format!("{},{},.1\n", symbol(half + from), symbol(half + (10 * from + digit) % 300));
+        }
+    }
+    let odds = Query::new(&model_file(&file), &[symbol(0).to_string()]).unwrap().odds(&lengths("1")).unwrap();
+    assert_value(odds[0].hit().value(), "0.0025");
+}
+
 #[test]
 fn penneys_game() {
     let first = Query::new(&uniform("HT"), &["HHT", "THH"]).unwrap().first().unwrap();

@@ -55,7 +55,7 @@ pub(in crate::solver) struct Curve {
     pub first_hits: Vec<Wide>,
     pub tail: Option<Tail>,
     /// The bound on the relative error of the tail's rate.
-    rate_error: f64,
+    pub rate_error: f64,
     /// The most that the cluster form's terms have exceeded the answer by, as a factor.
     cancellation: f64,
     sums: RowSums,

@@ -1,126 +1,165 @@
 //! Solving x = b + T x without subtracting.
 //!
 //! Each pivot is the sum of what leaves a state, and never 1 minus what stays, as in Grassmann,
-//! Taksar and Heyman's method. So a wait of 1e400 is as accurate as one of 4.
+//! Taksar and Heyman's method. So a wait of 1e400 is as accurate as one of 4. It applies to any
+//! chain, drops nothing, and costs states³; a chain too large for that is refused.
+
+use std::ops::Div;
 
 use rayon::prelude::*;
 
 use crate::error::{Error, Result};
 use crate::limits::MAX_WORK;
-use crate::number::Wide;
+use crate::number::{Weight, Wide, sum};
 use crate::settings::check_memory;
 use crate::transfer::Transfer;
+
+/// A wide float for the factors, and a plain one while the rows are written out.
+const BYTES_PER_ENTRY: f64 = 24.0;
+/// Fewer rows than this aren't worth another thread.
+const ROWS_PER_TASK: usize = 64;
+/// A variance below this share of the squared mean loses three digits as a difference of moments.
+const NEARLY_CERTAIN: f64 = 1e-3;
+/// A wait's variance is at least mean² / states - mean. So from this mean it is never far below that share,
+/// while a step's surprise would be lost in the rounding of the means.
+const LONGEST_NEARLY_CERTAIN: f64 = 1e7;
 
 /// Estimated nanoseconds.
 pub(super) fn cost(states: usize) -> f64 {
     (states as f64).powi(3) / 2.0
 }
 
-pub(super) struct Eliminated<'a> {
-    transfer: &'a Transfer<f64>,
-    rows: Vec<Vec<f64>>,
-    /// The states in which the wait goes on and can still end.
-    open: Vec<usize>,
-    /// Over `open`: the entries as they stood when the later of their two states was removed.
-    factors: Vec<Vec<Wide>>,
-    pivots: Vec<Wide>,
-    may_never_end: bool,
+pub(super) fn check_size(states: usize, max_memory: u64) -> Result<()> {
+    let fix = "add --smoothing, or lower --order";
+    if cost(states) > MAX_WORK {
+        let cause = format!(
+            "the chain doesn't settle (it is periodic, split or very slow to mix), and its {states} states are too many to eliminate"
+        );
+        return Err(Error::too_large(cause, fix));
+    }
+    check_memory(BYTES_PER_ENTRY * (states as f64).powi(2), max_memory, "the wait on a chain that doesn't settle", fix)
 }
 
-impl<'a> Eliminated<'a> {
-    pub fn new(transfer: &'a Transfer<f64>, hopeful: &[bool], max_memory: u64) -> Result<Self> {
-        let (states, fix) = (transfer.states, "add --smoothing, or lower --order");
-        if cost(states) > MAX_WORK {
-            let cause = format!(
-                "the chain doesn't settle (it is periodic, split or very slow to mix), and its {states} states are too many to eliminate"
-            );
-            return Err(Error::too_large(cause, fix));
-        }
-        check_memory(24.0 * (states as f64).powi(2), max_memory, "the wait on a chain that doesn't settle", fix)?;
-        let mut is_open = hopeful[..states].to_vec();
+/// Weights `W`, solved in numbers `N`: floats in wide floats, or fractions in fractions.
+pub(super) struct Eliminated<'a, W, N> {
+    transfer: &'a Transfer<W>,
+    rows: Vec<Vec<W>>,
+    /// The states that x is solved for. It is 0 at the others.
+    open: Vec<usize>,
+    /// Over `open`: the entries as they stood when the later of their two states was removed.
+    factors: Vec<Vec<N>>,
+    pivots: Vec<N>,
+}
+
+impl<'a, W: Weight, N: Weight + From<W> + Div<Output = N>> Eliminated<'a, W, N> {
+    /// Over the `wanted` states in which the wait goes on. A hit must be within reach of each.
+    pub fn new(transfer: &'a Transfer<W>, wanted: &[bool]) -> Self {
+        let mut is_open = wanted[..transfer.states].to_vec();
         transfer.hits.iter().for_each(|hit| is_open[hit.0] = false);
-        let (rows, open): (_, Vec<usize>) =
-            (transfer.dense_rows(), (0..states).filter(|&state| is_open[state]).collect());
-        let mut factors: Vec<Vec<Wide>> =
-            open.iter().map(|&from| open.iter().map(|&to| rows[from][to].into()).collect()).collect();
-        let mut exits: Vec<Wide> = open
-            .iter()
-            .map(|&from| (0..states).filter(|&to| !is_open[to]).map(|to| Wide::from(rows[from][to])).sum())
-            .collect();
-        let mut pivots = vec![Wide::ZERO; open.len()];
+        let (open, closed): (Vec<usize>, Vec<usize>) = (0..transfer.states).partition(|&state| is_open[state]);
+        let rows = transfer.dense_rows();
+        let entries =
+            |from: usize, targets: &[usize]| targets.iter().map(|&to| N::from(rows[from][to].clone())).collect();
+        let mut factors: Vec<Vec<N>> = open.iter().map(|&from| entries(from, &open)).collect();
+        let mut exits: Vec<N> = open.iter().map(|&from| sum(&entries(from, &closed))).collect();
+        let mut pivots = vec![N::zero(); open.len()];
         for last in (0..open.len()).rev() {
             let (kept, removed) = factors.split_at_mut(last);
-            let (onward, exit) = (&removed[0][..last], exits[last]);
-            let pivot = exit + onward.iter().copied().sum();
-            kept.par_iter_mut().zip(&mut exits).with_min_len(64).filter(|(row, _)| !row[last].is_zero()).for_each(
-                |(row, own_exit)| {
-                    let visits = row[last] / pivot;
-                    row.iter_mut().zip(onward).for_each(|(entry, &weight)| *entry += visits * weight);
-                    *own_exit += visits * exit;
-                },
-            );
+            let (onward, exit) = (&removed[0][..last], exits[last].clone());
+            let pivot = exit.plus(&sum(onward));
+            let rows = kept.par_iter_mut().zip(&mut exits).with_min_len(ROWS_PER_TASK);
+            rows.filter(|(row, _)| !row[last].is_zero()).for_each(|(row, own_exit)| {
+                let visits = row[last].clone() / pivot.clone();
+                row.iter_mut().zip(onward).for_each(|(entry, weight)| entry.add_product(&visits, weight));
+                own_exit.add_product(&visits, &exit);
+            });
             pivots[last] = pivot;
         }
-        Ok(Self { transfer, rows, open, factors, pivots, may_never_end: hopeful.contains(&false) })
+        Self { transfer, rows, open, factors, pivots }
     }
 
-    /// Solves x = b + T x, or with `entry` transposed, x = b + x T.
-    fn solve(&self, mut values: Vec<Wide>, entry: impl Fn(usize, usize) -> Wide) -> Vec<Wide> {
+    /// Solves x = b + T x, or if `transposed`, x = b + x T. The result has an entry for every state.
+    fn solve(&self, constant: impl Fn(usize) -> N, transposed: bool) -> Vec<N> {
+        let entry = |row: usize, column: usize| match transposed {
+            false => &self.factors[row][column],
+            true => &self.factors[column][row],
+        };
+        let mut values: Vec<N> = self.open.iter().map(|&state| constant(state)).collect();
         for last in (0..values.len()).rev() {
-            let share = values[last] / self.pivots[last];
-            (0..last).for_each(|kept| values[kept] += entry(kept, last) * share);
+            let share = values[last].clone() / self.pivots[last].clone();
+            (0..last).for_each(|kept| values[kept].add_product(entry(kept, last), &share));
         }
-        for state in 0..values.len() {
-            values[state] =
-                (values[state] + (0..state).map(|kept| entry(state, kept) * values[kept]).sum()) / self.pivots[state];
+        let mut by_state = vec![N::zero(); self.transfer.states];
+        for (index, &state) in self.open.iter().enumerate() {
+            let mut total = values[index].clone();
+            (0..index).for_each(|kept| total.add_product(entry(index, kept), &values[kept]));
+            values[index] = total / self.pivots[index].clone();
+            by_state[state] = values[index].clone();
         }
-        values
+        by_state
     }
 
-    /// The expected visits to each open state.
-    fn visits(&self) -> Vec<Wide> {
-        let start = self.open.iter().map(|&state| if state == self.transfer.start { Wide::ONE } else { Wide::ZERO });
-        self.solve(start.collect(), |row, column| self.factors[column][row])
+    /// The chance of leaving the open states by each of `exits`.
+    fn chances(&self, exits: impl Iterator<Item = usize>) -> Vec<N> {
+        let visits = self.solve(|state| if state == self.transfer.start { N::one() } else { N::zero() }, true);
+        let chance = |exit: usize| {
+            let by_state = self.open.iter().map(|&state| visits[state].times(&self.rows[state][exit].clone().into()));
+            sum(&by_state.collect::<Vec<N>>())
+        };
+        exits.map(chance).collect()
     }
 
     /// The chance of ending in each hit.
-    pub fn shares(&self) -> Vec<Wide> {
-        let visits = self.visits();
-        self.transfer
-            .hits
-            .iter()
-            .map(|hit| self.open.iter().zip(&visits).map(|(&state, &visits)| visits * self.rows[state][hit.0]).sum())
-            .collect()
+    pub fn shares(&self) -> Vec<N> {
+        self.chances(self.transfer.hits.iter().map(|hit| hit.0))
     }
 
-    pub fn ever(&self) -> Wide {
-        if self.may_never_end { self.shares().into_iter().sum() } else { Wide::ONE }
+    /// The chance that the wait ends.
+    pub fn ever(&self) -> N {
+        sum(&self.shares())
     }
 
-    /// The wait's mean and standard deviation.
-    pub fn moments(&self) -> (Wide, Wide) {
-        if self.may_never_end {
-            return (Wide::INFINITY, Wide::INFINITY);
-        }
-        let mut waits = vec![Wide::ZERO; self.transfer.states];
-        let solved = self.solve(vec![Wide::ONE; self.open.len()], |row, column| self.factors[row][column]);
-        self.open.iter().zip(solved).for_each(|(&state, wait)| waits[state] = wait);
-        let (mean, visits) = (waits[self.transfer.start], self.visits());
-        let over_visits = |term: &dyn Fn(usize) -> Wide| {
-            self.open.iter().zip(&visits).map(|(&state, &visits)| visits * term(state)).sum::<Wide>()
+    /// The chance that it doesn't, with a relative accuracy of its own.
+    pub fn never(&self, hopeful: &[bool]) -> N {
+        sum(&self.chances((0..self.transfer.states).filter(|&state| !hopeful[state])))
+    }
+}
+
+impl Eliminated<'_, f64, Wide> {
+    /// The mean and standard deviation of a wait that is sure to end.
+    pub fn moments(self) -> (Wide, Wide) {
+        let (transfer, start) = (self.transfer, self.transfer.start);
+        let means = self.solve(|_| Wide::ONE, false);
+        let squares = self.solve(|state| means[state] * 2.0 - Wide::ONE, false);
+        let variances: Vec<Wide> = squares.iter().zip(&means).map(|(&square, &mean)| square - mean * mean).collect();
+        let cancels = |(&mean, &variance): (&Wide, &Wide)| {
+            variance < mean * mean * NEARLY_CERTAIN && mean < LONGEST_NEARLY_CERTAIN.into()
         };
-        let mut variance = over_visits(&|state| waits[state] * 2.0 - Wide::ONE) - mean * mean;
-        if variance < mean * mean * 1e-3 {
-            // That cancels when the wait is nearly certain, and then each step's surprise can be summed instead.
-            let surprise = |from: usize, to: usize| Wide::ONE + waits[to] - waits[from];
-            variance = over_visits(&|from| {
-                self.rows[from]
-                    .iter()
-                    .enumerate()
-                    .map(|(to, &weight)| surprise(from, to) * surprise(from, to) * weight)
-                    .sum()
-            });
+        let nearly_certain: Vec<bool> = means.iter().zip(&variances).map(cancels).collect();
+        if !nearly_certain[start] {
+            return (means[start], variances[start].sqrt());
         }
-        (mean, variance.sqrt())
+        drop(self);
+        (means[start], Eliminated::new(transfer, &nearly_certain).variance_by_surprises(&means, variances).sqrt())
+    }
+
+    /// Sums the square of each step's change in the expected wait, over open states whose wait is nearly certain.
+    /// Such a wait is split into a whole number and an excess, so that an expected step's surprise is tiny and accurate.
+    fn variance_by_surprises(&self, means: &[Wide], mut known_variances: Vec<Wide>) -> Wide {
+        let mut anchors = means.to_vec();
+        for &state in &self.open {
+            anchors[state] = means[state].to_f64().round().into();
+            known_variances[state] = Wide::ZERO;
+        }
+        let average = |from: usize, term: &dyn Fn(usize) -> Wide| -> Wide {
+            self.rows[from].iter().enumerate().map(|(to, &weight)| term(to) * weight).sum()
+        };
+        let jump = |from: usize, to: usize| anchors[to] - anchors[from] + Wide::ONE;
+        let excesses = self.solve(|from| average(from, &|to| jump(from, to)), false);
+        let added = |from: usize, to: usize| {
+            let surprise = jump(from, to) + (excesses[to] - excesses[from]);
+            surprise * surprise + known_variances[to]
+        };
+        self.solve(|from| average(from, &|to| added(from, to)), false)[self.transfer.start]
     }
 }

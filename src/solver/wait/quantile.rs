@@ -1,84 +1,160 @@
-//! The least length at which the chance of a hit reaches a level.
+//! The least length at which the chance of a hit reaches a level, as far as floats can tell.
+//!
+//! On a settled curve that is a look-up or a logarithm. Otherwise it is a search, each round of which costs what
+//! `prob` would. Either says whether the lengths on both sides of its answer are clear of the level.
 
 use dashu_int::UBig;
 
+use super::level::Level;
 use crate::error::{Error, Result};
 use crate::number::{Length, Wide};
 use crate::settings::Settings;
 use crate::solver::avoid::{Curve, RowSums, Weighed, power};
 use crate::transfer::Transfer;
 
-/// A chance that equals the level in truth, as with fair coins, may miss it by this much in floats.
+/// Up to this length a quantile is meant to be the exact integer.
+const LONGEST_EXACT: f64 = 2e13;
+/// The relative accuracy of a longer one.
+const RELATIVE_ACCURACY: f64 = 1e-11;
+/// The relative error of a chance from the general solver, for each unit of its logarithm.
+const SOLVER_ERROR: f64 = 1e-11;
+/// What a step adds to a chance's relative error: the rounding of a weight, and of the sum that it goes into.
+const STEP_ROUNDING: f64 = f64::EPSILON;
+/// The operations between a curve and a quantile round as much as this many steps.
+const CLOSING_STEPS: usize = 8;
+/// A chance that equals the level in truth, as with fair coins, may miss it by this much in floats. This only
+/// picks the likelier of two lengths: such an estimate is always in doubt.
 const TIE: f64 = 2e-15;
+/// The same as a share of one symbol, at most. Ties don't occur far out in a tail.
+const TIE_IN_SYMBOLS: f64 = 1e-6;
 /// Lengths tried in each round of a search.
 const PROBES: usize = 64;
-const MOST_BITS: usize = 1 << 15;
+/// Powers of two tried in each round of finding a bracket.
+const BRACKET_PROBES: usize = 16;
+/// A bracket that spans this many powers of two is cut by ratio.
+const WIDE_BRACKET_BITS: usize = 8;
+/// The search ends at lengths of about 1e9864, which take 32,768 squarings.
+pub(super) const MOST_BITS: usize = 1 << 15;
 
-/// Compares on whichever side is the smaller, and so the accurate one.
-fn reaches(point: Weighed, level: f64) -> bool {
-    if level <= 0.5 {
-        point.hit >= (level * (1.0 - TIE)).into()
-    } else {
-        point.avoid <= ((1.0 - level) * (1.0 + TIE)).into()
-    }
+pub(super) struct Estimate {
+    pub length: Wide,
+    /// Whether rounding could have moved it by more than is promised.
+    pub in_doubt: bool,
 }
 
-pub(super) fn on_curve(curve: &Curve, level: f64) -> Wide {
+fn reaches(point: Weighed, level: &Level) -> bool {
+    level.margin(point) >= -TIE
+}
+
+/// Whether the level lies between two points by more than their `error`, which is for each unit of the logarithm.
+fn separates(level: &Level, before: Weighed, after: Weighed, error: f64) -> bool {
+    let error = error * level.hit.min(level.avoid).ln().abs().max(1.0);
+    level.margin(before) < -error && level.margin(after) > error
+}
+
+/// `curve` has a tail.
+pub(super) fn on_curve(curve: &Curve, level: &Level) -> Estimate {
+    let rounding = STEP_ROUNDING * (curve.steps() + CLOSING_STEPS) as f64;
     if let Some(length) = curve.points.iter().position(|&point| reaches(point, level)) {
-        return (length as f64).into();
+        let is_clear = separates(level, curve.points[length - 1], curve.points[length], rounding);
+        return Estimate { length: (length as f64).into(), in_doubt: !is_clear };
     }
-    let Some(tail) = curve.tail else { return Wide::INFINITY };
+    let Some(tail) = curve.tail else { return Estimate { length: Wide::INFINITY, in_doubt: true } };
     let ln_avoid = curve.points[curve.steps()].hit_probability().complement().log10() * std::f64::consts::LN_10;
-    let strides = (Wide::from((-level).ln_1p()) - ln_avoid) / tail.ln_survival;
-    match strides.to_f64() {
-        few if few < 1e15 => (curve.steps() as f64 + (few - (few * TIE).min(1e-6)).ceil().max(1.0)).into(),
-        _ => strides + (curve.steps() as f64).into(),
-    }
+    let strides = (Wide::from(level.ln_avoid()) - ln_avoid) / tail.ln_survival;
+    // The rate's error scales the strides. The table's is a share of the logarithms, of which they are a difference.
+    let error = strides * curve.rate_error + Wide::from(2.0 * level.ln_avoid() * rounding) / tail.ln_survival;
+    let steps = curve.steps() as f64;
+    let few = strides.to_f64();
+    let whole = if few.is_finite() { (few - (few * TIE).min(TIE_IN_SYMBOLS)).ceil().max(1.0).into() } else { strides };
+    let in_doubt = if few <= LONGEST_EXACT {
+        (few - few.round()).abs() <= error.to_f64()
+    } else {
+        error > strides * RELATIVE_ACCURACY
+    };
+    Estimate { length: whole + steps.into(), in_doubt }
 }
 
-/// Brackets the length between powers of two, then narrows it; each round shares one set of squares.
-pub(super) fn by_search(transfer: &Transfer<f64>, level: f64, ever: Wide, settings: &Settings) -> Result<Wide> {
+/// Whether floats can't tell the chance that the wait ends from the level.
+pub(super) fn is_at_limit(level: &Level, ever: Wide, never: Wide) -> bool {
+    level.margin(Weighed { hit: ever, avoid: never }).abs() <= SOLVER_ERROR
+}
+
+/// For a wait that ends with chance `ever`, and doesn't with chance `never`.
+pub(super) fn by_search(
+    transfer: &Transfer<f64>,
+    level: &Level,
+    (ever, never): (Wide, Wide),
+    settings: &Settings,
+) -> Result<Estimate> {
+    let points_at = |lengths: &[Length]| Ok(power(transfer, RowSums::One, lengths, settings)?.weights);
     let first_to_reach = |lengths: &[Length]| {
-        Ok::<_, Error>(
-            power(transfer, RowSums::One, lengths, settings)?
-                .weights
-                .into_iter()
-                .position(|point| reaches(point, level)),
-        )
+        points_at(lengths).map(|points: Vec<Weighed>| points.into_iter().position(|point| reaches(point, level)))
     };
-    if ever <= (level * (1.0 + 1e-13)).into() {
-        // A limit that is met at all is met before any state repeats. One that is only neared is not.
-        let lengths: Vec<Length> = (0..=transfer.states as u64).map(Length::from).collect();
-        let points = power(transfer, RowSums::One, &lengths, settings)?.weights;
-        return Ok(points
-            .into_iter()
-            .position(|point| reaches(point, level))
-            .map_or(Wide::INFINITY, |length| (length as f64).into()));
+    let limit_margin = level.margin(Weighed { hit: ever, avoid: never });
+    if limit_margin < -SOLVER_ERROR {
+        return Ok(Estimate { length: Wide::INFINITY, in_doubt: false });
     }
-    let mut bits = 16;
-    let (mut low, mut high) = loop {
-        let powers: Vec<Length> = (0..bits).step_by(bits / 16).map(|bit| Length(UBig::ONE << bit)).collect();
+    if limit_margin <= STEP_ROUNDING * (transfer.states + CLOSING_STEPS) as f64 {
+        // A limit that is met at all is met before any state repeats, and then stays. One that is only neared is not.
+        let lengths: Vec<Length> = (0..=transfer.states as u64).map(Length::from).collect();
+        let met = first_to_reach(&lengths)?.filter(|_| !can_hit_late(transfer));
+        return Ok(Estimate { length: met.map_or(Wide::INFINITY, |length| (length as f64).into()), in_doubt: true });
+    }
+
+    let (low, high) = bracket(first_to_reach)?;
+    let length = Length(narrow(low, high, first_to_reach)?);
+    let slack =
+        if length.to_f64() <= LONGEST_EXACT { UBig::ZERO } else { &length.0 / (1.0 / RELATIVE_ACCURACY) as u64 };
+    let around = points_at(&[Length(&length.0 - &slack - 1u8), Length(&length.0 + &slack)])?;
+    // Each doubling rounds as a step does, over a row of all the states.
+    let rounding = STEP_ROUNDING * (length.bits() * (transfer.states.ilog2() as usize + CLOSING_STEPS)) as f64;
+    let error = if slack.is_zero() { SOLVER_ERROR } else { rounding };
+    Ok(Estimate { length: length.to_wide(), in_doubt: !separates(level, around[0], around[1], error) })
+}
+
+/// Whether a first hit can come after more symbols than there are states, and so however late.
+pub(super) fn can_hit_late(transfer: &Transfer<f64>) -> bool {
+    let mut weights = transfer.vector(|_| Wide::ZERO);
+    transfer.hits.iter().for_each(|hit| weights[hit.0] = Wide::ONE);
+    let mut next = weights.clone();
+    for _ in 0..transfer.states {
+        transfer.step(&mut weights, &mut next);
+        std::mem::swap(&mut weights, &mut next);
+    }
+    weights[..transfer.states].iter().any(|weight| !weight.is_zero())
+}
+
+/// A length that falls short and one that doesn't, among the powers of two.
+fn bracket(first_to_reach: impl Fn(&[Length]) -> Result<Option<usize>>) -> Result<(UBig, UBig)> {
+    let mut bits = BRACKET_PROBES;
+    while bits <= MOST_BITS {
+        let powers: Vec<Length> =
+            (0..bits).step_by(bits / BRACKET_PROBES).map(|bit| Length(UBig::ONE << bit)).collect();
         if let Some(index) = first_to_reach(&powers)? {
-            break (index.checked_sub(1).map_or(UBig::ZERO, |below| powers[below].0.clone()), powers[index].0.clone());
+            let low = index.checked_sub(1).map_or(UBig::ZERO, |below| powers[below].0.clone());
+            return Ok((low, powers[index].0.clone()));
         }
         bits *= 2;
-        if bits > MOST_BITS {
-            return Err(Error::too_large(
-                "the chain doesn't settle, and the wait is too long to search for",
-                "use shorter phrases",
-            ));
-        }
-    };
-    while &high - &low > (&high >> 52).max(UBig::ONE) {
-        let probe = |index: usize| match Length(high.clone()).bits() - Length(low.clone()).bits() {
-            // A bracket that spans many powers of two is cut by ratio.
-            span @ 8.. => Length((&high >> ((PROBES - index) * span / PROBES)).max(&low + UBig::ONE)),
-            _ => Length(&high - (&high - &low) * (PROBES - index) / PROBES),
+    }
+    Err(Error::too_large("the chain doesn't settle, and the wait is too long to search for", "use shorter phrases"))
+}
+
+/// Narrows a bracket to one length, or to an `f64`'s last place. Each round shares one set of squares.
+fn narrow(mut low: UBig, mut high: UBig, first_to_reach: impl Fn(&[Length]) -> Result<Option<usize>>) -> Result<UBig> {
+    while &high - &low > (&high >> (f64::MANTISSA_DIGITS as usize - 1)).max(UBig::ONE) {
+        let span = Length(high.clone()).bits() - Length(low.clone()).bits();
+        let probe = |from_top: usize| {
+            if span >= WIDE_BRACKET_BITS {
+                (&high >> (from_top * span / PROBES)).max(&low + UBig::ONE)
+            } else {
+                &high - (&high - &low) * from_top / PROBES
+            }
         };
-        let probes: Vec<Length> = (1..=PROBES).map(probe).collect();
+        let probes: Vec<Length> = (0..PROBES).rev().map(probe).map(Length).collect();
         let index = first_to_reach(&probes)?.unwrap_or(PROBES - 1);
         high = probes[index].0.clone();
         low = probes[..index].iter().rev().map(|probe| &probe.0).find(|probe| **probe < high).cloned().unwrap_or(low);
     }
-    Ok(Length(high).to_wide())
+    Ok(high)
 }
