@@ -21,7 +21,7 @@ const LIGHT_RETURNS: f64 = 0.01;
 #[derive(Clone, Copy)]
 pub(super) struct Circle {
     /// x.
-    pub gap: f64,
+    gap: f64,
     /// |y|, or 0 if no run is collapsed.
     ratio: f64,
     /// What u multiplies in (1 - y) G, apart from y.
@@ -58,6 +58,7 @@ impl Circle {
             }
             outside_run += unexplained * grown_at_most(gap, shift);
         }
+        // The run's end may have underflowed.
         let run_end = next_weight.max(f64::MIN_POSITIVE) * grown_at_most(gap, next_shift);
         if phrase.has_faint_overlaps {
             // An overlap at a shift past the slack doesn't fit in the text.
@@ -65,7 +66,6 @@ impl Circle {
             outside_run += longest as f64 * FAINTEST_OVERLAP * grown_at_most(gap, longest);
         }
 
-        // Nor does a return, if the slack is shorter than the phrase, but the least root was found with them.
         let body = equation.grown_body(gap);
         // No return's excess passes 1.
         let crude_returns = body * head.terms() as f64 * grown_at_most(gap, head.terms());
@@ -80,10 +80,16 @@ impl Circle {
         }
     }
 
-    /// The least that |(1 - y) G| can be on the circle, given |z| and |u|. It falls as the circle grows.
+    /// The least that |(1 - y) G| can be on the circle, given |z| and |u|.
     #[inline]
-    pub fn least_clump(&self, mark: f64, loss: f64) -> f64 {
+    fn least_clump(&self, mark: f64, loss: f64) -> f64 {
         1.0 - ROUNDING_RESERVE - mark * self.ratio - loss * self.clumping
+    }
+
+    /// Whether the overlaps and returns leave any margin. If they do, they do on every narrower circle.
+    #[inline]
+    pub fn is_narrow_enough(&self, mark: f64, loss: f64) -> bool {
+        self.least_clump(mark, loss) > 0.0
     }
 
     /// If just one root is inside, a number B such that the others add at most B |u| V R^(m - n).

@@ -9,7 +9,7 @@ use super::weigh::Weighed;
 use crate::number::Wide;
 
 /// Up to this kx, 1 + kx + (kx)² is above (1 + x)ᵏ, and by under 1%.
-pub(super) const GENTLE_GROWTH: f64 = 0.1;
+const GENTLE_GROWTH: f64 = 0.1;
 
 pub(super) struct Equation<'a, S> {
     pub phrase: &'a Weighed,

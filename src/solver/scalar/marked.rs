@@ -34,6 +34,8 @@ const GAP_RATIO: f64 = 0.85;
 const CIRCLES: i32 = 145;
 /// The errors are added up to first order, which holds only while their sum is small.
 const MOST_ERROR: f64 = 1e-3;
+/// Once the other roots add only this share of the error, a better circle isn't worth looking for.
+const SMALL_SHARE: f64 = 1.0 / 16.0;
 
 /// What every z shares.
 pub(super) struct Marked {
@@ -115,30 +117,22 @@ impl Marked {
 
         let slack = length - renewal.phrase.length as f64;
         let (mark_size, loss_size) = (ln_z.re.exp(), complex_size(loss));
-        let mut others = f64::INFINITY;
+        // Relative to the least root's term, which makes it an error in the logarithm.
+        let share_on = |&(circle, ln_radius): &(Circle, f64)| {
+            let bound = circle.others(mark_size, loss_size)?;
+            Some(((bound * loss_size).ln() + self.ln_body - slack * ln_radius - value.re).exp())
+        };
+        let (mut others, enough) = (f64::INFINITY, own_error * SMALL_SHARE);
         for circles in &self.circles {
-            let widest = circles.partition_point(|(circle, _)| {
-                let clump = circle.least_clump(mark_size, loss_size);
-                clump.is_nan() || clump <= 0.0
-            });
-            let mut last = f64::INFINITY;
-            for (circle, ln_radius) in circles[widest..].iter().take_while(|circle| circle.1 > ln_root.re) {
-                let Some(bound) = circle.others(mark_size, loss_size) else { continue };
-                // Relative to the least root's term, which makes it an error in the logarithm.
-                let share = ((bound * loss_size).ln() + self.ln_body - slack * ln_radius - value.re).exp();
-                others = others.min(share);
-                if others <= own_error / 16.0 {
-                    return (own_error < MOST_ERROR * complex_size(value).max(1.0))
-                        .then_some((value, own_error + others));
-                }
-                if share > last {
-                    break;
-                }
-                last = share;
+            let too_wide = circles.partition_point(|(circle, _)| !circle.is_narrow_enough(mark_size, loss_size));
+            let around_root = circles[too_wide..].iter().take_while(|(_, ln_radius)| *ln_radius > ln_root.re);
+            others = others.min(least_while_falling(around_root.filter_map(share_on), enough));
+            if others <= enough {
+                break;
             }
         }
-        let error = own_error + others;
-        (error < MOST_ERROR * complex_size(value).min(1.0)).then_some((value, error))
+        let (error, size) = (own_error + others, complex_size(value));
+        (others < MOST_ERROR && error < MOST_ERROR * size).then_some((value, error))
     }
 
     /// Newton's method from δ = 0, until a step is within the error of the equation itself.
@@ -212,6 +206,21 @@ impl Marked {
         let clumping_slope = slope * span * (delta + 1.0);
         Parts { clumping, clumping_slope, power, opening, growth: 1.0 + reach * (1.0 + reach) }
     }
+}
+
+/// The least of some values that fall and then rise, or the first that is at most `enough`.
+fn least_while_falling(values: impl Iterator<Item = f64>, enough: f64) -> f64 {
+    let mut least = f64::INFINITY;
+    for value in values {
+        if value > least {
+            break;
+        }
+        least = least.min(value);
+        if least <= enough {
+            break;
+        }
+    }
+    least
 }
 
 /// By every term of the series and every overlap.

@@ -23,17 +23,26 @@ use crate::error::Result;
 use crate::model::Chain;
 use crate::number::{Length, Probability, Wide};
 use crate::symbols::Symbol;
+use equation::Equation;
 pub(crate) use renewal::Renewal;
 use returns::{Head, Moments, Precision, Sweeper};
 use root::Root;
 pub(crate) use weigh::Scratch;
 use weigh::{Weighed, Weigher};
 
+/// The relative error that a route's own bound must stay within. It is half of what is promised, which leaves the rest
+/// for the rounding of the model's probabilities and of their product.
+const TOLERANCE: f64 = 5e-12;
+
 /// Heads swept together. Eight fill a cache line; a large model gains from sixteen.
 const CACHED_LANES: usize = 8;
 const BATCH_LANES: usize = 16;
 /// The most pairs of a head and a state whose returns are kept.
 const CACHED_PAIRS: f64 = 600_000.0;
+/// The bytes to allow for each: its longest series, and its moments.
+const BYTES_PER_PAIR: f64 = 4096.0;
+/// A head's own opening and bookkeeping, counted as so many more states.
+const STATES_PER_HEAD: usize = 16;
 
 /// What became of a phrase.
 #[derive(Clone, Copy, PartialEq)]
@@ -66,7 +75,8 @@ impl<'a> Scalar<'a> {
     pub fn new(chain: &'a Chain<f64>, lengths: &[Length], max_memory: u64) -> Result<Self> {
         let sweeper = Sweeper::new(chain, max_memory)?;
         let heads = (chain.shape.alphabet_size as f64).powi(sweeper.head_length() as i32);
-        let fits = heads * (sweeper.states() + 16) as f64 <= CACHED_PAIRS.min(max_memory as f64 / 4096.0);
+        let pairs = heads * (sweeper.states() + STATES_PER_HEAD) as f64;
+        let fits = pairs <= CACHED_PAIRS.min(max_memory as f64 / BYTES_PER_PAIR);
         let blocks = if fits { (heads as usize).div_ceil(CACHED_LANES) } else { 0 };
         Ok(Self {
             weigher: Weigher::new(chain, sweeper.head_length()),
@@ -186,7 +196,7 @@ impl<'a> Scalar<'a> {
         phrase: &Weighed,
         head: &Head,
         moments: &Moments,
-        series: impl Fn() -> &'s [f64] + Copy,
+        series: impl Fn() -> &'s [f64],
         scratch: &mut Scratch,
         hits: &mut [Probability],
     ) -> Verdict {
@@ -194,6 +204,7 @@ impl<'a> Scalar<'a> {
             hits.fill(Probability::IMPOSSIBLE);
             return Verdict::Impossible;
         }
+        let equation = Equation { phrase, overlaps: &scratch.overlaps, head, moments, series };
         let mut root = None;
         for (hit, &(steps, length)) in hits.iter_mut().zip(&self.lengths) {
             let Some(slack) = steps.checked_sub(phrase.length) else {
@@ -202,12 +213,10 @@ impl<'a> Scalar<'a> {
             };
             let mut found = None;
             if slack > root::LEAST_SLACK {
-                let root = root.get_or_insert_with(|| Root::find(phrase, &scratch.overlaps, head, moments, series));
-                found = root
-                    .as_ref()
-                    .and_then(|root| root.hit(length, slack, phrase, &scratch.overlaps, head, moments, series));
+                let root = root.get_or_insert_with(|| Root::find(&equation));
+                found = root.as_ref().and_then(|root| root.hit(length, slack as f64, &equation));
             }
-            match found.or_else(|| recurrence::hit(slack, phrase, head, series, scratch)) {
+            match found.or_else(|| recurrence::hit(slack, &equation, &mut scratch.totals)) {
                 Some(found) => *hit = found,
                 None => return Verdict::Unsolved,
             }

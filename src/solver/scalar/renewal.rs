@@ -11,6 +11,14 @@ use super::root::Root;
 use super::weigh::Weighed;
 use crate::number::{Length, Wide};
 
+/// A wait is exponential to within rounding if its hazard is below this: the earliest quantile, at a level of 1e-15,
+/// is then past 1e25, well after [`SETTLED_BY`], where one symbol can't be told from the next.
+const RARE_HAZARD: f64 = 1e-40;
+/// The slack by which the least root has to stand for the whole wait. Its share of the mean is under 1e-20.
+const SETTLED_BY: f64 = 1e19;
+/// The most that the text's opening may add to the chance of a hit, or take from it: a rounding of that level.
+const MOST_HEAD_START: f64 = 1e-31;
+
 pub(crate) struct Renewal {
     pub(super) phrase: Weighed,
     pub(super) overlaps: Vec<(usize, f64)>,
@@ -39,8 +47,13 @@ impl Renewal {
         if self.is_impossible() {
             return Some(Wide::ZERO);
         }
-        let root = Root::find(&self.phrase, &self.overlaps, &self.head, &self.moments, || &self.series)?;
-        (root.excess < 1e-40.into()).then_some(root.excess)
+        let equation = self.equation();
+        let root = Root::find(&equation)?;
+        let head_start = root.excess * root.ln_coefficient.abs();
+        let is_exponential = root.excess < RARE_HAZARD.into()
+            && head_start < MOST_HEAD_START.into()
+            && root.hit(SETTLED_BY + self.phrase.length as f64, SETTLED_BY, &equation).is_some();
+        is_exponential.then_some(root.excess)
     }
 
     /// ln E[zᴺ] at z = exp(`ln_z`), give or take multiples of 2πi, and a bound on its absolute error.

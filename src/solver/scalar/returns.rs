@@ -1,7 +1,12 @@
 //! The model's part of the scalar equation: the chance of typing a head j symbols after each state.
 //!
 //! One sweep of the model's matrix gives this for every state at once, and for several heads side by
-//! side. The values from all states bracket their limit, so their spread says when the chain has mixed.
+//! side. Each later term is an average of this one's values, so their range brackets all that is cut off.
+//!
+//! - **Applies** to any chain. A head has *mixed* once that range is down to rounding, and carries it as its spread.
+//! - **Costs** the matrix's entries for each term.
+//! - **Fails** to mix on a periodic, split or slow chain, whose terms are still good as far as they go. A head so
+//!   unlikely from some state that underflow could matter gets no terms.
 
 use crate::error::Result;
 use crate::model::{Chain, State};
@@ -72,7 +77,7 @@ pub(super) struct Head {
     pub opening: Vec<f64>,
     pub opening_moments: Moments,
     /// Running totals of `opening`.
-    pub expected: Vec<f64>,
+    expected: Vec<f64>,
     /// Whether every series has reached `limit` by its last term.
     pub mixed: bool,
     pub limit: f64,
@@ -86,12 +91,27 @@ impl Head {
         self.opening.len()
     }
 
+    /// The expected number of starts within the text's first t + 1 places.
+    #[inline]
+    pub fn expected_by(&self, t: usize) -> f64 {
+        let last = self.terms() - 1;
+        if t <= last { self.expected[t] } else { self.expected[last] + (t - last) as f64 * self.limit }
+    }
+
+    /// The relative error that so many steps of a sweep leave in a term. Nothing is subtracted, so each step adds its
+    /// own rounding and its rows', and they may all lean the same way.
+    #[inline]
+    pub fn drift(steps: f64) -> f64 {
+        steps * f64::EPSILON
+    }
+
     /// Whether the series settle on a chance that the long-text routes can divide by.
     #[inline]
     pub fn has_limit(&self) -> bool {
         self.mixed && self.limit >= LEAST_CHANCE
     }
 
+    /// Whether no state can type it. Zeros further on could be underflow, so only the first term counts.
     #[inline]
     pub fn is_impossible(&self) -> bool {
         self.mixed && self.limit == 0.0 && self.terms() == 1

@@ -1,48 +1,242 @@
-//! Long lengths: the least root of the scalar equation, and a bound on what the other roots add.
+//! Long lengths: the least root of the scalar equation.
 //!
-//! With π the head's limit, p = πV, C the overlaps' polynomial, and D and E the excess of the returns
-//! and of the opening over π, let G(t) = C(t) + V tᵐ D(t). The generating function of avoiding is
-//! (G - V tᵐ E) / ((1 - t) G + p tᵐ), and its least pole is t = 1 + δ with δ G(t) = p tᵐ.
+//! The least pole of the generating function is t = 1 + δ with δ G(t) = p tᵐ, and avoiding is (1 + δ lead) t⁻ⁿ plus
+//! what the other roots add.
+//!
+//! - **Applies** when the chain has mixed, and the text is long enough for the other roots to have died away.
+//! - **Costs** up to a few values of G for each phrase, and a few operations for each length.
+//! - **Fails**, with `None`, if no circle holds the root alone, or if the errors pass [`TOLERANCE`]. They do for a
+//!   common phrase in a slow chain, where tʲ magnifies the series' last terms, and where the hit is a small difference.
+//!
+//! The series are cut where every state is within the spread of the limit. With the cut series, each state's own
+//! coefficient 1 + δ lead makes a vector that one step multiplies by 1 / t, but for δ tʲ times the spread at the cut.
+//! So the cut moves δ by that share, however slowly the chain mixes afterwards.
 
+use std::f64::consts::LN_2;
+
+use super::TOLERANCE;
+use super::circle::{Circle, Run};
+use super::equation::{Equation, grown_at_most};
 use super::returns::{Head, Moments};
-use super::weigh::Weighed;
+use super::weigh::FAINTEST_OVERLAP;
 use crate::number::{Probability, Wide};
 
 /// With no more slack than this, the other roots are sure to matter.
 pub(super) const LEAST_SLACK: usize = 56;
 /// The other roots may add at most e to this power, relatively: about 1e-14.
-const LN_TOLERANCE: f64 = -32.0;
+const LN_OTHERS: f64 = -32.0;
+
+/// Below this, a series in x that stops before its cube is off by under 1e-18.
+const TINY: f64 = 1e-6;
+/// While δ times the number of terms is below these, two Taylor coefficients of a series are enough, or all six.
+const LINEAR_REACH: f64 = 1e-7;
+const TAYLOR_REACH: f64 = 0.01;
+/// What either leaves out of the value, or of δ times the slope, relative to the series' size. It covers rounding too.
+const TAYLOR_ERROR: f64 = 1e-14;
+/// What rounding costs the few operations that make δ or its coefficient.
+const ROUNDING: f64 = 4.0 * f64::EPSILON;
+
+/// Newton's method stops when it expects its next step to be this share of δ. What it really leaves is measured.
+const LAST_STEP: f64 = 1e-17;
+/// It doubles its digits at each step, so one that takes more than this has no root nearby.
+const MOST_STEPS: usize = 30;
+/// The root's coefficient must be at least this, so that the other roots can be held against it.
+const LEAST_COEFFICIENT: f64 = 0.05;
+/// The logarithm of one over that. A hit, which is at least 0.6 δ, is covered with it.
+const LN_PER_COEFFICIENT: f64 = 3.0;
+
+/// The circles to try, as the decay wanted over the slack (a logarithm), and the multiple of δ to stay clear by.
+/// The first serves nearly always, the second if another root is near, and the third if the bound's factor is large.
+const CIRCLES: [(f64, f64); 3] = [(70.0, 2.0), (50.0, 1.3), (90.0, 4.0)];
+/// The bound's factor grows as a circle nears 1, so a very long text takes no narrower one than it must.
+const NARROWEST_GAP: f64 = 1e-5;
+/// This is wide enough for the least slack.
+const WIDEST_GAP: f64 = 1.5;
+
+/// Within these five limits, the circle of radius 1 + 0.1 / span needs no working out. No term grows by more than 1.11
+/// on it, so the margin is over 0.36 x, and the others add under 1e9 δ. The slack makes that e⁻⁷⁴ times smaller.
+const USUAL_SPAN: f64 = 1000.0;
+const USUAL_SPANS_OF_SLACK: f64 = 800.0;
+const USUAL_REACH: f64 = 0.005;
+const USUAL_CLUMPING: f64 = 0.5;
+const USUAL_OPENING: f64 = 1e4;
 
 pub(super) struct Root {
     /// δ.
     pub excess: Wide,
-    /// δ again, or 0 if it is too small to matter beside 1.
+    /// δ again, or 0 if it is too small for `f64`.
     delta: f64,
     /// The logarithms of the root and of its coefficient, in units of δ.
     ln_root: f64,
-    ln_coefficient: f64,
+    pub ln_coefficient: f64,
     /// G at the root.
     clump: f64,
+    /// Bounds on the relative error of δ, and on the absolute error of `ln_coefficient`.
+    error: f64,
+    coefficient_error: f64,
+    /// From this slack on, the other roots are known not to matter.
+    ample_slack: f64,
 }
 
-/// (1 + x) to the power k.
+/// The equation's parts at one t.
+struct Parts {
+    /// G and t G'.
+    clump: f64,
+    clump_slope: f64,
+    /// C - 1.
+    overlapping: f64,
+    /// tᵐ.
+    power: f64,
+}
+
+impl Parts {
+    #[inline(always)]
+    fn at<'s>(x: f64, body: f64, equation: &Equation<'_, impl Fn() -> &'s [f64]>) -> Self {
+        let Equation { phrase, overlaps, head, moments, ref series } = *equation;
+        let power = grown(x, phrase.length);
+        let (returns, returns_slope) = excess_at(x, head, moments, series);
+        let mut clump_slope = body * power * (phrase.length as f64 * returns + (1.0 + x) * returns_slope);
+        let mut overlapping = 0.0;
+        for &(shift, weight) in overlaps {
+            let term = weight * grown(x, shift);
+            overlapping += term;
+            clump_slope += shift as f64 * term;
+        }
+        Self { clump: 1.0 + overlapping + body * power * returns, clump_slope, overlapping, power }
+    }
+}
+
+impl Root {
+    #[inline]
+    pub fn find<'s>(equation: &Equation<'_, impl Fn() -> &'s [f64]>) -> Option<Self> {
+        let Equation { phrase, head, moments, .. } = *equation;
+        if !head.has_limit() {
+            return None;
+        }
+        let (m, span, body) = (phrase.length as f64, equation.span(), phrase.body.to_f64());
+        let (x, Parts { clump, clump_slope, overlapping, power }) = newton(body, equation)?;
+        let shift = (1.0 - m) * clump + clump_slope;
+        // t times the derivative of δ G - p tᵐ, which is positive at the least root.
+        let slope = clump + x * shift;
+        if !(clump > 0.0 && slope > 0.0) {
+            return None;
+        }
+        // δ once more, as a multiple of V, which may be too small for f64.
+        let relative_rate = head.limit * power / clump;
+        let delta = body * relative_rate;
+        let (per_slope, per_limit) = (1.0 / slope, 1.0 / head.limit);
+        let opening = excess_at(x, head, &head.opening_moments, || &head.opening).0 * per_limit;
+        let lead = -(opening * clump + shift) * per_slope;
+        let coefficient = 1.0 + delta * lead;
+        if coefficient.is_nan() || coefficient < LEAST_COEFFICIENT {
+            return None;
+        }
+
+        // The errors of G, relative to the slope.
+        let series_growth = grown_at_most(x, head.terms());
+        let returning = body * power * moments.size * series_growth;
+        let faint = m * FAINTEST_OVERLAP * power;
+        let clump_error = (TAYLOR_ERROR * returning + ROUNDING * overlapping * (1.0 + x * m) + faint) * per_slope;
+        // A step's drift is magnified by tʲ, and those add up to under t / δ times the last.
+        let drift = if x * head.terms() as f64 > 2.0 { Head::drift(2.0 / x) } else { Head::drift(head.terms() as f64) };
+        let series_error = (head.spread + drift) * series_growth;
+        let opening_size = head.opening_moments.size * per_limit * series_growth;
+        // The sizes of the terms that make up `lead`.
+        let lead_size = (opening_size * clump + span * (1.0 + overlapping + returning)) * per_slope;
+        let conditioning = (1.0 + x) * clump * per_slope;
+        // The gap between the two values of δ is what Newton's method left.
+        let remainder = (delta - x).abs() * conditioning * (span + lead_size);
+        let error = (ROUNDING + series_error) * conditioning + clump_error * (1.0 + x) + remainder;
+
+        let opening_error = (TAYLOR_ERROR * opening_size + series_error * head.terms() as f64) * conditioning;
+        // An error in δ moves both terms of a hit alike, and tells them apart only at the next order.
+        let moved = error * delta * (span + lead_size) + remainder;
+        let lead_error = opening_error + lead_size * (ROUNDING + clump_error + moved);
+
+        let is_usual = span <= USUAL_SPAN
+            && delta * span < USUAL_REACH
+            && overlapping + returning < USUAL_CLUMPING
+            && opening_size < USUAL_OPENING;
+        Some(Self {
+            excess: phrase.body * relative_rate,
+            delta,
+            ln_root: ln_1p_ratio(delta),
+            ln_coefficient: lead * ln_1p_ratio(delta * lead),
+            clump,
+            error,
+            coefficient_error: lead_error / coefficient,
+            ample_slack: if is_usual { USUAL_SPANS_OF_SLACK * span } else { f64::INFINITY },
+        })
+    }
+
+    /// The chance of a hit at a length, which is at least `slack` more than the phrase's.
+    #[inline]
+    pub fn hit<'s>(
+        &self,
+        length: f64,
+        slack: f64,
+        equation: &Equation<'_, impl Fn() -> &'s [f64]>,
+    ) -> Option<Probability> {
+        // Avoiding is exp(-δ decay). A relative error in that exponent is at most as large in the hit, and is within
+        // the factor |ln p| that avoiding is allowed.
+        let decay = self.ln_root * length - self.ln_coefficient;
+        let is_accurate = decay >= 1.0 && self.coefficient_error <= (TOLERANCE - self.error) * decay;
+        let is_trusted = is_accurate && (slack >= self.ample_slack || self.others_vanish(slack, equation));
+        is_trusted.then(|| Probability::from_ln(self.excess * -decay).complement())
+    }
+
+    /// Whether some circle shows that the other roots add nothing to either side, at this slack and beyond.
+    #[inline]
+    fn others_vanish<'s>(&self, slack: f64, equation: &Equation<'_, impl Fn() -> &'s [f64]>) -> bool {
+        let narrowest = NARROWEST_GAP.min(1.0 / equation.span());
+        CIRCLES.into_iter().any(|(ln_decay, clearance)| {
+            let gap = (clearance * self.delta + narrowest.max(ln_decay / slack)).min(WIDEST_GAP);
+            let Some(bound) = Circle::new(equation, gap, slack, Run::Collapsed).others(0.0, 1.0) else { return false };
+            // V is at most δ G / π, so this is the bound in units of δ. Its binary exponent spares a logarithm.
+            let ln_bound = (Wide::from(bound * self.clump / equation.head.limit).exponent() + 1.0) * LN_2;
+            let ln_radius_at_least = 2.0 * gap / (2.0 + gap);
+            let ln_per_avoid = LN_PER_COEFFICIENT + self.delta * (slack + equation.phrase.length as f64);
+            ln_bound + ln_per_avoid - slack * ln_radius_at_least < LN_OTHERS
+        })
+    }
+}
+
+/// Newton's method from δ = 0. It gives a δ from 0 to below 1, and the parts there.
+#[inline]
+fn newton<'s>(body: f64, equation: &Equation<'_, impl Fn() -> &'s [f64]>) -> Option<(f64, Parts)> {
+    let (m, span, rate) = (equation.phrase.length as f64, equation.span(), body * equation.head.limit);
+    let (mut x, mut parts) = (0.0, Parts::at(0.0, body, equation));
+    if rate * span < LAST_STEP {
+        return Some((x, parts));
+    }
+    for _ in 0..MOST_STEPS {
+        let inflow = rate * parts.power;
+        let derivative = parts.clump + (x * parts.clump_slope - m * inflow) / (1.0 + x);
+        let step = (inflow - x * parts.clump) / derivative;
+        x += step;
+        if !(0.0..1.0).contains(&x) {
+            return None;
+        }
+        parts = Parts::at(x, body, equation);
+        // The next step is about the square of this one times the equation's curvature.
+        if step * step * span <= LAST_STEP * x {
+            return Some((x, parts));
+        }
+    }
+    None
+}
+
+/// (1 + x) to the power k, for x ≥ 0.
 #[inline]
 fn grown(x: f64, k: usize) -> f64 {
     let linear = x * k as f64;
-    if linear < 1e-6 { 1.0 + linear * (1.0 + 0.5 * (linear - x)) } else { (k as f64 * x.ln_1p()).exp() }
+    if linear < TINY { 1.0 + linear * (1.0 + 0.5 * (linear - x)) } else { (k as f64 * x.ln_1p()).exp() }
 }
 
 /// ln(1 + x) / x.
 #[inline]
 fn ln_1p_ratio(x: f64) -> f64 {
-    if x.abs() < 1e-6 { 1.0 - x * (0.5 - x * (1.0 / 3.0)) } else { x.ln_1p() / x }
-}
-
-/// At least `grown`, and cheaper.
-#[inline]
-fn grown_at_most(x: f64, k: usize) -> f64 {
-    let linear = x * k as f64;
-    if linear < 0.1 { 1.0 + linear * (1.0 + linear) } else { grown(x, k) }
+    if x.abs() < TINY { 1.0 - x * (0.5 - x * (1.0 / 3.0)) } else { x.ln_1p() / x }
 }
 
 /// A series' excess over its limit, and that polynomial's derivative, at t = 1 + x.
@@ -50,166 +244,11 @@ fn grown_at_most(x: f64, k: usize) -> f64 {
 fn excess_at<'s>(x: f64, head: &Head, moments: &Moments, series: impl Fn() -> &'s [f64]) -> (f64, f64) {
     let horner = |at: f64| move |(value, slope): (f64, f64), term: f64| (value * at + term, slope * at + value);
     let reach = x * head.terms() as f64;
-    if reach < 1e-7 {
+    if reach < LINEAR_REACH {
         (moments.taylor[0] + x * moments.taylor[1], moments.taylor[1])
-    } else if reach < 0.01 {
+    } else if reach < TAYLOR_REACH {
         moments.taylor.into_iter().rev().fold((0.0, 0.0), horner(x))
     } else {
         series().iter().rev().map(|term| term - head.limit).fold((0.0, 0.0), horner(1.0 + x))
     }
-}
-
-/// A bound on that excess on the circle of radius 1 + x.
-#[inline]
-fn excess_bound<'s>(x: f64, head: &Head, moments: &Moments, series: impl Fn() -> &'s [f64]) -> f64 {
-    if x * (head.terms() as f64) < 0.1 {
-        return moments.size * grown_at_most(x, head.terms());
-    }
-    series().iter().rev().fold(0.0, |value, term| value * (1.0 + x) + (term - head.limit).abs())
-}
-
-impl Root {
-    /// Newton's method from δ = 0.
-    #[inline]
-    pub fn find<'s>(
-        phrase: &Weighed,
-        overlaps: &[(usize, f64)],
-        head: &Head,
-        moments: &Moments,
-        series: impl Fn() -> &'s [f64] + Copy,
-    ) -> Option<Self> {
-        if !head.mixed || head.limit < 1e-150 {
-            return None;
-        }
-        let (m, body) = (phrase.length as f64, phrase.body.to_f64());
-        let rate = body * head.limit;
-        // G, t G' and tᵐ.
-        let evaluate = |x: f64| {
-            let (power, (returns, slope)) = (grown(x, phrase.length), excess_at(x, head, moments, series));
-            let own = (1.0 + body * power * returns, body * power * (m * returns + (1.0 + x) * slope));
-            let (value, slope) = overlaps.iter().fold(own, |(value, slope), &(shift, weight)| {
-                let term = weight * grown(x, shift);
-                (value + term, slope + shift as f64 * term)
-            });
-            (value, slope, power)
-        };
-        let (mut x, mut values) = (0.0, evaluate(0.0));
-        let mut converged = rate * (m + head.terms() as f64) < 1e-17;
-        for _ in 0..30 {
-            if converged || !(0.0..1.0).contains(&x) {
-                break;
-            }
-            let (clump, slope, power) = values;
-            let change = (rate * power - x * clump) / (clump + (x * slope - m * rate * power) / (1.0 + x));
-            x += change;
-            values = evaluate(x);
-            // The error after a step is about its square times the equation's curvature.
-            converged = change * change * (m + head.terms() as f64) <= 1e-17 * x;
-        }
-        let (clump, slope, power) = values;
-        let shift = (1.0 - m) * clump + slope;
-        // Cutting the series off where they reach rounding is harmless only while tʲ stays modest.
-        let cut_is_harmless = rate * power * grown_at_most(x, head.terms()) < 10.0;
-        if !(converged && x >= 0.0 && cut_is_harmless && clump > 0.05 && clump + x * shift > 0.05 * clump) {
-            return None;
-        }
-        let relative_rate = head.limit * power / clump;
-        let (opening, delta) = (excess_at(x, head, &head.opening_moments, || &head.opening).0, body * relative_rate);
-        // The coefficient is 1 + δ lead.
-        let lead = -(opening * clump + shift * head.limit) / (head.limit * (clump + x * shift));
-        let (ln_root, ln_coefficient) = (ln_1p_ratio(delta), lead * ln_1p_ratio(delta * lead));
-        (delta * lead > -0.95).then(|| Self {
-            excess: phrase.body * relative_rate,
-            delta,
-            ln_root,
-            ln_coefficient,
-            clump,
-        })
-    }
-
-    /// The chance of a hit, if the other roots can be shown not to matter at this length.
-    #[inline]
-    #[expect(clippy::too_many_arguments, reason = "a struct for them would be built anew for every phrase")]
-    pub fn hit<'s>(
-        &self,
-        length: f64,
-        slack: usize,
-        phrase: &Weighed,
-        overlaps: &[(usize, f64)],
-        head: &Head,
-        moments: &Moments,
-        series: impl Fn() -> &'s [f64] + Copy,
-    ) -> Option<Probability> {
-        if !others_vanish((self.delta, self.clump), slack as f64, phrase, (overlaps, true), head, moments, series) {
-            return None;
-        }
-        let decay = self.ln_root * length - self.ln_coefficient;
-        // A hit that is mostly the difference of those two terms has lost its digits.
-        (decay >= (self.ln_coefficient.abs() * 1e-4).max(1.0))
-            .then(|| Probability::from_ln(self.excess * -decay).complement())
-    }
-}
-
-/// Whether the other roots add nothing at this slack, given the sizes of δ and of G at the least.
-/// The flag beside the overlaps says that they are the weights themselves, and not just their sizes.
-#[inline]
-pub(super) fn others_vanish<'s>(
-    (delta, clump): (f64, f64),
-    slack: f64,
-    phrase: &Weighed,
-    overlaps: (&[(usize, f64)], bool),
-    head: &Head,
-    moments: &Moments,
-    series: impl Fn() -> &'s [f64] + Copy,
-) -> bool {
-    // The usual case, worked out once for the circle of radius 1 + 0.1 / span.
-    let span = (phrase.length + head.terms()) as f64;
-    let clumping = overlaps.0.iter().fold(phrase.body.to_f64() * moments.size, |total, overlap| total + overlap.1);
-    if span <= 1000.0
-        && slack >= 800.0 * span
-        && delta * span < 0.005
-        && clumping < 0.5
-        && head.opening_moments.size < 1e4 * head.limit
-    {
-        return true;
-    }
-    [(70.0, 2.0), (50.0, 1.3), (90.0, 4.0)].into_iter().any(|(reach, clearance)| {
-        let x = (clearance * delta + f64::max(reach / slack, 1e-5)).min(1.5);
-        let Some(bound) = circle_bound(x, phrase, overlaps, head, moments, series) else { return false };
-        // Relative to δ, which is at most the hit, and to the avoiding term's coefficient.
-        let ln_bound = (Wide::from(bound * clump / head.limit).exponent() + 1.0) * std::f64::consts::LN_2;
-        ln_bound + 3.0 + delta * phrase.length as f64 - slack * (2.0 * x / (2.0 + x) - delta) < LN_TOLERANCE
-    })
-}
-
-/// If Rouché's theorem shows one root alone inside the circle of radius R = 1 + x, a number B such
-/// that the rest add at most B V R^(m - n), by Cauchy's estimate on that circle.
-#[inline]
-fn circle_bound<'s>(
-    x: f64,
-    phrase: &Weighed,
-    (overlaps, are_exact): (&[(usize, f64)], bool),
-    head: &Head,
-    moments: &Moments,
-    series: impl Fn() -> &'s [f64],
-) -> Option<f64> {
-    // A periodic phrase's overlaps form a geometric run, which one factor 1 - ρ tᵈ collapses to its end.
-    let (period, ratio) = overlaps.first().copied().unwrap_or((0, 0.0));
-    let continues = |pair: &[(usize, f64)]| {
-        pair[1].0 == pair[0].0 + period && (pair[1].1 / (pair[0].1 * ratio) - 1.0).abs() < 1e-12
-    };
-    let run = overlaps.windows(2).take_while(|pair| continues(pair)).count();
-    let sized = |&(shift, weight): &(usize, f64)| weight * grown_at_most(x, shift);
-    let (factor, run_end, others) = match overlaps.first().filter(|_| are_exact) {
-        Some(first) => (1.0 + sized(first), sized(first) * sized(&overlaps[run]), &overlaps[run + 1..]),
-        None => (1.0, 0.0, overlaps),
-    };
-    let body = (phrase.body * grown_at_most(x, phrase.length)).to_f64();
-    // No return's excess passes 1, which spares a light phrase the series.
-    let crude = body * head.terms() as f64 * grown_at_most(x, head.terms());
-    let returns = if crude < 0.01 { crude } else { body * excess_bound(x, head, moments, series) };
-    let margin =
-        x * (1.0 - run_end - factor * (others.iter().map(sized).sum::<f64>() + returns)) - factor * body * head.limit;
-    let numerator = head.limit + (2.0 + x) * excess_bound(x, head, &head.opening_moments, || &head.opening);
-    (margin > 0.0).then(|| factor * numerator / (x * margin))
 }

@@ -8,6 +8,8 @@ use crate::symbols::Symbol;
 const TABLE_CELLS: usize = 1 << 17;
 /// A lighter overlap is near underflow, so it is left out, and each route bounds what it could add.
 pub(super) const FAINTEST_OVERLAP: f64 = 1e-300;
+/// A product of probabilities that ends above this has not underflowed on the way.
+const LEAST_PLAIN_PRODUCT: f64 = 1e-300;
 
 /// Buffers that one thread reuses from phrase to phrase.
 #[derive(Default)]
@@ -72,14 +74,17 @@ impl<'a> Weigher<'a> {
         let Scratch { overlaps, weights, borders, .. } = scratch;
         overlaps.clear();
         find_borders(phrase, borders);
-        if borders.is_empty() && product > 1e-300 {
+        if borders.is_empty() && product > LEAST_PLAIN_PRODUCT {
             return Weighed { length: phrase.len(), body: product.into(), end, has_faint_overlaps: false };
         }
 
         weights.clear();
-        weights.extend(rest.iter().scan(after_head, |state, &symbol| {
-            Some(step(*state, symbol)).inspect(|step| *state = step.1).map(|step| step.0)
-        }));
+        let mut state = after_head;
+        for &symbol in rest {
+            let (weight, next) = step(state, symbol);
+            weights.push(weight);
+            state = next;
+        }
         let body = weights.iter().fold(Wide::ONE, |body, &weight| body * weight);
         let (mut added, mut weight, mut has_faint_overlaps) = (0, 1.0, false);
         for border in borders.iter().map(|&border| border as usize) {
@@ -107,10 +112,13 @@ impl<'a> Weigher<'a> {
 fn find_borders(phrase: &[Symbol], borders: &mut Vec<u32>) {
     let length = phrase.len();
     borders.clear();
-    if length <= 64 {
+    if length <= u64::BITS as usize {
         // A border starts with the first symbol and ends with the last, which rules out nearly all without a branch.
         let places = |wanted: Symbol| phrase.iter().fold(0u64, |bits, &symbol| bits << 1 | u64::from(symbol == wanted));
-        let mut candidates = (places(phrase[0]).reverse_bits() >> (64 - length) & places(phrase[length - 1])) >> 1;
+        // Bit s of each says that a border at shift s would start, or end, with the right symbol.
+        let starts_right = places(phrase[0]).reverse_bits() >> (u64::BITS as usize - length);
+        let ends_right = places(phrase[length - 1]);
+        let mut candidates = (starts_right & ends_right) >> 1;
         while candidates != 0 {
             let shift = candidates.trailing_zeros() as usize + 1;
             if phrase[shift..].iter().eq(&phrase[..length - shift]) {
@@ -129,8 +137,8 @@ fn find_borders(phrase: &[Symbol], borders: &mut Vec<u32>) {
         border += usize::from(phrase[border] == symbol);
         longest.push(border as u32);
     }
-    borders.extend(
-        std::iter::successors(Some(border as u32), |&border| longest.get((border as usize).checked_sub(1)?).copied())
-            .filter(|&border| border > 0),
-    );
+    while border > 0 {
+        borders.push(border as u32);
+        border = longest[border - 1] as usize;
+    }
 }
