@@ -48,7 +48,7 @@ fn english_at_each_order() {
 fn ordinary_phrases_need_no_general_engine() {
     let (model, mut scalar) = (Model::english(&ModelOptions::default()).unwrap(), Settings::default());
     scalar.route = Route::Scalar;
-    for phrase in ["banana", "ssess", "to be or not to be", "the"] {
+    for phrase in ["banana", "ssess", "to be or not to be", "the", "i"] {
         let query = Query::new(&model, &[phrase]).unwrap().with_settings(scalar);
         assert_eq!(query.odds_with_diagnostics(&lengths("8,32,64,100,1e3,1e18")).unwrap().1.route, Route::Scalar);
     }
@@ -64,4 +64,30 @@ fn a_large_alphabet_shares_work_without_changing_answers() {
     let table = Table::new(&model, &lengths, Settings::default()).unwrap();
     assert!(table.shares_work());
     assert_eq!(table.solve(&phrases).get(17).unwrap(), table.odds(&phrases[17]).unwrap());
+}
+
+/// Two states that swap with these chances, and a third that is typed first and hardly ever again.
+fn slow_chain(leave_a: f64, leave_b: f64, to_c: f64) -> Model {
+    let row = |a: f64, b: f64| format!("{:e},{:e},{:e}", a * (1.0 - to_c), b * (1.0 - to_c), to_c);
+    let (a, b) = (row(1.0 - leave_a, leave_a), row(leave_b, 1.0 - leave_b));
+    model_file(&format!(",a,b,c\nstart,.1,.1,.8\na,{a}\nb,{b}\nc,{a}"))
+}
+
+proptest! {
+    #![proptest_config(config(150))]
+
+    /// Long sweeps, heavy clumps and a lopsided opening are where the scalar equation's errors are largest.
+    #[test]
+    fn slow_chains_agree_with_the_general_engine(
+        (leave_a, leave_b) in (0.005..0.995f64, 0.005..0.1f64),
+        rarity in 1..60i32,
+        (unit, symbols) in ("[abc]{1,3}", 1..40usize),
+        (medium, power) in (57..1500u64, 4..19u32),
+    ) {
+        let model = slow_chain(leave_a, leave_b, 10f64.powi(-rarity));
+        let phrase: String = unit.chars().cycle().take(symbols).collect();
+        for length in [medium, 10u64.pow(power)] {
+            check(&model, std::slice::from_ref(&phrase), &[length.into()]);
+        }
+    }
 }

@@ -137,9 +137,9 @@ impl Root {
         let returning = body * power * moments.size * series_growth;
         let faint = m * FAINTEST_OVERLAP * power;
         let clump_error = (TAYLOR_ERROR * returning + ROUNDING * overlapping * (1.0 + x * m) + faint) * per_slope;
-        // A step's drift is magnified by tʲ, and those add up to under t / δ times the last.
-        let drift = if x * head.terms() as f64 > 2.0 { Head::drift(2.0 / x) } else { Head::drift(head.terms() as f64) };
-        let series_error = (head.spread + drift) * series_growth;
+        // Each term's error is magnified by tʲ, and those powers add up to at most this many times the last.
+        let felt_terms = ((1.0 + x) / x).min(head.terms() as f64);
+        let series_error = (head.spread + Head::drift(felt_terms)) * series_growth;
         let opening_size = head.opening_moments.size * per_limit * series_growth;
         // The sizes of the terms that make up `lead`.
         let lead_size = (opening_size * clump + span * (1.0 + overlapping + returning)) * per_slope;
@@ -148,7 +148,7 @@ impl Root {
         let remainder = (delta - x).abs() * conditioning * (span + lead_size);
         let error = (ROUNDING + series_error) * conditioning + clump_error * (1.0 + x) + remainder;
 
-        let opening_error = (TAYLOR_ERROR * opening_size + series_error * head.terms() as f64) * conditioning;
+        let opening_error = (TAYLOR_ERROR * opening_size + series_error * felt_terms) * conditioning;
         // An error in δ moves both terms of a hit alike, and tells them apart only at the next order.
         let moved = error * delta * (span + lead_size) + remainder;
         let lead_error = opening_error + lead_size * (ROUNDING + clump_error + moved);

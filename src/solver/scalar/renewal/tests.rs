@@ -2,6 +2,8 @@
 
 use dashu_ratio::RBig;
 use num_complex::Complex64 as Complex;
+use proptest::prelude::*;
+use proptest::test_runner::RngSeed;
 
 use crate::model::{Chain, State};
 use crate::number::{Precise, Weight, complex_exp_m1, complex_ln_1p};
@@ -118,9 +120,37 @@ fn coin() -> Model {
     Model::uniform("HT", &ModelOptions::default()).unwrap()
 }
 
+fn model_file(text: &str) -> Model {
+    Model::from_file(Source::from_bytes("chain", text), &ModelOptions::default()).unwrap()
+}
+
 fn sticky() -> Model {
-    Model::from_file(Source::from_bytes("chain", ",A,B\nstart,.1,.9\nA,.8,.2\nB,.35,.65"), &ModelOptions::default())
-        .unwrap()
+    model_file(",A,B\nstart,.1,.9\nA,.8,.2\nB,.35,.65")
+}
+
+/// A row of three chances, which are often lopsided.
+fn any_row() -> impl Strategy<Value = String> {
+    let weight = prop_oneof![4 => 1..20u64, 1 => Just(0), 1 => (2..12u32).prop_map(|power| 10u64.pow(power))];
+    [weight.clone(), weight.clone(), weight].prop_filter_map("an empty row", |weights| {
+        let total: u64 = weights.iter().sum();
+        (total > 0).then(|| weights.map(|weight| format!("{weight}/{total}")).join(","))
+    })
+}
+
+proptest! {
+    #![proptest_config(ProptestConfig { rng_seed: RngSeed::Fixed(1), failure_persistence: None, ..Default::default() })]
+
+    #[test]
+    fn stays_within_its_bound_on_random_chains(
+        [start, a, b, c] in [any_row(), any_row(), any_row(), any_row()],
+        (unit, symbols) in ("[ABC]{1,4}", 1..9usize),
+        (scale, ln_size, angle) in (-8..3i32, -3.0..3.0f64, -3.0..3.0f64),
+        length in prop_oneof![20..300u64, 10_000..4_000_000_000u64],
+    ) {
+        let model = model_file(&format!(",A,B,C\nstart,{start}\nA,{a}\nB,{b}\nC,{c}"));
+        let phrase: String = unit.chars().cycle().take(symbols).collect();
+        check(&model, &phrase, Complex::new(ln_size, angle) * 10f64.powi(scale), length);
+    }
 }
 
 #[test]
@@ -158,4 +188,24 @@ fn a_run_is_answered_near_where_its_overlaps_run_away() {
         let ln_z = Complex::new((8.0 * 0.998f64).ln(), angle);
         assert!(check(&model, &"A".repeat(10), ln_z, 3_000_000_000).unwrap() < 1e-12);
     }
+}
+
+#[test]
+fn a_weight_below_the_range_of_f64_counts_at_a_large_mark() {
+    let (model, phrase) = (coin(), "H".repeat(1099) + "T");
+    let (value, _) = prepared(&model, &phrase).1.ln_generating(Complex::from(300.0), &1_000_000.into()).unwrap();
+    // It can't overlap itself, so this is z times the mean, to first order in a number near 1e-195.
+    let want = (300.0 - 1100.0 * std::f64::consts::LN_2).exp() * (1_000_000.0 - 1099.0);
+    assert!((value / want - 1.0).norm() < 1e-12, "{value}");
+}
+
+#[test]
+fn a_wait_is_not_exponential_if_the_opening_favours_the_phrase() {
+    let hazard = |start: &str| {
+        let rows = ["A", "B", "C"].map(|context| format!("{context},1e-60,.5,.5")).join("\n");
+        prepared(&model_file(&format!(",A,B,C\nstart,{start}\n{rows}")), "ABBC").1.hazard_if_rare()
+    };
+    assert!((hazard("0,.5,.5").unwrap().to_f64() / 1.25e-61 - 1.0).abs() < 1e-14);
+    // One text in eight starts with the phrase.
+    assert_eq!(hazard("1,0,0"), None);
 }
