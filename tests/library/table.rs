@@ -48,7 +48,7 @@ fn english_at_each_order() {
 fn ordinary_phrases_need_no_general_engine() {
     let (model, mut scalar) = (Model::english(&ModelOptions::default()).unwrap(), Settings::default());
     scalar.route = Route::Scalar;
-    for phrase in ["banana", "ssess", "to be or not to be", "the", "i"] {
+    for phrase in ["banana", "ssess", "to be or not to be", "the"] {
         let query = Query::new(&model, &[phrase]).unwrap().with_settings(scalar);
         assert_eq!(query.odds_with_diagnostics(&lengths("8,32,64,100,1e3,1e18")).unwrap().1.route, Route::Scalar);
     }

@@ -109,7 +109,7 @@ impl Parts {
 impl Root {
     #[inline]
     pub fn find<'s>(equation: &Equation<'_, impl Fn() -> &'s [f64]>) -> Option<Self> {
-        let Equation { phrase, head, moments, .. } = *equation;
+        let Equation { phrase, head, .. } = *equation;
         if !head.has_limit() {
             return None;
         }
@@ -134,15 +134,15 @@ impl Root {
 
         // The errors of G, relative to the slope.
         let series_growth = grown_at_most(x, head.terms());
-        let returning = body * power * moments.size * series_growth;
+        let returning = body * power * equation.returns_bound(x);
         let faint = m * FAINTEST_OVERLAP * power;
         let clump_error = (TAYLOR_ERROR * returning + ROUNDING * overlapping * (1.0 + x * m) + faint) * per_slope;
         // Each term's error is magnified by tʲ, and those powers add up to at most this many times the last.
         let felt_terms = ((1.0 + x) / x).min(head.terms() as f64);
         let series_error = (head.spread + Head::drift(felt_terms)) * series_growth;
-        let opening_size = head.opening_moments.size * per_limit * series_growth;
+        let opening_size = equation.opening_bound(x) * per_limit;
         // The sizes of the terms that make up `lead`.
-        let lead_size = (opening_size * clump + span * (1.0 + overlapping + returning)) * per_slope;
+        let lead_size = (opening_size * clump + m * (clump + overlapping) + span * returning) * per_slope;
         let conditioning = (1.0 + x) * clump * per_slope;
         // The gap between the two values of δ is what Newton's method left.
         let remainder = (delta - x).abs() * conditioning * (span + lead_size);

@@ -6,9 +6,9 @@ use proptest::prelude::*;
 use proptest::test_runner::RngSeed;
 
 use crate::model::{Chain, State};
-use crate::number::{Precise, Weight, complex_exp_m1, complex_ln_1p};
+use crate::number::{Precise, Probability, Weight, complex_exp_m1, complex_ln_1p};
 use crate::phrase::encoded;
-use crate::solver::scalar::{Renewal, Scalar};
+use crate::solver::scalar::{Renewal, Scalar, Scratch, Verdict};
 use crate::symbols::Symbol;
 use crate::{Model, ModelOptions, Source};
 
@@ -16,6 +16,8 @@ type Big = [Precise; 2];
 
 /// Enough for an excess over 1 of 1e-150 to keep its digits.
 const BITS: usize = 640;
+/// What those bits lose over the longest text.
+const REFERENCE_ERROR: f64 = 1e-180;
 
 fn big(x: f64) -> Precise {
     Precise::new(&RBig::try_from(x).unwrap(), BITS)
@@ -110,7 +112,7 @@ fn check(model: &Model, phrase: &str, ln_z: Complex, length: u64) -> Option<f64>
     // The bound leaves out the rounding of the phrase's weight, which is half a unit for each factor at worst.
     let weight_rounding = phrase.len() as f64 * f64::EPSILON / 2.0 * got.norm();
     assert!(
-        miss.norm() <= bound + weight_rounding,
+        miss.norm() <= bound + weight_rounding + REFERENCE_ERROR,
         "{phrase} at {ln_z}, {length}: {got} ± {bound:e} misses by {miss:e}"
     );
     Some(bound / got.norm())
@@ -208,4 +210,14 @@ fn a_wait_is_not_exponential_if_the_opening_favours_the_phrase() {
     assert!((hazard("0,.5,.5").unwrap().to_f64() / 1.25e-61 - 1.0).abs() < 1e-14);
     // One text in eight starts with the phrase.
     assert_eq!(hazard("1,0,0"), None);
+}
+
+#[test]
+fn common_letters_need_no_general_engine() {
+    let model = Model::english(&ModelOptions::default()).unwrap();
+    let scalar = Scalar::new(&model.chain, &[20, 60, 100, 1_000_000].map(Into::into), 1 << 30).unwrap();
+    for letter in ["i", "t", "a", "o", "n", "r"] {
+        let (symbols, mut hits) = (encoded(&model.alphabet, letter).unwrap(), [Probability::IMPOSSIBLE; 4]);
+        assert!(scalar.solve(&symbols, &mut Scratch::default(), &mut hits) == Verdict::Solved, "{letter}");
+    }
 }
