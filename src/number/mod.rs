@@ -1,5 +1,6 @@
 //! The kinds of number that the equations run over, and text lengths.
 
+mod ball;
 mod complex;
 mod length;
 mod modular;
@@ -11,6 +12,7 @@ mod real;
 mod weight;
 mod wide;
 
+pub(crate) use ball::Ball;
 pub(crate) use complex::{complex_exp_m1, complex_ln_1p, complex_size};
 pub use length::Length;
 pub(crate) use modular::{PrimeField, Residue};

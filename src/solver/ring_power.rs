@@ -33,6 +33,19 @@ pub(super) fn apply<W: Weight>(matrix: &Square<W>, vector: &[W]) -> Vec<W> {
     matrix.iter().map(dot).collect()
 }
 
+/// `matrix` to the power `exponent`, times `vector`.
+pub(super) fn power_times<W: Weight>(mut matrix: Square<W>, exponent: u64, mut vector: Vec<W>) -> Vec<W> {
+    for level in 0..u64::BITS - exponent.leading_zeros() {
+        if level > 0 {
+            matrix = product(&matrix, &matrix);
+        }
+        if exponent >> level & 1 == 1 {
+            vector = apply(&matrix, &vector);
+        }
+    }
+    vector
+}
+
 /// Entry `start` of each power times `finals`. `correct` sees every new square.
 pub(super) fn by_squaring<W: Weight>(
     mut matrix: Square<W>,
@@ -77,7 +90,6 @@ pub(super) fn by_stepping<W: Weight, V: Lane<W>>(
 
 /// The dense matrix in another kind of number, made from each entry and the phrases that its column completes.
 pub(super) fn marked<V>(transfer: &Transfer<f64>, rows: &Square<f64>, convert: impl Fn(f64, u32) -> V) -> Square<V> {
-    let mut marks = vec![0; transfer.states];
-    transfer.marks.iter().for_each(|&(state, count)| marks[state] = count);
+    let marks = transfer.marks_by_state();
     rows.iter().map(|row| row.iter().zip(&marks).map(|(&weight, &count)| convert(weight, count)).collect()).collect()
 }

@@ -106,21 +106,35 @@ impl<W: Weight> Transfer<W> {
         (0..self.width()).map(|row| if row < self.states { value(row) } else { V::empty() }).collect()
     }
 
+    /// Visits a state's entries with the sums multiplied out. A column may come more than once.
+    pub fn for_each_step(&self, state: usize, mut visit: impl FnMut(usize, W)) {
+        let mut pending = vec![(state, W::one())];
+        while let Some((row, factor)) = pending.pop() {
+            for (column, weight) in self.row(row) {
+                if column < self.states {
+                    visit(column, factor.times(weight));
+                } else {
+                    pending.push((column, factor.times(weight)));
+                }
+            }
+        }
+    }
+
     /// The matrix over the states alone, row by row.
     pub fn dense_rows(&self) -> Vec<Vec<W>> {
         let expand = |state: usize| {
-            let (mut dense, mut pending) = (vec![W::zero(); self.states], vec![(state, W::one())]);
-            while let Some((row, factor)) = pending.pop() {
-                for (column, weight) in self.row(row) {
-                    match dense.get_mut(column) {
-                        Some(entry) => entry.add_product(&factor, weight),
-                        None => pending.push((column, factor.times(weight))),
-                    }
-                }
-            }
+            let mut dense = vec![W::zero(); self.states];
+            self.for_each_step(state, |column, weight| dense[column] = dense[column].plus(&weight));
             dense
         };
         (0..self.states).map(expand).collect()
+    }
+
+    /// For each state, how many phrases entering it completes.
+    pub fn marks_by_state(&self) -> Vec<u32> {
+        let mut marks = vec![0; self.states];
+        self.marks.iter().for_each(|&(state, count)| marks[state] = count);
+        marks
     }
 }
 
