@@ -29,7 +29,7 @@ impl Ball {
     }
 
     pub fn exp(&self) -> Self {
-        if self.bound() > HOPELESS.into() || self.error() > Wide::ONE {
+        if !self.bound().is_finite() || self.bound() > HOPELESS.into() || self.error() > Wide::ONE {
             let largest = self.re() + self.re().abs() * f64::EPSILON + self.error();
             return Self::from(Wide::exp(largest.to_f64())).envelope();
         }

@@ -8,6 +8,7 @@
 //!
 //! A plain number is the case with no `slope` or `linear` term, and its radius holds only rounding.
 //! Keeping the slope in an exponential lets a power of 1e9 lose only the curvature of its base.
+//! An *upright* ball need hold only for imaginary u, where a real slope turns the phase and costs nothing.
 
 mod exponential;
 
@@ -23,6 +24,10 @@ use super::{Length, Weight, Wide, power_of_two};
 const ROUNDING: f64 = 1.5e-31;
 /// A linear term up to this share of the centre is moved into the slope. A larger one is near a zero of f.
 const MOST_FOLDED: f64 = 0.7;
+/// (1 + v) exp(-v) = 1 - v²/2 + v³/3 - v⁴/8 + ..., and up to that share this times |v|³ bounds all but two terms.
+const FOLDED_TERMS: f64 = 0.45;
+/// That of the least `f64` above 0.
+const LEAST_EXPONENT: f64 = -1074.0;
 /// Mantissas are left alone while their size is between this and its inverse, where no square can leave `f64`.
 const LARGEST_MANTISSA: f64 = 1e18;
 
@@ -34,6 +39,7 @@ pub(crate) struct Ball {
     radius: f64,
     slope: Complex,
     exponent: f64,
+    is_upright: bool,
 }
 
 /// The modulus, without the care for range that makes `norm` slow.
@@ -45,7 +51,9 @@ fn modulus(z: Complex) -> f64 {
 /// At least exp(x) - 1 - x, for x from 0 to 1.
 #[inline]
 fn beyond_linear(x: f64) -> f64 {
-    x * x * (0.5 + 0.22 * x)
+    /// The sum of 1/3!, 1/4! and so on, rounded up.
+    const LATER_TERMS: f64 = 0.22;
+    x * x * (0.5 + LATER_TERMS * x)
 }
 
 impl Ball {
@@ -54,7 +62,7 @@ impl Ball {
     pub const I: Self = Self::exactly(TwoFloat::from_f64(0.0), TwoFloat::from_f64(1.0));
 
     const fn exactly(re: TwoFloat, im: TwoFloat) -> Self {
-        Self { re, im, linear: Complex::ZERO, radius: 0.0, slope: Complex::ZERO, exponent: 0.0 }
+        Self { re, im, linear: Complex::ZERO, radius: 0.0, slope: Complex::ZERO, exponent: 0.0, is_upright: false }
     }
 
     pub fn new(re: TwoFloat, im: TwoFloat) -> Self {
@@ -74,7 +82,7 @@ impl Ball {
         let low = (value - RBig::try_from(high).unwrap_or_default()).to_f64().value();
         let mut ball = Self::from(high).plus(&Self::from(low));
         // Near the bottom of the range the low word has fewer digits.
-        ball.radius += power_of_two(-1074.0 - ball.exponent);
+        ball.radius += power_of_two(LEAST_EXPONENT - ball.exponent);
         ball
     }
 
@@ -124,9 +132,21 @@ impl Ball {
         Self { exponent: self.exponent + 2.0 * half, ..self.shifted(factor).shifted(factor) }
     }
 
+    /// Whatever is computed from the result is wanted only for imaginary u.
+    pub fn upright(self) -> Self {
+        Self { is_upright: true, ..self }
+    }
+
+    /// The most that `slope` u can add to a logarithm.
+    #[inline]
+    fn rise(&self, slope: Complex) -> f64 {
+        if self.is_upright { slope.im.abs() } else { slope.norm() }
+    }
+
     /// Encloses every function that is no larger than this one's bound.
     pub fn envelope(&self) -> Self {
-        Self { radius: self.centre_size() + self.stray(), slope: self.slope, exponent: self.exponent, ..Self::ZERO }
+        let (zero, radius) = (TwoFloat::from_f64(0.0), self.centre_size() + self.stray());
+        Self { re: zero, im: zero, linear: Complex::ZERO, radius, ..*self }
     }
 
     /// Encloses the function times exp(v), for every |v| ≤ `doubt`.
@@ -155,8 +175,8 @@ impl Ball {
             return self;
         }
         let distance = modulus(change);
-        if distance > 1.0 {
-            return self.blurred(change.norm() * (1.0 + f64::EPSILON));
+        if distance > 1.0 || self.radius >= self.centre_size() {
+            return self.envelope().blurred(self.rise(change) + f64::EPSILON * change.l1_norm());
         }
         let (curved, size) = (beyond_linear(distance), self.centre_size());
         let rounding = 4.0 * f64::EPSILON * (size * change.l1_norm() + self.linear.l1_norm());
@@ -170,11 +190,13 @@ impl Ball {
     fn folded(self) -> Self {
         if self.linear == Complex::ZERO || modulus(self.linear) > MOST_FOLDED * self.centre_size() {
             return self;
+        } else if self.radius >= self.centre_size() {
+            // A centre that is lost in the radius says nothing of the slope, and may be too small to divide by.
+            return self.envelope();
         }
         let ratio = self.linear / self.centre();
         let (distance, size) = (modulus(ratio), self.centre_size());
-        // (1 + v) exp(-v) = 1 - v²/2 + v³/3 - v⁴/8 + ..., which this bounds up to |v| = 0.7.
-        let curved = distance * distance * (0.5 + 0.45 * distance);
+        let curved = distance * distance * (0.5 + FOLDED_TERMS * distance);
         let radius = size * curved + self.radius * (1.0 + distance + beyond_linear(distance));
         Self { linear: Complex::ZERO, radius, ..self }.sloped(ratio).blurred(4.0 * f64::EPSILON * ratio.l1_norm())
     }
@@ -191,7 +213,8 @@ impl Ball {
         let reciprocal = (1.0 - square * rough) * rough + rough;
         let (re, im) = (self.re * reciprocal, -self.im * reciprocal);
         let radius = (stray / (size - stray) + 2.0 * ROUNDING) / size;
-        Some(Self { re, im, linear: Complex::ZERO, radius, slope: -self.slope, exponent: -self.exponent }.normalised())
+        let (slope, exponent) = (-self.slope, -self.exponent);
+        Some(Self { re, im, linear: Complex::ZERO, radius, slope, exponent, ..*self }.normalised())
     }
 
     /// How far the function may be from its exponential, as a share of that.
@@ -206,7 +229,7 @@ impl Ball {
 
     /// A bound on the size, over the whole disc.
     pub fn bound(&self) -> Wide {
-        Wide::scaled(self.centre_size() + self.stray(), self.exponent) * Wide::exp(self.slope.norm())
+        Wide::scaled(self.centre_size() + self.stray(), self.exponent) * Wide::exp(self.rise(self.slope))
     }
 
     pub fn re(&self) -> Wide {
@@ -262,7 +285,8 @@ impl Weight for Ball {
         if self.is_zero() || other.is_zero() {
             return if self.is_zero() { *other } else { *self };
         }
-        let (mut left, mut right) = (*self, *other);
+        let is_upright = self.is_upright || other.is_upright;
+        let (mut left, mut right) = (Self { is_upright, ..*self }, Self { is_upright, ..*other });
         if left.slope != right.slope {
             // The larger term keeps its slope.
             let right_size = right.rough_size() * power_of_two(right.exponent - left.exponent);
@@ -299,8 +323,8 @@ impl Weight for Ball {
         let (from_self, from_other) = (self.linear * other.centre(), other.linear * self.centre());
         let rounding = ROUNDING * size * other_size + 4.0 * f64::EPSILON * (from_self.l1_norm() + from_other.l1_norm());
         let radius = size * other.radius + other_size * self.radius + self.stray() * other.stray() + rounding;
-        let exponent = self.exponent + other.exponent;
-        let product = Self { re, im, linear: from_self + from_other, radius, slope: self.slope, exponent };
+        let (exponent, is_upright) = (self.exponent + other.exponent, self.is_upright || other.is_upright);
+        let product = Self { re, im, linear: from_self + from_other, radius, slope: self.slope, exponent, is_upright };
         if other.slope == Complex::ZERO { product } else { product.sloped(other.slope) }.normalised()
     }
 
@@ -325,6 +349,14 @@ mod tests {
         // exp(iπ) + 1 is zero, within a radius that says so.
         let euler = Ball::I.times(&Ball::rounded(twofloat::consts::PI)).exp().plus(&Ball::ONE);
         assert!(euler.midpoint().bound() <= euler.error() && euler.error() < 1e-26.into());
+    }
+
+    /// 1 + t¹⁰⁰⁰ is at most 2 on the unit circle, though it is huge beside it.
+    #[test]
+    fn bounds_an_upright_function_along_its_line() {
+        let bound = |w: Ball| w.exp().sloped(0.1.into()).to_power(1000).plus(&Ball::ONE).bound().to_f64();
+        assert!((2.0..2.001).contains(&bound(Ball::I.upright())));
+        assert!(bound(Ball::I) >= 100f64.exp());
     }
 
     /// (0.3 t + 0.5 t² / (1 - 0.4 t))^power with t = exp(w), on discs of many sizes and places.
