@@ -176,7 +176,9 @@ impl<L: Lane<f64> + Copy, const N: usize> Lane<f64> for [L; N] {
 
 /// A pairwise sum, whose rounding error grows with the logarithm of the number of terms.
 pub(crate) fn sum<W: Weight>(terms: &[W]) -> W {
-    if terms.len() <= 16 {
+    /// So few terms are added in turn, since halving them further would cost more than it saves.
+    const BLOCK: usize = 16;
+    if terms.len() <= BLOCK {
         return terms.iter().fold(W::zero(), |total, term| total.plus(term));
     }
     let (left, right) = terms.split_at(terms.len() / 2);

@@ -11,6 +11,10 @@ const LN_2_LOW: f64 = 2.319_046_813_846_299_6e-17;
 const LOG10_2_LOW: f64 = -2.803_728_127_785_170_4e-18;
 /// Past this exponent the mantissa carries no information.
 const WHOLE_EXPONENTS: f64 = 1e15;
+/// The exponential of anything smaller is a normal `f64`.
+const PLAIN_LOGARITHM: f64 = 700.0;
+/// Below two to this power, a series' fourth term is under 2⁻⁵⁷ of its first.
+const SERIES_EXPONENT: f64 = -19.0;
 
 /// A real number with the 53 bits of an `f64` and a range of about 10^±1e307.
 ///
@@ -135,7 +139,7 @@ impl Wide {
 
     /// e to the power `x`.
     pub(crate) fn exp(x: f64) -> Self {
-        if x.abs() < 700.0 || !x.is_finite() {
+        if x.abs() < PLAIN_LOGARITHM || !x.is_finite() {
             return x.exp().into();
         }
         let twos = (x * LOG2_E).round();
@@ -161,7 +165,7 @@ impl Wide {
     #[inline]
     fn near_identity(self, a: f64, b: f64, function: impl Fn(f64) -> f64) -> Self {
         let x = self.to_f64();
-        if self.exponent < -19.0 { self * (1.0 + x * (a + x * b)) } else { function(x).into() }
+        if self.exponent < SERIES_EXPONENT { self * (1.0 + x * (a + x * b)) } else { function(x).into() }
     }
 
     pub(crate) fn sqrt(self) -> Self {

@@ -11,6 +11,10 @@ use crate::number::Weight;
 use crate::phrase::PhraseSet;
 use crate::settings::check_memory;
 
+/// From this many entries, filling the rows is worth a second thread.
+const PARALLEL_ENTRIES: usize = 1 << 16;
+/// The least estimated nanoseconds that a step spends on each prefix of a phrase.
+const PREFIX_WORK: f64 = 10.0;
 /// Index arrays while building, then the vectors that a solver steps.
 const BYTES_PER_STATE: f64 = 80.0;
 
@@ -68,7 +72,7 @@ fn fill<W: Weight>(
     columns: &mut [u32],
     weights: &mut [W],
 ) {
-    if rows.len() > 1 && columns.len() > 1 << 16 {
+    if rows.len() > 1 && columns.len() > PARALLEL_ENTRIES {
         let middle = rows.len() / 2;
         let split = (offsets[middle] - offsets[0]) as usize;
         let ((left_columns, right_columns), (left_weights, right_weights)) =
@@ -114,7 +118,7 @@ fn check_size<W: Weight>(
         ));
     }
     // No solver can finish in fewer steps than the longest phrase has symbols.
-    if phrases.longest() as f64 * phrases.trie.len() as f64 * 10.0 > MAX_WORK {
+    if phrases.longest() as f64 * phrases.trie.len() as f64 * PREFIX_WORK > MAX_WORK {
         return Err(Error::too_large(
             format!(
                 "a phrase of {} symbols is too long for a transfer matrix of {} prefixes",

@@ -5,6 +5,9 @@ use multiversion::multiversion;
 use super::Transfer;
 use crate::number::{Lane, Weight};
 
+/// Estimated nanoseconds for each entry of a step, and for its call. Each row takes one more.
+const ENTRY_WORK: f64 = 0.6;
+const CALL_WORK: f64 = 30.0;
 /// Below this many bytes of lanes to gather, a second thread costs more than it saves.
 const PARALLEL_BYTES: usize = 1 << 19;
 /// Longer rows are summed in blocks of blocks, or their rounding errors would add up to 1e-11.
@@ -31,12 +34,12 @@ impl<W: Weight> Transfer<W> {
 
     /// The estimated nanoseconds for a step with one `f64` lane.
     pub fn step_cost(&self) -> f64 {
-        0.6 * self.entries() as f64 + self.width() as f64 + 30.0
+        ENTRY_WORK * self.entries() as f64 + self.width() as f64 + CALL_WORK
     }
 
     /// Runs `work` on the thread pool if steps will use it, which saves waking the pool for each.
     pub fn with_threads<R: Send>(&self, work: impl FnOnce() -> R + Send) -> R {
-        if self.entries() * 16 > PARALLEL_BYTES { rayon::scope(|_| work()) } else { work() }
+        if self.entries() * size_of::<[f64; 2]>() > PARALLEL_BYTES { rayon::scope(|_| work()) } else { work() }
     }
 
     fn gather<V: Lane<W>>(&self, bytes: usize, first: usize, values: &[V], output: &mut [V]) {

@@ -29,12 +29,26 @@ const STALLED_MISMATCH: f64 = 1e-13;
 /// A row that has lost less than this is known better from its loss than from its sum.
 const RESCALED_LOSS: f64 = 0.5;
 
-/// Estimated nanoseconds and bytes. The terms are the product, the passes over the matrix, the
-/// lengths' vectors and a level's overhead, with factors fitted to timings.
+// Estimated nanoseconds at each level, fitted to timings. They choose between routes, and change no result.
+/// For each term of the square, on the vector kernel.
+const TERM_WORK: f64 = 0.025;
+/// For each entry: the passes that keep its range, and its product with one length's vectors.
+const ENTRY_WORK: f64 = 4.0;
+const ENTRY_WORK_A_LENGTH: f64 = 0.1;
+/// For each state of each length's vectors, and for the level's allocations.
+const VECTOR_WORK: f64 = 20.0;
+const LEVEL_WORK: f64 = 2000.0;
+/// A square with separate exponents holds nine floats for each entry, and a length six `Wide`s for each state.
+const ENTRY_BYTES: f64 = 72.0;
+const VECTOR_BYTES: f64 = 100.0;
+
+/// Estimated nanoseconds and bytes.
 pub(super) fn cost(states: usize, bits: usize, lengths: usize) -> (f64, f64) {
     let (states, lengths) = (states as f64, lengths as f64);
-    let level = states.powi(3) / 40.0 + states * states * (4.0 + lengths / 10.0) + states * lengths * 20.0 + 2000.0;
-    (level * bits as f64, 72.0 * states * states + 100.0 * states * lengths.min(BATCH as f64))
+    let for_each_entry = TERM_WORK * states + ENTRY_WORK + ENTRY_WORK_A_LENGTH * lengths;
+    let level = for_each_entry * states * states + VECTOR_WORK * states * lengths + LEVEL_WORK;
+    let bytes = ENTRY_BYTES * states * states + VECTOR_BYTES * states * lengths.min(BATCH as f64);
+    (level * bits as f64, bytes)
 }
 
 /// From each state, the weight of avoiding over some length, and of hitting within it.

@@ -8,13 +8,19 @@ use dashu_ratio::RBig;
 use rayon::prelude::*;
 
 use super::MAX_EXACT_WORK;
-use super::interpolation::{Interpolator, Skeleton, solving_cost};
+use super::interpolation::{Interpolator, RESIDUE_WORK, Skeleton, solving_cost};
 use super::reconstruction::Remainders;
 use super::recurrence::lowest_terms;
 use crate::error::{Error, Result};
 use crate::model::Random;
 use crate::number::{Polynomial, PrimeField, Residue, Weight};
 use crate::transfer::Transfer;
+
+/// Estimated nanoseconds to put a point into one entry, and for a point's allocations.
+const SUBSTITUTION_WORK: f64 = 100.0;
+const POINT_WORK: f64 = 2000.0;
+/// A 62-bit prime restores this many bits of a denominator, and as many of its numerator.
+const BITS_A_PRIME: f64 = 30.0;
 
 /// Coefficients by power of t, without trailing zeros. The denominator's first is 1.
 pub(crate) struct RationalFunction {
@@ -73,11 +79,10 @@ pub(crate) fn rational_function(
         )
     };
     let evaluation_cost = |order: usize| {
-        order as f64 * (8.0 * transfer.entries() as f64 + 8.0 * order as f64)
-            + 100.0 * transfer.entries() as f64
-            + 2000.0
+        let (order, entries) = (order as f64, transfer.entries() as f64);
+        RESIDUE_WORK * order * (entries + order) + SUBSTITUTION_WORK * entries + POINT_WORK
     };
-    let expected_primes = denominator_bits / 30.0 + 1.0;
+    let expected_primes = denominator_bits / BITS_A_PRIME + 1.0;
     let mut work_left = MAX_EXACT_WORK - evaluation_cost(transfer.states);
     if work_left < 0.0 {
         return Err(refusal());

@@ -18,10 +18,15 @@ pub(super) struct Interpolator<'a> {
     pub values_at: &'a (dyn Fn(&[Residue]) -> Vec<Residue> + Sync),
 }
 
+/// Estimated nanoseconds for a product and a sum of residues, and for an inverse.
+pub(super) const RESIDUE_WORK: f64 = 8.0;
+const INVERSE_WORK: f64 = 600.0;
+
 /// Estimated nanoseconds for [`Interpolator::coefficients`], if one point's values take `evaluation`.
 pub(super) fn solving_cost(skeleton: &Skeleton, evaluation: f64) -> f64 {
     let terms = skeleton.iter().map(|monomials| monomials.len() as f64);
-    terms.clone().fold(1.0, f64::max) * evaluation + terms.map(|terms| terms * (8.0 * terms + 600.0)).sum::<f64>()
+    terms.clone().fold(1.0, f64::max) * evaluation
+        + terms.map(|terms| terms * (RESIDUE_WORK * terms + INVERSE_WORK)).sum::<f64>()
 }
 
 impl Interpolator<'_> {

@@ -15,6 +15,25 @@ const MAX_DIGITS: f64 = 5e6;
 /// The most monomials held at once in a series with variables.
 const MAX_MONOMIALS: usize = 2_000_000;
 
+// Estimated nanoseconds, fitted to timings. They choose between routes and refuse, and change no result.
+/// For a product of long numbers, however short they are.
+const ALLOCATION_WORK: f64 = 50.0;
+/// For each word of a term, and each pair of words in a schoolbook product or a reduction.
+const WORD_WORK: f64 = 0.5;
+const REDUCTION_WORK: f64 = 2.0;
+/// Long products and decimal conversions cost these times the words to this power.
+const LONG_PRODUCT_WORK: f64 = 4.0;
+const DECIMAL_WORK: f64 = 30.0;
+const LONG_PRODUCT_POWER: f64 = 1.5;
+/// For each monomial of a product, and each bit of its coefficient.
+const MONOMIAL_WORK: f64 = 150.0;
+const COEFFICIENT_BIT_WORK: f64 = 0.03;
+
+const WORD_BITS: f64 = u64::BITS as f64;
+const WORD_BYTES: f64 = size_of::<u64>() as f64;
+/// A finished term is held in binary and in decimal, with their copies.
+const RESULT_BYTES_A_WORD: f64 = 40.0;
+
 /// By stepping or by squaring, whichever is cheaper given the cost of one product in each.
 pub(super) fn cheaper_route<W: Weight>(
     transfer: &Transfer<W>,
@@ -26,7 +45,8 @@ pub(super) fn cheaper_route<W: Weight>(
     let longest = lengths.iter().max().cloned().unwrap_or(0.into());
     let states = transfer.states as f64;
     let stepping = longest.to_f64() * transfer.entries() as f64 * step_product;
-    let squaring = states * states * (states + lengths.len() as f64) * (square_product + 50.0 * longest.bits() as f64);
+    let squaring =
+        states * states * (states + lengths.len() as f64) * (square_product + ALLOCATION_WORK * longest.bits() as f64);
     if stepping.min(squaring) + extra > MAX_EXACT_WORK {
         None
     } else if stepping <= squaring {
@@ -45,9 +65,9 @@ pub(crate) fn integer_terms(
     scaled: bool,
     max_memory: u64,
 ) -> Result<Vec<IBig>> {
-    let words = |length: &Length| length.to_f64() * growth / 64.0 + 1.0;
+    let words = |length: &Length| length.to_f64() * growth / WORD_BITS + 1.0;
     let most = lengths.iter().map(words).fold(1.0, f64::max);
-    let digits = most * 64.0 * std::f64::consts::LOG10_2;
+    let digits = most * WORD_BITS * std::f64::consts::LOG10_2;
     let refusal = |limit: &str| {
         let cause = format!("exact terms would have up to {digits:.1e} digits, which is past the limit of {limit}");
         Error::too_large(
@@ -58,14 +78,18 @@ pub(crate) fn integer_terms(
     if digits > MAX_DIGITS {
         return Err(refusal(&format!("{MAX_DIGITS:e}")));
     }
-    let held = 8.0 * most * 2.0 * transfer.width() as f64 + 40.0 * lengths.iter().map(words).sum::<f64>();
+    let two_vectors = 2.0 * WORD_BYTES * most * transfer.width() as f64;
+    let held = two_vectors + RESULT_BYTES_A_WORD * lengths.iter().map(words).sum::<f64>();
     check_memory(held, max_memory, "exact terms", "ask for fewer or shorter ones")?;
     let finishing = lengths
         .iter()
         .map(words)
-        .map(|words| 30.0 * words.powf(1.5) + if scaled { 2.0 * words * words } else { 0.0 })
+        .map(|words| {
+            DECIMAL_WORK * words.powf(LONG_PRODUCT_POWER) + if scaled { REDUCTION_WORK * words * words } else { 0.0 }
+        })
         .sum();
-    cheaper_route(transfer, lengths, 40.0 + most * (0.5 + growth / 128.0), 4.0 * most.powf(1.5), finishing)
+    let step_product = ALLOCATION_WORK + WORD_WORK * most * (1.0 + growth / WORD_BITS);
+    cheaper_route(transfer, lengths, step_product, LONG_PRODUCT_WORK * most.powf(LONG_PRODUCT_POWER), finishing)
         .ok_or_else(|| refusal("about a minute's work on this many states"))
 }
 
@@ -83,11 +107,11 @@ pub(crate) fn polynomial_terms(
         &steps,
         |values: &mut [Polynomial<IBig>]| {
             let size = |value: &Polynomial<IBig>| {
-                value.0.iter().map(|term| 150.0 + term.1.bit_len() as f64 / 32.0).sum::<f64>()
+                value.0.iter().map(|term| MONOMIAL_WORK + COEFFICIENT_BIT_WORK * term.1.bit_len() as f64).sum::<f64>()
             };
             let sizes: Vec<f64> = values.iter().map(size).collect();
             let columns = || (0..transfer.width()).flat_map(|row| transfer.row(row).map(|entry| entry.0));
-            let work = columns().map(|column| 50.0 + sizes[column]).sum::<f64>();
+            let work = columns().map(|column| ALLOCATION_WORK + sizes[column]).sum::<f64>();
             let monomials = values.iter().map(|value| value.0.len()).sum::<usize>() as f64;
             // A quickly multiplying series is stopped a step or two before it fills the memory.
             let coming = monomials * (monomials / last_monomials.max(1.0)).max(1.0).powf(steps_left.min(2.0));

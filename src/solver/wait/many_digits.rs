@@ -34,7 +34,10 @@ const MOST_EXACT_STATES: usize = 200;
 
 /// Estimated nanoseconds for a product and a sum.
 fn term_cost(bits: usize) -> f64 {
-    120.0 + (bits as f64).powi(2) / 4000.0
+    // Fitted to timings.
+    const ALLOCATION_WORK: f64 = 120.0;
+    const BIT_PAIR_WORK: f64 = 2.5e-4;
+    ALLOCATION_WORK + BIT_PAIR_WORK * (bits as f64).powi(2)
 }
 
 /// Whether a matrix of this size can be stepped often enough to be worth building in fractions.
