@@ -8,7 +8,7 @@ use dashu_int::UBig;
 use super::level::Level;
 use crate::error::{Error, Result};
 use crate::number::{Length, Wide};
-use crate::settings::Settings;
+use crate::settings::{Route, Settings};
 use crate::solver::avoid::{Curve, RowSums, Weighed, power};
 use crate::transfer::Transfer;
 
@@ -27,6 +27,8 @@ const CLOSING_STEPS: usize = 8;
 const TIE: f64 = 2e-15;
 /// The same as a share of one symbol, at most. Ties don't occur far out in a tail.
 const TIE_IN_SYMBOLS: f64 = 1e-6;
+/// A length of more bits than this is beyond stepping.
+const STEPPED_BITS: usize = 18;
 /// Lengths tried in each round of a search.
 const PROBES: usize = 64;
 /// Powers of two tried in each round of finding a bracket.
@@ -46,17 +48,21 @@ fn reaches(point: Weighed, level: &Level) -> bool {
     level.margin(point) >= -TIE
 }
 
-/// Whether the level lies between two points by more than their `error`, which is for each unit of the logarithm.
+/// Whether the level lies between two points by more than their relative `error`.
 fn separates(level: &Level, before: Weighed, after: Weighed, error: f64) -> bool {
-    let error = error * level.hit.min(level.avoid).ln().abs().max(1.0);
     level.margin(before) < -error && level.margin(after) > error
+}
+
+/// Rounding grows with the logarithm of the chance of avoiding, of which a small hit is only the first term.
+fn at_level(level: &Level, rounding: f64) -> f64 {
+    rounding * level.ln_avoid().abs().max(1.0)
 }
 
 /// `curve` has a tail.
 pub(super) fn on_curve(curve: &Curve, level: &Level) -> Estimate {
     let rounding = STEP_ROUNDING * (curve.steps() + CLOSING_STEPS) as f64;
     if let Some(length) = curve.points.iter().position(|&point| reaches(point, level)) {
-        let is_clear = separates(level, curve.points[length - 1], curve.points[length], rounding);
+        let is_clear = separates(level, curve.points[length - 1], curve.points[length], at_level(level, rounding));
         return Estimate { length: (length as f64).into(), in_doubt: !is_clear };
     }
     let Some(tail) = curve.tail else { return Estimate { length: Wide::INFINITY, in_doubt: true } };
@@ -87,7 +93,13 @@ pub(super) fn by_search(
     (ever, never): (Wide, Wide),
     settings: &Settings,
 ) -> Result<Estimate> {
-    let points_at = |lengths: &[Length]| Ok(power(transfer, RowSums::One, lengths, settings)?.weights);
+    let points_at = |lengths: &[Length]| {
+        // The chain is known not to settle, so no round need find that out again.
+        let is_long = lengths.iter().any(|length| length.bits() > STEPPED_BITS);
+        let by = |route: Route| power(transfer, RowSums::One, lengths, &Settings { route, ..*settings });
+        let squared = is_long.then(|| by(Route::Squaring).ok()).flatten();
+        Ok(squared.map_or_else(|| by(settings.route), Ok)?.weights)
+    };
     let first_to_reach = |lengths: &[Length]| {
         points_at(lengths).map(|points: Vec<Weighed>| points.into_iter().position(|point| reaches(point, level)))
     };
@@ -109,7 +121,8 @@ pub(super) fn by_search(
     let around = points_at(&[Length(&length.0 - &slack - 1u8), Length(&length.0 + &slack)])?;
     // Each doubling rounds as a step does, over a row of all the states.
     let rounding = STEP_ROUNDING * (length.bits() * (transfer.states.ilog2() as usize + CLOSING_STEPS)) as f64;
-    let error = if slack.is_zero() { SOLVER_ERROR } else { rounding };
+    let promised = SOLVER_ERROR * level.hit.min(level.avoid).ln().abs().max(1.0);
+    let error = if slack.is_zero() { promised } else { at_level(level, rounding) };
     Ok(Estimate { length: length.to_wide(), in_doubt: !separates(level, around[0], around[1], error) })
 }
 
