@@ -5,12 +5,23 @@ use std::ops::RangeInclusive;
 use super::Query;
 use crate::error::{Error, Result};
 use crate::limits::{MAX_COUNT, MAX_COUNT_ROWS};
-use crate::number::{Length, Probability, Wide};
+use crate::model::Chain;
+use crate::number::{Ball, Length, Probability, Wide};
 use crate::phrase::PhraseSet;
 use crate::settings::{Method, Route, Settings};
 use crate::solver::count::{Counting, Split, mean_and_sd};
 use crate::solver::scalar::Scalar;
 use crate::transfer::{Form, OnHit, Transfer};
+
+/// Rounding a model's probabilities moves a count's law by about 1e-16 of its mean. Below this mean that can't
+/// show, since a count that varies little does so by rare steps, whose own chances are still good to 1e-16.
+const EXACT_FROM_MEAN: f64 = 1e4;
+
+/// The default range reaches this many standard deviations each way, and some counts more for a rare phrase.
+const BULK_DEVIATIONS: f64 = 5.0;
+const BULK_MARGIN: u64 = 3;
+/// A default range that would start below this starts at 0.
+const LEAST_FIRST_ROW: u64 = 20;
 
 /// The distribution of the number of occurrences at one length.
 #[derive(Clone, Debug)]
@@ -64,14 +75,19 @@ impl Query<'_> {
             .hit();
         let lone = self.phrases.first().filter(|&first| self.phrases.iter().all(|phrase| phrase == first));
         let renewal = || Scalar::new(&self.model.chain, &[], settings.max_memory).ok()?.renewal(lone?);
+        let max_memory = settings.max_memory;
+        let finer = || {
+            let chain = self.chain_in_balls(mean);
+            Transfer::build(&chain, &phrases, Form::Recursive, OnHit::Mark(Ball::ONE), max_memory).ok()
+        };
         let problem =
-            Counting { transfer: &transfer, length, renewal: &renewal, any, mean, sd, max_memory: settings.max_memory };
+            Counting { transfer: &transfer, length, renewal: &renewal, finer: &finer, any, mean, sd, max_memory };
         let counts = match counts {
             Some(counts) => counts,
             None => {
-                let (low, high) =
-                    ((mean - sd * 5.0).to_f64() as u64, ((mean + sd * 5.0).to_f64() as u64).saturating_add(3));
-                let bulk = if low < 20 { 0 } else { low }..=high.min(problem.most_possible(high));
+                let low = (mean - sd * BULK_DEVIATIONS).to_f64() as u64;
+                let high = ((mean + sd * BULK_DEVIATIONS).to_f64() as u64).saturating_add(BULK_MARGIN);
+                let bulk = if low < LEAST_FIRST_ROW { 0 } else { low }..=high.min(problem.most_possible(high));
                 check_range(&bulk).map_err(|error| {
                     error.in_file(&format!("the count is {mean:.6} with a standard deviation of {sd:.3}"))
                 })?;
@@ -88,6 +104,15 @@ impl Query<'_> {
         let summary =
             format!("recursive form: {} states, {} entries, {route}", transfer.states - 1, transfer.entries());
         Ok(Distribution { mean, sd, rows: counts.zip(splits).map(row).collect(), summary })
+    }
+
+    /// The model's fractions in 106 bits, or its floats if it has none or their rounding can't show.
+    fn chain_in_balls(&self, mean: Wide) -> Chain<Ball> {
+        let exact = (mean > EXACT_FROM_MEAN.into()).then(|| self.model.exact_chain().ok()).flatten();
+        match exact {
+            Some(chain) => chain.map(Ball::from_fraction),
+            None => self.model.chain.map(|&weight| weight.into()),
+        }
     }
 }
 

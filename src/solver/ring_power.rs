@@ -6,6 +6,9 @@ use crate::error::Result;
 use crate::number::{Lane, Length, Weight};
 use crate::transfer::Transfer;
 
+/// From this many rows, a product is worth a second thread.
+const PARALLEL_SIZE: usize = 48;
+
 pub(super) type Square<W> = Vec<Vec<W>>;
 
 pub(super) fn product<W: Weight>(left: &Square<W>, right: &Square<W>) -> Square<W> {
@@ -17,7 +20,7 @@ pub(super) fn product<W: Weight>(left: &Square<W>, right: &Square<W>) -> Square<
         result
     };
     // Numbers that live on the heap are dear enough to share out at any size.
-    if left.len() >= 48 || std::mem::needs_drop::<W>() {
+    if left.len() >= PARALLEL_SIZE || std::mem::needs_drop::<W>() {
         left.par_iter().map(row).collect()
     } else {
         left.iter().map(row).collect()

@@ -1,16 +1,19 @@
 //! The distribution of the number of occurrences.
 //!
-//! Two routes serve. Powering polynomials in s is exact in structure and never subtracts, but costs
-//! the square of the count. Tilting to the saddle point and inverting on a circle costs the same at
-//! any count, and checks its own error; where it can't vouch for a value the polynomials take over.
+//! Three routes serve, and each says at its top when it applies, what it costs and how it can fail.
+//! Polynomials (`tally`) never subtract, but cost the square of the count. The `circle` is quick on any
+//! chain that mixes. The `contour` is slower, and takes any small chain and any tail. The last two
+//! bound their errors, and a chance is kept only if its bound is within the promise.
 
 mod circle;
-mod generating;
+mod contour;
+mod law;
 mod moments;
 mod support;
 mod tally;
 
 use std::ops::RangeInclusive;
+use std::sync::OnceLock;
 
 pub(crate) use moments::mean_and_sd;
 pub(crate) use tally::{tally, tally_cost};
@@ -19,8 +22,42 @@ use super::avoid::RowSums;
 use super::scalar::Renewal;
 use crate::error::{Error, Result};
 use crate::limits::MAX_WORK;
-use crate::number::{Length, Probability, Wide};
+use crate::number::{Ball, Length, Probability, Wide};
 use crate::transfer::Transfer;
+use law::{Law, accumulate};
+
+/// An inversion takes about this many sparse steps, so polynomials that cost less go first.
+const INVERSION_STEPS: f64 = 10_000.0;
+/// The circle gives up after this many, and a start that is the same for every chain.
+const CIRCLE_STEPS: f64 = 200_000.0;
+const CIRCLE_WORK: f64 = 2e7;
+/// The contour's estimated nanoseconds on a small chain, which keep a refusal within two seconds.
+const SMALL_CONTOUR_WORK: f64 = 2e9;
+/// Polynomials from an end of the counts go before the contour if they cost no more than it usually does.
+const FRINGE_WORK: f64 = 2e7;
+/// A chain with up to this many states is small. On a larger one, an answer is worth some seconds more.
+const SMALL_STATES: usize = 200;
+/// Past this many entries, even ordering the contour's elimination would take too long.
+const MOST_CONTOUR_ENTRIES: usize = 200_000;
+/// With up to this many states the contour takes milliseconds, and is quicker than refining the circle's points.
+const FEW_STATES: usize = 40;
+/// What each row adds to an inversion's budget.
+const ROW_WORK: f64 = 1e5;
+
+/// Estimated nanoseconds that a route may still spend.
+struct Budget(f64);
+
+impl Budget {
+    fn left(&self) -> f64 {
+        self.0
+    }
+
+    /// `None` once it has run out.
+    fn spend(&mut self, work: f64) -> Option<()> {
+        self.0 -= work;
+        (self.0 > 0.0).then_some(())
+    }
+}
 
 /// The chances of fewer than some count, of exactly it, and of more.
 #[derive(Clone, Copy)]
@@ -36,6 +73,8 @@ pub(crate) struct Counting<'a> {
     pub length: &'a Length,
     /// The scalar equation, if there is just one phrase.
     pub renewal: &'a (dyn Fn() -> Option<Renewal> + Sync),
+    /// The same matrix in 106 bits.
+    pub finer: &'a (dyn Fn() -> Option<Transfer<Ball>> + Sync),
     /// The chance of at least one occurrence.
     pub any: Probability,
     pub mean: Wide,
@@ -77,32 +116,56 @@ impl Counting<'_> {
     fn solve(&self, counts: RangeInclusive<u64>, most: u64) -> Result<(Vec<Split>, &'static str)> {
         let (lengths, last) = (std::slice::from_ref(self.length), *counts.end() as usize);
         let polynomial_work = tally_cost(self.transfer, lengths, last + 1, self.max_memory);
-        if polynomial_work > 10_000.0 * self.transfer.step_cost()
-            && let Some(splits) = circle::invert(self, counts.clone(), most, polynomial_work.min(MAX_WORK / 4.0))
+        if polynomial_work > INVERSION_STEPS * self.transfer.step_cost()
+            && let Some(found) = self.invert(counts.clone(), most, polynomial_work.min(MAX_WORK / 4.0))
         {
-            return Ok((splits, "inversion at the saddle point"));
+            return Ok(found);
         }
         if polynomial_work > MAX_WORK / 2.0 {
-            return Err(Error::too_large(
-                format!(
-                    "the chances of {} to {last} occurrences can't be found accurately in reasonable time and memory (the mean is {:.6} \
-                     and the standard deviation {:.3})",
-                    counts.start(),
-                    self.mean,
-                    self.sd
-                ),
-                "ask for a shorter text or a lower --order, or use --min and --max to keep away from extreme counts and from the gap between two humps",
-            ));
+            return Err(self.refusal(counts));
         }
-        let classes = tally(self.transfer, RowSums::One, lengths, last + 1, self.max_memory)?.remove(0);
-        let class = |count: usize| classes.get(count).copied().unwrap_or(Wide::ZERO);
-        let mut splits: Vec<Split> = (0..=last)
-            .map(|count| Split { below: Wide::ZERO, exactly: class(count), above: class(last + 1) })
-            .collect();
-        for count in 1..=last {
-            splits[count].below = splits[count - 1].below + class(count - 1);
-            splits[last - count].above = splits[last - count + 1].above + class(last - count + 1);
-        }
+        let mut classes = tally(self.transfer, RowSums::One, lengths, last + 1, self.max_memory)?.remove(0);
+        classes.resize(last + 2, Wide::ZERO);
+        let mut splits = accumulate(Wide::ZERO, &classes[..=last], classes[last + 1]);
         Ok((splits.split_off(*counts.start() as usize), "polynomial powering"))
+    }
+
+    /// The circle, and then the contour for whatever that left. Neither spends more than `most_work`.
+    fn invert(&self, counts: RangeInclusive<u64>, most: u64, most_work: f64) -> Option<(Vec<Split>, &'static str)> {
+        let (transfer, rows) = (self.transfer, (counts.end() - counts.start() + 1) as f64);
+        let (mut law, in_balls) = (Law::new(counts, self.any, most), OnceLock::new());
+        let finer = || in_balls.get_or_init(self.finer).as_ref();
+        let budget = |work: f64| Budget((work + ROW_WORK * rows).min(most_work));
+
+        // Each window serves a number of rows that grows as their square root.
+        let windows = rows.sqrt();
+        let for_refining = || (transfer.states > FEW_STATES || rows > 1.0).then(finer).flatten();
+        let circle_work = (CIRCLE_WORK + CIRCLE_STEPS * transfer.step_cost()) * windows;
+        circle::fill(&mut law, self, most, &for_refining, budget(circle_work));
+        if let Some(splits) = law.splits() {
+            return Some((splits, "inversion on a circle"));
+        }
+        if let Some(splits) = tally::near_an_end(transfer, self.length, law.first()..=law.last(), FRINGE_WORK) {
+            return Some((splits, "polynomial powering from an end"));
+        }
+        // Smoothing's sums fill the rows.
+        let steps = if transfer.width() > transfer.states { transfer.states.pow(2) } else { transfer.entries() };
+        if steps > MOST_CONTOUR_ENTRIES {
+            return None;
+        }
+        let work = if transfer.states <= SMALL_STATES { SMALL_CONTOUR_WORK } else { most_work };
+        contour::fill(&mut law, finer()?, self.length, self.mean, budget(work));
+        Some((law.splits()?, "a contour integral in ball arithmetic"))
+    }
+
+    fn refusal(&self, counts: RangeInclusive<u64>) -> Error {
+        let (first, last) = counts.into_inner();
+        let which = if first == last { first.to_string() } else { format!("{first} to {last}") };
+        let (states, mean, sd) = (self.transfer.states - 1, self.mean, self.sd);
+        let cause = format!(
+            "the chance of {which} occurrences is out of reach (the mean is {mean:.6} and the standard deviation \
+             {sd:.3}): no inversion can vouch for it on these {states} states, and the count is too large to tally"
+        );
+        Error::too_large(cause, "ask for a shorter text, a count nearer to the mean, fewer phrases or a lower --order")
     }
 }

@@ -1,4 +1,13 @@
 //! Powering with entries that are polynomials in s, cut off at a last class for "that many or more".
+//!
+//! - **Applies** to any chain and any weights, when the count is small. `fringe` does the same from the largest count.
+//! - **Costs** the entries times the count for each symbol, or the cube of the states times the square of the
+//!   count for each bit of the length.
+//! - **Fails** only by its cost. Nothing is subtracted or dropped, and each class has its own exponent.
+
+mod fringe;
+
+pub(super) use fringe::near_an_end;
 
 use crate::error::Result;
 use crate::number::{Lane, Length, Weight, Wide};
@@ -6,8 +15,17 @@ use crate::solver::avoid::RowSums;
 use crate::solver::ring_power::{Square, by_squaring, by_stepping, marked};
 use crate::transfer::Transfer;
 
-/// Rounding in the rows' sums builds up over more steps than this.
+/// Rows that sum to 1 only within rounding cost a step 3e-17 on average, which this keeps below the promise.
 const MOST_STEPS: f64 = 200_000.0;
+
+// Estimated nanoseconds, fitted to timings. They choose between routes, and change no result.
+/// In a step: for each entry, for each class of each entry, and for each state's allocation.
+const ENTRY_WORK: f64 = 5.0;
+const CLASS_WORK: f64 = 2.0;
+const STATE_WORK: f64 = 30.0;
+/// In a product of two tallies: for the call, and for each pair of classes.
+const PRODUCT_WORK: f64 = 20.0;
+const PAIR_WORK: f64 = 0.67;
 
 /// Weights by number of occurrences, each with its own exponent.
 #[derive(Clone)]
@@ -96,13 +114,21 @@ impl Weight for Tally {
     }
 }
 
+fn squaring_cost(transfer: &Transfer<f64>, longest: &Length, lengths: usize, last_class: f64) -> f64 {
+    let (states, classes) = (transfer.states as f64, last_class + 1.0);
+    let products = longest.bits() as f64 * states * states * (states + lengths as f64);
+    products * (PRODUCT_WORK + PAIR_WORK * classes * classes)
+}
+
 /// Estimated nanoseconds for stepping and for squaring; infinite where memory or rounding rules one out.
 fn costs(transfer: &Transfer<f64>, lengths: &[Length], last_class: usize, max_memory: u64) -> [f64; 2] {
     let Some(longest) = lengths.iter().max() else { return [0.0; 2] };
     let (states, classes, queries) = (transfer.states as f64, last_class as f64 + 1.0, lengths.len() as f64);
-    let stepping = longest.to_f64() * (transfer.entries() as f64 * (5.0 + 2.0 * classes) + 30.0 * states);
-    let squaring = longest.bits() as f64 * states * states * (states + queries) * (20.0 + classes * classes / 1.5);
-    let fits = |tallies: f64| tallies * (48.0 + 16.0 * classes) <= max_memory as f64;
+    let step = transfer.entries() as f64 * (ENTRY_WORK + CLASS_WORK * classes) + STATE_WORK * states;
+    let stepping = longest.to_f64() * step;
+    let squaring = squaring_cost(transfer, longest, lengths.len(), last_class as f64);
+    let bytes_each = size_of::<Tally>() as f64 + size_of::<Wide>() as f64 * (classes + 1.0);
+    let fits = |tallies: f64| tallies * bytes_each <= max_memory as f64;
     [
         if fits(2.0 * transfer.width() as f64 + queries) && longest.to_f64() <= MOST_STEPS {
             stepping
@@ -145,10 +171,13 @@ pub(crate) fn tally(
     Ok(tallies.into_iter().map(|tally| tally.classes).collect())
 }
 
-/// Over all columns and classes a row sums to 1, and holding it there stops rounding from doubling.
 fn restore_row_sums(matrix: &mut Square<Tally>) {
-    for row in matrix {
-        let total: Wide = row.iter().map(|entry| entry.classes.iter().copied().sum::<Wide>()).sum();
-        row.iter_mut().flat_map(|entry| &mut entry.classes).for_each(|weight| *weight = *weight / total);
-    }
+    matrix.iter_mut().for_each(|row| restore_sum(row.iter_mut()));
+}
+
+/// Over all columns and classes a row sums to 1, and holding it there stops rounding from doubling.
+fn restore_sum<'a>(row: impl Iterator<Item = &'a mut Tally>) {
+    let row: Vec<&mut Tally> = row.collect();
+    let total: Wide = row.iter().map(|entry| entry.classes.iter().copied().sum::<Wide>()).sum();
+    row.into_iter().flat_map(|entry| &mut entry.classes).for_each(|weight| *weight = *weight / total);
 }

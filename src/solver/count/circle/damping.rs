@@ -1,0 +1,112 @@
+//! A bound on |E[zᴺ]| all round a circle, which spares the points where it is negligible.
+//!
+//! Cut the text into blocks of m symbols. From any state, the blocks that end in one chosen state, the hub,
+//! hold differing counts, so their phases partly cancel. Each block then loses a share of its weight
+//! whatever state it starts in, and the losses multiply. Counts that come in pairs lose nothing at z = -|z|,
+//! so such a second peak is never skipped.
+
+use super::stepping::Majorant;
+use crate::number::Length;
+use crate::transfer::Transfer;
+
+/// A block's counts are followed up to here. Leaving out the larger ones only weakens the bound.
+const COUNTS: usize = 8;
+/// Blocks of up to this many symbols, beyond the longest phrase, are tried.
+const LONGEST_BLOCK: usize = 64;
+/// Longer blocks are not tried once the loss for each symbol has fallen to this share of its best.
+const PAST_BEST: f64 = 0.9;
+/// A step with a lane for each count, and its losses, cost this many plain steps.
+const STEP_COST: f64 = 10.0;
+/// The steps that find a frequent state. Any state gives a true bound.
+const HUB_STEPS: usize = 6;
+
+pub(super) struct Damping {
+    /// The logarithm of the bound on the real axis.
+    ln_height: f64,
+    blocks: f64,
+    /// At the angle φ a block loses at least the sum over d of `losses[d]` (1 - cos dφ).
+    losses: [f64; COUNTS],
+}
+
+impl Damping {
+    /// Estimated nanoseconds, with those of finding the majorant.
+    pub fn work(transfer: &Transfer<f64>) -> f64 {
+        STEP_COST * transfer.step_cost() * (LONGEST_BLOCK + transfer.longest_phrase) as f64
+    }
+
+    /// For the circle of radius exp(`x`).
+    pub fn new(transfer: &Transfer<f64>, length: &Length, x: f64, majorant: &Majorant) -> Self {
+        let (Majorant { weights, ln_growth }, hub) = (majorant, frequent_state(transfer));
+        let mut values = transfer.vector(|_| [0.0; COUNTS]);
+        values[hub][0] = weights[hub];
+        let (mut next, mut best) = (values.clone(), (0.0, 1, [0.0; COUNTS]));
+        for symbols in 1..=LONGEST_BLOCK + transfer.longest_phrase {
+            for &(state, marks) in &transfer.marks {
+                let (before, factor) = (values[state], (x * f64::from(marks)).exp());
+                values[state] = std::array::from_fn(|count| {
+                    count.checked_sub(marks as usize).map_or(0.0, |fewer| before[fewer] * factor)
+                });
+            }
+            transfer.step(&mut values, &mut next);
+            std::mem::swap(&mut values, &mut next);
+            let shrink = (-ln_growth).exp();
+            values.iter_mut().flatten().for_each(|value| *value *= shrink);
+
+            let losses = least_losses(&values, weights);
+            let curvature: f64 = (1..COUNTS).map(|gap| losses[gap] * (gap * gap) as f64).sum();
+            if curvature.is_finite() && curvature / symbols as f64 > best.0 {
+                best = (curvature / symbols as f64, symbols, losses);
+            } else if curvature / (symbols as f64) < PAST_BEST * best.0 {
+                break;
+            }
+        }
+        let least_weight = weights.iter().copied().fold(f64::INFINITY, f64::min);
+        let ln_height = (weights[transfer.start] / least_weight).ln() + ln_growth * length.to_f64();
+        Self { ln_height, blocks: Length(&length.0 / best.1).to_f64(), losses: best.2 }
+    }
+
+    /// The logarithm of the bound at this angle.
+    pub fn ln_bound(&self, angle: f64) -> f64 {
+        // Chebyshev's recurrence, for 1 - cos dφ so that a small angle keeps its digits.
+        let first = 2.0 * (angle / 2.0).sin().powi(2);
+        let (mut before, mut versine, mut loss) = (0.0, first, 0.0);
+        for share in &self.losses[1..] {
+            loss += share * versine;
+            (before, versine) = (versine, 2.0 * (versine + first - versine * first) - before);
+        }
+        self.ln_height - self.blocks * loss
+    }
+}
+
+/// For positive b, Σ b - |Σ b exp(icφ)| is at least the sum over d and c of b(c) b(c + d) (1 - cos dφ) / Σ b.
+fn least_losses(values: &[[f64; COUNTS]], weights: &[f64]) -> [f64; COUNTS] {
+    let mut least = [f64::INFINITY; COUNTS];
+    for (counts, weight) in values.iter().zip(weights) {
+        let total: f64 = counts.iter().sum();
+        if !total.is_normal() {
+            return [0.0; COUNTS];
+        }
+        let shares = counts.map(|count| count / total);
+        for (gap, least) in least.iter_mut().enumerate() {
+            let pairs: f64 = shares.iter().zip(&shares[gap..]).map(|(fewer, more)| fewer * more).sum();
+            *least = least.min(pairs * total / weight);
+        }
+    }
+    least
+}
+
+fn frequent_state(transfer: &Transfer<f64>) -> usize {
+    let mut shares = transfer.vector(|_| 1.0);
+    for _ in 0..HUB_STEPS {
+        let mut next = vec![0.0; shares.len()];
+        for state in 0..transfer.states {
+            transfer.row(state).for_each(|(target, weight)| next[target] += shares[state] * weight);
+        }
+        // A sum passes its share on to earlier sums and to states.
+        for sum in (transfer.states..shares.len()).rev() {
+            transfer.row(sum).for_each(|(target, weight)| next[target] += next[sum] * weight);
+        }
+        shares = next;
+    }
+    (0..transfer.states).max_by(|&a, &b| shares[a].total_cmp(&shares[b])).unwrap_or(0)
+}

@@ -1,0 +1,129 @@
+//! The few points that carry a window, stepped again in 106 bits.
+//!
+//! When the mean is many thousand standard deviations, one rounding of the rate shifts the whole
+//! distribution visibly. The bound on the residual is that of `stepping`.
+
+use num_complex::Complex64 as Complex;
+use rayon::prelude::*;
+use twofloat::consts::PI;
+
+use super::window::{Sample, Window};
+use crate::number::{Ball, Length, Weight, Wide};
+use crate::solver::count::Budget;
+use crate::transfer::Transfer;
+
+/// Estimated nanoseconds for each entry of a step in balls.
+const ENTRY_WORK: f64 = 40.0;
+/// Samples whose error is above this are redone, and then have at most about this.
+const SAMPLE_ERROR: f64 = 1e-15;
+/// What the steps not taken may add to it, which leaves the rest for rounding.
+const RESIDUAL_ERROR: f64 = SAMPLE_ERROR / 10.0;
+/// A peak has fewer points than this above that error. With more, the trouble lies elsewhere.
+const MOST_POINTS: usize = 64;
+
+struct Refiner<'a> {
+    transfer: &'a Transfer<Ball>,
+    length: &'a Length,
+    /// For each state, the factor that makes its row sum to 1.
+    scales: Vec<Ball>,
+    limit: usize,
+}
+
+/// The values from each state after some steps, and what one more step does to them.
+struct Settled {
+    values: Vec<Ball>,
+    steps: usize,
+    rate: Ball,
+    /// The most by which a state misses that rate, as a share of its weight.
+    residual: Wide,
+}
+
+fn power(base: Ball, exponent: &Length) -> Ball {
+    (0..exponent.bits()).rev().fold(Ball::ONE, |power, bit| {
+        let square = power.times(&power);
+        if exponent.bit(bit) { square.times(&base) } else { square }
+    })
+}
+
+impl Refiner<'_> {
+    /// Steps until the residual over the whole length is below `goal`. Without `weights`, the values are their own.
+    fn settle(&self, ln_z: Ball, weights: Option<&[Ball]>, goal: f64) -> Option<Settled> {
+        let (transfer, z) = (self.transfer, ln_z.exp());
+        let mut values = transfer.vector(|_| Ball::ONE);
+        let mut next = values.clone();
+        for steps in 0..self.limit.min(self.length.steps()) {
+            let mut marked = values.clone();
+            for &(state, count) in &transfer.marks {
+                marked[state] = marked[state].times(&z.to_power(count.into()));
+            }
+            transfer.step_alone(&mut marked, &mut next);
+            next.iter_mut().zip(&self.scales).for_each(|(value, scale)| *value = value.times(scale));
+
+            let rate = next[transfer.start].times(&values[transfer.start].inverse()?).midpoint();
+            let weights = weights.unwrap_or(&values);
+            let miss = |state: usize| next[state].minus(&rate.times(&values[state])).bound() / weights[state].re();
+            let residual = (0..transfer.states).map(miss).fold(Wide::ZERO, Wide::max);
+            let size = next[transfer.start].bound() / weights[transfer.start].re();
+            if residual * self.length.to_wide() <= size * goal {
+                return Some(Settled { values, steps, rate, residual });
+            }
+            std::mem::swap(&mut values, &mut next);
+        }
+        None
+    }
+
+    /// E[zᴺ] and a bound on its error, given what settled at |z|.
+    fn value(&self, ln_z: Ball, real: &Settled) -> Option<(Ball, Wide)> {
+        let Settled { values, steps, rate, residual } = self.settle(ln_z, Some(&real.values), RESIDUAL_ERROR)?;
+        let (rest, start) = (Length(&self.length.0 - steps), self.transfer.start);
+        let (own, growth) = (power(rate, &rest), real.rate.plus(&real.residual.into()));
+        let majorant = (own.bound() / rate.bound()).max(power(growth, &rest).bound() / growth.bound());
+        Some((values[start].times(&own), residual * real.values[start].re() * majorant * rest.to_wide()))
+    }
+}
+
+impl Window {
+    /// Whether redoing a few points would make the window more accurate.
+    pub fn is_worth_refining(&self) -> bool {
+        (1..=MOST_POINTS).contains(&self.rough_points().len())
+    }
+
+    fn rough_points(&self) -> Vec<usize> {
+        (0..self.samples.len()).filter(|&point| self.samples[point].error > SAMPLE_ERROR).collect()
+    }
+
+    /// `none` is the chance of no occurrence that the other samples left out.
+    pub fn refine(
+        &mut self,
+        transfer: &Transfer<Ball>,
+        length: &Length,
+        none: Wide,
+        budget: &mut Budget,
+    ) -> Option<()> {
+        let (points, mut sums) = (self.rough_points(), transfer.vector(|_| Ball::ZERO));
+        transfer.step_alone(&mut transfer.vector(|_| Ball::ONE), &mut sums);
+        let scales = sums[..transfer.states].iter().map(Ball::inverse).collect::<Option<_>>()?;
+        let step_work = ENTRY_WORK * (transfer.entries() + 3 * transfer.states) as f64;
+        // A point takes up to three times the steps of the real one, which needs fewer digits.
+        let steps_each = budget.left() / step_work / (points.len() + 1) as f64;
+        let mut refiner = Refiner { transfer, length, scales, limit: (steps_each / 2.0) as usize };
+        let real = refiner.settle(self.x.into(), None, 1.0)?;
+        refiner.limit = steps_each as usize;
+        budget.spend(2.0 * (real.steps * points.len()) as f64 * step_work)?;
+
+        let half_step = Ball::I.times(&Ball::rounded(PI)).times(&Ball::from(self.size() as f64).inverse()?);
+        let inverse_unit = Ball::from(self.unit).inverse()?;
+        let sample = |&point: &usize| {
+            let ln_z = half_step.times(&((2 * point + 1) as f64).into()).plus(&self.x.into());
+            let (whole, error) = refiner.value(ln_z, &real)?;
+            let factor = ln_z.times(&(-(self.first as f64)).into()).exp().times(&inverse_unit);
+            let part = whole.minus(&none.into()).times(&factor);
+            let value = Complex::new(part.re().to_f64(), part.im().to_f64());
+            let rounding = f64::EPSILON * f64::from(self.size().ilog2()) * value.l1_norm();
+            Some(Sample { value, error: (part.error() + error * factor.bound()).to_f64() + rounding })
+        };
+        let samples: Vec<Sample> = points.par_iter().map(sample).collect::<Option<_>>()?;
+        points.into_iter().zip(samples).for_each(|(point, sample)| self.samples[point] = sample);
+        Some(())
+    }
+}

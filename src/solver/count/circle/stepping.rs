@@ -1,0 +1,269 @@
+//! E[zᴺ] by sparse steps, at several z side by side.
+//!
+//! Near z = 1, or for a rare phrase, the function is 1 plus something that rounding would lose and the
+//! length would magnify. So what each step adds is carried beside it, as the hit is when avoiding.
+//!
+//! Stepping stops once a step multiplies every state's value by nearly one factor. What is left over, the
+//! residual, is a share of the positive values at |z|. Since the matrix at z is no larger than that at |z|,
+//! the residual can never grow faster than they do, and that bounds what it adds to the answer.
+
+use std::array::from_fn;
+use std::f64::consts::LN_2;
+
+use num_complex::Complex64 as Complex;
+
+use crate::number::{Length, Wide, complex_exp_m1, complex_ln_1p, power_of_two};
+use crate::transfer::Transfer;
+
+/// A residual below this share of the rate is as small as rounding lets it be.
+const SETTLED: f64 = 1e-15;
+/// One below this share is taken as it is, and counted in the error, once it has stopped shrinking.
+const STALLED: f64 = 1e-12;
+/// A point whose whole error is below this share of the real point's value needs no more steps.
+const HARMLESS: f64 = 1e-18;
+/// Measuring the residual costs about as much as a step.
+const CHECK_INTERVAL: usize = 4;
+/// The values are scaled back when the start's passes this size or its inverse.
+const LARGEST_VALUE: f64 = 1e20;
+/// No state may fall below this, where its digits could be lost to underflow within a few steps.
+const LEAST_VALUE: f64 = 1e-200;
+/// Up to this size, a change from 1 keeps more digits than the changed number does.
+const SMALL_CHANGE: f64 = 0.5;
+/// The rounding allowed to a step, in units of the last place. A row's sum misses 1 by the same amount at every
+/// step, and the other errors vary, so that they grow as the square root of the steps.
+const STEADY_ROUNDING: f64 = 0.125;
+const RANDOM_ROUNDING: f64 = 2.0;
+/// A step costs this many plain ones, and this many more for each lane.
+const STEP_COST: f64 = 1.5;
+const LANE_COST: f64 = 0.5;
+
+/// E[zᴺ] at one z.
+#[derive(Clone, Copy)]
+pub(super) struct Value {
+    pub ln: Complex,
+    /// The error of the value itself, as a share of the value at |z|.
+    pub error: f64,
+}
+
+/// Positive weights for the states that a step at |z| multiplies by at most exp(`ln_growth`).
+pub(super) struct Majorant {
+    pub weights: Vec<f64>,
+    pub ln_growth: f64,
+}
+
+pub(super) struct Stepped<const N: usize> {
+    pub values: [Value; N],
+    /// For the first z, unless the text ended before the steps settled.
+    pub majorant: Option<Majorant>,
+}
+
+/// For one state: the real and imaginary parts of its values, then those of what the last step added to them.
+type Lanes<const N: usize> = [[f64; N]; 4];
+const VALUE: usize = 0;
+const GAIN: usize = 2;
+
+#[inline]
+fn get<const N: usize>(lanes: &Lanes<N>, part: usize, lane: usize) -> Complex {
+    Complex::new(lanes[part][lane], lanes[part + 1][lane])
+}
+
+#[inline]
+fn set<const N: usize>(lanes: &mut Lanes<N>, part: usize, lane: usize, value: Complex) {
+    (lanes[part][lane], lanes[part + 1][lane]) = (value.re, value.im);
+}
+
+/// The factor by which one step multiplies a lane.
+#[derive(Clone, Copy)]
+struct Rate {
+    /// The factor less 1 if `part` is [`GAIN`], and otherwise the factor.
+    ratio: Complex,
+    part: usize,
+    /// The most by which any state misses it, as a share of that state's value at |z|.
+    residual: f64,
+    /// The largest value, as such a share.
+    size: f64,
+}
+
+impl Rate {
+    fn ln(&self, raised_by: f64) -> Complex {
+        let ratio = self.ratio + raised_by;
+        if self.part == GAIN { complex_ln_1p(ratio) } else { ratio.ln() }
+    }
+}
+
+struct Walk<'a, const N: usize> {
+    transfer: &'a Transfer<f64>,
+    /// Each lane's lane at |z|.
+    real: [usize; N],
+    values: Vec<Lanes<N>>,
+    steps: usize,
+    /// The start's value less 1, and the sum of the sizes of its terms; for lanes that have not been scaled.
+    excess: [Complex; N],
+    travel: [f64; N],
+    exponents: [f64; N],
+}
+
+/// Estimated nanoseconds for one step of N lanes.
+pub(super) fn step_work<const N: usize>(transfer: &Transfer<f64>) -> f64 {
+    transfer.step_cost() * (STEP_COST + LANE_COST * N as f64)
+}
+
+/// The values at z = exp(`ln_z`), and the steps taken. A z that is not real must have the size of the first, which is.
+pub(super) fn by_steps<const N: usize>(
+    transfer: &Transfer<f64>,
+    length: &Length,
+    ln_z: [Complex; N],
+    limit: usize,
+) -> (Option<Stepped<N>>, usize) {
+    let mut walk = Walk {
+        transfer,
+        real: from_fn(|lane| if ln_z[lane].im == 0.0 { lane } else { 0 }),
+        values: transfer.vector(|_| [[1.0; N], [0.0; N], [0.0; N], [0.0; N]]),
+        steps: 0,
+        excess: [Complex::ZERO; N],
+        travel: [0.0; N],
+        exponents: [0.0; N],
+    };
+    (walk.run(length, ln_z, limit), walk.steps)
+}
+
+impl<const N: usize> Walk<'_, N> {
+    fn run(&mut self, length: &Length, ln_z: [Complex; N], limit: usize) -> Option<Stepped<N>> {
+        let transfer = self.transfer;
+        let factors: Vec<[Complex; N]> =
+            transfer.marks.iter().map(|&(_, count)| ln_z.map(|ln_z| (ln_z * f64::from(count)).exp())).collect();
+        let (mut next, mut unmarked) = (self.values.clone(), Vec::new());
+        let mut last_residuals = [f64::INFINITY; N];
+        while self.steps < length.steps() {
+            if self.steps >= limit {
+                return None;
+            }
+            unmarked.clear();
+            for (&(state, count), factors) in transfer.marks.iter().zip(&factors) {
+                let lanes = &mut self.values[state];
+                unmarked.push(*lanes);
+                for lane in 0..N {
+                    let gain = match self.steps {
+                        0 => complex_exp_m1(ln_z[lane] * f64::from(count)),
+                        _ => get(lanes, GAIN, lane) * factors[lane],
+                    };
+                    set(lanes, GAIN, lane, gain);
+                    set(lanes, VALUE, lane, get(lanes, VALUE, lane) * factors[lane]);
+                }
+            }
+            transfer.step(&mut self.values, &mut next);
+            if (self.steps + 1).is_multiple_of(CHECK_INTERVAL) {
+                transfer.marks.iter().zip(&unmarked).for_each(|(mark, lanes)| self.values[mark.0] = *lanes);
+                let rates = self.rates(&next)?;
+                if let Some(stepped) = self.extend(&rates, &last_residuals, length) {
+                    return Some(stepped);
+                }
+                last_residuals = rates.map(|rate| rate.residual);
+            }
+            std::mem::swap(&mut self.values, &mut next);
+            self.record_step()?;
+        }
+        let values = from_fn(|lane| {
+            let ln = self.ln_so_far(lane);
+            Value { ln, error: self.rounding_so_far(lane) + f64::EPSILON * ln.l1_norm() }
+        });
+        Some(Stepped { values, majorant: None })
+    }
+
+    fn record_step(&mut self) -> Option<()> {
+        self.steps += 1;
+        let start = self.values[self.transfer.start];
+        let mut scales = [1.0; N];
+        for lane in 0..N {
+            self.excess[lane] += get(&start, GAIN, lane);
+            self.travel[lane] += get(&start, GAIN, lane).l1_norm();
+            let size = start[VALUE][self.real[lane]];
+            if !size.is_normal() {
+                return None;
+            } else if !(1.0 / LARGEST_VALUE..LARGEST_VALUE).contains(&size) {
+                let exponent = Wide::from(size).exponent();
+                scales[lane] = power_of_two(-exponent);
+                self.exponents[lane] += exponent;
+                self.travel[lane] = f64::INFINITY;
+            }
+        }
+        if scales != [1.0; N] {
+            self.values.iter_mut().flatten().for_each(|part| (0..N).for_each(|lane| part[lane] *= scales[lane]));
+        }
+        Some(())
+    }
+
+    fn ln_so_far(&self, lane: usize) -> Complex {
+        if self.travel[lane] < SMALL_CHANGE {
+            return complex_ln_1p(self.excess[lane]);
+        }
+        get(&self.values[self.transfer.start], VALUE, lane).ln() + self.exponents[lane] * LN_2
+    }
+
+    /// The allowance for rounding in the start's value, as a share of its value at |z|.
+    fn rounding_so_far(&self, lane: usize) -> f64 {
+        let size = self.travel[lane].max(self.travel[self.real[lane]]).min(1.0);
+        let steps = self.steps as f64;
+        f64::EPSILON * size * (RANDOM_ROUNDING * steps.sqrt() + STEADY_ROUNDING * steps)
+    }
+
+    /// What the step to `after` did; `None` if a state is in danger of underflow.
+    fn rates(&self, after: &[Lanes<N>]) -> Option<[Rate; N]> {
+        let (start, states) = (self.transfer.start, self.transfer.states);
+        let mut rates: [Rate; N] = from_fn(|lane| {
+            let ratio = |part: usize| get(&after[start], part, lane).fdiv(get(&self.values[start], VALUE, lane));
+            let part = if ratio(GAIN).l1_norm() <= SMALL_CHANGE { GAIN } else { VALUE };
+            let ratio = if ratio(part).is_finite() { ratio(part) } else { Complex::ZERO };
+            Rate { ratio, part, residual: 0.0, size: 0.0 }
+        });
+        for (before, after) in self.values[..states].iter().zip(after) {
+            for (lane, rate) in rates.iter_mut().enumerate() {
+                let (value, real) = (get(before, VALUE, lane), before[VALUE][self.real[lane]]);
+                let miss = (get(after, rate.part, lane) - rate.ratio * value).l1_norm();
+                if !(real >= LEAST_VALUE && miss.is_finite()) {
+                    return None;
+                }
+                let inverse = real.recip();
+                rate.residual = rate.residual.max(miss * inverse);
+                rate.size = rate.size.max(value.l1_norm() * inverse);
+            }
+        }
+        Some(rates)
+    }
+
+    /// The values at `length`, if every lane has settled or died away.
+    fn extend(&self, rates: &[Rate; N], last_residuals: &[f64; N], length: &Length) -> Option<Stepped<N>> {
+        let is_settled = |lane: usize| {
+            let Rate { ratio, residual, size, .. } = rates[lane];
+            let scale = (ratio.l1_norm() * size).max(rates[self.real[lane]].ratio.l1_norm());
+            residual <= SETTLED * scale || residual <= STALLED * scale && residual >= last_residuals[lane]
+        };
+        if !self.real.into_iter().all(is_settled) {
+            return None;
+        }
+        let rest = Length(&length.0 - self.steps).to_f64();
+        let mut values = [Value { ln: Complex::ZERO, error: 0.0 }; N];
+        for (lane, value) in values.iter_mut().enumerate() {
+            let (rate, real) = (&rates[lane], &rates[self.real[lane]]);
+            let (ln_rate, ln_growth) = (rate.ln(0.0), real.ln(real.residual).re);
+            // The majorant's growth is a little more than the real lane's.
+            let overshoot = (rest * real.residual / ln_growth.exp()).exp();
+            let lag = ln_growth - ln_rate.re;
+            let residual_sum = rate.residual / ln_growth.exp() * rest.min(-1.0 / (-lag.max(0.0)).exp_m1().min(-0.0));
+            let ln = self.ln_so_far(lane) + ln_rate * rest;
+            let rounding = self.rounding_so_far(lane) + 2.0 * f64::EPSILON * rate.size * ln.l1_norm();
+            let error = overshoot * (residual_sum * (-lag * rest).exp().max(1.0) + rounding * (-lag * rest).exp());
+            *value = if ln.is_finite() && error <= overshoot * rate.size {
+                Value { ln, error }
+            } else {
+                Value { ln: Complex::new(f64::NEG_INFINITY, 0.0), error: overshoot * rate.size }
+            };
+            let real_size = real.ratio.l1_norm() * rest + self.travel[self.real[lane]];
+            if !is_settled(lane) && value.error > HARMLESS * real_size.min(1.0) {
+                return None;
+            }
+        }
+        let weights = self.values[..self.transfer.states].iter().map(|lanes| lanes[VALUE][0]).collect();
+        Some(Stepped { values, majorant: Some(Majorant { weights, ln_growth: rates[0].ln(rates[0].residual).re }) })
+    }
+}

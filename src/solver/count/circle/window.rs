@@ -1,0 +1,168 @@
+//! The discrete Fourier transform round one circle, and the error of each chance that it gives.
+
+use std::cell::RefCell;
+use std::f64::consts::PI;
+use std::ops::RangeInclusive;
+
+use num_complex::Complex64 as Complex;
+use rustfft::FftPlanner;
+
+use super::Inverter;
+use super::tilt::Tilt;
+use crate::number::{Wide, complex_exp_m1, sum};
+use crate::solver::count::law::{Estimate, Law};
+
+/// What is left out may be e to minus this power of a typical count's weight: the counts beyond the window, which
+/// wrap round into it, and each point that is skipped.
+const DEPTH: f64 = 35.0;
+/// The largest transform, which takes about 200 MB, and the estimated nanoseconds for each of its counts.
+const MOST_COUNTS: f64 = 4e6;
+const COUNT_WORK: f64 = 60.0;
+/// The relative error allowed for in the rate of occurrences, from rounding the model's probabilities and mixing its
+/// rows. Each symbol of a phrase adds a rounding. At a mean of many thousand standard deviations this decides.
+const RATE_ERROR: f64 = 1.5e-15;
+
+thread_local! {
+    /// A table of p-values uses a few sizes over and over.
+    static PLANNER: RefCell<FftPlanner<f64>> = RefCell::new(FftPlanner::new());
+}
+
+/// A value of E[zᴺ; N > 0] / z^first, in the window's unit.
+#[derive(Clone, Copy)]
+pub(super) struct Sample {
+    pub value: Complex,
+    pub error: f64,
+}
+
+/// The upper half of a circle, which the lower half mirrors. The points lie between the roots of unity.
+pub(super) struct Window {
+    pub x: f64,
+    /// The counts from `first` on, twice as many as the samples.
+    pub first: u64,
+    pub unit: Wide,
+    pub samples: Vec<Sample>,
+    /// A bound on the weight that wraps round.
+    wrapped: f64,
+}
+
+/// The least of 4, 5, 6 and 7 times a power of two that is even and at least `counts`.
+fn quick_size(counts: u64) -> u64 {
+    const EIGHTHS: u64 = 8;
+    let eighth = counts.max(2 * EIGHTHS).next_power_of_two() / EIGHTHS;
+    counts.max(EIGHTHS).next_multiple_of(eighth)
+}
+
+/// The angle of `halves` half-steps on a circle of `size` points.
+fn angle(halves: u64, size: u64) -> f64 {
+    PI * (halves % (2 * size)) as f64 / size as f64
+}
+
+impl Inverter<'_> {
+    pub(super) fn window(&mut self, tilt: &Tilt) -> Option<Window> {
+        let depth = DEPTH + tilt.sd.ln_1p();
+        let (low, high) = self.extent(tilt, depth);
+        if !(0.0..MOST_COUNTS).contains(&(high - low)) || high > 2f64.powi(f64::MANTISSA_DIGITS as i32) {
+            return None;
+        }
+        let first = low as u64;
+        let size = quick_size(high as u64 + 2 - first);
+        self.generating.budget.spend(size as f64 * COUNT_WORK)?;
+
+        let none = (self.ln_none - tilt.ln_total).exp();
+        let angles = (0..size / 2).map(|point| angle(2 * point + 1, size));
+        let damping = self.generating.damping(tilt.x, size as usize / 2);
+        let ln_bounds: Vec<f64> = match &damping {
+            Some(damping) => angles.clone().map(|angle| damping.ln_bound(angle) - tilt.ln_total).collect(),
+            None => vec![0.0; size as usize / 2],
+        };
+        let is_skipped = |ln_bound: f64| ln_bound < -depth;
+        let wanted: Vec<f64> =
+            angles.zip(&ln_bounds).filter(|point| !is_skipped(*point.1)).map(|point| point.0).collect();
+        let mut values = self.generating.on_circle(tilt.x, tilt.ln_whole, &wanted)?.into_iter().zip(wanted);
+
+        let rate_error = RATE_ERROR + f64::EPSILON / 2.0 * self.generating.transfer.longest_phrase as f64;
+        let rounding = f64::EPSILON * (f64::from(size.ilog2()) + tilt.ln_total.abs() + (tilt.x * first as f64).abs());
+        let at_real = rounding + rate_error * ((tilt.mean - self.mean).abs() + tilt.ln_whole.abs());
+        let for_each_radian = rate_error * tilt.mean.max(tilt.sd * tilt.sd);
+        let whole = (tilt.ln_whole - tilt.ln_total).exp();
+        let mut samples = Vec::with_capacity(ln_bounds.len());
+        for (halves, ln_bound) in (1..).step_by(2).zip(ln_bounds) {
+            let (part, error) = if is_skipped(ln_bound) {
+                (Complex::from(-none), ln_bound.exp())
+            } else {
+                let (value, angle) = values.next()?;
+                let gap = value.ln - self.ln_none;
+                let part = if gap.re.abs() < 1.0 {
+                    complex_exp_m1(gap) * none
+                } else {
+                    (value.ln - tilt.ln_total).exp() - none
+                };
+                // The error of the rate leaves alone the texts with no occurrence, or else moves both alike.
+                let moved = part.l1_norm().min((part + none).l1_norm());
+                (part, value.error * whole + moved * (at_real + for_each_radian * angle))
+            };
+            let value = part * Complex::cis(-angle(first % (2 * size) * halves, size));
+            samples.push(Sample { value, error: error + rounding * part.l1_norm() });
+        }
+        let unit = Wide::exp(tilt.ln_total - tilt.x * first as f64);
+        // An error in the chance of no occurrence lands on count 0, and so on whichever count stands for it.
+        let from_none = if first == 0 { 0.0 } else { (self.none.error / Wide::exp(tilt.ln_total)).to_f64() };
+        Some(Window { x: tilt.x, first, unit, samples, wrapped: 2.0 * (-depth).exp() + from_none })
+    }
+}
+
+impl Window {
+    pub fn size(&self) -> u64 {
+        2 * self.samples.len() as u64
+    }
+
+    /// The tilted weight of each count.
+    fn masses(&self) -> Vec<f64> {
+        let size = self.size();
+        let mut values: Vec<Complex> = self.samples.iter().map(|sample| sample.value).collect();
+        values.resize(size as usize, Complex::ZERO);
+        PLANNER.with_borrow_mut(|planner| planner.plan_fft_forward(values.len())).process(&mut values);
+        let mass = |(value, index): (Complex, u64)| (value * Complex::cis(-angle(index, size))).re * 2.0 / size as f64;
+        values.into_iter().zip(0..).map(mass).collect()
+    }
+
+    /// The error of a sum of masses, given how much of a point's error that sum takes in at each angle.
+    fn error(&self, kernel: impl Fn(f64) -> f64) -> f64 {
+        let size = self.size();
+        let errors = self.samples.iter().zip((1..).step_by(2));
+        errors.map(|(sample, halves)| sample.error * kernel(angle(halves, size))).sum::<f64>() * 2.0 / size as f64
+    }
+
+    /// Offers `law` every chance that the window covers. No count exceeds `most`.
+    pub fn offer(&self, law: &mut Law, none: Estimate, most: u64) {
+        let (masses, last) = (self.masses(), (self.first + self.size() - 1).min(most));
+        let covered = self.first.max(1)..=last;
+        let mass = |count: u64| masses[(count - self.first) as usize];
+        let estimate = |count: u64, mass: f64, error: f64| {
+            let ln_factor = -self.x * (count - self.first) as f64;
+            let unit = self.unit * Wide::exp(ln_factor);
+            Estimate { value: unit * mass, error: unit * (error + f64::EPSILON * (ln_factor * mass).abs()) }
+        };
+        let error = self.error(|_| 1.0) + self.wrapped;
+        for count in law.first().max(*covered.start())..=law.last().min(last) {
+            law.offer_count(count, estimate(count, mass(count), error));
+        }
+
+        // A tail is summed on the side where θ damps the far terms.
+        let damping = (-self.x.abs()).exp();
+        let tail = |from: u64, counts: RangeInclusive<u64>| {
+            let damped = |count: u64| mass(count) * (-self.x.abs() * count.abs_diff(from) as f64).exp();
+            let terms: Vec<f64> = counts.map(damped).collect();
+            // A geometric sum of phases is at most its terms' sizes, and at most 2 / |1 - ratio| times its first.
+            let sizes = (damping / (1.0 - damping)).min(terms.len() as f64);
+            let error = self.error(|angle| sizes.min(PI * damping.sqrt() / angle));
+            estimate(from, sum(&terms), error + 2.0 * damping * self.wrapped)
+        };
+        if self.x >= 0.0 && law.lacks_above() && covered.contains(&law.last()) {
+            law.offer_above(tail(law.last(), law.last() + 1..=last));
+        }
+        if self.x <= 0.0 && law.lacks_below() && covered.contains(&law.first()) {
+            law.offer_below(tail(law.first(), *covered.start()..=law.first() - 1) + none);
+        }
+    }
+}

@@ -1,0 +1,203 @@
+//! Counts by a contour integral over the text's length, in ball arithmetic.
+//!
+//! With M(t) the generating function of the gaps between occurrences, the chance of k of them is the
+//! coefficient of tⁿ in Mᵏ h. Cauchy's integral gives it, through the saddle point, in 106 bits.
+//!
+//! - **Applies** to any count and any chain whose states can be eliminated in some tens of thousands of
+//!   operations, with up to about twenty states that complete a phrase. It needs no mixing.
+//! - **Costs** some hundreds of eliminations, whatever the count and the length.
+//! - **Fails**, and never errs, as every rounding and every part of the path left out is in the result's radius.
+//!   That happens when the count is some twenty orders of magnitude less likely than its neighbours, when
+//!   |ln p| passes about 1e20, and in a long text whose count falls between two rates that it can switch between.
+
+mod gaps;
+mod gauss;
+mod path;
+mod pieces;
+mod possible;
+mod saddle;
+mod series;
+
+use super::Budget;
+use super::law::{Estimate, Law};
+use crate::number::{Ball, Length, Wide};
+use crate::transfer::Transfer;
+use gaps::Gaps;
+use path::Integrand;
+use pieces::Piece;
+use possible::Possible;
+use saddle::{Peak, Saddle, Search};
+use series::{Event, OPERATION_WORK, Series};
+
+/// No integral takes fewer evaluations than this.
+const FEWEST_EVALUATIONS: f64 = 300.0;
+/// The error allowed to each segment, as a share of the peak. The second is for a chance far below the peak.
+const PRECISIONS: [f64; 2] = [1e-18, 1e-30];
+/// A piece whose bound is below this share of what the others gave is left as an error.
+const NEGLIGIBLE_PIECE: f64 = 1e-15;
+/// A piece counts whole if its texts with too many occurrences are below this share of its bound, which
+/// can exceed its chance by as much as the length.
+const NEGLIGIBLE_SURPLUS: f64 = 1e-40;
+/// Consecutive counts share a path. The blocks grow by this factor while they succeed, up to a size that bounds their memory.
+const BLOCK_GROWTH: usize = 4;
+const LARGEST_BLOCK: usize = 8192;
+
+struct Part<'a> {
+    gaps: Gaps,
+    /// For the chance of the piece as a whole, if it is one of several.
+    unmarked: Option<Gaps>,
+    possible: Possible<'a>,
+}
+
+/// One piece's share of an event, ready to integrate.
+struct Share<'a> {
+    integrand: Integrand<'a>,
+    peak: Option<Peak>,
+    /// A zero for each row, with a bound on its chance for the error.
+    bounds: Vec<Estimate>,
+    /// A bound on the texts that the integrand has and the event hasn't.
+    surplus: Wide,
+}
+
+struct Solver<'a> {
+    parts: &'a [Part<'a>],
+    length: &'a Length,
+    budget: Budget,
+}
+
+/// Fills in what `law` lacks, or as much of it as the budget allows. `mean` says which tail is the smaller.
+pub(super) fn fill(
+    law: &mut Law,
+    transfer: &Transfer<Ball>,
+    length: &Length,
+    mean: Wide,
+    budget: Budget,
+) -> Option<()> {
+    let pieces = Piece::whole(transfer).divided();
+    let most_operations = (budget.left() / FEWEST_EVALUATIONS / OPERATION_WORK) as usize;
+    let part = |piece| {
+        let gaps = Gaps::new(piece, most_operations)?;
+        let unmarked = (pieces.len() > 1).then(|| Gaps::new(&piece.unmarked(), most_operations)).flatten();
+        Some(Part { gaps, unmarked, possible: Possible::new(piece, length) })
+    };
+    let parts: Vec<Part> = pieces.iter().map(part).collect::<Option<_>>()?;
+    let mut solver = Solver { parts: &parts, length, budget };
+    solver.fill_counts(law)?;
+    solver.fill_tails(law, mean)
+}
+
+impl<'a> Solver<'a> {
+    fn fill_counts(&mut self, law: &mut Law) -> Option<()> {
+        let mut block = 1;
+        while let Some(first) = law.first_missing() {
+            let rows = block.min((law.last() - first + 1) as usize);
+            let is_enough = |estimates: &[Estimate]| law.vouches_for_count(estimates[0]);
+            // Only a lone count is worth a second, finer pass.
+            let precisions = if rows == 1 { &PRECISIONS[..] } else { &PRECISIONS[..1] };
+            let estimates = self.chances(Event::Exactly { first, rows }, precisions, is_enough)?;
+            (first..).zip(estimates).for_each(|(count, estimate)| law.offer_count(count, estimate));
+            block = match law.first_missing().map_or(rows, |next| (next - first) as usize) {
+                0 if rows == 1 => return None,
+                0 => rows.div_ceil(BLOCK_GROWTH),
+                found if found < rows => found,
+                _ => (rows * BLOCK_GROWTH).min(LARGEST_BLOCK),
+            };
+        }
+        Some(())
+    }
+
+    /// The smaller tail goes first, since the larger then follows from it.
+    fn fill_tails(&mut self, law: &mut Law, mean: Wide) -> Option<()> {
+        let mut tails = [Event::Above(law.last()), Event::Below(law.first())];
+        if Wide::from(law.first() as f64) < mean {
+            tails.reverse();
+        }
+        for tail in tails {
+            let is_enough = |estimates: &[Estimate]| estimates[0].is_accurate();
+            law.complete();
+            match tail {
+                Event::Above(_) if law.lacks_above() => law.offer_above(self.chances(tail, &PRECISIONS, is_enough)?[0]),
+                Event::Below(_) if law.lacks_below() => law.offer_below(self.chances(tail, &PRECISIONS, is_enough)?[0]),
+                _ => {}
+            }
+        }
+        Some(())
+    }
+
+    /// Each row's chance, at the first of `precisions` that `is_enough` or else the last.
+    fn chances(
+        &mut self,
+        event: Event,
+        precisions: &[f64],
+        is_enough: impl Fn(&[Estimate]) -> bool,
+    ) -> Option<Vec<Estimate>> {
+        let mut shares = Vec::new();
+        for part in self.parts {
+            shares.extend(self.share(part, event)?.map(|share| (share, &part.possible)));
+        }
+        shares.sort_by(|a, b| b.0.bounds[0].error.ln().total_cmp(&a.0.bounds[0].error.ln()));
+
+        let mut totals = Vec::new();
+        for &precision in precisions {
+            totals = vec![Estimate::ZERO; event.rows()];
+            for (Share { integrand, peak, bounds, surplus }, possible) in &shares {
+                let is_negligible =
+                    |(bound, total): (&Estimate, &Estimate)| bound.error <= total.value * NEGLIGIBLE_PIECE;
+                let estimates = match peak {
+                    Some(peak) if !bounds.iter().zip(&totals).all(is_negligible) => {
+                        integrand.integrate(peak, precision, &mut self.budget)?
+                    }
+                    _ => bounds.clone(),
+                };
+                for (row, (total, estimate)) in totals.iter_mut().zip(estimates).enumerate() {
+                    let may_be_zero = estimate.value <= estimate.error && !is_negligible((&estimate, total));
+                    if !(may_be_zero && possible.rules_out(event.row(row))) {
+                        *total = *total + estimate + Estimate { value: Wide::ZERO, error: *surplus };
+                    }
+                }
+            }
+            if is_enough(&totals) {
+                break;
+            }
+        }
+        Some(totals)
+    }
+
+    /// The inner `None` is for a piece that has no such text at any length.
+    fn share(&mut self, part: &'a Part, event: Event) -> Option<Option<Share<'a>>> {
+        let own = self.prepare(Series { gaps: &part.gaps, event })?;
+        // Far above a piece's hump, the integrand is two waves that die away on opposite sides of the path.
+        if let (Event::Below(count), Some(own), Some(unmarked)) = (event, &own, &part.unmarked) {
+            let passing = self.prepare(Series { gaps: &part.gaps, event: Event::Passing(count - 1) })?;
+            let surplus = passing.map_or(Wide::ZERO, |passing| passing.bounds[0].error);
+            if surplus <= own.bounds[0].error * NEGLIGIBLE_SURPLUS {
+                let whole = self.prepare(Series { gaps: unmarked, event: Event::exactly(0) })?;
+                return Some(whole.map(|whole| Share { surplus, ..whole }));
+            }
+        }
+        Some(own)
+    }
+
+    fn prepare(&mut self, series: Series<'a>) -> Option<Option<Share<'a>>> {
+        let (place, peak) = match find_saddle(series, self.length, &mut self.budget)? {
+            Saddle::Vanishes => return Some(None),
+            Saddle::Beyond(place) => (place, None),
+            Saddle::At(peak) => (peak.place, Some(peak)),
+        };
+        let integrand = Integrand::new(series, self.length, place)?;
+        Some(Some(Share { bounds: integrand.upper_bounds()?, integrand, peak, surplus: Wide::ZERO }))
+    }
+}
+
+/// A block takes the saddle of its middle row, or of the nearest row that has any text at any length.
+fn find_saddle(series: Series, length: &Length, budget: &mut Budget) -> Option<Saddle> {
+    let rows = series.event.rows();
+    for row in (rows / 2..rows).chain(0..rows / 2) {
+        let series = Series { event: series.event.row(row), ..series };
+        match (Search { series, length: length.to_f64(), budget }).run()? {
+            Saddle::Vanishes => {}
+            saddle => return Some(saddle),
+        }
+    }
+    Some(Saddle::Vanishes)
+}
