@@ -1,6 +1,6 @@
 use dashu_ratio::RBig;
 use proptest::prelude::*;
-use wordodds::{Distribution, Query};
+use wordodds::{CountRow, Distribution, Query};
 
 use crate::oracle::{Big, ln, occurrences};
 use crate::random::{any_case, config};
@@ -120,4 +120,80 @@ fn a_certain_count_has_no_spread() {
     let every_letter = count(&model_file(TWO_LETTERS), &["a", "b"], "1e9", 0..=0);
     assert!(every_letter.sd.is_zero());
     assert_value(every_letter.mean, "1e9");
+}
+
+/// Pair frequencies like a mammal's, in which CG is rare.
+const MAMMAL: &str = ",A,C,G,T\nstart,.295,.205,.205,.295\nA,.327,.173,.245,.255\nC,.349,.258,.049,.344\nG,.288,.211,.258,.243\nT,.217,.205,.25,.328";
+
+fn one_count(model: &Model, phrases: &[&str], length: &str, wanted: u64) -> CountRow {
+    count(model, phrases, length, wanted..=wanted).rows[0]
+}
+
+/// The overlap weighs 1e-40, and is still far likelier than a second occurrence apart.
+#[test]
+fn a_tandem_repeat_twice() {
+    let repeat = "GGAGGATCGTGGAAGTATCCCTGGTCATGCGCGGCTAGCGAATACCAACCGTGCTTTATTGATCTC".repeat(2);
+    assert_value(one_count(&uniform("ACGT"), &[&repeat], "5000", 2).at_least.value(), "2.97600943472340e-116");
+}
+
+#[test]
+fn a_sticky_chain_at_its_edge_and_its_middle() {
+    let sticky = model_file(",A,T\nstart,1/2,1/2\nA,186093/186094,1/186094\nT,1/186094,186093/186094");
+    assert_value(one_count(&sticky, &["A"], "3190", 3189).exactly.value(), "5.32760245556668e-6");
+    assert_value(one_count(&sticky, &["A"], "1e7", 5_000_000).exactly.value(), "5.83525784790101e-7");
+}
+
+/// One b, at either end of the a's or between them, when no b at all is 1e30 times likelier.
+#[test]
+fn a_count_far_less_likely_than_its_neighbour() {
+    let frozen = model_file("context,symbol,count\n,a,1\n,b,1\na,a,1e30\na,b,1\nb,a,3\nb,b,1e30");
+    assert_value(one_count(&frozen, &["a"], "1e8", 99_999_999).exactly.value(), "2e-30");
+}
+
+#[test]
+fn the_middle_of_a_huge_count() {
+    let chain = model_file(",A,T\nstart,1/5,4/5\nA,3/8,5/8\nT,9/29,20/29");
+    let row = one_count(&chain, &["T"], "1000000001", 668_205_572);
+    assert_value(row.exactly.value(), "2.47244075569384e-5");
+    assert_value(row.at_least.value(), "0.429906041981713");
+}
+
+#[test]
+fn microsatellites_and_long_runs() {
+    let mammal = model_file(MAMMAL);
+    for (phrase, wanted, exactly, at_least) in [
+        ("A".repeat(20), 300_000, "8.27263395721391e-145237", "1.23014470949579e-145236"),
+        ("CA".repeat(8), 200_000, "1.05343230982259e-242647", "1.12161539489259e-242647"),
+        ("A".repeat(30), 100, "2.88271896756291e-54", "4.28339680132016e-54"),
+    ] {
+        let row = one_count(&mammal, &[&phrase], "3e9", wanted);
+        assert_value(row.exactly.value(), exactly);
+        assert_value(row.at_least.value(), at_least);
+    }
+}
+
+#[test]
+fn counts_that_come_in_pairs() {
+    let chain = model_file("context,symbol,probability\n,X,1\nA,B,1\nB,X,1\nX,A,1/10\nX,X,9/10");
+    let rows = count(&chain, &["AB", "B"], "1e6", 166_799..=166_800).rows;
+    assert!(rows[0].exactly.value().is_zero());
+    assert_value(rows[0].at_least.value(), "0.385616687510477");
+    assert_value(rows[1].exactly.value(), "0.00167444381434833");
+}
+
+#[test]
+fn between_two_humps() {
+    let row = one_count(&model_file(TWO_COINS), &["ab"], "1e6", 100_000);
+    assert_value(row.exactly.value(), "2.58462668378830e-83711");
+    assert_value(row.at_most.value(), "0.5");
+    let row = one_count(&model_file(NEARLY_SPLIT), &["aa"], "1e5", 25_100);
+    assert_value(row.at_least.value(), "0.286502840744046");
+}
+
+/// Past 2⁵³ an exponent rounds, which once left a sum of such chances negative.
+#[test]
+fn a_sum_of_chances_whose_exponents_round() {
+    let chain = model_file("context,symbol,count\n,a,10\n,b,9\na,a,4e24\na,b,3\nb,a,7\nb,b,2000");
+    let row = one_count(&chain, &["a"], "4e19", 6);
+    assert_ln(row.at_most.value(), -4e19 * (7.0f64 / 2000.0).ln_1p(), "at most");
 }
