@@ -81,6 +81,12 @@ fn a_stored_model_opens() {
     let stored = "context,symbol,count,probability\n,SP,,1\nSP,'=,3,0.75\nSP,U+0009,1,0.25\n'=,SP,2,1\nU+0009,SP,2,1\n";
     assert_close(&run("prob ' = =' --model - -n 4 --format csv", stored).column("hit")[0], 9.0 / 16.0);
     assert_eq!(run("train --model -", stored).ok().out.lines().count(), 6);
+
+    let trained = include_str!("stored/first-format.csv");
+    let by_hand = 7.0 / 46.0 * 2.0 / 7.0 * 3.0 / 4.0 * 2.0 / 3.0;
+    assert_close(&run("prob 'the cat' --model - -n 7 --format csv", trained).column("hit")[0], by_hand);
+    let sorted = |text: &str| text.lines().map(String::from).collect::<std::collections::BTreeSet<_>>();
+    assert_eq!(sorted(&run("train --model -", trained).ok().out), sorted(trained));
 }
 
 #[test]
