@@ -65,8 +65,8 @@ def agree(ours: str | float, theirs: float, tolerance: float) -> None:
 
 
 class Bench:
-    def __init__(self, data: Path, scratch: Path) -> None:
-        self.data, self.scratch = data, scratch
+    def __init__(self, data: Path, scratch: Path, released: Path | None) -> None:
+        self.data, self.scratch, self.released = data, scratch, released
         self.binary = build("--bin", "wordodds")
         self.output = scratch / "output.csv"
 

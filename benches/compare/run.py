@@ -8,7 +8,9 @@ import suite_counts
 import suite_exact
 import suite_large
 import suite_odds
+import suite_release
 import suite_table
+import suite_tails
 from harness import Bench
 
 SUITES = {
@@ -16,7 +18,9 @@ SUITES = {
     "table": suite_table.run,
     "large": suite_large.run,
     "counts": suite_counts.run,
+    "tails": suite_tails.run,
     "exact": suite_exact.run,
+    "release": suite_release.run,
 }
 
 
@@ -24,11 +28,12 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("suites", nargs="*", help=f"any of {', '.join(SUITES)} (default: all)")
     parser.add_argument("--data", type=Path, required=True, help="the folder of corpora; see docs/performance.md")
+    parser.add_argument("--released", type=Path, help="an earlier build, for the release suite")
     options = parser.parse_args()
     if unknown := set(options.suites) - set(SUITES):
         parser.error(f"there is no suite named {unknown.pop()}")
     with tempfile.TemporaryDirectory() as scratch:
-        bench = Bench(options.data.resolve(), Path(scratch))
+        bench = Bench(options.data.resolve(), Path(scratch), options.released)
         print("| measure | wordodds | beside | ratio | target | met |\n|---|---|---|---|---|---|")
         for name in options.suites or SUITES:
             SUITES[name](bench)
