@@ -21,6 +21,7 @@
 //! | the odds of a set of phrases | [`Query::odds`] |
 //! | the odds of each of many phrases | [`Table`] |
 //! | how often they occur, and p-values | [`Query::count`], [`ObservedCounts`] |
+//! | the same over many reads or contigs | [`Texts`], [`Query::count_over`] |
 //! | how soon one comes, and which | [`Query::wait`], [`Query::first`] |
 //! | text typed by the model | [`Model::sampler`], [`Query::simulate`] |
 //! | weighted counts of words, exact or not | [`Weights`], [`Series`] |
@@ -52,7 +53,7 @@ pub use answer::{
 pub use error::{Error, ErrorKind, Result};
 pub use input::Source;
 pub use model::{Model, ModelOptions, Sampler, Scheme, Start, Transition, Weights};
-pub use number::{Length, Probability, Wide};
+pub use number::{Length, Probability, Texts, Wide};
 pub use phrase::{ObservedCounts, PhraseBatch, PhraseReader, read_whole_phrase};
 pub use settings::{Diagnostics, Method, Route, Settings};
 

@@ -6,7 +6,7 @@ use super::Query;
 use crate::error::{Error, Result};
 use crate::limits::{MAX_COUNT, MAX_COUNT_ROWS};
 use crate::model::Chain;
-use crate::number::{Ball, Length, Probability, Wide};
+use crate::number::{Ball, Length, Probability, Texts, Wide};
 use crate::phrase::PhraseSet;
 use crate::settings::{Method, Route, Settings};
 use crate::solver::count::{Counting, Split, mean_and_sd};
@@ -23,7 +23,7 @@ const BULK_MARGIN: u64 = 3;
 /// A default range that would start below this starts at 0.
 const LEAST_FIRST_ROW: u64 = 20;
 
-/// The distribution of the number of occurrences at one length.
+/// The distribution of the number of occurrences at one length, or in all of some texts.
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct Distribution {
@@ -64,15 +64,27 @@ impl Query<'_> {
     /// # Ok::<(), wordodds::Error>(())
     /// ```
     pub fn count(&self, length: &Length, counts: Option<RangeInclusive<u64>>) -> Result<Distribution> {
+        self.count_over(&length.clone().into(), counts)
+    }
+
+    /// The same for the total count in several independent texts.
+    ///
+    /// ```
+    /// use wordodds::{Model, ModelOptions, Query, Texts};
+    /// let dna = Model::uniform("ACGT", &ModelOptions::default())?;
+    /// let reads: Texts = std::iter::repeat_n(20, 10_000).collect();
+    /// let found = Query::new(&dna, &["GATC"])?.count_over(&reads, Some(717..=717))?;
+    /// assert_eq!(format!("{:.3}", found.rows[0].at_least), "2.063e-2");
+    /// # Ok::<(), wordodds::Error>(())
+    /// ```
+    pub fn count_over(&self, texts: &Texts, counts: Option<RangeInclusive<u64>>) -> Result<Distribution> {
         counts.as_ref().map_or(Ok(()), check_range)?;
         let settings = Settings { method: Method::Auto, route: Route::Auto, ..self.settings };
-        let phrases = PhraseSet::new(self.slices().filter(|phrase| phrase.len() <= length.steps()));
+        let phrases = PhraseSet::new(self.slices().filter(|phrase| phrase.len() <= texts.longest().steps()));
         let transfer =
             Transfer::build(&self.model.chain, &phrases, Form::Recursive, OnHit::Mark(1.0), settings.max_memory)?;
-        let (mean, sd) = mean_and_sd(&transfer, length, settings.max_memory)?;
-        let any = Query { model: self.model, phrases: self.phrases.clone(), settings }
-            .odds(std::slice::from_ref(length))?[0]
-            .hit();
+        let (mean, sd) = mean_and_sd(&transfer, texts, settings.max_memory)?;
+        let any = Query { model: self.model, phrases: self.phrases.clone(), settings }.odds_over(texts)?.hit();
         let lone = self.phrases.first().filter(|&first| self.phrases.iter().all(|phrase| phrase == first));
         let renewal = || Scalar::new(&self.model.chain, &[], settings.max_memory).ok()?.renewal(lone?);
         let max_memory = settings.max_memory;
@@ -81,7 +93,7 @@ impl Query<'_> {
             Transfer::build(&chain, &phrases, Form::Recursive, OnHit::Mark(Ball::ONE), max_memory).ok()
         };
         let problem =
-            Counting { transfer: &transfer, length, renewal: &renewal, finer: &finer, any, mean, sd, max_memory };
+            Counting { transfer: &transfer, texts, renewal: &renewal, finer: &finer, any, mean, sd, max_memory };
         let counts = match counts {
             Some(counts) => counts,
             None => {

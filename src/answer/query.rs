@@ -4,7 +4,7 @@ use std::time::Instant;
 
 use crate::error::{Error, Result};
 use crate::model::Model;
-use crate::number::{Length, Probability};
+use crate::number::{Length, Probability, Texts};
 use crate::phrase::{PhraseSet, encode_all};
 use crate::settings::{Diagnostics, Method, Route, Settings};
 use crate::solver::avoid::{self, RowSums};
@@ -66,6 +66,16 @@ impl<'a> Query<'a> {
     /// The odds at each length, each side to a relative 1e-11 × max(1, |ln p|) or better.
     pub fn odds(&self, lengths: &[Length]) -> Result<Vec<Odds>> {
         Ok(self.odds_with_diagnostics(lengths)?.0)
+    }
+
+    /// The odds that any of several independent texts holds a phrase.
+    pub fn odds_over(&self, texts: &Texts) -> Result<Odds> {
+        if let Some(length) = texts.lone() {
+            return Ok(self.odds(std::slice::from_ref(length))?[0]);
+        }
+        let phrases = PhraseSet::minimal(self.slices().filter(|phrase| phrase.len() <= texts.longest().steps()));
+        let settings = Settings { route: Route::Auto, ..self.settings };
+        avoid::hit_in_any(&self.model.chain, &phrases, texts, &settings).map(Odds)
     }
 
     /// [`Self::odds`], and what ran to find them.

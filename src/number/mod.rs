@@ -9,6 +9,7 @@ mod polynomial;
 mod precise;
 mod probability;
 mod real;
+mod texts;
 mod weight;
 mod wide;
 
@@ -21,6 +22,8 @@ pub(crate) use polynomial::{Monomial, Polynomial};
 pub(crate) use precise::Precise;
 pub use probability::Probability;
 pub(crate) use real::Real;
+pub(crate) use texts::Bundle;
+pub use texts::Texts;
 pub(crate) use weight::{Field, Lane, Weight, sum};
 pub use wide::Wide;
 pub(crate) use wide::power_of_two;

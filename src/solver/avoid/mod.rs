@@ -10,12 +10,14 @@ mod range;
 mod settle;
 mod squaring;
 mod stepping;
+mod texts;
 
 use std::time::Instant;
 
 use cancellation::cancelled;
 use squaring::square;
 pub(super) use stepping::{Curve, Walk};
+pub(crate) use texts::hit_in_any;
 
 use crate::error::{Error, ErrorKind, Result};
 use crate::limits::MAX_WORK;

@@ -18,11 +18,10 @@ use std::sync::OnceLock;
 pub(crate) use moments::mean_and_sd;
 pub(crate) use tally::{tally, tally_cost};
 
-use super::avoid::RowSums;
 use super::scalar::Renewal;
 use crate::error::{Error, Result};
 use crate::limits::MAX_WORK;
-use crate::number::{Ball, Length, Probability, Wide};
+use crate::number::{Ball, Probability, Texts, Wide};
 use crate::transfer::Transfer;
 use law::{Law, accumulate};
 
@@ -67,10 +66,10 @@ pub(crate) struct Split {
     pub above: Wide,
 }
 
-/// One question: a marked matrix in the recursive form, a length, and what is already known.
+/// One question: a marked matrix in the recursive form, the texts' lengths, and what is already known.
 pub(crate) struct Counting<'a> {
     pub transfer: &'a Transfer<f64>,
-    pub length: &'a Length,
+    pub texts: &'a Texts,
     /// The scalar equation, if there is just one phrase.
     pub renewal: &'a (dyn Fn() -> Option<Renewal> + Sync),
     /// The same matrix in 106 bits.
@@ -107,15 +106,15 @@ impl Counting<'_> {
             return 0;
         }
         let per_symbol = self.transfer.marks.iter().map(|mark| u64::from(mark.1)).max().unwrap_or(0);
-        let crude = self.length.to_u64().map_or(u64::MAX, |length| length.saturating_mul(per_symbol));
+        let crude = self.texts.total_length().to_u64().map_or(u64::MAX, |length| length.saturating_mul(per_symbol));
         let is_far_out =
             wanted.saturating_add(2).saturating_mul(self.transfer.longest_phrase as u64) >= crude / per_symbol.max(1);
-        is_far_out.then(|| support::most_occurrences(self.transfer, self.length)).flatten().unwrap_or(crude)
+        is_far_out.then(|| support::most_occurrences(self.transfer, self.texts)).flatten().unwrap_or(crude)
     }
 
     fn solve(&self, counts: RangeInclusive<u64>, most: u64) -> Result<(Vec<Split>, &'static str)> {
-        let (lengths, last) = (std::slice::from_ref(self.length), *counts.end() as usize);
-        let polynomial_work = tally_cost(self.transfer, lengths, last + 1, self.max_memory);
+        let last = *counts.end() as usize;
+        let polynomial_work = tally::total_cost(self.transfer, self.texts, last + 1, self.max_memory);
         if polynomial_work > INVERSION_STEPS * self.transfer.step_cost()
             && let Some(found) = self.invert(counts.clone(), most, polynomial_work.min(MAX_WORK / 4.0))
         {
@@ -124,7 +123,7 @@ impl Counting<'_> {
         if polynomial_work > MAX_WORK / 2.0 {
             return Err(self.refusal(counts));
         }
-        let mut classes = tally(self.transfer, RowSums::One, lengths, last + 1, self.max_memory)?.remove(0);
+        let mut classes = tally::total(self.transfer, self.texts, last + 1, self.max_memory)?;
         classes.resize(last + 2, Wide::ZERO);
         let mut splits = accumulate(Wide::ZERO, &classes[..=last], classes[last + 1]);
         Ok((splits.split_off(*counts.start() as usize), "polynomial powering"))
@@ -139,22 +138,26 @@ impl Counting<'_> {
 
         // Each window serves a number of rows that grows as their square root.
         let windows = rows.sqrt();
-        let for_refining = || (transfer.states > FEW_STATES || rows > 1.0).then(finer).flatten();
-        let circle_work = (CIRCLE_WORK + CIRCLE_STEPS * transfer.step_cost()) * windows;
+        // The contour takes one text only, so for several the circle is the last inversion.
+        let is_last = self.texts.lone().is_none();
+        let for_refining = || (transfer.states > FEW_STATES || rows > 1.0 || is_last).then(finer).flatten();
+        let circle_work =
+            if is_last { most_work } else { (CIRCLE_WORK + CIRCLE_STEPS * transfer.step_cost()) * windows };
         circle::fill(&mut law, self, most, &for_refining, budget(circle_work));
         if let Some(splits) = law.splits() {
             return Some((splits, "inversion on a circle"));
         }
-        if let Some(splits) = tally::near_an_end(transfer, self.length, law.first()..=law.last(), FRINGE_WORK) {
+        if let Some(splits) = tally::near_an_end(transfer, self.texts, law.first()..=law.last(), FRINGE_WORK) {
             return Some((splits, "polynomial powering from an end"));
         }
+        let length = self.texts.lone()?;
         // Smoothing's sums fill the rows.
         let steps = if transfer.width() > transfer.states { transfer.states.pow(2) } else { transfer.entries() };
         if steps > MOST_CONTOUR_ENTRIES {
             return None;
         }
         let work = if transfer.states <= SMALL_STATES { SMALL_CONTOUR_WORK } else { most_work };
-        contour::fill(&mut law, finer()?, self.length, self.mean, budget(work));
+        contour::fill(&mut law, finer()?, length, self.mean, budget(work));
         Some((law.splits()?, "a contour integral in ball arithmetic"))
     }
 

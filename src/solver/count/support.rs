@@ -1,6 +1,6 @@
 //! The largest count that can occur, so that larger ones are exactly 0.
 
-use crate::number::{Lane, Length, Weight};
+use crate::number::{Lane, Length, Texts, Weight};
 use crate::solver::ring_power::{by_squaring, by_stepping, marked};
 use crate::transfer::Transfer;
 
@@ -44,9 +44,10 @@ impl Lane<f64> for Most {
     }
 }
 
-pub(super) fn most_occurrences(transfer: &Transfer<f64>, length: &Length) -> Option<u64> {
+pub(super) fn most_occurrences(transfer: &Transfer<f64>, texts: &Texts) -> Option<u64> {
+    let (length, lengths, states) = (texts.longest(), texts.lengths(), transfer.states as f64);
     let stepping = length.to_f64() * 2.0 * transfer.step_cost();
-    let squaring = (transfer.states as f64).powi(3) * length.bits() as f64;
+    let squaring = states * states * (states + lengths.len() as f64) * length.bits() as f64;
     let most = if stepping.min(squaring) > WORTHWHILE {
         return None;
     } else if stepping < squaring {
@@ -54,7 +55,8 @@ pub(super) fn most_occurrences(transfer: &Transfer<f64>, length: &Length) -> Opt
             transfer.marks.iter().for_each(|&(state, count)| values[state].0 += f64::from(count));
             Ok(())
         };
-        by_stepping(transfer, transfer.vector(|_| Most::one()), &[length.steps()], enter).ok()?
+        let steps: Vec<usize> = lengths.iter().map(Length::steps).collect();
+        by_stepping(transfer, transfer.vector(|_| Most::one()), &steps, enter).ok()?
     } else {
         let matrix =
             marked(
@@ -62,7 +64,7 @@ pub(super) fn most_occurrences(transfer: &Transfer<f64>, length: &Length) -> Opt
                 &transfer.dense_rows(),
                 |weight, count| if weight > 0.0 { Most(count.into()) } else { Most::zero() },
             );
-        by_squaring(matrix, &vec![Most::one(); transfer.states], transfer.start, std::slice::from_ref(length), |_| {})
+        by_squaring(matrix, &vec![Most::one(); transfer.states], transfer.start, lengths, |_| {})
     };
-    Some(most[0].0 as u64)
+    Some(texts.product(most, |_| {}).0 as u64)
 }

@@ -6,7 +6,7 @@
 //! so such a second peak is never skipped.
 
 use super::stepping::Majorant;
-use crate::number::Length;
+use crate::number::Texts;
 use crate::transfer::Transfer;
 
 /// A block's counts are followed up to here. Leaving out the larger ones only weakens the bound.
@@ -35,7 +35,7 @@ impl Damping {
     }
 
     /// For the circle of radius exp(`x`).
-    pub fn new(transfer: &Transfer<f64>, length: &Length, x: f64, majorant: &Majorant) -> Self {
+    pub fn new(transfer: &Transfer<f64>, texts: &Texts, x: f64, majorant: &Majorant) -> Self {
         let (Majorant { weights, ln_growth }, hub) = (majorant, frequent_state(transfer));
         let mut values = transfer.vector(|_| [0.0; COUNTS]);
         values[hub][0] = weights[hub];
@@ -61,8 +61,11 @@ impl Damping {
             }
         }
         let least_weight = weights.iter().copied().fold(f64::INFINITY, f64::min);
-        let ln_height = (weights[transfer.start] / least_weight).ln() + ln_growth * length.to_f64();
-        Self { ln_height, blocks: Length(&length.0 / best.1).to_f64(), losses: best.2 }
+        let (copies, symbols, block) = (texts.count() as f64, texts.total_length().to_f64(), best.1 as f64);
+        let ln_height = copies * (weights[transfer.start] / least_weight).ln() + ln_growth * symbols;
+        // Each text may end with all but one symbol of a block.
+        let blocks = ((symbols - copies * (block - 1.0)) / block).max(0.0);
+        Self { ln_height, blocks, losses: best.2 }
     }
 
     /// The logarithm of the bound at this angle.

@@ -4,8 +4,9 @@ use num_complex::Complex64 as Complex;
 use rayon::prelude::*;
 
 use super::damping::Damping;
+use super::product::Factor;
 use super::stepping::{Stepped, Value, by_steps, step_work};
-use crate::number::Length;
+use crate::number::{Length, Texts};
 use crate::solver::count::Budget;
 use crate::solver::scalar::Renewal;
 use crate::transfer::Transfer;
@@ -23,16 +24,31 @@ const USUAL_STEPS: f64 = 60.0;
 const LARGEST_LN: f64 = 230.0;
 /// From this many estimated nanoseconds, the points of a circle are shared between threads.
 const PARALLEL_WORK: f64 = 1e6;
+/// With more distinct lengths than this, steps serve them all sooner than the scalar equation serves each.
+const MOST_SCALAR_LENGTHS: usize = 16;
+/// Where steps don't settle, texts up to this length are stepped to their ends, and the scalar equation takes the rest.
+const LONGEST_STEPPED: usize = 2000;
 
 pub(super) struct Generating<'a> {
     pub transfer: &'a Transfer<f64>,
-    pub length: &'a Length,
+    pub texts: &'a Texts,
     /// A quicker way, if there is just one phrase.
-    pub renewal: Option<Renewal>,
+    renewal: Option<Renewal>,
+    /// The short and the long texts, once steps have failed to settle on several.
+    divided: Option<[Texts; 2]>,
     pub budget: Budget,
 }
 
-impl Generating<'_> {
+impl<'a> Generating<'a> {
+    pub fn new(transfer: &'a Transfer<f64>, texts: &'a Texts, renewal: Option<Renewal>, budget: Budget) -> Self {
+        Self { transfer, texts, renewal, divided: None, budget }
+    }
+
+    /// The texts that steps are for.
+    fn stepped_texts(&self) -> &Texts {
+        self.divided.as_ref().map_or(self.texts, |[short, _]| short)
+    }
+
     fn step_limit<const N: usize>(&self) -> usize {
         ((self.budget.left() * BUDGET_SHARE / step_work::<N>(self.transfer)) as usize).min(MOST_STEPS)
     }
@@ -41,22 +57,82 @@ impl Generating<'_> {
         if xs.iter().any(|x| x.abs() > LARGEST_LN) {
             return None;
         }
-        let (stepped, steps) = by_steps(self.transfer, self.length, xs.map(Complex::from), self.step_limit::<N>());
+        let (stepped, steps) =
+            by_steps(self.transfer, self.stepped_texts(), xs.map(Complex::from), self.step_limit::<N>());
         self.budget.spend(steps as f64 * step_work::<N>(self.transfer))?;
         stepped
     }
 
+    fn is_scalar(&self) -> bool {
+        self.renewal.is_some() && self.divided.is_none() && self.texts.lengths().len() <= MOST_SCALAR_LENGTHS
+    }
+
     /// By the scalar equation, given the logarithm of the value at |z|.
     fn scalar(&self, ln_z: Complex, ln_real: Option<f64>) -> Option<Value> {
-        let (ln, error) = self.renewal.as_ref()?.ln_generating(ln_z, self.length)?;
+        let renewal = self.renewal.as_ref().filter(|_| self.is_scalar())?;
+        let (mut ln, mut error) = (Complex::ZERO, 0.0);
+        for (length, copies) in self.texts.kinds() {
+            let one = renewal.ln_generating(ln_z, length)?;
+            (ln, error) = (ln + one.0 * copies as f64, error + one.1 * copies as f64);
+        }
         Some(Value { ln, error: error.exp_m1() * ln_real.map_or(1.0, |real| (ln.re - real).exp()) })
+    }
+
+    /// The logarithm of the long texts' product, and its error. One root gives a logarithm that is linear in the
+    /// length, so each bundle is read off its two ends. An error is largest at one of them.
+    fn long_texts(&self, ln_z: Complex) -> Option<(Complex, f64)> {
+        let Some([_, long]) = &self.divided else { return Some((Complex::ZERO, 0.0)) };
+        let at = |length: f64| self.renewal.as_ref()?.ln_generating(ln_z, &Length::from(length as u64));
+        let (mut ln, mut error) = (Complex::ZERO, 0.0);
+        for bundle in long.bundles_beyond(0) {
+            let (near, far) = (at(bundle.shortest)?, at(bundle.longest)?);
+            let far_copies =
+                (bundle.symbols - bundle.copies * bundle.shortest) / (bundle.longest - bundle.shortest).max(1.0);
+            ln += near.0 * (bundle.copies - far_copies) + far.0 * far_copies;
+            error += 2.0 * bundle.copies * (near.1 + far.1);
+        }
+        Some((ln, error))
+    }
+
+    /// The value over all the texts, from that over the stepped ones. `ln_real` has both parts' logarithms at |z|.
+    fn joined(&self, stepped: Value, ln_z: Complex, ln_real: [f64; 2]) -> Option<Value> {
+        if self.divided.is_none() {
+            return Some(stepped);
+        }
+        let ((ln, error), [short_real, long_real]) = (self.long_texts(ln_z)?, ln_real);
+        let short = Factor { ln: stepped.ln, share: (stepped.ln.re - short_real).exp(), error: stepped.error };
+        let share = (ln.re - long_real).exp();
+        let Factor { ln, error, .. } = short.times(Factor { ln, share, error: error.exp_m1() * share });
+        Some(Value { ln, error })
+    }
+
+    /// Tries `work` with the texts as they are, and then divided if they were not, or whole if they were.
+    fn either_way<T>(&mut self, work: impl Fn(&mut Self) -> Option<T>) -> Option<T> {
+        let found = work(self);
+        if found.is_some() || self.renewal.is_none() || self.texts.lone().is_some() {
+            return found;
+        }
+        self.divided = self.divided.is_none().then(|| self.texts.split_at(LONGEST_STEPPED));
+        work(self)
+    }
+
+    fn stepped_on_axis<const N: usize>(&mut self, xs: [f64; N]) -> Option<[Value; N]> {
+        // The long texts go first, since they cost little to fail on.
+        self.long_texts(xs[0].into())?;
+        let mut values = self.stepped(xs)?.values;
+        for (value, x) in values.iter_mut().zip(xs) {
+            *value = self.joined(*value, x.into(), [value.ln.re, self.long_texts(x.into())?.0.re])?;
+        }
+        Some(values)
     }
 
     /// The values at z = exp(x).
     pub fn on_axis<const N: usize>(&mut self, xs: [f64; N]) -> Option<[Value; N]> {
         self.budget.spend(N as f64 * SCALAR_WORK)?;
         let quick: Option<Vec<Value>> = xs.iter().map(|&x| self.scalar(x.into(), None)).collect();
-        let values = quick.and_then(|values| values.try_into().ok()).or_else(|| Some(self.stepped(xs)?.values))?;
+        let values = quick
+            .and_then(|values| values.try_into().ok())
+            .or_else(|| self.either_way(|this| this.stepped_on_axis(xs)))?;
         values.iter().all(|value| value.ln.is_finite()).then_some(values)
     }
 
@@ -72,7 +148,13 @@ impl Generating<'_> {
             angles.par_iter().map(scalar).collect()
         };
         let missing: Vec<usize> = (0..angles.len()).filter(|&point| values[point].is_none()).collect();
-        let stepped = self.step_round(x, &missing.iter().map(|&point| angles[point]).collect::<Vec<_>>())?;
+        let stepped = self.either_way(|this| {
+            let angles: Vec<f64> = missing.iter().map(|&point| angles[point]).collect();
+            let long_real = this.long_texts(x.into())?.0.re;
+            let stepped = this.step_round(x, &angles)?;
+            let join = |(value, angle)| this.joined(value, Complex::new(x, angle), [ln_real - long_real, long_real]);
+            stepped.into_iter().zip(angles).map(join).collect::<Option<Vec<Value>>>()
+        })?;
         missing.into_iter().zip(stepped).for_each(|(point, value)| values[point] = Some(value));
         values.into_iter().collect()
     }
@@ -83,10 +165,11 @@ impl Generating<'_> {
         } else if x.abs() > LARGEST_LN {
             return None;
         }
-        let (transfer, length, limit) = (self.transfer, self.length, self.step_limit::<{ BATCH + 1 }>());
+        let (transfer, limit) = (self.transfer, self.step_limit::<{ BATCH + 1 }>());
+        let texts = self.divided.as_ref().map_or(self.texts, |[short, _]| short);
         let batch = |angles: &[f64]| {
             let ln_z = |lane: usize| Complex::new(x, lane.checked_sub(1).map_or(0.0, |at| angles[at % angles.len()]));
-            let (stepped, steps) = by_steps::<{ BATCH + 1 }>(transfer, length, std::array::from_fn(ln_z), limit);
+            let (stepped, steps) = by_steps::<{ BATCH + 1 }>(transfer, texts, std::array::from_fn(ln_z), limit);
             (stepped.map(|stepped| stepped.values[1..=angles.len()].to_vec()), steps)
         };
         // The first batch shows what the others will cost.
@@ -107,12 +190,12 @@ impl Generating<'_> {
     /// A bound all round the circle of radius exp(`x`), if it would cost less than that many `points`.
     pub fn damping(&mut self, x: f64, points: usize) -> Option<Damping> {
         let stepping = USUAL_STEPS * step_work::<{ BATCH + 1 }>(self.transfer) / BATCH as f64;
-        let point_work = if self.renewal.is_some() { SCALAR_WORK } else { stepping };
-        if points as f64 * point_work < 2.0 * Damping::work(self.transfer) {
+        let point_work = if self.is_scalar() { SCALAR_WORK } else { stepping };
+        if self.divided.is_some() || points as f64 * point_work < 2.0 * Damping::work(self.transfer) {
             return None;
         }
         self.budget.spend(Damping::work(self.transfer))?;
         let majorant = self.stepped([x])?.majorant?;
-        Some(Damping::new(self.transfer, self.length, x, &majorant))
+        Some(Damping::new(self.transfer, self.texts, x, &majorant))
     }
 }

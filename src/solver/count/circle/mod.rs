@@ -4,7 +4,8 @@
 //! a discrete Fourier transform finds it with a small relative error however improbable it was.
 //! Texts with no occurrence are left out: for a rare phrase they would outweigh all others at any θ.
 //!
-//! - **Applies** to a chain of any size that mixes, or to a text short enough to step.
+//! - **Applies** to a chain of any size that mixes, or to texts short enough to step. Over several independent
+//!   texts, E[zᴺ] is the product of theirs.
 //! - **Costs** some dozens of values of E[zᴺ], whatever the length. Each is a root of the scalar equation
 //!   for one phrase, and otherwise a share of some dozens of sparse steps.
 //! - **Fails** when the chain doesn't settle, when no θ makes the count typical, as between two humps, and when
@@ -13,6 +14,7 @@
 
 mod damping;
 mod generating;
+mod product;
 mod refining;
 mod stepping;
 mod tilt;
@@ -56,12 +58,12 @@ pub(super) fn fill<'a>(
     budget: Budget,
 ) -> Option<()> {
     let (mean, none) = (problem.mean.to_f64(), problem.any.complement());
-    if mean / problem.length.to_f64() < LEAST_RATE {
+    if mean / problem.texts.total_length().to_f64() < LEAST_RATE {
         return None;
     }
-    let Counting { transfer, length, .. } = *problem;
+    let Counting { transfer, texts, .. } = *problem;
     let mut inverter = Inverter {
-        generating: Generating { transfer, length, renewal: (problem.renewal)(), budget },
+        generating: Generating::new(transfer, texts, (problem.renewal)(), budget),
         finer,
         none: Estimate::of_odds(none),
         ln_none: none.log10().to_f64() * std::f64::consts::LN_10,
@@ -111,7 +113,7 @@ impl Inverter<'_> {
         if !is_enough(law)
             && window.is_worth_refining()
             && let Some(transfer) = (self.finer)()
-            && window.refine(transfer, self.generating.length, self.none.value, &mut self.generating.budget).is_some()
+            && window.refine(transfer, self.generating.texts, self.none.value, &mut self.generating.budget).is_some()
         {
             window.offer(law, self.none, self.most);
         }

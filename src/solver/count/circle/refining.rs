@@ -8,7 +8,7 @@ use rayon::prelude::*;
 use twofloat::consts::PI;
 
 use super::window::{Sample, Window};
-use crate::number::{Ball, Length, Weight, Wide};
+use crate::number::{Ball, Length, Texts, Weight, Wide};
 use crate::solver::count::Budget;
 use crate::transfer::Transfer;
 
@@ -23,7 +23,7 @@ const MOST_POINTS: usize = 64;
 
 struct Refiner<'a> {
     transfer: &'a Transfer<Ball>,
-    length: &'a Length,
+    texts: &'a Texts,
     /// For each state, the factor that makes its row sum to 1.
     scales: Vec<Ball>,
     limit: usize,
@@ -33,6 +33,8 @@ struct Refiner<'a> {
 struct Settled {
     values: Vec<Ball>,
     steps: usize,
+    /// The product over the texts that ended within those steps.
+    ended: Ball,
     rate: Ball,
     /// The most by which a state misses that rate, as a share of its weight.
     residual: Wide,
@@ -46,12 +48,13 @@ fn power(base: Ball, exponent: &Length) -> Ball {
 }
 
 impl Refiner<'_> {
-    /// Steps until the residual over the whole length is below `goal`. Without `weights`, the values are their own.
+    /// Steps until the residual over all the texts is below `goal`, or they end. Without `weights`, the values are their own.
     fn settle(&self, ln_z: Ball, weights: Option<&[Ball]>, goal: f64) -> Option<Settled> {
         let (transfer, z) = (self.transfer, ln_z.exp());
         let mut values = transfer.vector(|_| Ball::ONE);
-        let mut next = values.clone();
-        for steps in 0..self.limit.min(self.length.steps()) {
+        let (mut next, mut ended) = (values.clone(), Ball::ONE);
+        for steps in 0..self.limit {
+            ended = ended.times(&values[transfer.start].to_power(self.texts.copies_of(steps)));
             let mut marked = values.clone();
             for &(state, count) in &transfer.marks {
                 marked[state] = marked[state].times(&z.to_power(count.into()));
@@ -64,8 +67,8 @@ impl Refiner<'_> {
             let miss = |state: usize| next[state].minus(&rate.times(&values[state])).bound() / weights[state].re();
             let residual = (0..transfer.states).map(miss).fold(Wide::ZERO, Wide::max);
             let size = next[transfer.start].bound() / weights[transfer.start].re();
-            if residual * self.length.to_wide() <= size * goal {
-                return Some(Settled { values, steps, rate, residual });
+            if residual * self.texts.total_length().to_wide() <= size * goal || steps == self.texts.longest().steps() {
+                return Some(Settled { values, steps, ended, rate, residual });
             }
             std::mem::swap(&mut values, &mut next);
         }
@@ -74,11 +77,20 @@ impl Refiner<'_> {
 
     /// E[zᴺ] and a bound on its error, given what settled at |z|.
     fn value(&self, ln_z: Ball, real: &Settled) -> Option<(Ball, Wide)> {
-        let Settled { values, steps, rate, residual } = self.settle(ln_z, Some(&real.values), RESIDUAL_ERROR)?;
-        let (rest, start) = (Length(&self.length.0 - steps), self.transfer.start);
-        let (own, growth) = (power(rate, &rest), real.rate.plus(&real.residual.into()));
-        let majorant = (own.bound() / rate.bound()).max(power(growth, &rest).bound() / growth.bound());
-        Some((values[start].times(&own), residual * real.values[start].re() * majorant * rest.to_wide()))
+        let Settled { values, steps, ended, rate, residual } = self.settle(ln_z, Some(&real.values), RESIDUAL_ERROR)?;
+        let ((copies, symbols), start) = (self.texts.beyond(steps), self.transfer.start);
+        let value = ended.times(&values[start].to_power(copies)).times(&power(rate, &symbols));
+        if copies == 0 {
+            return Some((value, Wide::ZERO));
+        }
+        // What each symbol of the longest text can add, as a share of that text's value.
+        let (rest, growth) = (Length(&self.texts.longest().0 - steps), real.rate.plus(&real.residual.into()));
+        let lead = power(growth, &rest).bound() / power(rate, &rest).bound();
+        let carried = (Wide::ONE / rate.bound()).max(lead / growth.bound());
+        let shares = residual * real.values[start].re() / values[start].bound() * carried * symbols.to_wide();
+        // The errors of different texts also multiply each other.
+        let compounding = if copies == 1 { Wide::ONE } else { Wide::exp(shares.to_f64()) };
+        Some((value, value.bound() * shares * compounding))
     }
 }
 
@@ -93,20 +105,14 @@ impl Window {
     }
 
     /// `none` is the chance of no occurrence that the other samples left out.
-    pub fn refine(
-        &mut self,
-        transfer: &Transfer<Ball>,
-        length: &Length,
-        none: Wide,
-        budget: &mut Budget,
-    ) -> Option<()> {
+    pub fn refine(&mut self, transfer: &Transfer<Ball>, texts: &Texts, none: Wide, budget: &mut Budget) -> Option<()> {
         let (points, mut sums) = (self.rough_points(), transfer.vector(|_| Ball::ZERO));
         transfer.step_alone(&mut transfer.vector(|_| Ball::ONE), &mut sums);
         let scales = sums[..transfer.states].iter().map(Ball::inverse).collect::<Option<_>>()?;
         let step_work = ENTRY_WORK * (transfer.entries() + 3 * transfer.states) as f64;
         // A point takes up to three times the steps of the real one, which needs fewer digits.
         let steps_each = budget.left() / step_work / (points.len() + 1) as f64;
-        let mut refiner = Refiner { transfer, length, scales, limit: (steps_each / 2.0) as usize };
+        let mut refiner = Refiner { transfer, texts, scales, limit: (steps_each / 2.0) as usize };
         let real = refiner.settle(self.x.into(), None, 1.0)?;
         refiner.limit = steps_each as usize;
         budget.spend(2.0 * (real.steps * points.len()) as f64 * step_work)?;

@@ -12,7 +12,8 @@ use std::f64::consts::LN_2;
 
 use num_complex::Complex64 as Complex;
 
-use crate::number::{Length, Wide, complex_exp_m1, complex_ln_1p, power_of_two};
+use super::product::Factor;
+use crate::number::{Bundle, Texts, Wide, complex_exp_m1, complex_ln_1p, power_of_two};
 use crate::transfer::Transfer;
 
 /// A residual below this share of the rate is as small as rounding lets it be.
@@ -101,6 +102,8 @@ struct Walk<'a, const N: usize> {
     excess: [Complex; N],
     travel: [f64; N],
     exponents: [f64; N],
+    /// The product over the texts that have ended.
+    ended: [Factor; N],
 }
 
 /// Estimated nanoseconds for one step of N lanes.
@@ -111,7 +114,7 @@ pub(super) fn step_work<const N: usize>(transfer: &Transfer<f64>) -> f64 {
 /// The values at z = exp(`ln_z`), and the steps taken. A z that is not real must have the size of the first, which is.
 pub(super) fn by_steps<const N: usize>(
     transfer: &Transfer<f64>,
-    length: &Length,
+    texts: &Texts,
     ln_z: [Complex; N],
     limit: usize,
 ) -> (Option<Stepped<N>>, usize) {
@@ -123,18 +126,19 @@ pub(super) fn by_steps<const N: usize>(
         excess: [Complex::ZERO; N],
         travel: [0.0; N],
         exponents: [0.0; N],
+        ended: [Factor::ONE; N],
     };
-    (walk.run(length, ln_z, limit), walk.steps)
+    (walk.run(texts, ln_z, limit), walk.steps)
 }
 
 impl<const N: usize> Walk<'_, N> {
-    fn run(&mut self, length: &Length, ln_z: [Complex; N], limit: usize) -> Option<Stepped<N>> {
+    fn run(&mut self, texts: &Texts, ln_z: [Complex; N], limit: usize) -> Option<Stepped<N>> {
         let transfer = self.transfer;
         let factors: Vec<[Complex; N]> =
             transfer.marks.iter().map(|&(_, count)| ln_z.map(|ln_z| (ln_z * f64::from(count)).exp())).collect();
         let (mut next, mut unmarked) = (self.values.clone(), Vec::new());
         let mut last_residuals = [f64::INFINITY; N];
-        while self.steps < length.steps() {
+        while self.steps < texts.longest().steps() {
             if self.steps >= limit {
                 return None;
             }
@@ -155,19 +159,25 @@ impl<const N: usize> Walk<'_, N> {
             if (self.steps + 1).is_multiple_of(CHECK_INTERVAL) {
                 transfer.marks.iter().zip(&unmarked).for_each(|(mark, lanes)| self.values[mark.0] = *lanes);
                 let rates = self.rates(&next)?;
-                if let Some(stepped) = self.extend(&rates, &last_residuals, length) {
+                if let Some(stepped) = self.extend(&rates, &last_residuals, texts) {
                     return Some(stepped);
                 }
                 last_residuals = rates.map(|rate| rate.residual);
             }
             std::mem::swap(&mut self.values, &mut next);
             self.record_step()?;
+            self.end_texts(texts.copies_of(self.steps));
         }
-        let values = from_fn(|lane| {
+        Some(Stepped { values: self.ended.map(|Factor { ln, error, .. }| Value { ln, error }), majorant: None })
+    }
+
+    fn end_texts(&mut self, copies: u64) {
+        for lane in (0..N).filter(|_| copies > 0) {
             let ln = self.ln_so_far(lane);
-            Value { ln, error: self.rounding_so_far(lane) + f64::EPSILON * ln.l1_norm() }
-        });
-        Some(Stepped { values, majorant: None })
+            let share = (ln.re - self.ln_so_far(self.real[lane]).re).exp();
+            let one = Factor { ln, share, error: self.rounding_so_far(lane) + f64::EPSILON * ln.l1_norm() };
+            self.ended[lane] = self.ended[lane].times(one.to_power(copies as f64));
+        }
     }
 
     fn record_step(&mut self) -> Option<()> {
@@ -231,8 +241,8 @@ impl<const N: usize> Walk<'_, N> {
         Some(rates)
     }
 
-    /// The values at `length`, if every lane has settled or died away.
-    fn extend(&self, rates: &[Rate; N], last_residuals: &[f64; N], length: &Length) -> Option<Stepped<N>> {
+    /// The values over all the texts, if every lane has settled or died away.
+    fn extend(&self, rates: &[Rate; N], last_residuals: &[f64; N], texts: &Texts) -> Option<Stepped<N>> {
         let is_settled = |lane: usize| {
             let Rate { ratio, residual, size, .. } = rates[lane];
             let scale = (ratio.l1_norm() * size).max(rates[self.real[lane]].ratio.l1_norm());
@@ -241,29 +251,42 @@ impl<const N: usize> Walk<'_, N> {
         if !self.real.into_iter().all(is_settled) {
             return None;
         }
-        let rest = Length(&length.0 - self.steps).to_f64();
+        let bundles = texts.bundles_beyond(self.steps);
         let mut values = [Value { ln: Complex::ZERO, error: 0.0 }; N];
         for (lane, value) in values.iter_mut().enumerate() {
-            let (rate, real) = (&rates[lane], &rates[self.real[lane]]);
-            let (ln_rate, ln_growth) = (rate.ln(0.0), real.ln(real.residual).re);
-            // The majorant's growth is a little more than the real lane's.
-            let overshoot = (rest * real.residual / ln_growth.exp()).exp();
-            let lag = ln_growth - ln_rate.re;
-            let residual_sum = rate.residual / ln_growth.exp() * rest.min(-1.0 / (-lag.max(0.0)).exp_m1().min(-0.0));
-            let ln = self.ln_so_far(lane) + ln_rate * rest;
-            let rounding = self.rounding_so_far(lane) + 2.0 * f64::EPSILON * rate.size * ln.l1_norm();
-            let error = overshoot * (residual_sum * (-lag * rest).exp().max(1.0) + rounding * (-lag * rest).exp());
-            *value = if ln.is_finite() && error <= overshoot * rate.size {
-                Value { ln, error }
-            } else {
-                Value { ln: Complex::new(f64::NEG_INFINITY, 0.0), error: overshoot * rate.size }
-            };
-            let real_size = real.ratio.l1_norm() * rest + self.travel[self.real[lane]];
-            if !is_settled(lane) && value.error > HARMLESS * real_size.min(1.0) {
+            let factors = bundles.iter().map(|bundle| self.extended(lane, rates, bundle));
+            let Factor { ln, error, .. } = factors.fold(self.ended[lane], Factor::times);
+            let (real_rate, real_travel) = (rates[self.real[lane]].ratio.l1_norm(), self.travel[self.real[lane]]);
+            let real_size: f64 = bundles.iter().map(|all| real_rate * all.symbols + real_travel * all.copies).sum();
+            if !is_settled(lane) && error > HARMLESS * real_size.min(1.0) {
                 return None;
             }
+            *value = Value { ln, error };
         }
         let weights = self.values[..self.transfer.states].iter().map(|lanes| lanes[VALUE][0]).collect();
         Some(Stepped { values, majorant: Some(Majorant { weights, ln_growth: rates[0].ln(rates[0].residual).re }) })
+    }
+
+    /// A lane's product over a bundle of texts, if each goes on at the present rate.
+    fn extended(&self, lane: usize, rates: &[Rate; N], bundle: &Bundle) -> Factor {
+        let Bundle { copies, symbols, shortest, longest } = *bundle;
+        let (rate, real) = (&rates[lane], &rates[self.real[lane]]);
+        let (ln_so_far, ln_rate, ln_growth) = (self.ln_so_far(lane), rate.ln(0.0), real.ln(real.residual).re);
+        // The majorant's growth is a little more than the real lane's.
+        let overshoot = (longest * real.residual / ln_growth.exp()).exp();
+        let lag = ln_growth - ln_rate.re;
+        let decay = (-lag * shortest).max(-lag * longest).exp();
+        let residual_sum = rate.residual / ln_growth.exp() * longest.min(-1.0 / (-lag.max(0.0)).exp_m1().min(-0.0));
+        let ln_longest = ln_so_far + ln_rate * longest;
+        let rounding = self.rounding_so_far(lane) + 2.0 * f64::EPSILON * rate.size * ln_longest.l1_norm();
+        let error = overshoot * (residual_sum * decay.max(1.0) + rounding * decay);
+        if !(ln_longest.is_finite() && error <= overshoot * rate.size) {
+            return Factor::vanished((overshoot * rate.size).powf(copies));
+        }
+        let (gap_so_far, gap_a_step) =
+            (ln_so_far.re - self.ln_so_far(self.real[lane]).re, ln_rate.re - real.ln(0.0).re);
+        let largest = Factor { ln: ln_longest, share: gap_so_far.exp() * overshoot * decay, error };
+        let share = (gap_so_far * copies + gap_a_step * symbols).exp();
+        Factor { ln: ln_so_far * copies + ln_rate * symbols, share, error: largest.error_of(copies) }
     }
 }

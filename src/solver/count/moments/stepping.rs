@@ -7,7 +7,7 @@ use rand_xoshiro::SplitMix64;
 use rand_xoshiro::rand_core::{Rng, SeedableRng};
 
 use super::Moments;
-use crate::number::{Length, Real, Wide};
+use crate::number::{Real, Texts, Wide};
 use crate::transfer::Transfer;
 
 /// A mismatch between the states that is at the level of rounding.
@@ -43,21 +43,24 @@ impl Rounding {
     }
 }
 
-pub(super) fn by_steps(transfer: &Transfer<f64>, length: &Length, limit: usize, rounding: Rounding) -> Option<Moments> {
-    match step_in::<f64>(transfer, length, limit, rounding)? {
-        rare if rare.mean < length.to_wide() * LEAST_PLAIN_RATE => step_in::<Wide>(transfer, length, limit, rounding),
+pub(super) fn by_steps(transfer: &Transfer<f64>, texts: &Texts, limit: usize, rounding: Rounding) -> Option<Moments> {
+    match step_in::<f64>(transfer, texts, limit, rounding)? {
+        rare if rare.mean < texts.total_length().to_wide() * LEAST_PLAIN_RATE => {
+            step_in::<Wide>(transfer, texts, limit, rounding)
+        }
         moments => Some(moments),
     }
 }
 
 /// The lanes are the x and x² terms of E[exp(x N)] from each state, then how much the last step added to each.
-fn step_in<R: Real>(transfer: &Transfer<f64>, length: &Length, limit: usize, rounding: Rounding) -> Option<Moments> {
+fn step_in<R: Real>(transfer: &Transfer<f64>, texts: &Texts, limit: usize, rounding: Rounding) -> Option<Moments> {
     let mut values = transfer.vector(|_| [R::empty(); 4]);
     let mut next = values.clone();
     let mut means_before = vec![R::empty(); transfer.states];
-    let mut total = Moments { mean: Wide::ZERO, variance: Wide::ZERO };
+    // Of one text so far, and of all the texts that have ended.
+    let (mut so_far, mut total, longest) = (Moments::ZERO, Moments::ZERO, texts.longest().steps());
     let mut last_mismatch = f64::INFINITY;
-    for step in 0..limit.min(length.steps()) {
+    for step in 0..limit.min(longest) {
         means_before.iter_mut().zip(&values).for_each(|(before, value)| *before = value[0]);
         count_marks(transfer, &mut values, step == 0);
         transfer.step(&mut values, &mut next);
@@ -66,15 +69,16 @@ fn step_in<R: Real>(transfer: &Transfer<f64>, length: &Length, limit: usize, rou
         // One more symbol multiplies the generating function by 1 + rate x + curve x².
         let factor = |state: usize| (values[state][2], values[state][3] - values[state][2] * means_before[state]);
         let (rate, curve) = factor(transfer.start);
-        let mean_so_far = total.mean;
+        let mean_so_far = so_far.mean;
         let mismatch = mismatch((0..transfer.states).map(factor), (rate, curve), Wide::ONE + mean_so_far);
         let settled = mismatch <= TIGHT || mismatch <= LOOSE && mismatch >= last_mismatch;
         last_mismatch = mismatch;
 
-        let strides = if settled { Length(&length.0 - step).to_wide() } else { Wide::ONE };
-        total.mean += rate.widen() * strides;
-        total.variance += (curve + curve - rate * rate).widen() * strides;
+        let gain = Moments { mean: rate.widen(), variance: (curve + curve - rate * rate).widen() };
         if settled {
+            let (copies, symbols) = texts.beyond(step);
+            total.add(so_far, (copies as f64).into());
+            total.add(gain, symbols.to_wide());
             // Every later rate is an average of the states' present ones, so the mismatch bounds the mean's error.
             // But parts of the chain that never exchange could keep that difference, and add its square.
             let hidden_gap = total.mean * mismatch.max(STEP_ROUNDING);
@@ -82,11 +86,13 @@ fn step_in<R: Real>(transfer: &Transfer<f64>, length: &Length, limit: usize, rou
             let error = total.mean * rounding.after(step, mean_so_far, mismatch);
             return total.if_within(error).filter(|_| hides_no_split);
         }
+        so_far.add(gain, Wide::ONE);
+        total.add(so_far, (texts.copies_of(step + 1) as f64).into());
     }
-    if length.steps() > limit {
+    if longest > limit {
         return None;
     }
-    total.if_within(total.mean * rounding.after(length.steps(), total.mean, 0.0))
+    total.if_within(total.mean * rounding.after(longest, so_far.mean, 0.0))
 }
 
 /// Multiplies by exp(x) for each phrase that a state completes.

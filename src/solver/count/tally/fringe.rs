@@ -9,8 +9,8 @@
 
 use std::ops::RangeInclusive;
 
-use super::{Tally, squaring_cost};
-use crate::number::{Length, Weight, Wide};
+use super::{Tally, joining_cost, restore_sum, squaring_cost};
+use crate::number::{Texts, Weight, Wide};
 use crate::solver::count::Split;
 use crate::solver::count::law::accumulate;
 use crate::solver::ring_power::{Square, by_squaring, marked};
@@ -59,35 +59,39 @@ impl Weight for Fringe {
     }
 }
 
-fn from_end(transfer: &Transfer<f64>, length: &Length, end: End, last_class: usize) -> Fringe {
+fn from_end(transfer: &Transfer<f64>, texts: &Texts, end: End, last_class: usize) -> Fringe {
     let sign = if end == End::Least { 1 } else { -1 };
     let entry = |weight: f64, count: u32| Fringe {
         origin: sign * i128::from(count),
         tally: Tally { last_class, ..Tally::constant(weight) },
     };
     let restore = |matrix: &mut Square<Fringe>| {
-        matrix.iter_mut().for_each(|row| super::restore_sum(row.iter_mut().map(|entry| &mut entry.tally)));
+        matrix.iter_mut().for_each(|row| restore_sum(row.iter_mut().map(|entry| &mut entry.tally)));
     };
     let (matrix, finals) = (marked(transfer, &transfer.dense_rows(), entry), vec![entry(1.0, 0); transfer.states]);
-    by_squaring(matrix, &finals, transfer.start, std::slice::from_ref(length), restore).remove(0)
+    let each = by_squaring(matrix, &finals, transfer.start, texts.lengths(), restore);
+    texts.product(each, |fringe| restore_sum(std::iter::once(&mut fringe.tally)))
 }
 
 /// A split for each of `counts`; `None` if they lie too far from both ends for `most_work`.
 pub(in crate::solver::count) fn near_an_end(
     transfer: &Transfer<f64>,
-    length: &Length,
+    texts: &Texts,
     counts: RangeInclusive<u64>,
     most_work: f64,
 ) -> Option<Vec<Split>> {
-    let is_affordable = |last_class: i128| squaring_cost(transfer, length, 1, last_class as f64) <= most_work;
+    let is_affordable = |last_class: i128| {
+        let squaring = squaring_cost(transfer, texts.longest(), texts.lengths().len(), last_class as f64);
+        squaring + joining_cost(texts, last_class as f64) <= most_work
+    };
     let (first, last) = (i128::from(*counts.start()), i128::from(*counts.end()));
     let (end, last_class) = [End::Largest, End::Least].into_iter().filter(|_| is_affordable(1)).find_map(|end| {
         let furthest = if end == End::Least { last } else { -first };
-        let last_class = (furthest - from_end(transfer, length, end, 0).origin).max(0) + 1;
+        let last_class = (furthest - from_end(transfer, texts, end, 0).origin).max(0) + 1;
         is_affordable(last_class).then_some((end, last_class as usize))
     })?;
 
-    let Fringe { origin, tally: Tally { mut classes, .. } } = from_end(transfer, length, end, last_class);
+    let Fringe { origin, tally: Tally { mut classes, .. } } = from_end(transfer, texts, end, last_class);
     classes.resize(last_class + 1, Wide::ZERO);
     let from_origin = accumulate(Wide::ZERO, &classes[..last_class], classes[last_class]);
     let beyond_the_end = Split { below: Wide::ZERO, exactly: Wide::ZERO, above: Wide::ONE };

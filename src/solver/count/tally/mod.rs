@@ -10,7 +10,7 @@ mod fringe;
 pub(super) use fringe::near_an_end;
 
 use crate::error::Result;
-use crate::number::{Lane, Length, Weight, Wide};
+use crate::number::{Lane, Length, Texts, Weight, Wide};
 use crate::solver::avoid::RowSums;
 use crate::solver::ring_power::{Square, by_squaring, by_stepping, marked};
 use crate::transfer::Transfer;
@@ -151,9 +151,35 @@ pub(crate) fn tally(
     last_class: usize,
     max_memory: u64,
 ) -> Result<Vec<Vec<Wide>>> {
+    Ok(tallies(transfer, sums, lengths, last_class, max_memory)?.into_iter().map(|tally| tally.classes).collect())
+}
+
+/// Estimated nanoseconds for multiplying the texts' tallies together.
+fn joining_cost(texts: &Texts, last_class: f64) -> f64 {
+    texts.multiplications() * (PRODUCT_WORK + PAIR_WORK * (last_class + 1.0).powi(2))
+}
+
+pub(super) fn total_cost(transfer: &Transfer<f64>, texts: &Texts, last_class: usize, max_memory: u64) -> f64 {
+    tally_cost(transfer, texts.lengths(), last_class, max_memory) + joining_cost(texts, last_class as f64)
+}
+
+/// The chances of 0, 1, ... occurrences in all the texts together.
+pub(super) fn total(transfer: &Transfer<f64>, texts: &Texts, last_class: usize, max_memory: u64) -> Result<Vec<Wide>> {
+    let mut each = tallies(transfer, RowSums::One, texts.lengths(), last_class, max_memory)?;
+    each.iter_mut().for_each(|tally| tally.last_class = last_class);
+    Ok(texts.product(each, |tally| restore_sum(std::iter::once(tally))).classes)
+}
+
+fn tallies(
+    transfer: &Transfer<f64>,
+    sums: RowSums,
+    lengths: &[Length],
+    last_class: usize,
+    max_memory: u64,
+) -> Result<Vec<Tally>> {
     let finals = transfer.vector(|state| Tally::constant(transfer.finals[state]));
     let [stepping, squaring] = costs(transfer, lengths, last_class, max_memory);
-    let tallies = if stepping <= squaring {
+    Ok(if stepping <= squaring {
         let steps: Vec<usize> = lengths.iter().map(Length::steps).collect();
         by_stepping(transfer, finals, &steps, |values| {
             transfer.marks.iter().for_each(|&(state, count)| values[state].shift(count, last_class));
@@ -167,8 +193,7 @@ pub(crate) fn tally(
         });
         let correct = if sums == RowSums::One { restore_row_sums } else { |_: &mut Square<Tally>| {} };
         by_squaring(matrix, &finals[..transfer.states], transfer.start, lengths, correct)
-    };
-    Ok(tallies.into_iter().map(|tally| tally.classes).collect())
+    })
 }
 
 fn restore_row_sums(matrix: &mut Square<Tally>) {
