@@ -215,3 +215,13 @@ proptest! {
         }
     }
 }
+
+/// Two roots 1.7% apart, which the cluster form's squares once parted too roughly. Only b…ba…a avoids ab.
+#[test]
+fn close_roots_at_a_great_length() {
+    let weights = Weights::from_file(source("gram,weight\na,1\nb,60/59"), None).unwrap();
+    let mut settings = wordodds::Settings::default();
+    settings.route = wordodds::Route::Squaring;
+    let values = Series::new(&weights, &["ab"]).unwrap().with_settings(settings).values(&lengths("1e24")).unwrap();
+    assert_ln(values[0], 1e24 * (1.0f64 / 59.0).ln_1p(), "weight");
+}

@@ -169,7 +169,8 @@ impl<'a> Level<'a> {
     fn finish(&self, spans: &[Span], squarings: usize) -> Squared {
         let start = self.transfer.start;
         let weights = spans.iter().map(|span| Weighed { avoid: span.avoid[start], hit: span.hit[start] }).collect();
-        Squared { weights, squarings, drift: self.cancellation * f64::EPSILON }
+        // A square's rounding is as large as the terms that cancel, and later squares magnify it as much again.
+        Squared { weights, squarings, drift: self.cancellation.powi(2) * f64::EPSILON }
     }
 
     /// The answers, if the stride from this level's span to `next` proves the rest geometric for every length.
