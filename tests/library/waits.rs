@@ -176,3 +176,11 @@ fn samples_hit_as_often_as_computed() {
         }
     }
 }
+
+/// Each of 80 changes of letter has the chance 1e-200, so the wait is exponential with a mean of about 2e16000.
+#[test]
+fn a_quantile_of_a_frozen_chain() {
+    let frozen = model_file("context,symbol,count\n,a,1\na,a,1e200\na,b,1\nb,a,1\nb,b,1e200");
+    let wait = Query::new(&frozen, &[format!("{}a", "ab".repeat(40))]).unwrap().wait(&[0.5]).unwrap();
+    assert_ln(wait.quantiles[0], 2f64.ln().ln() + 2f64.ln() + 16000.0 * 10f64.ln(), "median");
+}

@@ -35,8 +35,8 @@ const PROBES: usize = 64;
 const BRACKET_PROBES: usize = 16;
 /// A bracket that spans this many powers of two is cut by ratio.
 const WIDE_BRACKET_BITS: usize = 8;
-/// The search ends at lengths of about 1e9864, which take 32,768 squarings.
-pub(super) const MOST_BITS: usize = 1 << 15;
+/// The search ends at lengths of about 1e1262611. Squaring stops far sooner, once its stride has settled.
+pub(super) const MOST_BITS: usize = 1 << 22;
 
 pub(super) struct Estimate {
     pub length: Wide,
