@@ -34,6 +34,9 @@ const CIRCLE_WORK: f64 = 2e7;
 const SMALL_CONTOUR_WORK: f64 = 2e9;
 /// Polynomials from an end of the counts go before the contour if they cost no more than it usually does.
 const FRINGE_WORK: f64 = 2e7;
+/// They get this much more once the contour has failed too.
+const LONG_FRINGE_WORK: f64 = 5e8;
+const FROM_AN_END: &str = "polynomial powering from an end";
 /// A chain with up to this many states is small. On a larger one, an answer is worth some seconds more.
 const SMALL_STATES: usize = 200;
 /// Past this many entries, even ordering the contour's elimination would take too long.
@@ -120,6 +123,11 @@ impl Counting<'_> {
         {
             return Ok(found);
         }
+        let longer_try = (polynomial_work > LONG_FRINGE_WORK)
+            .then(|| tally::near_an_end(self.transfer, self.texts, counts.clone(), LONG_FRINGE_WORK));
+        if let Some(splits) = longer_try.flatten() {
+            return Ok((splits, FROM_AN_END));
+        }
         if polynomial_work > MAX_WORK / 2.0 {
             return Err(self.refusal(counts));
         }
@@ -148,7 +156,7 @@ impl Counting<'_> {
             return Some((splits, "inversion on a circle"));
         }
         if let Some(splits) = tally::near_an_end(transfer, self.texts, law.first()..=law.last(), FRINGE_WORK) {
-            return Some((splits, "polynomial powering from an end"));
+            return Some((splits, FROM_AN_END));
         }
         let length = self.texts.lone()?;
         // Smoothing's sums fill the rows.

@@ -31,8 +31,8 @@ use series::{Event, OPERATION_WORK, Series};
 
 /// No integral takes fewer evaluations than this.
 const FEWEST_EVALUATIONS: f64 = 300.0;
-/// The error allowed to each segment, as a share of the peak. The second is for a chance far below the peak.
-const PRECISIONS: [f64; 2] = [1e-18, 1e-30];
+/// The error allowed to each segment, as a share of the peak. The later ones are for a chance far below the peak.
+const PRECISIONS: [f64; 3] = [1e-18, 1e-23, 1e-30];
 /// A piece whose bound is below this share of what the others gave is left as an error.
 const NEGLIGIBLE_PIECE: f64 = 1e-15;
 /// A piece counts whole if its texts with too many occurrences are below this share of its bound, which
@@ -92,7 +92,7 @@ impl<'a> Solver<'a> {
         while let Some(first) = law.first_missing() {
             let rows = block.min((law.last() - first + 1) as usize);
             let is_enough = |estimates: &[Estimate]| law.vouches_for_count(estimates[0]);
-            // Only a lone count is worth a second, finer pass.
+            // Only a lone count is worth a finer pass.
             let precisions = if rows == 1 { &PRECISIONS[..] } else { &PRECISIONS[..1] };
             let estimates = self.chances(Event::Exactly { first, rows }, precisions, is_enough)?;
             (first..).zip(estimates).for_each(|(count, estimate)| law.offer_count(count, estimate));
