@@ -30,8 +30,8 @@ const INVERSION_STEPS: f64 = 10_000.0;
 /// The circle gives up after this many, and a start that is the same for every chain.
 const CIRCLE_STEPS: f64 = 200_000.0;
 const CIRCLE_WORK: f64 = 2e7;
-/// The contour's estimated nanoseconds on a small chain, which keep a refusal within two seconds.
-const SMALL_CONTOUR_WORK: f64 = 2e9;
+/// The last inversion's estimated nanoseconds on a small chain, which keep a refusal within two seconds.
+const SMALL_INVERSION_WORK: f64 = 2e9;
 /// Polynomials from an end of the counts go before the contour if they cost no more than it usually does.
 const FRINGE_WORK: f64 = 2e7;
 /// They get this much more once the contour has failed too.
@@ -148,9 +148,10 @@ impl Counting<'_> {
         let windows = rows.sqrt();
         // The contour takes one text only, so for several the circle is the last inversion.
         let is_last = self.texts.lone().is_none();
+        let last_work = if transfer.states <= SMALL_STATES { SMALL_INVERSION_WORK } else { most_work };
         let for_refining = || (transfer.states > FEW_STATES || rows > 1.0 || is_last).then(finer).flatten();
         let circle_work =
-            if is_last { most_work } else { (CIRCLE_WORK + CIRCLE_STEPS * transfer.step_cost()) * windows };
+            if is_last { last_work } else { (CIRCLE_WORK + CIRCLE_STEPS * transfer.step_cost()) * windows };
         circle::fill(&mut law, self, most, &for_refining, budget(circle_work));
         if let Some(splits) = law.splits() {
             return Some((splits, "inversion on a circle"));
@@ -164,8 +165,7 @@ impl Counting<'_> {
         if steps > MOST_CONTOUR_ENTRIES {
             return None;
         }
-        let work = if transfer.states <= SMALL_STATES { SMALL_CONTOUR_WORK } else { most_work };
-        contour::fill(&mut law, finer()?, length, self.mean, budget(work));
+        contour::fill(&mut law, finer()?, length, self.mean, budget(last_work));
         Some((law.splits()?, "a contour integral in ball arithmetic"))
     }
 
@@ -177,6 +177,10 @@ impl Counting<'_> {
             "the chance of {which} occurrences is out of reach (the mean is {mean:.6} and the standard deviation \
              {sd:.3}): no inversion can vouch for it on these {states} states, and the count is too large to tally"
         );
-        Error::too_large(cause, "ask for a shorter text, a count nearer to the mean, fewer phrases or a lower --order")
+        let fix = match self.texts.lone() {
+            Some(_) => "ask for a shorter text, a count nearer to the mean, fewer phrases or a lower --order",
+            None => "take each record alone, or join the records into one text",
+        };
+        Error::too_large(cause, fix)
     }
 }

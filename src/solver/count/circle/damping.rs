@@ -102,8 +102,8 @@ fn frequent_state(transfer: &Transfer<f64>) -> usize {
     let mut shares = transfer.vector(|_| 1.0);
     for _ in 0..HUB_STEPS {
         let mut next = vec![0.0; shares.len()];
-        for state in 0..transfer.states {
-            transfer.row(state).for_each(|(target, weight)| next[target] += shares[state] * weight);
+        for (state, share) in shares[..transfer.states].iter().enumerate() {
+            transfer.row(state).for_each(|(target, weight)| next[target] += share * weight);
         }
         // A sum passes its share on to earlier sums and to states.
         for sum in (transfer.states..shares.len()).rev() {
