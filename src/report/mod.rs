@@ -6,6 +6,7 @@ mod output;
 pub mod plot;
 pub mod prose;
 mod records;
+mod staging;
 pub mod terminal;
 
 pub use encoder::{Encoder, Format, Row};

@@ -1,18 +1,15 @@
 //! Where output goes. A file is replaced only once the run has succeeded.
 
-use std::fs::{self, File};
 use std::io::{self, BufWriter, IsTerminal, Write};
-use std::path::{Path, PathBuf};
+use std::path::Path;
 
-use tempfile::{Builder, TempPath};
-
+use super::staging::{self, Staged};
 use crate::failure::{Failure, Outcome};
 
 pub struct Output {
     name: String,
     writer: BufWriter<Box<dyn Write + Send>>,
-    /// The file being written, and the one that it will replace.
-    pending: Option<(TempPath, PathBuf)>,
+    pending: Option<Staged>,
     is_terminal: bool,
 }
 
@@ -29,7 +26,7 @@ impl Output {
             });
         };
         let name = path.display().to_string();
-        let (file, pending) = stage(path).map_err(|error| Failure::writing(&name, &error))?;
+        let (file, pending) = staging::open(path).map_err(|error| Failure::writing(&name, &error))?;
         Ok(Self { name, writer: BufWriter::new(Box::new(file)), pending, is_terminal: false })
     }
 
@@ -53,28 +50,7 @@ impl Output {
     }
 
     pub fn finish(mut self) -> Outcome {
-        let persist = |(staged, target): (TempPath, PathBuf)| staged.persist(target).map_err(|failure| failure.error);
-        let finished = self.writer.flush().and_then(|()| self.pending.map_or(Ok(()), persist));
+        let finished = self.writer.flush().and_then(|()| self.pending.map_or(Ok(()), Staged::publish));
         finished.map_err(|error| Failure::writing(&self.name, &error))
     }
-}
-
-fn stage(path: &Path) -> io::Result<(File, Option<(TempPath, PathBuf)>)> {
-    let existing = fs::metadata(path).ok();
-    // A device or a pipe can't be replaced, only written to.
-    if existing.as_ref().is_some_and(|metadata| !metadata.is_file())
-        || path.starts_with("/dev/fd")
-        || path.starts_with("/dev/stdout")
-    {
-        return Ok((File::options().append(true).open(path)?, None));
-    }
-    let target = fs::canonicalize(path).unwrap_or_else(|_| path.to_owned());
-    let folder = target.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."));
-    let (file, staged) =
-        Builder::new().prefix(".wordodds-").make_in(folder, |path| File::create_new(path))?.into_parts();
-    if let Some(metadata) = existing {
-        File::options().write(true).open(&target)?;
-        file.set_permissions(metadata.permissions())?;
-    }
-    Ok((file, Some((staged, target))))
 }
