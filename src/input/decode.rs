@@ -1,11 +1,13 @@
 //! Bytes to UTF-8 with LF line ends, as a stream.
 
-use std::io::{Cursor, Read};
+use std::io::{BufReader, Cursor, Read};
+use std::path::PathBuf;
 
 use chardetng::{EncodingDetector, Iso2022JpDetection, Utf8Detection};
-use encoding_rs::{DecoderResult, Encoding, UTF_8, UTF_16BE, UTF_16LE};
-use flate2::read::MultiGzDecoder;
+use encoding_rs::{DecoderResult, Encoding, ISO_2022_JP, UTF_8};
 
+use super::encodings::{ends_in_an_escape, likelier_order, switches_to_japanese, unmarked_utf16};
+use super::gzip;
 use super::source::{Source, unreadable};
 use crate::error::{Error, Result};
 
@@ -13,10 +15,11 @@ const BLOCK: u64 = 1 << 16;
 
 pub(super) struct Decoder {
     pub name: String,
+    pub path: Option<PathBuf>,
     pub notes: Vec<String>,
     bytes: Box<dyn Read + Send>,
     block: Vec<u8>,
-    /// Chosen at the first byte that isn't ASCII, which may lie deep in the file.
+    /// Chosen at the first byte that isn't plain ASCII, which may lie deep in the file.
     decoder: Option<encoding_rs::Decoder>,
     after_carriage_return: bool,
     lines: u64,
@@ -24,11 +27,12 @@ pub(super) struct Decoder {
 }
 
 impl Decoder {
-    pub fn new(Source { name, mut bytes, encoding }: Source) -> Result<Self> {
+    pub fn new(Source { name, mut bytes, encoding, is_either_order, path }: Source) -> Result<Self> {
         let mut head = Vec::new();
         read_more(&name, &mut bytes, &mut head)?;
-        if head.starts_with(&[0x1f, 0x8b]) {
-            bytes = Box::new(MultiGzDecoder::new(Cursor::new(std::mem::take(&mut head)).chain(bytes)));
+        if head.starts_with(&gzip::MAGIC) {
+            let packed = Cursor::new(std::mem::take(&mut head)).chain(bytes);
+            bytes = Box::new(gzip::Members::new(BufReader::with_capacity(BLOCK as usize, packed)));
             read_more(&name, &mut bytes, &mut head)?;
         }
         if let Some((kind, fix)) = binary_format(&head) {
@@ -37,10 +41,21 @@ impl Decoder {
         let mut notes = Vec::new();
         let marked = Encoding::for_bom(&head).map(|(encoding, _)| encoding);
         let encoding = marked
+            .or_else(|| is_either_order.then(|| likelier_order(&head)).flatten())
             .or(encoding)
             .or_else(|| unmarked_utf16(&head).inspect(|encoding| notes.push(guess_note(&name, encoding))));
         let decoder = encoding.map(Encoding::new_decoder_with_bom_removal);
-        Ok(Self { name, notes, bytes, block: head, decoder, after_carriage_return: false, lines: 0, finished: false })
+        Ok(Self {
+            name,
+            path,
+            notes,
+            bytes,
+            block: head,
+            decoder,
+            after_carriage_return: false,
+            lines: 0,
+            finished: false,
+        })
     }
 
     /// Appends the next block to `text`; false once the input has ended.
@@ -52,8 +67,14 @@ impl Decoder {
             read_more(&self.name, &mut self.bytes, &mut self.block)?;
         }
         self.finished = self.block.is_empty();
+        if self.decoder.is_none() && ends_in_an_escape(&self.block) {
+            read_more(&self.name, &mut self.bytes, &mut self.block)?;
+        }
         if self.decoder.is_none() && !self.block.is_ascii() {
             self.choose_encoding()?;
+        } else if self.decoder.is_none() && switches_to_japanese(&self.block) {
+            self.notes.push(guess_note(&self.name, ISO_2022_JP));
+            self.decoder = Some(ISO_2022_JP.new_decoder_without_bom_handling());
         }
         let start = text.len();
         let mut ascii = UTF_8.new_decoder_without_bom_handling();
@@ -123,18 +144,6 @@ fn guess_note(name: &str, encoding: &'static Encoding) -> String {
     format!("{name}: not UTF-8, so read as {}; if that is wrong, give --encoding", encoding.name())
 }
 
-/// Spaces and line ends put zero bytes on one side of UTF-16's pairs, in any script.
-fn unmarked_utf16(head: &[u8]) -> Option<&'static Encoding> {
-    let zeros = |side: usize| head.iter().take(4096).skip(side).step_by(2).filter(|&&byte| byte == 0).count();
-    // One stray NUL in a short file is not enough.
-    let enough = (head.len().min(4096) / 64).max(1);
-    match (zeros(0), zeros(1)) {
-        (even, odd) if odd > enough + 4 * even => Some(UTF_16LE),
-        (even, odd) if even > enough + 4 * odd => Some(UTF_16BE),
-        _ => None,
-    }
-}
-
 fn binary_format(head: &[u8]) -> Option<(&'static str, &'static str)> {
     let starts = |marks: &[&[u8]]| marks.iter().any(|mark| head.starts_with(mark));
     if starts(&[b"PK\x03\x04", b"\xd0\xcf\x11\xe0"]) {
@@ -143,6 +152,8 @@ fn binary_format(head: &[u8]) -> Option<(&'static str, &'static str)> {
         Some(("compressed with something other than gzip", "decompress it into a pipe, and give - as the file"))
     } else if starts(&[b"%PDF-", b"{\\rtf", b"\xff\xfe\0\0", b"\0\0\xfe\xff"]) {
         Some(("PDF, RTF or UTF-32", "save it as UTF-8 text"))
+    } else if starts(&[b"\x1b$)C"]) {
+        Some(("ISO-2022-KR", "convert it to UTF-8 with iconv"))
     } else {
         None
     }

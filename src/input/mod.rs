@@ -1,6 +1,8 @@
 //! The one way in for every file: pipes, gzip, encodings and line ends, then spreadsheet layouts.
 
 mod decode;
+mod encodings;
+mod gzip;
 mod sheet;
 mod source;
 mod text;

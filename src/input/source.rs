@@ -2,10 +2,11 @@
 
 use std::fs::File;
 use std::io::{self, Cursor, Read};
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use encoding_rs::Encoding;
 
+use super::encodings;
 use crate::error::{Error, ErrorKind, Result, quoted};
 
 /// A named stream of text, which may be gzipped and in any common encoding.
@@ -13,6 +14,22 @@ pub struct Source {
     pub(super) name: String,
     pub(super) bytes: Box<dyn Read + Send>,
     pub(super) encoding: Option<&'static Encoding>,
+    /// Whether the encoding was named as UTF-16 without a byte order.
+    pub(super) is_either_order: bool,
+    pub(super) path: Option<PathBuf>,
+}
+
+/// Reads no more after the first end. A terminal would wait for another Ctrl-D.
+struct Fused<R>(Option<R>);
+
+impl<R: Read> Read for Fused<R> {
+    fn read(&mut self, target: &mut [u8]) -> io::Result<usize> {
+        let copied = self.0.as_mut().map_or(Ok(0), |bytes| bytes.read(target))?;
+        if copied == 0 && !target.is_empty() {
+            self.0 = None;
+        }
+        Ok(copied)
+    }
 }
 
 impl Source {
@@ -24,14 +41,15 @@ impl Source {
         }
         let name = path.display().to_string();
         match File::open(path) {
-            Ok(file) => Ok(Self::from_reader(&name, file)),
+            Ok(file) => Ok(Self { path: Some(path.to_owned()), ..Self::from_reader(&name, file) }),
             Err(error) => Err(unreadable(&name, &error)),
         }
     }
 
     /// Reads from anything; `name` is what messages call it.
     pub fn from_reader(name: &str, reader: impl Read + Send + 'static) -> Self {
-        Self { name: name.to_owned(), bytes: Box::new(reader), encoding: None }
+        let bytes = Box::new(Fused(Some(reader)));
+        Self { name: name.to_owned(), bytes, encoding: None, is_either_order: false, path: None }
     }
 
     /// Reads from memory; `name` is what messages call it.
@@ -39,13 +57,12 @@ impl Source {
         Self::from_reader(name, Cursor::new(bytes.into()))
     }
 
-    /// Names the encoding (`windows-1252`, `shift_jis`, `utf-16le`, ...) instead of detecting it.
+    /// Names the encoding (`windows-1252`, `cp932`, `utf_16_le`, ...) instead of detecting it.
     /// A byte-order mark still has the last word.
     pub fn with_encoding(mut self, label: &str) -> Result<Self> {
-        let find = |label: &str| Encoding::for_label_no_replacement(label.as_bytes());
-        let found = find(label).or_else(|| find(&label.replace(['-', '_'], "")));
-        self.encoding = Some(found.ok_or_else(|| {
-            let fix = "use a name such as utf-8, utf-16le, windows-1252, koi8-r, shift_jis or gbk";
+        self.is_either_order = encodings::names_either_order(label);
+        self.encoding = Some(encodings::named(label).ok_or_else(|| {
+            let fix = "use a name such as utf-8, utf-16le, windows-1252, koi8-r, shift_jis or gbk, or convert the file with iconv";
             Error::invalid(format!("{} is not a known encoding", quoted(label)), fix)
         })?);
         Ok(self)
@@ -55,4 +72,25 @@ impl Source {
 pub(super) fn unreadable(name: &str, error: &io::Error) -> Error {
     let fix = "check that the path names a whole, readable file";
     Error::new(ErrorKind::Io, format!("can't be read: {error}"), fix).in_file(name)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::input::Text;
+
+    /// A line, then Ctrl-D, and then whatever the user goes on to type.
+    struct Terminal(Vec<&'static [u8]>);
+
+    impl Read for Terminal {
+        fn read(&mut self, target: &mut [u8]) -> io::Result<usize> {
+            self.0.pop().unwrap_or_default().read(target)
+        }
+    }
+
+    #[test]
+    fn the_first_end_is_the_end() {
+        let text = Text::open(Source::from_reader("typed", Terminal(vec![b"ls\n", b"", b"ab\n"]))).unwrap();
+        assert_eq!(text.head().collect::<Vec<_>>(), ["ab"]);
+    }
 }
