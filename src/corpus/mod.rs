@@ -10,7 +10,7 @@ mod word_list;
 pub(crate) use dictionary::count_dictionary;
 pub(crate) use fasta::{FastaEvent, count_fasta, read_fasta};
 pub(crate) use grams::GramLevels;
-pub(crate) use normalise::{for_each_normalised, is_apostrophe, nfc, normalise};
+pub(crate) use normalise::{for_each_normalised, is_dropped, lower_case, nfc, normalise};
 pub(crate) use running_text::count_text;
 
 use crate::error::{Error, Result};

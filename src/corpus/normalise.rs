@@ -1,4 +1,4 @@
-//! Normalising a corpus: NFC, lower case, no apostrophes, and one space for anything but letters.
+//! Normalising a corpus: NFC, lower case, no apostrophes or invisible marks, and one space for anything but letters.
 
 use std::borrow::Cow;
 use std::sync::atomic::{AtomicU32, Ordering::Relaxed};
@@ -6,17 +6,29 @@ use std::sync::atomic::{AtomicU32, Ordering::Relaxed};
 use rayon::prelude::*;
 use unicode_normalization::char::canonical_combining_class;
 use unicode_normalization::{IsNormalized, UnicodeNormalization, is_nfc_quick};
-use unicode_properties::{GeneralCategoryGroup, UnicodeGeneralCategory};
+use unicode_properties::{GeneralCategory, GeneralCategoryGroup, UnicodeGeneralCategory};
 
 use crate::error::Result;
 use crate::input::Text;
 
-pub(crate) fn is_apostrophe(c: char) -> bool {
-    matches!(c, '\'' | '’')
+/// Whether `c` vanishes without parting its word: an apostrophe, or a hint on how to draw the letters beside it.
+pub(crate) fn is_dropped(c: char) -> bool {
+    let is_joiner = matches!(c, '\u{200c}' | '\u{200d}' | '\u{2060}' | '\u{34f}' | '\u{ad}' | '\u{feff}');
+    let is_selector = matches!(c, '\u{fe00}'..='\u{fe0f}' | '\u{e0100}'..='\u{e01ef}' | '\u{180b}'..='\u{180f}');
+    let is_direction =
+        matches!(c, '\u{200e}' | '\u{200f}' | '\u{61c}' | '\u{202a}'..='\u{202e}' | '\u{2066}'..='\u{2069}');
+    matches!(c, '\'' | '’') || is_joiner || is_selector || is_direction
+}
+
+/// Lower case, composed again. Turkish İ would keep its dot as a mark on top of the i's own.
+pub(crate) fn lower_case(text: &str) -> String {
+    nfc(&text.to_lowercase().replace("i\u{307}", "i")).into_owned()
 }
 
 fn is_kept(c: char) -> bool {
+    // An enclosing mark makes a keycap or a sign, and no letter.
     matches!(c.general_category_group(), GeneralCategoryGroup::Letter | GeneralCategoryGroup::Mark)
+        && c.general_category() != GeneralCategory::EnclosingMark
 }
 
 #[inline]
@@ -51,13 +63,13 @@ fn look_up_fate(c: char) -> char {
     let mut lower = c.to_lowercase();
     let stable = canonical_combining_class(c) == 0 && is_nfc_quick(std::iter::once(c)) == IsNormalized::Yes;
     match (lower.next(), lower.next()) {
-        (Some(lower), None) if stable && c != 'Σ' => fate_once_lower(lower),
+        (Some(lower), None) if stable && c != 'Σ' => kept_or_not(lower),
         _ => IN_CONTEXT,
     }
 }
 
-fn fate_once_lower(c: char) -> char {
-    if is_apostrophe(c) {
+fn kept_or_not(c: char) -> char {
+    if is_dropped(c) {
         DROPPED
     } else if is_kept(c) {
         c
@@ -81,7 +93,9 @@ pub(crate) fn normalise(text: &str) -> String {
         for c in line.chars().map(fate) {
             if c == IN_CONTEXT {
                 normal.truncate(start);
-                nfc(line).to_lowercase().chars().for_each(|c| push(&mut normal, fate_once_lower(c)));
+                // Words are parted first, since a sigma's form depends on whether it ends one.
+                let words: String = nfc(line).chars().map(kept_or_not).filter(|&c| c != DROPPED).collect();
+                lower_case(&words).chars().for_each(|c| push(&mut normal, c));
                 break;
             }
             push(&mut normal, c);
@@ -132,5 +146,9 @@ mod tests {
     fn follows_the_stated_rules() {
         assert_eq!(normalise("Who's there?  L’E\u{301}TE\u{301}, 2 ΟΔΟΣ\n"), "whos there lété οδος ");
         assert_eq!(normalise("हिन्दी—寶玉"), "हिन्दी 寶玉");
+        assert_eq!(normalise("İSTANBUL I\u{307}zmir i\u{307}l"), "istanbul izmir il");
+        assert_eq!(normalise("می\u{200c}روم क्\u{200d}ष co\u{ad}op"), "میروم क्ष coop");
+        assert_eq!(normalise("葛\u{e0100}城 ❤\u{fe0f} 1\u{fe0f}\u{20e3}"), "葛城 ");
+        assert_eq!(normalise("\u{3aa}\u{301} J\u{30c}"), "\u{390} \u{1f0}");
     }
 }

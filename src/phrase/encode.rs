@@ -1,8 +1,8 @@
 //! A phrase as typed, to the symbols of an alphabet.
 
-use unicode_properties::{GeneralCategoryGroup, UnicodeGeneralCategory};
+use unicode_properties::{GeneralCategory, GeneralCategoryGroup, UnicodeGeneralCategory};
 
-use crate::corpus::{is_apostrophe, nfc, normalise};
+use crate::corpus::{is_dropped, lower_case, nfc, normalise};
 use crate::error::{Error, ErrorKind, Result, quoted};
 use crate::limits::MAX_PHRASE_SYMBOLS;
 use crate::model::Model;
@@ -78,7 +78,33 @@ fn encode_words(alphabet: &Alphabet, phrase: &str, symbols: &mut Vec<Symbol>) ->
 }
 
 fn is_punctuation(c: char) -> bool {
-    c.is_whitespace() || c.general_category_group() == GeneralCategoryGroup::Punctuation
+    c.is_whitespace()
+        || c.general_category_group() == GeneralCategoryGroup::Punctuation
+        || c.general_category() == GeneralCategory::Format
+}
+
+fn is_mark(c: char) -> bool {
+    !c.is_ascii() && c.general_category_group() == GeneralCategoryGroup::Mark
+}
+
+/// The phrase composed, without what a corpus drops and the alphabet lacks. A letter with its marks that the
+/// alphabet can't spell is lowered as a whole, since it may then compose in another way.
+fn composed(alphabet: &Alphabet, phrase: &str) -> String {
+    let has = |c: char| alphabet.find_char(c).is_some();
+    let kept: String = nfc(phrase).chars().filter(|&c| has(c) || !is_dropped(c)).collect();
+    if kept.is_ascii() {
+        return kept;
+    }
+    let chars: Vec<char> = nfc(&kept).chars().collect();
+    let mut composed = String::with_capacity(kept.len());
+    for letter in chars.chunk_by(|_, &next| is_mark(next)) {
+        let is_special = (letter.len() > 1 || letter == ['İ']) && !letter.iter().all(|&c| has(c));
+        match is_special.then(|| lower_case(&String::from_iter(letter))).filter(|lower| lower.chars().all(has)) {
+            Some(lower) => composed += &lower,
+            None => composed.extend(letter),
+        }
+    }
+    composed
 }
 
 /// The spaces and punctuation since the last other symbol.
@@ -96,12 +122,12 @@ impl Gap {
 }
 
 fn encode_chars(alphabet: &Alphabet, phrase: &str, symbols: &mut Vec<Symbol>) -> Result<()> {
-    let (space, composed) = (alphabet.space(), nfc(phrase));
+    let (space, composed) = (alphabet.space(), composed(alphabet, phrase));
     let mut gap = Gap::default();
     for (index, c) in composed.char_indices() {
         let other_case = || {
             let ends_word = c == 'Σ'
-                && composed[..index].ends_with(char::is_alphabetic)
+                && composed[..index].trim_end_matches(is_mark).ends_with(char::is_alphabetic)
                 && !composed[index + 2..].starts_with(char::is_alphabetic);
             let spellings = [
                 if ends_word { "ς".to_owned() } else { c.to_string() },
@@ -115,12 +141,14 @@ fn encode_chars(alphabet: &Alphabet, phrase: &str, symbols: &mut Vec<Symbol>) ->
         let flipped = if c.is_ascii_uppercase() { c.to_ascii_lowercase() } else { c.to_ascii_uppercase() };
         if c == ' ' && space.is_some() {
             gap.spaces += 1;
-        } else if let Some(symbol) = alphabet.find_char(c).or_else(|| alphabet.find_char(flipped)) {
+        } else if let Some(symbol) =
+            alphabet.find_char(c).or_else(|| alphabet.find_char(flipped)).or_else(|| alphabet.other_base(c))
+        {
             std::mem::take(&mut gap).close(space, !symbols.is_empty(), symbols);
             symbols.push(symbol);
-        } else if space.is_some() && is_punctuation(c) && !is_apostrophe(c) {
+        } else if space.is_some() && is_punctuation(c) {
             gap.punctuated = true;
-        } else if !is_apostrophe(c) {
+        } else {
             let found = other_case().ok_or_else(|| unknown(alphabet, c.encode_utf8(&mut [0; 4]), phrase))?;
             std::mem::take(&mut gap).close(space, !symbols.is_empty(), symbols);
             symbols.extend(found);
