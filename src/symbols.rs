@@ -47,6 +47,10 @@ impl Interner {
         self.ends.len()
     }
 
+    pub fn bytes(&self) -> usize {
+        self.text.capacity() + self.ends.capacity() * size_of::<usize>() + self.index.allocation_size()
+    }
+
     #[inline]
     pub fn get(&self, number: u32) -> &str {
         let number = number as usize;
@@ -94,6 +98,11 @@ impl Alphabet {
 
     /// Reads characters and ranges as `tr` does. A backslash makes the next character literal.
     pub fn from_ranges(ranges: &str) -> Result<Self> {
+        Ok(Self::from_ranges_counting(ranges)?.0)
+    }
+
+    /// The same, and how many characters were listed, repeats included.
+    pub fn from_ranges_counting(ranges: &str) -> Result<(Self, usize)> {
         let mut literals = Vec::new();
         let mut chars = ranges.chars();
         while let Some(c) = chars.next() {
@@ -104,7 +113,7 @@ impl Alphabet {
                 None => (c, false),
             });
         }
-        let (mut alphabet, mut rest) = (Self::new(false), &literals[..]);
+        let (mut alphabet, mut rest, mut listed) = (Self::new(false), &literals[..], 0);
         while !rest.is_empty() {
             let (first, last);
             (first, last, rest) = match rest {
@@ -115,12 +124,13 @@ impl Alphabet {
                 let fix = "put the earlier character first, or write \\- for a hyphen";
                 return Err(Error::invalid(format!("the range {first}-{last} runs backwards"), fix));
             }
+            listed += (first..=last).count();
             (first..=last).try_for_each(|c| alphabet.intern(c.encode_utf8(&mut [0; 4])).map(drop))?;
         }
         if alphabet.len() == 0 {
             return Err(Error::invalid("the alphabet is empty", "list its symbols, as in HT or 'a-z '"));
         }
-        Ok(alphabet)
+        Ok((alphabet, listed))
     }
 
     pub fn len(&self) -> usize {
@@ -191,6 +201,10 @@ impl Alphabet {
         self.names.get(symbol)
     }
 
+    pub fn names(&self) -> impl Iterator<Item = &str> {
+        (0..self.len() as Symbol).map(|symbol| self.name(symbol))
+    }
+
     /// The symbols as text.
     pub fn spell(&self, symbols: &[Symbol]) -> String {
         let names: Vec<&str> = symbols.iter().map(|&symbol| self.name(symbol)).collect();
@@ -217,19 +231,11 @@ impl Alphabet {
         }
     }
 
-    /// A warning if `ranges` looks like a list with commas, or like a class in brackets.
-    pub fn ranges_note(&self, ranges: &str) -> Option<String> {
-        let is_list =
-            ranges.contains(',') && ranges.split(',').all(|item| matches!(item.trim().chars().count(), 1 | 3));
-        let is_class = ranges.len() > 2 && ranges.starts_with('[') && ranges.ends_with(']');
-        (is_list || is_class).then(|| format!("the alphabet {ranges:?} has {} symbols, since its punctuation counts; write letters and ranges alone, as in HT or a-z", self.len()))
-    }
-
     /// A warning if every longer symbol is a run of the single ones, as when `ab` is written for `a b`.
     pub fn run_together_note(&self) -> Option<String> {
-        let names = || (0..self.len() as Symbol).map(|symbol| self.name(symbol));
-        let is_run = |name: &str| name.chars().all(|c| self.find_char(c).is_some());
-        let run = names().find(|name| name.chars().nth(1).is_some()).filter(|_| names().all(is_run))?;
+        // A die's 12 is no run of its 1 and its 2.
+        let is_run = |name: &str| name.chars().all(|c| self.find_char(c).is_some() && !c.is_ascii_digit());
+        let run = self.names().find(|name| name.chars().nth(1).is_some()).filter(|_| self.names().all(is_run))?;
         Some(format!("{run:?} was read as one symbol; to mean several, put spaces between them"))
     }
 

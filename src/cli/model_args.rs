@@ -24,15 +24,18 @@ pub struct ModelArgs {
     /// Running text
     #[arg(long, value_name = "FILE", group = "source")]
     text: Option<PathBuf>,
-    /// DNA, RNA or protein
+    /// DNA, RNA or protein, as FASTA or FASTQ
     #[arg(long, value_name = "FILE", group = "source")]
     fasta: Option<PathBuf>,
-    /// A model file as `train` writes it, a labelled matrix, or a MEME background
+    /// A model file as `train` writes it, a labelled matrix, a MEME background or an RSAT table
     #[arg(long, value_name = "FILE", group = "source")]
     model: Option<PathBuf>,
-    /// Equally likely symbols, with ranges as in tr: HT, 'a-z '
+    /// Equally likely symbols, with ranges as in tr: HT, 'a-z '. With --tokens: 1-20, heads,tails
     #[arg(long, value_name = "ALPHABET", group = "source")]
     uniform: Option<String>,
+    /// Independent symbols and their weights, such as W=0.6,L=0.4
+    #[arg(long, value_name = "WEIGHTS", group = "source", allow_hyphen_values = true)]
+    frequencies: Option<String>,
     /// Symbols of context [default: 1]
     #[arg(long, value_name = "K", allow_negative_numbers = true)]
     pub order: Option<usize>,
@@ -42,7 +45,7 @@ pub struct ModelArgs {
     /// Add this to the count of every symbol in every context
     #[arg(long, value_name = "A", allow_negative_numbers = true)]
     smoothing: Option<f64>,
-    /// Take the words of --text or --model as the symbols
+    /// Take the words of --text, --model or --uniform as the symbols
     #[arg(long)]
     tokens: bool,
 }
@@ -51,6 +54,7 @@ impl ModelArgs {
     pub fn has_source(&self) -> bool {
         [&self.dictionary, &self.text, &self.fasta, &self.model].iter().any(|path| path.is_some())
             || self.uniform.is_some()
+            || self.frequencies.is_some()
     }
 
     pub fn options(&self, common: &Common, default_start: Start) -> ModelOptions {
@@ -83,6 +87,8 @@ impl ModelArgs {
                 Model::from_file(common.source(path)?, options)?
             } else if let Some(alphabet) = &self.uniform {
                 Model::uniform(alphabet, options)?
+            } else if let Some(weights) = &self.frequencies {
+                Model::frequencies(weights, options)?
             } else {
                 Model::english(options)?
             })

@@ -15,6 +15,8 @@ pub(super) const BREAK: Code = 0;
 
 const CODE_BITS: usize = 21;
 const CODES_PER_WORD: usize = 3;
+/// A hash table's peak as it grows, with its empty slots, as a multiple of its entries.
+const GROWN_TABLE: usize = 4;
 
 /// Counts of each symbol after each context, with the contexts in order of length and then of symbols.
 #[derive(Default)]
@@ -32,7 +34,7 @@ pub(super) trait Counter: Send {
     /// Continues the stream. A gram is counted once its last position has arrived.
     fn extend(&mut self, codes: &[Code]) -> Result<()>;
     /// Counts the grams that start at all but the last position of `word`. Not for use with `extend`.
-    fn add_word(&mut self, word: &[Code], count: f64);
+    fn add_word(&mut self, word: &[Code], count: f64) -> Result<()>;
     /// The codes that occur, in order, and the counts in terms of their ranks.
     fn finish(self: Box<Self>) -> Result<(Vec<Code>, GramLevels)>;
 }
@@ -180,11 +182,16 @@ impl<const WORDS: usize> Counter for Sorted<WORDS> {
         Ok(())
     }
 
-    fn add_word(&mut self, word: &[Code], count: f64) {
+    fn add_word(&mut self, word: &[Code], count: f64) -> Result<()> {
         for start in 0..word.len() - 1 {
+            // A full table is about to be copied into one of twice its size.
+            if self.weighted.len() == self.weighted.capacity() {
+                self.check_memory(GROWN_TABLE * self.weighted.len() * size_of::<(Gram<WORDS>, f64)>())?;
+            }
             let end = word.len().min(start + self.order + 1);
             *self.weighted.entry(Gram::pack(&word[start..end])).or_default() += count;
         }
+        Ok(())
     }
 
     fn finish(mut self: Box<Self>) -> Result<(Vec<Code>, GramLevels)> {

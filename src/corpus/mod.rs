@@ -3,12 +3,15 @@
 mod dictionary;
 mod fasta;
 mod grams;
+mod hunspell;
 mod normalise;
+mod numbering;
 mod running_text;
 mod word_list;
+mod word_table;
 
 pub(crate) use dictionary::count_dictionary;
-pub(crate) use fasta::{FastaEvent, count_fasta, read_fasta};
+pub(crate) use fasta::{FastaEvent, count_fasta, has_records, read_fasta};
 pub(crate) use grams::GramLevels;
 pub(crate) use normalise::{for_each_normalised, is_dropped, lower_case, nfc, normalise};
 pub(crate) use running_text::count_text;
@@ -35,6 +38,8 @@ fn check_is_prose(text: &Text) -> Result<()> {
     };
     let (kind, flag) = if first.starts_with('>') && lines.next().is_some_and(is_sequence) {
         ("FASTA", "--fasta")
+    } else if first.starts_with('@') && has_records(text)? {
+        ("FASTQ", "--fasta")
     } else if is_header(["context", "symbol"]) && (first.contains("probability") || first.contains("count")) {
         ("a model file", "--model")
     } else {

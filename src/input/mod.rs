@@ -3,10 +3,13 @@
 mod decode;
 mod encodings;
 mod gzip;
+mod margins;
+mod quotes;
 mod sheet;
 mod source;
 mod text;
 
-pub(crate) use sheet::{Found, Sheet, Title, is_total_label};
+pub(crate) use margins::{RunningTotal, is_margin_label, is_sum};
+pub(crate) use sheet::{Found, Sheet, Title, head_records};
 pub use source::Source;
 pub(crate) use text::Text;

@@ -3,6 +3,7 @@
 use csv::{ReaderBuilder, StringRecord};
 
 use super::Text;
+use super::quotes::Mended;
 use crate::error::{Error, Result, quoted};
 use crate::number::{Numeral, Quantity};
 
@@ -10,6 +11,8 @@ const DELIMITERS: [u8; 4] = [b',', b';', b'\t', b'|'];
 /// Stands in for the delimiter of a one-column table, so that commas in its cells stay.
 const NO_DELIMITER: u8 = 0x1f;
 const TITLE_LINES: usize = 20;
+/// The rows that are looked at to tell a table's layout.
+const SAMPLE_ROWS: usize = 200;
 
 /// Whether a header of a single column may stand below a title.
 #[derive(Clone, Copy, PartialEq)]
@@ -25,12 +28,23 @@ pub(crate) enum Found {
     NoHeader(Box<Text>),
 }
 
+impl Found {
+    pub fn text(&mut self) -> &mut Text {
+        match self {
+            Self::Sheet(sheet) => sheet.text(),
+            Self::NoHeader(text) => text,
+        }
+    }
+}
+
 /// A table whose header has been found, read a row at a time.
 pub(crate) struct Sheet {
-    reader: csv::Reader<Text>,
+    reader: csv::Reader<Mended>,
     header: Vec<String>,
     delimiter: u8,
+    /// The header's last line.
     header_line: u64,
+    sample: Vec<StringRecord>,
     row: StringRecord,
     line: u64,
 }
@@ -46,49 +60,90 @@ fn column_name(cell: &str) -> String {
     unquoted(cell).trim().to_lowercase()
 }
 
-/// The parser leaves quotes on a cell that has a space before them.
+/// The parser leaves quotes on a header cell that has a space before them.
 fn unquoted(cell: &str) -> &str {
     let inner = cell.trim().strip_prefix('"').and_then(|rest| rest.strip_suffix('"'));
     inner.filter(|_| cell.starts_with(' ')).unwrap_or(cell)
 }
 
+/// The first records of what `text` has read ahead, from line `skipped` + 1 on.
+pub(crate) fn head_records(text: &Text, skipped: usize, delimiter: u8) -> impl Iterator<Item = StringRecord> {
+    let ahead = text.ahead(skipped);
+    // The last line may be cut short.
+    let whole_lines = ahead.rfind('\n').map_or(ahead, |end| &ahead[..=end]);
+    reader(delimiter).from_reader(whole_lines.as_bytes()).into_records().map_while(Result::ok).take(SAMPLE_ROWS)
+}
+
+fn line_breaks(record: &StringRecord) -> usize {
+    memchr::memchr_iter(b'\n', record.as_slice().as_bytes()).count()
+}
+
+/// The record that starts with `line`, which is line `index` + 1. A cell whose quote never closes ends with the line.
+fn record_at(text: &Text, index: usize, line: &str, delimiter: u8) -> Option<StringRecord> {
+    let whole = line.contains('"').then(|| head_records(text, index, delimiter).next()).flatten();
+    let closes = |record: &StringRecord| line_breaks(record) < TITLE_LINES && !record.as_slice().ends_with('\n');
+    whole.filter(closes).or_else(|| reader(delimiter).from_reader(line.as_bytes()).records().next()?.ok())
+}
+
+/// R's `write.table` numbers the rows in a first column that the header doesn't name.
+fn has_unnamed_numbering(width: usize, sample: &[StringRecord]) -> bool {
+    let is_numbered = |(row, number): (&StringRecord, u64)| row.len() == width + 1 && row[0].parse() == Ok(number);
+    !sample.is_empty() && sample.iter().zip(1..).all(is_numbered) && sample.iter().any(|row| !row[width].is_empty())
+}
+
 impl Sheet {
-    /// Looks among the first lines for one whose column names satisfy `is_header`.
+    /// Looks among the first lines for a record whose column names satisfy `is_header`.
     pub fn find(mut text: Text, title: Title, is_header: impl Fn(&[String]) -> bool) -> Found {
         let first_filled = text.head().position(|line| !line.trim().is_empty());
         let found = text.head().take(TITLE_LINES).enumerate().find_map(|(index, line)| {
             let alone = title == Title::Allowed || Some(index) == first_filled;
             DELIMITERS.into_iter().chain(alone.then_some(NO_DELIMITER)).find_map(|delimiter| {
-                let cells = reader(delimiter).from_reader(line.as_bytes()).records().next()?.ok()?;
+                let cells = record_at(&text, index, line, delimiter)?;
                 let names: Vec<String> = cells.iter().map(column_name).collect();
                 ((cells.len() > 1 || delimiter == NO_DELIMITER) && is_header(&names))
                     .then_some((index, delimiter, cells))
             })
         });
-        let Some((index, delimiter, cells)) = found else { return Found::NoHeader(Box::new(text)) };
+        let Some((index, delimiter, mut cells)) = found else { return Found::NoHeader(Box::new(text)) };
         if Some(index) != first_filled {
             text.note(format_args!("the header is on line {}, so the lines above it were skipped", index + 1));
         }
-        text.skip_lines(index + 1);
+        let sample: Vec<StringRecord> = head_records(&text, index, delimiter).skip(1).collect();
+        if has_unnamed_numbering(cells.len(), &sample) {
+            text.note("the rows have one cell more than the header, and the first was read as their number");
+            cells = std::iter::once("").chain(&cells).collect();
+        }
+        Found::Sheet(Box::new(Self::below(text, index, delimiter, &cells)))
+    }
+
+    /// The table under the header `cells`, which start on line `index` + 1.
+    pub fn below(mut text: Text, index: usize, delimiter: u8, cells: &StringRecord) -> Self {
+        text.skip_lines(index + 1 + line_breaks(cells));
         let mut header: Vec<String> = cells.iter().map(|cell| unguarded(unquoted(cell).trim()).to_owned()).collect();
+        let sample: Vec<StringRecord> = head_records(&text, 0, delimiter).collect();
+        let (line, width) = (text.lines_taken(), header.len());
         while header.last().is_some_and(String::is_empty) {
             header.pop();
         }
-        let line = index as u64 + 1;
-        let reader = reader(delimiter).from_reader(text);
-        Found::Sheet(Box::new(Self { reader, header, delimiter, header_line: line, row: StringRecord::new(), line }))
+        let reader = reader(delimiter).from_reader(Mended::new(text, delimiter, width));
+        Self { reader, header, delimiter, header_line: line, sample, row: StringRecord::new(), line }
     }
 
     pub fn text(&mut self) -> &mut Text {
-        self.reader.get_mut()
+        &mut self.reader.get_mut().text
     }
 
     pub fn name(&self) -> &str {
-        self.reader.get_ref().name()
+        self.reader.get_ref().text.name()
     }
 
     pub fn header(&self) -> &[String] {
         &self.header
+    }
+
+    /// The first rows, for telling what the columns hold.
+    pub fn sample(&self) -> &[StringRecord] {
+        &self.sample
     }
 
     pub fn delimiter(&self) -> u8 {
@@ -121,7 +176,7 @@ impl Sheet {
     pub fn advance(&mut self) -> Result<bool> {
         loop {
             let more = self.reader.read_record(&mut self.row).map_err(|error| match error.into_kind() {
-                csv::ErrorKind::Io(error) => error.downcast::<Error>().expect("`Text` fails only with our errors"),
+                csv::ErrorKind::Io(error) => error.downcast::<Error>().expect("the text fails only with our errors"),
                 other => self.locate(Error::invalid(format!("{other:?}"), "save the table as CSV")),
             })?;
             if !more {
@@ -129,7 +184,7 @@ impl Sheet {
             }
             // Every line ends in LF, so only an open quote can run into the end of the file.
             let unclosed = self.reader.get_ref().ran_out;
-            let inner_lines = self.row.as_slice().bytes().filter(|&byte| byte == b'\n').count() as u64;
+            let inner_lines = line_breaks(&self.row) as u64;
             self.line = self.header_line + self.reader.position().line() - inner_lines - u64::from(!unclosed);
             if unclosed {
                 let fix = "close it, or write a quote inside a cell as \"\" within quotes";
@@ -152,9 +207,13 @@ impl Sheet {
         }
     }
 
+    pub fn row(&self) -> &StringRecord {
+        &self.row
+    }
+
     /// A cell of the current row, with its spaces. A missing one is empty.
     pub fn cell(&self, column: usize) -> &str {
-        unguarded(unquoted(self.row.get(column).unwrap_or("")))
+        unguarded(self.row.get(column).unwrap_or(""))
     }
 
     /// A cell as a number; `None` if it is empty or its column is absent.
@@ -173,9 +232,4 @@ impl Sheet {
 fn unguarded(cell: &str) -> &str {
     let guarded = |rest: &&str| rest.trim_start_matches('\'').starts_with(['=', '+', '-', '@', '\t', '\r']);
     cell.strip_prefix('\'').filter(guarded).unwrap_or(cell)
-}
-
-/// Whether a cell labels the row or column with which a spreadsheet adds up the others.
-pub(crate) fn is_total_label(cell: &str) -> bool {
-    ["total", "totals", "sum", "grand total"].contains(&cell.trim_matches([' ', '"', ':']).to_lowercase().as_str())
 }

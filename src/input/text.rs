@@ -1,6 +1,6 @@
 //! Decoded text, handed out in pieces that end on a line or a word.
 
-use std::io::{self, Read};
+use std::path::Path;
 
 use super::Source;
 use super::decode::Decoder;
@@ -9,29 +9,21 @@ use crate::error::{Error, Result};
 /// A piece is cut inside a line only once it has grown to this many bytes.
 const LONG_PIECE: usize = 1 << 16;
 /// Past this, a line is taken for a mistake rather than held in memory.
-const LONGEST_LINE: usize = 1 << 26;
+pub(super) const LONGEST_LINE: usize = 1 << 26;
 
 /// A stream of UTF-8 with LF line ends, whose last line always has one.
 pub(crate) struct Text {
     decoder: Decoder,
     buffer: String,
-    /// How much of `buffer` the [`Read`] side has handed out.
-    consumed: usize,
+    lines_taken: u64,
     line_is_open: bool,
-    /// Whether the [`Read`] side has asked for more than there was.
-    pub(super) ran_out: bool,
 }
 
 impl Text {
     /// Opens `source`, which must hold more than white space.
     pub fn open(source: Source) -> Result<Self> {
-        let mut text = Self {
-            decoder: Decoder::new(source)?,
-            buffer: String::new(),
-            consumed: 0,
-            line_is_open: false,
-            ran_out: false,
-        };
+        let mut text =
+            Self { decoder: Decoder::new(source)?, buffer: String::new(), lines_taken: 0, line_is_open: false };
         while text.buffer.len() < 1 << 16 && text.fill()? {}
         // Files joined or re-saved by several tools can carry a second mark.
         let marks = text.buffer.len() - text.buffer.trim_start_matches('\u{feff}').len();
@@ -48,6 +40,20 @@ impl Text {
         &self.decoder.name
     }
 
+    /// Where the file lies, if it is one.
+    pub fn path(&self) -> Option<&Path> {
+        self.decoder.path.as_deref()
+    }
+
+    /// Whether the name has this extension, in either case and perhaps before `.gz`.
+    pub fn is_named(&self, extension: &str) -> bool {
+        self.name().to_lowercase().trim_end_matches(".gz").ends_with(extension)
+    }
+
+    pub(super) fn lines_taken(&self) -> u64 {
+        self.lines_taken
+    }
+
     pub fn note(&mut self, note: impl std::fmt::Display) {
         self.decoder.notes.push(format!("{}: {note}", self.decoder.name));
     }
@@ -61,10 +67,15 @@ impl Text {
         self.buffer.lines().take(200)
     }
 
+    /// All that has been read ahead, after its first `skipped` lines.
+    pub(super) fn ahead(&self, skipped: usize) -> &str {
+        &self.buffer[self.buffer.split_inclusive('\n').take(skipped).map(str::len).sum()..]
+    }
+
     /// Drops lines that [`Self::head`] has shown.
     pub fn skip_lines(&mut self, lines: usize) {
-        let bytes: usize = self.buffer.split_inclusive('\n').take(lines).map(str::len).sum();
-        self.buffer.drain(..bytes);
+        self.buffer.drain(..self.buffer.len() - self.ahead(lines).len());
+        self.lines_taken += lines as u64;
     }
 
     fn fill(&mut self) -> Result<bool> {
@@ -84,19 +95,24 @@ impl Text {
         self.next_piece(|_| None)
     }
 
-    /// The next run of whole lines, or of a long line up to the offset that `cut` picks.
+    /// The next run of whole lines, or of a long line up to the offset that `cut` picks in its latest part.
     pub fn next_piece(&mut self, cut: impl Fn(&str) -> Option<usize>) -> Result<Option<String>> {
+        // What has been searched is not searched again, which keeps the time linear in a huge line.
+        let mut searched = 0;
         loop {
-            let line_end = memchr::memrchr(b'\n', self.buffer.as_bytes()).map(|index| index + 1);
-            let long = self.buffer.len() >= LONG_PIECE;
-            if let Some(end) = line_end.or_else(|| long.then(|| cut(&self.buffer)).flatten().filter(|&end| end > 0)) {
-                let rest = self.buffer.split_off(end);
+            let fresh = &self.buffer[searched..];
+            let line_end = memchr::memrchr(b'\n', fresh.as_bytes()).map(|index| index + 1);
+            let is_long = self.buffer.len() >= LONG_PIECE;
+            if let Some(end) = line_end.or_else(|| is_long.then(|| cut(fresh)).flatten().filter(|&end| end > 0)) {
+                let rest = self.buffer.split_off(searched + end);
+                self.lines_taken += memchr::memchr_iter(b'\n', self.buffer.as_bytes()).count() as u64;
                 return Ok(Some(std::mem::replace(&mut self.buffer, rest)));
             }
             if self.buffer.len() > LONGEST_LINE {
-                let cause = format!("a line runs past the limit of {LONGEST_LINE} bytes");
-                return Err(Error::too_large(cause, "break it into lines").in_file(self.name()));
+                let cause = format!("the line runs past the limit of {LONGEST_LINE} bytes");
+                return Err(Error::too_large(cause, "break it into lines").at_line(self.name(), self.lines_taken + 1));
             }
+            searched = if is_long { self.buffer.len() } else { 0 };
             if !self.fill()? {
                 return Ok(None);
             }
@@ -105,7 +121,7 @@ impl Text {
 
     /// Calls `visit` with each line and its number, and puts that place on its errors.
     pub fn for_each_line(&mut self, mut visit: impl FnMut(&str, u64) -> Result<()>) -> Result<()> {
-        let mut number = 0;
+        let mut number = self.lines_taken;
         while let Some(lines) = self.next_lines()? {
             for line in lines.lines() {
                 number += 1;
@@ -113,21 +129,5 @@ impl Text {
             }
         }
         Ok(())
-    }
-}
-
-impl Read for Text {
-    fn read(&mut self, target: &mut [u8]) -> io::Result<usize> {
-        while self.consumed == self.buffer.len() {
-            self.buffer.clear();
-            self.consumed = 0;
-            if !self.fill().map_err(io::Error::other)? {
-                self.ran_out = true;
-                break;
-            }
-        }
-        let copied = (&self.buffer.as_bytes()[self.consumed..]).read(target)?;
-        self.consumed += copied;
-        Ok(copied)
     }
 }

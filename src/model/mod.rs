@@ -13,6 +13,7 @@ mod spelled_out;
 mod stationary;
 mod synthetic;
 mod trie;
+mod typed_alphabet;
 mod weights;
 
 use dashu_ratio::RBig;
@@ -62,7 +63,7 @@ impl Model {
 
     /// The alphabet.
     pub fn alphabet(&self) -> impl Iterator<Item = &str> {
-        (0..self.symbols()).map(|symbol| self.alphabet.name(symbol as u32))
+        self.alphabet.names()
     }
 
     /// Whether the symbols are words rather than characters.

@@ -60,7 +60,7 @@ impl ModelOptions {
         Self { smoothing, ..self }
     }
 
-    /// Whether the symbols of a text or a model file are words.
+    /// Whether the symbols of a text, a model file or a uniform alphabet are words.
     #[must_use]
     pub fn tokens(self, tokens: bool) -> Self {
         Self { tokens, ..self }
@@ -84,8 +84,8 @@ impl ModelOptions {
         }
         if self.tokens && !allows_tokens {
             return Err(Error::invalid(
-                "only a text or a model file can have words as symbols",
-                "use --tokens with --text or --model",
+                "a dictionary or a sequence can't have words as symbols",
+                "use --tokens with --text, --model or --uniform",
             ));
         }
         Ok(order)

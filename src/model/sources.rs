@@ -3,11 +3,11 @@
 use dashu_ratio::RBig;
 
 use super::chain::Estimation;
-use super::file::{ModelFile, read_model_file};
+use super::file::{ModelFile, frequencies, read_model_file};
 use super::recipe::{Recipe, is_whole};
 use super::rows::Rows;
 use super::trie::{ROOT, Trie};
-use super::{Model, ModelOptions, Start};
+use super::{Model, ModelOptions, Start, typed_alphabet};
 use crate::corpus::{Counts, count_dictionary, count_fasta, count_text};
 use crate::error::{Error, Result};
 use crate::input::{Source, Text};
@@ -54,7 +54,7 @@ impl Model {
         Self::from_counts(counts, order, Origin::Loop, options, (text.name(), unit), notes)
     }
 
-    /// The model of DNA, RNA or protein records, in upper case.
+    /// The model of DNA, RNA or protein records in FASTA or FASTQ, in upper case.
     pub fn from_fasta(source: Source, options: &ModelOptions) -> Result<Self> {
         let order = options.checked_order(false)?;
         let mut text = Text::open(source)?;
@@ -63,12 +63,30 @@ impl Model {
         Self::from_counts(counts, order, Origin::Pieces, options, (text.name(), "residues"), notes)
     }
 
-    /// Reads a model file: a list of transitions, a labelled matrix, or a MEME background.
+    /// Reads a model file: a list of transitions, a labelled matrix, a MEME background or an RSAT table.
     pub fn from_file(source: Source, options: &ModelOptions) -> Result<Self> {
         options.checked_order(true)?;
         let text = Text::open(source)?;
         let name = text.name().to_owned();
-        let ModelFile { mut alphabet, rows, exact, counted, notes } = read_model_file(text, options.max_memory)?;
+        Self::from_entries(read_model_file(text, options.max_memory)?, name, options)
+    }
+
+    /// Independent symbols with these weights, which are scaled to sum to 1. Its order is always 0.
+    ///
+    /// ```
+    /// use wordodds::{Model, ModelOptions, Query};
+    /// let games = Model::frequencies("W=3,L=1", &ModelOptions::default())?;
+    /// assert_eq!(Query::new(&games, &["LL"])?.odds(&[2.into()])?[0].hit().to_f64(), 0.0625);
+    /// # Ok::<(), wordodds::Error>(())
+    /// ```
+    pub fn frequencies(list: &str, options: &ModelOptions) -> Result<Self> {
+        options.checked_order(true)?;
+        let file = frequencies::read_frequencies(list, options.max_memory)?;
+        Self::from_entries(file, frequencies::NAME.to_owned(), &options.order(0))
+    }
+
+    fn from_entries(file: ModelFile, name: String, options: &ModelOptions) -> Result<Self> {
+        let ModelFile { mut alphabet, rows, exact, counted, notes } = file;
         alphabet.tokens |= options.tokens;
         let model = match options.order {
             Some(order) if order != rows.order => {
@@ -84,10 +102,12 @@ impl Model {
     }
 
     /// Equally likely symbols, given with ranges as in `tr`: `"HT"`, `"a-z "`. Its order is always 0.
+    /// With [`ModelOptions::tokens`] they are words and ranges of numbers: `"heads,tails"`, `"1-20"`.
     pub fn uniform(alphabet: &str, options: &ModelOptions) -> Result<Self> {
-        options.checked_order(false)?;
-        let symbols = Alphabet::from_ranges(&crate::corpus::nfc(alphabet))?;
-        let notes = symbols.ranges_note(alphabet).into_iter().collect();
+        options.checked_order(true)?;
+        let read = if options.tokens { typed_alphabet::words } else { typed_alphabet::characters };
+        let (symbols, note) = read(alphabet)?;
+        let notes = note.into_iter().collect();
         Ok(Self { notes, ..Self::even(symbols, &ModelOptions::default().start(options.start))? })
     }
 

@@ -4,10 +4,11 @@ use dashu_int::IBig;
 use dashu_ratio::RBig;
 
 use super::scheme::Grams;
+use super::typed_alphabet::ranges_note;
 use super::{Chain, Model, Scheme};
 use crate::corpus::nfc;
 use crate::error::{Error, Result, quoted};
-use crate::input::{Found, Sheet, Source, Text, Title};
+use crate::input::{Found, RunningTotal, Sheet, Source, Text, Title, is_margin_label};
 use crate::number::{Polynomial, Quantity};
 use crate::symbols::{Alphabet, Symbol};
 
@@ -39,7 +40,7 @@ impl Weights {
     pub fn counting(ranges: &str) -> Result<Self> {
         let alphabet = Alphabet::from_ranges(&nfc(ranges))?;
         let chain = Grams::new().fill(Scheme::Single, alphabet.len())?;
-        Ok(Self { notes: alphabet.ranges_note(ranges).into_iter().collect(), table: Table::Numbers(alphabet, chain) })
+        Ok(Self { notes: ranges_note(ranges, &alphabet).into_iter().collect(), table: Table::Numbers(alphabet, chain) })
     }
 
     /// Keeps the weights as the variables `x_a`, `x_a_b`, `x_a_b_c` and, for a last letter, `y_a`.
@@ -75,7 +76,7 @@ impl Weights {
         }
         let chain = grams.fill(scheme, alphabet.len())?;
         Ok(Self {
-            notes: alphabet.ranges_note(ranges).into_iter().collect(),
+            notes: ranges_note(ranges, &alphabet).into_iter().collect(),
             table: Table::Variables(alphabet, chain, names),
         })
     }
@@ -128,10 +129,16 @@ fn read_grams(sheet: &mut Sheet) -> Result<(Alphabet, Grams<RBig>)> {
     let (gram_column, weights, finals) =
         (sheet.column(&["gram"])?.unwrap_or(0), sheet.column(&["weight"])?, sheet.column(&["final"])?);
     let (mut alphabet, mut grams, mut only_final) = (Alphabet::new(false), Grams::new(), None);
+    let (mut total, mut margins) = (RunningTotal::default(), Vec::new());
     while sheet.advance()? {
         sheet.check_width()?;
         let (weight, last) = (sheet.number(weights, Quantity::Weight)?, sheet.number(finals, Quantity::Weight)?);
         let labels = sheet.cell(gram_column);
+        if weight.as_ref().or(last.as_ref()).is_some_and(|amount| total.is_margin(labels, amount.value)) {
+            margins.push(format!("skipped {}, whose weight is the sum of those above it", quoted(labels)));
+            total = RunningTotal::default();
+            continue;
+        }
         let gram: Vec<Symbol> =
             labels.split_whitespace().map(|label| alphabet.intern_label(label)).collect::<Result<_>>()?;
         let fault = |what: &str, fix: &str| {
@@ -161,8 +168,9 @@ fn read_grams(sheet: &mut Sheet) -> Result<(Alphabet, Grams<RBig>)> {
     if alphabet.len() == 0 {
         return Err(Error::invalid("there are no weights", "add rows under the header").in_file(sheet.name()));
     }
-    if let Some(note) = alphabet.run_together_note() {
-        sheet.text().note(note);
-    }
+    let doubtful = alphabet.names().find(|name| is_margin_label(name));
+    let doubt =
+        doubtful.map(|name| format!("{name} isn't the sum of the weights above it, so it was read as a symbol"));
+    margins.into_iter().chain(doubt).chain(alphabet.run_together_note()).for_each(|note| sheet.text().note(note));
     Ok((alphabet, grams))
 }

@@ -4,6 +4,7 @@ use dashu_ratio::RBig;
 
 use super::ModelFile;
 use crate::error::{Error, Result, quoted};
+use crate::input::is_sum;
 use crate::limits::{MAX_EXACT_ENTRIES, MAX_ORDER};
 use crate::model::rows::Rows;
 use crate::model::trie::{Node, TrieBuilder};
@@ -13,6 +14,8 @@ use crate::symbols::{Alphabet, Symbol};
 
 /// How far from 1 a row of probabilities may sum, with room for the rounding of the sum itself.
 pub(super) const SUM_TOLERANCE: f64 = 0.001 + 1e-12;
+/// An entry, and its share of the rows that are made from it.
+const ENTRY_BYTES: usize = 32;
 
 #[derive(Clone, Copy, PartialEq)]
 pub(super) enum Amount {
@@ -91,8 +94,20 @@ impl Entries {
     /// Adds a transition. `stated` is the probability that stands beside a count.
     pub fn push(
         &mut self,
-        (context, symbol): (Node, Symbol),
+        transition: (Node, Symbol),
         amount: &Numeral,
+        kind: Amount,
+        stated: Option<f64>,
+        line: u64,
+    ) -> Result<()> {
+        self.push_value(transition, (amount.value, || amount.exact()), kind, stated, line)
+    }
+
+    /// The same for an amount that the file doesn't write, as a float and as a fraction.
+    pub fn push_value(
+        &mut self,
+        (context, symbol): (Node, Symbol),
+        (amount, in_full): (f64, impl FnOnce() -> RBig),
         kind: Amount,
         stated: Option<f64>,
         line: u64,
@@ -104,27 +119,60 @@ impl Entries {
             return Err(Error::invalid(cause, "give a count in all of a context's rows, or in none"));
         }
         if let Some(probability) = stated {
-            let most =
-                if probability > SUM_TOLERANCE { amount.value / (probability - SUM_TOLERANCE) } else { f64::INFINITY };
-            facts.totals = (facts.totals.0.max(amount.value / (probability + SUM_TOLERANCE)), facts.totals.1.min(most));
+            let most = if probability > SUM_TOLERANCE { amount / (probability - SUM_TOLERANCE) } else { f64::INFINITY };
+            facts.totals = (facts.totals.0.max(amount / (probability + SUM_TOLERANCE)), facts.totals.1.min(most));
         }
-        self.entries.push(Entry { context, symbol, amount: amount.value, line: line as u32 });
+        self.entries.push(Entry { context, symbol, amount, line: line as u32 });
         match &mut self.exact {
-            Some(exact) if exact.len() < MAX_EXACT_ENTRIES => exact.push((context, symbol, amount.exact())),
+            Some(exact) if exact.len() < MAX_EXACT_ENTRIES => exact.push((context, symbol, in_full())),
             exact => *exact = None,
         }
-        check_memory(self.entries.len() as f64 * 32.0, self.max_memory, "this model", "use a smaller one")
+        self.check_memory(0)
+    }
+
+    /// Refuses a model that is too large, with `held` bytes that its reader keeps beside it.
+    pub fn check_memory(&self, held: usize) -> Result<()> {
+        check_memory(
+            (self.entries.len() * ENTRY_BYTES + held) as f64,
+            self.max_memory,
+            "this model",
+            "use a smaller one",
+        )
+    }
+
+    /// R's `addmargins` and pandas' `margins` survive a table's being made into a list. A trained model's words
+    /// are in lower case, and so never taken for one.
+    fn check_for_margins(&self) -> Result<()> {
+        for label in ["Total", "Sum", "All"] {
+            let Some(margin) = self.alphabet.find(label) else { continue };
+            let holds_the_sum = |row: &[Entry]| {
+                let sum = |is_margin: bool| {
+                    row.iter().filter(|entry| (entry.symbol == margin) == is_margin).map(|entry| entry.amount).sum()
+                };
+                row.len() > 2 && is_sum(sum(true), sum(false)) && sum(true) + sum(false) > 1.0 + SUM_TOLERANCE
+            };
+            if self.entries.chunk_by(|a, b| a.context == b.context).all(holds_the_sum) {
+                let line = self.entries.iter().filter(|entry| entry.symbol == margin).map(|entry| entry.line).min();
+                let error = Error::invalid(
+                    format!("{label} holds the sum of each context's rows"),
+                    "remove the rows that name it",
+                );
+                return Err(error.at_line(&self.name, line.unwrap_or(1).into()));
+            }
+        }
+        Ok(())
     }
 
     pub fn finish(mut self, mut notes: Vec<String>) -> Result<ModelFile> {
         if self.entries.is_empty() {
             return Err(Error::invalid("there are no transitions", "add rows under the header").in_file(&self.name));
         }
-        let (contexts, renumbered) = self.contexts.finish();
+        let (contexts, renumbered) = std::mem::take(&mut self.contexts).finish();
         let mut facts = vec![None; contexts.len()];
-        self.facts.into_iter().zip(&renumbered).for_each(|(row, &node)| facts[node as usize] = row);
+        self.facts.drain(..).zip(&renumbered).for_each(|(row, &node)| facts[node as usize] = row);
         self.entries.iter_mut().for_each(|entry| entry.context = renumbered[entry.context as usize]);
         self.entries.sort_unstable_by_key(|entry| (entry.context, entry.symbol, entry.line));
+        self.check_for_margins()?;
         let alphabet = self.alphabet;
         let label = |node: Node| match alphabet.label(&contexts.path(node)) {
             label if label.is_empty() => "the empty context".to_owned(),

@@ -1,9 +1,11 @@
-//! Model files: a list of transitions, a labelled square matrix, or a MEME background.
+//! Model files: a list of transitions, a labelled square matrix, or a background's joint frequencies.
 
+mod background;
 mod entries;
+pub(super) mod frequencies;
+mod labels;
 mod list;
 mod matrix;
-mod meme;
 
 use dashu_ratio::RBig;
 
@@ -11,7 +13,8 @@ use super::rows::Rows;
 use crate::error::{Error, Result};
 use crate::input::{Found, Sheet, Text, Title};
 use crate::symbols::Alphabet;
-use entries::Entries;
+use background::Background;
+use entries::{Entries, SUM_TOLERANCE};
 
 pub(super) struct ModelFile {
     pub alphabet: Alphabet,
@@ -25,11 +28,11 @@ pub(super) struct ModelFile {
 
 pub(super) fn read_model_file(mut text: Text, max_memory: u64) -> Result<ModelFile> {
     let mut entries = Entries::new(text.name(), max_memory);
-    if meme::is_background(&text) {
-        meme::read(&mut text, &mut entries)?;
+    if let Some(background) = Background::of(&text) {
+        background.read(&mut text, &mut entries)?;
         return entries.finish(text.take_notes());
     }
-    let mut text = match Sheet::find(text, Title::Allowed, list::is_header) {
+    let text = match Sheet::find(text, Title::Allowed, list::is_header) {
         Found::Sheet(mut sheet) => {
             list::read(&mut sheet, &mut entries)?;
             return entries.finish(sheet.text().take_notes());
@@ -39,6 +42,12 @@ pub(super) fn read_model_file(mut text: Text, max_memory: u64) -> Result<ModelFi
     if text.head().any(|line| line.starts_with('>')) {
         return Err(Error::invalid("this looks like FASTA", "give it to --fasta").in_file(text.name()));
     }
-    matrix::read(&mut text, &mut entries)?;
-    entries.finish(text.take_notes())
+    let notes = matrix::read(text, &mut entries)?;
+    entries.finish(notes)
+}
+
+/// A symbol may have been left out of shares that don't sum to 1.
+fn scaling_note(total: f64) -> Option<String> {
+    let shown = (total * 1e6).round() / 1e6;
+    ((total - 1.0).abs() > SUM_TOLERANCE).then(|| format!("the weights sum to {shown}, and were scaled to sum to 1"))
 }

@@ -1,14 +1,19 @@
-//! FASTA records of DNA, RNA or protein.
+//! FASTA and FASTQ records of DNA, RNA or protein.
+
+mod lexer;
 
 use super::Counts;
 use super::grams::{self, BREAK};
 use crate::error::{Error, Result, quoted};
 use crate::input::Text;
+use lexer::{Lexer, RECORD_END};
 
 const NUCLEOTIDES: &[u8] = b"ACGTU";
 const AMINO_ACIDS: &[u8] = b"ACDEFGHIKLMNOPQRSTUVWY";
 /// Residues looked at before deciding between nucleotides and amino acids.
 const SAMPLE: usize = 10_000;
+/// So many letters with fewer than that to go by are nearly all N, which no protein is.
+const LONGEST_SAMPLE: usize = 1 << 20;
 
 pub(crate) enum FastaEvent<'a> {
     /// Known residues in upper case, continuing the previous ones.
@@ -35,24 +40,55 @@ pub(crate) fn count_fasta(text: &mut Text, order: usize, max_memory: u64) -> Res
     Ok(Counts { symbols: grams::alphabet_of(&codes)?, levels, size })
 }
 
+fn filled_lines(text: &Text) -> impl Iterator<Item = &str> {
+    text.head().map(str::trim).filter(|line| !line.is_empty() && !line.starts_with([';', '#']))
+}
+
+fn is_fastq(text: &Text) -> bool {
+    let lines: Vec<&str> = filled_lines(text).take(2).collect();
+    // A long first read may fill the whole head, and an empty one has no line of residues.
+    let is_read =
+        |line: &str| line.starts_with('+') || line.bytes().all(|byte| byte.is_ascii_alphabetic() || byte == b'.');
+    let has_divider = || text.head().any(|line| line.starts_with('+')) || text.head().count() == 2;
+    matches!(lines[..], [name, read] if name.starts_with('@') && is_read(read) && has_divider())
+}
+
+/// Whether `text` opens as FASTA or FASTQ does. Other formats for sequences are refused.
+pub(crate) fn has_records(text: &Text) -> Result<bool> {
+    let first = filled_lines(text).next().unwrap_or("");
+    let others = [("@HD\t", "SAM"), ("@SQ\t", "SAM"), ("LOCUS   ", "GenBank"), ("ID   ", "EMBL")];
+    match others.iter().find(|format| first.starts_with(format.0)) {
+        Some((_, name)) => {
+            Err(Error::invalid(format!("this looks like {name}"), "convert it to FASTA or FASTQ")
+                .at_line(text.name(), 1))
+        }
+        None => Ok(first.starts_with('>') || is_fastq(text)),
+    }
+}
+
 /// Streams the records' residues, and ends with a break.
 pub(crate) fn read_fasta(text: &mut Text, mut visit: impl FnMut(FastaEvent) -> Result<()>) -> Result<()> {
-    let first = text.head().map(str::trim).find(|line| !line.is_empty() && !line.starts_with([';', '#'])).unwrap_or("");
+    let first = filled_lines(text).next().unwrap_or("");
     let is_bare_sequence = first.len() >= 4 && looks_like_nucleotides(first.to_ascii_uppercase().as_bytes());
-    if !first.starts_with('>') && !is_bare_sequence {
-        let cause = format!("FASTA starts with a > line, and this starts with {}", quoted(first));
+    if !has_records(text)? && !is_bare_sequence {
+        let cause =
+            format!("FASTA starts with a > line and FASTQ with an @ record, and this starts with {}", quoted(first));
         return Err(Error::invalid(cause, "add one, or give prose to --text and a word list to --dictionary")
             .in_file(text.name()));
     }
-    let mut lexer = Lexer { line: 1, at_line_start: true, in_header: false, letters: Vec::new() };
+    let mut lexer = Lexer::new(is_fastq(text));
     let mut known: Option<[bool; 256]> = None;
     let (mut residues, mut unknown) = (0, 0);
     loop {
         let piece = text.next_piece(|line| Some(line.len()))?;
-        lexer.feed(piece.as_deref().unwrap_or(">")).map_err(|error| error.at_line(text.name(), lexer.line))?;
-        if known.is_none() && piece.is_some() {
+        let lexed = match &piece {
+            Some(piece) => lexer.feed(piece),
+            None => lexer.finish(),
+        };
+        lexed.map_err(|error| error.at_line(text.name(), lexer.line))?;
+        if known.is_none() && piece.is_some() && lexer.letters.len() < LONGEST_SAMPLE {
             // A leading run of N says nothing about the kind of sequence, and is no residue in DNA.
-            let telling = lexer.letters.iter().filter(|&&letter| letter != b'N' && letter != 0).count();
+            let telling = lexer.letters.iter().filter(|&&letter| letter != b'N' && letter != RECORD_END).count();
             if telling < SAMPLE {
                 continue;
             }
@@ -66,7 +102,7 @@ pub(crate) fn read_fasta(text: &mut Text, mut visit: impl FnMut(FastaEvent) -> R
                 residues += run.len();
                 visit(FastaEvent::Residues(run))?;
             } else {
-                unknown += run.iter().filter(|&&letter| letter != 0).count();
+                unknown += run.iter().filter(|&&letter| letter != RECORD_END).count();
                 visit(FastaEvent::Break)?;
             }
         }
@@ -91,41 +127,4 @@ fn looks_like_nucleotides(letters: &[u8]) -> bool {
     let count = |set: &[u8]| letters.iter().filter(|letter| set.contains(letter)).count();
     let bases = count(NUCLEOTIDES);
     bases >= count(b"RYSWKMBDHV") && 100 * count(b"EFILPQJOZ") <= bases
-}
-
-/// Strips headers and layout, leaving upper-case letters with a 0 between records.
-struct Lexer {
-    line: u64,
-    at_line_start: bool,
-    in_header: bool,
-    letters: Vec<u8>,
-}
-
-impl Lexer {
-    fn feed(&mut self, piece: &str) -> Result<()> {
-        for c in piece.chars() {
-            match c {
-                '\n' => (self.line, self.at_line_start, self.in_header) = (self.line + 1, true, false),
-                _ if self.in_header => {}
-                'A'..='Z' | 'a'..='z' | '*' | '-' | '.' | '?' => {
-                    self.at_line_start = false;
-                    self.letters.push(c.to_ascii_uppercase() as u8);
-                }
-                // Files joined without a final line end put a > in the middle of a line.
-                '>' => {
-                    self.in_header = true;
-                    self.letters.push(0);
-                }
-                ';' | '#' if self.at_line_start => self.in_header = true,
-                _ if c.is_whitespace() || c.is_ascii_digit() || matches!(c, '\u{feff}' | '\u{1a}') => {}
-                _ => {
-                    return Err(Error::invalid(
-                        format!("{c:?} is not a residue"),
-                        "remove it, or start its line with >",
-                    ));
-                }
-            }
-        }
-        Ok(())
-    }
 }

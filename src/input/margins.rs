@@ -1,0 +1,42 @@
+//! The rows and columns with which spreadsheets, R and pandas add up the others.
+
+const NAMES: [&str; 5] = ["total", "totals", "sum", "grand total", "all"];
+/// A sum of rounded numbers may be off by this share.
+const ROUNDED_SUM: f64 = 2e-3;
+/// A sum of whole numbers is exact, but for the rounding of floats.
+const WHOLE_SUM: f64 = 1e-9;
+
+/// Whether a margin may have this label. It is one only if it holds the sums.
+pub(crate) fn is_margin_label(label: &str) -> bool {
+    let name = label.trim_matches([' ', '"', ':']);
+    NAMES.iter().any(|margin| name.eq_ignore_ascii_case(margin))
+}
+
+pub(crate) fn is_sum(stated: f64, sum: f64) -> bool {
+    let tolerance = if stated.fract() == 0.0 && sum.fract() == 0.0 { WHOLE_SUM } else { ROUNDED_SUM };
+    (stated - sum).abs() <= tolerance * sum.abs()
+}
+
+/// Follows a list's amounts, to tell a last row that adds them up from an entry.
+#[derive(Default)]
+pub(crate) struct RunningTotal {
+    sum: f64,
+    rows: usize,
+}
+
+impl RunningTotal {
+    pub fn sum(&self) -> f64 {
+        self.sum
+    }
+
+    /// Whether this row is the margin of those before it. Any other joins them.
+    pub fn is_margin(&mut self, label: &str, amount: f64) -> bool {
+        // "all" is a common word, so it takes pandas' spelling and a true sum.
+        let is_likely = || !label.trim().eq_ignore_ascii_case("all") || label.trim() == "All" && self.rows > 1;
+        let is_margin = self.rows > 0 && is_sum(amount, self.sum) && is_margin_label(label) && is_likely();
+        if !is_margin {
+            (self.sum, self.rows) = (self.sum + amount, self.rows + 1);
+        }
+        is_margin
+    }
+}
