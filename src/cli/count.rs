@@ -64,6 +64,7 @@ impl Count {
             )));
         }
         let (phrases, model) = (self.phrases.read(common, &[])?, self.model.load(common)?);
+        let phrases = phrases.spelt_by(|phrase| model.read_as(phrase))?;
         let query = phrases.query(&model, self.strands.both_strands, common)?;
         common.note_recursive_only("counts");
         let solve = |length| query.count(length, max.map(|max| min..=max));

@@ -66,6 +66,7 @@ impl Monkey {
         }
         let phrases = self.phrases.read(common, &EXPERIMENT)?;
         let trained = self.model.load_with(common, &self.model.options(common, Start::SpaceIfPresent))?;
+        let phrases = phrases.spelt_by(|phrase| trained.read_as(phrase))?;
         let even = trained.even_keyed()?;
         phrases.query(&trained, false, common)?;
 
@@ -119,6 +120,7 @@ impl Monkey {
         let mut columns = vec!["phrase", "length", "avoid", "hit", "log10_hit", "uniform_hit", "log10_uniform_hit"];
         columns.extend(["wait", "wait_years", "uniform_wait", "uniform_wait_years"]);
         columns.extend(self.simulate.iter().flat_map(|_| ["simulated", "simulated_low", "simulated_high"]));
+        columns.extend(["log10_wait", "log10_uniform_wait"]);
         let mut records = Records::new(output, format, &columns);
         for trial in trials {
             for (index, length) in lengths.iter().enumerate() {
@@ -136,6 +138,7 @@ impl Monkey {
                     if let Some(frequency) = trial.simulated.get(index) {
                         row.number(frequency.share()).number(frequency.interval().0).number(frequency.interval().1);
                     }
+                    trial.waits.iter().for_each(|wait| _ = row.maybe(wait.map(Wide::log10)));
                 })?;
             }
         }

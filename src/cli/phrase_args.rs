@@ -3,7 +3,7 @@
 use std::path::{Path, PathBuf};
 
 use clap::Args;
-use wordodds::{Error, Model, PhraseReader, Query, read_whole_phrase};
+use wordodds::{Error, ErrorKind, Model, PhraseReader, Query, read_whole_phrase};
 
 use super::common::Common;
 use crate::failure::{Failure, Outcome};
@@ -17,10 +17,10 @@ const BYTES_PER_SYMBOL: u64 = 64;
 
 #[derive(Args)]
 pub struct PhraseArgs {
-    /// Phrases, taken literally: spaces at their ends count
+    /// Phrases, taken literally: spaces at their ends count. Put those that start with a hyphen last, after --
     #[arg(value_name = "PHRASE")]
     typed: Vec<String>,
-    /// A file of phrases: one a line, or a table with a phrase column
+    /// A file of phrases: one a line, a table with a phrase column, or a JSON array
     #[arg(long, value_name = "FILE")]
     phrases: Option<PathBuf>,
     /// A file that is one long phrase, normalised as a corpus is
@@ -109,6 +109,33 @@ impl Phrases {
         Ok(())
     }
 
+    /// Leaves out the entries of a list that `spell` has no symbols for, since they can't occur.
+    pub fn spelt_by<T>(self, spell: impl Fn(&String) -> Result<T, Error>) -> Outcome<Self> {
+        let is_listed = |index: usize| matches!(self.places[index], Some((_, Some(_))));
+        let (mut kept, mut left_out, mut first_fault) =
+            (Self { files: self.files.clone(), ..Self::default() }, 0, None);
+        for (index, text) in self.texts.iter().enumerate() {
+            let fault = is_listed(index).then(|| spell(text).err()).flatten();
+            match fault.filter(|fault| fault.kind() != ErrorKind::TooLarge) {
+                Some(fault) => {
+                    left_out += 1;
+                    first_fault.get_or_insert_with(|| format!("{}{fault}", self.place(index)));
+                }
+                None => kept.push(text, self.places[index]),
+            }
+        }
+        let Some(first_fault) = first_fault else { return Ok(kept) };
+        let listed = (0..self.texts.len()).filter(|&index| is_listed(index)).count();
+        if left_out == listed {
+            return Err(Failure::BadInput(format!(
+                "the alphabet can spell no entry of the list. The first: {first_fault}"
+            )));
+        }
+        let summary = format!("left out {left_out} of the list's {listed} entries, which the alphabet can't spell");
+        tell("warning", &format!("{summary}. The first: {first_fault}"));
+        Ok(kept)
+    }
+
     fn place(&self, index: usize) -> String {
         match self.places[index] {
             Some((file, Some(line))) => format!("{}, line {line}: ", self.files[file]),
@@ -167,6 +194,12 @@ pub fn rewriting(model: &Model, phrase: &str) -> Option<String> {
 
 pub fn no_phrases(file: &str) -> Failure {
     Failure::BadInput(format!("{file}: there are no phrases; list one on each line"))
+}
+
+/// The phrase's reverse complement, unless that is the phrase itself.
+pub fn other_strand(model: &Model, phrase: &str) -> Result<Option<String>, Error> {
+    let other = model.reverse_complement(phrase)?;
+    Ok((model.read_as(&other)? != model.read_as(phrase)?).then_some(other))
 }
 
 /// The query for `phrases`, with their reverse complements if `both_strands`.

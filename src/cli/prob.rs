@@ -16,7 +16,8 @@ pub const COLUMNS: [&str; 5] = ["length", "avoid", "hit", "log10_avoid", "log10_
 #[derive(Args)]
 #[command(after_help = "Examples:
   wordodds prob 'to be or not to be' -n 300,1e18,1e24
-  wordodds prob HHHHHH TTTTTT --uniform HT -n 10..100:10 --format csv")]
+  wordodds prob HHHHHH TTTTTT --uniform HT -n 10..100:10 --format csv
+  wordodds prob --frequencies +=0.6,-=0.4 -n 10 -- --+")]
 pub struct Prob {
     #[command(flatten)]
     phrases: PhraseArgs,
@@ -34,6 +35,7 @@ impl Prob {
     pub fn run(self, common: &Common, output: &mut Output) -> Outcome {
         let (lengths, plot) = (Length::parse_list(&self.lengths)?, self.plot.open()?);
         let (phrases, model) = (self.phrases.read(common, &[])?, self.model.load(common)?);
+        let phrases = phrases.spelt_by(|phrase| model.read_as(phrase))?;
         let query = phrases.query(&model, self.strands.both_strands, common)?;
         let (odds, diagnostics) = terminal::during("solving", || query.odds_with_diagnostics(&lengths))?;
         common.explain("solver", diagnostics);

@@ -36,12 +36,16 @@ impl SeriesCommand {
         let lengths = Length::parse_list(&self.lengths)?;
         let max = self.max.as_ref().map(|max| whole_number("--max", max, MAX_COUNT)).transpose()?;
         let (phrases, weights) = (self.phrases.read(common, &[])?, self.weights.load(common)?);
+        let phrases = phrases.spelt_by(|phrase| Series::new(&weights, &[phrase]))?;
         let series = phrases.located(|phrases| Series::new(&weights, phrases))?.with_settings(common.settings());
         let occurrences = self.weights.occurrences;
-        let columns: &[&str] = if occurrences { &["length", "count", "weight"] } else { &["length", "weight"] };
+        let is_exact = self.exact || self.weights.symbolic;
+        let columns =
+            [Some("length"), occurrences.then_some("count"), Some("weight"), (!is_exact).then_some("log10_weight")];
+        let columns: Vec<&str> = columns.into_iter().flatten().collect();
         let mut sheet =
-            Terms { records: Records::new(output, common.format(), columns), lengths: &lengths, occurrences, max };
-        if self.exact || self.weights.symbolic {
+            Terms { records: Records::new(output, common.format(), &columns), lengths: &lengths, occurrences, max };
+        if is_exact {
             let terms = terminal::during("solving", || {
                 if occurrences { series.exact_by_count(&lengths) } else { series.exact(&lengths).map(singly) }
             })?;
@@ -63,7 +67,7 @@ fn singly<T>(terms: Vec<T>) -> Vec<Vec<T>> {
 }
 
 fn number(row: &mut Row, value: Wide) {
-    row.number(value);
+    row.number(value).number(value.log10());
 }
 
 struct Terms<'a> {

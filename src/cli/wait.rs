@@ -34,7 +34,11 @@ pub struct WaitCommand {
 impl WaitCommand {
     pub fn run(self, common: &Common, output: &mut Output) -> Outcome {
         let (phrases, model) = (self.phrases.read(common, &[])?, self.model.load(common)?);
-        let (both_strands, levels) = (self.strands.both_strands, [&[0.5], &self.quantiles[..]].concat());
+        let phrases = phrases.spelt_by(|phrase| model.read_as(phrase))?;
+        // A level that is given twice gets one column, since a JSON key may not repeat.
+        let is_first = |&(place, level): &(usize, &f64)| !self.quantiles[..place].contains(level);
+        let asked: Vec<f64> = self.quantiles.iter().enumerate().filter(is_first).map(|(_, &level)| level).collect();
+        let (both_strands, levels) = (self.strands.both_strands, [&[0.5], &asked[..]].concat());
         let query = phrases.query(&model, both_strands, common)?;
         common.note_recursive_only("waits");
         common.explain("solver", "recursive form");
@@ -52,7 +56,7 @@ impl WaitCommand {
             if both_strands {
                 // A palindrome is its own other strand, and has its chance only once.
                 let together = |(phrase, shares): (&String, &[Wide])| {
-                    Ok(if model.reverse_complement(phrase)?.eq_ignore_ascii_case(phrase) {
+                    Ok(if phrase_args::other_strand(&model, phrase)?.is_none() {
                         shares[0]
                     } else {
                         shares[0] + shares[1]
@@ -70,7 +74,9 @@ impl WaitCommand {
         }
 
         let mut columns = ["phrase", "first", "mean", "sd", "median"].map(String::from).to_vec();
-        columns.extend(self.quantiles.iter().map(|level| format!("q{level}")));
+        columns.extend(asked.iter().map(|level| format!("q{level}")));
+        let logarithms: Vec<String> = columns[1..].iter().map(|name| format!("log10_{name}")).collect();
+        columns.extend(logarithms);
         let is_text = common.format() == Format::Text;
         let label = |phrase: &String| if is_text { prose::phrase(phrase) } else { phrase.clone() };
         let any_row = (if is_text { "any phrase" } else { "" }.to_owned(), (any.ever, any));
@@ -80,7 +86,9 @@ impl WaitCommand {
         {
             records.push(|row| {
                 row.text(&label);
-                [first, mean, sd].into_iter().chain(quantiles).for_each(|number| _ = row.number(number));
+                let numbers = [&[first, mean, sd], &quantiles[..]].concat();
+                numbers.iter().for_each(|&number| _ = row.number(number));
+                numbers.iter().for_each(|number| _ = row.number(number.log10()));
             })?;
         }
         records.finish()

@@ -1,5 +1,6 @@
-//! Files of phrases: one a line, a table with a `phrase` column, or a whole file as one.
+//! Files of phrases: one a line, a table with a `phrase` column, a JSON array, or a whole file as one.
 
+use super::json;
 use crate::corpus::for_each_normalised;
 use crate::error::{Error, Result, quoted};
 use crate::input::{Found, Sheet, Source, Text, Title};
@@ -26,9 +27,11 @@ pub fn read_whole_phrase(source: Source) -> Result<(String, Vec<String>)> {
     Ok((phrase, text.take_notes()))
 }
 
-/// Streams phrases from a file of one a line, or from a table with a `phrase` column.
+/// Streams phrases from a file of one a line, a table with a `phrase` column, or a JSON array of strings.
 pub struct PhraseReader {
     input: Found,
+    /// A JSON array's phrases and their lines, which are read at once.
+    array: Option<std::vec::IntoIter<(String, u64)>>,
     name: String,
     /// The phrase's column, then the others.
     columns: Vec<usize>,
@@ -55,7 +58,8 @@ pub struct PhraseBatch {
 impl PhraseReader {
     /// Opens `source` and finds its layout.
     pub fn new(source: Source) -> Result<Self> {
-        let text = Text::open(source)?;
+        let mut text = Text::open(source)?;
+        let array = json::is_json(&text).then(|| json::read_array(&mut text)).transpose()?.map(Vec::into_iter);
         let name = text.name().to_owned();
         let mut input =
             Sheet::find(text, Title::OnlyAboveSeveralColumns, |names| names.iter().any(|name| name == "phrase"));
@@ -74,7 +78,16 @@ impl PhraseReader {
                 }
             }
         }
-        Ok(Self { input, name, columns, other_names, lines_read: 0, waiting: (String::new(), 0), spacing: [None; 3] })
+        Ok(Self {
+            input,
+            array,
+            name,
+            columns,
+            other_names,
+            lines_read: 0,
+            waiting: (String::new(), 0),
+            spacing: [None; 3],
+        })
     }
 
     /// What messages call the file.
@@ -92,6 +105,12 @@ impl PhraseReader {
         const MOST_BYTES: usize = 16 << 20;
         let mut batch = PhraseBatch { width: self.columns.len(), ..PhraseBatch::default() };
         while batch.len() < rows.max(1) && batch.text.len() < MOST_BYTES {
+            if let Some(array) = &mut self.array {
+                let Some((phrase, line)) = array.next() else { break };
+                batch.push_cell(&phrase);
+                batch.lines.push(line);
+                continue;
+            }
             match &mut self.input {
                 Found::Sheet(sheet) => {
                     if !sheet.advance()? {
@@ -125,11 +144,8 @@ impl PhraseReader {
     }
 
     /// What was guessed, or looks like a mistake, in the rows read so far.
-    pub fn into_notes(self) -> Vec<String> {
-        let mut notes = match self.input {
-            Found::Sheet(mut sheet) => sheet.text().take_notes(),
-            Found::NoHeader(mut text) => text.take_notes(),
-        };
+    pub fn into_notes(mut self) -> Vec<String> {
+        let mut notes = self.input.text().take_notes();
         // Spaces on both sides of every phrase are plainly meant; anything less may be stray.
         let [leading, trailing, bare] = self.spacing;
         if let Some(line) = leading.into_iter().chain(trailing).min().filter(|_| bare.is_some() || leading != trailing)
