@@ -1,79 +1,106 @@
 //! Counting phrases in a real sequence or text.
 
+use rayon::prelude::*;
+
 use super::{PhraseSet, encoded};
-use crate::corpus::{FastaEvent, for_each_normalised, read_fasta};
+use crate::corpus::{FastaEvent, for_each_normalised, has_records, read_fasta};
 use crate::error::{Error, Result};
 use crate::input::{Source, Text};
-use crate::model::{Model, ROOT};
+use crate::model::{Model, Node, ROOT, Trie};
+use crate::number::Texts;
 use crate::settings::{Settings, check_memory};
-use crate::symbols::Symbol;
+use crate::symbols::{Alphabet, Symbol};
 
 /// Stands where the sequence has a break, or a symbol that the model lacks.
 const GAP: Symbol = Symbol::MAX;
+/// The most entries in a table of every node's every step, which is far quicker than searching the trie.
+const MOST_TABLE_ENTRIES: usize = 1 << 24;
 
-/// A FASTA file or a text, held as a model's symbols so that phrases can be counted in it.
+/// Sequences or a text, held as a model's symbols so that phrases can be counted in it.
 pub struct ObservedCounts<'a> {
     model: &'a Model,
     symbols: Vec<Symbol>,
-    length: u64,
+    texts: Texts,
     notes: Vec<String>,
 }
 
+/// A file's symbols, as they are read.
+struct Gathered {
+    symbols: Vec<Symbol>,
+    /// How many the model lacks.
+    foreign: usize,
+    max_memory: u64,
+}
+
+fn find(alphabet: &Alphabet, c: char) -> Symbol {
+    let mut in_any_case = [c, c.to_ascii_uppercase(), c.to_ascii_lowercase()].into_iter();
+    in_any_case.find_map(|c| alphabet.find_char(c)).or_else(|| alphabet.other_base(c)).unwrap_or(GAP)
+}
+
+impl Gathered {
+    fn append(&mut self, found: impl Iterator<Item = Symbol>) -> Result<()> {
+        let before = self.symbols.len();
+        self.symbols.extend(found);
+        self.foreign += self.symbols[before..].iter().filter(|&&symbol| symbol == GAP).count();
+        let bytes = self.symbols.len() * size_of::<Symbol>();
+        check_memory(bytes as f64, self.max_memory, "this sequence", "give the counts in an observed column")
+    }
+
+    fn read_records(&mut self, text: &mut Text, alphabet: &Alphabet) -> Result<()> {
+        if alphabet.space().is_some() || alphabet.tokens {
+            let cause = "this is FASTA or FASTQ, and the model is one of prose";
+            return Err(Error::invalid(cause, "give a sequence to --fasta as well").in_file(text.name()));
+        }
+        let by_byte: [Symbol; 256] = std::array::from_fn(|byte| find(alphabet, char::from(byte as u8)));
+        read_fasta(text, |event| match event {
+            FastaEvent::Residues(residues) => {
+                self.append(residues.iter().map(|&residue| by_byte[usize::from(residue)]))
+            }
+            FastaEvent::Break => {
+                self.symbols.push(GAP);
+                Ok(())
+            }
+        })
+    }
+
+    fn read_text(&mut self, text: &mut Text, alphabet: &Alphabet) -> Result<()> {
+        if alphabet.tokens {
+            return for_each_normalised(text, true, |pieces| {
+                let words = pieces.iter().flat_map(|piece| piece.split_ascii_whitespace());
+                self.append(words.map(|word| alphabet.find(word).unwrap_or(GAP)))
+            });
+        } else if let Some(space) = alphabet.space() {
+            for_each_normalised(text, false, |pieces| {
+                self.append(pieces.iter().flat_map(|piece| piece.chars()).map(|c| find(alphabet, c)))
+            })?;
+            self.symbols.pop_if(|last| *last == space);
+            return Ok(());
+        }
+        if text.head().filter(|line| !line.trim().is_empty()).count() > 1 {
+            text.note("the lines were joined into one text; if each is its own, put a > line above it");
+        }
+        while let Some(piece) = text.next_piece(|line| Some(line.len()))? {
+            self.append(piece.chars().filter(|c| !c.is_whitespace()).map(|c| find(alphabet, c)))?;
+        }
+        Ok(())
+    }
+}
+
 impl<'a> ObservedCounts<'a> {
-    /// Reads FASTA if the file starts with `>`. Any other file is normalised as a corpus if the model
+    /// Reads FASTA or FASTQ, if the file starts as they do. Any other file is normalised as a corpus if the model
     /// has a space or words, and is otherwise taken symbol by symbol, without its white space.
     pub fn read(model: &'a Model, source: Source, settings: &Settings) -> Result<Self> {
         let (mut text, alphabet) = (Text::open(source)?, &model.alphabet);
-        let (mut symbols, mut foreign) = (Vec::new(), 0u64);
-        let find = |c: char| {
-            [c, c.to_ascii_uppercase(), c.to_ascii_lowercase()].into_iter().find_map(|c| alphabet.find_char(c))
-        };
-        let mut append = |found: &mut dyn Iterator<Item = Option<Symbol>>| {
-            symbols.extend(
-                found.inspect(|symbol| foreign += u64::from(symbol.is_none())).map(|symbol| symbol.unwrap_or(GAP)),
-            );
-            check_memory(
-                symbols.len() as f64 * 4.0,
-                settings.max_memory,
-                "this sequence",
-                "give the counts in an observed column",
-            )
-        };
-        if text
-            .head()
-            .find(|line| !line.trim().is_empty() && !line.starts_with([';', '#']))
-            .is_some_and(|line| line.starts_with('>'))
-        {
-            if alphabet.space().is_some() || alphabet.tokens {
-                return Err(Error::invalid(
-                    "this is FASTA, and the model is one of prose",
-                    "give a sequence to --fasta as well",
-                )
-                .in_file(text.name()));
-            }
-            read_fasta(&mut text, |event| match event {
-                FastaEvent::Residues(residues) => append(&mut residues.iter().map(|&residue| find(residue.into()))),
-                FastaEvent::Break => append(&mut std::iter::once(Some(GAP))),
-            })?;
-        } else if alphabet.tokens {
-            for_each_normalised(&mut text, true, |pieces| {
-                append(
-                    &mut pieces.iter().flat_map(|piece| piece.split_ascii_whitespace()).map(|word| alphabet.find(word)),
-                )
-            })?;
-        } else if let Some(space) = alphabet.space() {
-            for_each_normalised(&mut text, false, |pieces| {
-                append(&mut pieces.iter().flat_map(|piece| piece.chars()).map(find))
-            })?;
-            symbols.pop_if(|last| *last == space);
+        let mut gathered = Gathered { symbols: Vec::new(), foreign: 0, max_memory: settings.max_memory };
+        if has_records(&text)? {
+            gathered.read_records(&mut text, alphabet)?;
         } else {
-            while let Some(piece) = text.next_piece(|line| Some(line.len()))? {
-                append(&mut piece.chars().filter(|c| !c.is_whitespace()).map(find))?;
-            }
+            gathered.read_text(&mut text, alphabet)?;
         }
+        let Gathered { symbols, foreign, .. } = gathered;
         let pieces = symbols.split(|&symbol| symbol == GAP).filter(|piece| !piece.is_empty());
-        let (count, length) = pieces.fold((0, 0), |(count, length), piece| (count + 1, length + piece.len() as u64));
-        if length == 0 {
+        let texts: Texts = pieces.map(|piece| piece.len() as u64).collect();
+        if texts.count() == 0 {
             return Err(Error::invalid(
                 "none of its symbols is in the model's alphabet",
                 "use a model trained on this kind of file",
@@ -85,17 +112,23 @@ impl<'a> ObservedCounts<'a> {
                 "{foreign} symbols are not in the model's alphabet, and were left out of the length"
             ));
         }
-        if count > 1 {
+        if texts.count() > 1 {
             text.note(format_args!(
-                "phrases were counted within {count} pieces, and the odds are for one text of their total length"
+                "each of its {} records or unbroken stretches is a text of its own, and the odds are for all together",
+                texts.count()
             ));
         }
-        Ok(Self { model, symbols, length, notes: text.take_notes() })
+        Ok(Self { model, symbols, texts, notes: text.take_notes() })
     }
 
     /// The number of known symbols.
     pub fn length(&self) -> u64 {
-        self.length
+        self.texts.total_length().steps() as u64
+    }
+
+    /// The records, and the stretches between unknown symbols, for [`Query::count_over`](crate::Query::count_over).
+    pub fn texts(&self) -> &Texts {
+        &self.texts
     }
 
     /// What was guessed or skipped while reading, for the caller to show.
@@ -107,13 +140,37 @@ impl<'a> ObservedCounts<'a> {
     pub fn count(&self, phrases: &[impl AsRef<str>]) -> Vec<u64> {
         let phrases: Vec<Vec<Symbol>> =
             phrases.iter().map(|phrase| encoded(&self.model.alphabet, phrase.as_ref()).unwrap_or_default()).collect();
+        let longest = phrases.iter().map(Vec::len).max().unwrap_or(0);
         let PhraseSet { trie, nodes, .. } = PhraseSet::new(phrases.iter().map(Vec::as_slice));
-        let (mut visits, mut node) = (vec![0; trie.len()], ROOT);
-        for &symbol in &self.symbols {
-            node = trie.advance(node, symbol);
-            visits[node as usize] += 1;
-        }
+        let mut visits = self.visits(&trie, longest);
         (1..trie.len()).rev().for_each(|node| visits[trie.suffix(node as u32) as usize] += visits[node]);
         nodes.into_iter().map(|node| if node == ROOT { 0 } else { visits[node as usize] }).collect()
+    }
+
+    /// How often the sequence leads to each node of `trie`, whose deepest is `longest` symbols down.
+    fn visits(&self, trie: &Trie, longest: usize) -> Vec<u64> {
+        // The last column is for a gap.
+        let width = self.model.symbols() + 1;
+        let is_worth_a_table = trie.len() * width <= MOST_TABLE_ENTRIES.min(self.symbols.len());
+        let step = |entry: usize| trie.advance((entry / width) as Node, (entry % width) as Symbol);
+        let table: Option<Vec<Node>> =
+            is_worth_a_table.then(|| (0..trie.len() * width).into_par_iter().map(step).collect());
+        let advance = |node: Node, symbol: Symbol| match &table {
+            Some(table) => table[node as usize * width + (symbol as usize).min(width - 1)],
+            None => trie.advance(node, symbol),
+        };
+        let size = self.symbols.len().div_ceil(rayon::current_num_threads());
+        let in_part = |(index, part): (usize, &[Symbol])| {
+            let lead_in = &self.symbols[(index * size).saturating_sub(longest)..index * size];
+            let (mut visits, mut node) =
+                (vec![0; trie.len()], lead_in.iter().fold(ROOT, |node, &symbol| advance(node, symbol)));
+            for &symbol in part {
+                node = advance(node, symbol);
+                visits[node as usize] += 1;
+            }
+            visits
+        };
+        let add = |left: Vec<u64>, right: Vec<u64>| left.iter().zip(right).map(|(left, right)| left + right).collect();
+        self.symbols.par_chunks(size).enumerate().map(in_part).reduce(|| vec![0; trie.len()], add)
     }
 }

@@ -9,6 +9,7 @@ mod paper;
 mod parsers;
 mod random;
 mod table;
+mod texts;
 mod waits;
 
 use wordodds::{Length, Model, ModelOptions, Source, Wide};

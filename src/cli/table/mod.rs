@@ -35,7 +35,7 @@ const SHARING_BATCH_ROWS: usize = 1 << 18;
   wordodds table --all-words 3 -n 100 --top 10 --format text
   wordodds table --all-words 4 --fasta genome.fa --observed-in genome.fa --top 5")]
 pub struct TableCommand {
-    /// One phrase a line, or a table with a phrase column. An observed column adds p-values, and others are carried through
+    /// One phrase a line, a JSON array, or a table with a phrase column. An observed column adds p-values, and others are carried through
     #[arg(required_unless_present = "all_words")]
     file: Option<PathBuf>,
     #[arg(short = 'n', long, help = LENGTHS_HELP, allow_hyphen_values = true, required_unless_present = "observed_in")]
@@ -43,7 +43,7 @@ pub struct TableCommand {
     /// Tabulate every word of K symbols, instead of a file
     #[arg(long, value_name = "K", conflicts_with = "file", allow_hyphen_values = true)]
     all_words: Option<String>,
-    /// Count the phrases in this sequence or text, and take its length
+    /// Count the phrases in this FASTA, FASTQ or text, and take its records' lengths
     #[arg(long, value_name = "FILE", conflicts_with = "lengths")]
     observed_in: Option<PathBuf>,
     /// Rank the phrases by their odds at the longest length, or by p-value if they have one
@@ -116,6 +116,9 @@ impl TableCommand {
             encoder: records.encoder(),
         };
         let mut ranking = key.map(|_| Ranking::new(top, settings.max_memory));
+        if let (Some(ranking), Some(total)) = (&ranking, total) {
+            ranking.check_fits(total, lengths.len())?;
+        }
         let rows =
             if table.shares_work() { SHARING_BATCH_ROWS.min((settings.max_memory >> 11) as usize) } else { BATCH_ROWS };
         let batch_size = (rows / lengths.len()).max(1);

@@ -8,6 +8,9 @@ use wordodds::{CountRow, Probability};
 
 use crate::failure::{Failure, Outcome};
 
+/// The bytes of a row whose phrase can't occur.
+const SHORTEST_ROW: usize = 16;
+
 #[derive(Clone, Copy, ValueEnum)]
 pub enum Key {
     /// The likeliest to appear
@@ -58,6 +61,17 @@ impl Ranking {
             bytes: 0,
             max_memory,
         }
+    }
+
+    /// Refuses at once to rank so many phrases, of `rows` rows each, that they can't fit.
+    pub fn check_fits(&self, phrases: u64, rows: usize) -> Outcome {
+        let kept = phrases.min(self.top as u64);
+        let bytes = kept.saturating_mul(footprint(SHORTEST_ROW * rows, 1));
+        if bytes > self.max_memory {
+            let cause = format!("sorting {kept} phrases would take over {} MiB, which is past the limit", bytes >> 20);
+            return Err(Failure::BadInput(format!("{cause}; keep fewer with --top N, or raise --max-memory")));
+        }
+        Ok(())
     }
 
     /// The key that a later phrase has to beat to make the top.

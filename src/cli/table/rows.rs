@@ -5,7 +5,7 @@ use std::ops::Range;
 use rayon::prelude::*;
 use wordodds::{
     CountRow, Error, ErrorKind, Length, Model, ObservedCounts, Odds, PhraseBatch, Probability, Settings, Table,
-    TableRows, Wide,
+    TableRows, Texts, Wide,
 };
 
 use super::ranking::Key;
@@ -112,8 +112,8 @@ impl Tabulator<'_> {
             }
             Observed::In(sequence) => {
                 let other_strand = |phrase: &str| {
-                    let other = self.both_strands.then(|| self.model.reverse_complement(phrase).ok()).flatten();
-                    other.filter(|other| !other.eq_ignore_ascii_case(phrase)).unwrap_or_default()
+                    let other = self.both_strands.then(|| phrase_args::other_strand(self.model, phrase).ok());
+                    other.flatten().flatten().unwrap_or_default()
                 };
                 let strands: Vec<String> = rows
                     .map(|row| batch.phrase(row))
@@ -122,6 +122,12 @@ impl Tabulator<'_> {
                 Ok(sequence.count(&strands).chunks(2).map(|pair| Some(pair[0] + pair[1])).collect())
             }
         }
+    }
+
+    /// The observed file's texts, if it has more than one.
+    fn several_texts(&self) -> Option<&Texts> {
+        let Observed::In(sequence) = &self.observed else { return None };
+        Some(sequence.texts()).filter(|texts| texts.count() > 1)
     }
 
     #[inline]
@@ -137,13 +143,16 @@ impl Tabulator<'_> {
         let query = || {
             phrase_args::query(self.model, &[phrase], self.both_strands).map(|query| query.with_settings(self.settings))
         };
-        let on_both_strands;
-        let odds: Result<&[Odds], &Error> = match (batch.fault(row), solved) {
-            (Some(fault), _) => Err(fault),
-            (_, Some((solved, index))) => solved.get(index),
-            _ => {
-                on_both_strands = query().and_then(|query| query.odds(self.lengths));
-                on_both_strands.as_deref()
+        let on_its_own;
+        let odds: Result<&[Odds], &Error> = match (batch.fault(row), solved, self.several_texts()) {
+            (Some(fault), ..) => Err(fault),
+            (_, Some((solved, index)), None) => solved.get(index),
+            (.., texts) => {
+                on_its_own = query().and_then(|query| match texts {
+                    Some(texts) => query.odds_over(texts).map(|odds| vec![odds]),
+                    None => query.odds(self.lengths),
+                });
+                on_its_own.as_deref()
             }
         };
         let is_unknown = odds.is_err_and(|error| error.kind() == ErrorKind::UnknownSymbol);
@@ -170,7 +179,11 @@ impl Tabulator<'_> {
         let mut tails: Vec<(Wide, CountRow)> = Vec::new();
         if let (Some(observed), Ok(_)) = (observed, odds) {
             let at = |count: u64, length: &Length| {
-                query()?.count(length, Some(count..=count)).map(|found| (found.mean, found.rows[0]))
+                let found = match self.several_texts() {
+                    Some(texts) => query()?.count_over(texts, Some(count..=count)),
+                    None => query()?.count(length, Some(count..=count)),
+                };
+                found.map(|found| (found.mean, found.rows[0]))
             };
             match observed
                 .map(|count| self.lengths.iter().map(|length| at(count, length)).collect::<Result<_, Error>>())
