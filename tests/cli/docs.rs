@@ -16,6 +16,8 @@ fn workspace() -> tempfile::TempDir {
         ("words.txt", include_str!("../../data/english-words.txt")),
         ("book.txt", "To be, or not to be, that is the question."),
         ("weights.csv", "gram,weight,final\na,2,1/3\nb,7/2,1\na a,1,\na b,3,\nb a,3,\nb b,1/2,\n"),
+        ("data/english-words.txt", include_str!("../../data/english-words.txt")),
+        ("reads.fq", "@r1\nACGTGATC\n+\nIIIIIIII\n@r2\nGATCA\n+\nIIIII\n"),
         ("data/two-letter-chain.csv", TWO_LETTERS),
     ] {
         fs::write(folder.path().join(name), content).unwrap();
@@ -58,6 +60,15 @@ fn the_docs_commands_run() {
         }
     }
     assert!(commands >= 30, "only {commands} commands were found");
+}
+
+/// Nothing on the README's first screen may need a file that a fresh checkout lacks.
+#[test]
+fn the_first_commands_run_in_the_checkout() {
+    let first_screen = include_str!("../../README.md").split("\n## ").next().unwrap();
+    let lines: Vec<&str> = first_screen.lines().filter_map(|line| arguments(line.trim_start_matches("$ "))).collect();
+    assert!(lines.len() >= 3);
+    lines.into_iter().for_each(|line| _ = finish(command(line).current_dir(env!("CARGO_MANIFEST_DIR"))).ok());
 }
 
 #[test]

@@ -36,7 +36,7 @@ fn bad_files() {
             (model, "context;symbol;count\n;a;1.234\n", &["thousands separator"]),
             ("prob a -n 9 --model - --order 2", TWO_LETTERS, &["order 1"]),
             ("prob a -n 9 --model - --smoothing 1", TWO_LETTERS, &["counts"]),
-            ("prob --phrases - -n 9", "cat\n\nr2d2\n", &["line 3", "\"2\""]),
+            ("prob --phrases - -n 9", "\n\nr2d2\n", &["line 3", "\"2\""]),
             ("series a --weights -", "gram,weight\na,-1\n", &["negative", "--exact"]),
             ("table - -n 9", "phrase,observed\ncat,-1\n", &["line 2", "negative"]),
             ("table - -n 9", "phrase,observed\ncat,1.5\n", &["line 2", "whole"]),

@@ -5,7 +5,7 @@ use std::io::Write;
 use crate::*;
 
 #[track_caller]
-fn all_read_alike(line: &str, clean: &str, variants: &[&[u8]]) {
+pub fn all_read_alike(line: &str, clean: &str, variants: &[&[u8]]) {
     let want = run(line, clean).ok().out;
     for variant in variants {
         assert_eq!(run(line, variant).ok().out, want, "{}", String::from_utf8_lossy(variant));
@@ -32,6 +32,93 @@ fn encodings_and_line_ends() {
     );
     run("train --dictionary -", legacy).says(&["windows-1252", "--encoding"]);
     assert!(run("train --dictionary - --encoding koi8-r", b"\xc4\xc1").ok().out.contains("д,а,1,1"));
+}
+
+#[test]
+fn unmarked_utf16_in_any_script() {
+    for words in ["你好\n一世界\n", "привет", "ਪੰਜਾਬੀ\nਭਾਸ਼ਾ\n", "안녕 하세요", "上一，下一。", "مرحبا\n", "a\n"]
+    {
+        let orders = [utf16(words, u16::to_le_bytes), utf16(words, u16::to_be_bytes)];
+        all_read_alike("train --dictionary -", words, &[&orders[0], &orders[1]]);
+        run("train --dictionary -", &orders[1]).says(&["UTF-16BE"]);
+        assert_eq!(
+            run("train --dictionary - --encoding utf_16", &orders[1]).out,
+            run("train --dictionary -", words).out
+        );
+    }
+    run("train --text -", b"one\ntw\0o\n\n").says(&["line 2", "NUL"]);
+}
+
+#[test]
+fn encodings_by_other_names() {
+    let late = [&b"\n".repeat(65_535)[..], b"\x1b$B$;$+$$\x1b(B\n"].concat();
+    all_read_alike("train --dictionary -", "せかい\n", &[&late[65_535..], &late]);
+    for (name, bytes, letter) in [
+        ("cp932", &b"\x82\xb9"[..], "せ"),
+        ("cp936", b"\xc4\xe3", "你"),
+        ("euc_kr", b"\xbe\xc8", "안"),
+        ("utf-8-sig", "\u{feff}é".as_bytes(), "é"),
+        ("utf_16_be", b"\x4f\x60", "你"),
+        ("ISO-8859-15//TRANSLIT", b"\xbd", "œ"),
+        ("mac_roman", b"\x8e", "é"),
+    ] {
+        assert_eq!(
+            run(&format!("train --dictionary - --order 0 --encoding {name}"), bytes).column("symbol")[1],
+            letter
+        );
+    }
+}
+
+#[test]
+fn gzip_with_padding() {
+    let member = |text: &str| {
+        let mut gzip = flate2::write::GzEncoder::new(Vec::new(), flate2::Compression::fast());
+        gzip.write_all(text.as_bytes()).unwrap();
+        gzip.finish().unwrap()
+    };
+    let padded = [member("cat\n"), vec![0; 70_000], member("dog\n"), vec![0; 512]].concat();
+    all_read_alike("train --dictionary -", "cat\ndog\n", &[&padded]);
+    run("train --dictionary -", [member("cat\n"), b"and more words".to_vec()].concat()).says(&["can't be read"]);
+}
+
+#[test]
+fn fastq() {
+    all_read_alike(
+        "train --fasta - --order 2",
+        ">a\nACGTT\n>b\nGGCA\n",
+        &[
+            b"@a\nACGTT\n+\n@CCCC\n@b\nGGCA\n+b\n+AA>\n",
+            b"@a\r\nAC\r\ngtt\r\n+\r\nII\r\n@II\r\n@e\r\n\r\n+\r\n\r\n@b\r\nGGCA\r\n+\r\nIIII",
+        ],
+    );
+    run("train --fasta -", "@a\nACGT\n+\nII\n").says(&["line 4", "lacks 2"]);
+    run("train --fasta -", "@a\nACGT\n+\nIII\n@b\nAC\n+\nII\n").says(&["line 5", "more qualities"]);
+    run("train --text -", "@a\nACGT\n+\nIIII\n").says(&["FASTQ", "--fasta"]);
+    run("table --all-words 1 --uniform ACGT --observed-in -", "@HD\tVN:1.6\n").says(&["SAM"]);
+}
+
+/// Each record holds AC with the chance 1/16, and none holds it across their join.
+#[test]
+fn each_record_is_a_text() {
+    let row = &run("table --all-words 2 --uniform ACGT --observed-in -", ">r\nAC\n>s\nGU\n").rows()[1];
+    assert_eq!([&row["phrase"], &row["length"], &row["observed"]], ["AC", "4", "1"]);
+    assert_close(&row["expected"], 1.0 / 8.0);
+    assert_close(&row["at_least"], 31.0 / 256.0);
+    assert_close(&row["hit"], 31.0 / 256.0);
+    assert_close(&row["at_most"], 255.0 / 256.0);
+}
+
+#[test]
+fn a_palindrome_in_rna_counts_once() {
+    let first = run("wait GAUC AAAA --uniform ACGT --both-strands --format csv", "").column("first");
+    assert_eq!(first, run("wait GATC AAAA --uniform ACGT --both-strands --format csv", "").column("first"));
+    run("prob HU --uniform HT -n 3", "").says(&["\"U\"", "not in the alphabet"]);
+}
+
+#[test]
+fn a_model_of_any_script_reads_back() {
+    let model = run("train --text - --tokens", "ΜΑΪ\u{301}ΟΥ μαΐου İz iz می\u{200c}روم").ok().out;
+    assert_eq!(run("train --model -", &model).rows().iter().filter(|row| row["context"].is_empty()).count(), 3);
 }
 
 #[test]

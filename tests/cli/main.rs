@@ -3,6 +3,7 @@
 mod docs;
 mod errors;
 mod inputs;
+mod layouts;
 mod outputs;
 mod table;
 

@@ -21,7 +21,11 @@ fn json_has_the_fields_of_csv() {
         parsed("prob HH --uniform HT -n 1"),
         json!([{"length": 1, "avoid": 1, "hit": 0, "log10_avoid": 0, "log10_hit": null}])
     );
-    assert_eq!(parsed("wait qz")[0], json!({"phrase": "", "first": 0, "mean": "inf", "sd": "inf", "median": "inf"}));
+    let endless = json!({
+        "phrase": "", "first": 0, "mean": "inf", "sd": "inf", "median": "inf",
+        "log10_first": null, "log10_mean": "inf", "log10_sd": "inf", "log10_median": "inf",
+    });
+    assert_eq!(parsed("wait qz")[0], endless);
     for line in [
         "monkey --simulate 10",
         "count e -n 9",
@@ -112,4 +116,67 @@ fn bench_finds_the_forms_agreeing() {
             .rows();
     assert_eq!(rows.len(), 8);
     assert!(rows.iter().all(|row| row["difference"].parse::<f64>().unwrap() < 1e-11));
+}
+
+#[cfg(unix)]
+#[test]
+fn an_output_file_loses_nothing() {
+    use std::os::unix::fs::{MetadataExt, chown, symlink};
+    let folder = tempfile::tempdir().unwrap();
+    let path = |name: &str| folder.path().join(name);
+    let read = |name: &str| std::fs::read_to_string(path(name)).unwrap();
+    let write_to = |name: &str| finish(command(&format!("sample --uniform a -n 3 -o {name}")).current_dir(&folder));
+
+    std::fs::write(path("log"), "old\n").unwrap();
+    let log = std::fs::File::options().append(true).open(path("log")).unwrap();
+    let mut to_log = std::process::Command::new(env!("CARGO_BIN_EXE_wordodds"));
+    assert!(to_log.args("sample --uniform a -n 3 -o /dev/stderr".split(' ')).stderr(log).status().unwrap().success());
+    assert_eq!(read("log"), "old\naaa\n");
+
+    symlink("later", path("dangling")).unwrap();
+    write_to("dangling").ok();
+    assert!(path("dangling").is_symlink() && read("later") == "aaa\n");
+
+    std::fs::hard_link(path("log"), path("twin")).unwrap();
+    write_to("twin").ok();
+    assert_eq!(read("log"), "aaa\n");
+
+    // Only a privileged user can give a file away; anyone else's stays their own.
+    _ = chown(path("later"), Some(1234), Some(1234));
+    let owner = || path("later").metadata().map(|file| (file.uid(), file.gid(), file.mode())).unwrap();
+    let before = owner();
+    write_to("later").ok();
+    assert_eq!(owner(), before);
+
+    finish(command("prob a -n 3 --dictionary missing -o nodir/").current_dir(&folder)).says(&["nodir/", "folder"]);
+}
+
+#[test]
+fn an_interrupted_run_leaves_no_file() {
+    use std::io::Write;
+    let folder = tempfile::tempdir().unwrap();
+    let mut table = std::process::Command::new(env!("CARGO_BIN_EXE_wordodds"));
+    table.args("table - -n 9 --uniform ab -o out.csv".split(' ')).current_dir(&folder);
+    let mut child = table.stdin(std::process::Stdio::piped()).spawn().unwrap();
+    // This is more than a pipe holds, so the run is under way once it has been taken.
+    child.stdin.as_mut().unwrap().write_all("ab\n".repeat(200_000).as_bytes()).unwrap();
+    child.kill().unwrap();
+    child.wait().unwrap();
+    assert_eq!(folder.path().read_dir().unwrap().count(), 0);
+}
+
+#[test]
+fn numbers_past_f64_have_logarithms() {
+    assert_close(&run("series b --alphabet a-k -n 400 --format csv", "").column("log10_weight")[0], 400.0);
+    let rare = format!("b{} --uniform a-j", "a".repeat(399));
+    assert_close(&run(&format!("monkey {rare} -n 9 --format csv"), "").column("log10_wait")[0], 400.0);
+    assert_close(&run(&format!("wait {rare} --format csv"), "").column("log10_mean")[0], 400.0);
+    let json = run("wait a --uniform ab --quantiles 0.9,0.90 --format json", "").ok().out;
+    assert_eq!(json.lines().nth(1).unwrap().matches("\"q0.9\"").count(), 1);
+}
+
+#[test]
+fn too_much_is_refused_before_the_work() {
+    run("table --all-words 6 --sort -n 9", "").says(&["387420489 phrases", "--top"]);
+    run("prob a -n 9 --order 12 --max-memory 2M", "").says(&["counting this corpus", "lower --order"]);
 }

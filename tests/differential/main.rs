@@ -35,7 +35,7 @@ use dice::Dice;
 use trial::{Totals, Trial};
 
 /// Few enough for every run of the tests.
-const DEFAULT_REQUESTS: u64 = 600;
+const DEFAULT_REQUESTS: u64 = 1000;
 
 struct Kind {
     name: &'static str,

@@ -6,7 +6,7 @@ use wordodds::{ObservedCounts, PhraseReader, Query, Series, Settings, Start, Wei
 use crate::random::config;
 use crate::*;
 
-const VALID: [&str; 8] = [
+const VALID: [&str; 15] = [
     TWO_LETTERS,
     PERIODIC,
     "Title\r\nCONTEXT;symbol;count\r\na b;a;1\r\nb a;b;2,5\r\n",
@@ -15,6 +15,13 @@ const VALID: [&str; 8] = [
     "3\nété/AB\nb/C po:noun\nab 12\nword,count\n",
     ">one\nACGTNNacgt\n>two\nAC\n",
     "id,phrase,observed\n1,\"a,b\",3\n2,'=a,1e2\n",
+    "@r\nACGT\n+\n@III\n@s\nAC\nG\n+s\nII\nI\n",
+    "; oligos\n#seq\tid\tobs_freq\naa\taa\t0.45\nac\tac\t0.05\nca\tca\t0.2\ncc\tcc\t0.3\n",
+    "a,b,Total,from\n9,1,10,aa\n4,6,10,ab\n1,1,2,ba\n1,1,2,bb\n15,9,24,Total\n",
+    "from,to,n\nNA,a,1\na,b,2\nb,a,1\n",
+    "\"\",\"x\"\n\"1\",\"ab\"\n\"2\", \"b\"\n",
+    "word\tphrase\tcount\n\"\t\"a\t7\n11\tab\t\"1\n2\"\n",
+    "[\"ab\",\n \"\\u00e9\", \"\"]",
 ];
 const SPLINTERS: [&str; 24] = [
     "\n", "\r", ",", ";", "\t", " ", "\"", "'", "/", "0", "1", ".", "e", "-", "%", "#", ">", "SP", "U+", "\u{301}",
@@ -72,13 +79,26 @@ proptest! {
         }
     }
 
+    /// Capitals that compose once lowered, Turkish and Greek forms, joiners, selectors and apostrophes.
     #[test]
-    fn arguments(text in "[-0-9e._:,+ a-cΣ\\\\'\u{301}]{0,12}|\\PC{0,6}") {
+    fn a_phrase_copied_from_a_corpus_matches_it(
+        words in prop::collection::vec("[aİIıiΣσΪΑJẞǅक葛می][aİIiΣΪJक'’\u{301}\u{307}\u{308}\u{30c}\u{94d}\u{200c}\u{200d}\u{ad}\u{fe0f}\u{e0100}]{0,4}", 1..4),
+        gap in "[ .:,\u{200b}-][.\n]?",
+        tokens: bool,
+    ) {
+        let corpus = words.join(&gap);
+        let model = Model::from_text(source(&corpus), &ModelOptions::default().order(2).tokens(tokens)).unwrap();
+        prop_assert_eq!(model.read_as(&corpus).unwrap(), read_whole_phrase(source(&corpus)).unwrap().0);
+    }
+
+    #[test]
+    fn arguments(text in "[-0-9e._:,+= a-cΣ\\\\'\u{301}]{0,12}|\\PC{0,6}") {
         if let Ok(lengths) = Length::parse_list(&text) {
             prop_assert_eq!(&lengths[0].to_string().parse::<Length>().unwrap(), &lengths[0]);
         }
-        if let Ok(model) = Model::uniform(&text, &ModelOptions::default()) {
-            prop_assert!(model.symbols() > 0);
+        let (plain, words) = (ModelOptions::default(), ModelOptions::default().tokens(true));
+        for model in [Model::uniform(&text, &plain), Model::uniform(&text, &words), Model::frequencies(&text, &plain)] {
+            prop_assert!(model.ok().is_none_or(|model| model.symbols() > 0));
         }
         _ = Query::new(&uniform("a-cσς "), &[&text]);
     }
