@@ -6,6 +6,7 @@ from pathlib import Path
 
 import suite_counts
 import suite_exact
+import suite_inputs
 import suite_large
 import suite_odds
 import suite_release
@@ -19,6 +20,7 @@ SUITES = {
     "large": suite_large.run,
     "counts": suite_counts.run,
     "tails": suite_tails.run,
+    "inputs": suite_inputs.run,
     "exact": suite_exact.run,
     "release": suite_release.run,
 }
