@@ -22,7 +22,7 @@ pub(crate) fn is_dropped(c: char) -> bool {
 
 /// Lower case, composed again. Turkish İ would keep its dot as a mark on top of the i's own.
 pub(crate) fn lower_case(text: &str) -> String {
-    nfc(&text.to_lowercase().replace("i\u{307}", "i")).into_owned()
+    nfc(&nfc(text).to_lowercase().replace("i\u{307}", "i")).into_owned()
 }
 
 fn is_kept(c: char) -> bool {

@@ -8,6 +8,8 @@ use crate::limits::MAX_PHRASE_SYMBOLS;
 use crate::model::Model;
 use crate::symbols::{Alphabet, Symbol};
 
+const DOT_ABOVE: char = '\u{307}';
+
 impl Model {
     /// The phrase as this model reads it, after any change of case and any punctuation dropped.
     pub fn read_as(&self, phrase: &str) -> Result<String> {
@@ -87,6 +89,12 @@ fn is_mark(c: char) -> bool {
     !c.is_ascii() && c.general_category_group() == GeneralCategoryGroup::Mark
 }
 
+/// Unicode's rule for a sigma between these texts: a cased letter before it, and none after.
+fn is_final_sigma(before: &str, after: &str) -> bool {
+    let is_cased = |c: char| c.is_lowercase() || c.to_lowercase().ne([c]);
+    before.trim_end_matches(is_mark).ends_with(is_cased) && !after.trim_start_matches(is_mark).starts_with(is_cased)
+}
+
 /// The phrase composed, without what a corpus drops and the alphabet lacks. A letter with its marks that the
 /// alphabet can't spell is lowered as a whole, since it may then compose in another way.
 fn composed(alphabet: &Alphabet, phrase: &str) -> String {
@@ -98,8 +106,11 @@ fn composed(alphabet: &Alphabet, phrase: &str) -> String {
     let chars: Vec<char> = nfc(&kept).chars().collect();
     let mut composed = String::with_capacity(kept.len());
     for letter in chars.chunk_by(|_, &next| is_mark(next)) {
-        let is_special = (letter.len() > 1 || letter == ['İ']) && !letter.iter().all(|&c| has(c));
-        match is_special.then(|| lower_case(&String::from_iter(letter))).filter(|lower| lower.chars().all(has)) {
+        let is_special = (letter.len() > 1 && letter[0] != 'Σ' || letter == ['İ']) && !letter.iter().all(|&c| has(c));
+        // Models of the first format spell İ as i and a dot.
+        let lower =
+            |letter: String| if has(DOT_ABOVE) { nfc(&letter.to_lowercase()).into() } else { lower_case(&letter) };
+        match is_special.then(|| lower(String::from_iter(letter))).filter(|lower| lower.chars().all(has)) {
             Some(lower) => composed += &lower,
             None => composed.extend(letter),
         }
@@ -126,9 +137,7 @@ fn encode_chars(alphabet: &Alphabet, phrase: &str, symbols: &mut Vec<Symbol>) ->
     let mut gap = Gap::default();
     for (index, c) in composed.char_indices() {
         let other_case = || {
-            let ends_word = c == 'Σ'
-                && composed[..index].trim_end_matches(is_mark).ends_with(char::is_alphabetic)
-                && !composed[index + 2..].starts_with(char::is_alphabetic);
+            let ends_word = c == 'Σ' && is_final_sigma(&composed[..index], &composed[index + c.len_utf8()..]);
             let spellings = [
                 if ends_word { "ς".to_owned() } else { c.to_string() },
                 c.to_lowercase().collect(),
@@ -173,6 +182,10 @@ mod tests {
             ("ΟΔΟΣ", "οδος"),
         ] {
             assert_eq!(alphabet.spell(&encode_all(&alphabet, &[typed]).unwrap()[0]), want);
+        }
+        for (letters, want) in [("iz", "iz"), ("iz\u{307}", "i\u{307}z")] {
+            let alphabet = Alphabet::from_chars(letters.chars()).unwrap();
+            assert_eq!(alphabet.spell(&encoded(&alphabet, "İZ").unwrap()), want);
         }
         assert_eq!(encode_all(&alphabet, &["r2d2"]).unwrap_err().kind(), ErrorKind::UnknownSymbol);
         assert_eq!(encode_all(&alphabet, &["?!"]).unwrap_err().kind(), ErrorKind::Invalid);

@@ -112,7 +112,7 @@ fn models() {
         "prob BAB --model - -n 10 --format csv",
         ",A,B\nA A,9,1\nA B,4,6\nB A,1,1\nB B,1,3\n",
         &[
-            b"A B\nAA 9 1\nAB 4 6\nBA 1 1\nBB 1 3\n",
+            b"a b\nAA 9 1\nAB 4 6\nBA 1 1\nBB 1 3\n",
             b"context,symbol,count\nAA,A,9\nAA,B,1\nAB,A,4\nAB,B,6\nBA,A,1\nBA,B,1\nBB,A,1\nBB,B,3\n",
         ],
     );

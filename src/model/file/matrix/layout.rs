@@ -61,9 +61,14 @@ fn column_labels(header: &[&str], rows: &[Vec<&str>]) -> Option<(Vec<String>, bo
     }
     // A heading in the other case takes the spelling of its row's label.
     let parts: Vec<&str> = rows.iter().flat_map(|row| row[0].split_whitespace()).collect();
+    let run_together = parts.iter().filter(|part| reading(part, &[]) != Reading::Empty && !is_margin_label(part));
+    let are_runs = parts.iter().all(|part| !is_letter(part));
+    let letters: Vec<&str> =
+        run_together.filter(|_| are_runs).flat_map(|part| part.split_inclusive(|_| true)).collect();
     let spelled = |cell: &str| {
-        let alike = |part: &&&str| part.to_lowercase() == cell.to_lowercase() && !header.contains(part);
-        parts.iter().find(alike).filter(|_| !parts.contains(&cell)).map_or(cell, |part| part).to_owned()
+        let spellings = || parts.iter().chain(&letters).filter(|part| part.to_lowercase() == cell.to_lowercase());
+        let other = spellings().find(|part| !header.contains(part)).filter(|_| spellings().all(|part| *part != cell));
+        other.map_or(cell, |part| part).to_owned()
     };
     let mut labels: Vec<String> = header.iter().map(|cell| spelled(cell)).collect();
     // The corner is empty, or a caption, or missing altogether.
