@@ -14,6 +14,8 @@ const NUMBERING_NAMES: [&str; 5] = ["id", "index", "rank", "no", "nr"];
 #[derive(Clone, Copy, PartialEq)]
 pub(super) enum Numbering {
     Ranks,
+    /// A vocabulary's, which follow the words and start at 0.
+    Ids,
     /// Whether each code comes before its word.
     Dice(bool),
     /// A header says that they are.
@@ -37,6 +39,11 @@ fn are_dice(numbers: &[&str], narrowest: usize) -> bool {
     codes.len() > 1 && codes[0].len() >= narrowest && codes.iter().all(is_code) && codes.is_sorted_by(|a, b| a < b)
 }
 
+/// Whether numbers that follow the words run on from 1, as true counts seldom do.
+pub(super) fn could_be_ids(sample: &[&str]) -> bool {
+    numbers(sample, false).is_some_and(|numbers| are_ranks(&numbers))
+}
+
 impl Numbering {
     /// How the `sample` is numbered, if it is, and the lines of heading above that.
     pub fn of(sample: &[&str]) -> Option<(Self, usize)> {
@@ -54,6 +61,12 @@ impl Numbering {
             let first_name = header.split([',', ';', '\t', ' ']).next()?.trim_matches(['"', '.']).to_lowercase();
             let numbering = if come_first && are_ranks(&numbers) {
                 Self::Ranks
+            } else if !come_first
+                && numbers.first() == Some(&"0")
+                && numbers.len() >= FEWEST_RANKS
+                && are_ranks(&numbers)
+            {
+                Self::Ids
             } else if come_first && headings == 1 && NUMBERING_NAMES.contains(&first_name.as_str()) {
                 Self::RowNames
             } else {
@@ -63,9 +76,15 @@ impl Numbering {
         })
     }
 
+    pub fn follows_the_word(self) -> bool {
+        matches!(self, Self::Ids | Self::Dice(false))
+    }
+
     pub fn note(self) -> &'static str {
         match self {
-            Self::Ranks => "the lines are numbered one after another, so those numbers were not taken for counts",
+            Self::Ranks | Self::Ids => {
+                "the lines are numbered one after another, so those numbers were not taken for counts"
+            }
             Self::Dice(_) => "the numbers are dice codes, so they were not taken for counts",
             Self::RowNames => "the first line was read as a header, and no number was taken for a count",
         }

@@ -1,10 +1,10 @@
 //! Telling a word list's layout, and reading the simple ones: plain, numbered, and `word count`.
 
 use super::hunspell;
-use super::numbering::Numbering;
+use super::numbering::{Numbering, could_be_ids};
 use super::word_table::{find_table, read_table};
 use crate::error::{Error, Result, quoted};
-use crate::input::{Found, RunningTotal, Text};
+use crate::input::{Found, RunningTotal, Text, json};
 use crate::number::{Numeral, Quantity};
 
 /// The lines above a list that may be a title or a header.
@@ -23,7 +23,13 @@ pub(super) struct Entry<'a> {
 pub(super) type Visit<'a> = &'a mut dyn FnMut(Entry) -> Result<()>;
 
 /// Hands each entry to `visit`, and returns the notes made on the way.
-pub(super) fn read_word_list(text: Text, visit: Visit) -> Result<Vec<String>> {
+pub(super) fn read_word_list(mut text: Text, visit: Visit) -> Result<Vec<String>> {
+    if json::is_json(&text) {
+        for (words, line) in json::read_array(&mut text)? {
+            visit(Entry { words: &words, count: None }).map_err(|error| error.at_line(text.name(), line))?;
+        }
+        return Ok(text.take_notes());
+    }
     let (name, mut margins, mut total) = (text.name().to_owned(), Vec::new(), RunningTotal::default());
     let mut visit = |entry: Entry| {
         if entry.count.is_some_and(|count| total.is_margin(entry.words, count)) {
@@ -82,10 +88,13 @@ fn read_lines(text: &mut Text, visit: Visit) -> Result<()> {
     if hunspell::is_hunspell(text, &sample, counted) {
         return hunspell::read(text, counted, visit);
     } else if let Some((numbering, headings)) =
-        Numbering::of(&sample).filter(|found| counts_last < COUNTED_SHARE || found.0 == Numbering::Dice(false))
+        Numbering::of(&sample).filter(|found| counts_last < COUNTED_SHARE || found.0.follows_the_word())
     {
         return read_numbered(text, numbering, headings, visit);
     } else if counted {
+        if could_be_ids(&sample) {
+            text.note("the counts run 1, 2, 3 and so on; if they only number the words, remove them");
+        }
         return read_counts(text, counts_first > counts_last, visit);
     } else if counts_last.max(counts_first) > NOTED_SHARE {
         text.note("only some lines have a count, so the numbers were ignored and each word counts once");

@@ -31,6 +31,8 @@ const JAPANESE_SETS: [&[u8]; 3] = [b"$B", b"$@", b"(I"];
 const BYTES_A_STRAY: usize = 16;
 /// Real text may have one unassigned or private character in this many.
 const UNITS_AN_ODDITY: usize = 100;
+/// Fewer characters than this could keep to one block by chance.
+const FEWEST_UNITS: usize = 4;
 /// An ASCII character is worth this many signs of a script, since its zero byte fixes the order.
 const ASCII_EVIDENCE: usize = 3;
 
@@ -66,16 +68,25 @@ fn is_control(byte: u8) -> bool {
     byte < b' ' && !matches!(byte, b'\t' | b'\n' | b'\r' | 0x0b | 0x0c | 0x1a | ESCAPE)
 }
 
+/// Whether every other byte is the high byte of kana or an Indic script, which passes for white space or a digit.
+fn keeps_to_a_plain_block(head: &[u8]) -> bool {
+    let blocks: &[u8] = if str::from_utf8(head).is_ok() { b"\x09\x0b\x0c" } else { b"\x09\x0b\x0c\x30" };
+    let keeps_to = |block: &u8, side: usize| head.iter().skip(side).step_by(2).all(|byte| byte == block);
+    head.len() >= 2 * FEWEST_UNITS
+        && !head.contains(&b'\n')
+        && blocks.iter().any(|block| keeps_to(block, 0) || keeps_to(block, 1))
+}
+
 /// UTF-16 shows as control bytes: the zeros of its spaces and line ends, or the high bytes of its script.
 pub(super) fn unmarked_utf16(head: &[u8]) -> Option<&'static Encoding> {
     let controls = head.iter().filter(|&&byte| is_control(byte)).count();
-    if controls == 0 || !head.len().is_multiple_of(2) {
+    if controls == 0 && !keeps_to_a_plain_block(head) || !head.len().is_multiple_of(2) {
         return None;
     }
     // The head may stop within a character.
     let is_utf8 = std::str::from_utf8(head).err().is_none_or(|error| error.error_len().is_none());
     let ends_a_narrow_line = matches!(head, [.., 1..=u8::MAX, b'\n']);
-    if is_utf8 && controls * BYTES_A_STRAY < head.len() || controls == 1 && ends_a_narrow_line {
+    if controls > 0 && is_utf8 && controls * BYTES_A_STRAY < head.len() || controls == 1 && ends_a_narrow_line {
         return None;
     }
     likelier_order(head)

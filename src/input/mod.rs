@@ -3,6 +3,7 @@
 mod decode;
 mod encodings;
 mod gzip;
+pub(crate) mod json;
 mod margins;
 mod quotes;
 mod sheet;

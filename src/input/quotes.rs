@@ -41,6 +41,14 @@ fn has_bare_quote(cell: &str) -> bool {
     cell.trim_end().strip_prefix('"').is_some_and(|rest| quoted_rest(rest) != Some(rest.len()))
 }
 
+/// Whether the first lone quote in `line` ends a cell, and can't be taken to start one.
+fn closes_a_cell(line: &str) -> bool {
+    quoted_rest(line).is_some_and(|end| {
+        let (before, after) = (&line[..end - 1], &line[end..]);
+        !before.is_empty() && !before.ends_with('\t') && (after.is_empty() || after.starts_with('\t'))
+    })
+}
+
 impl Mended {
     pub fn new(text: Text, delimiter: u8, width: usize) -> Self {
         let (ready, consumed, open_cell, has_noted) = Default::default();
@@ -84,7 +92,7 @@ impl Mended {
             return false;
         }
         let is_whole = |line: &str| line.split('\t').count() == self.width;
-        let goes_on = self.ends_open(line) && next.is_some_and(|next| !is_whole(next));
+        let goes_on = self.ends_open(line) && next.is_some_and(|next| !is_whole(next) || closes_a_cell(next));
         line.starts_with("\"\t") || is_whole(line) && !goes_on
     }
 

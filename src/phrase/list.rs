@@ -1,9 +1,8 @@
 //! Files of phrases: one a line, a table with a `phrase` column, a JSON array, or a whole file as one.
 
-use super::json;
 use crate::corpus::for_each_normalised;
 use crate::error::{Error, Result, quoted};
-use crate::input::{Found, Sheet, Source, Text, Title};
+use crate::input::{Found, Sheet, Source, Text, Title, json};
 use crate::limits::{MAX_COUNT, MAX_PHRASE_SYMBOLS};
 use crate::number::{Numeral, Quantity};
 

@@ -1,7 +1,6 @@
 //! Phrases: read from lists, turned into symbols, and gathered into sets.
 
 mod encode;
-mod json;
 mod list;
 mod observed;
 mod obstacle;

@@ -36,8 +36,17 @@ fn encodings_and_line_ends() {
 
 #[test]
 fn unmarked_utf16_in_any_script() {
-    for words in ["你好\n一世界\n", "привет", "ਪੰਜਾਬੀ\nਭਾਸ਼ਾ\n", "안녕 하세요", "上一，下一。", "مرحبا\n", "a\n"]
-    {
+    for words in [
+        "你好\n一世界\n",
+        "привет",
+        "ਪੰਜਾਬੀ\nਭਾਸ਼ਾ\n",
+        "안녕 하세요",
+        "上一，下一。",
+        "مرحبا\n",
+        "नमस्ते",
+        "こんにちは",
+        "a\n",
+    ] {
         let orders = [utf16(words, u16::to_le_bytes), utf16(words, u16::to_be_bytes)];
         all_read_alike("train --dictionary -", words, &[&orders[0], &orders[1]]);
         run("train --dictionary -", &orders[1]).says(&["UTF-16BE"]);

@@ -1,28 +1,28 @@
-//! A list of phrases as a JSON array of strings.
+//! A list of phrases or words as a JSON array of strings.
 
 use serde_json::value::RawValue;
 
+use super::Text;
 use crate::error::{Error, Result, quoted};
-use crate::input::Text;
 
 /// An array is held whole, where a list of lines is streamed.
 const MOST_BYTES: usize = 1 << 28;
-const FIX: &str = "write an array of strings, as in [\"ab\", \"bc\"], or one phrase on each line";
+const FIX: &str = "write an array of strings, as in [\"ab\", \"bc\"], or one on each line";
 
 /// A phrase may start with a bracket too, but hardly with one and a quote.
-pub(super) fn is_json(text: &Text) -> bool {
+pub(crate) fn is_json(text: &Text) -> bool {
     let opening: String = text.head().flat_map(str::chars).filter(|c| !c.is_whitespace()).take(2).collect();
     ["[\"", "{\""].contains(&opening.as_str()) || text.is_named(".json") && opening.starts_with(['[', '{'])
 }
 
-/// Each phrase that isn't empty, and its line.
-pub(super) fn read_array(text: &mut Text) -> Result<Vec<(String, u64)>> {
+/// Each string that isn't empty, and its line.
+pub(crate) fn read_array(text: &mut Text) -> Result<Vec<(String, u64)>> {
     let mut whole = String::new();
     while let Some(piece) = text.next_piece(|line| Some(line.len()))? {
         whole += &piece;
         if whole.len() > MOST_BYTES {
             let cause = format!("a JSON list is limited to {MOST_BYTES} bytes");
-            return Err(Error::too_large(cause, "put one phrase on each line").in_file(text.name()));
+            return Err(Error::too_large(cause, "put one on each line").in_file(text.name()));
         }
     }
     let items: Vec<&RawValue> = serde_json::from_str(&whole).map_err(|error| {
