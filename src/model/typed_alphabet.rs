@@ -8,7 +8,7 @@ use crate::symbols::Alphabet;
 const FOR_WEIGHTS: &str = "to weigh them, use --frequencies, as in W=3,L=2";
 
 /// The ends of a range of numbers, such as `1-20`.
-fn number_range(item: &str) -> Option<(&str, &str)> {
+pub(super) fn number_range(item: &str) -> Option<(&str, &str)> {
     let is_number = |end: &str| !end.is_empty() && end.bytes().all(|byte| byte.is_ascii_digit());
     item.trim().split_once('-').filter(|(first, last)| is_number(first) && is_number(last))
 }

@@ -3,6 +3,7 @@
 use super::ModelFile;
 use super::entries::{Amount, Entries};
 use crate::error::{Error, Result, quoted};
+use crate::model::typed_alphabet::number_range;
 use crate::number::{Numeral, Quantity};
 
 pub(in crate::model) const NAME: &str = "the frequencies";
@@ -12,7 +13,9 @@ fn add(item: &str, entries: &mut Entries) -> Result<f64> {
     let malformed = || Error::invalid(format!("{} is not one symbol and its weight", quoted(item)), fix);
     let (typed, weight) = item.rsplit_once('=').ok_or_else(malformed)?;
     let label = if typed == " " { "SP" } else { typed.trim() };
-    if label.split_whitespace().count() != 1 {
+    // A second = means that some other separator was used.
+    let is_several = label.len() > 1 && label.contains('=') || number_range(label).is_some();
+    if label.split_whitespace().count() != 1 || is_several {
         return Err(malformed());
     }
     let (known, weight) = (entries.alphabet.len(), Numeral::parse(weight, Quantity::Count, b' ')?);

@@ -25,6 +25,8 @@ pub(super) enum Reading {
     Empty,
     /// Each character is a symbol.
     RunTogether,
+    /// pandas writes the symbol 1 as 1.0 in a column that has an empty cell.
+    Float,
 }
 
 impl Reading {
@@ -35,6 +37,8 @@ impl Reading {
             Self::AsWritten
         } else if is_start(label) || is_missing(label) && !is_spelt() {
             Self::Empty
+        } else if label.strip_suffix(".0").is_some_and(&is_symbol) {
+            Self::Float
         } else if are_letters && !is_letter(label) && is_spelt() {
             Self::RunTogether
         } else {
@@ -46,6 +50,7 @@ impl Reading {
     pub fn spaced(self, label: &str) -> String {
         match self {
             Self::AsWritten => label.to_owned(),
+            Self::Float => label.trim_end_matches(".0").to_owned(),
             Self::Empty => String::new(),
             Self::RunTogether => label.chars().flat_map(|c| [c, ' ']).collect(),
         }
@@ -56,6 +61,7 @@ impl Reading {
         match self {
             Self::Empty if is_missing(label) => Some(format!("the context {label} was read as the empty one")),
             Self::RunTogether => Some(format!("a context such as {label:?} was read as one symbol for each character")),
+            Self::Float => Some(format!("a context such as {label} was read as a whole number")),
             _ => None,
         }
     }

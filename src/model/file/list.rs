@@ -8,7 +8,7 @@ use rustc_hash::FxHashSet;
 use super::entries::{Amount, Entries};
 use super::labels::{Reading, is_letter, is_missing};
 use crate::error::{Error, Result, quoted};
-use crate::input::{RunningTotal, Sheet};
+use crate::input::{RunningTotal, Sheet, is_margin_label};
 use crate::model::trie::Node;
 use crate::number::{Numeral, Quantity};
 
@@ -30,10 +30,14 @@ const OTHER_AMOUNTS: [(&str, Amount); 6] = [
 /// What a row that waits takes besides its text.
 const WAITING_BYTES: usize = 200;
 
-pub(super) fn is_header(names: &[String]) -> bool {
+pub(super) fn is_own_header(names: &[String]) -> bool {
+    ["context", "symbol"].iter().all(|wanted| names.iter().any(|name| name == wanted))
+}
+
+pub(super) fn is_other_header(names: &[String]) -> bool {
     let has = |wanted: &[&str]| names.iter().any(|name| wanted.contains(&name.as_str()));
     let has_amounts = has(&PROBABILITIES) || has(&["count"]) || has(&OTHER_AMOUNTS.map(|amount| amount.0));
-    has(&["context"]) && has(&["symbol"]) || has_amounts && (has(&CONTEXTS) && has(&SYMBOLS) || has(&LONE_SYMBOLS))
+    has_amounts && (has(&CONTEXTS) && has(&SYMBOLS) || has(&LONE_SYMBOLS))
 }
 
 struct Columns {
@@ -65,6 +69,23 @@ impl Columns {
         let shares = shares.map(|(column, kind)| (column, if contexts.is_some() { kind } else { Amount::Frequency }));
         Ok(Self { contexts, symbols, shares, counts })
     }
+}
+
+/// Refuses a list whose contexts stand in a column of some unknown name.
+fn check_are_independent(sheet: &Sheet, symbols: usize) -> Result<()> {
+    let cells = |column: usize| sheet.sample().iter().filter_map(move |row| row.get(column)).map(str::trim);
+    let known: FxHashSet<&str> = cells(symbols).collect();
+    let is_spelt = |cell: &str| known.contains(cell) || cell.split(' ').all(|part| known.contains(part));
+    let holds_symbols = |column: usize| 2 * cells(column).filter(|cell| is_spelt(cell)).count() > sheet.sample().len();
+    let repeats = known.len() < cells(symbols).count();
+    let is_numeric = |column: usize| {
+        cells(column).all(|cell| cell.is_empty() || cell.starts_with(|c: char| c.is_ascii_digit() || c == '.'))
+    };
+    let mut others = (0..sheet.header().len()).filter(|&column| column != symbols && !is_numeric(column));
+    let Some(column) = others.find(|&column| repeats || holds_symbols(column)) else { return Ok(()) };
+    let cause =
+        format!("no column is named context, yet {} seems to hold symbols too", quoted(&sheet.header()[column]));
+    Err(sheet.locate(Error::invalid(cause, "name the two columns context and symbol, or remove one")))
 }
 
 /// The cells of one row.
@@ -107,6 +128,9 @@ impl Reader<'_> {
             self.notes.push(format!("skipped {}, which is the sum of those above it", quoted(symbol)));
             return Ok(());
         }
+        if self.total.is_some() && is_margin_label(symbol) && symbol.starts_with(char::is_uppercase) {
+            self.notes.push(format!("{} isn't the sum of those above it, so it was read as a symbol", quoted(symbol)));
+        }
         if symbol.is_empty() || symbol.contains(char::is_whitespace) {
             let cause = format!("{} is not one symbol", quoted(symbol));
             return Err(Error::invalid(cause, "give one, and write SP for the space"));
@@ -125,7 +149,7 @@ impl Reader<'_> {
         let may_be_empty = || Reading::of(label, false, |_| false) == Reading::Empty;
         context != self.last_context.0
             && is_one_word()
-            && (!alphabet.tokens || may_be_empty())
+            && (!alphabet.tokens || may_be_empty() || label.ends_with(".0"))
             && alphabet.find(label).is_none()
     }
 
@@ -165,6 +189,9 @@ impl Reader<'_> {
 
 pub(super) fn read(sheet: &mut Sheet, entries: &mut Entries) -> Result<()> {
     let Columns { contexts, symbols, shares, counts } = Columns::of(sheet)?;
+    if contexts.is_none() {
+        check_are_independent(sheet, symbols)?;
+    }
     let mut reader = Reader {
         last_context: (String::new(), entries.context(&[])?),
         entries,

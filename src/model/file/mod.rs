@@ -32,7 +32,10 @@ pub(super) fn read_model_file(mut text: Text, max_memory: u64) -> Result<ModelFi
         background.read(&mut text, &mut entries)?;
         return entries.finish(text.take_notes());
     }
-    let text = match Sheet::find(text, Title::Allowed, list::is_header) {
+    // A matrix of words may have columns named from, to and count.
+    let may_be_a_list = !matrix::is_plainly_one(&text);
+    let is_header = |names: &[String]| list::is_own_header(names) || may_be_a_list && list::is_other_header(names);
+    let text = match Sheet::find(text, Title::Allowed, is_header) {
         Found::Sheet(mut sheet) => {
             list::read(&mut sheet, &mut entries)?;
             return entries.finish(sheet.text().take_notes());

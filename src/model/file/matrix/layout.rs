@@ -18,6 +18,8 @@ pub(super) struct Layout {
     header: StringRecord,
     /// The column labels, without the corner.
     pub labels: Vec<String>,
+    /// Whether they account for the labels of all the first rows.
+    pub labels_all: bool,
     /// The cells in a full row, if each ends with its label.
     label_place: Option<usize>,
 }
@@ -107,12 +109,12 @@ impl Layout {
             let corner_place = label_place.filter(|&width| trimmed(header).len() >= width);
             let rows: Vec<Vec<&str>> = rows.iter().map(|row| label_first(row.clone(), label_place)).collect();
             let (labels, labels_all) = column_labels(&label_first(trimmed(header), corner_place), &rows)?;
-            Some((Self { skipped, delimiter, header: header.clone(), labels, label_place }, labels_all))
+            Some(Self { skipped, delimiter, header: header.clone(), labels, labels_all, label_place })
         };
         match (with_labels_at(None), with_labels_at(rows.iter().map(Vec::len).max())) {
-            (Some((first, true)), _) => Some(first),
-            (_, Some((last, true))) => Some(last),
-            (first, last) => first.or(last).map(|found| found.0),
+            (Some(first), _) if first.labels_all => Some(first),
+            (_, Some(last)) if last.labels_all => Some(last),
+            (first, last) => first.or(last),
         }
     }
 
@@ -149,8 +151,14 @@ impl Layout {
 fn not_a_model(text: &Text) -> Error {
     let mut cells =
         text.head().flat_map(|line| line.split([',', ';', '\t', '|', ' ', '[', ']'])).filter(|cell| !cell.is_empty());
-    let error = if cells.all(is_number) {
-        let fix = "put the symbols above the columns, and the same label at the head of each row";
+    // R calls unnamed columns V1, V2 and so on.
+    let is_number_or_default = |cell: &str| {
+        let cell = cell.trim_matches('"');
+        cell.is_empty() || is_number(cell.trim_start_matches('V'))
+    };
+    let error = if cells.all(is_number_or_default) {
+        let fix =
+            "put the symbols above the columns, the same label at the head of each row, and nothing in the corner";
         Error::invalid("this matrix has no labels", fix)
     } else {
         let fix = "start it with the header context,symbol,probability, or label a square matrix's rows and columns \

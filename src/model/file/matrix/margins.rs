@@ -34,8 +34,13 @@ impl Matrix {
         holds(self.body(Some(margin)).collect()) || holds((0..self.rows.len()).filter(|&row| row != margin).collect())
     }
 
+    /// Whether every row is a law as it stands, with the column that might be a margin.
+    fn holds_laws(&self) -> bool {
+        self.body(None).all(|row| is_sum(self.columns.iter().map(|&column| self.amount(row, column)).sum(), 1.0))
+    }
+
     /// Removes the row and the column that add up the others, and says what it did.
-    pub(super) fn remove_margins(&mut self) -> Result<Option<String>> {
+    pub(super) fn remove_margins(&mut self, name: &str, header_line: u64) -> Result<Option<String>> {
         let column = self.labels.iter().rposition(|label| is_margin_label(label));
         let row = self.rows.iter().rposition(|row| is_margin_label(row.label()));
         // A label that heads both a row and a column may be a word like any other.
@@ -45,7 +50,7 @@ impl Matrix {
         let has_column = |&row: &usize| self.labels.iter().any(|label| label == self.rows[row].label());
         let are_sums = column.is_none_or(|column| self.column_holds_sums(column, row))
             && row.is_none_or(|row| self.row_holds_sums(row, column));
-        let (column, row) = if are_sums && column.is_some() == row.is_some() {
+        let (column, row) = if are_sums && column.is_some() == row.is_some() && !self.holds_laws() {
             (column, row)
         } else {
             (column.filter(|column| !has_row(column)), row.filter(|row| !has_column(row)))
@@ -66,7 +71,8 @@ impl Matrix {
         } else {
             let cause =
                 format!("{} doesn't hold the sums, and is not both a row and a column as a symbol is", quoted(label));
-            return Err(Error::invalid(cause, "remove it, or correct it"));
+            let line = row.filter(|_| column.is_none()).map_or(header_line, |row| self.rows[row].line);
+            return Err(Error::invalid(cause, "remove it, or correct it").at_line(name, line));
         };
         self.columns.retain(|&kept| Some(kept) != column);
         row.map(|row| self.rows.remove(row));

@@ -38,6 +38,11 @@ struct Matrix {
     delimiter: u8,
 }
 
+/// Whether every row's label is among the columns', which no list's header brings about.
+pub(super) fn is_plainly_one(text: &Text) -> bool {
+    Layout::find(text).is_ok_and(|layout| layout.labels_all)
+}
+
 /// Returns the notes made on the way.
 pub(super) fn read(text: Text, entries: &mut Entries) -> Result<Vec<String>> {
     let (layout, mut rows, mut bytes) = (Layout::find(&text)?, Vec::new(), 0);
@@ -49,8 +54,12 @@ pub(super) fn read(text: Text, entries: &mut Entries) -> Result<Vec<String>> {
     let (text, labels) = (source.text(), layout.labels.clone());
     let name = text.name().to_owned();
     let in_header = |error: Error| error.at_line(&name, layout.header_line());
+    // pandas prints the name of its index on a line of its own.
+    if rows.first().is_some_and(|row| row.cells.len() == 1 && !labels.iter().any(|label| label == row.label())) {
+        rows.remove(0);
+    }
     let mut matrix = Matrix { columns: (0..labels.len()).collect(), labels, rows, delimiter: layout.delimiter };
-    matrix.remove_margins().map_err(in_header)?.into_iter().for_each(|note| text.note(note));
+    matrix.remove_margins(&name, layout.header_line())?.into_iter().for_each(|note| text.note(note));
     let symbols = matrix.symbols(entries).map_err(in_header)?;
     let kind = if matrix.holds_counts() { Amount::Count } else { Amount::Probability };
     if kind == Amount::Count {
