@@ -155,6 +155,15 @@ impl Phrases {
     /// The query for the whole set, after a word on any phrase that can't occur.
     pub fn query<'a>(&self, model: &'a Model, both_strands: bool, common: &Common) -> Outcome<Query<'a>> {
         let query = self.located(|phrases| query(model, phrases, both_strands))?;
+        let whole_file = self.places.iter().position(|place| matches!(place, Some((_, None))));
+        let is_lost = |symbol: &&str| symbol.contains(|c: char| c.is_ascii_digit() || c.is_ascii_punctuation());
+        if let Some((index, symbol)) = whole_file.and_then(|index| Some((index, model.alphabet().find(is_lost)?))) {
+            let cause = format!("the file was normalised as a corpus, which drops symbols such as {symbol:?}");
+            tell(
+                "warning",
+                &format!("{}{cause}; to keep them, put it on one line and use --phrases", self.place(index)),
+            );
+        }
         for (index, note) in (0..)
             .zip(&self.texts)
             .filter_map(|(index, phrase)| Some((index, rewriting(model, phrase)?)))

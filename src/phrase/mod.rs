@@ -4,6 +4,7 @@ mod encode;
 mod list;
 mod observed;
 mod obstacle;
+mod sequence;
 mod set;
 mod strands;
 

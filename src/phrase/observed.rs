@@ -2,17 +2,15 @@
 
 use rayon::prelude::*;
 
+use super::sequence::{GAP, Sequence};
 use super::{PhraseSet, encoded};
-use crate::corpus::{FastaEvent, for_each_normalised, has_records, read_fasta};
 use crate::error::{Error, Result};
 use crate::input::{Source, Text};
 use crate::model::{Model, Node, ROOT, Trie};
 use crate::number::Texts;
-use crate::settings::{Settings, check_memory};
-use crate::symbols::{Alphabet, Symbol};
+use crate::settings::Settings;
+use crate::symbols::Symbol;
 
-/// Stands where the sequence has a break, or a symbol that the model lacks.
-const GAP: Symbol = Symbol::MAX;
 /// The most entries in a table of every node's every step, which is far quicker than searching the trie.
 const MOST_TABLE_ENTRIES: usize = 1 << 24;
 
@@ -24,80 +22,13 @@ pub struct ObservedCounts<'a> {
     notes: Vec<String>,
 }
 
-/// A file's symbols, as they are read.
-struct Gathered {
-    symbols: Vec<Symbol>,
-    /// How many the model lacks.
-    foreign: usize,
-    max_memory: u64,
-}
-
-fn find(alphabet: &Alphabet, c: char) -> Symbol {
-    let mut in_any_case = [c, c.to_ascii_uppercase(), c.to_ascii_lowercase()].into_iter();
-    in_any_case.find_map(|c| alphabet.find_char(c)).or_else(|| alphabet.other_base(c)).unwrap_or(GAP)
-}
-
-impl Gathered {
-    fn append(&mut self, found: impl Iterator<Item = Symbol>) -> Result<()> {
-        let before = self.symbols.len();
-        self.symbols.extend(found);
-        self.foreign += self.symbols[before..].iter().filter(|&&symbol| symbol == GAP).count();
-        let bytes = self.symbols.len() * size_of::<Symbol>();
-        check_memory(bytes as f64, self.max_memory, "this sequence", "give the counts in an observed column")
-    }
-
-    fn read_records(&mut self, text: &mut Text, alphabet: &Alphabet) -> Result<()> {
-        if alphabet.space().is_some() || alphabet.tokens {
-            let cause = "this is FASTA or FASTQ, and the model is one of prose";
-            return Err(Error::invalid(cause, "give a sequence to --fasta as well").in_file(text.name()));
-        }
-        let by_byte: [Symbol; 256] = std::array::from_fn(|byte| find(alphabet, char::from(byte as u8)));
-        read_fasta(text, |event| match event {
-            FastaEvent::Residues(residues) => {
-                self.append(residues.iter().map(|&residue| by_byte[usize::from(residue)]))
-            }
-            FastaEvent::Break => {
-                self.symbols.push(GAP);
-                Ok(())
-            }
-        })
-    }
-
-    fn read_text(&mut self, text: &mut Text, alphabet: &Alphabet) -> Result<()> {
-        if alphabet.tokens {
-            return for_each_normalised(text, true, |pieces| {
-                let words = pieces.iter().flat_map(|piece| piece.split_ascii_whitespace());
-                self.append(words.map(|word| alphabet.find(word).unwrap_or(GAP)))
-            });
-        } else if let Some(space) = alphabet.space() {
-            for_each_normalised(text, false, |pieces| {
-                self.append(pieces.iter().flat_map(|piece| piece.chars()).map(|c| find(alphabet, c)))
-            })?;
-            self.symbols.pop_if(|last| *last == space);
-            return Ok(());
-        }
-        if text.head().filter(|line| !line.trim().is_empty()).count() > 1 {
-            text.note("the lines were joined into one text; if each is its own, put a > line above it");
-        }
-        while let Some(piece) = text.next_piece(|line| Some(line.len()))? {
-            self.append(piece.chars().filter(|c| !c.is_whitespace()).map(|c| find(alphabet, c)))?;
-        }
-        Ok(())
-    }
-}
-
 impl<'a> ObservedCounts<'a> {
     /// Reads FASTA or FASTQ, if the file starts as they do. Any other file is normalised as a corpus if the model
     /// has a space or words, and is otherwise taken symbol by symbol, without its white space.
+    /// Digits, capitals and other symbols that a corpus would lose stay if the model has them.
     pub fn read(model: &'a Model, source: Source, settings: &Settings) -> Result<Self> {
-        let (mut text, alphabet) = (Text::open(source)?, &model.alphabet);
-        let mut gathered = Gathered { symbols: Vec::new(), foreign: 0, max_memory: settings.max_memory };
-        if has_records(&text)? {
-            gathered.read_records(&mut text, alphabet)?;
-        } else {
-            gathered.read_text(&mut text, alphabet)?;
-        }
-        let Gathered { symbols, foreign, .. } = gathered;
+        let mut text = Text::open(source)?;
+        let Sequence { symbols, foreign, .. } = Sequence::read(&mut text, &model.alphabet, settings.max_memory)?;
         let pieces = symbols.split(|&symbol| symbol == GAP).filter(|piece| !piece.is_empty());
         let texts: Texts = pieces.map(|piece| piece.len() as u64).collect();
         if texts.count() == 0 {

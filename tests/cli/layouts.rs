@@ -185,3 +185,44 @@ fn blocklists() {
     assert_eq!(run(line, "xyz\n").status, 1);
     assert_eq!(run(&format!("{line} xyz"), "ab\n").status, 1);
 }
+
+#[test]
+fn vocabularies_and_json_dictionaries() {
+    all_read_alike(WORDS, "ab\ncafé\nd\n", &["ab\t0\ncafé\t1\nd\t2\n".as_bytes(), b"[\"ab\",\n\"caf\\u00e9\", \"d\"]"]);
+    run(WORDS, "ab 1\ncc 2\nd 3\n").ok().says(&["only number the words"]);
+}
+
+#[test]
+fn lists_and_matrices_are_not_taken_for_each_other() {
+    run("train --model -", "prev_letter,letter,count\na,b,3\nb,c,1\nc,a,1\n").says(&["\"prev_letter\"", "context"]);
+    run("train --model -", "symbol,probability\na,.33\nb,.33\nc,.33\nTotal,1\n").says(&["\"Total\" isn't the sum"]);
+    run("train --frequencies 'W=0.6;L=0.4'", "").says(&["not one symbol and its weight"]);
+    assert_eq!(run("table - --uniform a-z -n 9", "phrase\tnote\nab\t\"x\ny\tz\"\n").column("note"), ["x\ny\tz"]);
+    for (model, phrase, hit) in [
+        (",some,all\nsome,.5,.5\nall,.5,.5\n", "'some all'", 0.25),
+        (",from,to,p\nstart,1,0,0\nfrom,.5,.5,0\nto,.2,.3,.5\np,1,0,0\n", "'from to'", 0.5),
+        ("to a b\nfrom\na 1 3\nb 2 2\n", "ab", 0.3),
+        ("context,symbol,count\n,1,1\n,2,1\n1.0,1,1\n1.0,2,3\n2.0,1,1\n2.0,2,1\n", "12", 0.375),
+    ] {
+        assert_close(&run(&format!("prob {phrase} --model - -n 2 --format csv"), model).column("hit")[0], hit);
+    }
+}
+
+#[test]
+fn an_observed_text_keeps_the_symbols_of_its_model() {
+    let folder = tempfile::tempdir().unwrap();
+    for (model, phrase, text, observed, length) in [
+        ("--uniform 'a-z0-9 '", "a1", "A1b,  a2b.\n", "1", "7"),
+        ("--uniform 'a-zA-Z '", "Ab", "Ab Ab ab", "2", "8"),
+        ("--uniform 'A-Z '", "ITS A", "It's a\ncat.", "1", "9"),
+        ("--uniform 1-20 --tokens", "6 6", "6 6 1 12,6,6\n", "2", "6"),
+        ("--frequencies rain=1,no-rain=1", "rain rain", "Rain no-rain no-rain rain.", "0", "4"),
+    ] {
+        fs::write(folder.path().join("seen"), text).unwrap();
+        let rows =
+            finish(command(&format!("table - {model} --observed-in seen")).current_dir(&folder).write_stdin(phrase))
+                .rows();
+        assert_eq!([&rows[0]["observed"], &rows[0]["length"]], [observed, length], "{model}");
+    }
+    run("prob --phrase-file - --uniform 2-10,J,Q --tokens -n 3", "J 2 Q").ok().says(&["drops symbols such as \"2\""]);
+}

@@ -1,0 +1,129 @@
+//! A real sequence or text, as the symbols of a model's alphabet.
+
+use rustc_hash::FxHashSet;
+
+use crate::corpus::{FastaEvent, for_each_normalised, has_records, nfc, normalise, read_fasta};
+use crate::error::{Error, Result};
+use crate::input::Text;
+use crate::settings::check_memory;
+use crate::symbols::{Alphabet, Symbol};
+
+/// Stands where the sequence has a break, or a symbol that the model lacks.
+pub(super) const GAP: Symbol = Symbol::MAX;
+
+pub(super) struct Sequence {
+    pub symbols: Vec<Symbol>,
+    /// How many the model lacks.
+    pub foreign: usize,
+    max_memory: u64,
+}
+
+fn find(alphabet: &Alphabet, c: char) -> Symbol {
+    let mut in_any_case = [c, c.to_ascii_uppercase(), c.to_ascii_lowercase()].into_iter();
+    in_any_case.find_map(|c| alphabet.find_char(c)).or_else(|| alphabet.other_base(c)).unwrap_or(GAP)
+}
+
+fn normalised(c: char) -> String {
+    normalise(c.encode_utf8(&mut [0; 4]))
+}
+
+/// Whether every symbol could have come from a corpus.
+fn suits_a_corpus(alphabet: &Alphabet) -> bool {
+    alphabet.names().all(|name| normalise(name) == name)
+}
+
+impl Sequence {
+    pub fn read(text: &mut Text, alphabet: &Alphabet, max_memory: u64) -> Result<Self> {
+        let mut sequence = Self { symbols: Vec::new(), foreign: 0, max_memory };
+        match (has_records(text)?, alphabet.tokens, alphabet.space()) {
+            (true, ..) => sequence.read_records(text, alphabet)?,
+            (_, false, None) => sequence.read_without_spaces(text, alphabet)?,
+            _ if suits_a_corpus(alphabet) => sequence.read_corpus(text, alphabet)?,
+            (_, true, _) => sequence.read_words(text, alphabet)?,
+            (_, _, Some(space)) => sequence.read_characters(text, alphabet, space)?,
+        }
+        sequence.symbols.pop_if(|last| Some(*last) == alphabet.space());
+        Ok(sequence)
+    }
+
+    fn append(&mut self, found: impl Iterator<Item = Symbol>) -> Result<()> {
+        let before = self.symbols.len();
+        self.symbols.extend(found);
+        self.foreign += self.symbols[before..].iter().filter(|&&symbol| symbol == GAP).count();
+        let bytes = self.symbols.len() * size_of::<Symbol>();
+        check_memory(bytes as f64, self.max_memory, "this sequence", "give the counts in an observed column")
+    }
+
+    fn read_records(&mut self, text: &mut Text, alphabet: &Alphabet) -> Result<()> {
+        if alphabet.space().is_some() || alphabet.tokens {
+            let cause = "this is FASTA or FASTQ, and the model is one of prose";
+            return Err(Error::invalid(cause, "give a sequence to --fasta as well").in_file(text.name()));
+        }
+        let by_byte: [Symbol; 256] = std::array::from_fn(|byte| find(alphabet, char::from(byte as u8)));
+        read_fasta(text, |event| match event {
+            FastaEvent::Residues(residues) => {
+                self.append(residues.iter().map(|&residue| by_byte[usize::from(residue)]))
+            }
+            FastaEvent::Break => {
+                self.symbols.push(GAP);
+                Ok(())
+            }
+        })
+    }
+
+    fn read_corpus(&mut self, text: &mut Text, alphabet: &Alphabet) -> Result<()> {
+        for_each_normalised(text, alphabet.tokens, |pieces| {
+            if alphabet.tokens {
+                let words = pieces.iter().flat_map(|piece| piece.split_ascii_whitespace());
+                self.append(words.map(|word| alphabet.find(word).unwrap_or(GAP)))
+            } else {
+                self.append(pieces.iter().flat_map(|piece| piece.chars()).map(|c| find(alphabet, c)))
+            }
+        })
+    }
+
+    /// Words are parted by what parts them in a corpus, unless it is a digit or some symbol has it.
+    fn read_words(&mut self, text: &mut Text, alphabet: &Alphabet) -> Result<()> {
+        let in_symbols: FxHashSet<char> = alphabet.names().flat_map(str::chars).collect();
+        let parts =
+            |c: char| c.is_whitespace() || !c.is_alphanumeric() && !in_symbols.contains(&c) && normalised(c) == " ";
+        let find_word = |word: &str| {
+            let others = || [word.to_lowercase(), word.to_uppercase(), normalise(word)];
+            alphabet.find(word).or_else(|| others().iter().find_map(|other| alphabet.find(other)))
+        };
+        while let Some(piece) = text.next_piece(|line| line.rfind(char::is_whitespace))? {
+            let piece = nfc(&piece);
+            for typed in piece.split(parts).filter(|typed| !typed.is_empty()) {
+                // A word of the alphabet may still be followed by a mark that another word holds.
+                let bare = || find_word(typed.trim_matches(|c: char| c.is_ascii_punctuation()));
+                self.append(std::iter::once(find_word(typed).or_else(bare).unwrap_or(GAP)))?;
+            }
+        }
+        Ok(())
+    }
+
+    /// A symbol of the alphabet stands as it is, and any other character fares as in a corpus.
+    fn read_characters(&mut self, text: &mut Text, alphabet: &Alphabet, space: Symbol) -> Result<()> {
+        let mut last = space;
+        while let Some(piece) = text.next_piece(|line| line.rfind(|c: char| c.is_ascii()))? {
+            let symbol_of = |c: char| match find(alphabet, c) {
+                GAP => normalised(c).chars().next().map(|c| find(alphabet, c)),
+                symbol => Some(symbol),
+            };
+            let is_no_second_space =
+                |&symbol: &Symbol| std::mem::replace(&mut last, symbol) != space || symbol != space;
+            self.append(nfc(&piece).chars().filter_map(symbol_of).filter(is_no_second_space))?;
+        }
+        Ok(())
+    }
+
+    fn read_without_spaces(&mut self, text: &mut Text, alphabet: &Alphabet) -> Result<()> {
+        if text.head().filter(|line| !line.trim().is_empty()).count() > 1 {
+            text.note("the lines were joined into one text; if each is its own, put a > line above it");
+        }
+        while let Some(piece) = text.next_piece(|line| Some(line.len()))? {
+            self.append(piece.chars().filter(|c| !c.is_whitespace()).map(|c| find(alphabet, c)))?;
+        }
+        Ok(())
+    }
+}
