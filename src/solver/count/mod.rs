@@ -30,8 +30,8 @@ const INVERSION_STEPS: f64 = 10_000.0;
 /// The circle gives up after this many, and a start that is the same for every chain.
 const CIRCLE_STEPS: f64 = 200_000.0;
 const CIRCLE_WORK: f64 = 2e7;
-/// The last inversion's estimated nanoseconds on a small chain, which keep a refusal within two seconds.
-const SMALL_INVERSION_WORK: f64 = 2e9;
+/// The contour's estimated nanoseconds on a small chain, which keep a refusal within two seconds.
+const SMALL_CONTOUR_WORK: f64 = 2e9;
 /// Polynomials from an end of the counts go before the contour if they cost no more than it usually does.
 const FRINGE_WORK: f64 = 2e7;
 /// They get this much more once the contour has failed too.
@@ -146,12 +146,12 @@ impl Counting<'_> {
 
         // Each window serves a number of rows that grows as their square root.
         let windows = rows.sqrt();
-        // The contour takes one text only, so for several the circle is the last inversion.
+        // The contour takes one text only, so for several the circle is the last inversion. It knows a
+        // window's cost before it spends it, so a large budget doesn't slow a refusal.
         let is_last = self.texts.lone().is_none();
-        let last_work = if transfer.states <= SMALL_STATES { SMALL_INVERSION_WORK } else { most_work };
         let for_refining = || (transfer.states > FEW_STATES || rows > 1.0 || is_last).then(finer).flatten();
         let circle_work =
-            if is_last { last_work } else { (CIRCLE_WORK + CIRCLE_STEPS * transfer.step_cost()) * windows };
+            if is_last { most_work } else { (CIRCLE_WORK + CIRCLE_STEPS * transfer.step_cost()) * windows };
         circle::fill(&mut law, self, most, &for_refining, budget(circle_work));
         if let Some(splits) = law.splits() {
             return Some((splits, "inversion on a circle"));
@@ -165,7 +165,8 @@ impl Counting<'_> {
         if steps > MOST_CONTOUR_ENTRIES {
             return None;
         }
-        contour::fill(&mut law, finer()?, length, self.mean, budget(last_work));
+        let work = if transfer.states <= SMALL_STATES { SMALL_CONTOUR_WORK } else { most_work };
+        contour::fill(&mut law, finer()?, length, self.mean, budget(work));
         Some((law.splits()?, "a contour integral in ball arithmetic"))
     }
 
