@@ -84,6 +84,19 @@ class Bench:
             times.append(best(lambda: self.run(*arguments, prefix=prefix), 1)[0])
         return min(times)
 
+    def refusal_time(self, cause: str, *arguments: Argument) -> float:
+        """The whole process's wall time, for a request that must be refused with `cause` in its message."""
+
+        def refused() -> None:
+            try:
+                self.run(*arguments)
+            except subprocess.CalledProcessError as failure:
+                if failure.returncode == 1 and cause in failure.stderr:
+                    return
+            raise AssertionError(f"{arguments} was not refused with {cause!r}")
+
+        return best(refused, 3)[0]
+
     def rows(self, *arguments: Argument) -> list[dict[str, str]]:
         self.run(*arguments, "--format", "csv")
         return list(csv.DictReader(io.StringIO(self.output.read_text(encoding="utf-8"))))

@@ -1,11 +1,10 @@
 """Many records, and files that are too large, each against its budget."""
 
-import subprocess
 from pathlib import Path
 
 import numpy as np
 
-from harness import Argument, Bench, best, within
+from harness import Bench, within
 
 BUDGET = 5.0
 
@@ -21,18 +20,6 @@ def write_records(path: Path, lengths: list[int], fastq: bool) -> None:
             read = bases[start : start + length]
             file.write(b"@r\n%s\n+\n%s\n" % (read, b"I" * length) if fastq else b">r\n%s\n" % read)
             start += length
-
-
-def refusal_time(bench: Bench, *arguments: Argument) -> float:
-    def refused() -> None:
-        try:
-            bench.run(*arguments)
-        except subprocess.CalledProcessError as failure:
-            if failure.returncode == 1 and "limit" in failure.stderr:
-                return
-        raise AssertionError(f"{arguments} was not refused at a limit")
-
-    return best(refused, 3)[0]
 
 
 def run(bench: Bench) -> None:
@@ -53,8 +40,8 @@ def run(bench: Bench) -> None:
     within("one word of 40 MB", one_word, "budget", BUDGET, 1)
 
     path.write_bytes(b"phrase,note\nab," + b"x" * 500_000_000)
-    within("refusing a row of 500 MB", refusal_time(bench, "table", path, "-n", 9), "budget", BUDGET, 1)
+    within("refusing a row of 500 MB", bench.refusal_time("limit", "table", path, "-n", 9), "budget", BUDGET, 1)
     text = letters(b"abcdefghijklmnopqrstuvwxyz", 24_000_000)
     path.write_bytes(b"\n".join(text[start : start + 12] for start in range(0, len(text), 12)))
-    counting = refusal_time(bench, "train", "--dictionary", path, "--order", 12, "--max-memory", "200M")
+    counting = bench.refusal_time("limit", "train", "--dictionary", path, "--order", 12, "--max-memory", "200M")
     within("refusing 2,000,000 words at order 12 in 200 MB", counting, "budget", BUDGET, 1)

@@ -197,3 +197,14 @@ fn a_sum_of_chances_whose_exponents_round() {
     let row = one_count(&chain, &["a"], "4e19", 6);
     assert_ln(row.at_most.value(), -4e19 * (7.0f64 / 2000.0).ln_1p(), "at most");
 }
+
+/// Its logarithm is near -7e29, where 106 bits leave the contour no digit.
+#[test]
+fn a_count_out_of_reach_says_why() {
+    let coin = uniform("ab");
+    let asked = Query::new(&coin, &["a", "ababab"])
+        .unwrap()
+        .count(&"1e30".parse().unwrap(), Some(1_000_000_000..=1_000_000_000));
+    let message = asked.unwrap_err().to_string();
+    assert!(message.contains("no inversion can vouch") && message.contains("a shorter text"), "{message}");
+}
