@@ -9,7 +9,7 @@ use crate::number::{Probability, Wide};
 /// accepted terms can be off by 1.4 times this.
 const TOLERANCE: f64 = 7e-12;
 /// However large |ln p| is, an error past this share leaves it in doubt that the chance is not 0.
-const MOST_ERROR: f64 = 0.25;
+pub(super) const MOST_ERROR: f64 = 0.25;
 /// The error allowed for in the chance of no occurrence, on the same scale as [`TOLERANCE`].
 const ODDS_ERROR: f64 = 1e-12;
 

@@ -14,7 +14,7 @@ use super::saddle::{MOST_HALVINGS, Peak};
 use super::series::Series;
 use crate::number::{Ball, Length, Weight, Wide};
 use crate::solver::count::Budget;
-use crate::solver::count::law::Estimate;
+use crate::solver::count::law::{Estimate, MOST_ERROR};
 
 /// A segment moves by this many half-lengths, which keeps it within the disc of two.
 const SHIFT: f64 = 1.5;
@@ -128,6 +128,10 @@ impl<'a> Integrand<'a> {
 
     /// Each row's chance. A segment may cost `precision` times the area of the peak.
     pub fn integrate(&self, peak: &Peak, precision: f64, budget: &mut Budget) -> Option<Vec<Estimate>> {
+        if self.series.first_row(&self.origin(), 0.0)?.0.blur() >= MOST_ERROR {
+            // Rounding has taken the peak's own digits, and no path can bring them back.
+            return self.upper_bounds();
+        }
         let rows = self.series.event.rows();
         let allowance = self.height()? * peak.width * (precision / rows as f64);
         let doublings = std::iter::successors(Some(2.0 * peak.width), |angle| Some(2.0 * angle));
