@@ -3,7 +3,7 @@
 use std::ops::{Add, RangeInclusive};
 
 use super::Split;
-use crate::number::{Probability, Wide};
+use crate::number::{Probability, RunningSum, Wide};
 
 /// The relative error accepted, as a multiple of max(1, |ln p|). The promise is 1e-11, and a sum of
 /// accepted terms can be off by 1.4 times this.
@@ -64,31 +64,6 @@ pub(super) struct Law {
     above: Option<Estimate>,
     /// How many of `counts` are known, from the first on.
     known: usize,
-}
-
-/// A sum of positive terms that carries its own rounding along, as a million plain additions would lose too much.
-#[derive(Clone, Copy)]
-struct RunningSum {
-    total: Wide,
-    lost: Wide,
-}
-
-impl RunningSum {
-    fn new(total: Wide) -> Self {
-        Self { total, lost: Wide::ZERO }
-    }
-
-    /// Adds `term`, and gives the sum before it.
-    fn add(&mut self, term: Wide) -> Wide {
-        let (before, corrected) = (self.total, term + self.lost);
-        self.total = before + corrected;
-        self.lost = corrected - (self.total - before);
-        // An exponent past 2⁵³ rounds too, and then the difference is no small correction.
-        if self.lost.exponent() >= self.total.exponent() - f64::from(f64::MANTISSA_DIGITS / 2) {
-            self.lost = Wide::ZERO;
-        }
-        before
-    }
 }
 
 impl Law {
