@@ -37,7 +37,7 @@ mod number;
 mod settings;
 mod symbols;
 
-// The stages, in the order that data flows: input, corpus, model, phrase, transfer, solver, answer.
+// The stages, in the order that data flows: input, corpus, model, phrase, transfer, structure, solver, answer.
 // Each imports only from those before it.
 mod answer;
 mod corpus;
@@ -45,6 +45,7 @@ mod input;
 mod model;
 mod phrase;
 mod solver;
+mod structure;
 mod transfer;
 
 pub use answer::{

@@ -32,6 +32,8 @@ pub enum Route {
     Squaring,
     /// The scalar cluster equation of a single phrase.
     Scalar,
+    /// Steps on the chain's forks alone, then a small chain for its periods and slow parts.
+    Structure,
 }
 
 /// Choices that change how an answer is found, and never its value.
@@ -40,7 +42,7 @@ pub enum Route {
 pub struct Settings {
     /// Which equations to use.
     pub method: Method,
-    /// How to power them when avoiding phrases. Counts, waits and exact work choose their own.
+    /// How to power them when avoiding phrases. Counts and waits heed only [`Route::Structure`], and exact work none.
     pub route: Route,
     /// A request estimated to need more bytes than this is refused.
     pub max_memory: u64,
@@ -49,6 +51,13 @@ pub struct Settings {
 impl Default for Settings {
     fn default() -> Self {
         Self { method: Method::Auto, route: Route::Auto, max_memory: DEFAULT_MAX_MEMORY }
+    }
+}
+
+impl Settings {
+    /// For a question that the other routes can't be forced on.
+    pub(crate) fn heeding_only_structure(self) -> Self {
+        Self { route: if self.route == Route::Structure { Route::Structure } else { Route::Auto }, ..self }
     }
 }
 
@@ -74,6 +83,8 @@ pub struct Diagnostics {
     pub build_time: Duration,
     /// Time spent solving.
     pub solve_time: Duration,
+    /// Why this route was taken, for people. The wording may change.
+    pub plan: String,
 }
 
 impl fmt::Display for Diagnostics {
@@ -84,6 +95,7 @@ impl fmt::Display for Diagnostics {
             Route::Auto => "nothing to solve".to_owned(),
             Route::Stepping => format!("{iterations} sparse steps"),
             Route::Squaring => format!("{iterations} dense squarings"),
+            Route::Structure => format!("{iterations} sparse steps on the forks"),
         };
         let form = match (self.method, self.handed_over) {
             (Method::Recursive, true) => "recursive form (the cluster form cancelled)",

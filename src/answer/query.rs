@@ -8,11 +8,9 @@ use crate::number::{Length, Probability, Texts};
 use crate::phrase::{PhraseSet, encode_all};
 use crate::settings::{Diagnostics, Method, Route, Settings};
 use crate::solver::avoid::{self, RowSums};
+use crate::solver::plan::{LONG_PHRASE, starts_with_scalar};
 use crate::solver::scalar::{Scalar, Scratch, Verdict};
 use crate::symbols::Symbol;
-
-/// From this length, a lone phrase goes to the scalar equation, since stepping costs its square.
-pub(super) const LONG_PHRASE: usize = 1000;
 
 /// The odds at one length.
 #[derive(Clone, Copy, Debug, PartialEq, PartialOrd)]
@@ -74,16 +72,15 @@ impl<'a> Query<'a> {
             return Ok(self.odds(std::slice::from_ref(length))?[0]);
         }
         let phrases = PhraseSet::minimal(self.slices().filter(|phrase| phrase.len() <= texts.longest().steps()));
-        let settings = Settings { route: Route::Auto, ..self.settings };
-        avoid::hit_in_any(&self.model.chain, &phrases, texts, &settings).map(Odds)
+        avoid::hit_in_any(&self.model.chain, &phrases, texts, &self.settings.heeding_only_structure()).map(Odds)
     }
 
     /// [`Self::odds`], and what ran to find them.
     pub fn odds_with_diagnostics(&self, lengths: &[Length]) -> Result<(Vec<Odds>, Diagnostics)> {
-        let Settings { method, route, max_memory } = self.settings;
-        let prefers_scalar = route == Route::Scalar
-            || route == Route::Auto && method != Method::Recursive && self.lone_long_phrase().is_some();
-        if let ([phrase], true) = (&self.phrases[..], prefers_scalar) {
+        let Settings { route, max_memory, .. } = self.settings;
+        if let [phrase] = &self.phrases[..]
+            && starts_with_scalar(&self.settings, phrase.len())
+        {
             let (clock, mut hits) = (Instant::now(), vec![Probability::IMPOSSIBLE; lengths.len()]);
             if Scalar::new(&self.model.chain, lengths, max_memory)?.solve(phrase, &mut Scratch::default(), &mut hits)
                 != Verdict::Unsolved
@@ -92,6 +89,7 @@ impl<'a> Query<'a> {
                     method: Method::Cluster,
                     route: Route::Scalar,
                     solve_time: clock.elapsed(),
+                    plan: "the scalar equation first: it costs a phrase's length, where steps cost its square".into(),
                     ..Diagnostics::default()
                 };
                 return Ok((hits.into_iter().map(Odds).collect(), diagnostics));

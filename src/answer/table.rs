@@ -7,7 +7,8 @@ use crate::error::{Error, Result};
 use crate::model::Model;
 use crate::number::{Length, Probability};
 use crate::phrase::{encode, encoded};
-use crate::settings::{Method, Route, Settings};
+use crate::settings::{Route, Settings};
+use crate::solver::plan::table_starts_with_scalar;
 use crate::solver::scalar::{Scalar, Scratch, Verdict};
 use crate::symbols::Symbol;
 
@@ -71,8 +72,7 @@ impl<'a> Table<'a> {
         let lengths = self.lengths.len();
         let mut hits = vec![Probability::IMPOSSIBLE; phrases.len() * lengths];
         let mut verdicts = vec![Verdict::Unsolved; phrases.len()];
-        let uses_scalar =
-            self.settings.method == Method::Auto && matches!(self.settings.route, Route::Auto | Route::Scalar);
+        let uses_scalar = table_starts_with_scalar(&self.settings);
         let is_batched = uses_scalar && self.shares_work() && phrases.len() > 1;
         if is_batched {
             let symbols: Vec<Vec<Symbol>> = phrases

@@ -4,7 +4,7 @@ use super::Query;
 use crate::error::{Error, Result};
 use crate::number::{Length, Probability, Wide};
 use crate::phrase::PhraseSet;
-use crate::settings::{Route, Settings};
+use crate::solver::plan::Planner;
 use crate::solver::scalar::{Scalar, Scratch, Verdict};
 use crate::solver::wait::{self, Level, Waiting};
 use crate::symbols::Symbol;
@@ -29,6 +29,8 @@ pub struct Wait {
     pub sd: Wide,
     /// For each level asked, the least length at which the chance of a hit reaches it; infinite if none does.
     pub quantiles: Vec<Wide>,
+    /// What ran and why, for people. The wording may change.
+    pub summary: String,
 }
 
 impl Query<'_> {
@@ -51,21 +53,24 @@ impl Query<'_> {
             ));
         }
         let levels: Vec<Level> = levels.iter().map(|&level| Level::new(level)).collect();
-        let settings = Settings { route: Route::Auto, ..self.settings };
         let hazard = self.lone_long_phrase().map(|phrase| self.constant_hazard(phrase)).transpose()?.flatten();
-        let Waiting { ever, mean, sd, quantiles } = match hazard {
+        let Waiting { ever, mean, sd, quantiles, summary } = match hazard {
             Some(hazard) => Waiting::exponential(hazard, &levels),
             None => {
-                let (phrases, memory) = (PhraseSet::minimal(self.slices()), settings.max_memory);
+                let (phrases, memory) = (PhraseSet::minimal(self.slices()), self.settings.max_memory);
                 let transfer = Transfer::build(&self.model.chain, &phrases, Form::Recursive, OnHit::Stop, memory)?;
                 let in_fractions = || {
                     let chain = self.model.exact_chain().ok()?;
                     Transfer::build(&chain, &phrases, Form::Recursive, OnHit::Stop, memory).ok()
                 };
-                wait::wait(&transfer, in_fractions, &levels, &settings)?
+                wait::wait(&transfer, in_fractions, &levels, &self.planner())?
             }
         };
-        Ok(Wait { ever, mean, sd, quantiles })
+        Ok(Wait { ever, mean, sd, quantiles, summary })
+    }
+
+    pub(super) fn planner(&self) -> Planner {
+        Planner::new(&self.model.chain, self.settings.heeding_only_structure())
     }
 
     /// The hazard of a phrase whose wait is exponential: it is rare in the long run, and the start doesn't favour it.
@@ -92,7 +97,7 @@ impl Query<'_> {
         transfer
             .hits
             .iter()
-            .zip(wait::first(&transfer, &self.settings)?)
+            .zip(wait::first(&transfer, &self.planner())?)
             .for_each(|(hit, share)| by_node[hit.1 as usize] = share.min(Wide::ONE));
         // A phrase that holds another is not in the set, and never comes first.
         let mut nodes = phrases.nodes.iter();

@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 use std::sync::atomic::{AtomicBool, Ordering};
 
 use clap::{Args, ValueEnum};
-use wordodds::{Length, Method, Route, Settings, Source};
+use wordodds::{Diagnostics, Length, Method, Route, Settings, Source};
 
 use crate::failure::{Failure, Outcome};
 use crate::report::terminal::tell;
@@ -26,6 +26,7 @@ enum RouteName {
     Stepping,
     Squaring,
     Scalar,
+    Structure,
 }
 
 #[derive(Args)]
@@ -86,6 +87,7 @@ impl Common {
             RouteName::Stepping => Route::Stepping,
             RouteName::Squaring => Route::Squaring,
             RouteName::Scalar => Route::Scalar,
+            RouteName::Structure => Route::Structure,
         };
         settings
     }
@@ -99,6 +101,13 @@ impl Common {
             Some(label) => source.with_encoding(label)?,
             None => source,
         })
+    }
+
+    pub fn explain_solving(&self, subject: &str, diagnostics: &Diagnostics) {
+        if !diagnostics.plan.is_empty() {
+            self.explain("plan", &diagnostics.plan);
+        }
+        self.explain(subject, diagnostics);
     }
 
     pub fn explain(&self, label: &str, what: impl Display) {

@@ -76,7 +76,7 @@ impl Monkey {
             for (monkey, model) in [&trained, &even].into_iter().enumerate() {
                 let query = Query::new(model, &[phrase])?.with_settings(common.settings());
                 let (odds, diagnostics) = terminal::during("solving", || query.odds_with_diagnostics(&lengths))?;
-                common.explain(MONKEYS[monkey], diagnostics);
+                common.explain_solving(MONKEYS[monkey], &diagnostics);
                 trial.odds[monkey] = odds;
                 let wait = terminal::during("finding the wait", || query.wait(&[]));
                 trial.waits[monkey] = wait

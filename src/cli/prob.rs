@@ -38,7 +38,7 @@ impl Prob {
         let phrases = phrases.spelt_by(|phrase| model.read_as(phrase))?;
         let query = phrases.query(&model, self.strands.both_strands, common)?;
         let (odds, diagnostics) = terminal::during("solving", || query.odds_with_diagnostics(&lengths))?;
-        common.explain("solver", diagnostics);
+        common.explain_solving("solver", &diagnostics);
         if let Some(plot) = plot {
             let panel = |y_label, side| Panel {
                 x_label: "length",

@@ -55,7 +55,7 @@ impl SeriesCommand {
             sheet.write(terminal::during("solving", || series.values_by_count(&lengths, max))?, number)?;
         } else {
             let (values, diagnostics) = terminal::during("solving", || series.values_with_diagnostics(&lengths))?;
-            common.explain("solver", diagnostics);
+            common.explain_solving("solver", &diagnostics);
             sheet.write(singly(values), number)?;
         }
         sheet.records.finish()

@@ -41,7 +41,6 @@ impl WaitCommand {
         let (both_strands, levels) = (self.strands.both_strands, [&[0.5], &asked[..]].concat());
         let query = phrases.query(&model, both_strands, common)?;
         common.note_recursive_only("waits");
-        common.explain("solver", "recursive form");
         let (any, firsts, alone) = terminal::during("solving", || {
             let any = query.wait(&levels)?;
             let wait_for = |phrase: &String| {
@@ -66,6 +65,8 @@ impl WaitCommand {
             }
             Ok::<_, Error>((any, firsts, alone))
         })?;
+        common.explain("solver", "recursive form");
+        common.explain("plan", &any.summary);
         if !any.mean.is_finite() {
             tell(
                 "note",

@@ -3,6 +3,8 @@
 pub(crate) mod avoid;
 pub(crate) mod count;
 pub(crate) mod exact;
+pub(crate) mod plan;
 mod ring_power;
 pub(crate) mod scalar;
+pub(crate) mod structural;
 pub(crate) mod wait;

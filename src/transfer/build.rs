@@ -58,6 +58,7 @@ impl<W: Weight> Transfer<W> {
             marks: numbered().map(|(state, id)| (state, equations.marks(id))).filter(|mark| mark.1 > 0).collect(),
             signed: stops && origins.iter().any(|&id| equations.is_correction(id)),
             longest_phrase: phrases.longest(),
+            opening: chain.shape.order.max(1),
             origins,
         })
     }

@@ -12,6 +12,8 @@ use std::ops::Range;
 
 use nalgebra_sparse::{CooMatrix, CsrMatrix};
 
+pub(crate) use step::step_work;
+
 use crate::model::Node;
 use crate::number::{Lane, Weight};
 
@@ -58,6 +60,8 @@ pub(crate) struct Transfer<W> {
     /// Whether the cluster equations put negative entries in.
     pub signed: bool,
     pub longest_phrase: usize,
+    /// The model's opening states serve for this many symbols at most.
+    pub opening: usize,
 }
 
 impl<W: Weight> Transfer<W> {
@@ -98,6 +102,7 @@ impl<W: Weight> Transfer<W> {
             start: self.start,
             signed: self.signed,
             longest_phrase: self.longest_phrase,
+            opening: self.opening,
         })
     }
 

@@ -13,6 +13,11 @@ const PARALLEL_BYTES: usize = 1 << 19;
 /// Longer rows are summed in blocks of blocks, or their rounding errors would add up to 1e-11.
 const BLOCK: usize = 32;
 
+/// The estimated nanoseconds for a step with one `f64` lane, on a matrix of this size.
+pub(crate) fn step_work(entries: usize, rows: usize) -> f64 {
+    ENTRY_WORK * entries as f64 + rows as f64 + CALL_WORK
+}
+
 impl<W: Weight> Transfer<W> {
     /// Sets the states of `next` to the matrix times `values`, whose sums are filled in on the way.
     pub fn step<V: Lane<W>>(&self, values: &mut [V], next: &mut [V]) {
@@ -34,7 +39,7 @@ impl<W: Weight> Transfer<W> {
 
     /// The estimated nanoseconds for a step with one `f64` lane.
     pub fn step_cost(&self) -> f64 {
-        ENTRY_WORK * self.entries() as f64 + self.width() as f64 + CALL_WORK
+        step_work(self.entries(), self.width())
     }
 
     /// Runs `work` on the thread pool if steps will use it, which saves waking the pool for each.

@@ -109,7 +109,7 @@ pub fn wait(dice: &mut Dice, trial: &mut Trial) {
     let command = format!("wait {} --quantiles {},{}", phrases.join(" "), levels[0], levels[1]);
     let mut checked = Vec::new();
     // A wait chooses its own route.
-    for settings in every_route().filter(|settings| settings.route == Route::Auto) {
+    for settings in every_route().filter(|settings| matches!(settings.route, Route::Auto | Route::Structure)) {
         let query = || Query::new(&model, &phrases).map(|query| query.with_settings(settings));
         if let Some(got) = trial.ask(command.clone(), settings, || query()?.wait(&levels)) {
             trial.compare("ever", got.ever, ever.ln());

@@ -184,7 +184,7 @@ fn from_logarithm(ln: f64) -> String {
 
 /// Every method with every route, `auto` first.
 pub fn every_route() -> impl Iterator<Item = Settings> {
-    [Route::Auto, Route::Stepping, Route::Squaring, Route::Scalar].into_iter().flat_map(|route| {
+    [Route::Auto, Route::Stepping, Route::Squaring, Route::Scalar, Route::Structure].into_iter().flat_map(|route| {
         [Method::Auto, Method::Cluster, Method::Recursive].map(|method| {
             let mut settings = Settings::default();
             (settings.method, settings.route) = (method, route);

@@ -14,7 +14,7 @@ use nalgebra::DMatrix;
 use super::cancellation::{Signs, cancelled, guard};
 use super::matrix::{Matrix, PARALLEL_SIZE};
 use super::settle::{Floors, MAX_RATE_ERROR, TIGHT, Tail, retained};
-use super::{RowSums, Weighed, unsettled};
+use super::{RowSums, Weighed};
 use crate::error::Result;
 use crate::limits::MAX_WORK;
 use crate::number::{Length, Wide};
@@ -89,21 +89,22 @@ struct ProvenTail {
     rate_error: f64,
 }
 
-pub(super) fn square(transfer: &Transfer<f64>, sums: RowSums, lengths: &[Length]) -> Result<Squared> {
+/// `None` if it is too much work.
+pub(super) fn square(transfer: &Transfer<f64>, sums: RowSums, lengths: &[Length]) -> Result<Option<Squared>> {
     let mut all = Squared::default();
     for batch in lengths.chunks(BATCH) {
         let bits = batch.iter().map(Length::bits).max().unwrap_or(0);
-        let (work, bytes) = cost(transfer.states, lengths.len().div_ceil(BATCH), batch.len());
-        let (affordable, too_dear) = ((MAX_WORK / work) as usize, || unsettled(transfer.states, bytes));
+        let (work, _) = cost(transfer.states, lengths.len().div_ceil(BATCH), batch.len());
+        let affordable = (MAX_WORK / work) as usize;
         if affordable < bits.min(FEWEST_SQUARINGS) {
-            return Err(too_dear());
+            return Ok(None);
         }
-        let squared = Level::first(transfer, sums).climb(batch, bits.min(affordable))?.ok_or_else(too_dear)?;
+        let Some(squared) = Level::first(transfer, sums).climb(batch, bits.min(affordable))? else { return Ok(None) };
         all.weights.extend(squared.weights);
         all.squarings += squared.squarings;
         all.drift = all.drift.max(squared.drift);
     }
-    Ok(all)
+    Ok(Some(all))
 }
 
 fn peak(weights: &[Wide]) -> Wide {

@@ -5,14 +5,15 @@
 //!
 //! This applies to any chain, and costs the matrix's entries for each step. It ends without an answer
 //! if the chain is periodic, split or slow to mix and the length is out of reach, or if rounding has
-//! built up; squaring then takes over. In the cluster form it can also fail by cancellation.
+//! built up; the next route then takes over. In the cluster form it can also fail by cancellation.
 
 use super::cancellation::{Signs, cancelled, guard};
 use super::range::span;
 use super::settle::{Floors, MAX_RATE_ERROR, TIGHT, Tail, retained};
-use super::{HOPEFUL_STEPS, PROMISED_ERROR, RowSums, Weighed};
+use super::{PROMISED_ERROR, RowSums, Weighed};
 use crate::error::Result;
 use crate::number::{Length, Real, Wide, power_of_two};
+use crate::solver::plan::HOPEFUL_STEPS;
 use crate::transfer::Transfer;
 
 const AVOID: usize = 0;

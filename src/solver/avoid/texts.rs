@@ -5,12 +5,13 @@
 
 use std::f64::consts::LN_10;
 
-use super::{RowSums, Walk, Weighed, power, squaring, step_limit};
+use super::{RowSums, Walk, Weighed, plan, power};
 use crate::error::Result;
 use crate::model::Chain;
 use crate::number::{Probability, Texts, Wide};
 use crate::phrase::PhraseSet;
 use crate::settings::Settings;
+use crate::solver::plan::{Planner, Turn};
 use crate::transfer::{Form, OnHit, Transfer};
 
 fn ln_avoiding(point: Weighed, copies: u64) -> Wide {
@@ -24,19 +25,20 @@ pub(crate) fn hit_in_any(
     texts: &Texts,
     settings: &Settings,
 ) -> Result<Probability> {
-    let transfer = Transfer::build(chain, phrases, Form::Recursive, OnHit::Stop, settings.max_memory)?;
+    let build = || Transfer::build(chain, phrases, Form::Recursive, OnHit::Stop, settings.max_memory);
+    let (transfer, planner, longest) = (build()?, Planner::new(chain, *settings), texts.longest());
     if transfer.hits.is_empty() {
         return Ok(Probability::IMPOSSIBLE);
     }
-    let longest = texts.longest();
-    let (dense_work, _) = squaring::cost(transfer.states, longest.bits(), texts.lengths().len());
-    let limit = step_limit(&transfer, longest.steps(), dense_work);
-    let curve = Walk::new(&transfer, RowSums::One).run(longest.steps(), limit)?;
-    if !curve.reaches(longest) {
-        let points = power(&transfer, RowSums::One, texts.lengths(), settings)?.weights;
+    let curve = match plan(&transfer, RowSums::One, texts.lengths(), longest, &planner).0.turns.first() {
+        Some(&Turn::Stepping { limit }) => Some(Walk::new(&transfer, RowSums::One).run(longest.steps(), limit)?),
+        _ => None,
+    };
+    let Some(curve) = curve.filter(|curve| curve.reaches(longest)) else {
+        let points = power(&transfer, &build, RowSums::One, texts.lengths(), &planner)?.weights;
         let logarithms = points.into_iter().zip(texts.kinds()).map(|(point, kind)| ln_avoiding(point, kind.1));
         return Ok(Probability::from_ln(logarithms.sum()).complement());
-    }
+    };
     let stepped = texts.kinds().take_while(|kind| kind.0.steps() <= curve.steps());
     let mut ln: Wide = stepped.map(|(length, copies)| ln_avoiding(curve.at(length), copies)).sum();
     let (copies, symbols) = texts.beyond(curve.steps());

@@ -8,10 +8,8 @@ use std::ops::Div;
 
 use rayon::prelude::*;
 
-use crate::error::{Error, Result};
 use crate::limits::MAX_WORK;
 use crate::number::{Weight, Wide, sum};
-use crate::settings::check_memory;
 use crate::transfer::Transfer;
 
 /// A wide float for the factors, and a plain one while the rows are written out.
@@ -29,15 +27,8 @@ pub(super) fn cost(states: usize) -> f64 {
     (states as f64).powi(3) / 2.0
 }
 
-pub(super) fn check_size(states: usize, max_memory: u64) -> Result<()> {
-    let fix = "add --smoothing, or lower --order";
-    if cost(states) > MAX_WORK {
-        let cause = format!(
-            "the chain doesn't settle (it is periodic, split or very slow to mix), and its {states} states are too many to eliminate"
-        );
-        return Err(Error::too_large(cause, fix));
-    }
-    check_memory(BYTES_PER_ENTRY * (states as f64).powi(2), max_memory, "the wait on a chain that doesn't settle", fix)
+pub(super) fn fits(states: usize, max_memory: u64) -> bool {
+    cost(states) <= MAX_WORK && BYTES_PER_ENTRY * (states as f64).powi(2) <= max_memory as f64
 }
 
 /// Weights `W`, solved in numbers `N`: floats in wide floats, or fractions in fractions.

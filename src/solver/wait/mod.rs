@@ -1,7 +1,8 @@
 //! The wait for a first hit, and which phrase it is.
 //!
 //! Where stepping settles, the wait is a short table and a geometric tail, with closed forms for
-//! everything. Otherwise the moments come from elimination and the quantiles from squaring.
+//! everything. The structural route's slow chains serve as such tails too. Otherwise the
+//! moments come from elimination and the quantiles from squaring.
 //! A quantile that floats leave in doubt is then decided in more digits.
 //!
 //! A tail is accepted only with a bound on its hazard at every later step. The mean, the variance and
@@ -18,19 +19,19 @@ use std::cmp::Ordering;
 use dashu_ratio::RBig;
 use rayon::prelude::*;
 
-use super::avoid::{Curve, RowSums, Walk, step_limit};
+use super::avoid::{Curve, RowSums, Walk, Weighed};
+use super::plan::{Plan, Planner, Question, Turn};
+use super::structural::{Effort, Goal, Outlook};
 use crate::error::Result;
 use crate::graph::{reach, reversed};
 use crate::number::{Weight, Wide};
-use crate::settings::Settings;
+use crate::structure::Structure;
 use crate::transfer::Transfer;
 use elimination::Eliminated;
 pub(crate) use level::Level;
-use quantile::Estimate;
+use quantile::{Estimate, Source};
 
 // These choose between routes, and change no result.
-/// The steps in which an ordinary chain settles.
-const USUAL_STEPS: f64 = 200.0;
 /// Elimination and the search for quantiles that follows it cost about this many eliminations...
 const ELIMINATIONS_PER_WAIT: f64 = 20.0;
 /// ...and this many nanoseconds, however small the chain.
@@ -40,12 +41,16 @@ const LEAST_SWEEPS: usize = 10;
 /// ...up to this length.
 const LONGEST_SWEPT_PHRASE: usize = 100;
 
+/// The limit of a wait that must end.
+const SURE: Weighed = Weighed { hit: Wide::ONE, avoid: Wide::ZERO };
+
 pub(crate) struct Waiting {
     /// The chance that the wait ends.
     pub ever: Wide,
     pub mean: Wide,
     pub sd: Wide,
     pub quantiles: Vec<Wide>,
+    pub summary: String,
 }
 
 impl Waiting {
@@ -53,7 +58,8 @@ impl Waiting {
     pub fn exponential(hazard: Wide, levels: &[Level]) -> Self {
         let mean = if hazard.is_zero() { Wide::INFINITY } else { Wide::ONE / hazard };
         let ever = if hazard.is_zero() { Wide::ZERO } else { Wide::ONE };
-        Self { ever, mean, sd: mean, quantiles: levels.iter().map(|level| mean * -level.ln_avoid()).collect() }
+        let quantiles = levels.iter().map(|level| mean * -level.ln_avoid()).collect();
+        Self { ever, mean, sd: mean, quantiles, summary: "a constant hazard, with nothing to solve".to_owned() }
     }
 }
 
@@ -62,7 +68,7 @@ pub(crate) fn wait(
     transfer: &Transfer<f64>,
     in_fractions: impl FnOnce() -> Option<Transfer<RBig>>,
     levels: &[Level],
-    settings: &Settings,
+    planner: &Planner,
 ) -> Result<Waiting> {
     if transfer.hits.is_empty() {
         return Ok(Waiting::exponential(Wide::ZERO, levels));
@@ -72,72 +78,108 @@ pub(crate) fn wait(
         let exact = if in_doubt && length.is_finite() { exact.as_ref() } else { None };
         exact.and_then(|exact| many_digits::quantile(exact, level, length)).unwrap_or(length)
     };
-    let hopeful = hopeful(transfer);
-    let must_end = !hopeful.contains(&false);
-    if must_end && let Some(curve) = settled(transfer, Walk::new(transfer, RowSums::One))? {
-        let (mean, sd) = moments(&curve);
-        let quantiles = levels.iter().map(|level| decided(level, quantile::on_curve(&curve, level))).collect();
-        return Ok(Waiting { ever: Wide::ONE, mean, sd, quantiles });
-    }
-
-    let eliminated = eliminate(transfer, &hopeful, settings)?;
-    let (ever, never) =
-        if must_end { (Wide::ONE, Wide::ZERO) } else { (eliminated.ever().min(Wide::ONE), eliminated.never(&hopeful)) };
-    let (mean, sd) = if must_end { eliminated.moments() } else { (Wide::INFINITY, Wide::INFINITY) };
-    let find = |level: &Level| {
-        let exact = if quantile::is_at_limit(level, ever, never) { exact.as_ref() } else { None };
-        let estimate = match exact.and_then(|exact| many_digits::compare_limit(exact, level)) {
+    // `limit` has the chances that the wait ends and that it doesn't.
+    let searched = |source: &Source, limit: Weighed, level: &Level| {
+        let exact = if quantile::is_at_limit(level, limit) { exact.as_ref() } else { None };
+        match exact.and_then(|exact| many_digits::compare_limit(exact, level)) {
             Some(Ordering::Less) => return Ok(Wide::INFINITY),
-            Some(Ordering::Equal) if quantile::can_hit_late(transfer) => return Ok(Wide::INFINITY),
+            Some(Ordering::Equal) if source.can_hit_late() => return Ok(Wide::INFINITY),
             Some(_) => {
                 if let Some(length) = exact.and_then(|exact| many_digits::quantile(exact, level, Wide::ONE)) {
                     return Ok(length);
                 }
-                quantile::by_search(transfer, level, (ever, never), settings)?
             }
-            None => quantile::by_search(transfer, level, (ever, never), settings)?,
-        };
-        Ok(decided(level, estimate))
+            None => {}
+        }
+        Ok(decided(level, quantile::by_search(source, level, limit)?))
     };
-    Ok(Waiting { ever, mean, sd, quantiles: levels.iter().map(find).collect::<Result<_>>()? })
+    let by_search = |source: Source, limit: Weighed, moments: Option<(Wide, Wide)>, summary: String| {
+        let (mean, sd) = moments.unwrap_or((Wide::INFINITY, Wide::INFINITY));
+        let quantiles = levels.iter().map(|level| searched(&source, limit, level)).collect::<Result<_>>()?;
+        Ok(Waiting { ever: limit.hit.min(Wide::ONE), mean, sd, quantiles, summary })
+    };
+
+    let dense_work = ELIMINATIONS_PER_WAIT * elimination::cost(transfer.states) + LEAST_SEARCH_WORK;
+    let (plan, hopeful) = (plan(transfer, planner, dense_work), LazyCell::new(|| hopeful(transfer)));
+    for &turn in &plan.turns {
+        match turn {
+            Turn::Stepping { limit } if !hopeful.contains(&false) => {
+                let Some(curve) = settled(Walk::new(transfer, RowSums::One), limit)? else { continue };
+                let (mean, sd) = moments(&curve);
+                let quantiles = levels.iter().map(|level| decided(level, quantile::on_curve(&curve, level))).collect();
+                let summary = format!("{}; settled in {} steps", plan.reason, curve.steps());
+                return Ok(Waiting { ever: Wide::ONE, mean, sd, quantiles, summary });
+            }
+            Turn::Stepping { .. } => {}
+            Turn::Structure { alternative } => {
+                let (structure, mut effort) = (Structure::of(transfer, usize::MAX), Effort::new(alternative, planner));
+                let Some(outlook) = Outlook::of(&structure, Goal::Wait, &mut effort) else { continue };
+                let (never, summary) =
+                    (outlook.ends[structure.hits], format!("{}; {}", plan.reason, effort.summary(&structure)));
+                let source = Source::Outlook { outlook: &outlook, has_cycles: structure.has_cycles() };
+                if !never.is_zero() {
+                    return by_search(source, Weighed { hit: outlook.ends[0], avoid: never }, None, summary);
+                } else if let Some(moments) = outlook.moments() {
+                    return by_search(source, SURE, Some(moments), summary);
+                }
+            }
+            Turn::Dense => {
+                let (eliminated, source) = (Eliminated::new(transfer, &hopeful), Source::Powers { transfer, planner });
+                let summary = format!("{}; solved by elimination", plan.reason);
+                if !hopeful.contains(&false) {
+                    return by_search(source, SURE, Some(eliminated.moments()), summary);
+                }
+                let limit = Weighed { hit: eliminated.ever(), avoid: eliminated.never(&hopeful) };
+                return by_search(source, limit, None, summary);
+            }
+        }
+    }
+    Err(plan.refusal(transfer.states, false))
 }
 
-fn eliminate<'a>(
-    transfer: &'a Transfer<f64>,
-    hopeful: &[bool],
-    settings: &Settings,
-) -> Result<Eliminated<'a, f64, Wide>> {
-    elimination::check_size(transfer.states, settings.max_memory)?;
-    Ok(Eliminated::new(transfer, hopeful))
+/// `work` is the dense route's, in estimated nanoseconds.
+fn plan(transfer: &Transfer<f64>, planner: &Planner, work: f64) -> Plan {
+    let dense_work = if elimination::fits(transfer.states, planner.settings.max_memory) { work } else { f64::INFINITY };
+    planner.plan(transfer, &Question { steps: usize::MAX, dense_work, is_conserved: true })
 }
 
 /// The chance of ending in each of the hits of a race.
-pub(crate) fn first(transfer: &Transfer<f64>, settings: &Settings) -> Result<Vec<Wide>> {
+pub(crate) fn first(transfer: &Transfer<f64>, planner: &Planner) -> Result<Vec<Wide>> {
     let hopeful = hopeful(transfer);
     if transfer.hits.len() <= usize::from(!hopeful.contains(&false)) {
         return Ok(vec![Wide::ONE; transfer.hits.len()]);
     }
-    // Elimination gives every phrase at once, and stepping takes a run for each.
-    let stepping_work = USUAL_STEPS * transfer.step_cost() * transfer.hits.len() as f64;
-    if stepping_work < elimination::cost(transfer.states)
-        && let Some(all) = settled(transfer, Walk::new(transfer, RowSums::One))?
-        && let Some(tail) = all.tail.filter(|tail| !tail.hazard.is_zero())
-    {
-        let share = |&(state, _): &(usize, _)| {
-            let own = settled(transfer, Walk::new(transfer, RowSums::One).watching(state, all.steps())).ok()??;
-            let end = own.points[own.steps()];
-            Some(end.hit + end.avoid * own.tail?.hazard / tail.hazard)
+    // Elimination gives every phrase at once, and steps take a run or a lane for each.
+    let plan = plan(transfer, planner, elimination::cost(transfer.states) / transfer.hits.len() as f64);
+    for &turn in &plan.turns {
+        let shares = match turn {
+            Turn::Stepping { limit } => shares_by_steps(transfer, limit)?,
+            Turn::Structure { alternative } => {
+                let mut effort = Effort::new(alternative * transfer.hits.len() as f64, planner);
+                let outlook = Outlook::of(&Structure::of(transfer, usize::MAX), Goal::Wait, &mut effort);
+                outlook.map(|outlook| outlook.ends[..transfer.hits.len()].to_vec())
+            }
+            Turn::Dense => Some(Eliminated::new(transfer, &hopeful).shares()),
         };
-        if let Some(shares) = transfer.hits.par_iter().map(share).collect() {
+        if let Some(shares) = shares {
             return Ok(shares);
         }
     }
-    Ok(eliminate(transfer, &hopeful, settings)?.shares())
+    Err(plan.refusal(transfer.states, false))
 }
 
-fn settled(transfer: &Transfer<f64>, walk: Walk) -> Result<Option<Curve>> {
-    let alternative = ELIMINATIONS_PER_WAIT * elimination::cost(transfer.states) + LEAST_SEARCH_WORK;
-    let limit = step_limit(transfer, usize::MAX, alternative);
+fn shares_by_steps(transfer: &Transfer<f64>, limit: usize) -> Result<Option<Vec<Wide>>> {
+    let Some(all) = settled(Walk::new(transfer, RowSums::One), limit)? else { return Ok(None) };
+    let Some(tail) = all.tail.filter(|tail| !tail.hazard.is_zero()) else { return Ok(None) };
+    let share = |&(state, _): &(usize, _)| {
+        let own = settled(Walk::new(transfer, RowSums::One).watching(state, all.steps()), 2 * limit).ok()??;
+        let end = own.points[own.steps()];
+        Some(end.hit + end.avoid * own.tail?.hazard / tail.hazard)
+    };
+    Ok(transfer.hits.par_iter().map(share).collect())
+}
+
+fn settled(walk: Walk, limit: usize) -> Result<Option<Curve>> {
     Ok(Some(walk.run(usize::MAX, limit)?).filter(|curve| curve.tail.is_some()))
 }
 

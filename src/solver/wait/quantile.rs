@@ -8,8 +8,10 @@ use dashu_int::UBig;
 use super::level::Level;
 use crate::error::{Error, Result};
 use crate::number::{Length, Wide};
-use crate::settings::{Route, Settings};
+use crate::settings::Route;
 use crate::solver::avoid::{Curve, RowSums, Weighed, power};
+use crate::solver::plan::Planner;
+use crate::solver::structural::Outlook;
 use crate::transfer::Transfer;
 
 /// Up to this length a quantile is meant to be the exact integer.
@@ -82,35 +84,81 @@ pub(super) fn on_curve(curve: &Curve, level: &Level) -> Estimate {
 }
 
 /// Whether floats can't tell the chance that the wait ends from the level.
-pub(super) fn is_at_limit(level: &Level, ever: Wide, never: Wide) -> bool {
-    level.margin(Weighed { hit: ever, avoid: never }).abs() <= SOLVER_ERROR
+pub(super) fn is_at_limit(level: &Level, limit: Weighed) -> bool {
+    level.margin(limit).abs() <= SOLVER_ERROR
 }
 
-/// For a wait that ends with chance `ever`, and doesn't with chance `never`.
-pub(super) fn by_search(
-    transfer: &Transfer<f64>,
-    level: &Level,
-    (ever, never): (Wide, Wide),
-    settings: &Settings,
-) -> Result<Estimate> {
-    let points_at = |lengths: &[Length]| {
-        // The chain is known not to settle, so no round need find that out again.
-        let is_long = lengths.iter().any(|length| length.bits() > STEPPED_BITS);
-        let by = |route: Route| power(transfer, RowSums::One, lengths, &Settings { route, ..*settings });
-        let squared = is_long.then(|| by(Route::Squaring).ok()).flatten();
-        Ok(squared.map_or_else(|| by(settings.route), Ok)?.weights)
-    };
+/// Where a search gets the odds at the lengths that it tries.
+pub(super) enum Source<'a> {
+    Powers {
+        transfer: &'a Transfer<f64>,
+        planner: &'a Planner,
+    },
+    /// `has_cycles` is of the states from which a hit can be reached.
+    Outlook {
+        outlook: &'a Outlook,
+        has_cycles: bool,
+    },
+}
+
+impl Source<'_> {
+    fn points_at(&self, lengths: &[Length]) -> Result<Vec<Weighed>> {
+        match *self {
+            Self::Outlook { outlook, .. } => outlook.at(lengths).ok_or_else(too_long),
+            Self::Powers { transfer, planner } => {
+                // The chain is known not to settle, so no round need find that out again.
+                let is_long = lengths.iter().any(|length| length.bits() > STEPPED_BITS);
+                let by = |route| power(transfer, &|| Err(too_long()), RowSums::One, lengths, &planner.forcing(route));
+                let squared = is_long.then(|| by(Route::Squaring).ok()).flatten();
+                Ok(squared.map_or_else(|| by(Route::Auto), Ok)?.weights)
+            }
+        }
+    }
+
+    /// A wait that has a longest length has none longer than this.
+    fn longest_finite(&self) -> usize {
+        match self {
+            Self::Powers { transfer, .. } => transfer.states,
+            Self::Outlook { outlook, .. } => outlook.steps(),
+        }
+    }
+
+    /// Whether a first hit can come however late.
+    pub fn can_hit_late(&self) -> bool {
+        match *self {
+            Self::Powers { transfer, .. } => can_hit_late(transfer),
+            Self::Outlook { has_cycles, .. } => has_cycles,
+        }
+    }
+
+    /// The relative error of the odds at a length of so many bits.
+    fn rounding(&self, bits: usize) -> f64 {
+        match self {
+            // Each doubling rounds as a step does, over a row of all the states.
+            Self::Powers { transfer, .. } => {
+                STEP_ROUNDING * (bits * (transfer.states.ilog2() as usize + CLOSING_STEPS)) as f64
+            }
+            Self::Outlook { outlook, .. } => {
+                outlook.rate_error() + STEP_ROUNDING * (outlook.steps() + bits * CLOSING_STEPS) as f64
+            }
+        }
+    }
+}
+
+/// `limit` has the chances that the wait ends, and that it doesn't.
+pub(super) fn by_search(source: &Source, level: &Level, limit: Weighed) -> Result<Estimate> {
+    let points_at = |lengths: &[Length]| source.points_at(lengths);
     let first_to_reach = |lengths: &[Length]| {
         points_at(lengths).map(|points: Vec<Weighed>| points.into_iter().position(|point| reaches(point, level)))
     };
-    let limit_margin = level.margin(Weighed { hit: ever, avoid: never });
+    let limit_margin = level.margin(limit);
     if limit_margin < -SOLVER_ERROR {
         return Ok(Estimate { length: Wide::INFINITY, in_doubt: false });
     }
-    if limit_margin <= STEP_ROUNDING * (transfer.states + CLOSING_STEPS) as f64 {
+    if limit_margin <= STEP_ROUNDING * (source.longest_finite() + CLOSING_STEPS) as f64 {
         // A limit that is met at all is met before any state repeats, and then stays. One that is only neared is not.
-        let lengths: Vec<Length> = (0..=transfer.states as u64).map(Length::from).collect();
-        let met = first_to_reach(&lengths)?.filter(|_| !can_hit_late(transfer));
+        let lengths: Vec<Length> = (0..=source.longest_finite() as u64).map(Length::from).collect();
+        let met = first_to_reach(&lengths)?.filter(|_| !source.can_hit_late());
         return Ok(Estimate { length: met.map_or(Wide::INFINITY, |length| (length as f64).into()), in_doubt: true });
     }
 
@@ -119,15 +167,14 @@ pub(super) fn by_search(
     let slack =
         if length.to_f64() <= LONGEST_EXACT { UBig::ZERO } else { &length.0 / (1.0 / RELATIVE_ACCURACY) as u64 };
     let around = points_at(&[Length(&length.0 - &slack - 1u8), Length(&length.0 + &slack)])?;
-    // Each doubling rounds as a step does, over a row of all the states.
-    let rounding = STEP_ROUNDING * (length.bits() * (transfer.states.ilog2() as usize + CLOSING_STEPS)) as f64;
+    let rounding = source.rounding(length.bits());
     let promised = SOLVER_ERROR * level.hit.min(level.avoid).ln().abs().max(1.0);
     let error = if slack.is_zero() { promised } else { at_level(level, rounding) };
     Ok(Estimate { length: length.to_wide(), in_doubt: !separates(level, around[0], around[1], error) })
 }
 
 /// Whether a first hit can come after more symbols than there are states, and so however late.
-pub(super) fn can_hit_late(transfer: &Transfer<f64>) -> bool {
+fn can_hit_late(transfer: &Transfer<f64>) -> bool {
     let mut weights = transfer.vector(|_| Wide::ZERO);
     transfer.hits.iter().for_each(|hit| weights[hit.0] = Wide::ONE);
     let mut next = weights.clone();
@@ -150,7 +197,11 @@ fn bracket(first_to_reach: impl Fn(&[Length]) -> Result<Option<usize>>) -> Resul
         }
         bits *= 2;
     }
-    Err(Error::too_large("the chain doesn't settle, and the wait is too long to search for", "use shorter phrases"))
+    Err(too_long())
+}
+
+fn too_long() -> Error {
+    Error::too_large("the chain doesn't settle, and the wait is too long to search for", "use shorter phrases")
 }
 
 /// Narrows a bracket to one length, or to an `f64`'s last place. Each round shares one set of squares.

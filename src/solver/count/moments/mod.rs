@@ -13,7 +13,6 @@ mod stepping;
 use crate::error::{Error, Result};
 use crate::limits::MAX_WORK;
 use crate::number::{Length, Texts, Wide};
-use crate::solver::avoid::step_limit;
 use crate::transfer::Transfer;
 
 /// The relative error allowed in the variance, which leaves the standard deviation a fifth of the promised 1e-11.
@@ -48,7 +47,7 @@ pub(crate) fn mean_and_sd(transfer: &Transfer<f64>, texts: &Texts, max_memory: u
     let fits = squaring::bytes(states) <= max_memory as f64;
     let squaring_work = if fits { squaring::cost(states, longest) * lengths } else { f64::INFINITY };
     let can_square = squaring_work < MAX_WORK;
-    let limit = step_limit(transfer, longest.steps(), squaring_work);
+    let limit = longest.steps().min(20000);
     let rounding = if can_square { stepping::Rounding::Aligned } else { stepping::Rounding::Mixed };
 
     let each_by = |route: fn(&Transfer<f64>, &Length) -> Option<Moments>| {

@@ -1,0 +1,273 @@
+//! Reading the slow chain off the backward steps, and checking it at every state.
+//!
+//! After t steps, lane j of a state holds the chance U_j that a text from it is then in block j. Further lanes hold
+//! the *flows* of the stride that follows: what leaves by each exit, and what enters and leaves each block. No flow is a
+//! difference of two lanes, so each keeps its digits however small it is.
+//!
+//! Suppose that at every state each flow is one and the same combination of the U_j, to within a relative *mismatch*.
+//! Weigh each state by the texts of any length that end there. No such weight is negative, so at every later time each
+//! true flow is that combination of the blocks' true weights, to within the same mismatch. The combinations are the
+//! slow chain's rates, and their relative error is thus bounded for good.
+//!
+//! A flow that has died away at some states passes under a floor. With one block that is the *retention* times the
+//! hazard, as in the stepping route's proof, and it doubles the bound. With several, it is lowered further by the
+//! least block's share of the texts, since that block may be the one that lasts.
+
+use std::ops::Range;
+
+use rayon::prelude::*;
+
+use super::blocks::Blocks;
+use super::slow_chain::{STEEP_LOSS, SlowChain, times, total};
+use crate::number::{Real, Wide};
+use crate::structure::{Backward, Part, step_work};
+
+/// What underflows in plain floats is too small to show beside a value above this.
+pub(super) const LEAST_PLAIN: f64 = 1e-200;
+
+/// Plain floats can't vouch for this part.
+pub(super) struct OutOfRange;
+
+/// Where each kind of lane stands. The blocks' own come first.
+struct Lanes {
+    exits: Range<usize>,
+    /// Staying within each block. It is needed only where most of a block leaves in a stride.
+    stays: Range<usize>,
+    entries: Range<usize>,
+    departures: Range<usize>,
+}
+
+pub(super) struct Flows<'a, R> {
+    part: &'a Part,
+    /// One for each lane. Stepped apart, they take turns in the cache, or a thread each.
+    backward: Vec<Backward<'a, R>>,
+    lanes: Lanes,
+    blocks: usize,
+    pub stride: usize,
+    pub steps: usize,
+}
+
+/// A slow chain, and the bound on the relative error of its rates.
+pub(super) struct Reading {
+    pub chain: SlowChain,
+    pub mismatch: f64,
+}
+
+pub(super) fn is_plain<R>() -> bool {
+    size_of::<R>() == size_of::<f64>()
+}
+
+impl Lanes {
+    fn new<R>(part: &Part, blocks: &Blocks) -> Self {
+        let after = |earlier: &Range<usize>, is_needed: bool| {
+            earlier.end..earlier.end + if is_needed { blocks.count } else { 0 }
+        };
+        let exits = blocks.count..blocks.count + part.exits.len();
+        // The usual part gets by with two lanes, one for each of two threads.
+        let stays = after(&exits, blocks.count > 1 || blocks.stride > 1 || !is_plain::<R>());
+        let entries = after(&stays, blocks.count > 1);
+        Self { departures: after(&entries, blocks.count > 1), exits, stays, entries }
+    }
+
+    /// From where a stride ends to the flows, for a slot of the block `own`.
+    fn turn_to_flows<R: Real>(&self, values: &mut [R], own: usize) {
+        let stay = std::mem::replace(&mut values[own], R::empty());
+        if !self.stays.is_empty() {
+            values[self.stays.start + own] = stay;
+        }
+        if !self.entries.is_empty() {
+            values.copy_within(..self.exits.start, self.entries.start);
+            let elsewhere = values[..self.exits.end].iter().fold(R::empty(), |total, &value| total + value);
+            values[self.departures.start + own] = elsewhere;
+        }
+        values[..self.exits.start].fill(R::empty());
+        values[own] = R::narrow(Wide::ONE);
+    }
+}
+
+pub(super) fn step_each<R: Real>(lanes: &mut [Backward<R>], steps: usize) {
+    lanes.par_iter_mut().for_each(|lane| (0..steps).for_each(|_| lane.step()));
+}
+
+impl<'a, R: Real> Flows<'a, R> {
+    /// Estimated nanoseconds for a step, and bytes.
+    pub fn cost(part: &Part, blocks: &Blocks) -> (f64, f64) {
+        let lanes = Lanes::new::<R>(part, blocks).departures.end;
+        (step_work::<R>(part, 1) * (lanes + 1) as f64 / 2.0, Backward::<R>::bytes(part, 1) * lanes as f64)
+    }
+
+    pub fn new(part: &'a Part, blocks: &Blocks) -> Self {
+        let (lanes, one) = (Lanes::new::<R>(part, blocks), R::narrow(Wide::ONE));
+        let mut backward = vec![Backward::new(part, 1); lanes.departures.end];
+        part.live().for_each(|slot| backward[blocks.of(slot)].at_mut(slot)[0] = one);
+        lanes.exits.clone().enumerate().for_each(|(slot, lane)| backward[lane].at_mut(slot)[0] = one);
+        step_each(&mut backward[..lanes.exits.end], blocks.stride);
+
+        // Each slot now knows where a stride from it ends, and that gives the flows.
+        let mut values = vec![R::empty(); backward.len()];
+        for slot in 0..part.width() {
+            values.iter_mut().zip(&backward).for_each(|(value, lane)| *value = lane.at(slot)[0]);
+            match slot < part.exits.len() {
+                true => values.fill(R::empty()),
+                false => lanes.turn_to_flows(&mut values, blocks.of(slot)),
+            }
+            values.iter().zip(&mut backward).for_each(|(&value, lane)| lane.at_mut(slot)[0] = value);
+        }
+        Self { part, backward, lanes, blocks: blocks.count, stride: blocks.stride, steps: 0 }
+    }
+
+    pub fn blocks(&self) -> usize {
+        self.blocks
+    }
+
+    pub fn advance_to(&mut self, steps: usize) {
+        step_each(&mut self.backward, steps.saturating_sub(self.steps));
+        self.steps = self.steps.max(steps);
+    }
+
+    /// The lanes, for a caller that steps them itself.
+    pub fn halves(&mut self) -> [&mut [Backward<'a, R>]; 2] {
+        self.backward.split_at_mut(self.lanes.departures.end / 2).into()
+    }
+
+    /// The chance that a text from `slot` still goes on.
+    pub fn survival(&self, slot: usize) -> R {
+        self.backward[..self.blocks].iter().fold(R::empty(), |total, lane| total + lane.at(slot)[0])
+    }
+
+    /// The share of the part's texts that is now in each block.
+    pub fn occupation(&self) -> Vec<Wide> {
+        (0..self.blocks).map(|block| self.part.at_starts(self.backward[block].slots())).collect()
+    }
+
+    /// The slot that is most clearly in `block`.
+    fn anchor(&self, block: usize) -> usize {
+        let clarity = |slot: usize| {
+            let own = self.backward[block].at(slot)[0];
+            own / self.survival(slot) * own / self.survival(slot) * own
+        };
+        let clearer = |best: (usize, R), slot| if clarity(slot) > best.1 { (slot, clarity(slot)) } else { best };
+        self.part.live().fold((self.part.live().start, R::empty()), clearer).0
+    }
+
+    /// For each block, every lane of a state that is wholly in it: the anchors' lanes, eliminated to a unit matrix.
+    /// A lone block's anchor is the average over the starts, which is far nearer to the limit than any one state.
+    fn combinations(&self) -> Vec<Vec<Wide>> {
+        let lanes_of = |slot: usize| self.backward.iter().map(|lane| lane.at(slot)[0].widen()).collect();
+        let mut rows: Vec<Vec<Wide>> = match self.blocks {
+            1 => vec![self.backward.par_iter().map(|lane| self.part.at_starts(lane.slots())).collect()],
+            _ => (0..self.blocks).map(|block| lanes_of(self.anchor(block))).collect(),
+        };
+        for block in 0..self.blocks {
+            let pivot_row: Vec<Wide> = rows[block].iter().map(|&value| value / rows[block][block]).collect();
+            for row in &mut rows {
+                let factor = row[block];
+                row.iter_mut().zip(&pivot_row).for_each(|(value, &own)| *value = *value - factor * own);
+            }
+            rows[block] = pivot_row;
+        }
+        rows
+    }
+
+    /// Whether most of a block leaves in a stride, so that what stays has more good digits than 1 minus what leaves.
+    fn is_steep(&self, rows: &[Vec<Wide>], block: usize) -> bool {
+        let leaving = match self.blocks {
+            1 => total(&rows[0][self.lanes.exits.clone()]),
+            _ => rows[block][self.lanes.departures.start + block],
+        };
+        leaving >= STEEP_LOSS.into()
+    }
+
+    /// The slow chain, and by what factor its rates have cancelled.
+    fn chain(&self, rows: &[Vec<Wide>]) -> (SlowChain, f64) {
+        let Lanes { exits, stays, entries, departures } = &self.lanes;
+        let (mut moves, mut cancellation) = (Vec::new(), 1.0);
+        for (from, row) in rows.iter().enumerate() {
+            let entering = |to: usize| if entries.is_empty() { Wide::ZERO } else { row[entries.start + to] };
+            let change = |to: usize| match self.is_steep(rows, to) {
+                true => row[stays.start + to],
+                false if departures.is_empty() => Wide::ZERO,
+                false => -row[departures.start + to],
+            };
+            let mut own: Vec<Wide> = (0..self.blocks).map(|to| entering(to) + change(to)).collect();
+            let others = (0..self.blocks).filter(|&to| to != from);
+            let leaving = total(&row[exits.clone()]) + others.clone().map(|to| own[to]).sum();
+            let terms = total(&row[exits.clone()]) + others.map(|to| entering(to).abs() + change(to).abs()).sum();
+            cancellation = (terms / leaving.abs()).to_f64().max(cancellation);
+            if !self.is_steep(rows, from) {
+                own[from] = Wide::ONE - leaving;
+            }
+            moves.push(own);
+        }
+        (SlowChain { moves, exits: rows.iter().map(|row| row[exits.clone()].to_vec()).collect() }, cancellation)
+    }
+
+    /// `remaining` bounds what goes on at each length, and is exact at the present one.
+    /// `gathered` is what has left by each exit. `None` if no chain fits.
+    pub fn read(&self, remaining: &[Wide], gathered: &[Wide]) -> Result<Option<Reading>, OutOfRange> {
+        let rows = self.combinations();
+        if self.lanes.stays.is_empty() && self.is_steep(&rows, 0) {
+            return Err(OutOfRange);
+        }
+        let (chain, cancellation) = self.chain(&rows);
+        let hazard = chain.least_hazard();
+        if !(hazard > Wide::ZERO && rows.iter().flatten().all(|value| value.is_finite())) {
+            return Ok(None);
+        }
+        let now = remaining[self.steps];
+        let occupation = if self.blocks == 1 { vec![now] } else { self.occupation() };
+        let least_share = occupation.iter().map(|&weight| weight / now).fold(Wide::ONE, Wide::min);
+        let ln_survival = if self.blocks == 1 { chain.ln_survival() } else { (-hazard).ln_1p() };
+        let level = self.retention(remaining, ln_survival.to_f64()) * least_share * least_share;
+        if is_plain::<R>() && level * hazard < LEAST_PLAIN.into() && least_share > Wide::ZERO {
+            return Err(OutOfRange);
+        }
+
+        // An exit that few texts take is held to a floor that is as much lower.
+        let later = times(&chain.visits(&occupation), &chain.exits);
+        let exit_floors = later.iter().zip(gathered).map(|(&later, &sooner)| ((later + sooner) / now).min(Wide::ONE));
+        let mut floors: Vec<(usize, Wide)> = self.lanes.exits.clone().zip(exit_floors).collect();
+        floors.extend(self.lanes.entries.clone().map(|lane| (lane, Wide::ONE)));
+        for block in 0..self.blocks {
+            if self.is_steep(&rows, block) {
+                floors.push((self.lanes.stays.start + block, chain.moves[block][block].min(Wide::ONE)));
+            } else if self.blocks > 1 {
+                floors.push((self.lanes.departures.start + block, Wide::ONE));
+            }
+        }
+        let mismatches = floors.into_iter().map(|(lane, share)| self.mismatch(&rows, lane, level * hazard * share));
+        Ok(Some(Reading { mismatch: mismatches.fold(0.0, f64::max) * cancellation, chain }))
+    }
+
+    /// The least that the steps so far leave of what was there at any earlier or later length.
+    fn retention(&self, remaining: &[Wide], ln_survival: f64) -> Wide {
+        let (now, factor) = (remaining[self.steps], Wide::exp(ln_survival));
+        let (mut later, mut least) = (now * factor, Wide::ONE);
+        for &earlier in remaining[..=self.steps].iter().step_by(self.stride) {
+            least = least.min(later / earlier);
+            later = later * factor;
+        }
+        least
+    }
+
+    /// The most by which a state's `lane` misses its combination, relative to that lane or to the `floor`.
+    fn mismatch(&self, rows: &[Vec<Wide>], lane: usize, floor: Wide) -> f64 {
+        let factors: Vec<R> = rows.iter().map(|row| R::narrow(row[lane])).collect();
+        let (floor, rounding) = (R::narrow(floor), R::narrow((f64::EPSILON / 2.0).into()));
+        let larger = |one: R, other: R| if other > one { other } else { one };
+        let mut worst = R::empty();
+        let (blocks, flows): (Vec<&[R]>, _) =
+            (self.backward[..self.blocks].iter().map(Backward::slots).collect(), self.backward[lane].slots());
+        for slot in self.part.live() {
+            let terms = factors.iter().zip(&blocks).map(|(&factor, block)| factor * block[slot]);
+            let (expected, size) =
+                terms.fold((R::empty(), R::empty()), |sums, term| (sums.0 + term, sums.1 + term.size()));
+            let error = (flows[slot] - expected).size() + size * rounding;
+            let scale = larger(larger(flows[slot], expected.size()), floor);
+            if error > worst * scale {
+                worst = error / scale;
+            }
+        }
+        worst.widen().to_f64()
+    }
+}

@@ -1,0 +1,23 @@
+//! The structural route: steps on the forks alone, and then a small chain that stands for everything slow.
+//!
+//! Once what mixes quickly has died away, a part of the chain behaves like a chain of a few *blocks* that moves a
+//! *stride* at a time. A part that mixes has one block and a stride of 1, a periodic one has a stride of its period,
+//! and a nearly split one has a block for each side. The small chain is powered to any length, so however slowly the
+//! blocks exchange, or the hits come, costs nothing.
+//!
+//! - **Applies** to probabilities in the recursive form, on a chain of any size.
+//! - **Costs** the forks' edges for each step, until each block has mixed within itself.
+//! - **Fails** on a part with more than 15 slow blocks, such as a walk along a line of thousands of states, unless the
+//!   length can be stepped to. It never guesses: the small chain is used only once it has been checked at every state.
+
+mod blocks;
+mod flows;
+mod history;
+mod outlook;
+mod progress;
+mod search;
+mod slow_chain;
+
+pub(crate) use outlook::Outlook;
+pub(crate) use progress::Effort;
+pub(crate) use search::Goal;

@@ -1,0 +1,196 @@
+//! What becomes of a chain's texts at every length: a table for each part, and then its slow chain.
+
+use dashu_base::DivRem;
+use dashu_int::UBig;
+
+use super::progress::Effort;
+use super::search::{Found, Goal, Proof, search};
+use super::slow_chain::{SlowChain, Spread, times, total};
+use crate::number::{Length, RunningSum, Wide, sum};
+use crate::solver::avoid::Weighed;
+use crate::structure::Structure;
+
+/// A variance below this share of the mean square that it is taken from has lost too many digits.
+const LEAST_VARIANCE_SHARE: f64 = 0.02;
+
+/// The texts of one length, by what has become of them.
+#[derive(Clone, Copy)]
+struct Point {
+    hit: Wide,
+    escaped: Wide,
+    remaining: Wide,
+}
+
+/// The texts that end in the opening, or those of one part.
+struct Branch {
+    weight: Wide,
+    /// The length of the first point. Until then every text goes on.
+    first: usize,
+    points: Vec<Point>,
+    /// Its exits are just two: any hit, and the escape.
+    proof: Option<Proof>,
+}
+
+pub(crate) struct Outlook {
+    branches: Vec<Branch>,
+    /// The chance of ending by each exit, of which the escape is the last. It is whole only for [`Goal::Wait`].
+    pub ends: Vec<Wide>,
+}
+
+/// Some weights by exit, as any hit and the escape.
+fn hit_and_escape(weights: &[Wide], exits: &[usize], escape: usize) -> [Wide; 2] {
+    let hits = exits.len() - usize::from(exits.last() == Some(&escape));
+    [sum(&weights[..hits]), total(&weights[hits..])]
+}
+
+impl Outlook {
+    /// `None` if some part can't be settled with this `effort`.
+    pub fn of(structure: &Structure, goal: Goal, effort: &mut Effort) -> Option<Self> {
+        let mut outlook = Self { branches: Vec::new(), ends: vec![Wide::ZERO; structure.hits + 1] };
+        outlook.add_opening(structure);
+        for part in &structure.parts {
+            let found = rayon::scope(|_| search(part, goal, structure.hits, structure.opening, effort))?;
+            outlook.add(found, &part.exits, part.weight, structure.opening);
+        }
+        Some(outlook)
+    }
+
+    fn add_opening(&mut self, structure: &Structure) {
+        let exits: Vec<usize> = (0..self.ends.len()).collect();
+        let mut sums = vec![RunningSum::new(Wide::ZERO); (structure.opening + 1) * exits.len()];
+        for ending in &structure.endings {
+            sums[ending.length * exits.len() + ending.exit].add(ending.weight);
+        }
+        // Only a chain that can't have a hit at all escapes before its first symbol, and that is never solved.
+        let departures: Vec<Wide> = sums[exits.len()..].iter().map(|sum| sum.total).collect();
+        let remaining = (0..=structure.opening).map(|length| sum(&departures[length * exits.len()..])).collect();
+        self.add(Found { departures, remaining, proof: None }, &exits, Wide::ONE, 0);
+    }
+
+    fn add(&mut self, Found { departures, remaining, mut proof }: Found, exits: &[usize], weight: Wide, first: usize) {
+        let escape = self.ends.len() - 1;
+        let tabled =
+            proof.as_ref().map_or(remaining.len(), |proof| proof.steps + proof.phases.len()).min(remaining.len());
+        let (mut sums, mut points) = ([RunningSum::new(Wide::ZERO); 2], Vec::with_capacity(tabled));
+        let mut by_symbol = departures.chunks(exits.len());
+        for &remaining in &remaining[..tabled] {
+            points.push(Point { hit: sums[0].total, escaped: sums[1].total, remaining });
+            let [hit, escaped] = by_symbol.next().map_or([Wide::ZERO; 2], |all| hit_and_escape(all, exits, escape));
+            sums[0].add(hit);
+            sums[1].add(escaped);
+        }
+
+        let stepped =
+            proof.as_ref().and_then(|proof| departures.get(..proof.steps * exits.len())).unwrap_or(&departures);
+        let later = proof.as_ref().map(|proof| times(&proof.chain.visits(&proof.phases[0]), &proof.chain.exits));
+        for (own, &exit) in exits.iter().enumerate() {
+            let sooner: Vec<Wide> = stepped.iter().skip(own).step_by(exits.len()).copied().collect();
+            self.ends[exit] += weight * (sum(&sooner) + later.as_ref().map_or(Wide::ZERO, |later| later[own]));
+        }
+        for rates in proof.iter_mut().flat_map(|proof| &mut proof.chain.exits) {
+            *rates = hit_and_escape(rates, exits, escape).to_vec();
+        }
+        self.branches.push(Branch { weight, first, points, proof });
+    }
+
+    /// The odds at lengths that the goal covers; `None` if a slow chain's rounding has left a weight below 0.
+    pub fn at(&self, lengths: &[Length]) -> Option<Vec<Weighed>> {
+        let mut all = vec![Weighed { avoid: Wide::ZERO, hit: Wide::ZERO }; lengths.len()];
+        for branch in &self.branches {
+            for (all, point) in all.iter_mut().zip(branch.at(lengths)) {
+                (point.remaining >= Wide::ZERO && point.hit >= Wide::ZERO).then_some(())?;
+                all.avoid += branch.weight * (point.remaining + point.escaped);
+                all.hit += branch.weight * point.hit;
+            }
+        }
+        Some(all)
+    }
+
+    /// The bound on the relative error of the slow chains' rates.
+    pub fn rate_error(&self) -> f64 {
+        self.proofs().map(|proof| proof.rate_error).fold(0.0, f64::max)
+    }
+
+    /// The most steps in any part.
+    pub fn steps(&self) -> usize {
+        self.branches.iter().map(|branch| branch.first + branch.points.len()).max().unwrap_or(0)
+    }
+
+    fn proofs(&self) -> impl Iterator<Item = &Proof> {
+        self.branches.iter().filter_map(|branch| branch.proof.as_ref())
+    }
+
+    /// The mean and the standard deviation of a wait that is sure to end; `None` if the variance cancels.
+    ///
+    /// They are measured from the median, or from the end of the shortest table, so that nothing cancels even when
+    /// the wait is all but certain.
+    pub fn moments(&self) -> Option<(Wide, Wide)> {
+        let table_ends = self.branches.iter().filter_map(|branch| Some(branch.first + branch.proof.as_ref()?.steps));
+        let lengths: Vec<Length> = (0..table_ends.min().unwrap_or(self.steps()) as u64).map(Length::from).collect();
+        let points = self.at(&lengths)?;
+        let centre = points.partition_point(|point| point.hit < point.avoid);
+        // The wait falls short of the centre by one for each length before it at which it has already ended.
+        let shortfalls = |factor: fn(f64) -> f64| {
+            let terms = (0..centre).map(|length| points[length].hit * factor((centre - length) as f64));
+            sum(&terms.collect::<Vec<Wide>>())
+        };
+        let (mut excess, mut square) = (-shortfalls(|_| 1.0), shortfalls(|gap| 2.0 * gap - 1.0));
+        for branch in &self.branches {
+            let [own_excess, own_square] = branch.moments_beyond(centre);
+            excess += branch.weight * own_excess;
+            square += branch.weight * own_square;
+        }
+        let variance = square - excess * excess;
+        (variance >= square * LEAST_VARIANCE_SHARE).then(|| (excess + (centre as f64).into(), variance.sqrt()))
+    }
+}
+
+impl Branch {
+    fn tabled(&self, length: usize) -> Point {
+        let last = Point { remaining: Wide::ZERO, ..self.points[self.points.len() - 1] };
+        self.points.get(length.saturating_sub(self.first)).copied().unwrap_or(last)
+    }
+
+    fn at(&self, lengths: &[Length]) -> Vec<Point> {
+        let mut points: Vec<Point> = lengths.iter().map(|length| self.tabled(length.steps())).collect();
+        let Some(Proof { steps, chain, phases, is_past_history, .. }) = &self.proof else { return points };
+        let is_beyond = |&index: &usize| lengths[index].steps() >= self.first + self.points.len();
+        let beyond: Vec<usize> = (0..lengths.len()).filter(is_beyond).collect();
+        let journey = |&index: &usize| {
+            let (strides, phase) = (&lengths[index].0 - UBig::from(self.first + steps)).div_rem(phases.len());
+            let Point { hit, escaped, .. } = self.tabled(self.first + steps + phase);
+            let hit = if *is_past_history { Wide::ONE - phases[0][0] } else { hit };
+            (Spread { blocks: phases[phase].clone(), gone: vec![hit, escaped] }, Length(strides))
+        };
+        let mut journeys: Vec<(Spread, Length)> = beyond.iter().map(journey).collect();
+        chain.advance(&mut journeys);
+        for (index, (Spread { blocks, gone }, _)) in beyond.into_iter().zip(journeys) {
+            points[index] = Point { hit: gone[0], escaped: gone[1], remaining: total(&blocks) };
+        }
+        points
+    }
+
+    /// The mean of what the wait exceeds `centre` by, and of its square. Each length at which a text goes on adds 1
+    /// to the first, and the next odd number to the second.
+    fn moments_beyond(&self, centre: usize) -> [Wide; 2] {
+        let end = self.first + self.proof.as_ref().map_or(self.points.len(), |proof| proof.steps);
+        let odd = |length: usize| 2.0 * (length - centre) as f64 + 1.0;
+        let mut terms: Vec<[Wide; 2]> = (centre..end)
+            .map(|length| [1.0, odd(length)].map(|factor| self.tabled(length).remaining * factor))
+            .collect();
+        if let Some(Proof { chain, phases, .. }) = &self.proof {
+            let phase_terms = |(weights, length): (&Vec<Wide>, usize)| {
+                let (strides, weighted_strides) = stride_sums(chain, weights);
+                [strides, strides * odd(length) + weighted_strides * (2.0 * phases.len() as f64)]
+            };
+            terms.extend(phases.iter().zip(end..).map(phase_terms));
+        }
+        [0, 1].map(|power| sum(&terms.iter().map(|term| term[power]).collect::<Vec<Wide>>()))
+    }
+}
+
+/// The sums over q of what remains after q strides, and of q times that.
+fn stride_sums(chain: &SlowChain, weights: &[Wide]) -> (Wide, Wide) {
+    let visits = chain.visits(weights);
+    (total(&visits), total(&chain.visits(&times(&visits, &chain.moves))))
+}

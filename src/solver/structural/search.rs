@@ -1,0 +1,312 @@
+//! Stepping one part until the goal is reached, or a slow chain is proved, or neither is in sight.
+
+use super::blocks::{Blocks, Probe};
+use super::flows::{Flows, LEAST_PLAIN, OutOfRange, is_plain, step_each};
+use super::history::History;
+use super::progress::{Effort, MOST_STEPS, Progress, TIGHT};
+use super::slow_chain::SlowChain;
+use crate::number::{Length, Real, Wide};
+use crate::structure::{Part, step_work};
+
+/// From this many edges each further digit is dear, and this mismatch will do. It is the worst state's, and the
+/// answer's error is far less.
+const LARGE_EDGES: usize = 2000;
+const LARGE_MISMATCH: f64 = 1e-12;
+/// A part has stalled if it would need this many times the steps that it has had.
+const STALLED: f64 = 12.0;
+/// No part has stalled before this many steps, and as many times its longest line.
+const LEAST_PATIENCE: usize = 96;
+const LINES_OF_PATIENCE: usize = 8;
+/// Even the largest part gets this many steps to show progress in.
+const HOPEFUL_STEPS: usize = 300;
+/// Blocks that were guessed after some steps get this many times as many to settle in.
+const STEPS_FOR_BLOCKS: usize = 6;
+/// What is left may be dropped once it can't add this share to any answer.
+const NEGLIGIBLE: f64 = 1e-18;
+/// The chance that is left by the highest quantile.
+const LEAST_LEVEL: f64 = 1e-16;
+/// A product of a plain value and a weight above this can't underflow unseen.
+const LEAST_PLAIN_WEIGHT: f64 = 1e-100;
+
+/// From this many edges, forward steps are left out where the goal can do without them.
+const SPARING_EDGES: usize = 20_000;
+/// A chance of a hit from here up keeps its digits as 1 minus the chance of none.
+const LEAST_COMPLEMENT: f64 = 0.1;
+
+/// What a search must serve.
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum Goal<'a> {
+    /// The odds at these lengths.
+    Odds(&'a [Length]),
+    /// A wait's moments and quantiles, and the share of each exit.
+    Wait,
+    /// The rate of hits, to every digit that can be had.
+    Rate,
+}
+
+/// From `steps` on, a part follows a slow chain.
+pub(super) struct Proof {
+    pub steps: usize,
+    pub chain: SlowChain,
+    /// The weight in each block at each length of the first stride.
+    pub phases: Vec<Vec<Wide>>,
+    /// Whether the history stops short of `steps`, so that the hits until then are 1 minus what goes on.
+    pub is_past_history: bool,
+    /// The bound on the relative error of the rates.
+    pub rate_error: f64,
+}
+
+/// A part's history, as shares of its texts. Without a proof, nothing that the goal needs comes after it.
+pub(super) struct Found {
+    /// For each symbol, what left by each exit.
+    pub departures: Vec<Wide>,
+    pub remaining: Vec<Wide>,
+    pub proof: Option<Proof>,
+}
+
+enum Stop {
+    OutOfRange,
+    Hopeless,
+}
+
+impl From<OutOfRange> for Stop {
+    fn from(_: OutOfRange) -> Self {
+        Self::OutOfRange
+    }
+}
+
+/// How stepping with one guess of the blocks has ended.
+enum Outcome {
+    Proved(Proof),
+    Finished,
+    Stalled,
+}
+
+/// One guess of the blocks, under way.
+struct Attempt<'a, R> {
+    flows: Flows<'a, R>,
+    progress: Progress,
+    step_work: f64,
+    /// A bound on what goes on at each length so far, and the share of it that the last look saw leave in a step.
+    remaining: Vec<Wide>,
+    hazard: f64,
+}
+
+struct Search<'a, 'e, R> {
+    part: &'a Part,
+    history: History<'a, R>,
+    goal: Goal<'e>,
+    /// The steps that the goal asks about, in order, and the last of them.
+    asked: &'e [usize],
+    wanted: usize,
+    may_drop_the_rest: bool,
+    effort: &'e mut Effort,
+}
+
+/// `escape` is that exit's number, and `opening` the symbols that come before the part.
+pub(super) fn search(part: &Part, goal: Goal, escape: usize, opening: usize, effort: &mut Effort) -> Option<Found> {
+    let mut asked: Vec<usize> = match goal {
+        Goal::Odds(lengths) => lengths.iter().map(|length| length.steps().saturating_sub(opening)).collect(),
+        _ => vec![usize::MAX],
+    };
+    asked.sort_unstable();
+    let (asked, wanted) = (&asked[..], *asked.last()?);
+    let may_drop_the_rest = goal == Goal::Wait || goal != Goal::Rate && part.exits.contains(&escape);
+    // Until every exit has been taken, a zero in plain floats could be an underflow.
+    let mut history = History::new(part);
+    while history.steps() < wanted && history.gathered().any(Wide::is_zero) {
+        history.advance_to(history.steps() + 1);
+        effort.spend(step_work::<Wide>(part, 1));
+        effort.affords(0.0).then_some(())?;
+    }
+    if history.gathered().all(|gathered| gathered > LEAST_PLAIN.into()) && part.least_weight() > LEAST_PLAIN_WEIGHT {
+        match (Search::<f64> { part, history: history.narrowed(), goal, asked, wanted, may_drop_the_rest, effort })
+            .run()
+        {
+            Err(Stop::OutOfRange) => {}
+            outcome => return outcome.ok(),
+        }
+    }
+    Search { part, history, goal, asked, wanted, may_drop_the_rest, effort }.run().ok()
+}
+
+impl<'a, R: Real> Search<'a, '_, R> {
+    fn run(mut self) -> Result<Found, Stop> {
+        let proof = self.settle()?;
+        if self.history.has_leaked() {
+            return Err(Stop::Hopeless);
+        }
+        let (blocks, stride) = proof.as_ref().map_or((1, 1), |proof| (proof.chain.blocks(), proof.phases.len()));
+        self.effort.note(proof.as_ref().map_or(self.history.steps(), |proof| proof.steps), blocks, stride);
+        let departures = self.history.departures().flatten().copied().collect();
+        Ok(Found { departures, remaining: self.history.remaining(), proof })
+    }
+
+    /// One block goes first. Each time that stalls, another stride or several blocks get a try.
+    fn settle(&mut self) -> Result<Option<Proof>, Stop> {
+        let part = self.part;
+        let mut whole = self.attempt(&Blocks::whole(part, |_| Wide::ONE))?;
+        let (mut probe, mut patience) = (None, LEAST_PATIENCE + LINES_OF_PATIENCE * part.longest_line());
+        loop {
+            match self.pursue(&mut whole, patience, usize::MAX)? {
+                Outcome::Proved(proof) => return Ok(Some(proof)),
+                Outcome::Finished => return Ok(None),
+                Outcome::Stalled => patience = 2 * whole.flows.steps,
+            }
+            let (steps, (probe_work, probe_bytes)) = (whole.flows.steps, Probe::<R>::cost(part));
+            let to_the_end = step_work::<R>(part, 1) * (self.wanted - self.history.steps()) as f64;
+            let is_hopeful = steps < HOPEFUL_STEPS || self.effort.hopes_for(probe_work * steps as f64 / 2.0);
+            if self.wanted <= MOST_STEPS
+                && self.effort.affords(to_the_end)
+                && (!is_hopeful || to_the_end < probe_work * steps as f64)
+            {
+                return self.step_to_the_end().map(|()| None);
+            } else if !is_hopeful || steps >= MOST_STEPS / 2 {
+                return Err(Stop::Hopeless);
+            }
+
+            self.history.advance_to(steps);
+            let lasting = Blocks::whole(part, |fork| self.lasting_weight(&whole.flows, fork));
+            if !whole.flows.stride.is_multiple_of(lasting.stride) {
+                whole = self.attempt(&lasting)?;
+            } else if self.effort.has_room_for(probe_bytes) {
+                let probe = probe.get_or_insert_with(|| Probe::<R>::new(part));
+                self.effort.spend(probe_work * steps.saturating_sub(probe.steps) as f64);
+                probe.advance_to(steps);
+                if let Some(mut several) = probe.blocks().and_then(|blocks| self.attempt(&blocks).ok()) {
+                    match self.pursue(&mut several, 2 * steps, STEPS_FOR_BLOCKS * steps)? {
+                        Outcome::Proved(proof) => return Ok(Some(proof)),
+                        Outcome::Finished => return Ok(None),
+                        Outcome::Stalled => {}
+                    }
+                }
+            }
+        }
+    }
+
+    fn attempt(&mut self, blocks: &Blocks) -> Result<Attempt<'a, R>, Stop> {
+        let (step_work, bytes) = Flows::<R>::cost(self.part, blocks);
+        self.effort.spend(step_work * blocks.stride as f64);
+        if !self.effort.has_room_for(bytes) || !self.effort.affords(0.0) {
+            return Err(Stop::Hopeless);
+        }
+        let is_dear = self.part.edges() > LARGE_EDGES && self.goal != Goal::Rate;
+        let progress = Progress::new(if is_dear { LARGE_MISMATCH } else { TIGHT });
+        Ok(Attempt {
+            flows: Flows::new(self.part, blocks),
+            progress,
+            step_work,
+            remaining: vec![Wide::ONE],
+            hazard: 0.0,
+        })
+    }
+
+    /// Steps on while that promises to end well, and at least to `patience`, but not past `most_steps`.
+    fn pursue(&mut self, attempt: &mut Attempt<'a, R>, patience: usize, most_steps: usize) -> Result<Outcome, Stop> {
+        let Attempt { flows, progress, step_work, remaining, hazard } = attempt;
+        loop {
+            let steps = progress.next_look(flows.stride);
+            if steps >= self.wanted {
+                return self.step_to_the_end().map(|()| Outcome::Finished);
+            }
+            self.effort.spend(*step_work * (steps - flows.steps) as f64);
+            self.advance_both(flows, steps, self.needed_history(flows, steps, *hazard));
+            if self.history.steps() >= steps {
+                *remaining = self.history.remaining();
+            } else {
+                remaining.resize(steps, remaining[remaining.len() - 1]);
+                remaining.extend(flows.occupation());
+            }
+            let last = remaining[remaining.len() - 1];
+            if is_plain::<R>() && last < LEAST_PLAIN.into() {
+                return Err(Stop::OutOfRange);
+            } else if last.is_zero() || self.is_rest_negligible(flows, last) {
+                return Ok(Outcome::Finished);
+            }
+            let reading = flows.read(remaining, &self.history.gathered().collect::<Vec<Wide>>())?;
+            *hazard = reading.as_ref().map_or(0.0, |reading| reading.chain.exits[0][0].to_f64());
+            let is_accepted = progress.accepts(steps, reading.as_ref().map_or(f64::INFINITY, |read| read.mismatch));
+            if let Some(reading) = reading.filter(|_| is_accepted) {
+                self.history.advance_to(self.needed_history(flows, steps, *hazard));
+                let (phases, is_past_history) = (phases(flows, remaining), self.history.steps() < steps);
+                let rate_error = 2.0 * reading.mismatch;
+                return Ok(Outcome::Proved(Proof { steps, chain: reading.chain, phases, is_past_history, rate_error }));
+            }
+            let forecast = progress.forecast();
+            let is_promising = forecast <= (STALLED * steps as f64).min(MOST_STEPS as f64)
+                && self.effort.affords(*step_work * (forecast - steps as f64));
+            let has_patience = steps < patience && (steps < HOPEFUL_STEPS || self.effort.hopes_for(0.0));
+            if steps >= most_steps.min(MOST_STEPS) || !is_promising && !has_patience {
+                return Ok(Outcome::Stalled);
+            }
+        }
+    }
+
+    /// Half of the lanes, the other half and the history are three jobs, so two threads take them in three shifts.
+    fn advance_both(&mut self, flows: &mut Flows<R>, steps: usize, needed: usize) {
+        let history = &mut self.history;
+        if needed <= history.steps() {
+            return flows.advance_to(steps);
+        }
+        let (halfway, new_steps) = (needed.midpoint(history.steps()), steps - flows.steps);
+        let (first_half, second_half) = (new_steps / 2, new_steps - new_steps / 2);
+        flows.steps = steps;
+        let [some, others] = flows.halves();
+        rayon::join(|| step_each(some, first_half), || step_each(others, first_half));
+        rayon::join(|| step_each(some, second_half), || history.advance_to(halfway));
+        rayon::join(|| step_each(others, second_half), || history.advance_to(needed));
+    }
+
+    /// How far the history must go, if the flows settle after `steps` at this `hazard`. On a large part with one exit
+    /// and nothing slow, lengths that are likely to have a hit need none, and both threads can step the flows.
+    fn needed_history(&self, flows: &Flows<R>, steps: usize, hazard: f64) -> usize {
+        let is_simple = self.part.exits.len() == 1 && flows.blocks() == 1 && flows.stride == 1;
+        let (within, beyond) = self.asked.split_at(self.asked.partition_point(|&asked| asked <= steps));
+        let is_likely = beyond.first().is_none_or(|&next| (next - steps) as f64 * hazard >= LEAST_COMPLEMENT);
+        let may_spare = matches!(self.goal, Goal::Odds(_)) && self.part.edges() >= SPARING_EDGES && is_plain::<R>();
+        if may_spare && is_simple && is_likely { within.last().copied().unwrap_or(0) } else { steps + flows.stride - 1 }
+    }
+
+    fn step_to_the_end(&mut self) -> Result<(), Stop> {
+        self.effort.spend(step_work::<R>(self.part, 1) * self.wanted.saturating_sub(self.history.steps()) as f64);
+        self.history.advance_to(self.wanted);
+        if is_plain::<R>() && self.history.forward.remaining() < LEAST_PLAIN.into() {
+            Err(Stop::OutOfRange)
+        } else {
+            Ok(())
+        }
+    }
+
+    /// If no state keeps half of its texts over the steps so far, what is `left` halves as often. It then adds at most
+    /// 16 `left` steps² to a wait's variance, and less to anything else.
+    fn is_rest_negligible(&self, flows: &Flows<R>, left: Wide) -> bool {
+        let most_added = left * (4.0 * self.history.steps() as f64).powi(2);
+        let is_small_beside = |answer: Wide| most_added <= answer * NEGLIGIBLE;
+        if !(self.may_drop_the_rest && self.history.gathered().chain([LEAST_LEVEL.into()]).all(is_small_beside)) {
+            return false;
+        }
+        // A variance is at least half the chance of the second likeliest length.
+        let ends = self.history.departures().map(|all| all.iter().copied().sum::<Wide>());
+        let (_, second) = ends.fold((Wide::ZERO, Wide::ZERO), |top, end| (top.0.max(end), top.1.max(top.0.min(end))));
+        is_small_beside(second) && self.part.live().all(|slot| flows.survival(slot).widen() <= 0.5.into())
+    }
+
+    /// The share of the longest lasting texts that pass through a fork's line.
+    fn lasting_weight(&self, flows: &Flows<R>, fork: usize) -> Wide {
+        let there = self.history.forward.slots();
+        self.part.line(fork).map(|slot| there[slot].widen() * flows.survival(slot).widen()).sum()
+    }
+}
+
+/// The weight in each block at each length of the stride that starts now.
+fn phases<R: Real>(flows: &mut Flows<R>, remaining: &[Wide]) -> Vec<Vec<Wide>> {
+    let lengths = flows.steps..flows.steps + flows.stride;
+    if flows.blocks() == 1 {
+        return remaining[lengths].iter().map(|&weight| vec![weight]).collect();
+    }
+    let at = |steps: usize| {
+        flows.advance_to(steps);
+        flows.occupation()
+    };
+    lengths.map(at).collect()
+}

@@ -1,0 +1,147 @@
+//! The graph of forks: every path without a fork becomes a delay on the edges that lead into it.
+
+use super::Ending;
+use super::opening::type_opening;
+use crate::number::Wide;
+use crate::transfer::Transfer;
+
+const UNSEEN: u32 = u32::MAX;
+/// A state on the path that is being followed. Meeting it again closes a cycle without a fork.
+const ON_PATH: u32 = u32::MAX - 1;
+
+/// A step to the state that comes `delay` symbols before `fork`.
+#[derive(Clone, Copy)]
+pub(crate) struct Edge {
+    pub fork: u32,
+    pub delay: u32,
+    pub weight: f64,
+}
+
+/// Where some texts stand after the opening, and how many phrases they completed before they got there.
+#[derive(Clone, Copy)]
+pub(crate) struct Seed {
+    pub fork: u32,
+    pub delay: u32,
+    pub marks: u32,
+    pub weight: Wide,
+}
+
+/// Its nodes are the exits, which have no edges, and then forks and sums in any order.
+#[derive(Clone, Default)]
+pub(crate) struct ForkGraph {
+    pub exits: usize,
+    /// Where each node's edges start, and where the last one's end.
+    pub offsets: Vec<u32>,
+    pub edges: Vec<Edge>,
+    /// For each node, the phrases that it completes.
+    pub marks: Vec<u32>,
+    /// For each node, 0 for a fork. A sum takes no time, and depends on sums of a lower rank only.
+    pub sum_ranks: Vec<u32>,
+    pub opening: usize,
+    pub seeds: Vec<Seed>,
+    pub endings: Vec<Ending>,
+}
+
+/// Finds the node and the delay of each state that is asked for.
+struct Placer<'a> {
+    transfer: &'a Transfer<f64>,
+    marks: Vec<u32>,
+    exits: usize,
+    places: Vec<(u32, u32)>,
+    /// The row of each node past the exits.
+    rows: Vec<u32>,
+    path: Vec<u32>,
+}
+
+impl Placer<'_> {
+    /// The state that must come next. A state that completes a phrase or leads to a hit is always a fork.
+    fn only_successor(&self, row: usize) -> Option<usize> {
+        let (states, mut entries) = (self.transfer.states, self.transfer.row(row));
+        let (next, &weight) = entries.next()?;
+        let is_plain = row < states && next < states && weight == 1.0 && self.marks[row] == 0;
+        (is_plain && entries.next().is_none() && self.places[next].0 as usize >= self.exits).then_some(next)
+    }
+
+    fn place(&mut self, state: usize) -> (u32, u32) {
+        let mut row = state;
+        while self.places[row].0 >= ON_PATH {
+            match self.only_successor(row).filter(|_| self.places[row].0 == UNSEEN) {
+                Some(next) => {
+                    self.places[row].0 = ON_PATH;
+                    self.path.push(row as u32);
+                    row = next;
+                }
+                None => {
+                    self.places[row] = ((self.exits + self.rows.len()) as u32, 0);
+                    self.rows.push(row as u32);
+                }
+            }
+        }
+        let mut place = self.places[row];
+        while let Some(earlier) = self.path.pop() {
+            place.1 = if earlier as usize == row { 0 } else { place.1 + 1 };
+            self.places[earlier as usize] = place;
+        }
+        self.places[state]
+    }
+}
+
+impl ForkGraph {
+    /// The forks that can be reached after the opening, which is cut short at `shortest` symbols.
+    pub fn of(transfer: &Transfer<f64>, shortest: usize) -> Self {
+        let exits = if transfer.hits.is_empty() { 0 } else { transfer.hits.len() + 1 };
+        let mut places = vec![(UNSEEN, 0); transfer.width()];
+        transfer.hits.iter().zip(0..).for_each(|(hit, exit)| places[hit.0] = (exit, 0));
+        let marks = transfer.marks_by_state();
+        // Smoothing lets every symbol follow, so its opening would reach everything many times over.
+        let opening = if transfer.width() > transfer.states { 0 } else { transfer.opening.min(shortest) };
+        let exit_of = |state: usize| (places[state].0 != UNSEEN).then_some(places[state].0 as usize);
+        let (arrivals, endings) = type_opening(transfer, opening, &marks, exit_of);
+
+        let mut placer = Placer { transfer, marks, exits, places, rows: Vec::new(), path: Vec::new() };
+        let seeds = arrivals.into_iter().map(|arrival| {
+            let (fork, delay) = placer.place(arrival.state as usize);
+            Seed { fork, delay, marks: arrival.marks, weight: arrival.weight }
+        });
+        let mut graph = Self { opening, seeds: seeds.collect(), endings, ..Self::with_exits(exits) };
+        while let Some(row) = placer.rows.get(graph.nodes() - exits).map(|&row| row as usize) {
+            let marks = placer.marks.get(row).copied().unwrap_or(0);
+            let edges = transfer.row(row).map(|(state, &weight)| {
+                let (fork, delay) = placer.place(state);
+                Edge { fork, delay, weight }
+            });
+            graph.push(edges, marks, (row + 1).saturating_sub(transfer.states) as u32);
+        }
+        graph
+    }
+
+    pub fn with_exits(exits: usize) -> Self {
+        let zeros = vec![0; exits];
+        Self { exits, offsets: vec![0; exits + 1], marks: zeros.clone(), sum_ranks: zeros, ..Self::default() }
+    }
+
+    pub fn push(&mut self, edges: impl IntoIterator<Item = Edge>, marks: u32, sum_rank: u32) {
+        self.edges.extend(edges);
+        self.offsets.push(self.edges.len() as u32);
+        self.marks.push(marks);
+        self.sum_ranks.push(sum_rank);
+    }
+
+    pub fn nodes(&self) -> usize {
+        self.marks.len()
+    }
+
+    pub fn row(&self, node: usize) -> &[Edge] {
+        &self.edges[self.offsets[node] as usize..self.offsets[node + 1] as usize]
+    }
+
+    /// Sends whatever leads to a node that isn't `hopeful` to the escape.
+    pub(super) fn merge_hopeless(&mut self, hopeful: &[bool]) {
+        let escape = self.exits - 1;
+        for edge in self.edges.iter_mut().filter(|edge| !hopeful[edge.fork as usize]) {
+            (edge.fork, edge.delay) = (escape as u32, 0);
+        }
+        let escaped = self.seeds.extract_if(.., |seed| !hopeful[seed.fork as usize]);
+        self.endings.extend(escaped.map(|seed| Ending { length: self.opening, exit: escape, weight: seed.weight }));
+    }
+}

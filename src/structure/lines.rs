@@ -1,0 +1,238 @@
+//! Steps on a part, backwards and forwards.
+//!
+//! A step moves every line's values along by one slot. The slots are a window on a longer buffer, so moving the window
+//! does that for all of them at once, and only the heads are computed. Each row is summed by one thread in a fixed
+//! order, so threads change no result.
+
+use std::ops::Range;
+
+use multiversion::multiversion;
+
+use super::Part;
+use crate::number::{Lane, Real, Wide, sum};
+
+/// Several lanes come in groups of this many, which fill a cache line.
+const GROUP: usize = 8;
+/// The window is copied back to the buffer's end once in this many steps.
+const SLACK_SLOTS: usize = 512;
+/// Longer rows are summed in blocks of blocks, or their rounding errors would add up to 1e-11.
+const BLOCK: usize = 32;
+/// From this many edges times groups, a second thread pays for itself.
+const PARALLEL_TERMS: usize = 1 << 14;
+
+// Estimated nanoseconds, fitted to timings. They choose between routes, and change no result.
+const EDGE_WORK: f64 = 0.7;
+const LANE_WORK: f64 = 0.25;
+const CALL_WORK: f64 = 40.0;
+/// How many plain steps one with separate exponents costs.
+const WIDE_STEP_COST: f64 = 6.0;
+
+/// Estimated nanoseconds for a plain step with this many lanes, over so many edges and forks together.
+pub(crate) fn fork_step_work(size: usize, lanes: usize) -> f64 {
+    size as f64 * (EDGE_WORK + LANE_WORK * lanes as f64) + CALL_WORK
+}
+
+/// The same for a part, in either kind of float.
+pub(crate) fn step_work<R: Real>(part: &Part, lanes: usize) -> f64 {
+    let plain = fork_step_work(part.edges() + part.forks(), lanes);
+    if size_of::<R>() > size_of::<f64>() { plain * WIDE_STEP_COST } else { plain }
+}
+
+/// For each slot, the expected values of some lanes at the place where a text from there ends.
+#[derive(Clone)]
+pub(crate) struct Backward<'a, R> {
+    part: &'a Part,
+    /// The lanes of a slot, padding included.
+    lanes: usize,
+    buffer: Vec<R>,
+    /// The window's first slot.
+    base: usize,
+    new_heads: Vec<R>,
+}
+
+impl<'a, R: Real> Backward<'a, R> {
+    fn padded(lanes: usize) -> usize {
+        if lanes == 1 { 1 } else { lanes.next_multiple_of(GROUP) }
+    }
+
+    pub fn bytes(part: &Part, lanes: usize) -> f64 {
+        ((part.width() + part.sums + SLACK_SLOTS + part.forks()) * Self::padded(lanes) * size_of::<R>()) as f64
+    }
+
+    /// All zeros.
+    pub fn new(part: &'a Part, lanes: usize) -> Self {
+        let lanes = Self::padded(lanes);
+        let buffer = vec![R::empty(); (part.width() + part.sums + SLACK_SLOTS) * lanes];
+        Self { part, lanes, buffer, base: SLACK_SLOTS, new_heads: vec![R::empty(); part.forks() * lanes] }
+    }
+
+    #[inline]
+    pub fn at(&self, slot: usize) -> &[R] {
+        &self.buffer[(self.base + slot) * self.lanes..][..self.lanes]
+    }
+
+    #[inline]
+    pub fn at_mut(&mut self, slot: usize) -> &mut [R] {
+        &mut self.buffer[(self.base + slot) * self.lanes..][..self.lanes]
+    }
+
+    /// The lanes of every slot, in turn.
+    pub fn slots(&self) -> &[R] {
+        &self.buffer[self.base * self.lanes..][..self.part.width() * self.lanes]
+    }
+
+    /// Makes the texts a symbol longer.
+    pub fn step(&mut self) {
+        if self.lanes == 1 { self.step_in::<1>() } else { self.step_in::<GROUP>() }
+    }
+
+    fn step_in<const N: usize>(&mut self) {
+        let (part, groups) = (self.part, self.lanes / N);
+        let (buffer, new_heads) = (self.buffer.as_chunks_mut::<N>().0, self.new_heads.as_chunks_mut::<N>().0);
+        if self.base == 0 {
+            buffer.copy_within(..part.width() * groups, SLACK_SLOTS * groups);
+            self.base = SLACK_SLOTS;
+        }
+        let window = &mut buffer[self.base * groups..];
+        for row in part.forks()..part.forks() + part.sums {
+            for group in 0..groups {
+                window[part.heads[row] as usize * groups + group] = row_sum(part, row, &window[group..], groups);
+            }
+        }
+        gather_in_parallel(part, 0..part.forks(), window, groups, new_heads);
+        self.base -= 1;
+        let window = &mut buffer[self.base * groups..];
+        if groups == 1 {
+            part.heads.iter().zip(&*new_heads).for_each(|(&head, &value)| window[head as usize] = value);
+        } else {
+            for (&head, values) in part.heads.iter().zip(new_heads.chunks_exact(groups)) {
+                window[head as usize * groups..][..groups].copy_from_slice(values);
+            }
+        }
+    }
+}
+
+/// A lone lane stays on one thread, since other lanes have the others.
+fn gather_in_parallel<R: Real, const N: usize>(
+    part: &Part,
+    rows: Range<usize>,
+    window: &[[R; N]],
+    groups: usize,
+    output: &mut [[R; N]],
+) {
+    let (low, high) = (part.offsets[rows.start], part.offsets[rows.end]);
+    if N < GROUP || ((high - low) as usize * groups) < PARALLEL_TERMS || rows.len() < 2 {
+        return gather(part, rows, window, groups, output);
+    }
+    let middle =
+        part.offsets.partition_point(|&offset| offset < low.midpoint(high)).clamp(rows.start + 1, rows.end - 1);
+    let (left, right) = output.split_at_mut((middle - rows.start) * groups);
+    rayon::join(
+        || gather_in_parallel(part, rows.start..middle, window, groups, left),
+        || gather_in_parallel(part, middle..rows.end, window, groups, right),
+    );
+}
+
+#[multiversion(targets("x86_64+avx512f", "x86_64+avx2"))]
+fn gather<V: Lane<f64>>(part: &Part, rows: Range<usize>, window: &[V], groups: usize, output: &mut [V]) {
+    if groups == 1 {
+        return rows.zip(output).for_each(|(row, total)| *total = row_sum(part, row, window, 1));
+    }
+    for (row, totals) in rows.zip(output.chunks_exact_mut(groups)) {
+        for (group, total) in totals.iter_mut().enumerate() {
+            *total = row_sum(part, row, &window[group..], groups);
+        }
+    }
+}
+
+/// A row's weighted sum of `values`, which stand `spacing` apart.
+#[inline(always)]
+fn row_sum<V: Lane<f64>>(part: &Part, row: usize, values: &[V], spacing: usize) -> V {
+    let (slots, weights) = part.edges_of(row);
+    if slots.len() <= BLOCK {
+        return dot(slots, weights, values, spacing);
+    }
+    let mut total = V::empty();
+    for (slots, weights) in slots.chunks(BLOCK * BLOCK).zip(weights.chunks(BLOCK * BLOCK)) {
+        let mut block = V::empty();
+        for (slots, weights) in slots.chunks(BLOCK).zip(weights.chunks(BLOCK)) {
+            block.merge(&dot(slots, weights, values, spacing));
+        }
+        total.merge(&block);
+    }
+    total
+}
+
+#[inline(always)]
+fn dot<V: Lane<f64>>(slots: &[u32], weights: &[f64], values: &[V], spacing: usize) -> V {
+    let mut total = V::empty();
+    for (&slot, weight) in slots.iter().zip(weights) {
+        total.add_weighted(weight, &values[slot as usize * spacing]);
+    }
+    total
+}
+
+/// For each slot, the chance that a text of the part stands there. An exit holds what the last step brought it.
+pub(crate) struct Forward<'a, R> {
+    part: &'a Part,
+    buffer: Vec<R>,
+    base: usize,
+    old_heads: Vec<R>,
+}
+
+impl<'a> Forward<'a, Wide> {
+    /// At the part's starts.
+    pub fn new(part: &'a Part) -> Self {
+        let mut buffer = vec![Wide::ZERO; part.width() + part.sums + SLACK_SLOTS];
+        part.starts.iter().for_each(|start| buffer[start.slot as usize] += start.share);
+        Self { part, buffer, base: 0, old_heads: vec![Wide::ZERO; part.forks()] }
+    }
+
+    pub fn narrowed<R: Real>(&self) -> Forward<'a, R> {
+        let [buffer, old_heads] =
+            [&self.buffer, &self.old_heads].map(|list| list.iter().copied().map(R::narrow).collect());
+        Forward { part: self.part, buffer, base: self.base, old_heads }
+    }
+}
+
+impl<R: Real> Forward<'_, R> {
+    pub fn slots(&self) -> &[R] {
+        &self.buffer[self.base..][..self.part.width()]
+    }
+
+    /// The chance that a text goes on.
+    pub fn remaining(&self) -> Wide {
+        let blocks = self.slots()[self.part.live()].chunks(BLOCK);
+        let add = |block: &[R]| block.iter().fold(R::empty(), |total, &value| total + value).widen();
+        sum(&blocks.map(add).collect::<Vec<Wide>>())
+    }
+
+    /// Types one more symbol.
+    pub fn step(&mut self) {
+        let part = self.part;
+        if self.base == SLACK_SLOTS {
+            self.buffer.copy_within(SLACK_SLOTS.., 0);
+            self.buffer[part.width()..].fill(R::empty());
+            self.base = 0;
+        }
+        let window = &mut self.buffer[self.base..];
+        for (&head, old) in part.heads.iter().zip(&mut self.old_heads) {
+            *old = std::mem::replace(&mut window[head as usize], R::empty());
+        }
+        self.base += 1;
+        let window = &mut self.buffer[self.base..];
+        for row in part.exits.len()..part.forks() {
+            scatter(part, row, self.old_heads[row], window);
+        }
+        for row in (part.forks()..part.forks() + part.sums).rev() {
+            let passing = std::mem::replace(&mut window[part.heads[row] as usize], R::empty());
+            scatter(part, row, passing, window);
+        }
+    }
+}
+
+#[inline(always)]
+fn scatter<R: Real>(part: &Part, row: usize, value: R, window: &mut [R]) {
+    let (slots, weights) = part.edges_of(row);
+    slots.iter().zip(weights).for_each(|(&slot, weight)| window[slot as usize].add_weighted(weight, &value));
+}

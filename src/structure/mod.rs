@@ -1,0 +1,74 @@
+//! What a chain's graph shows before any solving: its opening, its paths without a fork, its classes and their periods.
+//!
+//! A text's model at a high order mostly replays the text. Most of its states have one way on, so a path of them is
+//! only a *delay* on an edge between two *forks*. A step then costs the forks' edges, and not the states. The opening
+//! states serve for the first symbols only, and are gone after them. What is left falls into [`Part`]s that never
+//! exchange any weight, and each is solved alone.
+
+mod bypass;
+mod classes;
+mod forks;
+mod lines;
+mod opening;
+mod part;
+
+pub(crate) use forks::{Edge, ForkGraph, Seed};
+pub(crate) use lines::{Backward, Forward, fork_step_work, step_work};
+pub(crate) use part::Part;
+
+use crate::number::Wide;
+use crate::transfer::Transfer;
+
+/// Weight that has left by an exit before the parts take over.
+#[derive(Clone, Copy)]
+pub(crate) struct Ending {
+    pub length: usize,
+    pub exit: usize,
+    pub weight: Wide,
+}
+
+/// A chain with probabilities, taken apart.
+///
+/// Its *exits* are the hits, in the transfer matrix's order, and then the *escape*, which stands for every state from
+/// which no hit can be reached. A chain that counts has none.
+pub(crate) struct Structure {
+    /// The symbols typed before the parts take over.
+    pub opening: usize,
+    pub endings: Vec<Ending>,
+    pub parts: Vec<Part>,
+    pub hits: usize,
+}
+
+impl Structure {
+    /// `transfer` is in the recursive form. The opening is cut short at `shortest` symbols.
+    pub fn of(transfer: &Transfer<f64>, shortest: usize) -> Self {
+        Self::from_forks(ForkGraph::of(transfer, shortest))
+    }
+
+    pub fn from_forks(mut graph: ForkGraph) -> Self {
+        bypass::bypass_cheap_forks(&mut graph);
+        let classes = classes::Classes::of(&graph);
+        if graph.exits > 0 {
+            graph.merge_hopeless(&classes.hopeful(&graph));
+        }
+        let parts = part::split(&graph, &classes);
+        Self { opening: graph.opening, endings: graph.endings, parts, hits: graph.exits.saturating_sub(1) }
+    }
+
+    /// About the bytes that it takes, with two lanes to step.
+    pub fn bytes(&self) -> usize {
+        self.parts.iter().map(Part::bytes).sum()
+    }
+
+    pub fn has_cycles(&self) -> bool {
+        self.parts.iter().flat_map(|part| &part.periods).any(|&period| period > 0)
+    }
+
+    pub fn forks(&self) -> usize {
+        self.parts.iter().map(|part| part.forks() - part.exits.len()).sum()
+    }
+
+    pub fn edges(&self) -> usize {
+        self.parts.iter().map(Part::edges).sum()
+    }
+}

@@ -1,0 +1,196 @@
+//! A connected part of the graph of forks, laid out for stepping.
+//!
+//! Each fork has a *line* of slots: its own, which is the head, and one for each symbol of the longest delay before it.
+//! A slot stands for every state that is so many symbols before the fork.
+
+use std::cmp::Reverse;
+use std::ops::Range;
+
+use rustc_hash::FxHashMap;
+
+use super::classes::Classes;
+use super::{ForkGraph, Seed};
+use crate::graph::reach;
+use crate::number::{Real, Wide, sum};
+
+/// The share of a part's texts that start in a slot, having completed `marks` phrases.
+#[derive(Clone, Copy)]
+pub(crate) struct Start {
+    pub slot: u32,
+    pub marks: u32,
+    pub share: Wide,
+}
+
+/// Its rows are the exits, which lead to themselves, then the forks, and then the sums.
+pub(crate) struct Part {
+    pub(super) offsets: Vec<u32>,
+    pub(super) slots: Vec<u32>,
+    pub(super) weights: Vec<f64>,
+    /// Each row's first slot, and the end of the last.
+    pub(super) heads: Vec<u32>,
+    pub(super) sums: usize,
+    /// The number of each exit in the whole chain. They have the first slots, one each.
+    pub exits: Vec<usize>,
+    /// The head of each fork that completes phrases, and how many.
+    pub marks: Vec<(usize, u32)>,
+    /// The chance that a text enters this part.
+    pub weight: Wide,
+    pub starts: Vec<Start>,
+    /// For each fork, its class's period; 0 if it is on no cycle.
+    pub periods: Vec<u32>,
+}
+
+impl Part {
+    /// The slots and the weights of a row's edges.
+    #[inline(always)]
+    pub(super) fn edges_of(&self, row: usize) -> (&[u32], &[f64]) {
+        let edges = self.offsets[row] as usize..self.offsets[row + 1] as usize;
+        (&self.slots[edges.clone()], &self.weights[edges])
+    }
+
+    /// The exits count as forks.
+    pub fn forks(&self) -> usize {
+        self.heads.len() - 1 - self.sums
+    }
+
+    pub fn edges(&self) -> usize {
+        self.slots.len()
+    }
+
+    /// The slots, without those of the sums.
+    pub fn width(&self) -> usize {
+        self.heads[self.forks()] as usize
+    }
+
+    /// The slots in which a text goes on.
+    pub fn live(&self) -> Range<usize> {
+        self.exits.len()..self.width()
+    }
+
+    pub fn line(&self, fork: usize) -> Range<usize> {
+        self.heads[fork] as usize..self.heads[fork + 1] as usize
+    }
+
+    pub fn longest_line(&self) -> usize {
+        (0..self.forks()).map(|fork| self.line(fork).len()).max().unwrap_or(0)
+    }
+
+    pub(super) fn bytes(&self) -> usize {
+        let (edge, slot) = (size_of::<u32>() + size_of::<f64>(), 3 * size_of::<f64>());
+        self.edges() * edge + self.width() * slot + size_of_val(&self.starts[..])
+    }
+
+    /// The average of the slots' `values` over the starts.
+    pub fn at_starts<R: Real>(&self, values: &[R]) -> Wide {
+        const BLOCK: usize = 32;
+        let block = |starts: &[Start]| {
+            starts
+                .iter()
+                .fold(R::empty(), |total, start| total + R::narrow(start.share) * values[start.slot as usize])
+                .widen()
+        };
+        sum(&self.starts.chunks(BLOCK).map(block).collect::<Vec<Wide>>())
+    }
+
+    pub fn least_weight(&self) -> f64 {
+        self.weights.iter().copied().fold(1.0, f64::min)
+    }
+}
+
+/// The parts that the seeds reach. Two parts share exits at most.
+pub(super) fn split(graph: &ForkGraph, classes: &Classes) -> Vec<Part> {
+    let (mut reached, mut groups) = (vec![false; graph.nodes()], Groups((0..graph.nodes() as u32).collect()));
+    reached[..graph.exits].fill(true);
+    let targets = |node: u32| graph.row(node as usize).iter().map(|edge| edge.fork);
+    let nodes: Vec<u32> = graph.seeds.iter().flat_map(|seed| reach(seed.fork, &mut reached, targets)).collect();
+    let mut lines = vec![1; graph.nodes()];
+    let mut lengthen = |fork: u32, delay: u32| lines[fork as usize] = (delay + 1).max(lines[fork as usize]);
+    graph.seeds.iter().for_each(|seed| lengthen(seed.fork, seed.delay));
+    for &node in &nodes {
+        for edge in graph.row(node as usize).iter().filter(|edge| edge.fork as usize >= graph.exits) {
+            groups.join(node, edge.fork);
+            lengthen(edge.fork, edge.delay);
+        }
+    }
+
+    let (mut numbers, mut members) = (FxHashMap::default(), Vec::<Vec<u32>>::new());
+    let mut part_of = vec![0; graph.nodes()];
+    for &node in &nodes {
+        let part = *numbers.entry(groups.leader(node)).or_insert(members.len());
+        members.resize_with(numbers.len(), Vec::new);
+        members[part].push(node);
+        part_of[node as usize] = part as u32;
+    }
+    let mut heads = vec![0; graph.nodes()];
+    let mut parts: Vec<Part> =
+        members.into_iter().map(|members| lay_out(graph, classes, members, &lines, &mut heads)).collect();
+    // Many seeds share a slot. Most have completed no phrase, and those are added up.
+    let mut unmarked: Vec<Vec<Wide>> = parts.iter().map(|part| vec![Wide::ZERO; part.width()]).collect();
+    for &Seed { fork, delay, marks, weight } in &graph.seeds {
+        let (part, slot) = (part_of[fork as usize] as usize, heads[fork as usize] + delay);
+        match marks {
+            0 => unmarked[part][slot as usize] += weight,
+            _ => parts[part].starts.push(Start { slot, marks, share: weight }),
+        }
+    }
+    for (part, unmarked) in parts.iter_mut().zip(unmarked) {
+        let taken = unmarked.into_iter().zip(0..).filter(|(share, _)| !share.is_zero());
+        part.starts.extend(taken.map(|(share, slot)| Start { slot, marks: 0, share }));
+        part.weight = sum(&part.starts.iter().map(|start| start.share).collect::<Vec<Wide>>());
+        part.starts.iter_mut().for_each(|start| start.share = start.share / part.weight);
+    }
+    parts
+}
+
+/// A part without its starts. `heads` gets the slot of each of its nodes.
+fn lay_out(graph: &ForkGraph, classes: &Classes, mut members: Vec<u32>, lines: &[u32], heads: &mut [u32]) -> Part {
+    // Rows of equal length stand together, so that the inner loop's exit is predictable.
+    members.sort_by_cached_key(|&node| (graph.sum_ranks[node as usize], Reverse(graph.row(node as usize).len())));
+    let members: Vec<usize> = members.into_iter().map(|node| node as usize).collect();
+    let edges = || members.iter().flat_map(|&node| graph.row(node));
+    let mut exits: Vec<usize> = edges().map(|edge| edge.fork as usize).filter(|&node| node < graph.exits).collect();
+    exits.sort_unstable();
+    exits.dedup();
+
+    let mut own_heads = vec![0];
+    for (row, &node) in exits.iter().chain(&members).enumerate() {
+        heads[node] = own_heads[row];
+        own_heads.push(own_heads[row] + lines[node]);
+    }
+    let loops = 0..exits.len() as u32;
+    let mut offsets: Vec<u32> = (0..=loops.end).collect();
+    members.iter().for_each(|&node| offsets.push(offsets[offsets.len() - 1] + graph.row(node).len() as u32));
+    let forks = || exits.iter().chain(&members).filter(|&&node| graph.sum_ranks[node] == 0);
+    let marked = members.iter().filter(|&&node| graph.marks[node] > 0);
+    Part {
+        offsets,
+        slots: loops.clone().chain(edges().map(|edge| heads[edge.fork as usize] + edge.delay)).collect(),
+        weights: loops.map(|_| 1.0).chain(edges().map(|edge| edge.weight)).collect(),
+        heads: own_heads,
+        sums: members.iter().filter(|&&node| graph.sum_ranks[node] > 0).count(),
+        marks: marked.map(|&node| (heads[node] as usize, graph.marks[node])).collect(),
+        periods: forks().map(|&node| classes.periods[classes.of_node[node] as usize] as u32).collect(),
+        exits,
+        weight: Wide::ZERO,
+        starts: Vec::new(),
+    }
+}
+
+/// Disjoint sets, as each node's parent.
+struct Groups(Vec<u32>);
+
+impl Groups {
+    fn leader(&mut self, mut node: u32) -> u32 {
+        while self.0[node as usize] != node {
+            let grandparent = self.0[self.0[node as usize] as usize];
+            self.0[node as usize] = grandparent;
+            node = grandparent;
+        }
+        node
+    }
+
+    fn join(&mut self, one: u32, other: u32) {
+        let (one, other) = (self.leader(one), self.leader(other));
+        self.0[one.max(other) as usize] = one.min(other);
+    }
+}
