@@ -3,25 +3,18 @@
 use std::ops::RangeInclusive;
 
 use super::Query;
-use crate::error::{Error, Result};
-use crate::limits::{MAX_COUNT, MAX_COUNT_ROWS};
+use crate::error::Result;
 use crate::model::Chain;
 use crate::number::{Ball, Length, Probability, Texts, Wide};
 use crate::phrase::PhraseSet;
 use crate::settings::{Method, Route, Settings};
-use crate::solver::count::{Counting, Split, mean_and_sd};
+use crate::solver::count::{Counted, Request, Split, check_range};
 use crate::solver::scalar::Scalar;
 use crate::transfer::{Form, OnHit, Transfer};
 
 /// Rounding a model's probabilities moves a count's law by about 1e-16 of its mean. Below this mean that can't
 /// show, since a count that varies little does so by rare steps, whose own chances are still good to 1e-16.
 const EXACT_FROM_MEAN: f64 = 1e4;
-
-/// The default range reaches this many standard deviations each way, and some counts more for a rare phrase.
-const BULK_DEVIATIONS: f64 = 5.0;
-const BULK_MARGIN: u64 = 3;
-/// A default range that would start below this starts at 0.
-const LEAST_FIRST_ROW: u64 = 20;
 
 /// The distribution of the number of occurrences at one length, or in all of some texts.
 #[derive(Clone, Debug)]
@@ -35,6 +28,8 @@ pub struct Distribution {
     pub rows: Vec<CountRow>,
     /// What ran, for people. The wording may change.
     pub summary: String,
+    /// Why that ran, likewise.
+    pub plan: String,
 }
 
 /// The chances around one count. Each keeps its own relative accuracy.
@@ -83,30 +78,15 @@ impl Query<'_> {
         let phrases = PhraseSet::new(self.slices().filter(|phrase| phrase.len() <= texts.longest().steps()));
         let transfer =
             Transfer::build(&self.model.chain, &phrases, Form::Recursive, OnHit::Mark(1.0), settings.max_memory)?;
-        let (mean, sd) = mean_and_sd(&transfer, texts, settings.max_memory)?;
-        let any = Query { model: self.model, phrases: self.phrases.clone(), settings }.odds_over(texts)?.hit();
+        let any = || Ok(Query { model: self.model, phrases: self.phrases.clone(), settings }.odds_over(texts)?.hit());
         let lone = self.phrases.first().filter(|&first| self.phrases.iter().all(|phrase| phrase == first));
         let renewal = || Scalar::new(&self.model.chain, &[], settings.max_memory).ok()?.renewal(lone?);
-        let max_memory = settings.max_memory;
-        let finer = || {
+        let finer = |mean: Wide| {
             let chain = self.chain_in_balls(mean);
-            Transfer::build(&chain, &phrases, Form::Recursive, OnHit::Mark(Ball::ONE), max_memory).ok()
+            Transfer::build(&chain, &phrases, Form::Recursive, OnHit::Mark(Ball::ONE), settings.max_memory).ok()
         };
-        let problem =
-            Counting { transfer: &transfer, texts, renewal: &renewal, finer: &finer, any, mean, sd, max_memory };
-        let counts = match counts {
-            Some(counts) => counts,
-            None => {
-                let low = (mean - sd * BULK_DEVIATIONS).to_f64() as u64;
-                let high = ((mean + sd * BULK_DEVIATIONS).to_f64() as u64).saturating_add(BULK_MARGIN);
-                let bulk = if low < LEAST_FIRST_ROW { 0 } else { low }..=high.min(problem.most_possible(high));
-                check_range(&bulk).map_err(|error| {
-                    error.in_file(&format!("the count is {mean:.6} with a standard deviation of {sd:.3}"))
-                })?;
-                bulk
-            }
-        };
-        let (splits, route) = problem.distribution(counts.clone())?;
+        let request = Request { transfer: &transfer, texts, counts, any: &any, renewal: &renewal, finer: &finer };
+        let (Counted { mean, sd, counts, splits, route }, plan) = request.solve(&self.planner())?;
         let row = |(count, Split { below, exactly, above })| CountRow {
             count,
             exactly: Probability::from_sides(exactly, below + above),
@@ -115,7 +95,7 @@ impl Query<'_> {
         };
         let summary =
             format!("recursive form: {} states, {} entries, {route}", transfer.states - 1, transfer.entries());
-        Ok(Distribution { mean, sd, rows: counts.zip(splits).map(row).collect(), summary })
+        Ok(Distribution { mean, sd, rows: counts.zip(splits).map(row).collect(), summary, plan })
     }
 
     /// The model's fractions in 106 bits, or its floats if it has none or their rounding can't show.
@@ -125,22 +105,5 @@ impl Query<'_> {
             Some(chain) => chain.map(Ball::from_fraction),
             None => self.model.chain.map(|&weight| weight.into()),
         }
-    }
-}
-
-fn check_range(counts: &RangeInclusive<u64>) -> Result<()> {
-    let (first, last) = (*counts.start(), *counts.end());
-    if first > last {
-        Err(Error::invalid(format!("the counts from {first} to {last} are none"), "put the smaller first"))
-    } else if last > MAX_COUNT {
-        Err(Error::too_large(
-            format!("a count of {last} is past the limit of {MAX_COUNT}"),
-            "ask for a smaller --max, or a shorter text",
-        ))
-    } else if last - first > MAX_COUNT_ROWS {
-        let cause = format!("the counts from {first} to {last} are more than the limit of {MAX_COUNT_ROWS} rows");
-        Err(Error::too_large(cause, "narrow them with --min and --max"))
-    } else {
-        Ok(())
     }
 }

@@ -69,7 +69,10 @@ impl Count {
         common.note_recursive_only("counts");
         let solve = |length| query.count(length, max.map(|max| min..=max));
         let distributions = terminal::during("solving", || lengths.iter().map(solve).collect::<Result<Vec<_>, _>>())?;
-        distributions.iter().for_each(|distribution| common.explain("solver", &distribution.summary));
+        for distribution in &distributions {
+            common.explain("plan", &distribution.plan);
+            common.explain("solver", &distribution.summary);
+        }
 
         let title = format!("Occurrences of {}", prose::phrases(&phrases.texts));
         let solved = || lengths.iter().map(ToString::to_string).zip(&distributions);

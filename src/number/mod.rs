@@ -2,6 +2,7 @@
 
 mod ball;
 mod complex;
+mod jet;
 mod length;
 mod modular;
 mod numeral;
@@ -16,6 +17,7 @@ mod wide;
 
 pub(crate) use ball::Ball;
 pub(crate) use complex::{complex_exp_m1, complex_ln_1p, complex_size};
+pub(crate) use jet::Jet;
 pub use length::Length;
 pub(crate) use modular::{PrimeField, Residue};
 pub(crate) use numeral::{Numeral, Quantity};

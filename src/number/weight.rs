@@ -115,6 +115,24 @@ impl Field for f64 {
     }
 }
 
+impl Field for Wide {
+    fn over(&self, divisor: &Self) -> Self {
+        *self / *divisor
+    }
+    fn from_count(count: usize) -> Self {
+        (count as f64).into()
+    }
+}
+
+impl Field for Complex64 {
+    fn over(&self, divisor: &Self) -> Self {
+        self.fdiv(*divisor)
+    }
+    fn from_count(count: usize) -> Self {
+        (count as f64).into()
+    }
+}
+
 impl Field for RBig {
     fn over(&self, divisor: &Self) -> Self {
         self / divisor

@@ -173,6 +173,10 @@ impl Planner {
 }
 
 impl Plan {
+    pub fn has_turn_after_structure(&self) -> bool {
+        !matches!(self.turns.last(), Some(Turn::Structure { .. }))
+    }
+
     /// For when every turn has failed on a chain of so many `states`. `has_length` is false for a wait.
     pub fn refusal(&self, states: usize, has_length: bool) -> Error {
         let cause = match self.turns[..] {

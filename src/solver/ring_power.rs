@@ -49,24 +49,34 @@ pub(super) fn power_times<W: Weight>(mut matrix: Square<W>, exponent: u64, mut v
     vector
 }
 
-/// Entry `start` of each power times `finals`. `correct` sees every new square.
-pub(super) fn by_squaring<W: Weight>(
+/// For each of `columns` and each of `lengths`, that power times that column. `correct` sees every new square.
+pub(super) fn powers_times<W: Weight, const N: usize>(
     mut matrix: Square<W>,
-    finals: &[W],
-    start: usize,
+    columns: [Vec<W>; N],
     lengths: &[Length],
     mut correct: impl FnMut(&mut Square<W>),
-) -> Vec<W> {
-    let mut vectors = vec![finals.to_vec(); lengths.len()];
+) -> [Vec<Vec<W>>; N] {
+    let mut products = columns.map(|column| vec![column; lengths.len()]);
     for level in 0..lengths.iter().map(Length::bits).max().unwrap_or(0) {
         if level > 0 {
             matrix = product(&matrix, &matrix);
             correct(&mut matrix);
         }
-        for (vector, _) in vectors.iter_mut().zip(lengths).filter(|(_, length)| length.bit(level)) {
-            *vector = apply(&matrix, vector);
-        }
+        let vectors = products.iter_mut().flat_map(|vectors| vectors.iter_mut().zip(lengths));
+        vectors.filter(|(_, length)| length.bit(level)).for_each(|(vector, _)| *vector = apply(&matrix, vector));
     }
+    products
+}
+
+/// Entry `start` of each power times `finals`.
+pub(super) fn by_squaring<W: Weight>(
+    matrix: Square<W>,
+    finals: &[W],
+    start: usize,
+    lengths: &[Length],
+    correct: impl FnMut(&mut Square<W>),
+) -> Vec<W> {
+    let [vectors] = powers_times(matrix, [finals.to_vec()], lengths, correct);
     vectors.into_iter().map(|mut vector| vector.swap_remove(start)).collect()
 }
 

@@ -2,7 +2,8 @@
 
 use super::Ending;
 use super::opening::type_opening;
-use crate::number::Wide;
+use super::membership::Membership;
+use crate::number::{Wide, sum};
 use crate::transfer::Transfer;
 
 const UNSEEN: u32 = u32::MAX;
@@ -133,6 +134,43 @@ impl ForkGraph {
 
     pub fn row(&self, node: usize) -> &[Edge] {
         &self.edges[self.offsets[node] as usize..self.offsets[node + 1] as usize]
+    }
+
+    /// The graph in which a text from `seeds` ends a step after its first phrase. It has no opening.
+    pub fn stopping_at_marks(&self, seeds: &[Seed]) -> Self {
+        const HIT: u32 = 0;
+        const EXITS: u32 = 2;
+        let mut graph = Self::with_exits(EXITS as usize);
+        for node in 0..self.nodes() {
+            match self.marks[node] {
+                0 => graph.push(self.row(node).iter().map(|&edge| Edge { fork: edge.fork + EXITS, ..edge }), 0, self.sum_ranks[node]),
+                _ => graph.push([Edge { fork: HIT, delay: 0, weight: 1.0 }], 0, 0),
+            }
+        }
+        for &seed in seeds {
+            match seed.marks {
+                0 => graph.seeds.push(Seed { fork: seed.fork + EXITS, ..seed }),
+                _ => graph.endings.push(Ending { length: 0, exit: HIT as usize, weight: seed.weight }),
+            }
+        }
+        graph
+    }
+
+    /// Returns what the seeds' weights summed to.
+    pub fn scale_seeds_to_one(&mut self) -> Wide {
+        let total = sum(&self.seeds.iter().map(|seed| seed.weight).collect::<Vec<Wide>>());
+        self.seeds.iter_mut().for_each(|seed| seed.weight = seed.weight / total);
+        total
+    }
+
+    /// A copy for each part, with that part's seeds; or just this graph, if the parts are more than `most`.
+    pub fn by_part(self, most: usize) -> Vec<Self> {
+        let Membership { part_of, members } = Membership::of(&self);
+        if !(2..=most).contains(&members.len()) {
+            return vec![self];
+        }
+        let seeds = |part: u32| self.seeds.iter().filter(|seed| part_of[seed.fork as usize] == part).copied().collect();
+        (0..members.len() as u32).map(|part| Self { seeds: seeds(part), ..self.clone() }).collect()
     }
 
     /// Sends whatever leads to a node that isn't `hopeful` to the escape.

@@ -9,6 +9,7 @@ mod bypass;
 mod classes;
 mod forks;
 mod lines;
+mod membership;
 mod opening;
 mod part;
 
@@ -40,9 +41,9 @@ pub(crate) struct Structure {
 }
 
 impl Structure {
-    /// `transfer` is in the recursive form. The opening is cut short at `shortest` symbols.
-    pub fn of(transfer: &Transfer<f64>, shortest: usize) -> Self {
-        Self::from_forks(ForkGraph::of(transfer, shortest))
+    /// `transfer` is in the recursive form. 
+    pub fn of(transfer: &Transfer<f64>) -> Self {
+        Self::from_forks(ForkGraph::of(transfer, usize::MAX))
     }
 
     pub fn from_forks(mut graph: ForkGraph) -> Self {

@@ -6,11 +6,9 @@
 use std::cmp::Reverse;
 use std::ops::Range;
 
-use rustc_hash::FxHashMap;
-
 use super::classes::Classes;
+use super::membership::Membership;
 use super::{ForkGraph, Seed};
-use crate::graph::reach;
 use crate::number::{Real, Wide, sum};
 
 /// The share of a part's texts that start in a slot, having completed `marks` phrases.
@@ -97,30 +95,15 @@ impl Part {
     }
 }
 
-/// The parts that the seeds reach. Two parts share exits at most.
+/// The parts that the seeds reach.
 pub(super) fn split(graph: &ForkGraph, classes: &Classes) -> Vec<Part> {
-    let (mut reached, mut groups) = (vec![false; graph.nodes()], Groups((0..graph.nodes() as u32).collect()));
-    reached[..graph.exits].fill(true);
-    let targets = |node: u32| graph.row(node as usize).iter().map(|edge| edge.fork);
-    let nodes: Vec<u32> = graph.seeds.iter().flat_map(|seed| reach(seed.fork, &mut reached, targets)).collect();
+    let Membership { part_of, members } = Membership::of(graph);
     let mut lines = vec![1; graph.nodes()];
     let mut lengthen = |fork: u32, delay: u32| lines[fork as usize] = (delay + 1).max(lines[fork as usize]);
     graph.seeds.iter().for_each(|seed| lengthen(seed.fork, seed.delay));
-    for &node in &nodes {
-        for edge in graph.row(node as usize).iter().filter(|edge| edge.fork as usize >= graph.exits) {
-            groups.join(node, edge.fork);
-            lengthen(edge.fork, edge.delay);
-        }
-    }
+    let edges = members.iter().flatten().flat_map(|&node| graph.row(node as usize));
+    edges.for_each(|edge| lengthen(edge.fork, edge.delay));
 
-    let (mut numbers, mut members) = (FxHashMap::default(), Vec::<Vec<u32>>::new());
-    let mut part_of = vec![0; graph.nodes()];
-    for &node in &nodes {
-        let part = *numbers.entry(groups.leader(node)).or_insert(members.len());
-        members.resize_with(numbers.len(), Vec::new);
-        members[part].push(node);
-        part_of[node as usize] = part as u32;
-    }
     let mut heads = vec![0; graph.nodes()];
     let mut parts: Vec<Part> =
         members.into_iter().map(|members| lay_out(graph, classes, members, &lines, &mut heads)).collect();
@@ -173,24 +156,5 @@ fn lay_out(graph: &ForkGraph, classes: &Classes, mut members: Vec<u32>, lines: &
         exits,
         weight: Wide::ZERO,
         starts: Vec::new(),
-    }
-}
-
-/// Disjoint sets, as each node's parent.
-struct Groups(Vec<u32>);
-
-impl Groups {
-    fn leader(&mut self, mut node: u32) -> u32 {
-        while self.0[node as usize] != node {
-            let grandparent = self.0[self.0[node as usize] as usize];
-            self.0[node as usize] = grandparent;
-            node = grandparent;
-        }
-        node
-    }
-
-    fn join(&mut self, one: u32, other: u32) {
-        let (one, other) = (self.leader(one), self.leader(other));
-        self.0[one.max(other) as usize] = one.min(other);
     }
 }

@@ -5,14 +5,14 @@ use std::slice;
 
 use dashu_int::UBig;
 use wordodds::limits::MAX_COUNT;
-use wordodds::{Model, Query};
+use wordodds::{Distribution, Method, Model, Query, Route, Settings};
 
 use crate::chains::{Chain, LETTERS};
 use crate::dice::{Dice, ten_to};
 use crate::graph::Graph;
 use crate::laws::{self, End, Extremes, Row};
 use crate::phrases;
-use crate::trial::{Trial, as_lengths};
+use crate::trial::{Trial, as_lengths, every_route};
 use crate::two_state::{Real, TwoState};
 
 /// Every length that is drawn can afford this many counts at either end of its law.
@@ -44,8 +44,16 @@ impl<'a> Request<'a> {
         let (asked, list) = as_lengths(slice::from_ref(&self.length));
         let command =
             format!("count {} -n {list} --min {} --max {}", self.phrases.join(" "), counts.start(), counts.end());
-        let call = || Query::new(self.model, self.phrases)?.count(&asked[0], Some(counts.clone()));
-        let Some(got) = trial.ask_auto(command, call) else { return };
+        let heeded = |settings: &Settings| matches!(settings.route, Route::Auto | Route::Structure);
+        for settings in every_route().filter(|settings| heeded(settings) && settings.method == Method::Auto) {
+            let query = || Query::new(self.model, self.phrases).map(|query| query.with_settings(settings));
+            if let Some(got) = trial.ask(command.clone(), settings, || query()?.count(&asked[0], Some(counts.clone()))) {
+                self.compare(trial, &got, counts.clone(), wanted);
+            }
+        }
+    }
+
+    fn compare(&self, trial: &mut Trial, got: &Distribution, counts: RangeInclusive<u64>, wanted: &[Row]) {
         trial.compare_if_known("mean", got.mean, self.moments[0]);
         trial.compare_if_known("sd", got.sd, self.moments[1]);
         trial.check(got.rows.iter().map(|row| row.count).eq(counts), || "the rows are of other counts".to_owned());

@@ -15,7 +15,7 @@ use std::time::Instant;
 use cancellation::cancelled;
 use squaring::{Squared, square};
 pub(super) use stepping::{Curve, Walk};
-pub(crate) use texts::hit_in_any;
+pub(crate) use texts::{hit_in_any, hit_in_any_of};
 
 use super::plan::{Plan, Planner, Question, Turn};
 use super::structural::{Effort, Goal, Outlook};
@@ -150,8 +150,7 @@ pub(super) fn power(
                 }
             }
             Turn::Structure { alternative } => {
-                let of = |transfer: &Transfer<f64>| Structure::of(transfer, usize::MAX);
-                let structure = if transfer.signed { recursive().ok().as_ref().map(of) } else { Some(of(transfer)) };
+                let structure = if transfer.signed { recursive().ok().as_ref().map(Structure::of) } else { Some(Structure::of(transfer)) };
                 let Some(structure) = structure else { continue };
                 let mut effort = Effort::new(alternative, planner);
                 let outlook = Outlook::of(&structure, Goal::Odds(lengths), &mut effort);

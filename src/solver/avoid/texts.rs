@@ -18,6 +18,15 @@ fn ln_avoiding(point: Weighed, copies: u64) -> Wide {
     if copies == 0 { Wide::ZERO } else { point.hit_probability().complement().log10() * (LN_10 * copies as f64) }
 }
 
+/// From the odds at each of the texts' lengths.
+pub(crate) fn hit_in_any_of(points: Vec<Weighed>, texts: &Texts) -> Probability {
+    if texts.lone().is_some() {
+        return points[0].hit_probability();
+    }
+    let logarithms = points.into_iter().zip(texts.kinds()).map(|(point, kind)| ln_avoiding(point, kind.1));
+    Probability::from_ln(logarithms.sum()).complement()
+}
+
 /// `phrases` must be minimal.
 pub(crate) fn hit_in_any(
     chain: &Chain<f64>,
@@ -35,9 +44,7 @@ pub(crate) fn hit_in_any(
         _ => None,
     };
     let Some(curve) = curve.filter(|curve| curve.reaches(longest)) else {
-        let points = power(&transfer, &build, RowSums::One, texts.lengths(), &planner)?.weights;
-        let logarithms = points.into_iter().zip(texts.kinds()).map(|(point, kind)| ln_avoiding(point, kind.1));
-        return Ok(Probability::from_ln(logarithms.sum()).complement());
+        return Ok(hit_in_any_of(power(&transfer, &build, RowSums::One, texts.lengths(), &planner)?.weights, texts));
     };
     let stepped = texts.kinds().take_while(|kind| kind.0.steps() <= curve.steps());
     let mut ln: Wide = stepped.map(|(length, copies)| ln_avoiding(curve.at(length), copies)).sum();

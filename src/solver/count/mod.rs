@@ -1,22 +1,24 @@
 //! The distribution of the number of occurrences.
 //!
-//! Three routes serve, and each says at its top when it applies, what it costs and how it can fail.
+//! Four routes serve, and each says at its top when it applies, what it costs and how it can fail.
 //! Polynomials (`tally`) never subtract, but cost the square of the count. The `circle` is quick on any
-//! chain that mixes. The `contour` is slower, and takes any small chain and any tail. The last two
-//! bound their errors, and a chance is kept only if its bound is within the promise.
+//! chain that mixes. The `contour` is slower, and takes any small chain and any tail. The `structural` route
+//! gives the circle its values on a large chain that mixes slowly. The last three bound their errors, and a chance is kept only if its bound is within the promise.
 
 mod circle;
 mod contour;
 mod law;
 mod moments;
+mod structural;
 mod support;
 mod tally;
+mod turns;
 
 use std::ops::RangeInclusive;
 use std::sync::OnceLock;
 
-pub(crate) use moments::mean_and_sd;
 pub(crate) use tally::{tally, tally_cost};
+pub(crate) use turns::{Counted, Request, check_range};
 
 use super::scalar::Renewal;
 use crate::error::{Error, Result};
@@ -69,8 +71,32 @@ pub(crate) struct Split {
     pub above: Wide,
 }
 
+impl Split {
+    /// For a count above any that can occur.
+    const BEYOND: Self = Self { below: Wide::ONE, exactly: Wide::ZERO, above: Wide::ZERO };
+}
+
+/// A split for each of `counts`. That of 0 follows from the chance of `any`, none exceeds `most`, and `solve` gives the rest.
+fn with_ends<E>(
+    counts: RangeInclusive<u64>,
+    any: Probability,
+    most: u64,
+    solve: impl FnOnce(RangeInclusive<u64>) -> Result<Vec<Split>, E>,
+) -> Result<Vec<Split>, E> {
+    let mut splits = Vec::new();
+    if *counts.start() == 0 {
+        splits.push(Split { below: Wide::ZERO, exactly: any.complement().value(), above: any.value() });
+    }
+    let open = (*counts.start()).max(1)..=most.min(*counts.end());
+    if !open.is_empty() && !any.value().is_zero() {
+        splits.extend(solve(open)?);
+    }
+    splits.resize(counts.count(), Split::BEYOND);
+    Ok(splits)
+}
+
 /// One question: a marked matrix in the recursive form, the texts' lengths, and what is already known.
-pub(crate) struct Counting<'a> {
+struct Counting<'a> {
     pub transfer: &'a Transfer<f64>,
     pub texts: &'a Texts,
     /// The scalar equation, if there is just one phrase.
@@ -85,34 +111,15 @@ pub(crate) struct Counting<'a> {
 }
 
 impl Counting<'_> {
-    /// A split for each of `counts`, and the name of the route that found them.
-    pub fn distribution(&self, counts: RangeInclusive<u64>) -> Result<(Vec<Split>, &'static str)> {
-        let (first, last) = (*counts.start(), *counts.end());
-        let most = self.most_possible(last);
-        let mut splits = Vec::new();
-        if first == 0 {
-            splits.push(Split { below: Wide::ZERO, exactly: self.any.complement().value(), above: self.any.value() });
-        }
-        let (open, mut route) = (first.max(1)..=last.min(most), "no further solving");
-        if !open.is_empty() {
+    /// A split for each of `counts`, and the name of the route that found them. No count exceeds `most`.
+    fn distribution(&self, counts: RangeInclusive<u64>, most: u64) -> Result<(Vec<Split>, &'static str)> {
+        let mut route = "no further solving";
+        let splits = with_ends(counts, self.any, most, |open| {
             let found;
             (found, route) = self.solve(open, most)?;
-            splits.extend(found);
-        }
-        splits.resize(counts.count(), Split { below: Wide::ONE, exactly: Wide::ZERO, above: Wide::ZERO });
+            Ok::<_, Error>(found)
+        })?;
         Ok((splits, route))
-    }
-
-    /// A count that can't be exceeded. It is the least such only where `wanted` lies far enough out to need it.
-    pub fn most_possible(&self, wanted: u64) -> u64 {
-        if self.any.value().is_zero() {
-            return 0;
-        }
-        let per_symbol = self.transfer.marks.iter().map(|mark| u64::from(mark.1)).max().unwrap_or(0);
-        let crude = self.texts.total_length().to_u64().map_or(u64::MAX, |length| length.saturating_mul(per_symbol));
-        let is_far_out =
-            wanted.saturating_add(2).saturating_mul(self.transfer.longest_phrase as u64) >= crude / per_symbol.max(1);
-        is_far_out.then(|| support::most_occurrences(self.transfer, self.texts)).flatten().unwrap_or(crude)
     }
 
     fn solve(&self, counts: RangeInclusive<u64>, most: u64) -> Result<(Vec<Split>, &'static str)> {
@@ -129,7 +136,7 @@ impl Counting<'_> {
             return Ok((splits, FROM_AN_END));
         }
         if polynomial_work > MAX_WORK / 2.0 {
-            return Err(self.refusal(counts));
+            return Err(refusal(self.transfer, self.texts, counts, self.mean, self.sd));
         }
         let mut classes = tally::total(self.transfer, self.texts, last + 1, self.max_memory)?;
         classes.resize(last + 2, Wide::ZERO);
@@ -152,7 +159,7 @@ impl Counting<'_> {
         let for_refining = || (transfer.states > FEW_STATES || rows > 1.0 || is_last).then(finer).flatten();
         let circle_work =
             if is_last { most_work } else { (CIRCLE_WORK + CIRCLE_STEPS * transfer.step_cost()) * windows };
-        circle::fill(&mut law, self, most, &for_refining, budget(circle_work));
+        circle::fill(&mut law, self, None, most, &for_refining, budget(circle_work));
         if let Some(splits) = law.splits() {
             return Some((splits, "inversion on a circle"));
         }
@@ -169,19 +176,19 @@ impl Counting<'_> {
         contour::fill(&mut law, finer()?, length, self.mean, budget(work));
         Some((law.splits()?, "a contour integral in ball arithmetic"))
     }
+}
 
-    fn refusal(&self, counts: RangeInclusive<u64>) -> Error {
+    fn refusal(transfer: &Transfer<f64>, texts: &Texts, counts: RangeInclusive<u64>, mean: Wide, sd: Wide) -> Error {
         let (first, last) = counts.into_inner();
         let which = if first == last { first.to_string() } else { format!("{first} to {last}") };
-        let (states, mean, sd) = (self.transfer.states - 1, self.mean, self.sd);
+        let states = transfer.states - 1;
         let cause = format!(
             "the chance of {which} occurrences is out of reach (the mean is {mean:.6} and the standard deviation \
              {sd:.3}): no inversion can vouch for it on these {states} states, and the count is too large to tally"
         );
-        let fix = match self.texts.lone() {
+        let fix = match texts.lone() {
             Some(_) => "ask for a shorter text, a count nearer to the mean, fewer phrases or a lower --order",
             None => "take each record alone, or join the records into one text",
         };
         Error::too_large(cause, fix)
     }
-}

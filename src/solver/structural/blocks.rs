@@ -8,7 +8,8 @@ use rand_xoshiro::SplitMix64;
 use rand_xoshiro::rand_core::{Rng, SeedableRng};
 use rustc_hash::FxHashMap;
 
-use crate::number::{Real, Wide};
+use super::progress::Effort;
+use crate::number::{Field, Real, Wide};
 use crate::structure::{Backward, Part, step_work};
 
 /// One lane is the weight that the others are averages over, and one more than the corners need shows that none is missed.
@@ -24,7 +25,7 @@ const LONGEST_STRIDE: usize = 1 << 18;
 type Averages = [f64; LANES];
 
 #[derive(Clone)]
-pub(super) struct Blocks {
+pub(crate) struct Blocks {
     pub count: usize,
     pub stride: usize,
     /// Empty if there is one block.
@@ -55,10 +56,30 @@ impl Blocks {
     }
 }
 
-pub(super) struct Probe<'a, R> {
+/// The slot with the most `clarity`, as an anchor for its block.
+pub(crate) fn clearest_slot<R: Real>(part: &Part, clarity: impl Fn(usize) -> R) -> usize {
+    let clearer = |best: (usize, R), slot| if clarity(slot) > best.1 { (slot, clarity(slot)) } else { best };
+    part.live().fold((part.live().start, R::empty()), clearer).0
+}
+
+/// From each block's anchor, the lanes of a state that is wholly in that block: the rows are combined until their
+/// first lanes, which are the blocks' own, make a unit matrix.
+pub(crate) fn unit_rows<F: Field>(mut rows: Vec<Vec<F>>) -> Vec<Vec<F>> {
+    for block in 0..rows.len() {
+        let pivot_row: Vec<F> = rows[block].iter().map(|value| value.over(&rows[block][block])).collect();
+        for row in &mut rows {
+            let factor = row[block].negated();
+            row.iter_mut().zip(&pivot_row).for_each(|(value, own)| value.add_product(&factor, own));
+        }
+        rows[block] = pivot_row;
+    }
+    rows
+}
+
+pub(crate) struct Probe<'a, R> {
     part: &'a Part,
     backward: Backward<'a, R>,
-    pub steps: usize,
+    steps: usize,
 }
 
 fn squared_distance(one: &Averages, other: &Averages) -> f64 {
@@ -82,7 +103,17 @@ impl<'a, R: Real> Probe<'a, R> {
         (step_work::<R>(part, LANES), Backward::<R>::bytes(part, LANES) + (part.width() * size_of::<Averages>()) as f64)
     }
 
-    pub fn new(part: &'a Part) -> Self {
+    /// The blocks that show after `steps`. The `probe` is kept for a later guess.
+    pub fn guess(probe: &mut Option<Self>, part: &'a Part, steps: usize, effort: &mut Effort) -> Option<Blocks> {
+        let (step_work, bytes) = Self::cost(part);
+        effort.has_room_for(bytes).then_some(())?;
+        let probe = probe.get_or_insert_with(|| Self::new(part));
+        effort.spend(step_work * steps.saturating_sub(probe.steps) as f64);
+        probe.advance_to(steps);
+        probe.blocks()
+    }
+
+    fn new(part: &'a Part) -> Self {
         let (mut backward, mut random) = (Backward::new(part, LANES), SplitMix64::seed_from_u64(0));
         for slot in part.live() {
             let values = backward.at_mut(slot);
@@ -92,7 +123,7 @@ impl<'a, R: Real> Probe<'a, R> {
         Self { part, backward, steps: 0 }
     }
 
-    pub fn advance_to(&mut self, steps: usize) {
+    fn advance_to(&mut self, steps: usize) {
         (self.steps..steps).for_each(|_| self.backward.step());
         self.steps = self.steps.max(steps);
     }
@@ -126,7 +157,7 @@ impl<'a, R: Real> Probe<'a, R> {
     }
 
     /// The blocks, if the averages show several and nothing else.
-    pub fn blocks(&mut self) -> Option<Blocks> {
+    fn blocks(&mut self) -> Option<Blocks> {
         let slots = self.corners().filter(|corners| corners.len() > 1)?;
         let corners: Vec<Averages> = slots.iter().map(|&slot| self.averages(slot)).collect::<Option<_>>()?;
         let block_of = |probe: &Self, slot: usize| probe.averages(slot).map_or(0, |own| nearest(&corners, &own));

@@ -17,7 +17,7 @@ use std::ops::Range;
 
 use rayon::prelude::*;
 
-use super::blocks::Blocks;
+use super::blocks::{Blocks, clearest_slot, unit_rows};
 use super::slow_chain::{STEEP_LOSS, SlowChain, times, total};
 use crate::number::{Real, Wide};
 use crate::structure::{Backward, Part, step_work};
@@ -142,31 +142,20 @@ impl<'a, R: Real> Flows<'a, R> {
 
     /// The slot that is most clearly in `block`.
     fn anchor(&self, block: usize) -> usize {
-        let clarity = |slot: usize| {
-            let own = self.backward[block].at(slot)[0];
-            own / self.survival(slot) * own / self.survival(slot) * own
-        };
-        let clearer = |best: (usize, R), slot| if clarity(slot) > best.1 { (slot, clarity(slot)) } else { best };
-        self.part.live().fold((self.part.live().start, R::empty()), clearer).0
+        clearest_slot(self.part, |slot| {
+            let (own, all) = (self.backward[block].at(slot)[0], self.survival(slot));
+            own / all * own / all * own
+        })
     }
 
-    /// For each block, every lane of a state that is wholly in it: the anchors' lanes, eliminated to a unit matrix.
+    /// For each block, every lane of a state that is wholly in it.
     /// A lone block's anchor is the average over the starts, which is far nearer to the limit than any one state.
     fn combinations(&self) -> Vec<Vec<Wide>> {
         let lanes_of = |slot: usize| self.backward.iter().map(|lane| lane.at(slot)[0].widen()).collect();
-        let mut rows: Vec<Vec<Wide>> = match self.blocks {
+        unit_rows(match self.blocks {
             1 => vec![self.backward.par_iter().map(|lane| self.part.at_starts(lane.slots())).collect()],
             _ => (0..self.blocks).map(|block| lanes_of(self.anchor(block))).collect(),
-        };
-        for block in 0..self.blocks {
-            let pivot_row: Vec<Wide> = rows[block].iter().map(|&value| value / rows[block][block]).collect();
-            for row in &mut rows {
-                let factor = row[block];
-                row.iter_mut().zip(&pivot_row).for_each(|(value, &own)| *value = *value - factor * own);
-            }
-            rows[block] = pivot_row;
-        }
-        rows
+        })
     }
 
     /// Whether most of a block leaves in a stride, so that what stays has more good digits than 1 minus what leaves.

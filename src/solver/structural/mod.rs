@@ -14,10 +14,13 @@ mod blocks;
 mod flows;
 mod history;
 mod outlook;
+mod passage;
 mod progress;
 mod search;
 mod slow_chain;
 
-pub(crate) use outlook::Outlook;
-pub(crate) use progress::Effort;
-pub(crate) use search::Goal;
+pub(super) use blocks::{Blocks, Probe, clearest_slot, unit_rows};
+pub(super) use outlook::Outlook;
+pub(super) use passage::Passage;
+pub(super) use progress::{Effort, Progress, TIGHT, first_patience};
+pub(super) use search::Goal;

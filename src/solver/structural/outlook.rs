@@ -61,10 +61,15 @@ impl Outlook {
         for ending in &structure.endings {
             sums[ending.length * exits.len() + ending.exit].add(ending.weight);
         }
-        // Only a chain that can't have a hit at all escapes before its first symbol, and that is never solved.
-        let departures: Vec<Wide> = sums[exits.len()..].iter().map(|sum| sum.total).collect();
+        let mut departures: Vec<Wide> = sums.iter().map(|sum| sum.total).collect();
+        let at_once: Vec<Wide> = departures.drain(..exits.len()).collect();
         let remaining = (0..=structure.opening).map(|length| sum(&departures[length * exits.len()..])).collect();
         self.add(Found { departures, remaining, proof: None }, &exits, Wide::ONE, 0);
+        let [hit, escaped] = hit_and_escape(&at_once, &exits, structure.hits);
+        self.ends.iter_mut().zip(at_once).for_each(|(end, weight)| *end += weight);
+        for point in &mut self.branches[0].points {
+            (point.hit, point.escaped) = (point.hit + hit, point.escaped + escaped);
+        }
     }
 
     fn add(&mut self, Found { departures, remaining, mut proof }: Found, exits: &[usize], weight: Wide, first: usize) {

@@ -1,24 +1,40 @@
 //! When to look again, and when to give up. None of this changes a result.
 
+use super::blocks::Probe;
 use crate::limits::MAX_WORK;
+use crate::number::Real;
+use crate::settings::Route;
 use crate::solver::plan::Planner;
-use crate::structure::Structure;
+use crate::structure::{Part, Structure};
 
 /// The work spent in the hope of settling, with no sign of it. It keeps a refusal within two seconds.
 const HOPEFUL_WORK: f64 = 1e9;
 /// The most work, even with such a sign.
 const MOST_WORK: f64 = MAX_WORK / 2.0;
 /// The history takes 16 bytes for each step and exit.
-pub(super) const MOST_STEPS: usize = 1 << 23;
+const MOST_STEPS: usize = 1 << 23;
 /// The steps before the first look.
 const FIRST_LOOK: usize = 32;
 /// The steps grow by between these factors from one look to the next.
 const LEAST_GROWTH: f64 = 1.03;
 const MOST_GROWTH: f64 = 1.5;
 /// A mismatch at the level of rounding: some dozens of units in the last place.
-pub(super) const TIGHT: f64 = 6e-15;
+pub(crate) const TIGHT: f64 = 6e-15;
 /// The largest mismatch that is accepted, once it has stopped shrinking. Twice this is within the promise.
 const LOOSE: f64 = 2e-12;
+
+/// A part has stalled if it would need this many times the steps that it has had.
+const STALLED: f64 = 12.0;
+/// No part has stalled before this many steps, and as many times its longest line.
+const LEAST_PATIENCE: usize = 96;
+const LINES_OF_PATIENCE: usize = 8;
+/// Even the largest part gets this many steps to show progress in.
+const HOPEFUL_STEPS: usize = 300;
+
+/// The steps before a part can have stalled.
+pub(crate) fn first_patience(part: &Part) -> usize {
+    LEAST_PATIENCE + LINES_OF_PATIENCE * part.longest_line()
+}
 
 /// The work and the memory that the route may take, over all the parts.
 pub(crate) struct Effort {
@@ -26,6 +42,7 @@ pub(crate) struct Effort {
     /// The estimated nanoseconds of the route that would follow a failure.
     alternative: f64,
     max_memory: u64,
+    is_forced: bool,
     /// The steps taken in the part that needed most, and its blocks and stride.
     pub steps: usize,
     blocks: usize,
@@ -34,8 +51,8 @@ pub(crate) struct Effort {
 
 impl Effort {
     pub fn new(alternative: f64, planner: &Planner) -> Self {
-        let max_memory = planner.settings.max_memory;
-        Self { spent: 0.0, alternative, max_memory, steps: 0, blocks: 1, stride: 1 }
+        let (max_memory, is_forced) = (planner.settings.max_memory, planner.settings.route == Route::Structure);
+        Self { spent: 0.0, alternative, max_memory, is_forced, steps: 0, blocks: 1, stride: 1 }
     }
 
     /// What was found, for people.
@@ -44,32 +61,58 @@ impl Effort {
         format!("forks: {forks}, edges: {edges}, parts: {parts}, slow blocks: {}, stride: {}", self.blocks, self.stride)
     }
 
-    pub(super) fn spend(&mut self, work: f64) {
+    /// A fresh effort, for a question on the side.
+    pub fn aside(&self) -> Self {
+        Self { spent: 0.0, ..*self }
+    }
+
+    /// Whether the route was asked for, so that every piece of it should run however small the chain.
+    pub fn is_forced(&self) -> bool {
+        self.is_forced
+    }
+
+    /// As much of `work` as is worth spending.
+    pub fn most_for(&self, work: f64) -> f64 {
+        work.min(self.alternative)
+    }
+
+    /// Whether a part that has stalled after `steps` is worth probing for blocks, and then twice as many steps.
+    pub fn hopes_for_probe<R: Real>(&self, part: &Part, steps: usize) -> bool {
+        let work = Probe::<R>::cost(part).0 * steps as f64 / 2.0;
+        steps < HOPEFUL_STEPS || steps < MOST_STEPS / 2 && self.hopes_for(work)
+    }
+
+    /// Whether so many `steps` can simply be taken.
+    pub fn can_step(&self, steps: f64, step_work: f64) -> bool {
+        steps <= MOST_STEPS as f64 && self.affords(steps * step_work)
+    }
+
+    pub fn spend(&mut self, work: f64) {
         self.spent += work;
     }
 
     /// Whether this much more work is worth a try.
-    pub(super) fn hopes_for(&self, work: f64) -> bool {
+    fn hopes_for(&self, work: f64) -> bool {
         self.spent + work <= HOPEFUL_WORK.min(self.alternative / 2.0)
     }
 
     /// Whether this much more work is worth an answer.
-    pub(super) fn affords(&self, work: f64) -> bool {
+    pub fn affords(&self, work: f64) -> bool {
         self.spent + work <= MOST_WORK && work <= self.alternative
     }
 
-    pub(super) fn has_room_for(&self, bytes: f64) -> bool {
+    pub fn has_room_for(&self, bytes: f64) -> bool {
         bytes <= self.max_memory as f64
     }
 
-    pub(super) fn note(&mut self, steps: usize, blocks: usize, stride: usize) {
+    pub fn note(&mut self, steps: usize, blocks: usize, stride: usize) {
         (self.steps, self.blocks, self.stride) =
             (self.steps.max(steps), self.blocks.max(blocks), self.stride.max(stride));
     }
 }
 
 /// The mismatch at each look so far.
-pub(super) struct Progress {
+pub(crate) struct Progress {
     target: f64,
     looks: Vec<(usize, f64)>,
 }
@@ -88,11 +131,19 @@ impl Progress {
     }
 
     /// The steps at which the target will be met, if the mismatch keeps shrinking as it has over the last half of them.
-    pub fn forecast(&self) -> f64 {
+    fn forecast(&self) -> f64 {
         let Some(&(steps, mismatch)) = self.looks.last() else { return f64::INFINITY };
         let Some(earlier) = self.looks.iter().rfind(|look| 2 * look.0 <= steps) else { return f64::INFINITY };
         let rate = (earlier.1 / mismatch).ln() / (steps - earlier.0) as f64;
         if rate > 0.0 && rate.is_finite() { steps as f64 + (mismatch / self.target).ln() / rate } else { f64::INFINITY }
+    }
+
+    /// Whether more steps promise to end well, or it is too soon to tell.
+    pub fn goes_on(&self, patience: usize, step_work: f64, effort: &Effort) -> bool {
+        let (steps, forecast) = (self.looks.last().map_or(0, |look| look.0), self.forecast());
+        let is_promising = forecast <= STALLED * steps as f64 && effort.can_step(forecast - steps as f64, step_work);
+        let is_too_soon = steps < patience && (steps < HOPEFUL_STEPS || effort.hopes_for(0.0));
+        steps < MOST_STEPS && (is_promising || is_too_soon)
     }
 
     /// The steps for the next look: a multiple of `stride`.

@@ -3,7 +3,7 @@
 use super::blocks::{Blocks, Probe};
 use super::flows::{Flows, LEAST_PLAIN, OutOfRange, is_plain, step_each};
 use super::history::History;
-use super::progress::{Effort, MOST_STEPS, Progress, TIGHT};
+use super::progress::{Effort, Progress, TIGHT, first_patience};
 use super::slow_chain::SlowChain;
 use crate::number::{Length, Real, Wide};
 use crate::structure::{Part, step_work};
@@ -12,13 +12,6 @@ use crate::structure::{Part, step_work};
 /// answer's error is far less.
 const LARGE_EDGES: usize = 2000;
 const LARGE_MISMATCH: f64 = 1e-12;
-/// A part has stalled if it would need this many times the steps that it has had.
-const STALLED: f64 = 12.0;
-/// No part has stalled before this many steps, and as many times its longest line.
-const LEAST_PATIENCE: usize = 96;
-const LINES_OF_PATIENCE: usize = 8;
-/// Even the largest part gets this many steps to show progress in.
-const HOPEFUL_STEPS: usize = 300;
 /// Blocks that were guessed after some steps get this many times as many to settle in.
 const STEPS_FOR_BLOCKS: usize = 6;
 /// What is left may be dropped once it can't add this share to any answer.
@@ -40,8 +33,8 @@ pub(crate) enum Goal<'a> {
     Odds(&'a [Length]),
     /// A wait's moments and quantiles, and the share of each exit.
     Wait,
-    /// The rate of hits, to every digit that can be had.
-    Rate,
+    /// The whole table for up to this many steps, and the rate of hits to every digit that can be had.
+    Rate(usize),
 }
 
 /// From `steps` on, a part follows a slow chain.
@@ -107,11 +100,12 @@ struct Search<'a, 'e, R> {
 pub(super) fn search(part: &Part, goal: Goal, escape: usize, opening: usize, effort: &mut Effort) -> Option<Found> {
     let mut asked: Vec<usize> = match goal {
         Goal::Odds(lengths) => lengths.iter().map(|length| length.steps().saturating_sub(opening)).collect(),
-        _ => vec![usize::MAX],
+        Goal::Wait => vec![usize::MAX],
+        Goal::Rate(longest) => vec![longest],
     };
     asked.sort_unstable();
     let (asked, wanted) = (&asked[..], *asked.last()?);
-    let may_drop_the_rest = goal == Goal::Wait || goal != Goal::Rate && part.exits.contains(&escape);
+    let may_drop_the_rest = goal == Goal::Wait || part.exits.contains(&escape);
     // Until every exit has been taken, a zero in plain floats could be an underflow.
     let mut history = History::new(part);
     while history.steps() < wanted && history.gathered().any(Wide::is_zero) {
@@ -146,22 +140,19 @@ impl<'a, R: Real> Search<'a, '_, R> {
     fn settle(&mut self) -> Result<Option<Proof>, Stop> {
         let part = self.part;
         let mut whole = self.attempt(&Blocks::whole(part, |_| Wide::ONE))?;
-        let (mut probe, mut patience) = (None, LEAST_PATIENCE + LINES_OF_PATIENCE * part.longest_line());
+        let (mut probe, mut patience) = (None, first_patience(part));
         loop {
             match self.pursue(&mut whole, patience, usize::MAX)? {
                 Outcome::Proved(proof) => return Ok(Some(proof)),
                 Outcome::Finished => return Ok(None),
                 Outcome::Stalled => patience = 2 * whole.flows.steps,
             }
-            let (steps, (probe_work, probe_bytes)) = (whole.flows.steps, Probe::<R>::cost(part));
-            let to_the_end = step_work::<R>(part, 1) * (self.wanted - self.history.steps()) as f64;
-            let is_hopeful = steps < HOPEFUL_STEPS || self.effort.hopes_for(probe_work * steps as f64 / 2.0);
-            if self.wanted <= MOST_STEPS
-                && self.effort.affords(to_the_end)
-                && (!is_hopeful || to_the_end < probe_work * steps as f64)
-            {
+            let (steps, steps_left) = (whole.flows.steps, (self.wanted - self.history.steps()) as f64);
+            let (forward_work, is_hopeful) = (step_work::<R>(part, 1), self.effort.hopes_for_probe::<R>(part, steps));
+            let is_end_nearer = forward_work * steps_left < Probe::<R>::cost(part).0 * steps as f64;
+            if self.effort.can_step(steps_left, forward_work) && (is_end_nearer || !is_hopeful) {
                 return self.step_to_the_end().map(|()| None);
-            } else if !is_hopeful || steps >= MOST_STEPS / 2 {
+            } else if !is_hopeful {
                 return Err(Stop::Hopeless);
             }
 
@@ -169,16 +160,13 @@ impl<'a, R: Real> Search<'a, '_, R> {
             let lasting = Blocks::whole(part, |fork| self.lasting_weight(&whole.flows, fork));
             if !whole.flows.stride.is_multiple_of(lasting.stride) {
                 whole = self.attempt(&lasting)?;
-            } else if self.effort.has_room_for(probe_bytes) {
-                let probe = probe.get_or_insert_with(|| Probe::<R>::new(part));
-                self.effort.spend(probe_work * steps.saturating_sub(probe.steps) as f64);
-                probe.advance_to(steps);
-                if let Some(mut several) = probe.blocks().and_then(|blocks| self.attempt(&blocks).ok()) {
-                    match self.pursue(&mut several, 2 * steps, STEPS_FOR_BLOCKS * steps)? {
-                        Outcome::Proved(proof) => return Ok(Some(proof)),
-                        Outcome::Finished => return Ok(None),
-                        Outcome::Stalled => {}
-                    }
+            } else if let Some(blocks) = Probe::<R>::guess(&mut probe, part, steps, self.effort)
+                && let Ok(mut several) = self.attempt(&blocks)
+            {
+                match self.pursue(&mut several, 2 * steps, STEPS_FOR_BLOCKS * steps)? {
+                    Outcome::Proved(proof) => return Ok(Some(proof)),
+                    Outcome::Finished => return Ok(None),
+                    Outcome::Stalled => {}
                 }
             }
         }
@@ -190,7 +178,7 @@ impl<'a, R: Real> Search<'a, '_, R> {
         if !self.effort.has_room_for(bytes) || !self.effort.affords(0.0) {
             return Err(Stop::Hopeless);
         }
-        let is_dear = self.part.edges() > LARGE_EDGES && self.goal != Goal::Rate;
+        let is_dear = self.part.edges() > LARGE_EDGES && !matches!(self.goal, Goal::Rate(_));
         let progress = Progress::new(if is_dear { LARGE_MISMATCH } else { TIGHT });
         Ok(Attempt {
             flows: Flows::new(self.part, blocks),
@@ -232,11 +220,7 @@ impl<'a, R: Real> Search<'a, '_, R> {
                 let rate_error = 2.0 * reading.mismatch;
                 return Ok(Outcome::Proved(Proof { steps, chain: reading.chain, phases, is_past_history, rate_error }));
             }
-            let forecast = progress.forecast();
-            let is_promising = forecast <= (STALLED * steps as f64).min(MOST_STEPS as f64)
-                && self.effort.affords(*step_work * (forecast - steps as f64));
-            let has_patience = steps < patience && (steps < HOPEFUL_STEPS || self.effort.hopes_for(0.0));
-            if steps >= most_steps.min(MOST_STEPS) || !is_promising && !has_patience {
+            if steps >= most_steps || !progress.goes_on(patience, *step_work, self.effort) {
                 return Ok(Outcome::Stalled);
             }
         }

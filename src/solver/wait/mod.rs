@@ -112,7 +112,7 @@ pub(crate) fn wait(
             }
             Turn::Stepping { .. } => {}
             Turn::Structure { alternative } => {
-                let (structure, mut effort) = (Structure::of(transfer, usize::MAX), Effort::new(alternative, planner));
+                let (structure, mut effort) = (Structure::of(transfer), Effort::new(alternative, planner));
                 let Some(outlook) = Outlook::of(&structure, Goal::Wait, &mut effort) else { continue };
                 let (never, summary) =
                     (outlook.ends[structure.hits], format!("{}; {}", plan.reason, effort.summary(&structure)));
@@ -156,7 +156,7 @@ pub(crate) fn first(transfer: &Transfer<f64>, planner: &Planner) -> Result<Vec<W
             Turn::Stepping { limit } => shares_by_steps(transfer, limit)?,
             Turn::Structure { alternative } => {
                 let mut effort = Effort::new(alternative * transfer.hits.len() as f64, planner);
-                let outlook = Outlook::of(&Structure::of(transfer, usize::MAX), Goal::Wait, &mut effort);
+                let outlook = Outlook::of(&Structure::of(transfer), Goal::Wait, &mut effort);
                 outlook.map(|outlook| outlook.ends[..transfer.hits.len()].to_vec())
             }
             Turn::Dense => Some(Eliminated::new(transfer, &hopeful).shares()),

@@ -1,4 +1,5 @@
-//! The count's generating function E[zᴺ], by the scalar equation where that can vouch for it and otherwise by steps.
+//! The count's generating function E[zᴺ], by the scalar equation where that can vouch for it and otherwise by steps,
+//! unless the structural route gives it.
 
 use num_complex::Complex64 as Complex;
 use rayon::prelude::*;
@@ -8,6 +9,7 @@ use super::product::Factor;
 use super::stepping::{Stepped, Value, by_steps, step_work};
 use crate::number::{Length, Texts};
 use crate::solver::count::Budget;
+use crate::solver::count::structural::Source;
 use crate::solver::scalar::Renewal;
 use crate::transfer::Transfer;
 
@@ -36,12 +38,13 @@ pub(super) struct Generating<'a> {
     renewal: Option<Renewal>,
     /// The short and the long texts, once steps have failed to settle on several.
     divided: Option<[Texts; 2]>,
+    pub source: Option<&'a Source<'a>>,
     pub budget: Budget,
 }
 
 impl<'a> Generating<'a> {
-    pub fn new(transfer: &'a Transfer<f64>, texts: &'a Texts, renewal: Option<Renewal>, budget: Budget) -> Self {
-        Self { transfer, texts, renewal, divided: None, budget }
+    pub fn new(transfer: &'a Transfer<f64>, texts: &'a Texts, renewal: Option<Renewal>, source: Option<&'a Source<'a>>, budget: Budget) -> Self {
+        Self { transfer, texts, renewal, divided: None, source, budget }
     }
 
     /// The texts that steps are for.
@@ -128,6 +131,11 @@ impl<'a> Generating<'a> {
 
     /// The values at z = exp(x).
     pub fn on_axis<const N: usize>(&mut self, xs: [f64; N]) -> Option<[Value; N]> {
+        if let Some(source) = self.source {
+            self.budget.spend(N as f64 * source.work(0))?;
+            let values: Option<Vec<Value>> = xs.par_iter().map(|&x| source.values(x, &[0.0])?.pop()).collect();
+            return values.filter(|values| values.iter().all(|value| value.ln.is_finite()))?.try_into().ok();
+        }
         self.budget.spend(N as f64 * SCALAR_WORK)?;
         let quick: Option<Vec<Value>> = xs.iter().map(|&x| self.scalar(x.into(), None)).collect();
         let values = quick
@@ -138,6 +146,10 @@ impl<'a> Generating<'a> {
 
     /// The values at z = exp(`x` + i angle). `ln_real` is the logarithm of the one at exp(`x`).
     pub fn on_circle(&mut self, x: f64, ln_real: f64, angles: &[f64]) -> Option<Vec<Value>> {
+        if let Some(source) = self.source {
+            self.budget.spend(source.work(angles.len()))?;
+            return source.values(x, angles);
+        }
         let work = angles.len() as f64 * SCALAR_WORK;
         self.budget.spend(work)?;
         let scalar =
@@ -191,7 +203,7 @@ impl<'a> Generating<'a> {
     pub fn damping(&mut self, x: f64, points: usize) -> Option<Damping> {
         let stepping = USUAL_STEPS * step_work::<{ BATCH + 1 }>(self.transfer) / BATCH as f64;
         let point_work = if self.is_scalar() { SCALAR_WORK } else { stepping };
-        if self.divided.is_some() || points as f64 * point_work < 2.0 * Damping::work(self.transfer) {
+        if self.source.is_some() || self.divided.is_some() || points as f64 * point_work < 2.0 * Damping::work(self.transfer) {
             return None;
         }
         self.budget.spend(Damping::work(self.transfer))?;

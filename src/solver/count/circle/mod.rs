@@ -20,7 +20,11 @@ mod stepping;
 mod tilt;
 mod window;
 
+pub(super) use product::Factor;
+pub(super) use stepping::Value;
+
 use super::law::{Estimate, Law};
+use super::structural::Source;
 use super::{Budget, Counting};
 use crate::number::Ball;
 use crate::transfer::Transfer;
@@ -50,9 +54,11 @@ struct Inverter<'a> {
 }
 
 /// Fills in what `law` lacks, or as much of it as can be vouched for. No count exceeds `most`.
+/// With a `source`, every value comes from that.
 pub(super) fn fill<'a>(
     law: &mut Law,
     problem: &Counting<'a>,
+    source: Option<&'a Source<'a>>,
     most: u64,
     finer: Finer<'a>,
     budget: Budget,
@@ -63,7 +69,7 @@ pub(super) fn fill<'a>(
     }
     let Counting { transfer, texts, .. } = *problem;
     let mut inverter = Inverter {
-        generating: Generating::new(transfer, texts, (problem.renewal)(), budget),
+        generating: Generating::new(transfer, texts, (problem.renewal)(), source, budget),
         finer,
         none: Estimate::of_odds(none),
         ln_none: none.log10().to_f64() * std::f64::consts::LN_10,

@@ -4,7 +4,7 @@ use num_complex::Complex64 as Complex;
 
 /// A value, with its size and its error as shares of the value at |z|.
 #[derive(Clone, Copy)]
-pub(super) struct Factor {
+pub(crate) struct Factor {
     pub ln: Complex,
     pub share: f64,
     pub error: f64,

@@ -40,7 +40,7 @@ const LANE_COST: f64 = 0.5;
 
 /// E[zᴺ] at one z.
 #[derive(Clone, Copy)]
-pub(super) struct Value {
+pub(crate) struct Value {
     pub ln: Complex,
     /// The error of the value itself, as a share of the value at |z|.
     pub error: f64,

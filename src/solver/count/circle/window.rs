@@ -81,6 +81,7 @@ impl Inverter<'_> {
         let mut values = self.generating.on_circle(tilt.x, tilt.ln_whole, &wanted)?.into_iter().zip(wanted);
 
         let rate_error = RATE_ERROR + f64::EPSILON / 2.0 * self.generating.transfer.longest_phrase as f64;
+        let rate_error = rate_error + self.generating.source.map_or(0.0, |source| source.rate_error);
         let rounding = f64::EPSILON * (f64::from(size.ilog2()) + tilt.ln_total.abs() + (tilt.x * first as f64).abs());
         let at_real = rounding + rate_error * ((tilt.mean - self.mean).abs() + tilt.ln_whole.abs());
         let for_each_radian = rate_error * tilt.mean.max(tilt.sd * tilt.sd);

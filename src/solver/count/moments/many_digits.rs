@@ -6,7 +6,7 @@
 use dashu_ratio::RBig;
 
 use super::Moments;
-use crate::number::{Length, Precise, Weight, Wide};
+use crate::number::{Jet, Length, Precise, Weight, Wide};
 use crate::solver::ring_power::{by_squaring, marked};
 use crate::transfer::Transfer;
 
@@ -51,31 +51,4 @@ pub(super) fn in_many_digits(transfer: &Transfer<f64>, length: &Length) -> Optio
     let variance = second.plus(&second).minus(&first.times(&first)).to_wide();
     let rounding = mean * mean * Wide::scaled(1.0, (length.bits() + ROUNDING_BITS) as f64 - bits as f64);
     Moments { mean, variance }.if_within(rounding)
-}
-
-/// a + b x + c x²: the start of E[exp(x N)].
-#[derive(Clone)]
-struct Jet<W>([W; 3]);
-
-impl<W: Weight> Weight for Jet<W> {
-    fn zero() -> Self {
-        Self([W::zero(), W::zero(), W::zero()])
-    }
-    fn one() -> Self {
-        Self([W::one(), W::zero(), W::zero()])
-    }
-    fn is_zero(&self) -> bool {
-        self.0.iter().all(W::is_zero)
-    }
-    fn plus(&self, other: &Self) -> Self {
-        Self(std::array::from_fn(|power| self.0[power].plus(&other.0[power])))
-    }
-    fn times(&self, other: &Self) -> Self {
-        Self(std::array::from_fn(|power| {
-            (0..=power).fold(W::zero(), |total, own| total.plus(&self.0[own].times(&other.0[power - own])))
-        }))
-    }
-    fn negated(&self) -> Self {
-        Self(self.0.each_ref().map(W::negated))
-    }
 }

@@ -1,7 +1,7 @@
 //! The mean and the standard deviation of the count.
 //!
-//! E[N²] - E[N]² would cancel to nothing at large counts, so it is the last resort. Stepping goes first, for as
-//! long as it is the cheaper, and squaring takes whatever that can't vouch for.
+//! E[N²] - E[N]² would cancel to nothing at large counts, so it is the last resort. Stepping and squaring take their
+//! turns as the planner says.
 
 mod classes;
 mod many_digits;
@@ -10,7 +10,6 @@ mod product;
 mod squaring;
 mod stepping;
 
-use crate::error::{Error, Result};
 use crate::limits::MAX_WORK;
 use crate::number::{Length, Texts, Wide};
 use crate::transfer::Transfer;
@@ -39,37 +38,33 @@ impl Moments {
     }
 }
 
-pub(crate) fn mean_and_sd(transfer: &Transfer<f64>, texts: &Texts, max_memory: u64) -> Result<(Wide, Wide)> {
-    if transfer.marks.is_empty() {
-        return Ok((Wide::ZERO, Wide::ZERO));
+impl From<Moments> for (Wide, Wide) {
+    fn from(moments: Moments) -> Self {
+        (moments.mean, moments.variance.sqrt())
     }
-    let (states, longest, lengths) = (transfer.states, texts.longest(), texts.lengths().len() as f64);
-    let fits = squaring::bytes(states) <= max_memory as f64;
-    let squaring_work = if fits { squaring::cost(states, longest) * lengths } else { f64::INFINITY };
-    let can_square = squaring_work < MAX_WORK;
-    let limit = longest.steps().min(20000);
-    let rounding = if can_square { stepping::Rounding::Aligned } else { stepping::Rounding::Mixed };
+}
 
-    let each_by = |route: fn(&Transfer<f64>, &Length) -> Option<Moments>| {
-        let mut total = Moments::ZERO;
+/// Estimated nanoseconds for squaring; infinite if it doesn't fit in memory.
+pub(super) fn dense_work(transfer: &Transfer<f64>, texts: &Texts, max_memory: u64) -> f64 {
+    let fits = squaring::bytes(transfer.states) <= max_memory as f64;
+    if fits { squaring::cost(transfer.states, texts.longest()) * texts.lengths().len() as f64 } else { f64::INFINITY }
+}
+
+/// The mean and the standard deviation, if they settle within `limit` steps.
+pub(super) fn by_steps(transfer: &Transfer<f64>, texts: &Texts, limit: usize, dense_work: f64) -> Option<(Wide, Wide)> {
+    let rounding = if dense_work < MAX_WORK { stepping::Rounding::Aligned } else { stepping::Rounding::Mixed };
+    transfer.with_threads(|| stepping::by_steps(transfer, texts, limit, rounding)).map(Into::into)
+}
+
+/// The same by squaring, in many digits if need be.
+pub(super) fn by_squares(transfer: &Transfer<f64>, texts: &Texts, dense_work: f64) -> Option<(Wide, Wide)> {
+    let each_by = |route: fn(&Transfer<f64>, &Length) -> Option<Moments>, work: f64| {
+        let mut total = (work < MAX_WORK).then_some(Moments::ZERO)?;
         for (length, copies) in texts.kinds() {
             total.add(route(transfer, length)?, (copies as f64).into());
         }
-        Some(total)
+        Some(total.into())
     };
-    let mut found = transfer.with_threads(|| stepping::by_steps(transfer, texts, limit, rounding));
-    if found.is_none() && can_square {
-        found = each_by(squaring::by_squares);
-    }
-    if found.is_none() && fits && many_digits::cost(states, longest) * lengths < MAX_WORK {
-        found = each_by(many_digits::in_many_digits);
-    }
-    found.map(|Moments { mean, variance }| (mean, variance.sqrt())).ok_or_else(|| {
-        Error::too_large(
-            format!(
-                "the chain doesn't settle or the count hardly varies, and its {states} states are too many to square"
-            ),
-            "ask for a shorter length, add --smoothing, or lower --order",
-        )
-    })
+    let precise_work = many_digits::cost(transfer.states, texts.longest()) * texts.lengths().len() as f64;
+    each_by(squaring::by_squares, dense_work).or_else(|| each_by(many_digits::in_many_digits, precise_work))
 }

@@ -1,0 +1,153 @@
+//! The slow chain at points of a circle, each checked at every state.
+//!
+//! What a state's flow misses its combination by is held to a share of that state's weights at |z|. Since the matrix
+//! at z is no larger than that at |z|, the misses can never grow faster than those weights do.
+//!
+//! The last term of a polynomial stands for larger counts too. A text that reaches it starts afresh from some state,
+//! so what its further occurrences multiply it by is at most the largest of all the states' values. That bounds what
+//! the polynomials leave out, and is added to the misses.
+
+use nalgebra::{DMatrix, DMatrixView};
+use num_complex::Complex64 as Complex;
+
+use super::expansion::Expansion;
+use crate::number::complex_exp_m1;
+use crate::solver::structural::unit_rows;
+
+/// Slots are multiplied out this many at a time, which keeps the products in the cache.
+const SLOTS_AT_A_TIME: usize = 256;
+/// An anchor whose value is below this share of that at |z| is lost in rounding.
+const VANISHED: f64 = 1e-14;
+/// No weight may fall below this, where its digits could have been lost to underflow.
+pub(super) const LEAST_VALUE: f64 = 1e-200;
+/// |z| to the power of the terms stays below e to this power.
+const LARGEST_LN: f64 = 230.0;
+
+pub(super) fn value_at(polynomial: &[f64], z: Complex) -> Complex {
+    polynomial.iter().rev().fold(Complex::ZERO, |total, &term| total * z + term)
+}
+
+fn real_value_at(polynomial: &[f64], radius: f64) -> f64 {
+    polynomial.iter().rev().fold(0.0, |total, &term| total * radius + term)
+}
+
+/// The slow chain at one z.
+pub(super) struct Rates {
+    pub z: Complex,
+    /// z - 1.
+    pub change: Complex,
+    /// For each block, every lane's factor, and the bound on its error.
+    pub rows: Vec<Vec<Complex>>,
+    pub errors: Vec<Vec<f64>>,
+}
+
+/// One circle of an expansion.
+pub(super) struct Circle<'a> {
+    expansion: &'a Expansion<'a>,
+    x: f64,
+    /// For each block and lane, the size that a miss is a share of.
+    sizes: Vec<Vec<f64>>,
+    /// For each flow and slot, one over the combination of those sizes.
+    scales: Vec<Vec<f64>>,
+    /// The bound on what a polynomial leaves out, as a share of its state's weight.
+    pub cut_off: f64,
+}
+
+impl<'a> Circle<'a> {
+    /// Of radius exp(`x`); `None` if the polynomials say nothing there.
+    pub fn new(expansion: &'a Expansion<'a>, x: f64) -> Option<Self> {
+        let (Expansion { tallies, lanes, .. }, radius) = (expansion, x.exp());
+        let (last, overshoot) = (tallies.terms - 1, expansion.overshoot());
+        (x * (last + overshoot) as f64 <= LARGEST_LN).then_some(())?;
+        let mut circle = Self { expansion, x, sizes: Vec::new(), scales: vec![Vec::new(); lanes.flows().len()], cut_off: 0.0 };
+        // With one block, the size cancels out.
+        let size = |factor: &Complex| if lanes.blocks == 1 { 1.0 } else { factor.re.abs() + expansion.floor };
+        circle.sizes = circle.rows(x.into()).iter().map(|row| row.iter().map(size).collect()).collect();
+
+        let (mut least, mut most, mut last_own, mut last_flows) = (f64::INFINITY, 0.0, 0.0, 0.0);
+        let mut weights = vec![0.0; lanes.blocks];
+        for slot in tallies.part.live() {
+            (0..lanes.blocks).for_each(|block| weights[block] = real_value_at(tallies.lane(slot, block), radius));
+            let weight: f64 = weights.iter().sum();
+            (least, most) = (weight.min(least), weight.max(most));
+            last_own = (0..lanes.blocks).map(|block| tallies.lane(slot, block)[last]).sum::<f64>().max(last_own);
+            for (scales, lane) in circle.scales.iter_mut().zip(lanes.flows()) {
+                scales.push(weights.iter().zip(&circle.sizes).map(|(weight, sizes)| weight * sizes[lane]).sum::<f64>().recip());
+                last_flows = tallies.lane(slot, lane)[last].max(last_flows);
+            }
+        }
+        let reach = (x * last as f64 + x.max(0.0) * overshoot as f64).exp();
+        let afresh = if x > 0.0 { most / (1.0 - last_own * reach) } else { 1.0 };
+        circle.cut_off = reach * (last_flows + last_own * afresh * (overshoot + 1) as f64) / least;
+        (least >= LEAST_VALUE && afresh > 0.0 && circle.cut_off < 1.0).then_some(circle)
+    }
+
+    fn rows(&self, ln_z: Complex) -> Vec<Vec<Complex>> {
+        let (z, anchors) = (ln_z.exp(), &self.expansion.anchors);
+        let rows: Vec<Vec<Complex>> =
+            anchors.iter().map(|anchor| anchor.iter().map(|polynomial| value_at(polynomial, z)).collect()).collect();
+        if let [row] = &rows[..]
+            && row[0].l1_norm() < VANISHED * real_value_at(&anchors[0][0], self.x.exp())
+        {
+            // Any factor may be tried. This one ends every text.
+            return vec![vec![Complex::ONE, -complex_exp_m1(ln_z).inv()]];
+        }
+        unit_rows(rows)
+    }
+
+    /// The rates at each of `angles`.
+    pub fn rates(&self, angles: &[f64]) -> Vec<Rates> {
+        let lanes = &self.expansion.lanes;
+        let unchecked = |&angle: &f64| {
+            let ln_z = Complex::new(self.x, angle);
+            let errors = vec![vec![0.0; lanes.count()]; lanes.blocks];
+            Rates { z: ln_z.exp(), change: complex_exp_m1(ln_z), rows: self.rows(ln_z), errors }
+        };
+        let mut all: Vec<Rates> = angles.iter().map(unchecked).collect();
+        for (lane, scales) in lanes.flows().zip(&self.scales).filter(|_| self.expansion.has_strides()) {
+            let misses = self.misses(&all, lane, scales);
+            for (rates, miss) in all.iter_mut().zip(misses) {
+                let factors: f64 = rates.rows.iter().map(|row| row[lane].l1_norm()).sum();
+                let cut_off = self.cut_off * (1.0 + factors);
+                rates.errors.iter_mut().zip(&self.sizes).for_each(|(errors, sizes)| errors[lane] = miss * sizes[lane] + cut_off);
+            }
+        }
+        all
+    }
+
+    /// For each point, the most by which a slot's `lane` misses its combination, times that slot's scale.
+    /// That is linear in the slot's terms, so all the points are one product of matrices.
+    fn misses(&self, all: &[Rates], lane: usize, scales: &[f64]) -> Vec<f64> {
+        let Expansion { tallies, lanes, .. } = self.expansion;
+        let (terms, own_terms) = (tallies.terms, lanes.blocks * tallies.terms);
+        let (mut for_blocks, mut for_flow) = (DMatrix::zeros(2 * all.len(), own_terms), DMatrix::zeros(2 * all.len(), terms));
+        for (point, rates) in all.iter().enumerate() {
+            let set = |matrix: &mut DMatrix<f64>, column: usize, value: Complex| {
+                (matrix[(point, column)], matrix[(all.len() + point, column)]) = (value.re, value.im);
+            };
+            for (count, power) in std::iter::successors(Some(Complex::ONE), |power| Some(power * rates.z)).take(terms).enumerate() {
+                set(&mut for_flow, count, power);
+                (0..lanes.blocks).for_each(|block| set(&mut for_blocks, block * terms + count, -power * rates.rows[block][lane]));
+            }
+        }
+
+        let ((slots, spacing), mut worst) = (tallies.all_slots(), vec![0.0; all.len()]);
+        let mut products = DMatrix::zeros(2 * all.len(), SLOTS_AT_A_TIME);
+        for (slots, scales) in slots.chunks(spacing * SLOTS_AT_A_TIME).zip(scales.chunks(SLOTS_AT_A_TIME)) {
+            let all_terms = DMatrixView::from_slice(slots, spacing, scales.len());
+            let mut products = products.columns_mut(0, scales.len());
+            products.gemm(1.0, &for_blocks, &all_terms.rows(0, own_terms), 0.0);
+            products.gemm(1.0, &for_flow, &all_terms.rows(lane * terms, terms), 1.0);
+            for (column, &scale) in products.column_iter().zip(scales) {
+                let (real, imaginary) = column.as_slice().split_at(all.len());
+                for ((worst, real), imaginary) in worst.iter_mut().zip(real).zip(imaginary) {
+                    let miss = (real.abs() + imaginary.abs()) * scale;
+                    *worst = if miss > *worst { miss } else { *worst };
+                }
+            }
+        }
+        // A factor that is not a number has passed unseen above.
+        let is_finite = |rates: &Rates| rates.rows.iter().all(|row| row[lane].is_finite());
+        worst.into_iter().zip(all).map(|(worst, rates)| if is_finite(rates) { worst } else { f64::INFINITY }).collect()
+    }
+}

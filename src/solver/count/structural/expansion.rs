@@ -1,0 +1,94 @@
+//! A part's polynomials once they have settled, and where each text stands by then.
+
+use super::at_one::anchors;
+use super::settling::Settled;
+use super::tallies::{Lanes, Tallies};
+use crate::number::{Length, Wide};
+use crate::solver::structural::Effort;
+use crate::structure::Part;
+
+/// Away from z = 1 a part may mix a little more slowly, so it gets this many times the steps.
+const SPARE_STEPS: f64 = 1.05;
+/// Estimated nanoseconds for each term of each start, in an average over them.
+const START_WORK: f64 = 1.0;
+/// The rounding allowed to a step, in units of the last place. A row's sum misses 1 by the same amount at every
+/// step, and the other errors vary, so that they grow as the square root of the steps.
+const STEADY_ROUNDING: f64 = 0.125;
+const RANDOM_ROUNDING: f64 = 2.0;
+
+/// The texts of one length: their polynomial in each block after the steps, and the strides that they have left.
+pub(super) struct Horizon {
+    /// At z = 1 they sum to 1.
+    pub blocks: Vec<Vec<f64>>,
+    pub strides: Length,
+}
+
+pub(super) struct Expansion<'a> {
+    pub tallies: Tallies<'a, f64>,
+    pub lanes: Lanes,
+    pub anchors: Vec<Vec<Vec<f64>>>,
+    /// One for each length.
+    pub horizons: Vec<Horizon>,
+    pub floor: f64,
+}
+
+impl<'a> Expansion<'a> {
+    /// With polynomials of so many `terms`, for texts that take these `lengths` in steps, in ascending order.
+    pub fn new(part: &'a Part, settled: &Settled, terms: usize, lengths: &[Length], effort: &mut Effort) -> Option<Self> {
+        let (lanes, stride) = (Lanes::new(settled.blocks.count), settled.blocks.stride);
+        let steps = ((settled.steps as f64 * SPARE_STEPS) as usize).next_multiple_of(stride).min(lengths.last()?.steps());
+        // Each length is read where it ends, or at its phase of the stride that follows the steps.
+        let place = |length: &Length| match length.steps() <= steps {
+            true => (length.steps(), Length::from(0)),
+            false => (steps + (&length.0 - steps) % stride, Length((&length.0 - steps) / stride)),
+        };
+        let places: Vec<(usize, Length)> = lengths.iter().map(place).collect();
+        let mut stops: Vec<usize> = places.iter().map(|place| place.0).chain([steps]).collect();
+        stops.sort_unstable();
+        stops.dedup();
+
+        let (step_work, bytes) = Tallies::<f64>::cost(part, lanes.count(), terms);
+        let reading_work = START_WORK * (stops.len() * part.starts.len() * terms * lanes.blocks) as f64;
+        let work = step_work * (steps + stride) as f64 + reading_work;
+        (effort.affords(work) && effort.has_room_for(bytes * stride.min(2) as f64)).then_some(())?;
+        effort.spend(work);
+        effort.note(steps, lanes.blocks, stride);
+
+        let (mut tallies, mut settled_tallies) = (Tallies::with_flows(part, &settled.blocks, terms)?, None);
+        let mut readings = Vec::new();
+        for &stop in &stops {
+            if stop > steps && settled_tallies.is_none() {
+                settled_tallies = Some(tallies.clone());
+            }
+            tallies.advance_to(stop);
+            readings.push(at_starts(&tallies, lanes.blocks));
+        }
+        let horizon = |(stop, strides)| Horizon { blocks: readings[stops.partition_point(|&at| at < stop)].clone(), strides };
+        let (tallies, horizons) = (settled_tallies.unwrap_or(tallies), places.into_iter().map(horizon).collect());
+        Some(Self { anchors: anchors(&tallies, &lanes), tallies, lanes, horizons, floor: settled.floor })
+    }
+
+    /// Whether any text goes on past the steps.
+    pub fn has_strides(&self) -> bool {
+        self.horizons.iter().any(|horizon| horizon.strides.bits() > 0)
+    }
+
+    /// The allowance for the relative rounding of a term.
+    pub fn rounding(&self) -> f64 {
+        let steps = self.tallies.steps as f64;
+        f64::EPSILON * (RANDOM_ROUNDING * (steps + 1.0).sqrt() + STEADY_ROUNDING * steps)
+    }
+
+    /// The most phrases that one step of any kind adds to a count, past the last term.
+    pub fn overshoot(&self) -> usize {
+        let at_start = self.tallies.part.starts.iter().map(|start| start.marks as usize).max().unwrap_or(0);
+        self.tallies.stride_count + at_start
+    }
+}
+
+/// Scaled to sum to 1, which takes out what the rows' rounding has added to all the terms alike.
+fn at_starts(tallies: &Tallies<f64>, blocks: usize) -> Vec<Vec<f64>> {
+    let polynomials: Vec<Vec<Wide>> = (0..blocks).map(|block| tallies.at_starts(block)).collect();
+    let total: Wide = polynomials.iter().flatten().copied().sum();
+    polynomials.into_iter().map(|terms| terms.into_iter().map(|term| (term / total).to_f64()).collect()).collect()
+}

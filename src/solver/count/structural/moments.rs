@@ -1,0 +1,141 @@
+//! The count's mean and variance from a part's slow chain near z = 1.
+
+use super::at_one::{NearOne, jet_of};
+use super::circle_reading::LEAST_VALUE;
+use super::expansion::{Expansion, Horizon};
+use crate::number::{Ball, Jet, Length, Weight};
+use crate::solver::ring_power::{Square, powers_times};
+
+/// The last term stands for larger counts too. Below this share of the mean, that can't show in the moments.
+const NEGLIGIBLE_LAST_TERM: f64 = 1e-19;
+
+/// Moments, with a bound on the error of each.
+#[derive(Clone, Copy, Default)]
+pub(super) struct Spread {
+    pub mean: f64,
+    pub variance: f64,
+    pub mean_error: f64,
+    pub variance_error: f64,
+}
+
+impl Spread {
+    /// Of a text that enters one of some parts, each with its share.
+    pub fn mixed(parts: &[(f64, Self)]) -> Self {
+        if let [(_, only)] = parts {
+            return *only;
+        }
+        let average = |term: &dyn Fn(&Self) -> f64| parts.iter().map(|(share, part)| share * term(part)).sum::<f64>();
+        let mean = average(&|part| part.mean);
+        let gap_error = |part: &Self| part.mean_error + f64::EPSILON * part.mean;
+        Self {
+            mean,
+            variance: average(&|part| part.variance + (part.mean - mean).powi(2)),
+            mean_error: average(&|part| part.mean_error),
+            variance_error: average(&|part| part.variance_error + gap_error(part) * (2.0 * (part.mean - mean).abs() + gap_error(part))),
+        }
+    }
+
+    /// With independent `copies` of another count added.
+    pub fn plus(self, other: Self, copies: f64) -> Self {
+        Self {
+            mean: self.mean + copies * other.mean,
+            variance: self.variance + copies * other.variance,
+            mean_error: self.mean_error + copies * other.mean_error,
+            variance_error: self.variance_error + copies * other.variance_error,
+        }
+    }
+}
+
+/// Whether the polynomials hold all the counts that the moments need.
+pub(super) fn has_enough_terms(expansion: &Expansion) -> bool {
+    let Expansion { tallies, lanes, anchors, .. } = expansion;
+    let largest = |lane: usize| tallies.part.live().map(|slot| tallies.lane(slot, lane)[tallies.terms - 1]).fold(0.0, f64::max);
+    let mean = anchors.iter().flat_map(|anchor| &anchor[..lanes.blocks]).map(|own| jet_of(own).0[1]).sum::<f64>();
+    let rate = anchors.iter().map(|anchor| jet_of(&anchor[lanes.total_gain()]).0[0]).fold(expansion.floor, f64::max);
+    (0..lanes.blocks).all(|block| largest(block) <= NEGLIGIBLE_LAST_TERM * mean.min(1.0))
+        && (!expansion.has_strides() || largest(lanes.total_gain()) <= NEGLIGIBLE_LAST_TERM * rate)
+}
+
+/// For each length; `None` if a rate is too small for plain floats.
+pub(super) fn spreads(expansion: &Expansion) -> Option<Vec<Spread>> {
+    let openings: Vec<Spread> = expansion.horizons.iter().map(|horizon| opening(horizon, expansion.rounding())).collect();
+    (expansion.tallies.part.marks.is_empty() || openings.last()?.mean >= LEAST_VALUE).then_some(())?;
+    if !expansion.has_strides() {
+        return Some(openings);
+    }
+    let near_one = NearOne::read(&expansion.tallies, &expansion.lanes, expansion.floor);
+    let mut spreads = match expansion.lanes.blocks {
+        1 => expansion.horizons.iter().zip(&openings).map(|(horizon, &opening)| with_one_block(opening, horizon, &near_one)).collect(),
+        _ => with_blocks(expansion, &near_one),
+    };
+    let [value_mismatch, slope_mismatch] = near_one.mismatch;
+    for ((spread, opening), horizon) in spreads.iter_mut().zip(&openings).zip(&expansion.horizons) {
+        let strides = horizon.strides.to_f64();
+        let flows = spread.mean * f64::from(strides > 0.0) + strides * expansion.floor;
+        let drift = value_mismatch * flows;
+        spread.mean_error = opening.mean_error + drift;
+        // A slope is judged beside the count so far. And states that never exchange could keep a difference of rates.
+        let slopes = 2.0 * (slope_mismatch + value_mismatch) * flows * (1.0 + opening.mean + opening.variance / opening.mean.max(LEAST_VALUE));
+        spread.variance_error += opening.variance_error + slopes + drift * drift;
+    }
+    Some(spreads)
+}
+
+fn opening(horizon: &Horizon, rounding: f64) -> Spread {
+    let terms = || horizon.blocks.iter().flat_map(|polynomial| (0u32..).map(f64::from).zip(polynomial));
+    let mean: f64 = terms().map(|(count, term)| count * term).sum();
+    let variance: f64 = terms().map(|(count, term)| (count - mean).powi(2) * term).sum();
+    let mean_error = rounding * mean;
+    Spread { mean, variance, mean_error, variance_error: rounding * variance + mean_error * mean_error }
+}
+
+/// Each stride multiplies the generating function by 1 + (z - 1) gain.
+fn with_one_block(opening: Spread, horizon: &Horizon, near_one: &NearOne) -> Spread {
+    let [rate, slope, _] = near_one.rows[0][1].0;
+    let stride = Spread { mean: rate, variance: rate + 2.0 * slope - rate * rate, ..Spread::default() };
+    Spread { variance_error: 0.0, ..opening.plus(stride, horizon.strides.to_f64()) }
+}
+
+/// The blocks' rates may differ by little, and then the variance hangs on their errors. Moving each shows by how much.
+fn with_blocks(expansion: &Expansion, near_one: &NearOne) -> Vec<Spread> {
+    let (mut spreads, blocks) = (powered(expansion, near_one, None), expansion.lanes.blocks);
+    for block in 0..blocks {
+        for (spread, moved) in spreads.iter_mut().zip(powered(expansion, near_one, Some(block))) {
+            let by_exchange = 4.0 * (near_one.mismatch[0] + near_one.mismatch[1]) * spread.variance;
+            spread.variance_error += (moved.variance - spread.variance).abs() + by_exchange;
+        }
+    }
+    spreads
+}
+
+/// In 106 bits, with each row made to sum to exactly 1 plus its gain. The block `moved` has its rate raised by its error.
+fn powered(expansion: &Expansion, near_one: &NearOne, moved: Option<usize>) -> Vec<Spread> {
+    let lanes = &expansion.lanes;
+    let in_balls = |jet: &Jet<f64>| Jet(jet.0.map(Ball::from));
+    let change = Jet([Ball::ZERO, Ball::ONE, Ball::ZERO]);
+    let row = |(from, row): (usize, &Vec<Jet<f64>>)| {
+        let entry = |to: usize| {
+            let exchange = in_balls(&row[lanes.entries.start + to].minus(&row[lanes.departures.start + to]));
+            if to == from { Jet::zero() } else { exchange.plus(&change.times(&in_balls(&row[lanes.gains.start + to]))) }
+        };
+        let mut entries: Vec<Jet<Ball>> = (0..lanes.blocks).map(entry).collect();
+        let mut gain = in_balls(&row[lanes.total_gain()]);
+        if moved == Some(from) {
+            gain.0[0] = gain.0[0].plus(&(near_one.mismatch[0] * row[lanes.total_gain()].0[0]).into());
+        }
+        entries[from] = entries.iter().fold(Jet::one().plus(&change.times(&gain)), |rest, entry| rest.minus(entry));
+        entries
+    };
+    let matrix: Square<Jet<Ball>> = near_one.rows.iter().enumerate().map(row).collect();
+    let strides: Vec<Length> = expansion.horizons.iter().map(|horizon| horizon.strides.clone()).collect();
+    let [futures] = powers_times(matrix, [vec![Jet::one(); lanes.blocks]], &strides, |_| {});
+    let spread = |(horizon, future): (&Horizon, Vec<Jet<Ball>>)| {
+        let mut total = Jet::zero();
+        horizon.blocks.iter().zip(&future).for_each(|(so_far, future)| total.add_product(&in_balls(&jet_of(so_far)), future));
+        let scale = total.0[0].inverse().unwrap_or(f64::NAN.into());
+        let [_, mean, pairs] = total.0.map(|term| term.times(&scale));
+        let variance = pairs.plus(&pairs).plus(&mean).minus(&mean.times(&mean));
+        Spread { mean: mean.re().to_f64(), variance: variance.re().to_f64(), mean_error: 0.0, variance_error: variance.error().to_f64() }
+    };
+    expansion.horizons.iter().zip(futures).map(spread).collect()
+}

@@ -1,0 +1,168 @@
+//! E[zᴺ] for a part's texts: the slow chain at z to the power of their strides, with a bound on the error.
+//!
+//! In each stride a miss adds at most its bound times the weights at |z|, and what it adds is carried on by the chain at z.
+
+use num_complex::Complex64 as Complex;
+
+use super::circle_reading::{Rates, value_at};
+use super::expansion::{Expansion, Horizon};
+use super::tallies::{Lanes, gain_terms};
+use crate::number::{Ball, Length, Weight, Wide, complex_ln_1p};
+use crate::solver::count::circle::Value;
+use crate::solver::ring_power::{Square, powers_times};
+
+/// Up to this size, a change from 1 keeps more digits than the changed number does.
+const SMALL_CHANGE: f64 = 0.5;
+
+/// A text's value when the steps end.
+struct Opening {
+    blocks: Vec<Complex>,
+    real_blocks: Vec<f64>,
+    /// The sum of the blocks less 1, and the sum of the sizes of that one's terms.
+    excess: Complex,
+    travel: f64,
+}
+
+impl Opening {
+    fn new(horizon: &Horizon, rates: &Rates, real: &Rates) -> Self {
+        let (mut gain, mut real_gain) = (Complex::ZERO, 0.0);
+        for polynomial in &horizon.blocks {
+            let horner = |sums: (Complex, f64), (_, term)| (sums.0 * rates.z + term, sums.1 * real.z.re + term);
+            let (own, own_real) = gain_terms(polynomial).fold((Complex::ZERO, 0.0), horner);
+            (gain, real_gain) = (gain + own, real_gain + own_real);
+        }
+        Self {
+            blocks: horizon.blocks.iter().map(|polynomial| value_at(polynomial, rates.z)).collect(),
+            real_blocks: horizon.blocks.iter().map(|polynomial| value_at(polynomial, real.z).re).collect(),
+            excess: gain * rates.change,
+            travel: real_gain * rates.change.l1_norm(),
+        }
+    }
+}
+
+/// The value for each length at the z of `rates`. `real` has those at |z|, and `cut_off` is their circle's.
+pub(super) fn values(expansion: &Expansion, rates: &Rates, real: &Rates, cut_off: f64) -> Vec<Value> {
+    let openings = expansion.horizons.iter().map(|horizon| (Opening::new(horizon, rates, real), &horizon.strides));
+    let rounding = expansion.rounding();
+    if expansion.lanes.blocks == 1 {
+        return openings.map(|(opening, strides)| of_one_block(&opening, strides, rates, real, rounding, cut_off)).collect();
+    }
+    let strides: Vec<Length> = expansion.horizons.iter().map(|horizon| horizon.strides.clone()).collect();
+    let powers = Powers::new(&expansion.lanes, rates, real, &strides);
+    openings.enumerate().map(|(length, (opening, _))| powers.value(length, &opening, rounding, cut_off)).collect()
+}
+
+fn of_one_block(opening: &Opening, strides: &Length, rates: &Rates, real: &Rates, rounding: f64, cut_off: f64) -> Value {
+    const GAIN: usize = 1;
+    let (strides, real_weight) = (strides.to_f64(), opening.real_blocks[0]);
+    let is_near_one = opening.travel < SMALL_CHANGE * real_weight.min(1.0);
+    let ln_opening = if is_near_one { complex_ln_1p(opening.excess) } else { opening.blocks[0].ln() };
+    let opening_error = rounding * (opening.travel / real_weight).min(1.0) + cut_off;
+    if strides == 0.0 {
+        return Value { ln: ln_opening, error: opening_error };
+    }
+    let miss = |rates: &Rates| rates.errors[0][GAIN] * rates.change.l1_norm();
+    let (ln_rate, real_gain) = (complex_ln_1p(rates.change * rates.rows[0][GAIN]), (real.change * real.rows[0][GAIN]).re);
+    // The weights at |z| grow by at most this, which is a little more than their own rate.
+    let (ln_growth, growth) = ((real_gain + miss(real)).ln_1p(), 1.0 + real_gain + miss(real));
+    let (overshoot, lag) = ((strides * miss(real) / (1.0 + real_gain)).exp(), ln_growth - ln_rate.re);
+    let decay = (-lag * strides).exp();
+    let misses = miss(rates) / growth * strides.min(-1.0 / (-lag.max(0.0)).exp_m1().min(-0.0)) * decay.max(1.0);
+    let ln = ln_opening + ln_rate * strides;
+    // 1 plus a gain near -1 has lost digits.
+    let ln_error = f64::EPSILON * (2.0 * ln.l1_norm() + strides * (rates.change * rates.rows[0][GAIN]).l1_norm() / ln_rate.re.exp());
+    let rounded = if ln.is_finite() { ln_error * opening.blocks[0].l1_norm() / real_weight } else { 0.0 };
+    let ln = if ln.is_finite() { ln } else { f64::NEG_INFINITY.into() };
+    Value { ln, error: overshoot * (misses + decay * (opening_error + rounded)) }
+}
+
+/// For each length, columns of the powers of a chain of several blocks, in 106 bits.
+///
+/// The value is the sum of the blocks' weights, and also 1 plus all the gains. The second keeps a rare phrase's digits.
+struct Powers {
+    /// For each of the two ways: what a unit of weight in each block adds to the value, at z and at |z|...
+    values: [Vec<Vec<Ball>>; 2],
+    real_values: Vec<Vec<Ball>>,
+    /// ...and what a unit of weight at |z|, and then a unit of error, add to the error.
+    errors: [Vec<Vec<Ball>>; 2],
+}
+
+fn ball(value: Complex) -> Ball {
+    Ball::new(value.re.into(), value.im.into())
+}
+
+/// The chain with one more state, which gathers the gains.
+fn matrix(lanes: &Lanes, rates: &Rates) -> Square<Ball> {
+    let row = |(from, row): (usize, &Vec<Complex>)| {
+        let entry = |to: usize| {
+            let change = row[lanes.entries.start + to] - row[lanes.departures.start + to] + rates.change * row[lanes.gains.start + to];
+            ball(change).plus(&f64::from(from == to).into())
+        };
+        (0..lanes.blocks).map(entry).chain([ball(rates.change * row[lanes.total_gain()])]).collect()
+    };
+    rates.rows.iter().enumerate().map(row).chain([unit(lanes.blocks + 1, lanes.blocks..lanes.blocks + 1)]).collect()
+}
+
+/// The bound on the error of each entry in a row of that matrix.
+fn misses(lanes: &Lanes, rates: &Rates, from: usize) -> Vec<Ball> {
+    let (errors, change) = (&rates.errors[from], rates.change.l1_norm());
+    let entry = |to: usize| errors[lanes.entries.start + to] + errors[lanes.departures.start + to] + change * errors[lanes.gains.start + to];
+    (0..lanes.blocks).map(entry).chain([change * errors[lanes.total_gain()]]).map(Ball::from).collect()
+}
+
+fn unit(size: usize, ones: std::ops::Range<usize>) -> Vec<Ball> {
+    (0..size).map(|index| f64::from(ones.contains(&index)).into()).collect()
+}
+
+/// The size of an entry. One near 1 keeps the digits of its distance from 1.
+fn size(entry: &Ball) -> Ball {
+    let change = entry.minus(&Ball::ONE);
+    match Complex::new(change.re().to_f64(), change.im().to_f64()) {
+        small if small.l1_norm() < SMALL_CHANGE => Ball::ONE.plus(&complex_ln_1p(small).re.exp_m1().into()),
+        _ => entry.bound().into(),
+    }
+}
+
+impl Powers {
+    fn new(lanes: &Lanes, rates: &Rates, real: &Rates, strides: &[Length]) -> Self {
+        let (blocks, at_z, at_real) = (lanes.blocks, matrix(lanes, rates), matrix(lanes, real));
+        // The weights at |z| come first, then the errors of those at z, and last the error of the gains.
+        let weight_row = |from: usize| {
+            let grown = at_real[from].iter().zip(misses(lanes, real, from)).map(|(entry, miss)| entry.plus(&miss));
+            grown.take(blocks).chain(misses(lanes, rates, from)).collect()
+        };
+        let error_row = |row: &Vec<Ball>| unit(blocks, 0..0).into_iter().chain(row.iter().map(size)).collect();
+        let bounds: Square<Ball> = (0..blocks).map(weight_row).chain(at_z.iter().map(error_row)).collect();
+        let both_ways = |matrix: Square<Ball>| {
+            let (size, gains) = (matrix.len(), matrix.len() - 1);
+            powers_times(matrix, [unit(size, gains - blocks..gains), unit(size, gains..size)], strides, |_| {})
+        };
+        let [real_values, _] = both_ways(at_real);
+        Self { values: both_ways(at_z), real_values, errors: both_ways(bounds) }
+    }
+
+    fn value(&self, length: usize, opening: &Opening, rounding: f64, cut_off: f64) -> Value {
+        let dot = |weights: &mut dyn Iterator<Item = Complex>, column: &[Ball]| {
+            weights.zip(column).fold(Ball::ZERO, |total, (weight, entry)| total.plus(&ball(weight).times(entry)))
+        };
+        let real_weight: f64 = opening.real_blocks.iter().sum();
+        let real_weights = || opening.real_blocks.iter().map(Complex::from);
+        let opening_errors = || real_weights().map(|weight| weight * rounding + cut_off * real_weight);
+        let [whole, gained] = [0, 1].map(|way| dot(&mut opening.blocks.iter().copied(), &self.values[way][length]));
+        let [whole_error, gained_error] =
+            [0, 1].map(|way| dot(&mut real_weights().chain(opening_errors()), &self.errors[way][length]).bound());
+        let real = dot(&mut real_weights(), &self.real_values[length]).re();
+
+        let whole_error = whole_error + whole.error();
+        let gained_error = gained_error + gained.error() + (rounding * opening.travel + cut_off * real_weight).into();
+        let excess = opening.excess + Complex::new(gained.re().to_f64(), gained.im().to_f64());
+        let (ln, error) = if excess.l1_norm() < SMALL_CHANGE && gained_error < whole_error + whole.bound() * f64::EPSILON {
+            (complex_ln_1p(excess), gained_error + (f64::EPSILON * excess.l1_norm()).into())
+        } else {
+            let size = whole.bound().max(Wide::from(f64::MIN_POSITIVE) * real);
+            let ln = Complex::new((whole.re() / size).to_f64(), (whole.im() / size).to_f64()).ln() + size.ln();
+            (ln, whole_error + size * (f64::EPSILON * (1.0 + size.ln().abs())))
+        };
+        Value { ln, error: if real > Wide::ZERO { (error / real).to_f64() } else { f64::INFINITY } }
+    }
+}

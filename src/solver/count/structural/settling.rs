@@ -1,0 +1,85 @@
+//! Finding a part's blocks, and the steps that they take to mix, with polynomials of one term.
+
+use super::at_one::NearOne;
+use super::tallies::{Lanes, Tallies};
+use crate::number::Wide;
+use crate::solver::structural::{Blocks, Effort, Probe, Progress, TIGHT, first_patience};
+use crate::structure::Part;
+
+/// A flow is let off once it couldn't move this share of the count, or of a text, over the whole length.
+const FLOOR_SHARE: f64 = 1e-3;
+/// Blocks that were guessed after some steps get this many times as many to settle in.
+const STEPS_FOR_BLOCKS: usize = 8;
+
+/// How to step a part's polynomials.
+pub(super) struct Settled {
+    pub blocks: Blocks,
+    pub steps: usize,
+    /// The most occurrences that any block expects in a step.
+    pub rate: f64,
+    pub floor: f64,
+}
+
+struct Attempt<'a> {
+    blocks: Blocks,
+    tallies: Tallies<'a, f64>,
+    progress: Progress,
+    rate: f64,
+}
+
+impl<'a> Attempt<'a> {
+    fn new(part: &'a Part, blocks: Blocks, effort: &Effort) -> Option<Self> {
+        effort.has_room_for(Tallies::<f64>::cost(part, Lanes::new(blocks.count).count(), 1).1).then_some(())?;
+        let tallies = Tallies::with_flows(part, &blocks, 1)?;
+        Some(Self { blocks, tallies, progress: Progress::new(TIGHT), rate: 0.0 })
+    }
+
+    /// Steps on while that promises to end well, but not past `most_steps`. No text takes more than `longest` steps.
+    fn pursue(&mut self, longest: f64, patience: usize, most_steps: usize, effort: &mut Effort) -> Option<Settled> {
+        let (lanes, stride) = (Lanes::new(self.blocks.count), self.blocks.stride);
+        let (step_work, _) = Tallies::<f64>::cost(self.tallies.part, lanes.count(), 1);
+        loop {
+            let steps = self.progress.next_look(stride).min(longest as usize);
+            effort.spend(step_work * (steps - self.tallies.steps) as f64);
+            self.tallies.advance_to(steps);
+            let gain = self.tallies.at_starts(lanes.total_gain())[0].to_f64();
+            self.rate = self.rate.max(gain / stride as f64);
+            let floor = FLOOR_SHARE * (self.rate * steps as f64).min(1.0) / longest;
+            let NearOne { rows, mismatch } = NearOne::read(&self.tallies, &lanes, floor);
+            if self.progress.accepts(steps, mismatch[0]) || steps as f64 >= longest {
+                let rates = rows.iter().map(|row| row[lanes.total_gain()].0[0] / stride as f64);
+                return Some(Settled { blocks: self.blocks.clone(), steps, rate: rates.fold(self.rate, f64::max), floor });
+            } else if steps >= most_steps || !self.progress.goes_on(patience, step_work, effort) {
+                return None;
+            }
+        }
+    }
+}
+
+/// One block goes first, and each time that stalls, several get a try.
+pub(super) fn settle(part: &Part, longest: f64, effort: &mut Effort) -> Option<Settled> {
+    let mut whole = Attempt::new(part, Blocks::whole(part, |_| Wide::ONE), effort)?;
+    let (mut probe, mut patience) = (None, first_patience(part));
+    loop {
+        if let Some(settled) = whole.pursue(longest, patience, usize::MAX, effort) {
+            return Some(settled);
+        }
+        let steps = whole.tallies.steps;
+        patience = 2 * steps;
+        if !effort.hopes_for_probe::<f64>(part, steps) {
+            // With nothing else to try, the end of the text may still be within reach.
+            let (step_work, _) = Tallies::<f64>::cost(part, 2, 1);
+            return effort.can_step(longest, step_work).then(|| Settled {
+                blocks: whole.blocks,
+                steps: longest as usize,
+                rate: whole.rate,
+                floor: 0.0,
+            });
+        }
+        let blocks = Probe::<f64>::guess(&mut probe, part, steps, effort);
+        let several = blocks.and_then(|blocks| Attempt::new(part, blocks, effort));
+        if let Some(settled) = several.and_then(|mut several| several.pursue(longest, 2 * steps, STEPS_FOR_BLOCKS * steps, effort)) {
+            return Some(settled);
+        }
+    }
+}

@@ -1,0 +1,111 @@
+//! The count's generating function from the parts' expansions, for the circle to invert.
+
+use std::sync::atomic::{AtomicBool, Ordering};
+
+use num_complex::Complex64 as Complex;
+use rayon::prelude::*;
+
+use super::circle_reading::{Circle, Rates};
+use super::expansion::Expansion;
+use super::powers::values;
+use crate::number::{Texts, complex_exp_m1, complex_ln_1p};
+use crate::solver::count::circle::{Factor, Value};
+
+/// Points that share one pass over the slots.
+const BATCH: usize = 32;
+/// Estimated nanoseconds: for each term that is checked at a point, for each term when a circle is prepared, and for
+/// each product in a power of several blocks.
+const TERM_WORK: f64 = 0.12;
+const PREPARING_WORK: f64 = 1.5;
+const BALL_WORK: f64 = 25.0;
+/// What the polynomials leave out shows in an answer if it adds this much over all the strides.
+const TELLING_CUT_OFF: f64 = 1e-14;
+
+pub(crate) struct Source<'a> {
+    /// One for each part, with the share of the texts that enter it.
+    parts: Vec<(f64, &'a Expansion<'a>)>,
+    texts: &'a Texts,
+    /// The chance of an occurrence, which errors near z = 1 are held against.
+    any: f64,
+    /// The relative error of the rate of occurrences in the chain that was stepped.
+    pub rate_error: f64,
+    lacked_terms: AtomicBool,
+}
+
+impl<'a> Source<'a> {
+    pub(super) fn new(parts: Vec<(f64, &'a Expansion<'a>)>, texts: &'a Texts, any: f64, rate_error: f64) -> Self {
+        Self { parts, texts, any, rate_error, lacked_terms: false.into() }
+    }
+
+    /// Whether longer polynomials might have given a value, or a better one.
+    pub(super) fn has_lacked_terms(&self) -> bool {
+        self.lacked_terms.load(Ordering::Relaxed)
+    }
+
+    /// Estimated nanoseconds for so many points of one circle.
+    pub fn work(&self, points: usize) -> f64 {
+        let of_part = |&(_, expansion): &(f64, &Expansion)| {
+            let (lanes, terms) = (&expansion.lanes, (expansion.tallies.part.width() * expansion.tallies.terms) as f64);
+            let checking = TERM_WORK * terms * (lanes.flows().len() * (lanes.blocks + 1)) as f64;
+            let size = if lanes.blocks == 1 { 1 } else { 2 * lanes.blocks + 1 };
+            let powering = BALL_WORK * (size * size * (size + expansion.horizons.len()) * self.texts.longest().bits()) as f64;
+            PREPARING_WORK * terms * lanes.blocks as f64 + (points + 1) as f64 * (checking + powering)
+        };
+        self.parts.iter().map(of_part).sum()
+    }
+
+    /// The values at z = exp(`x` + i angle).
+    pub fn values(&self, x: f64, angles: &[f64]) -> Option<Vec<Value>> {
+        // For each part, point and length. The first point is the real one.
+        let by_part: Vec<Vec<Vec<Value>>> =
+            self.parts.iter().map(|part| self.of_part(part.1, x, angles)).collect::<Option<_>>()?;
+        let mixed = |point: usize, length: usize| {
+            let parts = self.parts.iter().zip(&by_part);
+            mix(&parts.map(|(part, values)| (part.0, values[point][length], values[0][length].ln.re)).collect::<Vec<_>>())
+        };
+        let real: Vec<f64> = (0..self.texts.lengths().len()).map(|length| mixed(0, length).ln.re).collect();
+        let over_texts = |&angle: &f64, point: usize| {
+            let factors = self.texts.kinds().enumerate().map(|(length, (_, copies))| {
+                let Value { ln, error } = mixed(if angle == 0.0 { 0 } else { point }, length);
+                Factor { ln, share: (ln.re - real[length]).exp(), error }.to_power(copies as f64)
+            });
+            let Factor { ln, error, .. } = factors.reduce(Factor::times)?;
+            (error < 1.0).then_some(Value { ln, error })
+        };
+        angles.iter().zip(1..).map(|(angle, point)| over_texts(angle, point)).collect()
+    }
+
+    fn of_part(&self, expansion: &Expansion, x: f64, angles: &[f64]) -> Option<Vec<Vec<Value>>> {
+        let circle = Circle::new(expansion, x);
+        let strides = expansion.horizons.iter().map(|horizon| horizon.strides.to_f64()).fold(1.0, f64::max);
+        if circle.as_ref().is_none_or(|circle| circle.cut_off * strides > TELLING_CUT_OFF * (self.any * x.exp()).min(1.0)) {
+            self.lacked_terms.store(true, Ordering::Relaxed);
+        }
+        let circle = circle?;
+        let real = circle.rates(&[0.0]).pop()?;
+        let of = |rates: &Rates| values(expansion, rates, &real, circle.cut_off);
+        let batches = angles.par_chunks(BATCH).filter(|_| angles != [0.0]);
+        let others: Vec<Vec<Vec<Value>>> = batches.map(|angles| circle.rates(angles).iter().map(of).collect()).collect();
+        Some([of(&real)].into_iter().chain(others.into_iter().flatten()).collect())
+    }
+}
+
+/// The value for a text that enters one of some parts. Each comes with its share and the logarithm of its value at |z|.
+fn mix(parts: &[(f64, Value, f64)]) -> Value {
+    /// Up to this size a logarithm is better mixed as a change from 1.
+    const SMALL: f64 = 0.25;
+    if let [(_, value, _)] = parts {
+        return *value;
+    }
+    let largest = parts.iter().map(|part| part.0.ln() + part.2).fold(f64::NEG_INFINITY, f64::max);
+    let real_share = |&(share, _, ln_real): &(f64, Value, f64)| (share.ln() + ln_real - largest).exp();
+    let real: f64 = parts.iter().map(real_share).sum();
+    let error = parts.iter().map(|part| real_share(part) * part.1.error).sum::<f64>() / real;
+    let changes = parts.iter().map(|&(share, value, _)| complex_exp_m1(value.ln) * share);
+    let travel: f64 = changes.clone().map(|change| change.l1_norm()).sum();
+    if travel < SMALL {
+        return Value { ln: complex_ln_1p(changes.sum()), error: error + 2.0 * f64::EPSILON * travel };
+    }
+    let total: Complex = parts.iter().map(|&(share, value, _)| (value.ln + share.ln() - largest).exp()).sum();
+    Value { ln: total.ln() + largest, error: error + f64::EPSILON * (2.0 + largest.abs()) }
+}

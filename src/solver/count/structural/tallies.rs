@@ -1,0 +1,170 @@
+//! Backward steps whose lanes are polynomials in z, with a term for each count.
+//!
+//! They are the lanes of the structural route's flows, with each text weighed by zᴺ. What a stride adds to a lane
+//! is (z - 1) times a polynomial without negative terms, its *gain*, and that has lanes of its own, so that a rare phrase
+//! keeps its digits. The last term of each polynomial holds that count and all larger ones.
+
+use std::ops::Range;
+
+use crate::number::{Real, Wide, sum};
+use crate::solver::structural::Blocks;
+use crate::structure::{Backward, Part, step_work};
+
+/// A stride may complete this many phrases.
+const MOST_STRIDE_COUNT: usize = 62;
+/// The starts are added up in runs of this many, and those pairwise.
+const STARTS_IN_A_RUN: usize = 64;
+
+/// Where each kind of lane stands. The blocks' own come first, and then the gain of them all.
+#[derive(Clone)]
+pub(super) struct Lanes {
+    pub blocks: usize,
+    // These are empty if there is one block.
+    pub gains: Range<usize>,
+    pub entries: Range<usize>,
+    pub departures: Range<usize>,
+}
+
+impl Lanes {
+    pub fn new(blocks: usize) -> Self {
+        let each = if blocks > 1 { blocks } else { 0 };
+        let nth = |place: usize| blocks + 1 + place * each..blocks + 1 + (place + 1) * each;
+        Self { blocks, gains: nth(0), entries: nth(1), departures: nth(2) }
+    }
+
+    pub fn total_gain(&self) -> usize {
+        self.blocks
+    }
+
+    /// All but the blocks' own.
+    pub fn flows(&self) -> Range<usize> {
+        self.blocks..self.departures.end
+    }
+
+    pub fn count(&self) -> usize {
+        self.departures.end
+    }
+}
+
+#[derive(Clone)]
+pub(super) struct Tallies<'a, R> {
+    pub part: &'a Part,
+    backward: Backward<'a, R>,
+    polynomials: usize,
+    pub terms: usize,
+    pub steps: usize,
+    /// The most phrases that a stride completes.
+    pub stride_count: usize,
+}
+
+/// Multiplies by z to the power `count`.
+fn shift<R: Real>(polynomial: &mut [R], count: usize) {
+    let last = polynomial.len() - 1;
+    let kept = last.saturating_sub(count);
+    polynomial[last] = polynomial[kept..].iter().fold(R::empty(), |total, &term| total + term);
+    polynomial.copy_within(..kept, last - kept);
+    polynomial[..last - kept].fill(R::empty());
+}
+
+/// Adds terms to a polynomial that may be too short for them.
+fn add_terms(polynomial: &mut [f64], terms: impl Iterator<Item = (usize, f64)>) {
+    terms.for_each(|(count, term)| polynomial[count.min(polynomial.len() - 1)] += term);
+}
+
+/// The terms of (p(z) - p(1)) / (z - 1), from the last: the sums of the terms above each.
+pub(super) fn gain_terms(polynomial: &[f64]) -> impl Iterator<Item = (usize, f64)> {
+    (1..polynomial.len()).rev().scan(0.0, |above, count| {
+        *above += polynomial[count];
+        Some((count - 1, *above))
+    })
+}
+
+impl<'a, R: Real> Tallies<'a, R> {
+    /// Estimated nanoseconds for a step, and bytes.
+    pub fn cost(part: &Part, polynomials: usize, terms: usize) -> (f64, f64) {
+        (step_work::<R>(part, polynomials * terms), Backward::<R>::bytes(part, polynomials * terms))
+    }
+
+    fn zeros(part: &'a Part, polynomials: usize, terms: usize) -> Self {
+        Self { part, backward: Backward::new(part, polynomials * terms), polynomials, terms, steps: 0, stride_count: 0 }
+    }
+
+    /// The blocks' own lanes alone.
+    pub fn of_blocks(part: &'a Part, blocks: &Blocks, terms: usize) -> Self {
+        let mut tallies = Self::zeros(part, blocks.count, terms);
+        part.live().for_each(|slot| tallies.lane_mut(slot, blocks.of(slot))[0] = R::narrow(Wide::ONE));
+        tallies
+    }
+
+    #[inline]
+    pub fn lane(&self, slot: usize, lane: usize) -> &[R] {
+        &self.backward.at(slot)[lane * self.terms..][..self.terms]
+    }
+
+    fn lane_mut(&mut self, slot: usize, lane: usize) -> &mut [R] {
+        &mut self.backward.at_mut(slot)[lane * self.terms..][..self.terms]
+    }
+
+    /// Every slot's lanes in turn, padding included, and how many numbers that is for each.
+    pub fn all_slots(&self) -> (&[R], usize) {
+        (self.backward.slots(), self.backward.at(0).len())
+    }
+
+    /// A phrase is counted on leaving the state that completes it.
+    pub fn advance_to(&mut self, steps: usize) {
+        while self.steps < steps {
+            self.backward.step();
+            for &(head, count) in &self.part.marks {
+                (0..self.polynomials).for_each(|lane| shift(self.lane_mut(head, lane), count as usize));
+            }
+            self.steps += 1;
+        }
+    }
+
+    /// A lane's average over the part's starts.
+    pub fn at_starts(&self, lane: usize) -> Vec<Wide> {
+        let (mut runs, mut shifted) = (vec![Vec::new(); self.terms], vec![R::empty(); self.terms]);
+        for starts in self.part.starts.chunks(STARTS_IN_A_RUN) {
+            let mut run = vec![R::empty(); self.terms];
+            for start in starts {
+                shifted.copy_from_slice(self.lane(start.slot as usize, lane));
+                if start.marks > 0 {
+                    shift(&mut shifted, start.marks as usize);
+                }
+                let share = R::narrow(start.share);
+                run.iter_mut().zip(&shifted).for_each(|(total, &term)| *total = *total + share * term);
+            }
+            runs.iter_mut().zip(run).for_each(|(runs, total)| runs.push(total.widen()));
+        }
+        runs.iter().map(|runs| sum(runs)).collect()
+    }
+}
+
+impl<'a> Tallies<'a, f64> {
+    /// With the flows of a stride; `None` if that completes too many phrases.
+    pub fn with_flows(part: &'a Part, blocks: &Blocks, terms: usize) -> Option<Self> {
+        let at_once = part.marks.iter().map(|mark| mark.1 as usize).max().unwrap_or(0);
+        let stride_count = (at_once * blocks.stride).min(MOST_STRIDE_COUNT);
+        let mut ends = Self::of_blocks(part, blocks, stride_count + 2);
+        ends.advance_to(blocks.stride);
+
+        let lanes = Lanes::new(blocks.count);
+        let mut tallies = Self { stride_count, ..Self::zeros(part, lanes.count(), terms) };
+        for slot in part.live() {
+            let own = blocks.of(slot);
+            tallies.lane_mut(slot, own)[0] = 1.0;
+            for block in 0..blocks.count {
+                let end = ends.lane(slot, block);
+                (end[stride_count + 1] == 0.0).then_some(())?;
+                add_terms(tallies.lane_mut(slot, lanes.total_gain()), gain_terms(end));
+                if block != own {
+                    add_terms(tallies.lane_mut(slot, lanes.entries.start + block), end.iter().copied().enumerate());
+                    tallies.lane_mut(slot, lanes.departures.start + own)[0] += end.iter().sum::<f64>();
+                } else if blocks.count > 1 {
+                    add_terms(tallies.lane_mut(slot, lanes.gains.start + own), gain_terms(end));
+                }
+            }
+        }
+        Some(tallies)
+    }
+}

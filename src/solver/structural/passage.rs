@@ -1,0 +1,41 @@
+//! The wait for a hit as a table and one hazard, where it has that simple form.
+
+use super::progress::Effort;
+use super::search::{Found, Goal, search};
+use crate::number::{Wide, sum};
+use crate::structure::{ForkGraph, Structure};
+
+/// The rounding allowed to the table's sums beyond what they are seen to have leaked.
+const TABLE_ROUNDING: f64 = 4.0 * f64::EPSILON;
+
+pub(crate) struct Passage {
+    /// The chance of a hit in each step.
+    pub arrivals: Vec<Wide>,
+    /// The chance that none comes within the steps asked for.
+    pub never: Wide,
+    /// The chance that one comes after the table, and the share of that which each step takes.
+    pub later: Wide,
+    pub hazard: Wide,
+    /// The relative error of the mean wait.
+    pub error: f64,
+}
+
+impl Passage {
+    /// Good for `longest` steps from the graph's seeds. `None` unless it is one part without a period or a slow block.
+    pub fn of(graph: ForkGraph, longest: usize, effort: &mut Effort) -> Option<Self> {
+        let structure = Structure::from_forks(graph);
+        let [part] = &structure.parts[..] else { return None };
+        (structure.endings.is_empty() && part.exits == [0] && part.periods.contains(&1)).then_some(())?;
+        let Found { departures, remaining, proof } = rayon::scope(|_| search(part, Goal::Rate(longest), 1, 0, effort))?;
+        let steps = proof.as_ref().map_or(departures.len(), |proof| proof.steps);
+        let (arrivals, rest) = (departures[..steps].to_vec(), remaining[steps]);
+        let error = ((sum(&arrivals) + rest).to_f64() - 1.0).abs() + TABLE_ROUNDING;
+        let Some(proof) = proof else {
+            return Some(Self { arrivals, never: rest, later: Wide::ZERO, hazard: Wide::ZERO, error });
+        };
+        let hazard = proof.chain.exits[0][0];
+        // A steep hazard doesn't give the chance of going on with its digits.
+        (proof.chain.blocks() == 1 && proof.phases.len() == 1 && hazard < 0.5.into()).then_some(())?;
+        Some(Self { arrivals, never: Wide::ZERO, later: rest, hazard, error: error + proof.rate_error })
+    }
+}
