@@ -12,6 +12,7 @@ mod probability;
 mod real;
 mod running_sum;
 mod texts;
+mod truncated;
 mod weight;
 mod wide;
 
@@ -28,6 +29,7 @@ pub(crate) use real::Real;
 pub(crate) use running_sum::RunningSum;
 pub(crate) use texts::Bundle;
 pub use texts::Texts;
+pub(crate) use truncated::Truncated;
 pub(crate) use weight::{Field, Lane, Weight, sum};
 pub use wide::Wide;
 pub(crate) use wide::power_of_two;

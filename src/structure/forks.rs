@@ -1,8 +1,8 @@
 //! The graph of forks: every path without a fork becomes a delay on the edges that lead into it.
 
 use super::Ending;
-use super::opening::type_opening;
 use super::membership::Membership;
+use super::opening::type_opening;
 use crate::number::{Wide, sum};
 use crate::transfer::Transfer;
 
@@ -143,7 +143,11 @@ impl ForkGraph {
         let mut graph = Self::with_exits(EXITS as usize);
         for node in 0..self.nodes() {
             match self.marks[node] {
-                0 => graph.push(self.row(node).iter().map(|&edge| Edge { fork: edge.fork + EXITS, ..edge }), 0, self.sum_ranks[node]),
+                0 => graph.push(
+                    self.row(node).iter().map(|&edge| Edge { fork: edge.fork + EXITS, ..edge }),
+                    0,
+                    self.sum_ranks[node],
+                ),
                 _ => graph.push([Edge { fork: HIT, delay: 0, weight: 1.0 }], 0, 0),
             }
         }

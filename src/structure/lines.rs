@@ -1,10 +1,8 @@
 //! Steps on a part, backwards and forwards.
 //!
 //! A step moves every line's values along by one slot. The slots are a window on a longer buffer, so moving the window
-//! does that for all of them at once, and only the heads are computed. Each row is summed by one thread in a fixed
-//! order, so threads change no result.
-
-use std::ops::Range;
+//! does that for all of them at once, and only the heads are computed. A step runs on one thread, since other lanes
+//! have the others.
 
 use multiversion::multiversion;
 
@@ -13,12 +11,11 @@ use crate::number::{Lane, Real, Wide, sum};
 
 /// Several lanes come in groups of this many, which fill a cache line.
 const GROUP: usize = 8;
+const CACHE_LINE: usize = 64;
 /// The window is copied back to the buffer's end once in this many steps.
 const SLACK_SLOTS: usize = 512;
 /// Longer rows are summed in blocks of blocks, or their rounding errors would add up to 1e-11.
 const BLOCK: usize = 32;
-/// From this many edges times groups, a second thread pays for itself.
-const PARALLEL_TERMS: usize = 1 << 14;
 
 // Estimated nanoseconds, fitted to timings. They choose between routes, and change no result.
 const EDGE_WORK: f64 = 0.7;
@@ -45,6 +42,8 @@ pub(crate) struct Backward<'a, R> {
     /// The lanes of a slot, padding included.
     lanes: usize,
     buffer: Vec<R>,
+    /// The numbers before the first slot, which make slots start where cache lines do.
+    margin: usize,
     /// The window's first slot.
     base: usize,
     new_heads: Vec<R>,
@@ -62,23 +61,24 @@ impl<'a, R: Real> Backward<'a, R> {
     /// All zeros.
     pub fn new(part: &'a Part, lanes: usize) -> Self {
         let lanes = Self::padded(lanes);
-        let buffer = vec![R::empty(); (part.width() + part.sums + SLACK_SLOTS) * lanes];
-        Self { part, lanes, buffer, base: SLACK_SLOTS, new_heads: vec![R::empty(); part.forks() * lanes] }
+        let buffer = vec![R::empty(); (part.width() + part.sums + SLACK_SLOTS) * lanes + GROUP];
+        let margin = buffer.as_ptr().align_offset(CACHE_LINE).min(GROUP);
+        Self { part, lanes, buffer, margin, base: SLACK_SLOTS, new_heads: vec![R::empty(); part.forks() * lanes] }
     }
 
     #[inline]
     pub fn at(&self, slot: usize) -> &[R] {
-        &self.buffer[(self.base + slot) * self.lanes..][..self.lanes]
+        &self.buffer[self.margin + (self.base + slot) * self.lanes..][..self.lanes]
     }
 
     #[inline]
     pub fn at_mut(&mut self, slot: usize) -> &mut [R] {
-        &mut self.buffer[(self.base + slot) * self.lanes..][..self.lanes]
+        &mut self.buffer[self.margin + (self.base + slot) * self.lanes..][..self.lanes]
     }
 
     /// The lanes of every slot, in turn.
     pub fn slots(&self) -> &[R] {
-        &self.buffer[self.base * self.lanes..][..self.part.width() * self.lanes]
+        &self.buffer[self.margin + self.base * self.lanes..][..self.part.width() * self.lanes]
     }
 
     /// Makes the texts a symbol longer.
@@ -88,7 +88,8 @@ impl<'a, R: Real> Backward<'a, R> {
 
     fn step_in<const N: usize>(&mut self) {
         let (part, groups) = (self.part, self.lanes / N);
-        let (buffer, new_heads) = (self.buffer.as_chunks_mut::<N>().0, self.new_heads.as_chunks_mut::<N>().0);
+        let (buffer, new_heads) =
+            (self.buffer[self.margin..].as_chunks_mut::<N>().0, self.new_heads.as_chunks_mut::<N>().0);
         if self.base == 0 {
             buffer.copy_within(..part.width() * groups, SLACK_SLOTS * groups);
             self.base = SLACK_SLOTS;
@@ -99,7 +100,7 @@ impl<'a, R: Real> Backward<'a, R> {
                 window[part.heads[row] as usize * groups + group] = row_sum(part, row, &window[group..], groups);
             }
         }
-        gather_in_parallel(part, 0..part.forks(), window, groups, new_heads);
+        gather(part, window, groups, new_heads);
         self.base -= 1;
         let window = &mut buffer[self.base * groups..];
         if groups == 1 {
@@ -112,29 +113,9 @@ impl<'a, R: Real> Backward<'a, R> {
     }
 }
 
-/// A lone lane stays on one thread, since other lanes have the others.
-fn gather_in_parallel<R: Real, const N: usize>(
-    part: &Part,
-    rows: Range<usize>,
-    window: &[[R; N]],
-    groups: usize,
-    output: &mut [[R; N]],
-) {
-    let (low, high) = (part.offsets[rows.start], part.offsets[rows.end]);
-    if N < GROUP || ((high - low) as usize * groups) < PARALLEL_TERMS || rows.len() < 2 {
-        return gather(part, rows, window, groups, output);
-    }
-    let middle =
-        part.offsets.partition_point(|&offset| offset < low.midpoint(high)).clamp(rows.start + 1, rows.end - 1);
-    let (left, right) = output.split_at_mut((middle - rows.start) * groups);
-    rayon::join(
-        || gather_in_parallel(part, rows.start..middle, window, groups, left),
-        || gather_in_parallel(part, middle..rows.end, window, groups, right),
-    );
-}
-
 #[multiversion(targets("x86_64+avx512f", "x86_64+avx2"))]
-fn gather<V: Lane<f64>>(part: &Part, rows: Range<usize>, window: &[V], groups: usize, output: &mut [V]) {
+fn gather<V: Lane<f64>>(part: &Part, window: &[V], groups: usize, output: &mut [V]) {
+    let rows = 0..part.forks();
     if groups == 1 {
         return rows.zip(output).for_each(|(row, total)| *total = row_sum(part, row, window, 1));
     }

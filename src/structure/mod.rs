@@ -41,7 +41,7 @@ pub(crate) struct Structure {
 }
 
 impl Structure {
-    /// `transfer` is in the recursive form. 
+    /// `transfer` is in the recursive form.
     pub fn of(transfer: &Transfer<f64>) -> Self {
         Self::from_forks(ForkGraph::of(transfer, usize::MAX))
     }

@@ -47,7 +47,8 @@ impl<'a> Request<'a> {
         let heeded = |settings: &Settings| matches!(settings.route, Route::Auto | Route::Structure);
         for settings in every_route().filter(|settings| heeded(settings) && settings.method == Method::Auto) {
             let query = || Query::new(self.model, self.phrases).map(|query| query.with_settings(settings));
-            if let Some(got) = trial.ask(command.clone(), settings, || query()?.count(&asked[0], Some(counts.clone()))) {
+            if let Some(got) = trial.ask(command.clone(), settings, || query()?.count(&asked[0], Some(counts.clone())))
+            {
                 self.compare(trial, &got, counts.clone(), wanted);
             }
         }

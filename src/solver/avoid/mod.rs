@@ -150,7 +150,11 @@ pub(super) fn power(
                 }
             }
             Turn::Structure { alternative } => {
-                let structure = if transfer.signed { recursive().ok().as_ref().map(Structure::of) } else { Some(Structure::of(transfer)) };
+                let structure = if transfer.signed {
+                    recursive().ok().as_ref().map(Structure::of)
+                } else {
+                    Some(Structure::of(transfer))
+                };
                 let Some(structure) = structure else { continue };
                 let mut effort = Effort::new(alternative, planner);
                 let outlook = Outlook::of(&structure, Goal::Odds(lengths), &mut effort);

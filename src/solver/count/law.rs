@@ -4,6 +4,7 @@ use std::ops::{Add, RangeInclusive};
 
 use super::Split;
 use crate::number::{Probability, RunningSum, Wide};
+use crate::solver::avoid::PROMISED_ERROR;
 
 /// The relative error accepted, as a multiple of max(1, |ln p|). The promise is 1e-11, and a sum of
 /// accepted terms can be off by 1.4 times this.
@@ -34,12 +35,21 @@ impl Estimate {
         self.is_accurate_among(1.0)
     }
 
+    /// For a chance that goes into no sum, and so needs no room for one.
+    fn keeps_the_promise(self) -> bool {
+        self.is_within(PROMISED_ERROR, 1.0)
+    }
+
     /// Whether a sum of this many such terms would be accurate, though its logarithm is smaller.
     fn is_accurate_among(self, terms: f64) -> bool {
+        self.is_within(TOLERANCE, terms)
+    }
+
+    fn is_within(self, tolerance: f64, terms: f64) -> bool {
         if self.error.is_zero() {
             return self.value >= Wide::ZERO;
         }
-        let allowed = TOLERANCE * (-(self.value * terms).ln()).max(1.0);
+        let allowed = tolerance * (-(self.value * terms).ln()).max(1.0);
         self.value > Wide::ZERO && self.value.is_finite() && self.error <= self.value * allowed.min(MOST_ERROR)
     }
 
@@ -64,6 +74,8 @@ pub(super) struct Law {
     above: Option<Estimate>,
     /// How many of `counts` are known, from the first on.
     known: usize,
+    /// If the rows are taken one by one, each one's own split.
+    rows: Option<Vec<Split>>,
 }
 
 impl Law {
@@ -77,6 +89,34 @@ impl Law {
             counts: vec![None; (last - first + 1) as usize],
             above: (last == most).then_some(Estimate::ZERO),
             known: 0,
+            rows: None,
+        }
+    }
+
+    /// Takes each count with its own tails, and adds none up. That asks less of the counts when they are many.
+    pub fn row_by_row(self) -> Self {
+        let (rows, unneeded) = (Some(vec![Split::BEYOND; self.counts.len()]), Some(Estimate::ZERO));
+        Self { rows, below: unneeded, above: unneeded, ..self }
+    }
+
+    pub fn is_row_by_row(&self) -> bool {
+        self.rows.is_some()
+    }
+
+    /// Offers the chance of exactly `count` with one of its tails, which is the upper if `is_above`.
+    pub fn offer_row(&mut self, count: u64, exactly: Estimate, tail: Estimate, is_above: bool) {
+        let (whole, index) = (Estimate { value: Wide::ONE, error: Wide::ZERO }, (count - self.first) as usize);
+        let other = match is_above && count == 1 {
+            true => Estimate::of_odds(self.any.complement()),
+            false => whole.less(exactly + tail),
+        };
+        let is_accurate =
+            [exactly, tail, other, exactly + tail, exactly + other].into_iter().all(Estimate::keeps_the_promise);
+        if let (Some(rows), true) = (&mut self.rows, is_accurate && self.counts[index].is_none()) {
+            let (below, above) = if is_above { (other, tail) } else { (tail, other) };
+            rows[index] = Split { below: below.value, exactly: exactly.value, above: above.value };
+            self.counts[index] = Some(exactly);
+            self.known += self.counts[self.known..].iter().take_while(|count| count.is_some()).count();
         }
     }
 
@@ -148,6 +188,9 @@ impl Law {
     /// `None` if anything is missing.
     pub fn splits(&mut self) -> Option<Vec<Split>> {
         self.complete();
+        if self.is_row_by_row() {
+            return self.rows.clone().filter(|_| self.first_missing().is_none());
+        }
         let counts: Vec<Wide> = self.counts.iter().map(|count| Some(count.as_ref()?.value)).collect::<Option<_>>()?;
         Some(accumulate(self.below?.value, &counts, self.above?.value))
     }

@@ -178,17 +178,17 @@ impl Counting<'_> {
     }
 }
 
-    fn refusal(transfer: &Transfer<f64>, texts: &Texts, counts: RangeInclusive<u64>, mean: Wide, sd: Wide) -> Error {
-        let (first, last) = counts.into_inner();
-        let which = if first == last { first.to_string() } else { format!("{first} to {last}") };
-        let states = transfer.states - 1;
-        let cause = format!(
-            "the chance of {which} occurrences is out of reach (the mean is {mean:.6} and the standard deviation \
+fn refusal(transfer: &Transfer<f64>, texts: &Texts, counts: RangeInclusive<u64>, mean: Wide, sd: Wide) -> Error {
+    let (first, last) = counts.into_inner();
+    let which = if first == last { first.to_string() } else { format!("{first} to {last}") };
+    let states = transfer.states - 1;
+    let cause = format!(
+        "the chance of {which} occurrences is out of reach (the mean is {mean:.6} and the standard deviation \
              {sd:.3}): no inversion can vouch for it on these {states} states, and the count is too large to tally"
-        );
-        let fix = match texts.lone() {
-            Some(_) => "ask for a shorter text, a count nearer to the mean, fewer phrases or a lower --order",
-            None => "take each record alone, or join the records into one text",
-        };
-        Error::too_large(cause, fix)
-    }
+    );
+    let fix = match texts.lone() {
+        Some(_) => "ask for a shorter text, a count nearer to the mean, fewer phrases or a lower --order",
+        None => "take each record alone, or join the records into one text",
+    };
+    Error::too_large(cause, fix)
+}

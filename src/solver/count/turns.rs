@@ -48,7 +48,10 @@ impl Request<'_> {
     pub fn solve(&self, planner: &Planner) -> Result<(Counted, String)> {
         let (transfer, texts, max_memory) = (self.transfer, self.texts, planner.settings.max_memory);
         if transfer.marks.is_empty() {
-            return Ok((self.given_moments(self.wanted(Wide::ZERO, Wide::ZERO)?, Wide::ZERO, Wide::ZERO, max_memory)?, "nothing to solve".to_owned()));
+            return Ok((
+                self.given_moments(self.wanted(Wide::ZERO, Wide::ZERO)?, Wide::ZERO, Wide::ZERO, max_memory)?,
+                "nothing to solve".to_owned(),
+            ));
         }
         let dense_work = moments::dense_work(transfer, texts, max_memory);
         let plan = planner.plan(transfer, &Question { steps: texts.longest().steps(), dense_work, is_conserved: true });
@@ -60,10 +63,13 @@ impl Request<'_> {
                 Turn::Dense if !has_inverted => moments::by_squares(transfer, texts, dense_work),
                 Turn::Structure { alternative } => {
                     let mut effort = Effort::new(if has_inverted { f64::INFINITY } else { alternative }, planner);
-                    let (last, wanted) = (self.counts.as_ref().map(|counts| *counts.end()), |mean, sd| self.wanted(mean, sd));
+                    let (last, wanted) =
+                        (self.counts.as_ref().map(|counts| *counts.end()), |mean, sd| self.wanted(mean, sd));
                     match rayon::scope(|_| structural::count(transfer, texts, last, &wanted, &mut effort))? {
                         Outcome::Law(counted) => return Ok((counted, plan.reason)),
-                        Outcome::Moments(mean, sd) if plan.has_turn_after_structure() && !has_inverted => Some((mean, sd)),
+                        Outcome::Moments(mean, sd) if plan.has_turn_after_structure() && !has_inverted => {
+                            Some((mean, sd))
+                        }
                         Outcome::Moments(mean, sd) => {
                             failure = refusal(transfer, texts, self.wanted(mean, sd)?.0, mean, sd);
                             None
@@ -83,7 +89,13 @@ impl Request<'_> {
         Err(failure)
     }
 
-    fn given_moments(&self, (counts, most): (RangeInclusive<u64>, u64), mean: Wide, sd: Wide, max_memory: u64) -> Result<Counted> {
+    fn given_moments(
+        &self,
+        (counts, most): (RangeInclusive<u64>, u64),
+        mean: Wide,
+        sd: Wide,
+        max_memory: u64,
+    ) -> Result<Counted> {
         let Self { transfer, texts, renewal, .. } = *self;
         let (any, finer) = ((self.any)()?, || (self.finer)(mean));
         let problem = Counting { transfer, texts, renewal, finer: &finer, any, mean, sd, max_memory };

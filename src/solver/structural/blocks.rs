@@ -37,6 +37,8 @@ fn common_multiple(one: usize, other: usize) -> usize {
 }
 
 impl Blocks {
+    pub const SINGLE: Self = Self { count: 1, stride: 1, of_slot: Vec::new() };
+
     /// One block, whose stride suits the classes that have most of the `weight`, which is given for each fork.
     pub fn whole(part: &Part, weight: impl Fn(usize) -> Wide) -> Self {
         let mut by_period: FxHashMap<u32, Wide> = FxHashMap::default();

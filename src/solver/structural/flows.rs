@@ -9,8 +9,8 @@
 //! true flow is that combination of the blocks' true weights, to within the same mismatch. The combinations are the
 //! slow chain's rates, and their relative error is thus bounded for good.
 //!
-//! A flow that has died away at some states passes under a floor. With one block that is the *retention* times the
-//! hazard, as in the stepping route's proof, and it doubles the bound. With several, it is lowered further by the
+//! A flow that has died away at some states passes under a floor. With one block that is a share of the *retention*
+//! times the hazard, as in the stepping route's proof. With several, it is lowered further by the
 //! least block's share of the texts, since that block may be the one that lasts.
 
 use std::ops::Range;
@@ -24,6 +24,9 @@ use crate::structure::{Backward, Part, step_work};
 
 /// What underflows in plain floats is too small to show beside a value above this.
 pub(super) const LEAST_PLAIN: f64 = 1e-200;
+
+/// The floors are this share of what the proof allows, and so add this share to the bound.
+const FLOOR_SHARE: f64 = 1.0 / 16.0;
 
 /// Plain floats can't vouch for this part.
 pub(super) struct OutOfRange;
@@ -224,8 +227,9 @@ impl<'a, R: Real> Flows<'a, R> {
                 floors.push((self.lanes.departures.start + block, Wide::ONE));
             }
         }
-        let mismatches = floors.into_iter().map(|(lane, share)| self.mismatch(&rows, lane, level * hazard * share));
-        Ok(Some(Reading { mismatch: mismatches.fold(0.0, f64::max) * cancellation, chain }))
+        let mismatches =
+            floors.into_iter().map(|(lane, share)| self.mismatch(&rows, lane, level * hazard * share * FLOOR_SHARE));
+        Ok(Some(Reading { mismatch: mismatches.fold(0.0, f64::max) * cancellation * (1.0 + FLOOR_SHARE), chain }))
     }
 
     /// The least that the steps so far leave of what was there at any earlier or later length.

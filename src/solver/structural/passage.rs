@@ -5,8 +5,8 @@ use super::search::{Found, Goal, search};
 use crate::number::{Wide, sum};
 use crate::structure::{ForkGraph, Structure};
 
-/// The rounding allowed to the table's sums beyond what they are seen to have leaked.
-const TABLE_ROUNDING: f64 = 4.0 * f64::EPSILON;
+/// The share of a leak that is allowed for as not having come evenly over the steps.
+const UNSTEADY_SHARE: f64 = 0.25;
 
 pub(crate) struct Passage {
     /// The chance of a hit in each step.
@@ -28,8 +28,13 @@ impl Passage {
         (structure.endings.is_empty() && part.exits == [0] && part.periods.contains(&1)).then_some(())?;
         let Found { departures, remaining, proof } = rayon::scope(|_| search(part, Goal::Rate(longest), 1, 0, effort))?;
         let steps = proof.as_ref().map_or(departures.len(), |proof| proof.steps);
-        let (arrivals, rest) = (departures[..steps].to_vec(), remaining[steps]);
-        let error = ((sum(&arrivals) + rest).to_f64() - 1.0).abs() + TABLE_ROUNDING;
+        // Rows miss a sum of 1 by their rounding, so what goes on drifts with each step. The total shows by how much.
+        let arrived = sum(&departures[..steps]);
+        let leak = (arrived + remaining[steps]).to_f64() - 1.0;
+        let drift = leak / sum(&remaining[..steps]).to_f64().max(1.0);
+        let restored = |weight: Wide, steps: usize| weight - weight * (drift * steps as f64);
+        let arrivals = departures[..steps].iter().zip(1..).map(|(&weight, steps)| restored(weight, steps)).collect();
+        let (rest, error) = (restored(remaining[steps], steps), UNSTEADY_SHARE * leak.abs() * arrived.to_f64());
         let Some(proof) = proof else {
             return Some(Self { arrivals, never: rest, later: Wide::ZERO, hazard: Wide::ZERO, error });
         };

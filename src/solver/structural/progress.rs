@@ -20,16 +20,18 @@ const LEAST_GROWTH: f64 = 1.03;
 const MOST_GROWTH: f64 = 1.5;
 /// A mismatch at the level of rounding: some dozens of units in the last place.
 pub(crate) const TIGHT: f64 = 6e-15;
-/// The largest mismatch that is accepted, once it has stopped shrinking. Twice this is within the promise.
-const LOOSE: f64 = 2e-12;
+/// The largest mismatch that is accepted, once it has stopped shrinking. With the rounding before it, it is within the promise.
+const LOOSE: f64 = 3e-12;
 
-/// A part has stalled if it would need this many times the steps that it has had.
+/// A part has stalled if it would need this many times the steps that it has had, or the second if nothing else will be tried.
 const STALLED: f64 = 12.0;
+const STALLED_FOR_GOOD: f64 = 40.0;
 /// No part has stalled before this many steps, and as many times its longest line.
 const LEAST_PATIENCE: usize = 96;
 const LINES_OF_PATIENCE: usize = 8;
-/// Even the largest part gets this many steps to show progress in.
+/// Even the largest part gets this many steps to show progress in, and as many times its longest line.
 const HOPEFUL_STEPS: usize = 300;
+const HOPEFUL_LINES: usize = 4;
 
 /// The steps before a part can have stalled.
 pub(crate) fn first_patience(part: &Part) -> usize {
@@ -39,6 +41,8 @@ pub(crate) fn first_patience(part: &Part) -> usize {
 /// The work and the memory that the route may take, over all the parts.
 pub(crate) struct Effort {
     spent: f64,
+    /// What had been spent when a part was last settled.
+    well_spent: f64,
     /// The estimated nanoseconds of the route that would follow a failure.
     alternative: f64,
     max_memory: u64,
@@ -52,7 +56,7 @@ pub(crate) struct Effort {
 impl Effort {
     pub fn new(alternative: f64, planner: &Planner) -> Self {
         let (max_memory, is_forced) = (planner.settings.max_memory, planner.settings.route == Route::Structure);
-        Self { spent: 0.0, alternative, max_memory, is_forced, steps: 0, blocks: 1, stride: 1 }
+        Self { spent: 0.0, well_spent: 0.0, alternative, max_memory, is_forced, steps: 0, blocks: 1, stride: 1 }
     }
 
     /// What was found, for people.
@@ -63,7 +67,7 @@ impl Effort {
 
     /// A fresh effort, for a question on the side.
     pub fn aside(&self) -> Self {
-        Self { spent: 0.0, ..*self }
+        Self { spent: 0.0, well_spent: 0.0, ..*self }
     }
 
     /// Whether the route was asked for, so that every piece of it should run however small the chain.
@@ -93,7 +97,7 @@ impl Effort {
 
     /// Whether this much more work is worth a try.
     fn hopes_for(&self, work: f64) -> bool {
-        self.spent + work <= HOPEFUL_WORK.min(self.alternative / 2.0)
+        self.spent - self.well_spent + work <= HOPEFUL_WORK.min(self.alternative / 2.0)
     }
 
     /// Whether this much more work is worth an answer.
@@ -105,7 +109,9 @@ impl Effort {
         bytes <= self.max_memory as f64
     }
 
+    /// Notes a part that has been settled.
     pub fn note(&mut self, steps: usize, blocks: usize, stride: usize) {
+        self.well_spent = self.spent;
         (self.steps, self.blocks, self.stride) =
             (self.steps.max(steps), self.blocks.max(blocks), self.stride.max(stride));
     }
@@ -114,12 +120,14 @@ impl Effort {
 /// The mismatch at each look so far.
 pub(crate) struct Progress {
     target: f64,
+    /// The steps that are taken whatever they cost.
+    hopeful_steps: usize,
     looks: Vec<(usize, f64)>,
 }
 
 impl Progress {
-    pub fn new(target: f64) -> Self {
-        Self { target, looks: Vec::new() }
+    pub fn new(part: &Part, target: f64) -> Self {
+        Self { target, hopeful_steps: HOPEFUL_STEPS + HOPEFUL_LINES * part.longest_line(), looks: Vec::new() }
     }
 
     /// Notes a look, and says whether its mismatch will do.
@@ -141,8 +149,10 @@ impl Progress {
     /// Whether more steps promise to end well, or it is too soon to tell.
     pub fn goes_on(&self, patience: usize, step_work: f64, effort: &Effort) -> bool {
         let (steps, forecast) = (self.looks.last().map_or(0, |look| look.0), self.forecast());
-        let is_promising = forecast <= STALLED * steps as f64 && effort.can_step(forecast - steps as f64, step_work);
-        let is_too_soon = steps < patience && (steps < HOPEFUL_STEPS || effort.hopes_for(0.0));
+        let stalled = if effort.hopes_for(0.0) { STALLED } else { STALLED_FOR_GOOD };
+        let is_promising = forecast <= stalled * steps as f64 && effort.can_step(forecast - steps as f64, step_work);
+        let is_too_soon =
+            steps < patience && (steps < self.hopeful_steps && effort.affords(0.0) || effort.hopes_for(0.0));
         steps < MOST_STEPS && (is_promising || is_too_soon)
     }
 

@@ -11,7 +11,9 @@ use crate::structure::{Part, step_work};
 /// From this many edges each further digit is dear, and this mismatch will do. It is the worst state's, and the
 /// answer's error is far less.
 const LARGE_EDGES: usize = 2000;
-const LARGE_MISMATCH: f64 = 1e-12;
+const LARGE_MISMATCH: f64 = 2e-12;
+/// A rate that a count of many thousands will hang on gets steps until rounding is all that is left.
+const FINEST_MISMATCH: f64 = 1.5e-15;
 /// Blocks that were guessed after some steps get this many times as many to settle in.
 const STEPS_FOR_BLOCKS: usize = 6;
 /// What is left may be dropped once it can't add this share to any answer.
@@ -178,8 +180,14 @@ impl<'a, R: Real> Search<'a, '_, R> {
         if !self.effort.has_room_for(bytes) || !self.effort.affords(0.0) {
             return Err(Stop::Hopeless);
         }
-        let is_dear = self.part.edges() > LARGE_EDGES && !matches!(self.goal, Goal::Rate(_));
-        let progress = Progress::new(if is_dear { LARGE_MISMATCH } else { TIGHT });
+        let progress = Progress::new(
+            self.part,
+            match self.goal {
+                Goal::Rate(_) => FINEST_MISMATCH,
+                _ if self.part.edges() > LARGE_EDGES => LARGE_MISMATCH,
+                _ => TIGHT,
+            },
+        );
         Ok(Attempt {
             flows: Flows::new(self.part, blocks),
             progress,
@@ -217,7 +225,7 @@ impl<'a, R: Real> Search<'a, '_, R> {
             if let Some(reading) = reading.filter(|_| is_accepted) {
                 self.history.advance_to(self.needed_history(flows, steps, *hazard));
                 let (phases, is_past_history) = (phases(flows, remaining), self.history.steps() < steps);
-                let rate_error = 2.0 * reading.mismatch;
+                let rate_error = reading.mismatch;
                 return Ok(Outcome::Proved(Proof { steps, chain: reading.chain, phases, is_past_history, rate_error }));
             }
             if steps >= most_steps || !progress.goes_on(patience, *step_work, self.effort) {

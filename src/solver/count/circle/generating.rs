@@ -43,7 +43,13 @@ pub(super) struct Generating<'a> {
 }
 
 impl<'a> Generating<'a> {
-    pub fn new(transfer: &'a Transfer<f64>, texts: &'a Texts, renewal: Option<Renewal>, source: Option<&'a Source<'a>>, budget: Budget) -> Self {
+    pub fn new(
+        transfer: &'a Transfer<f64>,
+        texts: &'a Texts,
+        renewal: Option<Renewal>,
+        source: Option<&'a Source<'a>>,
+        budget: Budget,
+    ) -> Self {
         Self { transfer, texts, renewal, divided: None, source, budget }
     }
 
@@ -203,7 +209,10 @@ impl<'a> Generating<'a> {
     pub fn damping(&mut self, x: f64, points: usize) -> Option<Damping> {
         let stepping = USUAL_STEPS * step_work::<{ BATCH + 1 }>(self.transfer) / BATCH as f64;
         let point_work = if self.is_scalar() { SCALAR_WORK } else { stepping };
-        if self.source.is_some() || self.divided.is_some() || points as f64 * point_work < 2.0 * Damping::work(self.transfer) {
+        if self.source.is_some()
+            || self.divided.is_some()
+            || points as f64 * point_work < 2.0 * Damping::work(self.transfer)
+        {
             return None;
         }
         self.budget.spend(Damping::work(self.transfer))?;

@@ -1,6 +1,6 @@
 //! The discrete Fourier transform round one circle, and the error of each chance that it gives.
 
-use std::cell::RefCell;
+use std::cell::{LazyCell, RefCell};
 use std::f64::consts::PI;
 use std::ops::RangeInclusive;
 
@@ -9,7 +9,7 @@ use rustfft::FftPlanner;
 
 use super::Inverter;
 use super::tilt::Tilt;
-use crate::number::{Wide, complex_exp_m1, sum};
+use crate::number::{RunningSum, Wide, complex_exp_m1, sum};
 use crate::solver::count::law::{Estimate, Law};
 
 /// What is left out may be e to minus this power of a typical count's weight: the counts beyond the window, which
@@ -81,10 +81,11 @@ impl Inverter<'_> {
         let mut values = self.generating.on_circle(tilt.x, tilt.ln_whole, &wanted)?.into_iter().zip(wanted);
 
         let rate_error = RATE_ERROR + f64::EPSILON / 2.0 * self.generating.transfer.longest_phrase as f64;
-        let rate_error = rate_error + self.generating.source.map_or(0.0, |source| source.rate_error);
+        let source_error = self.generating.source.map_or(0.0, |source| source.rate_error);
         let rounding = f64::EPSILON * (f64::from(size.ilog2()) + tilt.ln_total.abs() + (tilt.x * first as f64).abs());
         let at_real = rounding + rate_error * ((tilt.mean - self.mean).abs() + tilt.ln_whole.abs());
-        let for_each_radian = rate_error * tilt.mean.max(tilt.sd * tilt.sd);
+        let at_real = at_real + source_error * (tilt.mean - self.mean).abs().max(tilt.ln_whole.abs());
+        let for_each_radian = (rate_error + source_error) * tilt.mean.max(tilt.sd * tilt.sd);
         let whole = (tilt.ln_whole - tilt.ln_total).exp();
         let mut samples = Vec::with_capacity(ln_bounds.len());
         for (halves, ln_bound) in (1..).step_by(2).zip(ln_bounds) {
@@ -145,19 +146,47 @@ impl Window {
             Estimate { value: unit * mass, error: unit * (error + f64::EPSILON * (ln_factor * mass).abs()) }
         };
         let error = self.error(|_| 1.0) + self.wrapped;
+        // A tail is summed on the side where θ damps the far terms.
+        let damping = (-self.x.abs()).exp();
+        // A geometric sum of phases is at most its terms' sizes, and at most its two ends over |1 - ratio|.
+        let gap = |angle: f64| (-self.x.abs()).exp_m1().hypot(2.0 * damping.sqrt() * (angle / 2.0).sin());
+        let for_each_end = LazyCell::new(|| self.error(|angle| damping / gap(angle)));
+        let tail_error = |terms: u64| {
+            let by_ends = *for_each_end * (1.0 + (-self.x.abs() * terms as f64).exp());
+            by_ends.min(error * terms as f64) + 2.0 * damping * self.wrapped
+        };
+        if law.is_row_by_row() {
+            let is_above = self.x >= 0.0;
+            let tail_rounding = f64::EPSILON * (1.0 + self.x.abs() * masses.len() as f64);
+            let (mut tail, mut counts) = (RunningSum::new(Wide::ZERO), covered.collect::<Vec<u64>>());
+            if is_above {
+                counts.reverse();
+            }
+            for (count, terms) in counts.into_iter().zip(0..) {
+                let exactly = estimate(count, mass(count), error);
+                let beyond =
+                    Estimate { value: tail.add(exactly.value), error: estimate(count, 0.0, tail_error(terms)).error };
+                let beyond = Estimate { error: beyond.error + beyond.value.abs() * tail_rounding, ..beyond };
+                let beyond = if !is_above {
+                    beyond + none
+                } else if count == most {
+                    Estimate::ZERO
+                } else {
+                    beyond
+                };
+                if (law.first()..=law.last()).contains(&count) {
+                    law.offer_row(count, exactly, beyond, is_above);
+                }
+            }
+            return;
+        }
         for count in law.first().max(*covered.start())..=law.last().min(last) {
             law.offer_count(count, estimate(count, mass(count), error));
         }
-
-        // A tail is summed on the side where θ damps the far terms.
-        let damping = (-self.x.abs()).exp();
         let tail = |from: u64, counts: RangeInclusive<u64>| {
             let damped = |count: u64| mass(count) * (-self.x.abs() * count.abs_diff(from) as f64).exp();
             let terms: Vec<f64> = counts.map(damped).collect();
-            // A geometric sum of phases is at most its terms' sizes, and at most 2 / |1 - ratio| times its first.
-            let sizes = (damping / (1.0 - damping)).min(terms.len() as f64);
-            let error = self.error(|angle| sizes.min(PI * damping.sqrt() / angle));
-            estimate(from, sum(&terms), error + 2.0 * damping * self.wrapped)
+            estimate(from, sum(&terms), tail_error(terms.len() as u64))
         };
         if self.x >= 0.0 && law.lacks_above() && covered.contains(&law.last()) {
             law.offer_above(tail(law.last(), law.last() + 1..=last));

@@ -4,6 +4,9 @@ use super::tallies::{Lanes, Tallies};
 use crate::number::{Jet, Weight};
 use crate::solver::structural::{clearest_slot, unit_rows};
 
+/// Of the slots that are all but wholly in a block, one that is far from any phrase makes the best divisor.
+const QUIET_BONUS: f64 = 0.01;
+
 /// The rows that the slow chain is read from, as every lane's polynomial: for one block the average over the starts,
 /// and otherwise a slot of each.
 pub(super) fn anchors(tallies: &Tallies<f64>, lanes: &Lanes) -> Vec<Vec<Vec<f64>>> {
@@ -12,7 +15,8 @@ pub(super) fn anchors(tallies: &Tallies<f64>, lanes: &Lanes) -> Vec<Vec<Vec<f64>
         return vec![(0..lanes.count()).map(average).collect()];
     }
     let anchor = |block: usize| {
-        let slot = clearest_slot(tallies.part, |slot| tallies.lane(slot, block).iter().sum::<f64>());
+        let clarity = |own: &[f64]| own.iter().sum::<f64>() + QUIET_BONUS * own[0];
+        let slot = clearest_slot(tallies.part, |slot| clarity(tallies.lane(slot, block)));
         (0..lanes.count()).map(|lane| tallies.lane(slot, lane).to_vec()).collect()
     };
     (0..lanes.blocks).map(anchor).collect()

@@ -20,8 +20,9 @@ const SLOTS_AT_A_TIME: usize = 256;
 const VANISHED: f64 = 1e-14;
 /// No weight may fall below this, where its digits could have been lost to underflow.
 pub(super) const LEAST_VALUE: f64 = 1e-200;
-/// |z| to the power of the terms stays below e to this power.
-const LARGEST_LN: f64 = 230.0;
+/// Terms whose power of |z| passes e to this power are treated as the last is. Underflow has taken at most `UNDERFLOW`.
+const LARGEST_LN: f64 = 600.0;
+const UNDERFLOW: f64 = 1e-310;
 
 pub(super) fn value_at(polynomial: &[f64], z: Complex) -> Complex {
     polynomial.iter().rev().fold(Complex::ZERO, |total, &term| total * z + term)
@@ -45,6 +46,8 @@ pub(super) struct Rates {
 pub(super) struct Circle<'a> {
     expansion: &'a Expansion<'a>,
     x: f64,
+    /// The term that stands for all the larger counts.
+    last: usize,
     /// For each block and lane, the size that a miss is a share of.
     sizes: Vec<Vec<f64>>,
     /// For each flow and slot, one over the combination of those sizes.
@@ -57,11 +60,12 @@ impl<'a> Circle<'a> {
     /// Of radius exp(`x`); `None` if the polynomials say nothing there.
     pub fn new(expansion: &'a Expansion<'a>, x: f64) -> Option<Self> {
         let (Expansion { tallies, lanes, .. }, radius) = (expansion, x.exp());
-        let (last, overshoot) = (tallies.terms - 1, expansion.overshoot());
-        (x * (last + overshoot) as f64 <= LARGEST_LN).then_some(())?;
-        let mut circle = Self { expansion, x, sizes: Vec::new(), scales: vec![Vec::new(); lanes.flows().len()], cut_off: 0.0 };
-        // With one block, the size cancels out.
-        let size = |factor: &Complex| if lanes.blocks == 1 { 1.0 } else { factor.re.abs() + expansion.floor };
+        let overshoot = expansion.overshoot();
+        let last = (tallies.terms - 1).min(((LARGEST_LN / x.max(f64::EPSILON)) as usize).checked_sub(overshoot)?);
+        let from_last = |slot: usize, lane: usize| tallies.lane(slot, lane)[last..].iter().sum::<f64>() + UNDERFLOW;
+        let mut circle =
+            Self { expansion, x, last, sizes: Vec::new(), scales: vec![Vec::new(); lanes.flows().len()], cut_off: 0.0 };
+        let size = |factor: &Complex| factor.re.abs() + expansion.floor.max(LEAST_VALUE);
         circle.sizes = circle.rows(x.into()).iter().map(|row| row.iter().map(size).collect()).collect();
 
         let (mut least, mut most, mut last_own, mut last_flows) = (f64::INFINITY, 0.0, 0.0, 0.0);
@@ -70,10 +74,12 @@ impl<'a> Circle<'a> {
             (0..lanes.blocks).for_each(|block| weights[block] = real_value_at(tallies.lane(slot, block), radius));
             let weight: f64 = weights.iter().sum();
             (least, most) = (weight.min(least), weight.max(most));
-            last_own = (0..lanes.blocks).map(|block| tallies.lane(slot, block)[last]).sum::<f64>().max(last_own);
+            last_own = (0..lanes.blocks).map(|block| from_last(slot, block)).sum::<f64>().max(last_own);
             for (scales, lane) in circle.scales.iter_mut().zip(lanes.flows()) {
-                scales.push(weights.iter().zip(&circle.sizes).map(|(weight, sizes)| weight * sizes[lane]).sum::<f64>().recip());
-                last_flows = tallies.lane(slot, lane)[last].max(last_flows);
+                scales.push(
+                    weights.iter().zip(&circle.sizes).map(|(weight, sizes)| weight * sizes[lane]).sum::<f64>().recip(),
+                );
+                last_flows = from_last(slot, lane).max(last_flows);
             }
         }
         let reach = (x * last as f64 + x.max(0.0) * overshoot as f64).exp();
@@ -108,8 +114,12 @@ impl<'a> Circle<'a> {
             let misses = self.misses(&all, lane, scales);
             for (rates, miss) in all.iter_mut().zip(misses) {
                 let factors: f64 = rates.rows.iter().map(|row| row[lane].l1_norm()).sum();
-                let cut_off = self.cut_off * (1.0 + factors);
-                rates.errors.iter_mut().zip(&self.sizes).for_each(|(errors, sizes)| errors[lane] = miss * sizes[lane] + cut_off);
+                let cut_off = 2.0 * self.cut_off * (1.0 + factors);
+                rates
+                    .errors
+                    .iter_mut()
+                    .zip(&self.sizes)
+                    .for_each(|(errors, sizes)| errors[lane] = miss * sizes[lane] + cut_off);
             }
         }
         all
@@ -119,35 +129,45 @@ impl<'a> Circle<'a> {
     /// That is linear in the slot's terms, so all the points are one product of matrices.
     fn misses(&self, all: &[Rates], lane: usize, scales: &[f64]) -> Vec<f64> {
         let Expansion { tallies, lanes, .. } = self.expansion;
-        let (terms, own_terms) = (tallies.terms, lanes.blocks * tallies.terms);
-        let (mut for_blocks, mut for_flow) = (DMatrix::zeros(2 * all.len(), own_terms), DMatrix::zeros(2 * all.len(), terms));
-        for (point, rates) in all.iter().enumerate() {
-            let set = |matrix: &mut DMatrix<f64>, column: usize, value: Complex| {
-                (matrix[(point, column)], matrix[(all.len() + point, column)]) = (value.re, value.im);
-            };
-            for (count, power) in std::iter::successors(Some(Complex::ONE), |power| Some(power * rates.z)).take(terms).enumerate() {
-                set(&mut for_flow, count, power);
-                (0..lanes.blocks).for_each(|block| set(&mut for_blocks, block * terms + count, -power * rates.rows[block][lane]));
+        let (terms, points) = (tallies.terms, all.len());
+        // Each point has a row for the real part of its powers times a factor, and one for the imaginary part.
+        let powers_times = |factor: &dyn Fn(&Rates) -> Complex| {
+            let mut matrix = DMatrix::zeros(2 * points, terms);
+            for (point, rates) in all.iter().enumerate() {
+                let mut power = Complex::ONE;
+                for count in 0..=self.last {
+                    let entry = power * factor(rates);
+                    (matrix[(point, count)], matrix[(points + point, count)]) = (entry.re, entry.im);
+                    power *= rates.z;
+                }
             }
-        }
+            matrix
+        };
+        let for_flow = powers_times(&|_| Complex::ONE);
+        let for_blocks: Vec<_> =
+            (0..lanes.blocks).map(|block| powers_times(&|rates| -rates.rows[block][lane])).collect();
 
-        let ((slots, spacing), mut worst) = (tallies.all_slots(), vec![0.0; all.len()]);
-        let mut products = DMatrix::zeros(2 * all.len(), SLOTS_AT_A_TIME);
-        for (slots, scales) in slots.chunks(spacing * SLOTS_AT_A_TIME).zip(scales.chunks(SLOTS_AT_A_TIME)) {
-            let all_terms = DMatrixView::from_slice(slots, spacing, scales.len());
+        let (mut products, mut worst) = (DMatrix::zeros(2 * points, SLOTS_AT_A_TIME), vec![0.0; points]);
+        for (first, scales) in (0..).step_by(SLOTS_AT_A_TIME).zip(scales.chunks(SLOTS_AT_A_TIME)) {
+            let terms_of =
+                |lane: usize| DMatrixView::from_slice(&tallies.all_slots(lane)[first * terms..], terms, scales.len());
             let mut products = products.columns_mut(0, scales.len());
-            products.gemm(1.0, &for_blocks, &all_terms.rows(0, own_terms), 0.0);
-            products.gemm(1.0, &for_flow, &all_terms.rows(lane * terms, terms), 1.0);
+            products.gemm(1.0, &for_flow, &terms_of(lane), 0.0);
+            (0..lanes.blocks).for_each(|block| products.gemm(1.0, &for_blocks[block], &terms_of(block), 1.0));
             for (column, &scale) in products.column_iter().zip(scales) {
                 let (real, imaginary) = column.as_slice().split_at(all.len());
                 for ((worst, real), imaginary) in worst.iter_mut().zip(real).zip(imaginary) {
-                    let miss = (real.abs() + imaginary.abs()) * scale;
+                    let miss = (real * scale).powi(2) + (imaginary * scale).powi(2);
                     *worst = if miss > *worst { miss } else { *worst };
                 }
             }
         }
         // A factor that is not a number has passed unseen above.
         let is_finite = |rates: &Rates| rates.rows.iter().all(|row| row[lane].is_finite());
-        worst.into_iter().zip(all).map(|(worst, rates)| if is_finite(rates) { worst } else { f64::INFINITY }).collect()
+        worst
+            .into_iter()
+            .zip(all)
+            .map(|(worst, rates)| if is_finite(rates) { f64::sqrt(worst) } else { f64::INFINITY })
+            .collect()
     }
 }

@@ -8,7 +8,8 @@ use super::moments::{Spread, has_enough_terms, spreads};
 use super::renewal::renewal_graph;
 use super::settling::{Settled, settle};
 use super::source::Source;
-use super::tallies::Tallies;
+use super::tallies::{GROUP, Tallies};
+use super::term_by_term;
 use crate::number::{Length, Probability, Texts, Wide};
 use crate::solver::avoid::hit_in_any_of;
 use crate::solver::count::law::{Law, accumulate};
@@ -19,16 +20,26 @@ use crate::transfer::Transfer;
 
 /// The terms are doubled up to this many, while that might help.
 const MOST_TERMS: usize = 1024;
-/// Terms come in multiples of this, so that two lanes fill whole cache lines.
-const TERM_MULTIPLE: usize = 4;
-/// The chance that a Poisson count passes the terms is held below this, over all the strides.
-const CUT_OFF: f64 = 1e-16;
-/// The circle looks about this many standard deviations past the counts that are wanted.
-const REACH: f64 = 14.0;
+/// The chance that a Poisson count passes the terms is held below this for the moments, and below the second over all
+/// the strides for the circle.
+const MOMENTS_CUT_OFF: f64 = 1e-19;
+const CIRCLE_CUT_OFF: f64 = 1e-15;
+/// A circle is aimed up to this many standard deviations past the counts that are wanted, or past the mean.
+const REACH: f64 = 3.0;
+const BULK_REACH: f64 = 8.0;
+/// A class's counts are left out where they can't add this share to those of the others.
+const NEGLIGIBLE: f64 = 1e-14;
+/// Chernoff's bound is tried at these ln θ.
+const CHERNOFF_TILTS: [f64; 8] = [0.1, 0.3, 0.7, 1.2, 1.8, 2.4, 3.2, 5.0];
 /// A graph of this many edges is worth reducing to its gaps.
 const LEAST_REDUCED_EDGES: usize = 20_000;
-/// The circle's estimated nanoseconds.
-const CIRCLE_WORK: f64 = 3e10;
+/// The circle's estimated nanoseconds at most, and beyond those of the series if that could serve instead.
+const CIRCLE_WORK: f64 = 2e10;
+const BRIEF_CIRCLE_WORK: f64 = 1.5e8;
+/// The polynomials are stepped this many times at most, each time with more terms or steps.
+const MOST_TRIES: usize = 5;
+/// The series is given up once more steps fail to shrink its mismatch by this factor.
+const LEAST_GAIN: f64 = 10.0;
 
 pub(super) struct Class<'a> {
     graph: ForkGraph,
@@ -44,9 +55,12 @@ pub(super) struct Class<'a> {
 impl<'a> Class<'a> {
     pub fn new(mut graph: ForkGraph, texts: &'a Texts, effort: &mut Effort) -> Self {
         let weight = graph.scale_seeds_to_one();
-        let lengths: Vec<Length> = texts.lengths().iter().map(|length| Length(&length.0 + 1u8 - graph.opening)).collect();
+        let lengths: Vec<Length> =
+            texts.lengths().iter().map(|length| Length(&length.0 + 1u8 - graph.opening)).collect();
         let is_worthwhile = graph.edges.len() >= LEAST_REDUCED_EDGES || effort.is_forced();
-        let reduced = is_worthwhile.then(|| renewal_graph(&graph, lengths[lengths.len() - 1].steps(), &mut effort.aside())).flatten();
+        let reduced = is_worthwhile
+            .then(|| renewal_graph(&graph, lengths[lengths.len() - 1].steps(), &mut effort.aside()))
+            .flatten();
         let smaller = reduced.filter(|(small, _)| small.edges.len() < graph.edges.len() || effort.is_forced());
         let (graph, rate_error) = smaller.unwrap_or((graph, 0.0));
         Self { structure: Structure::from_forks(graph.clone()), graph, texts, lengths, weight, rate_error }
@@ -66,16 +80,24 @@ impl<'a> Class<'a> {
     /// The terms that would do for a Poisson count, if `last` is the largest that is wanted.
     fn likely_terms(&self, settled: &Settled, last: Option<u64>) -> usize {
         let mean = settled.rate * self.texts.total_length().to_f64();
-        let furthest = mean.max(last.unwrap_or(0) as f64).max(1.0);
-        let tilt = (furthest + REACH * furthest.sqrt()) / mean;
-        let (tilted, strides) = (settled.rate * settled.steps as f64 * tilt, self.longest() / settled.blocks.stride as f64);
-        let (mut terms, mut ln_chance) = (1, 0.0);
-        while terms < MOST_TERMS && ((terms as f64) < tilted || ln_chance > (CUT_OFF / strides).ln()) {
-            ln_chance += (tilted / terms as f64).ln();
-            terms += 1;
-        }
-        (terms + 2).next_multiple_of(TERM_MULTIPLE)
+        let furthest = match last {
+            Some(last) => last as f64 + REACH * (last as f64 + 1.0).sqrt(),
+            None => mean + BULK_REACH * mean.max(1.0).sqrt(),
+        };
+        let (expected, strides) = (settled.rate * settled.steps as f64, self.longest() / settled.blocks.stride as f64);
+        let for_circle = poisson_reach(expected * furthest / mean, CIRCLE_CUT_OFF / strides);
+        (for_circle.max(poisson_reach(expected, MOMENTS_CUT_OFF)) + 1).next_multiple_of(GROUP)
     }
+}
+
+/// A count past the `mean` whose chance is below `chance`, or about [`MOST_TERMS`].
+fn poisson_reach(mean: f64, chance: f64) -> usize {
+    let (mut count, mut ln_chance) = (0, -mean);
+    while count < MOST_TERMS && ((count as f64) < mean || ln_chance > chance.ln()) {
+        count += 1;
+        ln_chance += (mean / count as f64).ln();
+    }
+    count
 }
 
 /// A class whose parts have been stepped.
@@ -91,7 +113,8 @@ impl<'a> Stepped<'a> {
         let parts = &class.structure.parts;
         let is_in_range = |part: &Part| part.weight >= LEAST_VALUE.into();
         (class.weight >= LEAST_VALUE.into() && parts.iter().all(is_in_range)).then_some(())?;
-        let settled: Vec<Settled> = parts.iter().map(|part| settle(part, class.longest(), effort)).collect::<Option<_>>()?;
+        let settled: Vec<Settled> =
+            parts.iter().map(|part| settle(part, class.longest(), effort)).collect::<Option<_>>()?;
         let expand = |(part, settled): (&'a Part, &Settled)| {
             let doubling = std::iter::successors(Some(class.likely_terms(settled, last)), |terms| Some(2 * terms));
             let tries = doubling.take_while(|&terms| terms <= MOST_TERMS);
@@ -102,11 +125,13 @@ impl<'a> Stepped<'a> {
         let by_part: Vec<Vec<Spread>> = expansions.iter().map(spreads).collect::<Option<_>>()?;
         let mut spread = Spread::default();
         for (length, (_, copies)) in class.texts.kinds().enumerate() {
-            let shares: Vec<(f64, Spread)> = parts.iter().zip(&by_part).map(|(part, own)| (part.weight.to_f64(), own[length])).collect();
+            let shares: Vec<(f64, Spread)> =
+                parts.iter().zip(&by_part).map(|(part, own)| (part.weight.to_f64(), own[length])).collect();
             spread = spread.plus(Spread::mixed(&shares), copies as f64);
         }
         spread.mean_error += class.rate_error * spread.mean;
-        spread.variance_error += 2.0 * class.rate_error * (spread.mean + spread.variance) * f64::from(spread.variance > 0.0);
+        spread.variance_error +=
+            2.0 * class.rate_error * (spread.mean + spread.variance) * f64::from(spread.variance > 0.0);
         Some(Self { class, settled, expansions, spread })
     }
 
@@ -115,53 +140,127 @@ impl<'a> Stepped<'a> {
     }
 
     /// A split for each of `counts`. No count exceeds `most`.
-    pub fn distribution(&mut self, transfer: &Transfer<f64>, counts: RangeInclusive<u64>, most: u64, effort: &mut Effort) -> Option<Vec<Split>> {
-        if self.class.structure.parts.iter().all(|part| part.marks.is_empty() && part.starts.iter().all(|start| start.marks == 0)) {
+    pub fn distribution(
+        &mut self,
+        transfer: &Transfer<f64>,
+        counts: RangeInclusive<u64>,
+        most: u64,
+        effort: &mut Effort,
+    ) -> Option<Vec<Split>> {
+        if self
+            .class
+            .structure
+            .parts
+            .iter()
+            .all(|part| part.marks.is_empty() && part.starts.iter().all(|start| start.marks == 0))
+        {
             return with_ends(counts, Probability::IMPOSSIBLE, 0, |_| None::<Vec<Split>>.ok_or(())).ok();
         }
-        if let Some(splits) = self.tallied(counts.clone(), most, effort) {
-            return Some(splits);
+        let last = most.min(*counts.end()) as usize;
+        let in_range = |splits: Vec<Split>| {
+            counts.clone().map(|count| splits.get(count as usize).copied().unwrap_or(Split::BEYOND)).collect()
+        };
+        if let Some(splits) = self.tallied(last, effort) {
+            return Some(in_range(splits));
         }
-        let any = self.class.any(effort)?;
-        with_ends(counts, any, most, |open| self.inverted(transfer, open, any, most, effort).ok_or(())).ok()
+        let (any, mut law) = (self.class.any(effort)?, None);
+        let mut last_mismatch = f64::INFINITY;
+        let mut has_series = self.expansions.len() == 1 && self.class.texts.lone().is_some() && last + 2 <= MOST_TERMS;
+        for _ in 0..MOST_TRIES {
+            let series_work = if has_series { term_by_term::work(&self.expansions[0], last) } else { f64::INFINITY };
+            let has_terms = has_series && self.expansions[0].tallies.terms >= last + 2;
+            if has_terms && self.expansions[0].has_strides() && effort.affords(series_work) {
+                effort.spend(series_work);
+                match term_by_term::splits(&self.expansions[0], last) {
+                    Ok(splits) => return Some(in_range(splits)),
+                    Err(mismatch) => (has_series, last_mismatch) = (mismatch <= last_mismatch / LEAST_GAIN, mismatch),
+                }
+            }
+            let series_work = if has_series { series_work } else { f64::INFINITY };
+            let (source, work) = (
+                self.source(any.to_f64()),
+                effort.most_for(CIRCLE_WORK.min(series_work + self.expansions[0].work + BRIEF_CIRCLE_WORK)),
+            );
+            let inverted = with_ends(counts.clone(), any, most, |open| {
+                let law = law.get_or_insert_with(|| Law::new(open, any, most).row_by_row());
+                self.invert(law, &source, transfer, any, most, Budget(work)).ok_or(())
+            });
+            if let Ok(splits) = inverted {
+                return Some(splits);
+            }
+
+            // Far from z = 1, overlaps make long clumps, and those take more steps as well as more terms.
+            let (lacks_terms, lacks_steps) = (source.has_lacked_terms(), source.has_lacked_steps());
+            (has_series || lacks_terms || lacks_steps).then_some(())?;
+            for (expansion, settled) in self.expansions.iter_mut().zip(&mut self.settled) {
+                let mut terms = 2 * expansion.tallies.terms;
+                if has_series && (2 * terms >= last || !lacks_terms && !lacks_steps) {
+                    terms = expansion.tallies.terms.max((last + 2).next_multiple_of(GROUP));
+                    settled.steps += settled.steps.max(last * settled.blocks.stride);
+                } else if lacks_steps {
+                    settled.steps *= 2;
+                }
+                (terms <= MOST_TERMS).then_some(())?;
+                *expansion = Expansion::new(expansion.tallies.part, settled, terms, &self.class.lengths, effort)?;
+            }
+            if let Some(splits) = self.tallied(last, effort) {
+                return Some(in_range(splits));
+            }
+        }
+        None
     }
 
     /// The terms themselves, for one text that the steps reach the end of.
-    fn tallied(&self, counts: RangeInclusive<u64>, most: u64, effort: &mut Effort) -> Option<Vec<Split>> {
+    fn tallied(&self, last: usize, effort: &mut Effort) -> Option<Vec<Split>> {
         let ([expansion], Some(_)) = (&self.expansions[..], self.class.texts.lone()) else { return None };
-        let (part, last) = (expansion.tallies.part, most.min(*counts.end()) as usize);
+        let part = expansion.tallies.part;
         (!expansion.has_strides() && last < MOST_TERMS).then_some(())?;
         let term = |count: usize| expansion.horizons[0].blocks.iter().map(|polynomial| polynomial[count]).sum::<f64>();
         let mut terms: Vec<Wide> = (0..expansion.tallies.terms).map(|count| term(count).into()).collect();
         if terms.len() < last + 2 || terms[..=last + 1].iter().any(|&term| term < LEAST_VALUE.into()) {
             let (step_work, bytes) = Tallies::<Wide>::cost(part, 1, last + 2);
             (effort.affords(step_work * self.class.longest()) && effort.has_room_for(bytes)).then_some(())?;
-            let mut tallies = Tallies::<Wide>::of_blocks(part, &Blocks::whole(part, |_| Wide::ONE), last + 2);
+            let mut tallies = Tallies::<Wide>::of_blocks(part, &Blocks::SINGLE, last + 2);
             tallies.advance_to(self.class.lengths[0].steps());
             terms = tallies.at_starts(0);
         }
         let total: Wide = terms.iter().copied().sum();
         terms.iter_mut().for_each(|term| *term = *term / total);
-        let splits = accumulate(Wide::ZERO, &terms[..=last], terms[last + 1..].iter().copied().sum());
-        Some(counts.map(|count| splits.get(count as usize).copied().unwrap_or(Split::BEYOND)).collect())
+        Some(accumulate(Wide::ZERO, &terms[..=last], terms[last + 1..].iter().copied().sum()))
     }
 
-    fn inverted(&mut self, transfer: &Transfer<f64>, counts: RangeInclusive<u64>, any: Probability, most: u64, effort: &mut Effort) -> Option<Vec<Split>> {
-        let (class, mut law) = (self.class, Law::new(counts, any, most));
-        loop {
-            let parts = self.expansions.iter().map(|expansion| (expansion.tallies.part.weight.to_f64(), expansion));
-            let source = Source::new(parts.collect(), class.texts, any.to_f64(), class.rate_error);
-            let (mean, sd) = (self.spread.mean.into(), self.spread.variance.sqrt().into());
-            let problem = Counting { transfer, texts: class.texts, renewal: &|| None, finer: &|| None, any, mean, sd, max_memory: 0 };
-            circle::fill(&mut law, &problem, Some(&source), most, &|| None, Budget(effort.most_for(CIRCLE_WORK)));
-            if let Some(splits) = law.splits() {
-                return Some(splits);
-            }
-            source.has_lacked_terms().then_some(())?;
-            for (expansion, settled) in self.expansions.iter_mut().zip(&self.settled) {
-                let terms = Some(2 * expansion.tallies.terms).filter(|&terms| terms <= MOST_TERMS)?;
-                *expansion = Expansion::new(expansion.tallies.part, settled, terms, &class.lengths, effort)?;
-            }
+    fn invert(
+        &self,
+        law: &mut Law,
+        source: &Source,
+        transfer: &Transfer<f64>,
+        any: Probability,
+        most: u64,
+        budget: Budget,
+    ) -> Option<Vec<Split>> {
+        let (mean, sd, texts) = (self.spread.mean.into(), self.spread.variance.sqrt().into(), self.class.texts);
+        let problem = Counting { transfer, texts, renewal: &|| None, finer: &|| None, any, mean, sd, max_memory: 0 };
+        circle::fill(law, &problem, Some(source), most, &|| None, budget);
+        law.splits()
+    }
+
+    fn source(&self, any: f64) -> Source<'_> {
+        let parts = self.expansions.iter().map(|expansion| (expansion.tallies.part.weight.to_f64(), expansion));
+        Source::new(parts.collect(), self.class.texts, any, self.class.rate_error)
+    }
+
+    /// How many of the rows, from the count `first` on, this class can show in beside the `others`.
+    pub fn telling_rows(&self, first: u64, others: &[Split]) -> usize {
+        if others.iter().all(|split| split.exactly.is_zero()) {
+            return others.len();
         }
+        let source = self.source(1.0);
+        let ln_bound = |x: f64| source.values(x, &[0.0])?.pop().map(|value| (x, value.ln.re + value.error));
+        let ln_bounds: Vec<(f64, f64)> = CHERNOFF_TILTS.into_iter().map_while(ln_bound).collect();
+        let is_telling = |(row, split): (usize, &Split)| {
+            let at_least = ln_bounds.iter().map(|(x, ln)| ln - x * (first + row as u64) as f64).fold(0.0, f64::min);
+            Wide::exp(at_least) > (split.exactly.min(split.above) / self.weight()).min(Wide::ONE) * NEGLIGIBLE
+        };
+        others.iter().enumerate().rposition(is_telling).map_or(0, |row| row + 1)
     }
 }

@@ -30,13 +30,22 @@ pub(super) struct Expansion<'a> {
     /// One for each length.
     pub horizons: Vec<Horizon>,
     pub floor: f64,
+    /// The estimated nanoseconds that it took.
+    pub work: f64,
 }
 
 impl<'a> Expansion<'a> {
     /// With polynomials of so many `terms`, for texts that take these `lengths` in steps, in ascending order.
-    pub fn new(part: &'a Part, settled: &Settled, terms: usize, lengths: &[Length], effort: &mut Effort) -> Option<Self> {
+    pub fn new(
+        part: &'a Part,
+        settled: &Settled,
+        terms: usize,
+        lengths: &[Length],
+        effort: &mut Effort,
+    ) -> Option<Self> {
         let (lanes, stride) = (Lanes::new(settled.blocks.count), settled.blocks.stride);
-        let steps = ((settled.steps as f64 * SPARE_STEPS) as usize).next_multiple_of(stride).min(lengths.last()?.steps());
+        let steps =
+            ((settled.steps as f64 * SPARE_STEPS) as usize).next_multiple_of(stride).min(lengths.last()?.steps());
         // Each length is read where it ends, or at its phase of the stride that follows the steps.
         let place = |length: &Length| match length.steps() <= steps {
             true => (length.steps(), Length::from(0)),
@@ -63,9 +72,10 @@ impl<'a> Expansion<'a> {
             tallies.advance_to(stop);
             readings.push(at_starts(&tallies, lanes.blocks));
         }
-        let horizon = |(stop, strides)| Horizon { blocks: readings[stops.partition_point(|&at| at < stop)].clone(), strides };
+        let horizon =
+            |(stop, strides)| Horizon { blocks: readings[stops.partition_point(|&at| at < stop)].clone(), strides };
         let (tallies, horizons) = (settled_tallies.unwrap_or(tallies), places.into_iter().map(horizon).collect());
-        Some(Self { anchors: anchors(&tallies, &lanes), tallies, lanes, horizons, floor: settled.floor })
+        Some(Self { anchors: anchors(&tallies, &lanes), tallies, lanes, horizons, floor: settled.floor, work })
     }
 
     /// Whether any text goes on past the steps.

@@ -17,6 +17,7 @@ mod renewal;
 mod settling;
 mod source;
 mod tallies;
+mod term_by_term;
 
 use std::ops::RangeInclusive;
 
@@ -47,14 +48,23 @@ pub(super) enum Outcome {
 }
 
 /// `last` is the largest count that is wanted, if that is known beforehand.
-pub(super) fn count(transfer: &Transfer<f64>, texts: &Texts, last: Option<u64>, wanted: Wanted, effort: &mut Effort) -> Result<Outcome> {
+pub(super) fn count(
+    transfer: &Transfer<f64>,
+    texts: &Texts,
+    last: Option<u64>,
+    wanted: Wanted,
+    effort: &mut Effort,
+) -> Result<Outcome> {
     let graph = ForkGraph::of(transfer, texts.lengths()[0].steps());
     let most_classes = if texts.lone().is_some() { MOST_CLASSES } else { 1 };
-    let classes: Vec<Class> = graph.by_part(most_classes).into_iter().map(|graph| Class::new(graph, texts, effort)).collect();
-    let Some(mut stepped) = classes.iter().map(|class| Stepped::new(class, last, effort)).collect::<Option<Vec<_>>>() else {
+    let classes: Vec<Class> =
+        graph.by_part(most_classes).into_iter().map(|graph| Class::new(graph, texts, effort)).collect();
+    let Some(mut stepped) = classes.iter().map(|class| Stepped::new(class, last, effort)).collect::<Option<Vec<_>>>()
+    else {
         return Ok(Outcome::Nothing);
     };
-    let spread = Spread::mixed(&stepped.iter().map(|class| (class.weight().to_f64(), class.spread)).collect::<Vec<_>>());
+    let spread =
+        Spread::mixed(&stepped.iter().map(|class| (class.weight().to_f64(), class.spread)).collect::<Vec<_>>());
     if !(spread.mean_error <= TOLERANCE * spread.mean && spread.variance_error <= TOLERANCE * spread.variance) {
         return Ok(Outcome::Nothing);
     }
@@ -62,8 +72,17 @@ pub(super) fn count(transfer: &Transfer<f64>, texts: &Texts, last: Option<u64>, 
     let (counts, most) = wanted(mean, sd)?;
 
     let mut splits = vec![Split { below: Wide::ZERO, exactly: Wide::ZERO, above: Wide::ZERO }; counts.clone().count()];
+    // A class with few occurrences would need long clumps for the larger counts, and is lost there beside the others.
+    stepped.sort_by(|a, b| b.spread.mean.total_cmp(&a.spread.mean));
     for class in &mut stepped {
-        let Some(own) = class.distribution(transfer, counts.clone(), most, effort) else { return Ok(Outcome::Moments(mean, sd)) };
+        let (first, rows) = (*counts.start(), class.telling_rows(*counts.start(), &splits) as u64);
+        let own = if rows == 0 {
+            Some(Vec::new())
+        } else {
+            class.distribution(transfer, first..=first + rows - 1, most, effort)
+        };
+        let Some(mut own) = own else { return Ok(Outcome::Moments(mean, sd)) };
+        own.resize(splits.len(), Split::BEYOND);
         for (total, own) in splits.iter_mut().zip(own) {
             total.below += class.weight() * own.below;
             total.exactly += class.weight() * own.exactly;

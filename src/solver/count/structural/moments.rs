@@ -7,7 +7,7 @@ use crate::number::{Ball, Jet, Length, Weight};
 use crate::solver::ring_power::{Square, powers_times};
 
 /// The last term stands for larger counts too. Below this share of the mean, that can't show in the moments.
-const NEGLIGIBLE_LAST_TERM: f64 = 1e-19;
+const NEGLIGIBLE_LAST_TERM: f64 = 1e-17;
 
 /// Moments, with a bound on the error of each.
 #[derive(Clone, Copy, Default)]
@@ -31,7 +31,9 @@ impl Spread {
             mean,
             variance: average(&|part| part.variance + (part.mean - mean).powi(2)),
             mean_error: average(&|part| part.mean_error),
-            variance_error: average(&|part| part.variance_error + gap_error(part) * (2.0 * (part.mean - mean).abs() + gap_error(part))),
+            variance_error: average(&|part| {
+                part.variance_error + gap_error(part) * (2.0 * (part.mean - mean).abs() + gap_error(part))
+            }),
         }
     }
 
@@ -49,7 +51,8 @@ impl Spread {
 /// Whether the polynomials hold all the counts that the moments need.
 pub(super) fn has_enough_terms(expansion: &Expansion) -> bool {
     let Expansion { tallies, lanes, anchors, .. } = expansion;
-    let largest = |lane: usize| tallies.part.live().map(|slot| tallies.lane(slot, lane)[tallies.terms - 1]).fold(0.0, f64::max);
+    let largest =
+        |lane: usize| tallies.part.live().map(|slot| tallies.lane(slot, lane)[tallies.terms - 1]).fold(0.0, f64::max);
     let mean = anchors.iter().flat_map(|anchor| &anchor[..lanes.blocks]).map(|own| jet_of(own).0[1]).sum::<f64>();
     let rate = anchors.iter().map(|anchor| jet_of(&anchor[lanes.total_gain()]).0[0]).fold(expansion.floor, f64::max);
     (0..lanes.blocks).all(|block| largest(block) <= NEGLIGIBLE_LAST_TERM * mean.min(1.0))
@@ -58,14 +61,20 @@ pub(super) fn has_enough_terms(expansion: &Expansion) -> bool {
 
 /// For each length; `None` if a rate is too small for plain floats.
 pub(super) fn spreads(expansion: &Expansion) -> Option<Vec<Spread>> {
-    let openings: Vec<Spread> = expansion.horizons.iter().map(|horizon| opening(horizon, expansion.rounding())).collect();
+    let openings: Vec<Spread> =
+        expansion.horizons.iter().map(|horizon| opening(horizon, expansion.rounding())).collect();
     (expansion.tallies.part.marks.is_empty() || openings.last()?.mean >= LEAST_VALUE).then_some(())?;
     if !expansion.has_strides() {
         return Some(openings);
     }
     let near_one = NearOne::read(&expansion.tallies, &expansion.lanes, expansion.floor);
     let mut spreads = match expansion.lanes.blocks {
-        1 => expansion.horizons.iter().zip(&openings).map(|(horizon, &opening)| with_one_block(opening, horizon, &near_one)).collect(),
+        1 => expansion
+            .horizons
+            .iter()
+            .zip(&openings)
+            .map(|(horizon, &opening)| with_one_block(opening, horizon, &near_one))
+            .collect(),
         _ => with_blocks(expansion, &near_one),
     };
     let [value_mismatch, slope_mismatch] = near_one.mismatch;
@@ -75,7 +84,10 @@ pub(super) fn spreads(expansion: &Expansion) -> Option<Vec<Spread>> {
         let drift = value_mismatch * flows;
         spread.mean_error = opening.mean_error + drift;
         // A slope is judged beside the count so far. And states that never exchange could keep a difference of rates.
-        let slopes = 2.0 * (slope_mismatch + value_mismatch) * flows * (1.0 + opening.mean + opening.variance / opening.mean.max(LEAST_VALUE));
+        let slopes = 2.0
+            * (slope_mismatch + value_mismatch)
+            * flows
+            * (1.0 + opening.mean + opening.variance / opening.mean.max(LEAST_VALUE));
         spread.variance_error += opening.variance_error + slopes + drift * drift;
     }
     Some(spreads)
@@ -114,11 +126,8 @@ fn powered(expansion: &Expansion, near_one: &NearOne, moved: Option<usize>) -> V
     let in_balls = |jet: &Jet<f64>| Jet(jet.0.map(Ball::from));
     let change = Jet([Ball::ZERO, Ball::ONE, Ball::ZERO]);
     let row = |(from, row): (usize, &Vec<Jet<f64>>)| {
-        let entry = |to: usize| {
-            let exchange = in_balls(&row[lanes.entries.start + to].minus(&row[lanes.departures.start + to]));
-            if to == from { Jet::zero() } else { exchange.plus(&change.times(&in_balls(&row[lanes.gains.start + to]))) }
-        };
-        let mut entries: Vec<Jet<Ball>> = (0..lanes.blocks).map(entry).collect();
+        let mut entries = lanes.moves(&row.iter().map(in_balls).collect::<Vec<_>>(), &change, from);
+        entries[from] = Jet::zero();
         let mut gain = in_balls(&row[lanes.total_gain()]);
         if moved == Some(from) {
             gain.0[0] = gain.0[0].plus(&(near_one.mismatch[0] * row[lanes.total_gain()].0[0]).into());
@@ -131,11 +140,20 @@ fn powered(expansion: &Expansion, near_one: &NearOne, moved: Option<usize>) -> V
     let [futures] = powers_times(matrix, [vec![Jet::one(); lanes.blocks]], &strides, |_| {});
     let spread = |(horizon, future): (&Horizon, Vec<Jet<Ball>>)| {
         let mut total = Jet::zero();
-        horizon.blocks.iter().zip(&future).for_each(|(so_far, future)| total.add_product(&in_balls(&jet_of(so_far)), future));
+        horizon
+            .blocks
+            .iter()
+            .zip(&future)
+            .for_each(|(so_far, future)| total.add_product(&in_balls(&jet_of(so_far)), future));
         let scale = total.0[0].inverse().unwrap_or(f64::NAN.into());
         let [_, mean, pairs] = total.0.map(|term| term.times(&scale));
         let variance = pairs.plus(&pairs).plus(&mean).minus(&mean.times(&mean));
-        Spread { mean: mean.re().to_f64(), variance: variance.re().to_f64(), mean_error: 0.0, variance_error: variance.error().to_f64() }
+        Spread {
+            mean: mean.re().to_f64(),
+            variance: variance.re().to_f64(),
+            mean_error: 0.0,
+            variance_error: variance.error().to_f64(),
+        }
     };
     expansion.horizons.iter().zip(futures).map(spread).collect()
 }

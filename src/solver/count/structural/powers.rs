@@ -45,14 +45,23 @@ pub(super) fn values(expansion: &Expansion, rates: &Rates, real: &Rates, cut_off
     let openings = expansion.horizons.iter().map(|horizon| (Opening::new(horizon, rates, real), &horizon.strides));
     let rounding = expansion.rounding();
     if expansion.lanes.blocks == 1 {
-        return openings.map(|(opening, strides)| of_one_block(&opening, strides, rates, real, rounding, cut_off)).collect();
+        return openings
+            .map(|(opening, strides)| of_one_block(&opening, strides, rates, real, rounding, cut_off))
+            .collect();
     }
     let strides: Vec<Length> = expansion.horizons.iter().map(|horizon| horizon.strides.clone()).collect();
     let powers = Powers::new(&expansion.lanes, rates, real, &strides);
     openings.enumerate().map(|(length, (opening, _))| powers.value(length, &opening, rounding, cut_off)).collect()
 }
 
-fn of_one_block(opening: &Opening, strides: &Length, rates: &Rates, real: &Rates, rounding: f64, cut_off: f64) -> Value {
+fn of_one_block(
+    opening: &Opening,
+    strides: &Length,
+    rates: &Rates,
+    real: &Rates,
+    rounding: f64,
+    cut_off: f64,
+) -> Value {
     const GAIN: usize = 1;
     let (strides, real_weight) = (strides.to_f64(), opening.real_blocks[0]);
     let is_near_one = opening.travel < SMALL_CHANGE * real_weight.min(1.0);
@@ -61,8 +70,9 @@ fn of_one_block(opening: &Opening, strides: &Length, rates: &Rates, real: &Rates
     if strides == 0.0 {
         return Value { ln: ln_opening, error: opening_error };
     }
-    let miss = |rates: &Rates| rates.errors[0][GAIN] * rates.change.l1_norm();
-    let (ln_rate, real_gain) = (complex_ln_1p(rates.change * rates.rows[0][GAIN]), (real.change * real.rows[0][GAIN]).re);
+    let miss = |rates: &Rates| rates.errors[0][GAIN] * rates.change.norm();
+    let (ln_rate, real_gain) =
+        (complex_ln_1p(rates.change * rates.rows[0][GAIN]), (real.change * real.rows[0][GAIN]).re);
     // The weights at |z| grow by at most this, which is a little more than their own rate.
     let (ln_growth, growth) = ((real_gain + miss(real)).ln_1p(), 1.0 + real_gain + miss(real));
     let (overshoot, lag) = ((strides * miss(real) / (1.0 + real_gain)).exp(), ln_growth - ln_rate.re);
@@ -70,7 +80,8 @@ fn of_one_block(opening: &Opening, strides: &Length, rates: &Rates, real: &Rates
     let misses = miss(rates) / growth * strides.min(-1.0 / (-lag.max(0.0)).exp_m1().min(-0.0)) * decay.max(1.0);
     let ln = ln_opening + ln_rate * strides;
     // 1 plus a gain near -1 has lost digits.
-    let ln_error = f64::EPSILON * (2.0 * ln.l1_norm() + strides * (rates.change * rates.rows[0][GAIN]).l1_norm() / ln_rate.re.exp());
+    let ln_error = f64::EPSILON
+        * (2.0 * ln.l1_norm() + strides * (rates.change * rates.rows[0][GAIN]).l1_norm() / ln_rate.re.exp());
     let rounded = if ln.is_finite() { ln_error * opening.blocks[0].l1_norm() / real_weight } else { 0.0 };
     let ln = if ln.is_finite() { ln } else { f64::NEG_INFINITY.into() };
     Value { ln, error: overshoot * (misses + decay * (opening_error + rounded)) }
@@ -94,11 +105,8 @@ fn ball(value: Complex) -> Ball {
 /// The chain with one more state, which gathers the gains.
 fn matrix(lanes: &Lanes, rates: &Rates) -> Square<Ball> {
     let row = |(from, row): (usize, &Vec<Complex>)| {
-        let entry = |to: usize| {
-            let change = row[lanes.entries.start + to] - row[lanes.departures.start + to] + rates.change * row[lanes.gains.start + to];
-            ball(change).plus(&f64::from(from == to).into())
-        };
-        (0..lanes.blocks).map(entry).chain([ball(rates.change * row[lanes.total_gain()])]).collect()
+        let (factors, change): (Vec<Ball>, _) = (row.iter().copied().map(ball).collect(), ball(rates.change));
+        [lanes.moves(&factors, &change, from), vec![change.times(&factors[lanes.total_gain()])]].concat()
     };
     rates.rows.iter().enumerate().map(row).chain([unit(lanes.blocks + 1, lanes.blocks..lanes.blocks + 1)]).collect()
 }
@@ -106,8 +114,7 @@ fn matrix(lanes: &Lanes, rates: &Rates) -> Square<Ball> {
 /// The bound on the error of each entry in a row of that matrix.
 fn misses(lanes: &Lanes, rates: &Rates, from: usize) -> Vec<Ball> {
     let (errors, change) = (&rates.errors[from], rates.change.l1_norm());
-    let entry = |to: usize| errors[lanes.entries.start + to] + errors[lanes.departures.start + to] + change * errors[lanes.gains.start + to];
-    (0..lanes.blocks).map(entry).chain([change * errors[lanes.total_gain()]]).map(Ball::from).collect()
+    lanes.misses(errors, &change).into_iter().chain([change * errors[lanes.total_gain()]]).map(Ball::from).collect()
 }
 
 fn unit(size: usize, ones: std::ops::Range<usize>) -> Vec<Ball> {
@@ -156,13 +163,14 @@ impl Powers {
         let whole_error = whole_error + whole.error();
         let gained_error = gained_error + gained.error() + (rounding * opening.travel + cut_off * real_weight).into();
         let excess = opening.excess + Complex::new(gained.re().to_f64(), gained.im().to_f64());
-        let (ln, error) = if excess.l1_norm() < SMALL_CHANGE && gained_error < whole_error + whole.bound() * f64::EPSILON {
-            (complex_ln_1p(excess), gained_error + (f64::EPSILON * excess.l1_norm()).into())
-        } else {
-            let size = whole.bound().max(Wide::from(f64::MIN_POSITIVE) * real);
-            let ln = Complex::new((whole.re() / size).to_f64(), (whole.im() / size).to_f64()).ln() + size.ln();
-            (ln, whole_error + size * (f64::EPSILON * (1.0 + size.ln().abs())))
-        };
+        let (ln, error) =
+            if excess.l1_norm() < SMALL_CHANGE && gained_error < whole_error + whole.bound() * f64::EPSILON {
+                (complex_ln_1p(excess), gained_error + (f64::EPSILON * excess.l1_norm()).into())
+            } else {
+                let size = whole.bound().max(Wide::from(f64::MIN_POSITIVE) * real);
+                let ln = Complex::new((whole.re() / size).to_f64(), (whole.im() / size).to_f64()).ln() + size.ln();
+                (ln, whole_error + size * (f64::EPSILON * (1.0 + size.ln().abs())))
+            };
         Value { ln, error: if real > Wide::ZERO { (error / real).to_f64() } else { f64::INFINITY } }
     }
 }

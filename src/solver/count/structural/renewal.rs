@@ -7,11 +7,10 @@ use crate::number::{Wide, sum};
 use crate::solver::structural::{Effort, Passage};
 use crate::structure::{Edge, ForkGraph, Seed};
 
-/// The small graph's nodes: the marked state, a state that never leads to it, and the two tails.
+/// The small graph's nodes: the marked state, a state that never leads to it, and the tail.
 const MARKED: u32 = 0;
 const SINK: u32 = 1;
-const FIRST_TAIL: u32 = 2;
-const GAP_TAIL: u32 = 3;
+const TAIL: u32 = 2;
 /// A chance below this is too near to underflow to be a weight.
 const LEAST_WEIGHT: f64 = 1e-200;
 
@@ -24,39 +23,56 @@ pub(super) fn renewal_graph(graph: &ForkGraph, longest: usize, effort: &mut Effo
     // Smoothing's sums take no time, so they can't be started from.
     graph.row(marked).iter().all(|edge| graph.sum_ranks[edge.fork as usize] == 0).then_some(())?;
     let first = Passage::of(graph.stopping_at_marks(&graph.seeds), longest, effort)?;
-    let gap = Passage::of(graph.stopping_at_marks(&graph.row(marked).iter().map(onward).collect::<Vec<Seed>>()), longest, effort)?;
+    let gap = Passage::of(
+        graph.stopping_at_marks(&graph.row(marked).iter().map(onward).collect::<Vec<Seed>>()),
+        longest,
+        effort,
+    )?;
+
+    // Both waits end among the same states, and so at the same hazard, unless the first can last where no gap does.
+    let is_shared = (first.hazard - gap.hazard).abs() <= gap.hazard * (first.error + gap.error + 4.0 * f64::EPSILON);
+    (first.later.is_zero() || is_shared).then_some(())?;
 
     let mut small = ForkGraph { opening: graph.opening, ..ForkGraph::with_exits(0) };
     let seed = |Edge { fork, delay, weight }| Seed { fork, delay, marks: 0, weight: weight.into() };
-    small.seeds = table_edges(&first, FIRST_TAIL)?.into_iter().map(seed).collect();
-    small.push(table_edges(&gap, GAP_TAIL)?, graph.marks[marked], 0);
+    small.seeds = table_edges(&first)?.into_iter().map(seed).collect();
+    small.push(table_edges(&gap)?, graph.marks[marked], 0);
     small.push([Edge { fork: SINK, delay: 0, weight: 1.0 }], 0, 0);
-    small.push(tail_edges(&first, FIRST_TAIL), 0, 0);
-    small.push(tail_edges(&gap, GAP_TAIL), 0, 0);
+    small.push(tail_edges(&gap), 0, 0);
     Some((small, gap.error))
 }
 
 /// The weights are scaled to sum to 1.
-fn table_edges(passage: &Passage, tail: u32) -> Option<Vec<Edge>> {
+fn table_edges(passage: &Passage) -> Option<Vec<Edge>> {
     let steps = passage.arrivals.len() as u32;
-    let mut weights: Vec<(u32, u32, Wide)> = passage.arrivals.iter().zip(0..).map(|(&weight, delay)| (MARKED, delay, weight)).collect();
+    let mut weights: Vec<(u32, u32, Wide)> =
+        passage.arrivals.iter().zip(0..).map(|(&weight, delay)| (MARKED, delay, weight)).collect();
     weights.push((SINK, 0, passage.never));
-    weights.push((tail, steps.saturating_sub(1), passage.later));
+    weights.push((TAIL, steps.saturating_sub(1), passage.later));
     weights.retain(|edge| !edge.2.is_zero());
     let total = sum(&weights.iter().map(|edge| edge.2).collect::<Vec<Wide>>());
     let is_in_range = |weight: Wide| weight >= LEAST_WEIGHT.into();
-    (weights.iter().all(|edge| is_in_range(edge.2)) && (passage.later.is_zero() || is_in_range(passage.hazard))).then_some(())?;
-    Some(weights.into_iter().map(|(fork, delay, weight)| Edge { fork, delay, weight: (weight / total).to_f64() }).collect())
+    (weights.iter().all(|edge| is_in_range(edge.2)) && (passage.later.is_zero() || is_in_range(passage.hazard)))
+        .then_some(())?;
+    Some(
+        weights
+            .into_iter()
+            .map(|(fork, delay, weight)| Edge { fork, delay, weight: (weight / total).to_f64() })
+            .collect(),
+    )
 }
 
 /// A tail goes as many steps at a time as its table has. With one step at a time, the rounding of 1 - hazard would be
 /// a large share of a small hazard.
-fn tail_edges(passage: &Passage, tail: u32) -> Vec<Edge> {
+fn tail_edges(passage: &Passage) -> Vec<Edge> {
     if passage.later.is_zero() {
         return vec![Edge { fork: SINK, delay: 0, weight: 1.0 }];
     }
     let (steps, hazard) = (passage.arrivals.len() as u32, passage.hazard.to_f64());
     let survival = |steps: u32| (f64::from(steps) * (-hazard).ln_1p()).exp();
     let arrivals = (0..steps).map(|delay| Edge { fork: MARKED, delay, weight: hazard * survival(delay) });
-    arrivals.chain([Edge { fork: tail, delay: steps - 1, weight: survival(steps) }]).filter(|edge| edge.weight > 0.0).collect()
+    arrivals
+        .chain([Edge { fork: TAIL, delay: steps - 1, weight: survival(steps) }])
+        .filter(|edge| edge.weight > 0.0)
+        .collect()
 }

@@ -31,7 +31,7 @@ impl<'a> Attempt<'a> {
     fn new(part: &'a Part, blocks: Blocks, effort: &Effort) -> Option<Self> {
         effort.has_room_for(Tallies::<f64>::cost(part, Lanes::new(blocks.count).count(), 1).1).then_some(())?;
         let tallies = Tallies::with_flows(part, &blocks, 1)?;
-        Some(Self { blocks, tallies, progress: Progress::new(TIGHT), rate: 0.0 })
+        Some(Self { blocks, tallies, progress: Progress::new(part, TIGHT), rate: 0.0 })
     }
 
     /// Steps on while that promises to end well, but not past `most_steps`. No text takes more than `longest` steps.
@@ -48,7 +48,12 @@ impl<'a> Attempt<'a> {
             let NearOne { rows, mismatch } = NearOne::read(&self.tallies, &lanes, floor);
             if self.progress.accepts(steps, mismatch[0]) || steps as f64 >= longest {
                 let rates = rows.iter().map(|row| row[lanes.total_gain()].0[0] / stride as f64);
-                return Some(Settled { blocks: self.blocks.clone(), steps, rate: rates.fold(self.rate, f64::max), floor });
+                return Some(Settled {
+                    blocks: self.blocks.clone(),
+                    steps,
+                    rate: rates.fold(self.rate, f64::max),
+                    floor,
+                });
             } else if steps >= most_steps || !self.progress.goes_on(patience, step_work, effort) {
                 return None;
             }
@@ -58,7 +63,8 @@ impl<'a> Attempt<'a> {
 
 /// One block goes first, and each time that stalls, several get a try.
 pub(super) fn settle(part: &Part, longest: f64, effort: &mut Effort) -> Option<Settled> {
-    let mut whole = Attempt::new(part, Blocks::whole(part, |_| Wide::ONE), effort)?;
+    let strides = [Blocks::whole(part, |_| Wide::ONE), Blocks::SINGLE];
+    let mut whole = strides.into_iter().find_map(|blocks| Attempt::new(part, blocks, effort))?;
     let (mut probe, mut patience) = (None, first_patience(part));
     loop {
         if let Some(settled) = whole.pursue(longest, patience, usize::MAX, effort) {
@@ -69,7 +75,7 @@ pub(super) fn settle(part: &Part, longest: f64, effort: &mut Effort) -> Option<S
         if !effort.hopes_for_probe::<f64>(part, steps) {
             // With nothing else to try, the end of the text may still be within reach.
             let (step_work, _) = Tallies::<f64>::cost(part, 2, 1);
-            return effort.can_step(longest, step_work).then(|| Settled {
+            return effort.can_step(longest, step_work).then_some(Settled {
                 blocks: whole.blocks,
                 steps: longest as usize,
                 rate: whole.rate,
@@ -78,7 +84,9 @@ pub(super) fn settle(part: &Part, longest: f64, effort: &mut Effort) -> Option<S
         }
         let blocks = Probe::<f64>::guess(&mut probe, part, steps, effort);
         let several = blocks.and_then(|blocks| Attempt::new(part, blocks, effort));
-        if let Some(settled) = several.and_then(|mut several| several.pursue(longest, 2 * steps, STEPS_FOR_BLOCKS * steps, effort)) {
+        if let Some(settled) =
+            several.and_then(|mut several| several.pursue(longest, 2 * steps, STEPS_FOR_BLOCKS * steps, effort))
+        {
             return Some(settled);
         }
     }

@@ -20,6 +20,8 @@ const PREPARING_WORK: f64 = 1.5;
 const BALL_WORK: f64 = 25.0;
 /// What the polynomials leave out shows in an answer if it adds this much over all the strides.
 const TELLING_CUT_OFF: f64 = 1e-14;
+/// A rate with a larger relative error than this has not settled to the level of rounding.
+const UNSETTLED: f64 = 1e-13;
 
 pub(crate) struct Source<'a> {
     /// One for each part, with the share of the texts that enter it.
@@ -30,16 +32,22 @@ pub(crate) struct Source<'a> {
     /// The relative error of the rate of occurrences in the chain that was stepped.
     pub rate_error: f64,
     lacked_terms: AtomicBool,
+    lacked_steps: AtomicBool,
 }
 
 impl<'a> Source<'a> {
     pub(super) fn new(parts: Vec<(f64, &'a Expansion<'a>)>, texts: &'a Texts, any: f64, rate_error: f64) -> Self {
-        Self { parts, texts, any, rate_error, lacked_terms: false.into() }
+        Self { parts, texts, any, rate_error, lacked_terms: false.into(), lacked_steps: false.into() }
     }
 
     /// Whether longer polynomials might have given a value, or a better one.
     pub(super) fn has_lacked_terms(&self) -> bool {
         self.lacked_terms.load(Ordering::Relaxed)
+    }
+
+    /// Likewise more steps.
+    pub(super) fn has_lacked_steps(&self) -> bool {
+        self.lacked_steps.load(Ordering::Relaxed)
     }
 
     /// Estimated nanoseconds for so many points of one circle.
@@ -48,7 +56,8 @@ impl<'a> Source<'a> {
             let (lanes, terms) = (&expansion.lanes, (expansion.tallies.part.width() * expansion.tallies.terms) as f64);
             let checking = TERM_WORK * terms * (lanes.flows().len() * (lanes.blocks + 1)) as f64;
             let size = if lanes.blocks == 1 { 1 } else { 2 * lanes.blocks + 1 };
-            let powering = BALL_WORK * (size * size * (size + expansion.horizons.len()) * self.texts.longest().bits()) as f64;
+            let powering =
+                BALL_WORK * (size * size * (size + expansion.horizons.len()) * self.texts.longest().bits()) as f64;
             PREPARING_WORK * terms * lanes.blocks as f64 + (points + 1) as f64 * (checking + powering)
         };
         self.parts.iter().map(of_part).sum()
@@ -61,7 +70,9 @@ impl<'a> Source<'a> {
             self.parts.iter().map(|part| self.of_part(part.1, x, angles)).collect::<Option<_>>()?;
         let mixed = |point: usize, length: usize| {
             let parts = self.parts.iter().zip(&by_part);
-            mix(&parts.map(|(part, values)| (part.0, values[point][length], values[0][length].ln.re)).collect::<Vec<_>>())
+            mix(&parts
+                .map(|(part, values)| (part.0, values[point][length], values[0][length].ln.re))
+                .collect::<Vec<_>>())
         };
         let real: Vec<f64> = (0..self.texts.lengths().len()).map(|length| mixed(0, length).ln.re).collect();
         let over_texts = |&angle: &f64, point: usize| {
@@ -78,14 +89,24 @@ impl<'a> Source<'a> {
     fn of_part(&self, expansion: &Expansion, x: f64, angles: &[f64]) -> Option<Vec<Vec<Value>>> {
         let circle = Circle::new(expansion, x);
         let strides = expansion.horizons.iter().map(|horizon| horizon.strides.to_f64()).fold(1.0, f64::max);
-        if circle.as_ref().is_none_or(|circle| circle.cut_off * strides > TELLING_CUT_OFF * (self.any * x.exp()).min(1.0)) {
+        if circle
+            .as_ref()
+            .is_none_or(|circle| circle.cut_off * strides > TELLING_CUT_OFF * (self.any * x.exp()).min(1.0))
+        {
             self.lacked_terms.store(true, Ordering::Relaxed);
         }
         let circle = circle?;
         let real = circle.rates(&[0.0]).pop()?;
+        let gain = expansion.lanes.total_gain();
+        if real.rows.iter().zip(&real.errors).any(|(row, errors)| {
+            errors[gain] > UNSETTLED * row[gain].re.abs() + expansion.floor * UNSETTLED + 4.0 * circle.cut_off
+        }) {
+            self.lacked_steps.store(true, Ordering::Relaxed);
+        }
         let of = |rates: &Rates| values(expansion, rates, &real, circle.cut_off);
         let batches = angles.par_chunks(BATCH).filter(|_| angles != [0.0]);
-        let others: Vec<Vec<Vec<Value>>> = batches.map(|angles| circle.rates(angles).iter().map(of).collect()).collect();
+        let others: Vec<Vec<Vec<Value>>> =
+            batches.map(|angles| circle.rates(angles).iter().map(of).collect()).collect();
         Some([of(&real)].into_iter().chain(others.into_iter().flatten()).collect())
     }
 }

@@ -3,15 +3,24 @@
 //! They are the lanes of the structural route's flows, with each text weighed by zᴺ. What a stride adds to a lane
 //! is (z - 1) times a polynomial without negative terms, its *gain*, and that has lanes of its own, so that a rare phrase
 //! keeps its digits. The last term of each polynomial holds that count and all larger ones.
+//!
+//! A term depends on lower ones only through the few states that complete a phrase. So the terms are stepped a group at
+//! a time, which keeps them in the cache, and each group leaves the next a record of what it passed up.
 
 use std::ops::Range;
 
-use crate::number::{Real, Wide, sum};
+use rayon::prelude::*;
+
+use crate::number::{Real, Weight, Wide, sum};
 use crate::solver::structural::Blocks;
 use crate::structure::{Backward, Part, step_work};
 
 /// A stride may complete this many phrases.
 const MOST_STRIDE_COUNT: usize = 62;
+/// Terms that are stepped together. They fill a cache line.
+pub(super) const GROUP: usize = 8;
+/// The record that a group leaves holds about this many numbers at most.
+const MOST_PASSED_UP: usize = 1 << 20;
 /// The starts are added up in runs of this many, and those pairwise.
 const STARTS_IN_A_RUN: usize = 64;
 
@@ -44,13 +53,36 @@ impl Lanes {
     pub fn count(&self) -> usize {
         self.departures.end
     }
+
+    /// The slow chain's row for the block `from`, given that block's `factors` for every lane. `change` is z - 1.
+    pub fn moves<W: Weight>(&self, factors: &[W], change: &W, from: usize) -> Vec<W> {
+        let stays = |to: usize| if to == from { W::one() } else { W::zero() };
+        let added = self.combined(factors, change, W::minus);
+        added.iter().enumerate().map(|(to, added)| stays(to).plus(added)).collect()
+    }
+
+    /// The bounds on the errors in such a row, given those of the factors and the size of z - 1.
+    pub fn misses<W: Weight>(&self, errors: &[W], change: &W) -> Vec<W> {
+        self.combined(errors, change, W::plus)
+    }
+
+    fn combined<W: Weight>(&self, factors: &[W], change: &W, exchange: fn(&W, &W) -> W) -> Vec<W> {
+        if self.blocks == 1 {
+            return vec![change.times(&factors[self.total_gain()])];
+        }
+        let entry = |to: usize| {
+            let exchanged = exchange(&factors[self.entries.start + to], &factors[self.departures.start + to]);
+            exchanged.plus(&change.times(&factors[self.gains.start + to]))
+        };
+        (0..self.blocks).map(entry).collect()
+    }
 }
 
 #[derive(Clone)]
 pub(super) struct Tallies<'a, R> {
     pub part: &'a Part,
-    backward: Backward<'a, R>,
-    polynomials: usize,
+    /// For each lane, every slot's terms in turn.
+    lanes: Vec<Vec<R>>,
     pub terms: usize,
     pub steps: usize,
     /// The most phrases that a stride completes.
@@ -79,14 +111,49 @@ pub(super) fn gain_terms(polynomial: &[f64]) -> impl Iterator<Item = (usize, f64
     })
 }
 
+/// Steps a `group` of a lane's terms. A phrase is counted on leaving the state that completes it. For each step and each
+/// such state, `record` has the terms that the group below passed up, and gets those that this one does.
+fn step_group<R: Real>(part: &Part, lane: &mut [R], group: Range<usize>, steps: usize, mut record: &mut [R]) {
+    let (terms, size) = (lane.len() / part.width(), group.len());
+    let (mut backward, mut shifted) = (Backward::new(part, size), Vec::new());
+    for (slot, own) in lane.chunks_exact(terms).enumerate() {
+        backward.at_mut(slot)[..size].copy_from_slice(&own[group.clone()]);
+    }
+    for _ in 0..steps {
+        backward.step();
+        for &(head, count) in &part.marks {
+            let (own, passed) = (&mut backward.at_mut(head)[..size], &mut record[..count as usize]);
+            shifted.clear();
+            shifted.extend(passed.iter().chain(own.iter()));
+            own.copy_from_slice(&shifted[..size]);
+            passed.copy_from_slice(&shifted[size..]);
+            if group.end == terms {
+                own[size - 1] = passed.iter().fold(own[size - 1], |total, &term| total + term);
+            }
+            record = &mut record[count as usize..];
+        }
+    }
+    for (slot, own) in lane.chunks_exact_mut(terms).enumerate() {
+        own[group.clone()].copy_from_slice(&backward.at(slot)[..size]);
+    }
+}
+
 impl<'a, R: Real> Tallies<'a, R> {
     /// Estimated nanoseconds for a step, and bytes.
     pub fn cost(part: &Part, polynomials: usize, terms: usize) -> (f64, f64) {
-        (step_work::<R>(part, polynomials * terms), Backward::<R>::bytes(part, polynomials * terms))
+        let (group, lanes) = (terms.min(GROUP), polynomials as f64);
+        let work = step_work::<R>(part, group) * terms.div_ceil(GROUP) as f64 * (lanes / 2.0).ceil();
+        (work, lanes * (part.width() * terms * size_of::<R>()) as f64 + 2.0 * Backward::<R>::bytes(part, group))
     }
 
     fn zeros(part: &'a Part, polynomials: usize, terms: usize) -> Self {
-        Self { part, backward: Backward::new(part, polynomials * terms), polynomials, terms, steps: 0, stride_count: 0 }
+        Self {
+            part,
+            lanes: vec![vec![R::empty(); part.width() * terms]; polynomials],
+            terms,
+            steps: 0,
+            stride_count: 0,
+        }
     }
 
     /// The blocks' own lanes alone.
@@ -98,26 +165,30 @@ impl<'a, R: Real> Tallies<'a, R> {
 
     #[inline]
     pub fn lane(&self, slot: usize, lane: usize) -> &[R] {
-        &self.backward.at(slot)[lane * self.terms..][..self.terms]
+        &self.lanes[lane][slot * self.terms..][..self.terms]
     }
 
     fn lane_mut(&mut self, slot: usize, lane: usize) -> &mut [R] {
-        &mut self.backward.at_mut(slot)[lane * self.terms..][..self.terms]
+        &mut self.lanes[lane][slot * self.terms..][..self.terms]
     }
 
-    /// Every slot's lanes in turn, padding included, and how many numbers that is for each.
-    pub fn all_slots(&self) -> (&[R], usize) {
-        (self.backward.slots(), self.backward.at(0).len())
+    /// Every slot's terms in turn.
+    pub fn all_slots(&self, lane: usize) -> &[R] {
+        &self.lanes[lane]
     }
 
-    /// A phrase is counted on leaving the state that completes it.
     pub fn advance_to(&mut self, steps: usize) {
+        let (part, terms) = (self.part, self.terms);
+        let passed_up: usize = part.marks.iter().map(|mark| mark.1 as usize).sum();
         while self.steps < steps {
-            self.backward.step();
-            for &(head, count) in &self.part.marks {
-                (0..self.polynomials).for_each(|lane| shift(self.lane_mut(head, lane), count as usize));
-            }
-            self.steps += 1;
+            let round = (steps - self.steps).min((MOST_PASSED_UP / passed_up.max(1)).max(GROUP));
+            self.lanes.par_iter_mut().for_each(|lane| {
+                let mut record = vec![R::empty(); round * passed_up];
+                for first in (0..terms).step_by(GROUP) {
+                    step_group(part, lane, first..terms.min(first + GROUP), round, &mut record);
+                }
+            });
+            self.steps += round;
         }
     }
 
