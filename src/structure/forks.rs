@@ -44,29 +44,45 @@ pub(crate) struct ForkGraph {
 }
 
 /// Finds the node and the delay of each state that is asked for.
-struct Placer<'a> {
-    transfer: &'a Transfer<f64>,
-    marks: Vec<u32>,
+struct Placer {
     exits: usize,
+    /// Each row's node and delay. Until it has them, [`UNSEEN`] and the state that must come next, if there is one.
+    /// A path is followed by jumps through memory, and this makes that one jump a state.
     places: Vec<(u32, u32)>,
     /// The row of each node past the exits.
     rows: Vec<u32>,
     path: Vec<u32>,
 }
 
-impl Placer<'_> {
-    /// The state that must come next. A state that completes a phrase or leads to a hit is always a fork.
+impl Placer {
+    fn new(transfer: &Transfer<f64>, marks: &[u32]) -> Self {
+        let only_successor = |row: usize| {
+            let (states, mut entries) = (transfer.states, transfer.row(row));
+            let (next, &weight) = entries.next()?;
+            let is_plain = row < states && next < states && weight == 1.0 && marks[row] == 0;
+            (is_plain && entries.next().is_none()).then_some(next as u32)
+        };
+        let mut places: Vec<(u32, u32)> =
+            (0..transfer.width()).map(|row| (UNSEEN, only_successor(row).unwrap_or(UNSEEN))).collect();
+        transfer.hits.iter().zip(0..).for_each(|(hit, exit)| places[hit.0] = (exit, 0));
+        let exits = if transfer.hits.is_empty() { 0 } else { transfer.hits.len() + 1 };
+        Self { exits, places, rows: Vec::new(), path: Vec::new() }
+    }
+
+    fn exit_of(&self, state: usize) -> Option<usize> {
+        Some(self.places[state].0 as usize).filter(|&node| node < self.exits)
+    }
+
+    /// The state that must come next. A state that completes a phrase, leads to a hit or closes a cycle is a fork.
     fn only_successor(&self, row: usize) -> Option<usize> {
-        let (states, mut entries) = (self.transfer.states, self.transfer.row(row));
-        let (next, &weight) = entries.next()?;
-        let is_plain = row < states && next < states && weight == 1.0 && self.marks[row] == 0;
-        (is_plain && entries.next().is_none() && self.places[next].0 as usize >= self.exits).then_some(next)
+        let (node, next) = self.places[row];
+        (node == UNSEEN && next != UNSEEN && self.exit_of(next as usize).is_none()).then_some(next as usize)
     }
 
     fn place(&mut self, state: usize) -> (u32, u32) {
         let mut row = state;
         while self.places[row].0 >= ON_PATH {
-            match self.only_successor(row).filter(|_| self.places[row].0 == UNSEEN) {
+            match self.only_successor(row) {
                 Some(next) => {
                     self.places[row].0 = ON_PATH;
                     self.path.push(row as u32);
@@ -90,23 +106,20 @@ impl Placer<'_> {
 impl ForkGraph {
     /// The forks that can be reached after the opening, which is cut short at `shortest` symbols.
     pub fn of(transfer: &Transfer<f64>, shortest: usize) -> Self {
-        let exits = if transfer.hits.is_empty() { 0 } else { transfer.hits.len() + 1 };
-        let mut places = vec![(UNSEEN, 0); transfer.width()];
-        transfer.hits.iter().zip(0..).for_each(|(hit, exit)| places[hit.0] = (exit, 0));
         let marks = transfer.marks_by_state();
+        let mut placer = Placer::new(transfer, &marks);
+        let exits = placer.exits;
         // Smoothing lets every symbol follow, so its opening would reach everything many times over.
         let opening = if transfer.width() > transfer.states { 0 } else { transfer.opening.min(shortest) };
-        let exit_of = |state: usize| (places[state].0 != UNSEEN).then_some(places[state].0 as usize);
-        let (arrivals, endings) = type_opening(transfer, opening, &marks, exit_of);
+        let (arrivals, endings) = type_opening(transfer, opening, &marks, |state| placer.exit_of(state));
 
-        let mut placer = Placer { transfer, marks, exits, places, rows: Vec::new(), path: Vec::new() };
         let seeds = arrivals.into_iter().map(|arrival| {
             let (fork, delay) = placer.place(arrival.state as usize);
             Seed { fork, delay, marks: arrival.marks, weight: arrival.weight }
         });
         let mut graph = Self { opening, seeds: seeds.collect(), endings, ..Self::with_exits(exits) };
         while let Some(row) = placer.rows.get(graph.nodes() - exits).map(|&row| row as usize) {
-            let marks = placer.marks.get(row).copied().unwrap_or(0);
+            let marks = marks.get(row).copied().unwrap_or(0);
             let edges = transfer.row(row).map(|(state, &weight)| {
                 let (fork, delay) = placer.place(state);
                 Edge { fork, delay, weight }

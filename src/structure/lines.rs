@@ -1,8 +1,8 @@
 //! Steps on a part, backwards and forwards.
 //!
 //! A step moves every line's values along by one slot. The slots are a window on a longer buffer, so moving the window
-//! does that for all of them at once, and only the heads are computed. A step runs on one thread, since other lanes
-//! have the others.
+//! does that for all of them at once, and only the heads are computed. A step stays on one thread: it is bound by
+//! memory, and sharing one window between two was measured to be no quicker.
 
 use multiversion::multiversion;
 

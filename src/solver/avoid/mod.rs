@@ -13,12 +13,13 @@ mod texts;
 use std::time::Instant;
 
 use cancellation::cancelled;
+pub(super) use settle::Tail;
 use squaring::{Squared, square};
 pub(super) use stepping::{Curve, Walk};
 pub(crate) use texts::{hit_in_any, hit_in_any_of};
 
 use super::plan::{Plan, Planner, Question, Turn};
-use super::structural::{Effort, Goal, Outlook};
+use super::structural::{Effort, Outlook};
 use crate::error::{Error, ErrorKind, Result};
 use crate::model::Chain;
 use crate::number::{Length, Probability, Wide};
@@ -157,8 +158,7 @@ pub(super) fn power(
                 };
                 let Some(structure) = structure else { continue };
                 let mut effort = Effort::new(alternative, planner);
-                let outlook = Outlook::of(&structure, Goal::Odds(lengths), &mut effort);
-                if let Some(weights) = outlook.and_then(|outlook| outlook.at(lengths)) {
+                if let Some(weights) = Outlook::odds(&structure, lengths, &mut effort) {
                     let why = format!("{}; {}", plan.reason, effort.summary(&structure));
                     return Ok(solution(weights, 0.0, Route::Structure, effort.steps, structure.bytes(), why));
                 }

@@ -105,7 +105,7 @@ impl Tail {
     pub(super) const EXTINCT: Self = Self { hazard: Wide::ONE, ln_survival: Wide::NEGATIVE_INFINITY };
 
     /// From the weight before a stride, and what of it survived and hit. Without `hit`, the weights are general.
-    pub(super) fn new(before: Wide, survived: Wide, hit: Option<Wide>) -> Self {
+    pub fn new(before: Wide, survived: Wide, hit: Option<Wide>) -> Self {
         // Rounding can lift a hazard that is all but 1 above it.
         let hazard = hit.map_or(Wide::ONE, |hit| (hit / before).min(Wide::ONE));
         let ln_survival =
@@ -114,11 +114,11 @@ impl Tail {
     }
 
     /// Whether survival has to be checked on its own, as it doesn't follow accurately from the hazard.
-    pub(super) fn is_steep(&self) -> bool {
+    pub fn is_steep(&self) -> bool {
         self.hazard >= STEEP_HAZARD.into()
     }
 
-    pub(super) fn extend(&self, from: Weighed, strides: Wide) -> Weighed {
+    pub fn extend(&self, from: Weighed, strides: Wide) -> Weighed {
         if strides.is_zero() {
             return from;
         }

@@ -194,8 +194,7 @@ impl<'a, R: Real> Flows<'a, R> {
         (SlowChain { moves, exits: rows.iter().map(|row| row[exits.clone()].to_vec()).collect() }, cancellation)
     }
 
-    /// `remaining` bounds what goes on at each length, and is exact at the present one.
-    /// `gathered` is what has left by each exit. `None` if no chain fits.
+    /// `remaining` is what goes on at each length, and `gathered` is what has left by each exit. `None` if no chain fits.
     pub fn read(&self, remaining: &[Wide], gathered: &[Wide]) -> Result<Option<Reading>, OutOfRange> {
         let rows = self.combinations();
         if self.lanes.stays.is_empty() && self.is_steep(&rows, 0) {

@@ -13,6 +13,7 @@
 mod blocks;
 mod flows;
 mod history;
+mod one_lane;
 mod outlook;
 mod passage;
 mod progress;

@@ -3,6 +3,7 @@
 use dashu_base::DivRem;
 use dashu_int::UBig;
 
+use super::one_lane;
 use super::progress::Effort;
 use super::search::{Found, Goal, Proof, search};
 use super::slow_chain::{SlowChain, Spread, times, total};
@@ -46,13 +47,34 @@ fn hit_and_escape(weights: &[Wide], exits: &[usize], escape: usize) -> [Wide; 2]
 impl Outlook {
     /// `None` if some part can't be settled with this `effort`.
     pub fn of(structure: &Structure, goal: Goal, effort: &mut Effort) -> Option<Self> {
-        let mut outlook = Self { branches: Vec::new(), ends: vec![Wide::ZERO; structure.hits + 1] };
-        outlook.add_opening(structure);
+        let mut outlook = Self::of_opening(structure);
         for part in &structure.parts {
             let found = rayon::scope(|_| search(part, goal, structure.hits, structure.opening, effort))?;
             outlook.add(found, &part.exits, part.weight, structure.opening);
         }
         Some(outlook)
+    }
+
+    /// The odds at these lengths alone, by a single lane where that will do.
+    pub fn odds(structure: &Structure, lengths: &[Length], effort: &mut Effort) -> Option<Vec<Weighed>> {
+        let opening = UBig::from(structure.opening);
+        let steps: Vec<Length> = lengths.iter().map(|length| Length((&length.0).max(&opening) - &opening)).collect();
+        if let [part] = &structure.parts[..]
+            && let Some(later) = one_lane::odds(part, &steps, effort)
+        {
+            let both = |(sooner, later): (Weighed, Weighed)| Weighed {
+                avoid: sooner.avoid + part.weight * later.avoid,
+                hit: sooner.hit + part.weight * later.hit,
+            };
+            return Some(Self::of_opening(structure).at(lengths)?.into_iter().zip(later).map(both).collect());
+        }
+        Self::of(structure, Goal::Odds(lengths.iter().max()?.steps()), effort)?.at(lengths)
+    }
+
+    fn of_opening(structure: &Structure) -> Self {
+        let mut outlook = Self { branches: Vec::new(), ends: vec![Wide::ZERO; structure.hits + 1] };
+        outlook.add_opening(structure);
+        outlook
     }
 
     fn add_opening(&mut self, structure: &Structure) {
@@ -74,8 +96,7 @@ impl Outlook {
 
     fn add(&mut self, Found { departures, remaining, mut proof }: Found, exits: &[usize], weight: Wide, first: usize) {
         let escape = self.ends.len() - 1;
-        let tabled =
-            proof.as_ref().map_or(remaining.len(), |proof| proof.steps + proof.phases.len()).min(remaining.len());
+        let tabled = proof.as_ref().map_or(remaining.len(), |proof| proof.steps + proof.phases.len());
         let (mut sums, mut points) = ([RunningSum::new(Wide::ZERO); 2], Vec::with_capacity(tabled));
         let mut by_symbol = departures.chunks(exits.len());
         for &remaining in &remaining[..tabled] {
@@ -85,8 +106,7 @@ impl Outlook {
             sums[1].add(escaped);
         }
 
-        let stepped =
-            proof.as_ref().and_then(|proof| departures.get(..proof.steps * exits.len())).unwrap_or(&departures);
+        let stepped = &departures[..proof.as_ref().map_or(departures.len(), |proof| proof.steps * exits.len())];
         let later = proof.as_ref().map(|proof| times(&proof.chain.visits(&proof.phases[0]), &proof.chain.exits));
         for (own, &exit) in exits.iter().enumerate() {
             let sooner: Vec<Wide> = stepped.iter().skip(own).step_by(exits.len()).copied().collect();
@@ -158,13 +178,12 @@ impl Branch {
 
     fn at(&self, lengths: &[Length]) -> Vec<Point> {
         let mut points: Vec<Point> = lengths.iter().map(|length| self.tabled(length.steps())).collect();
-        let Some(Proof { steps, chain, phases, is_past_history, .. }) = &self.proof else { return points };
+        let Some(Proof { steps, chain, phases, .. }) = &self.proof else { return points };
         let is_beyond = |&index: &usize| lengths[index].steps() >= self.first + self.points.len();
         let beyond: Vec<usize> = (0..lengths.len()).filter(is_beyond).collect();
         let journey = |&index: &usize| {
             let (strides, phase) = (&lengths[index].0 - UBig::from(self.first + steps)).div_rem(phases.len());
-            let Point { hit, escaped, .. } = self.tabled(self.first + steps + phase);
-            let hit = if *is_past_history { Wide::ONE - phases[0][0] } else { hit };
+            let Point { hit, escaped, .. } = self.points[steps + phase];
             (Spread { blocks: phases[phase].clone(), gone: vec![hit, escaped] }, Length(strides))
         };
         let mut journeys: Vec<(Spread, Length)> = beyond.iter().map(journey).collect();

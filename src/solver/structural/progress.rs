@@ -20,6 +20,8 @@ const LEAST_GROWTH: f64 = 1.03;
 const MOST_GROWTH: f64 = 1.5;
 /// A mismatch at the level of rounding: some dozens of units in the last place.
 pub(crate) const TIGHT: f64 = 6e-15;
+/// The mismatch that will do on a large part. It is the worst state's, and the answer's error is far less.
+pub(super) const LARGE_MISMATCH: f64 = 2e-12;
 /// The largest mismatch that is accepted, once it has stopped shrinking. With the rounding before it, it is within the promise.
 const LOOSE: f64 = 3e-12;
 

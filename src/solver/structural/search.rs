@@ -3,15 +3,13 @@
 use super::blocks::{Blocks, Probe};
 use super::flows::{Flows, LEAST_PLAIN, OutOfRange, is_plain, step_each};
 use super::history::History;
-use super::progress::{Effort, Progress, TIGHT, first_patience};
+use super::progress::{Effort, LARGE_MISMATCH, Progress, TIGHT, first_patience};
 use super::slow_chain::SlowChain;
-use crate::number::{Length, Real, Wide};
+use crate::number::{Real, Wide};
 use crate::structure::{Part, step_work};
 
-/// From this many edges each further digit is dear, and this mismatch will do. It is the worst state's, and the
-/// answer's error is far less.
+/// From this many edges each further digit is dear.
 const LARGE_EDGES: usize = 2000;
-const LARGE_MISMATCH: f64 = 2e-12;
 /// A rate that a count of many thousands will hang on gets steps until rounding is all that is left.
 const FINEST_MISMATCH: f64 = 1.5e-15;
 /// Blocks that were guessed after some steps get this many times as many to settle in.
@@ -23,16 +21,11 @@ const LEAST_LEVEL: f64 = 1e-16;
 /// A product of a plain value and a weight above this can't underflow unseen.
 const LEAST_PLAIN_WEIGHT: f64 = 1e-100;
 
-/// From this many edges, forward steps are left out where the goal can do without them.
-const SPARING_EDGES: usize = 20_000;
-/// A chance of a hit from here up keeps its digits as 1 minus the chance of none.
-const LEAST_COMPLEMENT: f64 = 0.1;
-
 /// What a search must serve.
 #[derive(Clone, Copy, PartialEq)]
-pub(crate) enum Goal<'a> {
-    /// The odds at these lengths.
-    Odds(&'a [Length]),
+pub(crate) enum Goal {
+    /// The odds at lengths up to this many symbols.
+    Odds(usize),
     /// A wait's moments and quantiles, and the share of each exit.
     Wait,
     /// The whole table for up to this many steps, and the rate of hits to every digit that can be had.
@@ -45,8 +38,6 @@ pub(super) struct Proof {
     pub chain: SlowChain,
     /// The weight in each block at each length of the first stride.
     pub phases: Vec<Vec<Wide>>,
-    /// Whether the history stops short of `steps`, so that the hits until then are 1 minus what goes on.
-    pub is_past_history: bool,
     /// The bound on the relative error of the rates.
     pub rate_error: f64,
 }
@@ -82,17 +73,13 @@ struct Attempt<'a, R> {
     flows: Flows<'a, R>,
     progress: Progress,
     step_work: f64,
-    /// A bound on what goes on at each length so far, and the share of it that the last look saw leave in a step.
-    remaining: Vec<Wide>,
-    hazard: f64,
 }
 
 struct Search<'a, 'e, R> {
     part: &'a Part,
     history: History<'a, R>,
-    goal: Goal<'e>,
-    /// The steps that the goal asks about, in order, and the last of them.
-    asked: &'e [usize],
+    goal: Goal,
+    /// The steps after which the goal is met in any case.
     wanted: usize,
     may_drop_the_rest: bool,
     effort: &'e mut Effort,
@@ -100,13 +87,10 @@ struct Search<'a, 'e, R> {
 
 /// `escape` is that exit's number, and `opening` the symbols that come before the part.
 pub(super) fn search(part: &Part, goal: Goal, escape: usize, opening: usize, effort: &mut Effort) -> Option<Found> {
-    let mut asked: Vec<usize> = match goal {
-        Goal::Odds(lengths) => lengths.iter().map(|length| length.steps().saturating_sub(opening)).collect(),
-        Goal::Wait => vec![usize::MAX],
-        Goal::Rate(longest) => vec![longest],
+    let wanted = match goal {
+        Goal::Odds(longest) | Goal::Rate(longest) => longest.saturating_sub(opening),
+        Goal::Wait => usize::MAX,
     };
-    asked.sort_unstable();
-    let (asked, wanted) = (&asked[..], *asked.last()?);
     let may_drop_the_rest = goal == Goal::Wait || part.exits.contains(&escape);
     // Until every exit has been taken, a zero in plain floats could be an underflow.
     let mut history = History::new(part);
@@ -116,14 +100,12 @@ pub(super) fn search(part: &Part, goal: Goal, escape: usize, opening: usize, eff
         effort.affords(0.0).then_some(())?;
     }
     if history.gathered().all(|gathered| gathered > LEAST_PLAIN.into()) && part.least_weight() > LEAST_PLAIN_WEIGHT {
-        match (Search::<f64> { part, history: history.narrowed(), goal, asked, wanted, may_drop_the_rest, effort })
-            .run()
-        {
+        match (Search::<f64> { part, history: history.narrowed(), goal, wanted, may_drop_the_rest, effort }).run() {
             Err(Stop::OutOfRange) => {}
             outcome => return outcome.ok(),
         }
     }
-    Search { part, history, goal, asked, wanted, may_drop_the_rest, effort }.run().ok()
+    Search { part, history, goal, wanted, may_drop_the_rest, effort }.run().ok()
 }
 
 impl<'a, R: Real> Search<'a, '_, R> {
@@ -158,7 +140,6 @@ impl<'a, R: Real> Search<'a, '_, R> {
                 return Err(Stop::Hopeless);
             }
 
-            self.history.advance_to(steps);
             let lasting = Blocks::whole(part, |fork| self.lasting_weight(&whole.flows, fork));
             if !whole.flows.stride.is_multiple_of(lasting.stride) {
                 whole = self.attempt(&lasting)?;
@@ -188,45 +169,31 @@ impl<'a, R: Real> Search<'a, '_, R> {
                 _ => TIGHT,
             },
         );
-        Ok(Attempt {
-            flows: Flows::new(self.part, blocks),
-            progress,
-            step_work,
-            remaining: vec![Wide::ONE],
-            hazard: 0.0,
-        })
+        Ok(Attempt { flows: Flows::new(self.part, blocks), progress, step_work })
     }
 
     /// Steps on while that promises to end well, and at least to `patience`, but not past `most_steps`.
     fn pursue(&mut self, attempt: &mut Attempt<'a, R>, patience: usize, most_steps: usize) -> Result<Outcome, Stop> {
-        let Attempt { flows, progress, step_work, remaining, hazard } = attempt;
+        let Attempt { flows, progress, step_work } = attempt;
         loop {
             let steps = progress.next_look(flows.stride);
             if steps >= self.wanted {
                 return self.step_to_the_end().map(|()| Outcome::Finished);
             }
             self.effort.spend(*step_work * (steps - flows.steps) as f64);
-            self.advance_both(flows, steps, self.needed_history(flows, steps, *hazard));
-            if self.history.steps() >= steps {
-                *remaining = self.history.remaining();
-            } else {
-                remaining.resize(steps, remaining[remaining.len() - 1]);
-                remaining.extend(flows.occupation());
-            }
+            self.advance_both(flows, steps);
+            let remaining = self.history.remaining();
             let last = remaining[remaining.len() - 1];
             if is_plain::<R>() && last < LEAST_PLAIN.into() {
                 return Err(Stop::OutOfRange);
             } else if last.is_zero() || self.is_rest_negligible(flows, last) {
                 return Ok(Outcome::Finished);
             }
-            let reading = flows.read(remaining, &self.history.gathered().collect::<Vec<Wide>>())?;
-            *hazard = reading.as_ref().map_or(0.0, |reading| reading.chain.exits[0][0].to_f64());
+            let reading = flows.read(&remaining, &self.history.gathered().collect::<Vec<Wide>>())?;
             let is_accepted = progress.accepts(steps, reading.as_ref().map_or(f64::INFINITY, |read| read.mismatch));
             if let Some(reading) = reading.filter(|_| is_accepted) {
-                self.history.advance_to(self.needed_history(flows, steps, *hazard));
-                let (phases, is_past_history) = (phases(flows, remaining), self.history.steps() < steps);
-                let rate_error = reading.mismatch;
-                return Ok(Outcome::Proved(Proof { steps, chain: reading.chain, phases, is_past_history, rate_error }));
+                let (phases, rate_error) = (phases(flows, &remaining), reading.mismatch);
+                return Ok(Outcome::Proved(Proof { steps, chain: reading.chain, phases, rate_error }));
             }
             if steps >= most_steps || !progress.goes_on(patience, *step_work, self.effort) {
                 return Ok(Outcome::Stalled);
@@ -235,11 +202,8 @@ impl<'a, R: Real> Search<'a, '_, R> {
     }
 
     /// Half of the lanes, the other half and the history are three jobs, so two threads take them in three shifts.
-    fn advance_both(&mut self, flows: &mut Flows<R>, steps: usize, needed: usize) {
-        let history = &mut self.history;
-        if needed <= history.steps() {
-            return flows.advance_to(steps);
-        }
+    fn advance_both(&mut self, flows: &mut Flows<R>, steps: usize) {
+        let (history, needed) = (&mut self.history, steps + flows.stride - 1);
         let (halfway, new_steps) = (needed.midpoint(history.steps()), steps - flows.steps);
         let (first_half, second_half) = (new_steps / 2, new_steps - new_steps / 2);
         flows.steps = steps;
@@ -247,16 +211,6 @@ impl<'a, R: Real> Search<'a, '_, R> {
         rayon::join(|| step_each(some, first_half), || step_each(others, first_half));
         rayon::join(|| step_each(some, second_half), || history.advance_to(halfway));
         rayon::join(|| step_each(others, second_half), || history.advance_to(needed));
-    }
-
-    /// How far the history must go, if the flows settle after `steps` at this `hazard`. On a large part with one exit
-    /// and nothing slow, lengths that are likely to have a hit need none, and both threads can step the flows.
-    fn needed_history(&self, flows: &Flows<R>, steps: usize, hazard: f64) -> usize {
-        let is_simple = self.part.exits.len() == 1 && flows.blocks() == 1 && flows.stride == 1;
-        let (within, beyond) = self.asked.split_at(self.asked.partition_point(|&asked| asked <= steps));
-        let is_likely = beyond.first().is_none_or(|&next| (next - steps) as f64 * hazard >= LEAST_COMPLEMENT);
-        let may_spare = matches!(self.goal, Goal::Odds(_)) && self.part.edges() >= SPARING_EDGES && is_plain::<R>();
-        if may_spare && is_simple && is_likely { within.last().copied().unwrap_or(0) } else { steps + flows.stride - 1 }
     }
 
     fn step_to_the_end(&mut self) -> Result<(), Stop> {

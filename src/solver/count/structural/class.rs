@@ -14,7 +14,7 @@ use crate::number::{Length, Probability, Texts, Wide};
 use crate::solver::avoid::hit_in_any_of;
 use crate::solver::count::law::{Law, accumulate};
 use crate::solver::count::{Budget, Counting, Split, circle, with_ends};
-use crate::solver::structural::{Blocks, Effort, Goal, Outlook};
+use crate::solver::structural::{Blocks, Effort, Outlook};
 use crate::structure::{ForkGraph, Part, Structure};
 use crate::transfer::Transfer;
 
@@ -73,7 +73,7 @@ impl<'a> Class<'a> {
     /// The chance of an occurrence.
     fn any(&self, effort: &mut Effort) -> Option<Probability> {
         let structure = Structure::from_forks(self.graph.stopping_at_marks(&self.graph.seeds));
-        let points = Outlook::of(&structure, Goal::Odds(&self.lengths), &mut effort.aside())?.at(&self.lengths)?;
+        let points = Outlook::odds(&structure, &self.lengths, &mut effort.aside())?;
         Some(hit_in_any_of(points, self.texts))
     }
 
