@@ -12,8 +12,10 @@ use crate::number::{Lane, Real, Wide, sum};
 /// Several lanes come in groups of this many, which fill a cache line.
 const GROUP: usize = 8;
 const CACHE_LINE: usize = 64;
-/// The window is copied back to the buffer's end once in this many steps.
-const SLACK_SLOTS: usize = 512;
+/// The window is copied back to the buffer's end once in at least this many steps...
+const LEAST_SLACK: usize = 512;
+/// ...and so seldom that the copy costs no more than a step's edges over this.
+const COPY_SHARE: usize = 4;
 /// Longer rows are summed in blocks of blocks, or their rounding errors would add up to 1e-11.
 const BLOCK: usize = 32;
 
@@ -33,6 +35,11 @@ pub(crate) fn fork_step_work(size: usize, lanes: usize) -> f64 {
 pub(crate) fn step_work<R: Real>(part: &Part, lanes: usize) -> f64 {
     let plain = fork_step_work(part.edges() + part.forks(), lanes);
     if size_of::<R>() > size_of::<f64>() { plain * WIDE_STEP_COST } else { plain }
+}
+
+/// The slots of a buffer beyond its window.
+fn slack(part: &Part) -> usize {
+    (COPY_SHARE * part.width() / part.edges()).max(LEAST_SLACK)
 }
 
 /// For each slot, the expected values of some lanes at the place where a text from there ends.
@@ -55,15 +62,15 @@ impl<'a, R: Real> Backward<'a, R> {
     }
 
     pub fn bytes(part: &Part, lanes: usize) -> f64 {
-        ((part.width() + part.sums + SLACK_SLOTS + part.forks()) * Self::padded(lanes) * size_of::<R>()) as f64
+        ((part.width() + part.sums + slack(part) + part.forks()) * Self::padded(lanes) * size_of::<R>()) as f64
     }
 
     /// All zeros.
     pub fn new(part: &'a Part, lanes: usize) -> Self {
         let lanes = Self::padded(lanes);
-        let buffer = vec![R::empty(); (part.width() + part.sums + SLACK_SLOTS) * lanes + GROUP];
+        let buffer = vec![R::empty(); (part.width() + part.sums + slack(part)) * lanes + GROUP];
         let margin = buffer.as_ptr().align_offset(CACHE_LINE).min(GROUP);
-        Self { part, lanes, buffer, margin, base: SLACK_SLOTS, new_heads: vec![R::empty(); part.forks() * lanes] }
+        Self { part, lanes, buffer, margin, base: slack(part), new_heads: vec![R::empty(); part.forks() * lanes] }
     }
 
     #[inline]
@@ -91,8 +98,8 @@ impl<'a, R: Real> Backward<'a, R> {
         let (buffer, new_heads) =
             (self.buffer[self.margin..].as_chunks_mut::<N>().0, self.new_heads.as_chunks_mut::<N>().0);
         if self.base == 0 {
-            buffer.copy_within(..part.width() * groups, SLACK_SLOTS * groups);
-            self.base = SLACK_SLOTS;
+            buffer.copy_within(..part.width() * groups, slack(part) * groups);
+            self.base = slack(part);
         }
         let window = &mut buffer[self.base * groups..];
         for row in part.forks()..part.forks() + part.sums {
@@ -164,7 +171,7 @@ pub(crate) struct Forward<'a, R> {
 impl<'a> Forward<'a, Wide> {
     /// At the part's starts.
     pub fn new(part: &'a Part) -> Self {
-        let mut buffer = vec![Wide::ZERO; part.width() + part.sums + SLACK_SLOTS];
+        let mut buffer = vec![Wide::ZERO; part.width() + part.sums + slack(part)];
         part.starts.iter().for_each(|start| buffer[start.slot as usize] += start.share);
         Self { part, buffer, base: 0, old_heads: vec![Wide::ZERO; part.forks()] }
     }
@@ -191,8 +198,8 @@ impl<R: Real> Forward<'_, R> {
     /// Types one more symbol.
     pub fn step(&mut self) {
         let part = self.part;
-        if self.base == SLACK_SLOTS {
-            self.buffer.copy_within(SLACK_SLOTS.., 0);
+        if self.base == slack(part) {
+            self.buffer.copy_within(slack(part).., 0);
             self.buffer[part.width()..].fill(R::empty());
             self.base = 0;
         }

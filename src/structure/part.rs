@@ -46,6 +46,30 @@ impl Part {
         (&self.slots[edges.clone()], &self.weights[edges])
     }
 
+    /// The slot and the weight of each of a fork's edges.
+    pub fn row(&self, fork: usize) -> impl Iterator<Item = (usize, f64)> {
+        let (slots, weights) = self.edges_of(fork);
+        slots.iter().map(|&slot| slot as usize).zip(weights.iter().copied())
+    }
+
+    /// A slot's fork, and its delay before that.
+    pub fn place_of(&self, slot: usize) -> (usize, usize) {
+        let fork = self.heads.partition_point(|&head| head as usize <= slot) - 1;
+        (fork, slot - self.heads[fork] as usize)
+    }
+
+    pub fn has_sums(&self) -> bool {
+        self.sums > 0
+    }
+
+    /// A count that no text can exceed, if no phrase can come round again.
+    pub fn most_marks(&self) -> Option<u64> {
+        let once =
+            |&(head, count): &(usize, u32)| (self.periods[self.place_of(head).0] == 0).then_some(u64::from(count));
+        let at_start = self.starts.iter().map(|start| u64::from(start.marks)).max();
+        Some(self.marks.iter().map(once).sum::<Option<u64>>()? + at_start.unwrap_or(0))
+    }
+
     /// The exits count as forks.
     pub fn forks(&self) -> usize {
         self.heads.len() - 1 - self.sums

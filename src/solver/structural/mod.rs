@@ -11,6 +11,7 @@
 //!   length can be stepped to. It never guesses: the small chain is used only once it has been checked at every state.
 
 mod blocks;
+mod elimination;
 mod flows;
 mod history;
 mod one_lane;
@@ -21,6 +22,7 @@ mod search;
 mod slow_chain;
 
 pub(super) use blocks::{Blocks, Probe, clearest_slot, unit_rows};
+pub(super) use elimination::{eliminate, suits_elimination};
 pub(super) use outlook::Outlook;
 pub(super) use passage::Passage;
 pub(super) use progress::{Effort, Progress, TIGHT, first_patience};

@@ -8,7 +8,7 @@ use crate::solver::plan::Planner;
 use crate::structure::{Part, Structure};
 
 /// The work spent in the hope of settling, with no sign of it. It keeps a refusal within two seconds.
-const HOPEFUL_WORK: f64 = 1e9;
+const HOPEFUL_WORK: f64 = 5e8;
 /// The most work, even with such a sign.
 const MOST_WORK: f64 = MAX_WORK / 2.0;
 /// The history takes 16 bytes for each step and exit.
@@ -98,7 +98,7 @@ impl Effort {
     }
 
     /// Whether this much more work is worth a try.
-    fn hopes_for(&self, work: f64) -> bool {
+    pub fn hopes_for(&self, work: f64) -> bool {
         self.spent - self.well_spent + work <= HOPEFUL_WORK.min(self.alternative / 2.0)
     }
 

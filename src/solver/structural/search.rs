@@ -94,10 +94,12 @@ pub(super) fn search(part: &Part, goal: Goal, escape: usize, opening: usize, eff
     let may_drop_the_rest = goal == Goal::Wait || part.exits.contains(&escape);
     // Until every exit has been taken, a zero in plain floats could be an underflow.
     let mut history = History::new(part);
+    let (step_work, patience) = (step_work::<Wide>(part, 1), first_patience(part));
+    let can_finish = effort.can_step(wanted as f64, step_work);
     while history.steps() < wanted && history.gathered().any(Wide::is_zero) {
         history.advance_to(history.steps() + 1);
-        effort.spend(step_work::<Wide>(part, 1));
-        effort.affords(0.0).then_some(())?;
+        effort.spend(step_work);
+        (can_finish || history.steps() < patience || effort.hopes_for(0.0)).then_some(())?;
     }
     if history.gathered().all(|gathered| gathered > LEAST_PLAIN.into()) && part.least_weight() > LEAST_PLAIN_WEIGHT {
         match (Search::<f64> { part, history: history.narrowed(), goal, wanted, may_drop_the_rest, effort }).run() {
@@ -123,6 +125,9 @@ impl<'a, R: Real> Search<'a, '_, R> {
     /// One block goes first. Each time that stalls, another stride or several blocks get a try.
     fn settle(&mut self) -> Result<Option<Proof>, Stop> {
         let part = self.part;
+        if self.wanted <= first_patience(part) {
+            return self.step_to_the_end().map(|()| None);
+        }
         let mut whole = self.attempt(&Blocks::whole(part, |_| Wide::ONE))?;
         let (mut probe, mut patience) = (None, first_patience(part));
         loop {

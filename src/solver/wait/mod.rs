@@ -9,6 +9,7 @@
 //! the winners' shares are sums of positive terms in that hazard, so they inherit its relative error.
 
 mod elimination;
+mod forked;
 mod level;
 mod many_digits;
 mod quantile;
@@ -21,13 +22,14 @@ use rayon::prelude::*;
 
 use super::avoid::{Curve, RowSums, Walk, Weighed};
 use super::plan::{Plan, Planner, Question, Turn};
-use super::structural::{Effort, Goal, Outlook};
+use super::structural::Effort;
 use crate::error::Result;
 use crate::graph::{reach, reversed};
 use crate::number::{Weight, Wide};
 use crate::structure::Structure;
 use crate::transfer::Transfer;
 use elimination::Eliminated;
+use forked::Forked;
 pub(crate) use level::Level;
 use quantile::{Estimate, Source};
 
@@ -113,15 +115,11 @@ pub(crate) fn wait(
             Turn::Stepping { .. } => {}
             Turn::Structure { alternative } => {
                 let (structure, mut effort) = (Structure::of(transfer), Effort::new(alternative, planner));
-                let Some(outlook) = Outlook::of(&structure, Goal::Wait, &mut effort) else { continue };
-                let (never, summary) =
-                    (outlook.ends[structure.hits], format!("{}; {}", plan.reason, effort.summary(&structure)));
+                let Some(Forked { outlook, limit, moments }) = forked::solve(&structure, levels, &mut effort) else {
+                    continue;
+                };
                 let source = Source::Outlook { outlook: &outlook, has_cycles: structure.has_cycles() };
-                if !never.is_zero() {
-                    return by_search(source, Weighed { hit: outlook.ends[0], avoid: never }, None, summary);
-                } else if let Some(moments) = outlook.moments() {
-                    return by_search(source, SURE, Some(moments), summary);
-                }
+                return by_search(source, limit, moments, format!("{}; {}", plan.reason, effort.summary(&structure)));
             }
             Turn::Dense => {
                 let (eliminated, source) = (Eliminated::new(transfer, &hopeful), Source::Powers { transfer, planner });
@@ -156,8 +154,7 @@ pub(crate) fn first(transfer: &Transfer<f64>, planner: &Planner) -> Result<Vec<W
             Turn::Stepping { limit } => shares_by_steps(transfer, limit)?,
             Turn::Structure { alternative } => {
                 let mut effort = Effort::new(alternative * transfer.hits.len() as f64, planner);
-                let outlook = Outlook::of(&Structure::of(transfer), Goal::Wait, &mut effort);
-                outlook.map(|outlook| outlook.ends[..transfer.hits.len()].to_vec())
+                forked::ends(&Structure::of(transfer), &mut effort).map(|ends| ends[..transfer.hits.len()].to_vec())
             }
             Turn::Dense => Some(Eliminated::new(transfer, &hopeful).shares()),
         };

@@ -88,6 +88,10 @@ pub(super) fn is_at_limit(level: &Level, limit: Weighed) -> bool {
     level.margin(limit).abs() <= SOLVER_ERROR
 }
 
+pub(super) fn is_clearly_past(level: &Level, point: Weighed) -> bool {
+    level.margin(point) > at_level(level, SOLVER_ERROR)
+}
+
 /// Where a search gets the odds at the lengths that it tries.
 pub(super) enum Source<'a> {
     Powers {

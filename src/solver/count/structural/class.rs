@@ -156,6 +156,8 @@ impl<'a> Stepped<'a> {
         {
             return with_ends(counts, Probability::IMPOSSIBLE, 0, |_| None::<Vec<Split>>.ok_or(())).ok();
         }
+        let most_marks = self.class.structure.parts.iter().try_fold(0, |most, part| Some(part.most_marks()?.max(most)));
+        let most = most_marks.map_or(most, |each| most.min(each.saturating_mul(self.class.texts.count())));
         let last = most.min(*counts.end()) as usize;
         let in_range = |splits: Vec<Split>| {
             counts.clone().map(|count| splits.get(count as usize).copied().unwrap_or(Split::BEYOND)).collect()

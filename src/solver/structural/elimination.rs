@@ -1,0 +1,80 @@
+//! A wait's moments and ends by taking the forks out one by one, for a few forks with long paths between them.
+//!
+//! Such a chain takes millions of steps to mix, and this costs only the cube of the forks. Each edge carries its chance
+//! and the first two moments of its length. Each pivot is the sum of what leaves a fork, so nothing is subtracted.
+
+use crate::number::{Jet, Weight, Wide, sum};
+use crate::structure::{Part, Structure};
+
+/// With more forks than this, or only shorter lines, steps mix soon enough.
+const MOST_FORKS: usize = 250;
+const LEAST_LINE: usize = 1000;
+/// A variance below this share of the mean square has lost too many digits.
+const LEAST_VARIANCE_SHARE: f64 = 1e-3;
+
+/// A chance, and that times the mean of a length and of half its square.
+type Timed = Jet<Wide>;
+
+pub(crate) struct Eliminated {
+    /// The chance of ending by each exit.
+    pub ends: Vec<Wide>,
+    /// The mean and the standard deviation of the length at which a text ends, unless the variance has cancelled.
+    pub moments: Option<(Wide, Wide)>,
+}
+
+fn timed(chance: Wide, length: usize) -> Timed {
+    let length = length as f64;
+    Jet([chance, chance * length, chance * (length * length / 2.0)])
+}
+
+/// Whether a structure is of the kind that this suits.
+pub(crate) fn suits_elimination(structure: &Structure) -> bool {
+    structure.parts.iter().all(|part| part.forks() <= MOST_FORKS)
+        && structure.parts.iter().any(|part| part.longest_line() >= LEAST_LINE)
+}
+
+/// `None` if a part has too many forks, or smoothing's sums.
+pub(crate) fn eliminate(structure: &Structure) -> Option<Eliminated> {
+    let mut ends = vec![Vec::new(); structure.hits + 1];
+    structure.endings.iter().for_each(|ending| ends[ending.exit].push(timed(ending.weight, ending.length)));
+    for part in &structure.parts {
+        let entering = timed(part.weight, structure.opening);
+        part.exits.iter().zip(ways_out(part)?).for_each(|(&exit, way)| ends[exit].push(entering.times(&way)));
+    }
+    let ends: Vec<Timed> = ends.iter().map(|ways| sum(ways)).collect();
+    let Jet([_, mean, half_square]) = sum(&ends);
+    let (square, ends) = (half_square * 2.0, ends.iter().map(|end| end.0[0]).collect());
+    let variance = square - mean * mean;
+    Some(Eliminated { ends, moments: (variance >= square * LEAST_VARIANCE_SHARE).then(|| (mean, variance.sqrt())) })
+}
+
+/// From the part's starts to each of its exits.
+fn ways_out(part: &Part) -> Option<Vec<Timed>> {
+    let (exits, forks) = (part.exits.len(), part.forks());
+    (forks <= MOST_FORKS && !part.has_sums()).then_some(())?;
+    let by_fork = |ways: &mut dyn Iterator<Item = (usize, Wide)>, symbols: usize| {
+        let mut row = vec![Vec::new(); forks];
+        for (slot, chance) in ways {
+            let (fork, delay) = part.place_of(slot);
+            row[fork].push(timed(chance, symbols + delay));
+        }
+        row.iter().map(|ways| sum(ways)).collect::<Vec<Timed>>()
+    };
+    // The starts' row comes first, and then those of the forks.
+    let mut rows = vec![by_fork(&mut part.starts.iter().map(|start| (start.slot as usize, start.share)), 0)];
+    rows.extend((exits..forks).map(|fork| by_fork(&mut part.row(fork).map(|(slot, weight)| (slot, weight.into())), 1)));
+    for last in (exits..forks).rev() {
+        let onward = rows.pop()?;
+        let (Jet([_, mean, half_square]), leaving) = (onward[last].clone(), sum(&onward[..last]).0[0]);
+        // Any number of rounds of the fork's own loop.
+        let lingering = mean / leaving;
+        let rounds =
+            Jet([Wide::ONE, lingering, half_square / leaving + lingering * lingering].map(|term| term / leaving));
+        for row in rows.iter_mut().filter(|row| !row[last].is_zero()) {
+            let visits = row[last].times(&rounds);
+            let ways = row.iter_mut().zip(&onward[..last]).filter(|(_, way)| !way.is_zero());
+            ways.for_each(|(entry, way)| entry.add_product(&visits, way));
+        }
+    }
+    Some(rows.pop()?[..exits].to_vec())
+}

@@ -1,0 +1,60 @@
+//! A wait by the structural route: from its slow chains, or from eliminating the forks and stepping to the quantiles.
+
+use super::level::Level;
+use super::{SURE, quantile};
+use crate::number::Wide;
+use crate::solver::avoid::Weighed;
+use crate::solver::structural::{Effort, Goal, Outlook, eliminate, suits_elimination};
+use crate::structure::Structure;
+
+/// The steps to a quantile grow from its likely length by this factor, so many times at most.
+const GROWTH: f64 = 2.0;
+const MOST_TRIES: usize = 8;
+
+pub(super) struct Forked {
+    /// It reaches every level that the wait does.
+    pub outlook: Outlook,
+    /// The chances that the wait ends, and that it doesn't.
+    pub limit: Weighed,
+    /// The mean and the standard deviation, if it must end.
+    pub moments: Option<(Wide, Wide)>,
+}
+
+/// From the chances of the one hit and of the escape.
+fn limit_of(ends: &[Wide]) -> Weighed {
+    if ends[1].is_zero() { SURE } else { Weighed { hit: ends[0], avoid: ends[1] } }
+}
+
+pub(super) fn solve(structure: &Structure, levels: &[Level], effort: &mut Effort) -> Option<Forked> {
+    if let Some(forked) = suits_elimination(structure).then(|| by_elimination(structure, levels, effort)).flatten() {
+        return Some(forked);
+    }
+    let outlook = Outlook::of(structure, Goal::Wait, effort)?;
+    let limit = limit_of(&outlook.ends);
+    let moments = if limit.avoid.is_zero() { Some(outlook.moments()?) } else { None };
+    Some(Forked { outlook, limit, moments })
+}
+
+fn by_elimination(structure: &Structure, levels: &[Level], effort: &mut Effort) -> Option<Forked> {
+    let eliminated = eliminate(structure)?;
+    let (limit, (mean, sd)) = (limit_of(&eliminated.ends), eliminated.moments?);
+    levels.iter().all(|level| !quantile::is_at_limit(level, limit)).then_some(())?;
+    let reached = || levels.iter().filter(|level| level.margin(limit) > 0.0);
+    // Where the quantile would be if the wait had a geometric tail.
+    let mut steps = reached().map(|level| (mean - sd * level.ln_avoid()).to_f64()).fold(1.0, f64::max);
+    for _ in 0..MOST_TRIES {
+        let outlook = Outlook::of(structure, Goal::Odds(steps as usize), effort)?;
+        let last = outlook.at(&[(steps as u64).into()])?[0];
+        if reached().all(|level| quantile::is_clearly_past(level, last)) {
+            return Some(Forked { outlook, limit, moments: limit.avoid.is_zero().then_some((mean, sd)) });
+        }
+        steps *= GROWTH;
+    }
+    None
+}
+
+/// The chance of ending by each exit.
+pub(super) fn ends(structure: &Structure, effort: &mut Effort) -> Option<Vec<Wide>> {
+    let eliminated = suits_elimination(structure).then(|| eliminate(structure)).flatten();
+    eliminated.map(|eliminated| eliminated.ends).or_else(|| Some(Outlook::of(structure, Goal::Wait, effort)?.ends))
+}
