@@ -20,6 +20,8 @@ const BLURRED: f64 = 1e-8;
 const DISTINCT: f64 = 1e-5;
 /// Classes of one period count towards the stride if they carry this share of the texts that last.
 const LEADING_SHARE: f64 = 1e-3;
+/// A stride up to this costs little even where it is needless.
+const SHORT_STRIDE: usize = 64;
 const LONGEST_STRIDE: usize = 1 << 18;
 
 type Averages = [f64; LANES];
@@ -39,8 +41,14 @@ fn common_multiple(one: usize, other: usize) -> usize {
 impl Blocks {
     pub const SINGLE: Self = Self { count: 1, stride: 1, of_slot: Vec::new() };
 
-    /// One block, whose stride suits the classes that have most of the `weight`, which is given for each fork.
-    pub fn whole(part: &Part, weight: impl Fn(usize) -> Wide) -> Self {
+    /// One block, whose stride suits the classes of the period that has most forks.
+    pub fn whole(part: &Part) -> Self {
+        Self::weighed(part, 1, |_| Wide::ONE)
+    }
+
+    /// One block, whose stride suits the classes that have most of the `weight`, which is given for each fork. Only
+    /// the heaviest may take the stride past `affordable`, since many small loops have a vast common period.
+    pub fn weighed(part: &Part, affordable: usize, weight: impl Fn(usize) -> Wide) -> Self {
         let mut by_period: FxHashMap<u32, Wide> = FxHashMap::default();
         for (fork, &period) in part.periods.iter().enumerate().filter(|(_, period)| **period > 0) {
             *by_period.entry(period).or_insert(Wide::ZERO) += weight(fork);
@@ -48,7 +56,11 @@ impl Blocks {
         let mut periods: Vec<(u32, Wide)> = by_period.into_iter().collect();
         periods.sort_by(|a, b| b.1.ln().total_cmp(&a.1.ln()).then(a.0.cmp(&b.0)));
         let leading = periods.iter().take_while(|period| period.1 >= periods[0].1 * LEADING_SHARE);
-        let stride = leading.fold(1, |stride, period| common_multiple(stride, period.0 as usize));
+        let mut stride = periods.first().map_or(1, |heaviest| common_multiple(1, heaviest.0 as usize));
+        for &(period, _) in leading {
+            let both = common_multiple(stride, period as usize);
+            stride = if both <= affordable.max(SHORT_STRIDE) { both } else { stride };
+        }
         Self { count: 1, stride, of_slot: Vec::new() }
     }
 

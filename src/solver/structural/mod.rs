@@ -5,6 +5,9 @@
 //! and a nearly split one has a block for each side. The small chain is powered to any length, so however slowly the
 //! blocks exchange, or the hits come, costs nothing.
 //!
+//! A large part that is one block takes a single lane of steps (`one_lane`). A part with few forks and very long lines
+//! has its wait solved by `elimination`, with no steps at all.
+//!
 //! - **Applies** to probabilities in the recursive form, on a chain of any size.
 //! - **Costs** the forks' edges for each step, until each block has mixed within itself.
 //! - **Fails** on a part with more than 15 slow blocks, such as a walk along a line of thousands of states, unless the

@@ -128,7 +128,7 @@ impl<'a, R: Real> Search<'a, '_, R> {
         if self.wanted <= first_patience(part) {
             return self.step_to_the_end().map(|()| None);
         }
-        let mut whole = self.attempt(&Blocks::whole(part, |_| Wide::ONE))?;
+        let mut whole = self.attempt(&Blocks::whole(part))?;
         let (mut probe, mut patience) = (None, first_patience(part));
         loop {
             match self.pursue(&mut whole, patience, usize::MAX)? {
@@ -145,7 +145,7 @@ impl<'a, R: Real> Search<'a, '_, R> {
                 return Err(Stop::Hopeless);
             }
 
-            let lasting = Blocks::whole(part, |fork| self.lasting_weight(&whole.flows, fork));
+            let lasting = Blocks::weighed(part, steps, |fork| self.lasting_weight(&whole.flows, fork));
             if !whole.flows.stride.is_multiple_of(lasting.stride) {
                 whole = self.attempt(&lasting)?;
             } else if let Some(blocks) = Probe::<R>::guess(&mut probe, part, steps, self.effort)

@@ -3,7 +3,8 @@
 //! - **Applies** to a chain of any size that the structural route settles, and at any length.
 //! - **Costs** the forks' edges times the terms for each step, where the terms are some more than the occurrences that
 //!   the steps expect. Then each point of a circle costs the slots times the terms. One phrase that is at least as
-//!   long as the order is first reduced to the gaps between its occurrences.
+//!   long as the order is first reduced to the gaps between its occurrences. Small counts that come in long clumps
+//!   skip the circle, and power the slow chain's series `term_by_term`.
 //! - **Fails** where the structural route or the circle does, and on a phrase so common that the terms are too many.
 //!   Parts that never exchange are inverted one by one, so a valley between their humps is no trouble.
 

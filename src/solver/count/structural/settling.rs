@@ -2,7 +2,6 @@
 
 use super::at_one::NearOne;
 use super::tallies::{Lanes, Tallies};
-use crate::number::Wide;
 use crate::solver::structural::{Blocks, Effort, Probe, Progress, TIGHT, first_patience};
 use crate::structure::Part;
 
@@ -63,7 +62,7 @@ impl<'a> Attempt<'a> {
 
 /// One block goes first, and each time that stalls, several get a try.
 pub(super) fn settle(part: &Part, longest: f64, effort: &mut Effort) -> Option<Settled> {
-    let strides = [Blocks::whole(part, |_| Wide::ONE), Blocks::SINGLE];
+    let strides = [Blocks::whole(part), Blocks::SINGLE];
     let mut whole = strides.into_iter().find_map(|blocks| Attempt::new(part, blocks, effort))?;
     let (mut probe, mut patience) = (None, first_patience(part));
     loop {
