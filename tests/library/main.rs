@@ -8,6 +8,7 @@ mod oracle;
 mod paper;
 mod parsers;
 mod random;
+mod routes;
 mod table;
 mod texts;
 mod waits;
