@@ -101,8 +101,8 @@ class Bench:
         self.run(*arguments, "--format", "csv")
         return list(csv.DictReader(io.StringIO(self.output.read_text(encoding="utf-8"))))
 
-    def peak_bytes(self, *arguments: Argument) -> int:
-        return 1024 * int(self.run(*arguments, prefix=("time", "-f", "%M", self.binary)).split()[-1])
+    def peak_bytes(self, *arguments: Argument, binary: Path | None = None) -> int:
+        return 1024 * int(self.run(*arguments, prefix=("time", "-f", "%M", binary or self.binary)).split()[-1])
 
     def solver(self, *arguments: Argument) -> tuple[float, float, int]:
         """The least build and solve times that --verbose reports, and the steps or squarings."""

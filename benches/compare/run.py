@@ -9,6 +9,7 @@ import suite_exact
 import suite_inputs
 import suite_large
 import suite_odds
+import suite_reach
 import suite_release
 import suite_table
 import suite_tails
@@ -18,6 +19,7 @@ SUITES = {
     "odds": suite_odds.run,
     "table": suite_table.run,
     "large": suite_large.run,
+    "reach": suite_reach.run,
     "counts": suite_counts.run,
     "tails": suite_tails.run,
     "inputs": suite_inputs.run,

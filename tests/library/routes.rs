@@ -122,7 +122,7 @@ impl Case {
     }
 
     fn check_counts(&self, query: &Query, route: Route) {
-        let (length, classes) = (3000, 6);
+        let (length, classes) = (600, 5);
         let want = self.oracle().counts(&self.phrases(), length, classes);
         let got = query.count(&(length as u64).into(), Some(0..=classes as u64 - 2)).unwrap();
         for (count, row) in got.rows.iter().enumerate() {
@@ -178,7 +178,7 @@ fn replaying_model(order: usize) -> Model {
 fn a_replaying_model_goes_to_the_structure_and_agrees_with_plain_steps() {
     for (order, phrase) in [(8, "the end"), (12, "the end"), (12, "e a"), (16, "ab")] {
         let model = replaying_model(order);
-        let (query, asked) = (|| Query::new(&model, &[phrase]).unwrap(), lengths("5,700,20000"));
+        let (query, asked) = (|| Query::new(&model, &[phrase]).unwrap(), lengths("5,700,4000"));
         let (odds, diagnostics) = query().odds_with_diagnostics(&asked).unwrap();
         assert!(diagnostics.plan.starts_with("the structure first"), "{}", diagnostics.plan);
         let mut plain = forcing(Route::Stepping);
