@@ -5,6 +5,13 @@ use serde_json::{Value, json};
 use crate::*;
 
 #[test]
+fn verbose_says_which_route_goes_first_and_why() {
+    let request = "prob 'to be or not to be' -n 1e9 --verbose";
+    run(request, "").ok().says(&["plan: steps first", "a step costs about"]);
+    run(&format!("{request} --route structure"), "").ok().says(&["plan: the structure, as asked", "forks: "]);
+}
+
+#[test]
 fn values_beyond_f64_and_impossible_events() {
     let rows = run("prob H --uniform HT -n 0,40000 --format csv", "").rows();
     assert_eq!([&rows[0]["hit"], &rows[0]["log10_hit"], &rows[0]["log10_avoid"]], ["0", "-inf", "0"]);
