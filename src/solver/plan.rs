@@ -29,6 +29,8 @@ const BRIEF_WORK: f64 = 1e8;
 pub(crate) const HOPEFUL_STEPS: usize = 1000;
 /// Dense work below this is over before the structure would have helped.
 const SLIGHT_DENSE_WORK: f64 = 3e7;
+/// The structure gets this much when it is asked for, however little the dense route would take.
+const FORCED_WORK: f64 = 1e8;
 /// Finding the structure costs about this many steps.
 const STEPS_FOR_STRUCTURE: usize = 60;
 /// The structure goes first if it makes a step this many times cheaper, on a model of this many states.
@@ -147,7 +149,7 @@ impl Planner {
             Route::Stepping => (vec![stepping(f64::INFINITY)], "stepping, as asked".to_owned()),
             Route::Squaring => (vec![Turn::Dense], "the dense route, as asked".to_owned()),
             Route::Structure => {
-                let forced = has_structure.then_some(Turn::Structure { alternative: f64::INFINITY });
+                let forced = has_structure.then_some(Turn::Structure { alternative: dense_work.max(FORCED_WORK) });
                 (forced.into_iter().collect(), "the structure, as asked".to_owned())
             }
             _ if has_structure && self.starts_with_structure(steps) => {

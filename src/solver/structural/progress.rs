@@ -28,6 +28,8 @@ const LOOSE: f64 = 3e-12;
 /// A part has stalled if it would need this many times the steps that it has had, or the second if nothing else will be tried.
 const STALLED: f64 = 12.0;
 const STALLED_FOR_GOOD: f64 = 40.0;
+/// A forecast recedes if it grows by this factor each time that the steps double.
+const RECEDING: f64 = 1.4;
 /// No part has stalled before this many steps, and as many times its longest line.
 const LEAST_PATIENCE: usize = 96;
 const LINES_OF_PATIENCE: usize = 8;
@@ -104,7 +106,8 @@ impl Effort {
 
     /// Whether this much more work is worth an answer.
     pub fn affords(&self, work: f64) -> bool {
-        self.spent + work <= MOST_WORK && work <= self.alternative
+        let counted = if self.is_forced { self.spent + work } else { work };
+        self.spent + work <= MOST_WORK && counted <= self.alternative
     }
 
     pub fn has_room_for(&self, bytes: f64) -> bool {
@@ -142,16 +145,27 @@ impl Progress {
 
     /// The steps at which the target will be met, if the mismatch keeps shrinking as it has over the last half of them.
     fn forecast(&self) -> f64 {
-        let Some(&(steps, mismatch)) = self.looks.last() else { return f64::INFINITY };
+        self.forecast_by(usize::MAX)
+    }
+
+    /// The same as it was at the last look within so many steps.
+    fn forecast_by(&self, steps: usize) -> f64 {
+        let Some(&(steps, mismatch)) = self.looks.iter().rfind(|look| look.0 <= steps) else { return f64::INFINITY };
         let Some(earlier) = self.looks.iter().rfind(|look| 2 * look.0 <= steps) else { return f64::INFINITY };
         let rate = (earlier.1 / mismatch).ln() / (steps - earlier.0) as f64;
         if rate > 0.0 && rate.is_finite() { steps as f64 + (mismatch / self.target).ln() / rate } else { f64::INFINITY }
     }
 
+    /// Whether the target moves off about as fast as the steps go, as it does when the mismatch falls like a power.
+    fn is_receding(&self, steps: usize) -> bool {
+        let forecasts = [1, 2, 4, 8].map(|share| self.forecast_by(steps / share));
+        forecasts.windows(2).all(|pair| pair[0] >= RECEDING * pair[1])
+    }
+
     /// Whether more steps promise to end well, or it is too soon to tell.
     pub fn goes_on(&self, patience: usize, step_work: f64, effort: &Effort) -> bool {
         let (steps, forecast) = (self.looks.last().map_or(0, |look| look.0), self.forecast());
-        let stalled = if effort.hopes_for(0.0) { STALLED } else { STALLED_FOR_GOOD };
+        let stalled = if effort.hopes_for(0.0) || self.is_receding(steps) { STALLED } else { STALLED_FOR_GOOD };
         let is_promising = forecast <= stalled * steps as f64 && effort.can_step(forecast - steps as f64, step_work);
         let is_too_soon =
             steps < patience && (steps < self.hopeful_steps && effort.affords(0.0) || effort.hopes_for(0.0));
