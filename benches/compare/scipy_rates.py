@@ -76,7 +76,8 @@ class Avoiding:
         return last
 
     def by_splu(self) -> float:
-        factors = linalg.splu((sparse.identity(len(self.loss)) - self.matrix).tocsc())
+        system = (sparse.identity(len(self.loss)) - self.matrix).tocsc()
+        factors = linalg.splu(system, "MMD_AT_PLUS_A", diag_pivot_thresh=0, options={"SymmetricMode": True})
         shares, last = np.ones(len(self.loss)), math.inf
         while not math.isclose(self.hazard(shares), last, rel_tol=SETTLED):
             last, shares = self.hazard(shares), factors.solve(shares / shares.sum())

@@ -34,7 +34,7 @@ class Text:
 
 
 TEXTS = [
-    Text("Hamlet's letters, order 8", "hamlet.txt", False, 8, HAMLET, 1, "splu"),
+    Text("Hamlet's letters, order 8", "hamlet.txt", False, 8, HAMLET, 1, "stepping"),
     Text("Hamlet's letters, order 12", "hamlet.txt", False, 12, HAMLET, 2, "splu"),
     Text("Hamlet's words, order 4", "hamlet.txt", True, 4, HAMLET, 0.5, "splu"),
     Text("the novel, order 3", "red-chamber.txt", False, 3, "且听下回分解", 1.5, "stepping"),
