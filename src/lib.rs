@@ -49,7 +49,8 @@ mod structure;
 mod transfer;
 
 pub use answer::{
-    CountRow, Distribution, Expression, Frequency, GeneratingFunction, Odds, Query, Series, Table, TableRows, Wait,
+    CountRow, Distribution, Expression, Frequency, GeneratingFunction, Odds, Query, Score, Series, Table, TableRows,
+    Wait,
 };
 pub use error::{Error, ErrorKind, Result};
 pub use input::Source;

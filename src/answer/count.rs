@@ -46,6 +46,17 @@ pub struct CountRow {
     pub at_most: Probability,
 }
 
+impl CountRow {
+    pub(super) fn new(count: u64, Split { below, exactly, above }: Split) -> Self {
+        Self {
+            count,
+            exactly: Probability::from_sides(exactly, below + above),
+            at_least: Probability::from_sides(exactly + above, below),
+            at_most: Probability::from_sides(below + exactly, above),
+        }
+    }
+}
+
 impl Query<'_> {
     /// The distribution over `counts`, or over a range that shows its bulk. Occurrences may
     /// overlap, and each occurrence of each distinct phrase counts, also one inside another.
@@ -87,12 +98,7 @@ impl Query<'_> {
         };
         let request = Request { transfer: &transfer, texts, counts, any: &any, renewal: &renewal, finer: &finer };
         let (Counted { mean, sd, counts, splits, route }, plan) = request.solve(&self.planner())?;
-        let row = |(count, Split { below, exactly, above })| CountRow {
-            count,
-            exactly: Probability::from_sides(exactly, below + above),
-            at_least: Probability::from_sides(exactly + above, below),
-            at_most: Probability::from_sides(below + exactly, above),
-        };
+        let row = |(count, split)| CountRow::new(count, split);
         let summary =
             format!("recursive form: {} states, {} entries, {route}", transfer.states - 1, transfer.entries());
         Ok(Distribution { mean, sd, rows: counts.zip(splits).map(row).collect(), summary, plan })

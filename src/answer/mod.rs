@@ -15,5 +15,5 @@ pub use function::GeneratingFunction;
 pub use query::{Odds, Query};
 pub use series::Series;
 pub use simulation::Frequency;
-pub use table::{Table, TableRows};
+pub use table::{Score, Table, TableRows};
 pub use wait::Wait;

@@ -18,7 +18,7 @@ mod weights;
 
 use dashu_ratio::RBig;
 
-pub(crate) use chain::{Chain, State};
+pub(crate) use chain::{Chain, Shape, State};
 pub use export::Transition;
 pub use options::{ModelOptions, Start};
 pub(crate) use sample::Random;

@@ -86,13 +86,19 @@ impl Trie {
         self.depth.partition_point(|&own| (own as usize) < depth)
     }
 
+    #[inline]
+    pub fn child(&self, node: Node, symbol: Symbol) -> Option<Node> {
+        let children = self.children(node);
+        let index = self.symbol[children.start as usize..children.end as usize].binary_search(&symbol).ok()?;
+        Some(children.start + index as Node)
+    }
+
     /// The longest suffix of `node` followed by `symbol` that is a node.
     #[inline]
     pub fn advance(&self, mut node: Node, symbol: Symbol) -> Node {
         while node != ROOT {
-            let children = self.children(node);
-            if let Ok(index) = self.symbol[children.start as usize..children.end as usize].binary_search(&symbol) {
-                return children.start + index as Node;
+            if let Some(child) = self.child(node, symbol) {
+                return child;
             }
             node = self.suffix(node);
         }

@@ -4,6 +4,8 @@ use num_complex::Complex64 as Complex;
 
 /// Below this, the series of ln(1 + z) to its cube is off by under 1e-18 of its value.
 const CUBIC_LN: f64 = 1e-6;
+/// The same for its series to the sixth power.
+const SEXTIC_LN: f64 = 1e-3;
 /// Past this, forming 1 + z loses at most a bit.
 const FAR_FROM_ZERO: f64 = 0.5;
 
@@ -12,6 +14,10 @@ const FAR_FROM_ZERO: f64 = 0.5;
 pub(crate) fn complex_ln_1p(z: Complex) -> Complex {
     if z.l1_norm() < CUBIC_LN {
         return z - z * z * (0.5 - z / 3.0);
+    }
+    if z.l1_norm() < SEXTIC_LN {
+        let square = z * z;
+        return z - square * ((0.5 - z / 3.0) + square * ((0.25 - z * 0.2) + square / 6.0));
     }
     if z.l1_norm() > FAR_FROM_ZERO {
         return (z + 1.0).ln();

@@ -209,6 +209,23 @@ impl PhraseBatch {
         start
     }
 
+    /// Leaves out each row whose phrase fails `keep`. A row with a [`fault`](Self::fault) stays.
+    pub fn retain(&mut self, mut keep: impl FnMut(&str) -> bool) {
+        let (mut kept, mut fault) = (0, 0);
+        for row in 0..self.len() {
+            if let Some(own) = self.faults.get_mut(fault).filter(|own| own.0 == row) {
+                (own.0, fault) = (kept, fault + 1);
+            } else if !keep(self.phrase(row)) {
+                continue;
+            }
+            self.cells.copy_within(row * self.width..(row + 1) * self.width, kept * self.width);
+            self.lines[kept] = self.lines[row];
+            kept += 1;
+        }
+        self.cells.truncate(kept * self.width);
+        self.lines.truncate(kept);
+    }
+
     /// The number of rows.
     pub fn len(&self) -> usize {
         self.lines.len()

@@ -1,6 +1,7 @@
 //! Transfer matrices to numbers. No solver knows what a letter is.
 
 pub(crate) mod avoid;
+pub(crate) mod closed;
 pub(crate) mod count;
 pub(crate) mod exact;
 pub(crate) mod plan;

@@ -5,7 +5,8 @@
 //!
 //! | route | what it costs | where it goes |
 //! |---|---|---|
-//! | scalar | a phrase's length and overlaps | first, for a table's rows and for one very long phrase |
+//! | scalar | a phrase's length and overlaps | first, for a small model's table and for one very long phrase |
+//! | closed | the model once, then a row's own kinds | for a table on a large model, or with both strands or counts |
 //! | stepping | all the entries for each step | first otherwise, as most chains settle within some hundred steps |
 //! | structure | the forks' edges for each step | first on a model that mostly replays its text, or else second |
 //! | dense | the cube of the states | last, unless that is so little that nothing else is worth a try |
@@ -36,6 +37,10 @@ const STEPS_FOR_STRUCTURE: usize = 60;
 /// The structure goes first if it makes a step this many times cheaper, on a model of this many states.
 const WORTHWHILE_SAVING: f64 = 1.7;
 const LEAST_REPLAYING_STATES: usize = 2000;
+
+/// Preparing a model costs about what this many rows do without, and a model this small takes no time.
+const LEAST_PREPARED_ROWS: usize = 50;
+const SMALL_MODEL_ENTRIES: usize = 1000;
 
 /// One route's turn.
 #[derive(Clone, Copy)]
@@ -84,6 +89,11 @@ pub(crate) fn starts_with_scalar(settings: &Settings, symbols: usize) -> bool {
 /// Whether a table's rows do.
 pub(crate) fn table_starts_with_scalar(settings: &Settings) -> bool {
     settings.method == Method::Auto && matches!(settings.route, Route::Auto | Route::Scalar)
+}
+
+/// Whether a table of so many `rows` solves the model's `transfer` matrix once for all of them.
+pub(crate) fn table_prepares_model(rows: usize, transfer: &Transfer<f64>) -> bool {
+    rows >= LEAST_PREPARED_ROWS || transfer.entries() <= SMALL_MODEL_ENTRIES
 }
 
 /// How many times cheaper a step is without the opening and the paths that have no fork.

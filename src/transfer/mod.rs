@@ -6,12 +6,14 @@
 mod build;
 mod equations;
 mod even_sums;
+mod lasting;
 mod step;
 
 use std::ops::Range;
 
 use nalgebra_sparse::{CooMatrix, CsrMatrix};
 
+pub(crate) use lasting::Lasting;
 pub(crate) use step::step_work;
 
 use crate::model::Node;

@@ -20,9 +20,10 @@ use std::sync::OnceLock;
 use rayon::prelude::*;
 
 use crate::error::Result;
-use crate::model::Chain;
+use crate::model::{Chain, State};
 use crate::number::{Length, Probability, Wide};
 use crate::symbols::Symbol;
+use crate::transfer::Transfer;
 use equation::Equation;
 pub(crate) use renewal::Renewal;
 use returns::{Head, Moments, Precision, Sweeper};
@@ -89,6 +90,27 @@ impl<'a> Scalar<'a> {
     /// Whether phrases cost the same one at a time as through [`Self::solve_batch`].
     pub fn is_cached(&self) -> bool {
         !self.cache.is_empty()
+    }
+
+    pub fn chain(&self) -> &'a Chain<f64> {
+        self.sweeper.chain
+    }
+
+    /// The model's own matrix.
+    pub fn transfer(&self) -> &Transfer<f64> {
+        &self.sweeper.transfer
+    }
+
+    /// A state's row in that, if it can be reached.
+    #[inline]
+    pub fn row(&self, state: State) -> Option<usize> {
+        self.sweeper.row(state)
+    }
+
+    /// The weight of `symbol` in `state`, and the state that follows.
+    #[inline]
+    pub fn step(&self, state: State, symbol: Symbol) -> (f64, State) {
+        self.weigher.step(state, symbol)
     }
 
     /// Writes the chance of a hit at each length.

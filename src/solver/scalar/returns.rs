@@ -119,8 +119,8 @@ impl Head {
 }
 
 pub(super) struct Sweeper<'a> {
-    chain: &'a Chain<f64>,
-    transfer: Transfer<f64>,
+    pub chain: &'a Chain<f64>,
+    pub transfer: Transfer<f64>,
     /// Each model state's row, if it can be reached.
     rows: Vec<Option<u32>>,
 }

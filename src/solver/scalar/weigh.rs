@@ -47,6 +47,12 @@ impl<'a> Weigher<'a> {
     }
 
     #[inline]
+    pub fn step(&self, state: State, symbol: Symbol) -> (f64, State) {
+        let cell = state as usize * self.chain.shape.alphabet_size + symbol as usize;
+        self.table.get(cell).copied().unwrap_or_else(|| self.chain.step(state, symbol))
+    }
+
+    #[inline]
     pub fn weigh(&self, phrase: &[Symbol], scratch: &mut Scratch) -> Weighed {
         let symbols = self.chain.shape.alphabet_size;
         if self.table.is_empty() {

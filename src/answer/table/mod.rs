@@ -1,0 +1,175 @@
+//! Many phrases, each on its own, under one prepared model.
+
+mod rows;
+mod solving;
+
+use std::sync::OnceLock;
+
+pub use rows::{Score, TableRows};
+
+use super::{Odds, Query};
+use crate::error::{Error, Result};
+use crate::model::Model;
+use crate::number::{Length, Texts};
+use crate::settings::{Route, Settings};
+use crate::solver::closed::{Closed, Span};
+use crate::solver::plan::{table_prepares_model, table_starts_with_scalar};
+use crate::solver::scalar::{Scalar, Verdict};
+use crate::symbols::Symbol;
+
+/// A model prepared to give each of many phrases its own odds. It can be shared between threads.
+///
+/// ```
+/// use wordodds::{Model, ModelOptions, Settings, Table};
+/// let coin = Model::uniform("HT", &ModelOptions::default())?;
+/// let table = Table::new(&coin, &[3.into()], Settings::default())?;
+/// let rows = table.solve(&["HH", "HT", "HX"]);
+/// assert_eq!(rows.get(0).unwrap()[0].hit().to_f64(), 0.375);
+/// assert_eq!(rows.get(1).unwrap()[0].hit().to_f64(), 0.5);
+/// assert!(rows.get(2).is_err());
+/// # Ok::<(), wordodds::Error>(())
+/// ```
+pub struct Table<'a> {
+    model: &'a Model,
+    lengths: Vec<Length>,
+    /// The texts that make up the one length, if they are several.
+    several: Option<Texts>,
+    settings: Settings,
+    both_strands: bool,
+    expected_rows: usize,
+    scalar: Scalar<'a>,
+    /// Made on first use, with a span for each length; or why there is none.
+    closed: OnceLock<Result<(Closed, Vec<Span>), &'static str>>,
+}
+
+impl<'a> Table<'a> {
+    /// Prepares `model` for these lengths. A forced method or route sends every phrase to the general engine.
+    pub fn new(model: &'a Model, lengths: &[Length], settings: Settings) -> Result<Self> {
+        if lengths.is_empty() {
+            return Err(Error::invalid("a table has no lengths", "give at least one"));
+        }
+        Ok(Self {
+            model,
+            lengths: lengths.to_vec(),
+            several: None,
+            settings,
+            both_strands: false,
+            expected_rows: usize::MAX,
+            scalar: Scalar::new(&model.chain, lengths, settings.max_memory)?,
+            closed: OnceLock::new(),
+        })
+    }
+
+    /// The same for independent `texts`, which count as one length: the odds and the counts are of all together.
+    pub fn over(model: &'a Model, texts: &Texts, settings: Settings) -> Result<Self> {
+        let several = (texts.count() > 1).then(|| texts.clone());
+        Ok(Self { several, ..Self::new(model, std::slice::from_ref(texts.total_length()), settings)? })
+    }
+
+    /// Whether each phrase stands for itself and its reverse complement.
+    #[must_use]
+    pub fn with_both_strands(self, both_strands: bool) -> Self {
+        Self { both_strands, ..self }
+    }
+
+    /// Says about how many phrases will come, so that a few don't pay for preparing a large model for many.
+    #[must_use]
+    pub fn expecting(self, phrases: usize) -> Self {
+        Self { expected_rows: phrases, ..self }
+    }
+
+    /// One phrase's odds at each length.
+    pub fn odds(&self, phrase: &str) -> Result<Vec<Odds>> {
+        self.solve(&[phrase]).get(0).map(<[Odds]>::to_vec).map_err(Error::clone)
+    }
+
+    /// The odds of any of a few phrases, at each length. A small set costs about what its phrases do one by one.
+    pub fn odds_of_set(&self, phrases: &[impl AsRef<str>]) -> Result<Vec<Odds>> {
+        let mut set = Vec::new();
+        for phrase in phrases {
+            let mut strands = solving::Strands::default();
+            strands.read(self, phrase.as_ref())?;
+            set.extend(strands.phrases().map(<[_]>::to_vec));
+        }
+        set.sort_unstable();
+        set.dedup();
+        let query = self.query(set);
+        let by_equations = self.closed().and_then(|(closed, spans)| {
+            let mut solver = closed.solver(&self.scalar);
+            (solver.load(&query.slices().collect::<Vec<_>>()) == Verdict::Solved).then_some(())?;
+            spans.iter().map(|span| solver.solve(span, None).0.map(Odds)).collect()
+        });
+        by_equations.map_or_else(|| self.odds_in_general(&query), Ok)
+    }
+
+    /// Whether phrases in one call of [`Self::solve`] share work, as they do on a large alphabet.
+    /// If so, larger batches are faster. No answer depends on the batch that it is in.
+    pub fn shares_work(&self) -> bool {
+        !self.scalar.is_cached()
+    }
+
+    /// Every phrase's odds, in parallel if there are many. A bad phrase spoils only its own row.
+    pub fn solve(&self, phrases: &[impl AsRef<str> + Sync]) -> TableRows {
+        self.solve_observed(phrases, &[])
+    }
+
+    /// The same, with a [`Score`] for each phrase that has an `observed` count.
+    ///
+    /// ```
+    /// use wordodds::{Model, ModelOptions, Settings, Table};
+    /// let dna = Model::uniform("ACGT", &ModelOptions::default())?;
+    /// let table = Table::new(&dna, &[48_502.into()], Settings::default())?.with_both_strands(true);
+    /// let rows = table.solve_observed(&["GATC", "GGTCC"], &[Some(116), None]);
+    /// let score = rows.scores(0).unwrap().unwrap()[0];
+    /// assert_eq!(format!("{:.3}", score.mean), "1.894e2");
+    /// assert!(score.chances.at_most.to_f64() < 1e-8 && rows.scores(1).is_none());
+    /// # Ok::<(), wordodds::Error>(())
+    /// ```
+    pub fn solve_observed(&self, phrases: &[impl AsRef<str> + Sync], observed: &[Option<u64>]) -> TableRows {
+        solving::solve(self, phrases, observed)
+    }
+
+    /// What has been prepared so far, for people. The wording may change.
+    pub fn summary(&self) -> String {
+        match self.closed.get() {
+            _ if !table_starts_with_scalar(&self.settings) => "the general engine, as asked".to_owned(),
+            Some(Ok((closed, _))) => format!("closed equations on {}", closed.summary()),
+            Some(Err(reason)) => format!("no closed equations for the whole model, since {reason}"),
+            None => "the scalar cluster equation, on sweeps that all phrases share".to_owned(),
+        }
+    }
+
+    fn closed(&self) -> Option<&(Closed, Vec<Span>)> {
+        table_starts_with_scalar(&self.settings).then_some(())?;
+        if self.closed.get().is_none() {
+            // No lock is held meanwhile: a thread that waits for parallel work may take up another call of this.
+            _ = self.closed.set(self.prepare());
+        }
+        self.closed.get()?.as_ref().ok()
+    }
+
+    fn prepare(&self) -> Result<(Closed, Vec<Span>), &'static str> {
+        if !table_prepares_model(self.expected_rows, self.scalar.transfer()) {
+            return Err("so few phrases are quicker one by one");
+        }
+        let spans: Vec<Span> = (0..self.lengths.len()).map(|index| Span::of(&self.texts(index))).collect();
+        Ok((Closed::new(&self.scalar, &spans, self.expected_rows, self.settings.max_memory)?, spans))
+    }
+
+    fn texts(&self, length: usize) -> Texts {
+        self.several.clone().unwrap_or_else(|| self.lengths[length].clone().into())
+    }
+
+    fn query(&self, phrases: Vec<Vec<Symbol>>) -> Query<'a> {
+        let is_scalar = self.settings.route == Route::Scalar;
+        let route = if is_scalar { Route::Auto } else { self.settings.route };
+        Query { model: self.model, phrases, settings: Settings { route, ..self.settings } }
+    }
+
+    fn odds_in_general(&self, query: &Query) -> Result<Vec<Odds>> {
+        match &self.several {
+            Some(texts) => Ok(vec![query.odds_over(texts)?]),
+            None => query.odds(&self.lengths),
+        }
+    }
+}

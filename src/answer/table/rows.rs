@@ -1,0 +1,71 @@
+//! A table's answers.
+
+use crate::answer::{CountRow, Odds};
+use crate::error::{Error, Result};
+use crate::number::Wide;
+use crate::solver::scalar::Verdict;
+
+/// An observed count against its law.
+#[derive(Clone, Copy, Debug)]
+#[non_exhaustive]
+pub struct Score {
+    /// The expected count.
+    pub mean: Wide,
+    /// Its standard deviation.
+    pub sd: Wide,
+    /// The observed count, and its p-values.
+    pub chances: CountRow,
+}
+
+impl Score {
+    /// How many standard deviations the count lies above the mean; `None` if it can't vary.
+    pub fn z(&self) -> Option<Wide> {
+        (!self.sd.is_zero()).then(|| (Wide::from(self.chances.count as f64) - self.mean) / self.sd)
+    }
+
+    /// Twice the smaller tail, but at most 1, times the number of `phrases` that were tested.
+    pub fn e_value(&self, phrases: u64) -> Wide {
+        let smaller = self.chances.at_least.value().min(self.chances.at_most.value());
+        (smaller * 2.0).min(Wide::ONE) * phrases as f64
+    }
+}
+
+/// The answers for a batch of phrases, in their order.
+pub struct TableRows {
+    pub(super) lengths: usize,
+    pub(super) odds: Vec<Odds>,
+    pub(super) verdicts: Vec<Verdict>,
+    /// In the order of their rows.
+    pub(super) errors: Vec<(usize, Error)>,
+    /// Empty without observed counts.
+    pub(super) scores: Vec<Option<Result<Vec<Score>>>>,
+    pub(super) slow_rows: usize,
+}
+
+impl TableRows {
+    /// A phrase's odds at each length, or why it has none.
+    #[inline]
+    pub fn get(&self, row: usize) -> Result<&[Odds], &Error> {
+        match self.verdicts[row] {
+            Verdict::Unsolved => Err(&self.errors[self.errors.partition_point(|error| error.0 < row)].1),
+            _ => Ok(&self.odds[row * self.lengths..][..self.lengths]),
+        }
+    }
+
+    /// Whether the model can never type a phrase. [`Model::impossible_phrases`](crate::Model::impossible_phrases) says why.
+    #[inline]
+    pub fn is_impossible(&self, row: usize) -> bool {
+        self.verdicts[row] == Verdict::Impossible
+    }
+
+    /// A phrase's score at each length, or why it has none. `None` if it has no observed count, or no odds.
+    #[inline]
+    pub fn scores(&self, row: usize) -> Option<Result<&[Score], &Error>> {
+        Some(self.scores.get(row)?.as_ref()?.as_deref())
+    }
+
+    /// How many phrases the prepared model couldn't vouch for, so that they took a slower route.
+    pub fn slow_rows(&self) -> usize {
+        self.slow_rows
+    }
+}

@@ -1,0 +1,146 @@
+//! Closed equations for a table's rows: the model is solved once, and each row reads a few entries of the solution.
+//!
+//! The occurrences of a phrase, or of a small set, renew in a few kinds. The chances of one kind after another are
+//! entries of the model's Green's function (I - tT)⁻¹, which sparse factors and a small dense inverse give near t = 1.
+//!
+//! - **Applies** to a model of any order that mixes, for the odds and for one count's tails, in one text or many.
+//! - **Costs** one sweep and one elimination of the model. A row then costs two short vectors for each kind, and some
+//!   dozens of small solves if it has a count.
+//! - **Fails** on a model that is periodic, split or too slow, or whose core has thousands of states; on a text that
+//!   is shorter than a large model's memory; and on a row whose phrases come about as often as the model forgets, or in
+//!   heavy clumps. The `common` phrases among those share plain steps instead. Each result carries a bound on its error, and one that misses the promise is not given.
+
+mod common;
+mod model;
+mod nodes;
+mod row;
+mod span;
+
+use std::sync::Mutex;
+
+use rayon::prelude::*;
+
+pub(crate) use span::Span;
+
+use super::count::Split;
+use super::scalar::{Scalar, Verdict};
+use crate::model::Chain;
+use crate::number::{Length, Probability, Wide};
+use crate::symbols::Symbol;
+use crate::transfer::Transfer;
+use model::{Demand, Lookup, Prepared};
+use row::{Equations, Generating, Unsuitable};
+
+/// A prepared model. It can be shared between threads.
+pub(crate) struct Closed {
+    model: Prepared,
+    /// Buffers that no thread is using. They are as long as the model.
+    spare: Mutex<Vec<Lookup>>,
+}
+
+/// Everything that a row reads.
+struct Parts<'a> {
+    chain: &'a Chain<f64>,
+    scalar: &'a Scalar<'a>,
+    transfer: &'a Transfer<f64>,
+    model: &'a Prepared,
+}
+
+/// A count's mean and standard deviation, and the chances around one value of it.
+pub(crate) struct Scored {
+    pub mean: Wide,
+    pub sd: Wide,
+    pub split: Split,
+}
+
+/// One thread's use of a [`Closed`], row after row.
+pub(crate) struct Solver<'a> {
+    parts: Parts<'a>,
+    spare: &'a Mutex<Vec<Lookup>>,
+    lookup: Option<Lookup>,
+    equations: Equations,
+}
+
+impl Closed {
+    /// Prepares the scalar equation's model for about so many `rows`, or says why not, for people.
+    pub fn new(scalar: &Scalar, spans: &[Span], rows: usize, max_memory: u64) -> Result<Self, &'static str> {
+        let longest_short_text = spans.iter().flat_map(|span| &span.short).map(|text| text.0).max().unwrap_or(0);
+        let shortest_long_text = spans.iter().map(|span| span.shortest).fold(f64::INFINITY, f64::min);
+        let demand = Demand { rows, longest_short_text, shortest_long_text, max_memory };
+        Ok(Self { model: Prepared::new(scalar.chain(), scalar.transfer(), demand)?, spare: Mutex::default() })
+    }
+
+    /// What was found, for people.
+    pub fn summary(&self) -> String {
+        let (states, core) = (self.model.limits.len(), self.model.green.core_states());
+        format!("{states} states, which mix in {} steps and reduce to a core of {core}", self.model.mixing.steps)
+    }
+
+    /// The rows of the states that end with one of the `phrases`, if each of those is a context.
+    pub fn states_ending_with<'p>(
+        &self,
+        chain: &Chain<f64>,
+        phrases: impl Iterator<Item = &'p [Symbol]>,
+    ) -> Option<Vec<u32>> {
+        let (contexts, mut rows) = (&chain.shape.contexts, Vec::new());
+        for phrase in phrases {
+            let head = Some(row::head(contexts, phrase)).filter(|&head| contexts.depth(head) == phrase.len())?;
+            rows.extend_from_slice(self.model.endings.with(head));
+        }
+        Some(rows)
+    }
+
+    /// For each such set of rows, the chance of meeting one by each length, if plain steps can vouch for it.
+    pub fn hits_by_steps(
+        &self,
+        scalar: &Scalar,
+        sets: &[Vec<u32>],
+        lengths: &[Length],
+    ) -> Vec<Option<Vec<Probability>>> {
+        let groups = sets.par_chunks(common::LANES).with_max_len(1);
+        groups.flat_map_iter(|sets| common::hits(&self.model, scalar.transfer(), sets, lengths)).collect()
+    }
+
+    /// `scalar` is the one that this was prepared from.
+    pub fn solver<'a>(&'a self, scalar: &'a Scalar<'a>) -> Solver<'a> {
+        let parts = Parts { chain: scalar.chain(), scalar, transfer: scalar.transfer(), model: &self.model };
+        let spare = self.spare.lock().ok().and_then(|mut spare| spare.pop());
+        Solver { parts, spare: &self.spare, lookup: spare, equations: Equations::default() }
+    }
+}
+
+impl Solver<'_> {
+    /// Sets up the equations of some distinct `phrases`. The other methods need this to have given `Solved`.
+    pub fn load(&mut self, phrases: &[&[Symbol]]) -> Verdict {
+        let lookup = self.lookup.get_or_insert_with(|| self.parts.model.green.lookup());
+        match self.equations.kinds.find(&self.parts, phrases) {
+            Ok(()) if self.equations.kinds.all.is_empty() => Verdict::Impossible,
+            Ok(()) if self.equations.read(&self.parts, lookup).is_ok() => Verdict::Solved,
+            Ok(()) | Err(Unsuitable) => Verdict::Unsolved,
+        }
+    }
+
+    /// The chance of a hit, and the chances around `count` if one is given. Either may be beyond vouching for.
+    #[inline]
+    pub fn solve(&self, span: &Span, count: Option<u64>) -> (Option<Probability>, Option<Scored>) {
+        let Some(generating) = Generating::new(&self.parts, &self.equations, span) else { return (None, None) };
+        let hit = generating.hit();
+        let score = |count: u64| {
+            let (mean, variance) = generating.moments().filter(|moments| moments.0 > 0.0)?;
+            let split = match count {
+                0 => Split { below: Wide::ZERO, exactly: hit?.complement().value(), above: hit?.value() },
+                _ => generating.split(count, mean, variance)?,
+            };
+            Some(Scored { mean: mean.into(), sd: variance.sqrt().into(), split })
+        };
+        (hit, count.and_then(score))
+    }
+}
+
+impl Drop for Solver<'_> {
+    fn drop(&mut self) {
+        if let Ok(mut spare) = self.spare.lock() {
+            spare.extend(self.lookup.take());
+        }
+    }
+}
