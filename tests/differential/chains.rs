@@ -54,6 +54,15 @@ pub fn index_of(letter: char) -> usize {
 
 impl Chain {
     pub fn draw(dice: &mut Dice) -> Self {
+        Self::draw_with(dice, |_| &[0, 0, 1, 1, 1, 2])
+    }
+
+    /// Up to some dozens of contexts, at any order that gives so many.
+    pub fn draw_of_high_order(dice: &mut Dice) -> Self {
+        Self::draw_with(dice, |letters| [&[1, 3, 4, 5, 5][..], &[0, 2, 3, 3], &[1, 2, 3, 3]][letters - 2])
+    }
+
+    fn draw_with(dice: &mut Dice, orders: fn(usize) -> &'static [usize]) -> Self {
         use Shape::*;
         let shapes = [
             Even,
@@ -74,7 +83,7 @@ impl Chain {
         let shape = dice.pick(&shapes);
         let letters = dice.pick(&[2, 2, 2, 3, 3, 4, 4]);
         let needs_context = !matches!(shape, Even | Plain | Lopsided);
-        let order = dice.pick(&[0, 0, 1, 1, 1, 2]).max(usize::from(needs_context));
+        let order = dice.pick(orders(letters)).max(usize::from(needs_context));
         let steepest = dice.pick(&[1, 2, 3, 3, 6, 6, 9, 13, 13, 20, 30, 30, 200]);
         let is_lopsided = shape == Lopsided || !matches!(shape, Even | Plain) && dice.one_in(4);
         let period = dice.between(2, letters);
@@ -138,12 +147,17 @@ impl Chain {
 
     /// Has the library read this chain, as the input of `trial`.
     pub fn load(&self, trial: &mut Trial) -> Option<Model> {
+        self.load_as(trial, str::to_owned)
+    }
+
+    /// The same, with its letters renamed.
+    pub fn load_as(&self, trial: &mut Trial, rename: fn(&str) -> String) -> Option<Model> {
         let is_smoothed = self.smoothing > 0.0;
         let mut file = format!("context,symbol,{}\n", if is_smoothed { "count" } else { "probability" });
         for (context, row) in &self.rows {
             for (letter, count) in LETTERS.into_iter().zip(row) {
                 let amount = if is_smoothed { count.clone().into() } else { self.chance(context, letter) };
-                writeln!(file, "{},{letter},{amount}", spaced(context)).unwrap();
+                writeln!(file, "{},{amount}", rename(&format!("{},{letter}", spaced(context)))).unwrap();
             }
         }
         let smoothing = if is_smoothed { format!(" --smoothing {:e}", self.smoothing) } else { String::new() };

@@ -29,7 +29,7 @@ pub fn routes(lengths: &[UBig], settles: bool) -> impl Iterator<Item = (Settings
         .filter(|(_, lengths)| !lengths.is_empty())
 }
 
-fn compare(trial: &mut Trial, lengths: &[UBig], got: &[Odds], wanted: &[[f64; 2]]) {
+pub fn compare(trial: &mut Trial, lengths: &[UBig], got: &[Odds], wanted: &[[f64; 2]]) {
     trial.check(got.len() == lengths.len(), || format!("{} answers", got.len()));
     for ((length, odds), &[avoid, hit]) in lengths.iter().zip(got).zip(wanted) {
         trial.compare(format_args!("avoid at {length}"), odds.avoid().value(), avoid);

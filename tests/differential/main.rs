@@ -24,6 +24,7 @@ mod two_state;
 // Asking the library, and comparing.
 mod check_counts;
 mod check_odds;
+mod check_scans;
 mod check_series;
 mod check_waits;
 mod trial;
@@ -44,8 +45,9 @@ struct Kind {
     run: fn(&mut Dice, &mut Trial),
 }
 
-const KINDS: [Kind; 9] = [
-    Kind { name: "prob", share: 20, run: check_odds::prob },
+const KINDS: [Kind; 10] = [
+    Kind { name: "prob", share: 14, run: check_odds::prob },
+    Kind { name: "scan", share: 6, run: check_scans::scan },
     Kind { name: "table", share: 8, run: check_odds::table },
     Kind { name: "count", share: 21, run: check_counts::any_length },
     Kind { name: "count-repeat", share: 1, run: check_counts::repeat },

@@ -9,6 +9,7 @@ mod paper;
 mod parsers;
 mod random;
 mod routes;
+mod scans;
 mod table;
 mod texts;
 mod waits;
