@@ -93,10 +93,20 @@ impl Common {
     }
 
     pub fn source(&self, path: &Path) -> Outcome<Source> {
-        if path == Path::new("-") && self.stdin_taken.swap(true, Ordering::Relaxed) {
+        if path == Path::new("-") {
+            self.take_stdin()?;
+        }
+        self.in_encoding(Source::open(path)?)
+    }
+
+    pub fn take_stdin(&self) -> Outcome {
+        if self.stdin_taken.swap(true, Ordering::Relaxed) {
             return Err(Failure::BadUsage("two inputs are both standard input; put one of them in a file".to_owned()));
         }
-        let source = Source::open(path)?;
+        Ok(())
+    }
+
+    pub fn in_encoding(&self, source: Source) -> Outcome<Source> {
         Ok(match &self.encoding {
             Some(label) => source.with_encoding(label)?,
             None => source,

@@ -56,3 +56,67 @@ fn observed_counts() {
     let top = &search("--top 1").rows()[0];
     assert_eq!([&top["phrase"], &top["length"]], ["AA", "9"]);
 }
+
+#[test]
+fn a_scan_has_its_columns_after_all_the_others() {
+    let list = "phrase,observed,Z,note\nHH,2,mine,x\nHT,0,mine,y\nTT,,mine,z\n";
+    let table = run("table - --uniform HT -n 3", list);
+    assert!(table.out.lines().next().unwrap().ends_with(",log10_at_most,Z,note,sd,model_z,e_value,log10_e_value"));
+    // Of the eight texts, HH comes twice in one and once in two.
+    let rows = table.rows();
+    assert_close(&rows[0]["sd"], 0.5f64.sqrt());
+    assert_close(&rows[0]["model_z"], 1.5 / 0.5f64.sqrt());
+    assert_close(&rows[0]["e_value"], 2.0 * 0.125 * 3.0);
+    assert_close(&rows[0]["log10_e_value"], 0.75f64.log10());
+    assert_close(&rows[1]["e_value"], 3.0);
+    assert_eq!([&rows[0]["Z"], &rows[2]["sd"], &rows[2]["e_value"]], ["mine", "", ""]);
+}
+
+#[test]
+fn the_e_value_counts_a_long_list_from_a_pipe_as_from_a_file() {
+    let list = format!("phrase,observed,note\n{}", format!("HHT,0,{}\n", "x".repeat(60)).repeat(20_000));
+    let file = tempfile::NamedTempFile::new().unwrap();
+    std::fs::write(&file, &list).unwrap();
+    let piped = run("table - --uniform HT -n 3", &list);
+    assert_close(&piped.rows()[0]["e_value"], 20_000.0);
+    assert!(piped.out == run(&format!("table '{}' --uniform HT -n 3", file.path().display()), "").out);
+
+    let without_room =
+        |list: &str| finish(command("table - --uniform HT -n 3").env("TMPDIR", "/no/such").write_stdin(list));
+    without_room(&list).says(&["standard input", "read twice", "TMPDIR"]);
+    assert_eq!(without_room(&list.replacen("observed", "seen", 1)).rows().len(), 20_000);
+}
+
+#[test]
+fn canonical_lists_each_pair_once() {
+    let words =
+        |options: &str, input: &str| run(&format!("table {options} --uniform ACGT --both-strands --canonical"), input);
+    let pairs = words("--all-words 2 --observed-in -", ">a\nAAAATTGC\n");
+    assert_eq!(pairs.column("phrase").join(" "), "AA AC AG AT CA CC CG GA GC TA");
+    assert_close(&pairs.rows()[4]["e_value"], 10.0);
+    assert_eq!(words("--all-words 3 -n 9", "").rows().len(), 32);
+
+    let listed = words("- -n 9", "phrase,observed\nTTG,0\ncaa,5\nGGT,0\nNNN,0\nTTG,1\n");
+    assert_eq!(listed.column("phrase"), ["TTG", "GGT", "NNN"]);
+    assert_close(&listed.rows()[0]["e_value"], 3.0);
+    listed.says(&["left out 2 of its rows", "line 5"]);
+    assert_eq!(run("table --all-words 2 --uniform ACGT -n 9 --canonical", "").status, 2);
+}
+
+#[test]
+fn a_scan_is_the_same_on_any_threads_and_counts_its_slow_rows() {
+    let genome = tempfile::NamedTempFile::new().unwrap();
+    std::fs::write(&genome, format!(">a\n{}", run("sample -n 40000 --uniform ACGT --seed 1", "").ok().out)).unwrap();
+    let path = genome.path().display();
+    let scan = |options: &str| {
+        run(
+            &format!("table --all-words 6 --fasta '{path}' --observed-in '{path}' --order 4 --both-strands {options}"),
+            "",
+        )
+        .ok()
+    };
+    let three = scan("--threads 3 --verbose");
+    assert!(scan("--threads 1").out == three.out);
+    three.says(&["closed equations on", " of 4096 phrases took a slower route"]);
+    run("table - -n 9 --method recursive --verbose", "cat\ndog\n").ok().says(&["2 of 2 phrases took a slower route"]);
+}

@@ -1,95 +1,133 @@
 //! Where a table's phrases come from: a file, or every word of some length.
 
-use wordodds::{Model, PhraseBatch, PhraseReader, Source};
+use std::collections::HashSet;
+use std::path::Path;
 
-use crate::cli::common::whole_number;
+use wordodds::{Model, PhraseBatch, PhraseReader};
+
+use super::rewind::Rewind;
+use super::words::AllWords;
+use crate::cli::common::Common;
 use crate::failure::{Failure, Outcome};
 
-const MAX_WORDS: u64 = 10_000_000_000;
+/// Rows read at a time while they are only counted.
+const COUNTING_ROWS: usize = 1 << 14;
+/// What a remembered phrase takes beyond its own bytes.
+const BYTES_PER_SEEN: u64 = 64;
 
 pub enum Feed<'a> {
-    File(Box<PhraseReader>),
-    AllWords { symbols: Vec<&'a str>, separator: &'static str, length: u32, next: u64, total: u64 },
+    File(Box<Listed<'a>>),
+    AllWords(AllWords<'a>),
+}
+
+pub struct Listed<'a> {
+    reader: PhraseReader,
+    rewind: Option<Rewind>,
+    total: Option<u64>,
+    seen: Option<Seen<'a>>,
+}
+
+/// For `--canonical`: the lesser strand of each phrase so far.
+struct Seen<'a> {
+    model: &'a Model,
+    strands: HashSet<String>,
+    bytes: u64,
+    max_memory: u64,
+    left_out: u64,
+}
+
+impl<'a> Seen<'a> {
+    fn new(model: &'a Model, max_memory: u64) -> Self {
+        Self { model, strands: HashSet::new(), bytes: 0, max_memory, left_out: 0 }
+    }
+
+    /// A phrase that has no other strand stays, and gets its warning later.
+    fn is_new(&mut self, phrase: &str) -> bool {
+        let other = self.model.reverse_complement(phrase).and_then(|other| self.model.read_as(&other));
+        let (Ok(own), Ok(other)) = (self.model.read_as(phrase), other) else { return true };
+        let (bytes, is_new) = (own.len() as u64 + BYTES_PER_SEEN, self.strands.insert(own.min(other)));
+        self.bytes += if is_new { bytes } else { 0 };
+        self.left_out += u64::from(!is_new);
+        is_new
+    }
+}
+
+impl Listed<'_> {
+    fn next_batch(&mut self, rows: usize) -> Outcome<Option<PhraseBatch>> {
+        while let Some(mut batch) = self.reader.next_batch(rows)? {
+            if let Some(seen) = &mut self.seen {
+                batch.retain(|phrase| seen.is_new(phrase));
+                if seen.bytes > seen.max_memory {
+                    let cause =
+                        format!("--canonical has to remember {} phrases, which is past the limit", seen.strands.len());
+                    return Err(Failure::BadInput(format!("{}: {cause}; raise --max-memory", self.reader.name())));
+                }
+            }
+            if !batch.is_empty() {
+                return Ok(Some(batch));
+            }
+        }
+        Ok(None)
+    }
 }
 
 impl<'a> Feed<'a> {
-    pub fn file(source: Source) -> Outcome<Self> {
-        Ok(Self::File(Box::new(PhraseReader::new(source)?)))
+    /// With a `canonical` model, a phrase is left out if it or its reverse complement came before.
+    pub fn file(path: &Path, canonical: Option<&'a Model>, common: &Common) -> Outcome<Self> {
+        let (source, rewind) = Rewind::open(path, common)?;
+        let seen = canonical.map(|model| Seen::new(model, common.settings().max_memory));
+        Ok(Self::File(Box::new(Listed { reader: PhraseReader::new(source)?, rewind: Some(rewind), total: None, seen })))
     }
 
-    pub fn all_words(model: &'a Model, length: &str) -> Outcome<Self> {
-        let length = whole_number("--all-words", length, 1000)? as u32;
-        let Some(total) =
-            (model.symbols() as u64).checked_pow(length).filter(|&total| total <= MAX_WORDS && length > 0)
-        else {
-            let cause = format!(
-                "--all-words {length} on {} symbols makes no word, or more than the limit of {MAX_WORDS}",
-                model.symbols()
-            );
-            return Err(Failure::BadInput(format!("{cause}; ask for another length, or list the words in a file")));
-        };
-        Ok(Self::AllWords {
-            symbols: model.alphabet().collect(),
-            separator: if model.has_tokens() { " " } else { "" },
-            length,
-            next: 0,
-            total,
-        })
+    /// Comes before the first batch. If `must_count`, a file is read through once, so that its total is known.
+    pub fn start(&mut self, must_count: bool, common: &Common) -> Outcome {
+        let Self::File(listed) = self else { return Ok(()) };
+        let Some(rewind) = listed.rewind.take().filter(|_| must_count) else { return Ok(()) };
+        let mut total = 0;
+        while let Some(batch) = listed.next_batch(COUNTING_ROWS)? {
+            total += batch.len() as u64;
+        }
+        listed.seen = listed.seen.take().map(|seen| Seen::new(seen.model, seen.max_memory));
+        (listed.reader, listed.total) = (PhraseReader::new(rewind.again(common)?)?, Some(total));
+        Ok(())
     }
 
     pub fn name(&self) -> String {
         match self {
-            Self::File(reader) => reader.name().to_owned(),
-            Self::AllWords { .. } => "--all-words".to_owned(),
+            Self::File(listed) => listed.reader.name().to_owned(),
+            Self::AllWords(_) => "--all-words".to_owned(),
         }
     }
 
     pub fn total(&self) -> Option<u64> {
         match self {
-            Self::File(_) => None,
-            Self::AllWords { total, .. } => Some(*total),
+            Self::File(listed) => listed.total,
+            Self::AllWords(words) => Some(words.total),
         }
     }
 
     pub fn other_columns(&self) -> &[String] {
         match self {
-            Self::File(reader) => reader.other_columns(),
-            Self::AllWords { .. } => &[],
+            Self::File(listed) => listed.reader.other_columns(),
+            Self::AllWords(_) => &[],
         }
     }
 
     pub fn next_batch(&mut self, rows: usize) -> Outcome<Option<PhraseBatch>> {
         match self {
-            Self::File(reader) => Ok(reader.next_batch(rows)?),
-            Self::AllWords { symbols, separator, length, next, total } => {
-                let numbers = *next..(*next + rows as u64).min(*total);
-                *next = numbers.end;
-                // An odometer, with the last symbol turning fastest.
-                let base = symbols.len() as u64;
-                let mut digits: Vec<usize> =
-                    (0..*length).rev().map(|place| (numbers.start / base.pow(place) % base) as usize).collect();
-                let words = numbers.clone().map(|_| {
-                    let mut word = String::with_capacity(4 * digits.len());
-                    digits.iter().enumerate().for_each(|(place, &digit)| {
-                        word.extend([if place > 0 { *separator } else { "" }, symbols[digit]])
-                    });
-                    for digit in digits.iter_mut().rev() {
-                        *digit = if *digit + 1 == symbols.len() { 0 } else { *digit + 1 };
-                        if *digit > 0 {
-                            break;
-                        }
-                    }
-                    word
-                });
-                Ok((!numbers.is_empty()).then(|| PhraseBatch::from_phrases(words, numbers.start + 1)))
-            }
+            Self::File(listed) => listed.next_batch(rows),
+            Self::AllWords(words) => Ok(words.next_batch(rows)),
         }
     }
 
     pub fn into_notes(self) -> Vec<String> {
-        match self {
-            Self::File(reader) => reader.into_notes(),
-            Self::AllWords { .. } => Vec::new(),
-        }
+        let Self::File(listed) = self else { return Vec::new() };
+        let left_out = listed.seen.map(|seen| seen.left_out).filter(|&rows| rows > 0).map(|rows| {
+            format!(
+                "{}: left out {rows} of its rows, which repeat an earlier phrase or its other strand",
+                listed.reader.name()
+            )
+        });
+        listed.reader.into_notes().into_iter().chain(left_out).collect()
     }
 }

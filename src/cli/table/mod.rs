@@ -2,14 +2,16 @@
 
 mod feed;
 mod ranking;
+mod rewind;
 mod rows;
 mod warnings;
+mod words;
 
 use std::path::PathBuf;
 
 use clap::Args;
 use indicatif::ProgressBar;
-use wordodds::{Length, ObservedCounts, Table};
+use wordodds::{Length, ObservedCounts, PhraseBatch, Table};
 
 use super::common::{Common, LENGTHS_HELP, whole_number};
 use super::model_args::ModelArgs;
@@ -20,11 +22,16 @@ use feed::Feed;
 use ranking::{Key, Ranking};
 use rows::{Chunk, Observed, Tabulator};
 use warnings::Warnings;
+use words::AllWords;
 
 /// Output rows in a batch: enough to keep the threads busy, and few enough to stay in cache.
 const BATCH_ROWS: usize = 1 << 14;
+/// Each batch takes a pass over the observed file.
+const OBSERVED_BATCH_ROWS: usize = 1 << 16;
 /// On a large alphabet the phrases of a batch share sweeps, so it pays to gather many.
 const SHARING_BATCH_ROWS: usize = 1 << 18;
+/// The memory to allow for each row of such a batch.
+const BYTES_PER_ROW: u64 = 2048;
 
 /// Each phrase of a file on its own: its odds, and with observed counts its p-values
 ///
@@ -57,6 +64,9 @@ pub struct TableCommand {
     by: Option<Key>,
     #[command(flatten)]
     strands: StrandArg,
+    /// With --both-strands, list a word and its reverse complement once, as whichever comes first
+    #[arg(long, requires = "both_strands")]
+    canonical: bool,
     #[command(flatten)]
     model: ModelArgs,
 }
@@ -67,8 +77,10 @@ impl TableCommand {
         let top = self.top.as_ref().map(|top| whole_number("--top", top, 1 << 40)).transpose()?;
         let (model, settings) = (self.model.load(common)?, common.settings());
         let mut feed = match (&self.file, &self.all_words) {
-            (Some(path), _) => Feed::file(common.source(path)?)?,
-            (_, length) => Feed::all_words(&model, length.as_deref().unwrap_or_default())?,
+            (Some(path), _) => Feed::file(path, self.canonical.then_some(&model), common)?,
+            (_, length) => {
+                Feed::AllWords(AllWords::new(&model, length.as_deref().unwrap_or_default(), self.canonical)?)
+            }
         };
         let observed = match &self.observed_in {
             Some(path) => {
@@ -93,37 +105,40 @@ impl TableCommand {
             ));
         }
 
-        let table = Table::new(&model, &lengths, settings)?;
-        common.explain(
-            "solver",
-            "the scalar cluster equation, and the general engine where that can't vouch for a phrase",
-        );
-        let (columns, carried) = rows::columns(feed.other_columns(), &observed);
-        let (to_terminal, total) = (output.is_terminal(), feed.total());
-        let mut records = Records::new(output, common.format(), &columns);
-        let tabulator = Tabulator {
-            model: &model,
-            table: &table,
-            settings,
-            labels: lengths.iter().map(Length::to_string).collect(),
-            longest: (0..lengths.len()).max_by_key(|&index| &lengths[index]).unwrap_or(0),
-            lengths: &lengths,
-            both_strands: self.strands.both_strands,
-            observed,
-            carried,
-            key,
-            name: feed.name(),
-            encoder: records.encoder(),
-        };
+        terminal::during("counting the phrases", || feed.start(has_counts, common))?;
+        let (to_terminal, total, name) = (output.is_terminal(), feed.total(), feed.name());
         let mut ranking = key.map(|_| Ranking::new(top, settings.max_memory));
         if let (Some(ranking), Some(total)) = (&ranking, total) {
             ranking.check_fits(total, lengths.len())?;
         }
-        let rows =
-            if table.shares_work() { SHARING_BATCH_ROWS.min((settings.max_memory >> 11) as usize) } else { BATCH_ROWS };
-        let batch_size = (rows / lengths.len()).max(1);
-        let mut stream = |bar: &ProgressBar| {
-            rayon::scope(|_| pipeline(&mut feed, batch_size, &tabulator, &mut records, ranking.as_mut(), bar))
+        let table = match &observed {
+            Observed::In(sequence) => Table::over(&model, sequence.texts(), settings)?,
+            _ => Table::new(&model, &lengths, settings)?,
+        };
+        let batch_size = (batch_rows(&table, &observed, settings.max_memory) / lengths.len()).max(1);
+        let first = feed.next_batch(batch_size)?.ok_or_else(|| no_phrases(&name))?;
+        // A full batch stands for any number of them.
+        let expected =
+            total.map_or(if first.len() < batch_size { first.len() } else { usize::MAX }, |total| total as usize);
+        let table = table.with_both_strands(self.strands.both_strands).expecting(expected);
+
+        let (columns, carried) = rows::columns(feed.other_columns(), &observed);
+        let mut records = Records::new(output, common.format(), &columns);
+        let tabulator = Tabulator {
+            model: &model,
+            table: &table,
+            labels: lengths.iter().map(Length::to_string).collect(),
+            longest: (0..lengths.len()).max_by_key(|&index| &lengths[index]).unwrap_or(0),
+            both_strands: self.strands.both_strands,
+            observed,
+            tested: total.unwrap_or(0),
+            carried,
+            key,
+            name,
+            encoder: records.encoder(),
+        };
+        let stream = |bar: &ProgressBar| {
+            rayon::scope(|_| pipeline(first, &mut feed, batch_size, &tabulator, &mut records, ranking.as_mut(), bar))
         };
         // Rows that scroll up a terminal are progress enough, and would tear a bar.
         let warnings = if to_terminal && key.is_none() {
@@ -133,13 +148,24 @@ impl TableCommand {
         }?;
         ranking.into_iter().flat_map(Ranking::into_sorted).try_for_each(|rows| records.extend(&rows))?;
         records.finish()?;
+        let (slow, all) = (warnings.slow_rows, warnings.all_rows);
+        common.explain("solver", format_args!("{}; {slow} of {all} phrases took a slower route", table.summary()));
         warnings.report(&model, &tabulator.name);
         terminal::notes(&feed.into_notes());
         Ok(())
     }
 }
 
+fn batch_rows(table: &Table, observed: &Observed, max_memory: u64) -> usize {
+    match observed {
+        Observed::In(_) => OBSERVED_BATCH_ROWS.min((max_memory / BYTES_PER_ROW) as usize),
+        _ if table.shares_work() => SHARING_BATCH_ROWS.min((max_memory / BYTES_PER_ROW) as usize),
+        _ => BATCH_ROWS,
+    }
+}
+
 fn pipeline(
+    first: PhraseBatch,
     feed: &mut Feed,
     batch_size: usize,
     tabulator: &Tabulator,
@@ -148,7 +174,7 @@ fn pipeline(
     bar: &ProgressBar,
 ) -> Outcome<Warnings> {
     let mut warnings = Warnings::default();
-    let mut batch = Some(feed.next_batch(batch_size)?.ok_or_else(|| no_phrases(&tabulator.name))?);
+    let mut batch = Some(first);
     let mut finished: Vec<Chunk> = Vec::new();
     while batch.is_some() || !finished.is_empty() {
         let cutoff = ranking.as_ref().and_then(|ranking| ranking.cutoff());

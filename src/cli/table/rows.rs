@@ -1,12 +1,10 @@
 //! Solving and formatting a batch of phrases, a chunk on each thread.
 
+use std::cell::OnceCell;
 use std::ops::Range;
 
 use rayon::prelude::*;
-use wordodds::{
-    CountRow, Error, ErrorKind, Length, Model, ObservedCounts, Odds, PhraseBatch, Probability, Settings, Table,
-    TableRows, Texts, Wide,
-};
+use wordodds::{CountRow, ErrorKind, Model, ObservedCounts, PhraseBatch, Probability, Score, Table, TableRows};
 
 use super::ranking::Key;
 use super::warnings::{Trouble, Warnings};
@@ -14,9 +12,10 @@ use crate::cli::{phrase_args, prob};
 use crate::failure::{Failure, Outcome};
 use crate::report::Encoder;
 
-/// Output rows in a chunk, when each costs a fraction of a microsecond and when each costs far more.
-const QUICK_CHUNK: usize = 512;
-const SLOW_CHUNK: usize = 4;
+/// Output rows in a chunk.
+const CHUNK_ROWS: usize = 512;
+/// The columns that a scan is read by. They come last.
+const SCAN_COLUMNS: [&str; 4] = ["sd", "z", "e_value", "log10_e_value"];
 /// How spreadsheets and R write an observed count that there isn't.
 const MISSING: [&str; 5] = ["", "NA", "N/A", "n/a", "#N/A"];
 
@@ -26,7 +25,7 @@ pub enum Observed<'a> {
     In(ObservedCounts<'a>),
 }
 
-/// The output's columns, and which of the input's `others` are carried through at their end.
+/// The output's columns, and which of the input's `others` are carried through.
 pub fn columns(others: &[String], observed: &Observed) -> (Vec<String>, Vec<usize>) {
     let mut columns: Vec<String> = ["phrase"].into_iter().chain(prob::COLUMNS).map(String::from).collect();
     if !matches!(observed, Observed::No) {
@@ -36,12 +35,16 @@ pub fn columns(others: &[String], observed: &Observed) -> (Vec<String>, Vec<usiz
     }
     let carried: Vec<usize> =
         (0..others.len()).filter(|column| !matches!(observed, Observed::Column(used) if used == column)).collect();
-    for &column in &carried {
-        let mut name = others[column].clone();
+    let mut add = |name: &str, prefix: &str| {
+        let mut name = name.to_owned();
         while columns.iter().any(|taken| taken.eq_ignore_ascii_case(&name)) {
-            name.insert_str(0, "input_");
+            name.insert_str(0, prefix);
         }
         columns.push(name);
+    };
+    carried.iter().for_each(|&column| add(&others[column], "input_"));
+    if !matches!(observed, Observed::No) {
+        SCAN_COLUMNS.into_iter().for_each(|name| add(name, "model_"));
     }
     (columns, carried)
 }
@@ -57,13 +60,13 @@ pub struct Chunk {
 pub struct Tabulator<'a> {
     pub model: &'a Model,
     pub table: &'a Table<'a>,
-    pub settings: Settings,
-    pub lengths: &'a [Length],
     /// The lengths in decimal, and the index of the longest.
     pub labels: Vec<String>,
     pub longest: usize,
     pub both_strands: bool,
     pub observed: Observed<'a>,
+    /// The number of phrases, for the E-value.
+    pub tested: u64,
     pub carried: Vec<usize>,
     pub key: Option<Key>,
     pub name: String,
@@ -75,20 +78,22 @@ impl Tabulator<'_> {
     pub fn chunks(&self, batch: &PhraseBatch, cutoff: Option<Probability>) -> Outcome<Vec<Chunk>> {
         let phrases = |rows: Range<usize>| rows.map(|row| batch.phrase(row)).collect::<Vec<&str>>();
         let counts = self.observed_counts(batch)?;
-        let shared =
-            (self.table.shares_work() && !self.both_strands).then(|| self.table.solve(&phrases(0..batch.len())));
-        let size = (if self.both_strands || !counts.is_empty() { SLOW_CHUNK } else { QUICK_CHUNK }
-            / self.lengths.len())
-        .max(1);
+        // Plain rows on a small model are so quick that each chunk solves its own, while they are in the cache.
+        let is_shared = self.table.shares_work() || self.both_strands || !counts.is_empty();
+        let shared = is_shared.then(|| self.table.solve_observed(&phrases(0..batch.len()), &counts));
+        let size = (CHUNK_ROWS / self.labels.len()).max(1);
         let chunk = |first: usize| {
-            let rows = first..batch.len().min(first + size);
-            let own = (shared.is_none() && !self.both_strands).then(|| self.table.solve(&phrases(rows.clone())));
+            let (rows, own) = (first..batch.len().min(first + size), OnceCell::new());
+            let (solved, offset) = match &shared {
+                Some(shared) => (shared, 0),
+                None => (own.get_or_init(|| self.table.solve(&phrases(rows.clone()))), first),
+            };
             let mut chunk =
-                Chunk { bytes: Vec::with_capacity(128 * rows.len() * self.lengths.len()), ..Chunk::default() };
+                Chunk { bytes: Vec::with_capacity(128 * rows.len() * self.labels.len()), ..Chunk::default() };
+            chunk.warnings.all_rows = rows.len();
+            chunk.warnings.slow_rows = if offset == first { solved.slow_rows() } else { 0 };
             for row in rows {
-                let solved =
-                    own.as_ref().map(|solved| (solved, row - first)).or(shared.as_ref().map(|solved| (solved, row)));
-                self.add(&mut chunk, (batch, row), solved, counts.get(row).copied(), cutoff);
+                self.add(&mut chunk, (batch, row), (solved, row - offset), counts.get(row).copied(), cutoff);
             }
             chunk
         };
@@ -110,24 +115,18 @@ impl Tabulator<'_> {
                 })
                 .collect()
             }
+            Observed::In(sequence) if self.both_strands => {
+                let other_strand = |row: usize| phrase_args::other_strand(self.model, batch.phrase(row)).ok().flatten();
+                let others: Vec<Option<String>> = rows.clone().into_par_iter().map(other_strand).collect();
+                let strands = rows.flat_map(|row| [batch.phrase(row), others[row].as_deref().unwrap_or_default()]);
+                let counts = sequence.count(&strands.collect::<Vec<&str>>());
+                Ok(counts.chunks(2).map(|pair| Some(pair[0] + pair[1])).collect())
+            }
             Observed::In(sequence) => {
-                let other_strand = |phrase: &str| {
-                    let other = self.both_strands.then(|| phrase_args::other_strand(self.model, phrase).ok());
-                    other.flatten().flatten().unwrap_or_default()
-                };
-                let strands: Vec<String> = rows
-                    .map(|row| batch.phrase(row))
-                    .flat_map(|phrase| [phrase.to_owned(), other_strand(phrase)])
-                    .collect();
-                Ok(sequence.count(&strands).chunks(2).map(|pair| Some(pair[0] + pair[1])).collect())
+                let phrases: Vec<&str> = rows.map(|row| batch.phrase(row)).collect();
+                Ok(sequence.count(&phrases).into_iter().map(Some).collect())
             }
         }
-    }
-
-    /// The observed file's texts, if it has more than one.
-    fn several_texts(&self) -> Option<&Texts> {
-        let Observed::In(sequence) = &self.observed else { return None };
-        Some(sequence.texts()).filter(|texts| texts.count() > 1)
     }
 
     #[inline]
@@ -135,26 +134,12 @@ impl Tabulator<'_> {
         &self,
         chunk: &mut Chunk,
         (batch, row): (&PhraseBatch, usize),
-        solved: Option<(&TableRows, usize)>,
+        (solved, index): (&TableRows, usize),
         observed: Option<Option<u64>>,
         cutoff: Option<Probability>,
     ) {
         let (phrase, line) = (batch.phrase(row), batch.line(row));
-        let query = || {
-            phrase_args::query(self.model, &[phrase], self.both_strands).map(|query| query.with_settings(self.settings))
-        };
-        let on_its_own;
-        let odds: Result<&[Odds], &Error> = match (batch.fault(row), solved, self.several_texts()) {
-            (Some(fault), ..) => Err(fault),
-            (_, Some((solved, index)), None) => solved.get(index),
-            (.., texts) => {
-                on_its_own = query().and_then(|query| match texts {
-                    Some(texts) => query.odds_over(texts).map(|odds| vec![odds]),
-                    None => query.odds(self.lengths),
-                });
-                on_its_own.as_deref()
-            }
-        };
+        let odds = batch.fault(row).map_or_else(|| solved.get(index), Err);
         let is_unknown = odds.is_err_and(|error| error.kind() == ErrorKind::UnknownSymbol);
         match odds {
             Err(fault) if batch.fault(row).is_some() => {
@@ -165,7 +150,7 @@ impl Tabulator<'_> {
                 Some(line),
                 || error.to_string(),
             ),
-            Ok(_) if solved.is_some_and(|(solved, index)| solved.is_impossible(index)) => {
+            Ok(_) if solved.is_impossible(index) => {
                 chunk.warnings.add(Trouble::Impossible, Some(line), || phrase.to_owned())
             }
             Ok(_) => {
@@ -176,24 +161,15 @@ impl Tabulator<'_> {
         }
         let hit =
             |length: usize| odds.map_or(is_unknown.then_some(Probability::IMPOSSIBLE), |odds| Some(odds[length].hit()));
-        let mut tails: Vec<(Wide, CountRow)> = Vec::new();
-        if let (Some(observed), Ok(_)) = (observed, odds) {
-            let at = |count: u64, length: &Length| {
-                let found = match self.several_texts() {
-                    Some(texts) => query()?.count_over(texts, Some(count..=count)),
-                    None => query()?.count(length, Some(count..=count)),
-                };
-                found.map(|found| (found.mean, found.rows[0]))
-            };
-            match observed
-                .map(|count| self.lengths.iter().map(|length| at(count, length)).collect::<Result<_, Error>>())
-            {
-                Some(Ok(found)) => tails = found,
+        let mut scores: &[Score] = &[];
+        if observed.is_some() && odds.is_ok() {
+            match solved.scores(index) {
+                Some(Ok(found)) => scores = found,
                 Some(Err(error)) => chunk.warnings.add(Trouble::NoPValues, Some(line), || error.to_string()),
                 None => chunk.warnings.add(Trouble::NoPValues, Some(line), || "there is no observed count".to_owned()),
             }
         }
-        let rank = self.key.map(|key| key.of(hit(self.longest), tails.get(self.longest).map(|tails| &tails.1)));
+        let rank = self.key.map(|key| key.of(hit(self.longest), scores.get(self.longest).map(|score| &score.chances)));
         if cutoff.is_some() && rank.is_some_and(|rank| rank <= cutoff) {
             return;
         }
@@ -204,9 +180,9 @@ impl Tabulator<'_> {
                     Some(hit) => cells.hit(hit),
                     None => cells.empty().empty().empty().empty(),
                 };
-                match (observed, tails.get(length)) {
+                match (observed, scores.get(length)) {
                     (None, _) => {}
-                    (_, Some(&(mean, CountRow { count, at_least, at_most, .. }))) => {
+                    (_, Some(&Score { mean, chances: CountRow { count, at_least, at_most, .. }, .. })) => {
                         cells
                             .whole(count)
                             .number(mean)
@@ -220,6 +196,10 @@ impl Tabulator<'_> {
                     }
                 }
                 self.carried.iter().for_each(|&column| _ = cells.text(batch.other(row, column)));
+                if let Some(score) = scores.get(length) {
+                    let e_value = score.e_value(self.tested);
+                    cells.number(score.sd).maybe(score.z()).number(e_value).number(e_value.log10());
+                }
             });
         }
         chunk.ranks.extend(rank.map(|rank| (rank, chunk.bytes.len())));

@@ -33,11 +33,16 @@ struct Kind {
 }
 
 #[derive(Default)]
-pub struct Warnings([Kind; KINDS.len()]);
+pub struct Warnings {
+    kinds: [Kind; KINDS.len()],
+    /// The phrases that took a slower route, and all of them.
+    pub slow_rows: usize,
+    pub all_rows: usize,
+}
 
 impl Warnings {
     pub fn add(&mut self, trouble: Trouble, line: Option<u64>, detail: impl FnOnce() -> String) {
-        let kind = &mut self.0[trouble as usize];
+        let kind = &mut self.kinds[trouble as usize];
         kind.rows += 1;
         if kind.first.len() < SHOWN {
             kind.first.push((line, detail()));
@@ -45,14 +50,16 @@ impl Warnings {
     }
 
     pub fn merge(&mut self, later: Self) {
-        for (kind, later) in self.0.iter_mut().zip(later.0) {
+        self.slow_rows += later.slow_rows;
+        self.all_rows += later.all_rows;
+        for (kind, later) in self.kinds.iter_mut().zip(later.kinds) {
             kind.rows += later.rows;
             kind.first.extend(later.first.into_iter().take(SHOWN - kind.first.len()));
         }
     }
 
     pub fn report(&self, model: &Model, file: &str) {
-        for (kind, (trouble, summary)) in self.0.iter().zip(KINDS) {
+        for (kind, (trouble, summary)) in self.kinds.iter().zip(KINDS) {
             for (line, detail) in &kind.first {
                 let place = line.map_or(String::new(), |line| format!("{file}, line {line}: "));
                 if trouble == Trouble::Impossible {
