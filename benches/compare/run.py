@@ -11,6 +11,7 @@ import suite_large
 import suite_odds
 import suite_reach
 import suite_release
+import suite_scans
 import suite_table
 import suite_tails
 from harness import Bench
@@ -18,6 +19,7 @@ from harness import Bench
 SUITES = {
     "odds": suite_odds.run,
     "table": suite_table.run,
+    "scans": suite_scans.run,
     "large": suite_large.run,
     "reach": suite_reach.run,
     "counts": suite_counts.run,
