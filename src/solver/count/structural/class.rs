@@ -40,6 +40,8 @@ const BRIEF_CIRCLE_WORK: f64 = 1.5e8;
 const MOST_TRIES: usize = 5;
 /// The series is given up once more steps fail to shrink its mismatch by this factor.
 const LEAST_GAIN: f64 = 10.0;
+/// From this count, the series is dear enough to be kept for the rows that need it.
+const LEAST_HALVED: u64 = 64;
 
 pub(super) struct Class<'a> {
     graph: ForkGraph,
@@ -147,6 +149,28 @@ impl<'a> Stepped<'a> {
         most: u64,
         effort: &mut Effort,
     ) -> Option<Vec<Split>> {
+        // Blocks make humps, and a deep valley between them needs the series, whose cost is the square of its last count.
+        // The circle takes as much as it can from the top.
+        let (first, last, middle) = (*counts.start(), *counts.end(), counts.end() / 2);
+        if last >= LEAST_HALVED && first <= middle && self.expansions.iter().any(|own| own.lanes.blocks > 1) {
+            if let Some(all) = self.solve(transfer, counts.clone(), most, false, effort) {
+                return Some(all);
+            }
+            if let Some(upper) = self.solve(transfer, middle + 1..=last, most, false, effort) {
+                return Some([self.distribution(transfer, first..=middle, most, effort)?, upper].concat());
+            }
+        }
+        self.solve(transfer, counts, most, true, effort)
+    }
+
+    fn solve(
+        &mut self,
+        transfer: &Transfer<f64>,
+        counts: RangeInclusive<u64>,
+        most: u64,
+        may_use_series: bool,
+        effort: &mut Effort,
+    ) -> Option<Vec<Split>> {
         if self
             .class
             .structure
@@ -167,7 +191,8 @@ impl<'a> Stepped<'a> {
         }
         let (any, mut law) = (self.class.any(effort)?, None);
         let mut last_mismatch = f64::INFINITY;
-        let mut has_series = self.expansions.len() == 1 && self.class.texts.lone().is_some() && last + 2 <= MOST_TERMS;
+        let mut has_series =
+            may_use_series && self.expansions.len() == 1 && self.class.texts.lone().is_some() && last + 2 <= MOST_TERMS;
         for _ in 0..MOST_TRIES {
             let series_work = if has_series { term_by_term::work(&self.expansions[0], last) } else { f64::INFINITY };
             let has_terms = has_series && self.expansions[0].tallies.terms >= last + 2;
