@@ -19,6 +19,7 @@
 //! | to find | use |
 //! |---|---|
 //! | the odds of a set of phrases | [`Query::odds`] |
+//! | the same for classes, gaps, mismatches or any case | [`Query::matching`], [`Matching`] |
 //! | the odds of each of many phrases | [`Table`] |
 //! | how often they occur, and p-values | [`Query::count`], [`ObservedCounts`] |
 //! | the same over many reads or contigs | [`Texts`], [`Query::count_over`] |
@@ -37,12 +38,13 @@ mod number;
 mod settings;
 mod symbols;
 
-// The stages, in the order that data flows: input, corpus, model, phrase, transfer, structure, solver, answer.
+// The stages, in the order that data flows: input, corpus, model, phrase, pattern, transfer, structure, solver, answer.
 // Each imports only from those before it.
 mod answer;
 mod corpus;
 mod input;
 mod model;
+mod pattern;
 mod phrase;
 mod solver;
 mod structure;
@@ -56,6 +58,7 @@ pub use error::{Error, ErrorKind, Result};
 pub use input::Source;
 pub use model::{Model, ModelOptions, Sampler, Scheme, Start, Transition, Weights};
 pub use number::{Length, Probability, Texts, Wide};
+pub use pattern::{Matching, Syntax};
 pub use phrase::{ObservedCounts, PhraseBatch, PhraseReader, read_whole_phrase};
 pub use settings::{Diagnostics, Method, Route, Settings};
 

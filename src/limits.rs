@@ -16,6 +16,12 @@ pub const MAX_ENTRIES: usize = 2_000_000_000;
 pub const MAX_COUNT: u64 = 1_000_000_000;
 /// The most rows in one distribution of counts.
 pub const MAX_COUNT_ROWS: u64 = 1_000_000;
+/// The most places in the patterns of one question, once their repeats are written out.
+pub const MAX_PATTERN_SIZE: u64 = 1_000_000;
+/// The most levels of groups, classes and repeats inside one another.
+pub const MAX_PATTERN_DEPTH: u32 = 100;
+/// The most states in the patterns' automaton, before it is minimised.
+pub const MAX_PATTERN_STATES: usize = 1_000_000;
 /// The memory that a request may take unless the caller says otherwise, in bytes.
 pub const DEFAULT_MAX_MEMORY: u64 = 3 << 30;
 

@@ -183,14 +183,16 @@ impl Alphabet {
 
     /// T for U, or U for T, in an alphabet of nucleotides.
     pub fn other_base(&self, c: char) -> Option<Symbol> {
-        const NUCLEOTIDES: &str = "ACGTUNacgtun";
         let others = match c {
             'U' | 'u' => ['T', 't'],
             'T' | 't' => ['U', 'u'],
             _ => return None,
         };
-        let bases = NUCLEOTIDES.chars().filter_map(|base| self.find_char(base));
-        others.into_iter().find_map(|other| self.find_char(other)).filter(|_| bases.count() == self.len())
+        others.into_iter().find_map(|other| self.find_char(other)).filter(|_| self.is_nucleotides())
+    }
+
+    pub fn is_nucleotides(&self) -> bool {
+        "ACGTUNacgtun".chars().filter_map(|base| self.find_char(base)).count() == self.len()
     }
 
     pub fn space(&self) -> Option<Symbol> {

@@ -6,7 +6,7 @@ use super::Query;
 use crate::error::Result;
 use crate::model::Chain;
 use crate::number::{Ball, Length, Probability, Texts, Wide};
-use crate::phrase::PhraseSet;
+use crate::pattern::Purpose;
 use crate::settings::{Method, Route, Settings};
 use crate::solver::count::{Counted, Request, Split, check_range};
 use crate::solver::scalar::Scalar;
@@ -86,15 +86,17 @@ impl Query<'_> {
     pub fn count_over(&self, texts: &Texts, counts: Option<RangeInclusive<u64>>) -> Result<Distribution> {
         counts.as_ref().map_or(Ok(()), check_range)?;
         let settings = Settings { method: Method::Auto, route: Route::Auto, ..self.settings };
-        let phrases = PhraseSet::new(self.slices().filter(|phrase| phrase.len() <= texts.longest().steps()));
+        let matcher = self.sought.matcher(Purpose::Count, texts.longest().steps(), settings.max_memory)?;
         let transfer =
-            Transfer::build(&self.model.chain, &phrases, Form::Recursive, OnHit::Mark(1.0), settings.max_memory)?;
-        let any = || Ok(Query { model: self.model, phrases: self.phrases.clone(), settings }.odds_over(texts)?.hit());
-        let lone = self.phrases.first().filter(|&first| self.phrases.iter().all(|phrase| phrase == first));
-        let renewal = || Scalar::new(&self.model.chain, &[], settings.max_memory).ok()?.renewal(lone?);
+            Transfer::following(&self.model.chain, &matcher, Form::Recursive, OnHit::Mark(1.0), settings.max_memory)?;
+        let any = || Ok(Query { model: self.model, sought: self.sought.clone(), settings }.odds_over(texts)?.hit());
+        let phrases = self.sought.as_counted_phrases().unwrap_or_default();
+        let lone = phrases.first().filter(|&first| phrases.iter().all(|phrase| phrase == first));
+        let renewal =
+            || lone.and_then(|lone| Scalar::new(&self.model.chain, &[], settings.max_memory).ok()?.renewal(lone));
         let finer = |mean: Wide| {
             let chain = self.chain_in_balls(mean);
-            Transfer::build(&chain, &phrases, Form::Recursive, OnHit::Mark(Ball::ONE), settings.max_memory).ok()
+            Transfer::following(&chain, &matcher, Form::Recursive, OnHit::Mark(Ball::ONE), settings.max_memory).ok()
         };
         let request = Request { transfer: &transfer, texts, counts, any: &any, renewal: &renewal, finer: &finer };
         let (Counted { mean, sd, counts, splits, route }, plan) = request.solve(&self.planner())?;

@@ -5,7 +5,7 @@ use std::time::Instant;
 use crate::error::{Error, Result};
 use crate::model::Model;
 use crate::number::{Length, Probability, Texts};
-use crate::phrase::{PhraseSet, encode_all};
+use crate::pattern::{Matching, Purpose, Reader, Sought};
 use crate::settings::{Diagnostics, Method, Route, Settings};
 use crate::solver::avoid::{self, RowSums};
 use crate::solver::plan::{LONG_PHRASE, starts_with_scalar};
@@ -42,7 +42,7 @@ impl Odds {
 /// ```
 pub struct Query<'a> {
     pub(super) model: &'a Model,
-    pub(super) phrases: Vec<Vec<Symbol>>,
+    pub(super) sought: Sought,
     pub(super) settings: Settings,
 }
 
@@ -52,7 +52,18 @@ impl<'a> Query<'a> {
     /// A symbol of the alphabet stands as typed. Otherwise its other case is tried, apostrophes
     /// are dropped, and, if the alphabet has a space, punctuation between words becomes one.
     pub fn new(model: &'a Model, phrases: &[impl AsRef<str>]) -> Result<Self> {
-        Ok(Self { model, phrases: encode_all(&model.alphabet, phrases)?, settings: Settings::default() })
+        Self::matching(model, phrases, Matching::default())
+    }
+
+    /// The same for patterns, both strands, or whatever else `matching` says.
+    pub fn matching(model: &'a Model, phrases: &[impl AsRef<str>], matching: Matching) -> Result<Self> {
+        let sought = Reader::new(&model.alphabet, matching)?.sought(phrases)?;
+        Ok(Self { model, sought, settings: Settings::default() })
+    }
+
+    /// The parts of its patterns that can match nothing, for the caller to show.
+    pub fn notes(&self) -> &[String] {
+        &self.sought.notes
     }
 
     /// Replaces the default settings.
@@ -71,14 +82,14 @@ impl<'a> Query<'a> {
         if let Some(length) = texts.lone() {
             return Ok(self.odds(std::slice::from_ref(length))?[0]);
         }
-        let phrases = PhraseSet::minimal(self.slices().filter(|phrase| phrase.len() <= texts.longest().steps()));
-        avoid::hit_in_any(&self.model.chain, &phrases, texts, &self.settings.heeding_only_structure()).map(Odds)
+        let matcher = self.sought.matcher(Purpose::Stop, texts.longest().steps(), self.settings.max_memory)?;
+        avoid::hit_in_any(&self.model.chain, &matcher, texts, &self.settings.heeding_only_structure()).map(Odds)
     }
 
     /// [`Self::odds`], and what ran to find them.
     pub fn odds_with_diagnostics(&self, lengths: &[Length]) -> Result<(Vec<Odds>, Diagnostics)> {
         let Settings { route, max_memory, .. } = self.settings;
-        if let [phrase] = &self.phrases[..]
+        if let Some([phrase]) = self.sought.as_phrases()
             && starts_with_scalar(&self.settings, phrase.len())
         {
             let (clock, mut hits) = (Instant::now(), vec![Probability::IMPOSSIBLE; lengths.len()]);
@@ -99,9 +110,9 @@ impl<'a> Query<'a> {
             return Err(Error::invalid("the scalar equation can't vouch for these phrases", "let the route be chosen"));
         }
         let (clock, longest) = (Instant::now(), lengths.iter().max().map_or(0, Length::steps));
-        let phrases = PhraseSet::minimal(self.slices().filter(|phrase| phrase.len() <= longest));
+        let matcher = self.sought.matcher(Purpose::Stop, longest, max_memory)?;
         let gathering = clock.elapsed();
-        let mut solution = avoid::solve(&self.model.chain, &phrases, RowSums::One, lengths, &self.settings)?;
+        let mut solution = avoid::solve(&self.model.chain, &matcher, RowSums::One, lengths, &self.settings)?;
         solution.diagnostics.build_time += gathering;
         Ok((
             solution.weights.into_iter().map(|weighed| Odds(weighed.hit_probability())).collect(),
@@ -109,11 +120,10 @@ impl<'a> Query<'a> {
         ))
     }
 
-    pub(super) fn slices(&self) -> impl Iterator<Item = &[Symbol]> + Clone {
-        self.phrases.iter().map(Vec::as_slice)
-    }
-
     pub(super) fn lone_long_phrase(&self) -> Option<&[Symbol]> {
-        self.slices().next().filter(|phrase| self.phrases.len() == 1 && phrase.len() >= LONG_PHRASE)
+        match self.sought.as_phrases()? {
+            [phrase] if phrase.len() >= LONG_PHRASE => Some(phrase),
+            _ => None,
+        }
     }
 }

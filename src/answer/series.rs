@@ -11,12 +11,11 @@ use crate::error::{Error, Result};
 use crate::limits::MAX_WORK;
 use crate::model::{Chain, State, WeightTable, Weights};
 use crate::number::{Length, Polynomial, Weight, Wide, sum};
-use crate::phrase::{PhraseSet, encode_all};
+use crate::pattern::{Matcher, Matching, Purpose, Reader, Sought};
 use crate::settings::{Diagnostics, Method, Route, Settings};
 use crate::solver::avoid::{self, PROMISED_ERROR, ROUNDING_DRIFT, RowSums};
 use crate::solver::count::{tally, tally_cost};
 use crate::solver::exact::{Counted, integer_terms, polynomial_terms, precise_tallies, precise_terms};
-use crate::symbols::Symbol;
 use crate::transfer::{Form, OnHit, Transfer};
 
 /// The variable that marks an occurrence.
@@ -39,14 +38,25 @@ const FLOAT_WEIGHTS: std::ops::Range<f64> = 1e-290..1e290;
 /// ```
 pub struct Series<'a> {
     pub(super) weights: &'a Weights,
-    phrases: Vec<Vec<Symbol>>,
+    sought: Sought,
     settings: Settings,
 }
 
 impl<'a> Series<'a> {
     /// Reads the phrases as [`Query::new`](crate::Query::new) does.
     pub fn new(weights: &'a Weights, phrases: &[impl AsRef<str>]) -> Result<Self> {
-        Ok(Self { weights, phrases: encode_all(weights.alphabet(), phrases)?, settings: Settings::default() })
+        Self::matching(weights, phrases, Matching::default())
+    }
+
+    /// The same for patterns, or whatever else `matching` says.
+    pub fn matching(weights: &'a Weights, phrases: &[impl AsRef<str>], matching: Matching) -> Result<Self> {
+        let sought = Reader::new(weights.alphabet(), matching)?.sought(phrases)?;
+        Ok(Self { weights, sought, settings: Settings::default() })
+    }
+
+    /// The parts of its patterns that can match nothing, for the caller to show.
+    pub fn notes(&self) -> &[String] {
+        &self.sought.notes
     }
 
     /// Replaces the default settings.
@@ -55,8 +65,8 @@ impl<'a> Series<'a> {
         Self { settings, ..self }
     }
 
-    fn slices(&self) -> impl Iterator<Item = &[Symbol]> + Clone {
-        self.phrases.iter().map(Vec::as_slice)
+    fn matcher(&self, purpose: Purpose) -> Result<Matcher> {
+        self.sought.matcher(purpose, usize::MAX, self.settings.max_memory)
     }
 
     /// The weight of the avoiding words at each length, in floating point. No weight may be negative.
@@ -66,9 +76,9 @@ impl<'a> Series<'a> {
 
     /// [`Self::values`], and what ran to find them.
     pub fn values_with_diagnostics(&self, lengths: &[Length]) -> Result<(Vec<Wide>, Diagnostics)> {
-        let phrases = PhraseSet::minimal(self.slices());
+        let matcher = self.matcher(Purpose::Stop)?;
         let (solution, sums) =
-            self.with_floats(|chain, sums| Ok((avoid::solve(chain, &phrases, sums, lengths, &self.settings)?, sums)))?;
+            self.with_floats(|chain, sums| Ok((avoid::solve(chain, &matcher, sums, lengths, &self.settings)?, sums)))?;
         if sums == RowSums::One {
             let values = solution.weights.iter().map(|weighed| weighed.hit_probability().complement().value());
             return Ok((values.collect(), solution.diagnostics));
@@ -80,9 +90,9 @@ impl<'a> Series<'a> {
             let floats_may_do =
                 doubtful.iter().all(|&index| !is_doubtful(values[index], &lengths[index], ROUNDING_DRIFT));
             let lengths: Vec<Length> = doubtful.iter().map(|&index| lengths[index].clone()).collect();
-            let redone = match floats_may_do.then(|| self.values_with_least_drift(&phrases, &lengths)).flatten() {
+            let redone = match floats_may_do.then(|| self.values_with_least_drift(&matcher, &lengths)).flatten() {
                 Some(redone) => redone,
-                None => self.values_in_many_digits(&phrases, &lengths)?,
+                None => self.values_in_many_digits(&matcher, &lengths)?,
             };
             doubtful.into_iter().zip(redone).for_each(|(index, value)| values[index] = value);
         }
@@ -90,46 +100,39 @@ impl<'a> Series<'a> {
     }
 
     /// By squaring the recursive form, where only rounding drifts; `None` if that is too dear or still in doubt.
-    fn values_with_least_drift(&self, phrases: &PhraseSet, lengths: &[Length]) -> Option<Vec<Wide>> {
+    fn values_with_least_drift(&self, matcher: &Matcher, lengths: &[Length]) -> Option<Vec<Wide>> {
         let settings = Settings { method: Method::Recursive, route: Route::Squaring, ..self.settings };
-        let solution = self.with_floats(|chain, sums| avoid::solve(chain, phrases, sums, lengths, &settings)).ok()?;
+        let solution = self.with_floats(|chain, sums| avoid::solve(chain, matcher, sums, lengths, &settings)).ok()?;
         let vouched = |(weighed, length): (&avoid::Weighed, &Length)| {
             (!is_doubtful(weighed.avoid, length, solution.drift)).then_some(weighed.avoid)
         };
         solution.weights.iter().zip(lengths).map(vouched).collect()
     }
 
-    fn values_in_many_digits(&self, phrases: &PhraseSet, lengths: &[Length]) -> Result<Vec<Wide>> {
+    fn values_in_many_digits(&self, matcher: &Matcher, lengths: &[Length]) -> Result<Vec<Wide>> {
         let transfer =
-            Transfer::build(&self.fractions()?, phrases, Form::Recursive, OnHit::Stop, self.settings.max_memory)?;
+            Transfer::following(&self.fractions()?, matcher, Form::Recursive, OnHit::Stop, self.settings.max_memory)?;
         precise_terms(&transfer, lengths).ok_or_else(too_near_one)
     }
 
-    fn tallies_in_many_digits(
-        &self,
-        phrases: &PhraseSet,
-        lengths: &[Length],
-        classes: usize,
-    ) -> Result<Vec<Vec<Wide>>> {
+    fn tallies_in_many_digits(&self, matcher: &Matcher, lengths: &[Length], classes: usize) -> Result<Vec<Vec<Wide>>> {
         let chain = self.fractions()?.map(|weight| Counted::constant(weight.clone()));
         let (mark, max_memory) = (OnHit::Mark(Counted::mark(classes)), self.settings.max_memory);
-        let transfer = Transfer::build(&chain, phrases, Form::Recursive, mark, max_memory)?;
+        let transfer = Transfer::following(&chain, matcher, Form::Recursive, mark, max_memory)?;
         precise_tallies(&transfer, lengths, classes, max_memory).ok_or_else(too_near_one)
     }
 
     /// For each length, the weight of the words with 0, 1, ... occurrences, in floating point: up to
     /// `max`, or to the most that can occur.
     pub fn values_by_count(&self, lengths: &[Length], max: Option<u64>) -> Result<Vec<Vec<Wide>>> {
-        let phrases = PhraseSet::new(self.slices());
-        let most = lengths
-            .iter()
-            .max()
-            .map_or(0, Length::steps)
-            .saturating_mul(phrases.endings.iter().max().map_or(0, |&most| most as usize));
-        let last = max.map_or(most, |max| most.min(max as usize)).min(usize::MAX / 2);
+        let matcher = self.matcher(Purpose::Count)?;
         self.with_floats(|chain, sums| {
             let transfer =
-                Transfer::build(chain, &phrases, Form::Recursive, OnHit::Mark(1.0), self.settings.max_memory)?;
+                Transfer::following(chain, &matcher, Form::Recursive, OnHit::Mark(1.0), self.settings.max_memory)?;
+            let most_of = |marks: &[(usize, u32)]| marks.iter().map(|mark| mark.1 as usize).max().unwrap_or(0);
+            let longest = lengths.iter().max().map_or(0, Length::steps);
+            let most = longest.saturating_mul(most_of(&transfer.marks)).saturating_add(most_of(&transfer.end_marks));
+            let last = max.map_or(most, |max| most.min(max as usize)).min(usize::MAX / 2);
             if tally_cost(&transfer, lengths, last + 1, self.settings.max_memory) > MAX_WORK / 2.0 {
                 let cause = format!(
                     "weights for up to {last} occurrences at these lengths are past the limit of about a minute's work"
@@ -144,7 +147,7 @@ impl<'a> Series<'a> {
                 classes.iter().take(last + 1).any(|&weight| is_doubtful(weight, length, TALLY_DRIFT))
             };
             if sums == RowSums::Any && tallies.iter().zip(lengths).any(in_doubt) {
-                tallies = self.tallies_in_many_digits(&phrases, lengths, last + 1)?;
+                tallies = self.tallies_in_many_digits(&matcher, lengths, last + 1)?;
             }
             for classes in &mut tallies {
                 classes.truncate(last + 1);
@@ -229,10 +232,11 @@ impl<'a> Series<'a> {
 
     /// Exact numbers can't cancel, so they take the cluster form wherever it applies.
     pub(super) fn exact_transfer<W: Weight>(&self, chain: &Chain<W>, mark: Option<W>) -> Result<Transfer<W>> {
-        let phrases = if mark.is_some() { PhraseSet::new(self.slices()) } else { PhraseSet::minimal(self.slices()) };
-        let needs_recursion = self.settings.method == Method::Recursive || phrases.holds_another().contains(&true);
+        let matcher = self.matcher(if mark.is_some() { Purpose::Count } else { Purpose::Stop })?;
+        let has_nesting = matches!(&matcher, Matcher::Phrases(phrases) if phrases.holds_another().contains(&true));
+        let needs_recursion = self.settings.method == Method::Recursive || has_nesting;
         let form = if needs_recursion { Form::Recursive } else { Form::Cluster };
-        Transfer::build(chain, &phrases, form, mark.map_or(OnHit::Stop, OnHit::Mark), self.settings.max_memory)
+        Transfer::following(chain, &matcher, form, mark.map_or(OnHit::Stop, OnHit::Mark), self.settings.max_memory)
     }
 
     pub(super) fn names(&self) -> Arc<[String]> {

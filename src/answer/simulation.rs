@@ -4,9 +4,10 @@ use rayon::prelude::*;
 
 use super::Query;
 use crate::error::{Error, Result};
-use crate::model::{ROOT, Random};
+use crate::model::Random;
 use crate::number::Length;
-use crate::phrase::PhraseSet;
+use crate::pattern::{Matcher, Purpose};
+use crate::symbols::Symbol;
 
 /// The most symbols that one simulation may have to type.
 const MAX_SYMBOLS_TYPED: f64 = 1e10;
@@ -56,32 +57,46 @@ impl Query<'_> {
         }
         let mut sorted: Vec<usize> = lengths.iter().map(Length::steps).collect();
         sorted.sort_unstable();
-        let (phrases, sampler, mut seeds) =
-            (PhraseSet::new(self.slices()), self.model.sampler(seed), Random::new(seed));
+        let matcher = self.sought.matcher(Purpose::Stop, usize::MAX, self.settings.max_memory)?;
+        let (sampler, mut seeds) = (self.model.sampler(seed), Random::new(seed));
         let streams: Vec<(u64, u64)> =
             (0..STREAMS).map(|stream| (seeds.below(u64::MAX), (trials + stream) / STREAMS)).collect();
         let run = |(seed, trials): (u64, u64)| {
-            let (mut sampler, mut first_hits) = (sampler.clone(), vec![0; sorted.len()]);
+            let (mut sampler, mut hits) = (sampler.clone(), vec![0; sorted.len()]);
             sampler.reseed(seed);
             for _ in 0..trials {
                 sampler.restart();
-                let mut node = ROOT;
-                let completes = |_: &usize| {
-                    node = phrases.trie.advance(node, sampler.next_symbol());
-                    phrases.endings[node as usize] > 0
-                };
-                if let Some(length) = (1..=longest.steps()).find(completes) {
-                    first_hits[sorted.partition_point(|&shorter| shorter < length)] += 1;
-                }
+                type_one_text(&matcher, || sampler.next_symbol(), &sorted, &mut hits);
             }
-            first_hits
+            hits
         };
-        let add = |left: Vec<u64>, right: Vec<u64>| left.iter().zip(right).map(|(left, right)| left + right).collect();
+        let add = |left: Vec<i64>, right: Vec<i64>| left.iter().zip(right).map(|(left, right)| left + right).collect();
         let mut hits = streams.into_par_iter().map(run).reduce(|| vec![0; sorted.len()], add);
         (1..hits.len()).for_each(|index| hits[index] += hits[index - 1]);
         Ok(lengths
             .iter()
-            .map(|length| Frequency { hits: hits[sorted.partition_point(|&shorter| shorter < length.steps())], trials })
+            .map(|length| Frequency {
+                hits: hits[sorted.partition_point(|&shorter| shorter < length.steps())] as u64,
+                trials,
+            })
             .collect())
+    }
+}
+
+/// Adds a text's hits to `changes`, which has for each of the ascending `lengths` the hits there less those at the last.
+fn type_one_text(matcher: &Matcher, mut next_symbol: impl FnMut() -> Symbol, lengths: &[usize], changes: &mut [i64]) {
+    let (mut state, mut typed) = (Matcher::START, 0);
+    for (index, &length) in lengths.iter().enumerate() {
+        for _ in std::mem::replace(&mut typed, length)..length {
+            state = matcher.advance(state, next_symbol());
+            if matcher.has_match(state) {
+                changes[index] += 1;
+                return;
+            }
+        }
+        if matcher.has_match_at_end(state) {
+            changes[index] += 1;
+            changes.get_mut(index + 1).into_iter().for_each(|later| *later -= 1);
+        }
     }
 }

@@ -3,7 +3,7 @@
 use super::Query;
 use crate::error::{Error, Result};
 use crate::number::{Length, Probability, Wide};
-use crate::phrase::PhraseSet;
+use crate::pattern::Purpose;
 use crate::solver::plan::Planner;
 use crate::solver::scalar::{Scalar, Scratch, Verdict};
 use crate::solver::wait::{self, Level, Waiting};
@@ -52,16 +52,18 @@ impl Query<'_> {
                 "give a level from 1e-15 to below 1, such as 0.95",
             ));
         }
+        self.sought.check_endless()?;
         let levels: Vec<Level> = levels.iter().map(|&level| Level::new(level)).collect();
         let hazard = self.lone_long_phrase().map(|phrase| self.constant_hazard(phrase)).transpose()?.flatten();
         let Waiting { ever, mean, sd, quantiles, summary } = match hazard {
             Some(hazard) => Waiting::exponential(hazard, &levels),
             None => {
-                let (phrases, memory) = (PhraseSet::minimal(self.slices()), self.settings.max_memory);
-                let transfer = Transfer::build(&self.model.chain, &phrases, Form::Recursive, OnHit::Stop, memory)?;
+                let memory = self.settings.max_memory;
+                let matcher = self.sought.matcher(Purpose::Stop, usize::MAX, memory)?;
+                let transfer = Transfer::following(&self.model.chain, &matcher, Form::Recursive, OnHit::Stop, memory)?;
                 let in_fractions = || {
                     let chain = self.model.exact_chain().ok()?;
-                    Transfer::build(&chain, &phrases, Form::Recursive, OnHit::Stop, memory).ok()
+                    Transfer::following(&chain, &matcher, Form::Recursive, OnHit::Stop, memory).ok()
                 };
                 wait::wait(&transfer, in_fractions, &levels, &self.planner())?
             }
@@ -85,24 +87,17 @@ impl Query<'_> {
     }
 
     /// Each phrase's chance to be completed before the others, as in Penney's game.
-    /// A tie goes to the shorter phrase, and a repeated phrase gets its chance each time.
+    /// A tie goes to the shorter phrase, or to the pattern whose shortest match is the shorter and then to the earlier.
+    /// A repeated phrase gets its chance each time.
     pub fn first(&self) -> Result<Vec<Wide>> {
         if self.lone_long_phrase().is_some() {
             return Ok(vec![self.wait(&[])?.ever]);
         }
-        let phrases = PhraseSet::minimal(self.slices());
-        let transfer =
-            Transfer::build(&self.model.chain, &phrases, Form::Recursive, OnHit::Race, self.settings.max_memory)?;
-        let mut by_node = vec![Wide::ZERO; phrases.trie.len()];
-        transfer
-            .hits
-            .iter()
-            .zip(wait::first(&transfer, &self.planner())?)
-            .for_each(|(hit, share)| by_node[hit.1 as usize] = share.min(Wide::ONE));
-        // A phrase that holds another is not in the set, and never comes first.
-        let mut nodes = phrases.nodes.iter();
-        let share =
-            |holds: bool| (!holds).then(|| nodes.next()).flatten().map_or(Wide::ZERO, |&node| by_node[node as usize]);
-        Ok(PhraseSet::new(self.slices()).holds_another().into_iter().map(share).collect())
+        self.sought.check_endless()?;
+        let memory = self.settings.max_memory;
+        let matcher = self.sought.matcher(Purpose::Race, usize::MAX, memory)?;
+        let transfer = Transfer::following(&self.model.chain, &matcher, Form::Recursive, OnHit::Race, memory)?;
+        let by_hit = transfer.hits.iter().map(|hit| hit.1).zip(wait::first(&transfer, &self.planner())?);
+        Ok(self.sought.shares(&matcher, &by_hit.collect::<Vec<_>>()))
     }
 }

@@ -2,6 +2,7 @@
 
 use unicode_properties::{GeneralCategory, GeneralCategoryGroup, UnicodeGeneralCategory};
 
+use super::hint::pattern_hint;
 use crate::corpus::{is_dropped, lower_case, nfc, normalise};
 use crate::error::{Error, ErrorKind, Result, quoted};
 use crate::limits::MAX_PHRASE_SYMBOLS;
@@ -15,10 +16,6 @@ impl Model {
     pub fn read_as(&self, phrase: &str) -> Result<String> {
         Ok(self.alphabet.spell(&encoded(&self.alphabet, phrase)?))
     }
-}
-
-pub(crate) fn encode_all(alphabet: &Alphabet, phrases: &[impl AsRef<str>]) -> Result<Vec<Vec<Symbol>>> {
-    phrases.iter().map(|phrase| encoded(alphabet, phrase.as_ref())).collect()
 }
 
 pub(crate) fn encoded(alphabet: &Alphabet, phrase: &str) -> Result<Vec<Symbol>> {
@@ -39,7 +36,7 @@ pub(crate) fn encode(alphabet: &Alphabet, phrase: &str, symbols: &mut Vec<Symbol
     match symbols.len() {
         0 => Err(Error::invalid(
             format!("the phrase {} is empty", quoted(phrase)),
-            "give at least one symbol of the alphabet",
+            with_hint("give at least one symbol of the alphabet", alphabet, phrase),
         )),
         1..=MAX_PHRASE_SYMBOLS => Ok(()),
         _ => Err(Error::too_large(
@@ -55,7 +52,11 @@ fn unknown(alphabet: &Alphabet, symbol: &str, phrase: &str) -> Error {
         size => format!("of {size} symbols"),
     };
     let cause = format!("the symbol {} in {} is not in the alphabet {known}", quoted(symbol), quoted(phrase));
-    Error::new(ErrorKind::UnknownSymbol, cause, "remove it, or use a model that has it")
+    Error::new(ErrorKind::UnknownSymbol, cause, with_hint("remove it, or use a model that has it", alphabet, phrase))
+}
+
+fn with_hint(fix: &str, alphabet: &Alphabet, phrase: &str) -> String {
+    pattern_hint(alphabet, phrase).map_or_else(|| fix.to_owned(), |hint| format!("{fix}; {hint}"))
 }
 
 fn encode_words(alphabet: &Alphabet, phrase: &str, symbols: &mut Vec<Symbol>) -> Result<()> {
@@ -181,13 +182,13 @@ mod tests {
             ("E\u{301}te\u{301}", "été"),
             ("ΟΔΟΣ", "οδος"),
         ] {
-            assert_eq!(alphabet.spell(&encode_all(&alphabet, &[typed]).unwrap()[0]), want);
+            assert_eq!(alphabet.spell(&encoded(&alphabet, typed).unwrap()), want);
         }
         for (letters, want) in [("iz", "iz"), ("iz\u{307}", "i\u{307}z")] {
             let alphabet = Alphabet::from_chars(letters.chars()).unwrap();
             assert_eq!(alphabet.spell(&encoded(&alphabet, "İZ").unwrap()), want);
         }
-        assert_eq!(encode_all(&alphabet, &["r2d2"]).unwrap_err().kind(), ErrorKind::UnknownSymbol);
-        assert_eq!(encode_all(&alphabet, &["?!"]).unwrap_err().kind(), ErrorKind::Invalid);
+        assert_eq!(encoded(&alphabet, "r2d2").unwrap_err().kind(), ErrorKind::UnknownSymbol);
+        assert_eq!(encoded(&alphabet, "?!").unwrap_err().kind(), ErrorKind::Invalid);
     }
 }

@@ -1,6 +1,7 @@
 //! Phrases: read from lists, turned into symbols, and gathered into sets.
 
 mod encode;
+mod hint;
 mod list;
 mod observed;
 mod obstacle;
@@ -8,7 +9,8 @@ mod sequence;
 mod set;
 mod strands;
 
-pub(crate) use encode::{encode, encode_all, encoded};
+pub(crate) use encode::{encode, encoded};
 pub use list::{PhraseBatch, PhraseReader, read_whole_phrase};
 pub use observed::ObservedCounts;
 pub(crate) use set::PhraseSet;
+pub(crate) use strands::{complement, no_other_strand, reverse_complement};

@@ -16,10 +16,14 @@ const MOST_TABLE_ENTRIES: usize = 1 << 24;
 
 /// Sequences or a text, held as a model's symbols so that phrases can be counted in it.
 pub struct ObservedCounts<'a> {
-    model: &'a Model,
+    pub(crate) model: &'a Model,
     symbols: Vec<Symbol>,
     texts: Texts,
     notes: Vec<String>,
+}
+
+fn pieces(symbols: &[Symbol]) -> impl Iterator<Item = &[Symbol]> {
+    symbols.split(|&symbol| symbol == GAP).filter(|piece| !piece.is_empty())
 }
 
 impl<'a> ObservedCounts<'a> {
@@ -29,8 +33,7 @@ impl<'a> ObservedCounts<'a> {
     pub fn read(model: &'a Model, source: Source, settings: &Settings) -> Result<Self> {
         let mut text = Text::open(source)?;
         let Sequence { symbols, foreign, .. } = Sequence::read(&mut text, &model.alphabet, settings.max_memory)?;
-        let pieces = symbols.split(|&symbol| symbol == GAP).filter(|piece| !piece.is_empty());
-        let texts: Texts = pieces.map(|piece| piece.len() as u64).collect();
+        let texts: Texts = pieces(&symbols).map(|piece| piece.len() as u64).collect();
         if texts.count() == 0 {
             return Err(Error::invalid(
                 "none of its symbols is in the model's alphabet",
@@ -71,8 +74,17 @@ impl<'a> ObservedCounts<'a> {
     pub fn count(&self, phrases: &[impl AsRef<str>]) -> Vec<u64> {
         let phrases: Vec<Vec<Symbol>> =
             phrases.iter().map(|phrase| encoded(&self.model.alphabet, phrase.as_ref()).unwrap_or_default()).collect();
-        let longest = phrases.iter().map(Vec::len).max().unwrap_or(0);
-        let PhraseSet { trie, nodes, .. } = PhraseSet::new(phrases.iter().map(Vec::as_slice));
+        self.count_symbols(phrases.iter().map(Vec::as_slice))
+    }
+
+    /// The symbols of each text.
+    pub(crate) fn pieces(&self) -> impl Iterator<Item = &[Symbol]> {
+        pieces(&self.symbols)
+    }
+
+    pub(crate) fn count_symbols<'p>(&self, phrases: impl Iterator<Item = &'p [Symbol]>) -> Vec<u64> {
+        let set = PhraseSet::new(phrases);
+        let (longest, PhraseSet { trie, nodes, .. }) = (set.longest(), set);
         let mut visits = self.visits(&trie, longest);
         (1..trie.len()).rev().for_each(|node| visits[trie.suffix(node as u32) as usize] += visits[node]);
         nodes.into_iter().map(|node| if node == ROOT { 0 } else { visits[node as usize] }).collect()

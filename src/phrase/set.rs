@@ -1,6 +1,6 @@
 //! A set of phrases as an Aho–Corasick trie.
 
-use crate::model::{Node, Trie, TrieBuilder};
+use crate::model::{Node, ROOT, Trie, TrieBuilder};
 use crate::symbols::Symbol;
 
 pub(crate) struct PhraseSet {
@@ -40,6 +40,11 @@ impl PhraseSet {
             occurrences[node] = occurrences[node].saturating_add(occurrences[self.trie.parent(node as Node) as usize]);
         }
         self.nodes.iter().map(|&node| occurrences[node as usize] > 1).collect()
+    }
+
+    /// Whether two occurrences can share a symbol.
+    pub fn can_overlap(&self) -> bool {
+        self.nodes.iter().any(|&node| self.trie.suffix(node) != ROOT) || self.holds_another().contains(&true)
     }
 
     pub fn longest(&self) -> usize {

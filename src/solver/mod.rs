@@ -3,6 +3,7 @@
 pub(crate) mod avoid;
 pub(crate) mod closed;
 pub(crate) mod count;
+mod ending;
 pub(crate) mod exact;
 pub(crate) mod plan;
 mod ring_power;

@@ -3,11 +3,12 @@
 use std::cmp::Reverse;
 
 use super::equations::{Equations, Id};
-use super::{Form, OnHit, Transfer};
+use super::{Form, OnHit, Transfer, product};
 use crate::error::{Error, Result};
 use crate::limits::{MAX_ENTRIES, MAX_WORK};
 use crate::model::Chain;
 use crate::number::Weight;
+use crate::pattern::Matcher;
 use crate::phrase::PhraseSet;
 use crate::settings::check_memory;
 
@@ -19,6 +20,20 @@ const PREFIX_WORK: f64 = 10.0;
 const BYTES_PER_STATE: f64 = 80.0;
 
 impl<W: Weight> Transfer<W> {
+    /// An automaton has the recursive form only.
+    pub fn following(
+        chain: &Chain<W>,
+        matcher: &Matcher,
+        form: Form,
+        on_hit: OnHit<W>,
+        max_memory: u64,
+    ) -> Result<Self> {
+        match matcher {
+            Matcher::Phrases(phrases) => Self::build(chain, phrases, form, on_hit, max_memory),
+            Matcher::Automaton(automaton) => product::build(chain, automaton, on_hit, max_memory),
+        }
+    }
+
     pub fn build(chain: &Chain<W>, phrases: &PhraseSet, form: Form, on_hit: OnHit<W>, max_memory: u64) -> Result<Self> {
         let stops = matches!(on_hit, OnHit::Stop);
         let mut equations = Equations::new(chain, phrases, form, on_hit);
@@ -56,6 +71,7 @@ impl<W: Weight> Transfer<W> {
             finals: origins.iter().map(|&id| equations.final_weight(id)).collect(),
             hits: numbered().filter_map(|(state, id)| Some((state, equations.hit_at(id)?))).collect(),
             marks: numbered().map(|(state, id)| (state, equations.marks(id))).filter(|mark| mark.1 > 0).collect(),
+            end_marks: Vec::new(),
             signed: stops && origins.iter().any(|&id| equations.is_correction(id)),
             longest_phrase: phrases.longest(),
             opening: chain.shape.order.max(1),

@@ -15,7 +15,8 @@ pub(super) struct EvenSums {
     first_id: Id,
     /// The height of a whole tree, where a node whose terms are states has height 0.
     top: u32,
-    nodes: Vec<([Id; FAN_OUT], u32)>,
+    /// Each node's terms, its height, and some symbol below it.
+    nodes: Vec<([Id; FAN_OUT], u32, Symbol)>,
     by_state: Vec<Id>,
 }
 
@@ -46,6 +47,12 @@ impl EvenSums {
         self.nodes[(sum - self.first_id) as usize].0.into_iter().filter(|&term| term != NONE)
     }
 
+    /// The terms of a sum of height 0, each with the symbol that leads there.
+    pub fn leaves(&self, sum: Id) -> impl Iterator<Item = (Symbol, Id)> {
+        let (terms, _, symbol) = self.nodes[(sum - self.first_id) as usize];
+        (symbol - symbol % FAN_OUT as Symbol..).zip(terms).filter(|leaf| leaf.1 != NONE)
+    }
+
     /// Gives `state` the sum `inherited` with `changes`, which are sorted by symbol.
     pub fn derive(&mut self, state: Id, inherited: Option<Id>, changes: &[(Symbol, Id)]) {
         self.by_state.resize(self.first_id as usize, NONE);
@@ -63,7 +70,7 @@ impl EvenSums {
         if terms == before {
             return sum;
         }
-        self.nodes.push((terms, height));
+        self.nodes.push((terms, height, changes[0].0));
         self.end() as Id - 1
     }
 }

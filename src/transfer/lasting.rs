@@ -35,6 +35,7 @@ impl Lasting {
             finals: Vec::new(),
             hits: Vec::new(),
             marks: Vec::new(),
+            end_marks: Vec::new(),
             origins: Vec::new(),
             signed: false,
             longest_phrase: 0,

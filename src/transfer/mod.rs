@@ -7,6 +7,7 @@ mod build;
 mod equations;
 mod even_sums;
 mod lasting;
+mod product;
 mod step;
 
 use std::ops::Range;
@@ -53,10 +54,12 @@ pub(crate) struct Transfer<W> {
     pub start: usize,
     /// The factor on a text that ends in each state: 0 for hits and for the cluster form's corrections.
     pub finals: Vec<W>,
-    /// The states in which the text has ended, each with its phrase's node in a race.
+    /// The states in which the text has ended, each in a race with its phrase's node, or its pattern's number.
     pub hits: Vec<(usize, Node)>,
     /// The states that complete phrases without ending the text, and how many each completes.
     pub marks: Vec<(usize, u32)>,
+    /// Likewise the states that complete patterns if the text ends there. `finals` already allows for them.
+    pub end_marks: Vec<(usize, u32)>,
     /// For each state, the model's state; larger numbers are phrase prefixes.
     pub origins: Vec<u32>,
     /// Whether the cluster equations put negative entries in.
@@ -99,6 +102,7 @@ impl<W: Weight> Transfer<W> {
             finals: self.finals.iter().map(&convert).collect::<Option<_>>()?,
             hits: self.hits.clone(),
             marks: self.marks.clone(),
+            end_marks: self.end_marks.clone(),
             origins: self.origins.clone(),
             states: self.states,
             start: self.start,
@@ -146,6 +150,14 @@ impl<W: Weight> Transfer<W> {
 }
 
 impl Transfer<f64> {
+    /// Lets the texts that hit only by ending count as avoiding, which makes probabilities of it again.
+    /// Returns the states that they end in.
+    pub fn take_ends(&mut self) -> Vec<usize> {
+        let states: Vec<usize> = self.end_marks.drain(..).map(|mark| mark.0).collect();
+        states.iter().for_each(|&state| self.finals[state] = 1.0);
+        states
+    }
+
     /// The matrix over the states alone, with the sums multiplied out.
     pub fn to_csr(&self) -> CsrMatrix<f64> {
         let assemble = |rows: Range<usize>, height: usize| {

@@ -11,11 +11,11 @@ use super::{Odds, Query};
 use crate::error::{Error, Result};
 use crate::model::Model;
 use crate::number::{Length, Texts};
+use crate::pattern::{Matching, Reader, Sought};
 use crate::settings::{Route, Settings};
 use crate::solver::closed::{Closed, Span};
 use crate::solver::plan::{table_prepares_model, table_starts_with_scalar};
 use crate::solver::scalar::{Scalar, Verdict};
-use crate::symbols::Symbol;
 
 /// A model prepared to give each of many phrases its own odds. It can be shared between threads.
 ///
@@ -35,7 +35,7 @@ pub struct Table<'a> {
     /// The texts that make up the one length, if they are several.
     several: Option<Texts>,
     settings: Settings,
-    both_strands: bool,
+    reader: Reader<'a>,
     expected_rows: usize,
     scalar: Scalar<'a>,
     /// Made on first use, with a span for each length; or why there is none.
@@ -53,7 +53,7 @@ impl<'a> Table<'a> {
             lengths: lengths.to_vec(),
             several: None,
             settings,
-            both_strands: false,
+            reader: Reader::literal(&model.alphabet),
             expected_rows: usize::MAX,
             scalar: Scalar::new(&model.chain, lengths, settings.max_memory)?,
             closed: OnceLock::new(),
@@ -68,8 +68,14 @@ impl<'a> Table<'a> {
 
     /// Whether each phrase stands for itself and its reverse complement.
     #[must_use]
-    pub fn with_both_strands(self, both_strands: bool) -> Self {
-        Self { both_strands, ..self }
+    pub fn with_both_strands(mut self, both_strands: bool) -> Self {
+        self.reader.matching.both_strands = both_strands;
+        self
+    }
+
+    /// Reads every phrase by `matching`. A pattern takes the general engine, unless it turns out to be literal.
+    pub fn with_matching(self, matching: Matching) -> Result<Self> {
+        Ok(Self { reader: Reader::new(&self.model.alphabet, matching)?, ..self })
     }
 
     /// Says about how many phrases will come, so that a few don't pay for preparing a large model for many.
@@ -85,18 +91,14 @@ impl<'a> Table<'a> {
 
     /// The odds of any of a few phrases, at each length. A small set costs about what its phrases do one by one.
     pub fn odds_of_set(&self, phrases: &[impl AsRef<str>]) -> Result<Vec<Odds>> {
-        let mut set = Vec::new();
-        for phrase in phrases {
-            let mut strands = solving::Strands::default();
-            strands.read(self, phrase.as_ref())?;
-            set.extend(strands.phrases().map(<[_]>::to_vec));
-        }
-        set.sort_unstable();
-        set.dedup();
-        let query = self.query(set);
-        let by_equations = self.closed().and_then(|(closed, spans)| {
+        let query = self.query(self.reader.sought(phrases)?);
+        let by_equations = query.sought.as_phrases().and_then(|phrases| {
+            let mut set: Vec<&[_]> = phrases.iter().map(Vec::as_slice).collect();
+            set.sort_unstable();
+            set.dedup();
+            let (closed, spans) = self.closed()?;
             let mut solver = closed.solver(&self.scalar);
-            (solver.load(&query.slices().collect::<Vec<_>>()) == Verdict::Solved).then_some(())?;
+            (solver.load(&set) == Verdict::Solved).then_some(())?;
             spans.iter().map(|span| solver.solve(span, None).0.map(Odds)).collect()
         });
         by_equations.map_or_else(|| self.odds_in_general(&query), Ok)
@@ -139,6 +141,12 @@ impl<'a> Table<'a> {
         }
     }
 
+    /// Whether each row is one phrase on each strand, however it is written.
+    #[inline]
+    fn has_plain_rows(&self) -> bool {
+        self.reader.matching.is_literal() && !self.reader.matching.non_overlapping
+    }
+
     fn closed(&self) -> Option<&(Closed, Vec<Span>)> {
         table_starts_with_scalar(&self.settings).then_some(())?;
         if self.closed.get().is_none() {
@@ -160,10 +168,10 @@ impl<'a> Table<'a> {
         self.several.clone().unwrap_or_else(|| self.lengths[length].clone().into())
     }
 
-    fn query(&self, phrases: Vec<Vec<Symbol>>) -> Query<'a> {
+    fn query(&self, sought: Sought) -> Query<'a> {
         let is_scalar = self.settings.route == Route::Scalar;
         let route = if is_scalar { Route::Auto } else { self.settings.route };
-        Query { model: self.model, phrases, settings: Settings { route, ..self.settings } }
+        Query { model: self.model, sought, settings: Settings { route, ..self.settings } }
     }
 
     fn odds_in_general(&self, query: &Query) -> Result<Vec<Odds>> {

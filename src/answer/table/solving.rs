@@ -7,6 +7,7 @@ use crate::answer::{CountRow, Odds};
 use crate::error::{Error, ErrorKind, Result};
 use crate::limits::MAX_COUNT;
 use crate::number::{Probability, Wide};
+use crate::pattern::Sought;
 use crate::phrase::encode;
 use crate::solver::closed::{Closed, Scored, Solver, Span};
 use crate::solver::count::Split;
@@ -22,16 +23,21 @@ type Scores = Option<Result<Vec<Score>>>;
 
 /// A row's phrase, and its reverse complement if that counts too and is another.
 #[derive(Default)]
-pub(super) struct Strands {
+struct Strands {
     forward: Vec<Symbol>,
     reverse: Vec<Symbol>,
+    /// Instead of those, if the row is not literal.
+    pattern: Option<Box<Sought>>,
 }
 
 impl Strands {
     #[inline]
-    pub fn read(&mut self, table: &Table, phrase: &str) -> Result<()> {
+    fn read(&mut self, table: &Table, phrase: &str) -> Result<()> {
+        if !table.has_plain_rows() {
+            return self.read_pattern(table, phrase);
+        }
         encode(&table.model.alphabet, phrase, &mut self.forward)?;
-        if table.both_strands {
+        if table.reader.matching.both_strands {
             match encode(&table.model.alphabet, &table.model.reverse_complement(phrase)?, &mut self.reverse) {
                 Ok(()) if self.reverse != self.forward => {}
                 Err(error) if error.kind() != ErrorKind::UnknownSymbol => return Err(error),
@@ -41,7 +47,29 @@ impl Strands {
         Ok(())
     }
 
-    pub fn phrases(&self) -> impl Iterator<Item = &[Symbol]> {
+    /// Whether the row could be read, and is literal.
+    #[inline]
+    fn read_literal(&mut self, table: &Table, phrase: &str) -> bool {
+        self.read(table, phrase).is_ok() && self.pattern.is_none()
+    }
+
+    fn read_pattern(&mut self, table: &Table, phrase: &str) -> Result<()> {
+        let sought = table.reader.sought(&[phrase])?;
+        *self = match sought.as_counted_phrases() {
+            Some([forward, others @ ..]) => {
+                let reverse = others.iter().find(|&other| other != forward).cloned().unwrap_or_default();
+                Self { forward: forward.clone(), reverse, pattern: None }
+            }
+            _ => Self { pattern: Some(Box::new(sought)), ..Self::default() },
+        };
+        Ok(())
+    }
+
+    fn sought(&self) -> Sought {
+        self.pattern.as_deref().cloned().unwrap_or_else(|| Sought::phrases(self.phrases().map(<[_]>::to_vec).collect()))
+    }
+
+    fn phrases(&self) -> impl Iterator<Item = &[Symbol]> {
         [&self.forward[..], &self.reverse[..]].into_iter().filter(|phrase| !phrase.is_empty())
     }
 }
@@ -51,6 +79,12 @@ struct Open {
     row: usize,
     strands: Strands,
     count: Option<u64>,
+}
+
+impl Open {
+    fn needs_literal_odds(&self, verdicts: &[Verdict]) -> bool {
+        verdicts[self.row] == Verdict::Unsolved && self.strands.pattern.is_none()
+    }
 }
 
 /// What the general engine found for one.
@@ -66,7 +100,8 @@ pub(super) fn solve(table: &Table, phrases: &[impl AsRef<str> + Sync], observed:
     let mut scores: Vec<Scores> = vec![None; if observed.is_empty() { 0 } else { phrases.len() }];
 
     // The scalar equation takes one phrase in one text. Where its sweeps are kept, nothing is quicker.
-    let is_scalar = table_starts_with_scalar(&table.settings) && !table.both_strands && table.several.is_none();
+    let is_scalar =
+        table_starts_with_scalar(&table.settings) && !table.reader.matching.both_strands && table.several.is_none();
     let is_kept = is_scalar && !table.shares_work();
     if is_kept {
         by_kept_sweeps(table, phrases, &mut hits, &mut verdicts);
@@ -123,10 +158,10 @@ fn by_kept_sweeps(
 ) {
     let lengths = table.lengths.len();
     let solve = |first: usize, hits: &mut [Probability], verdicts: &mut [Verdict]| {
-        let (mut symbols, mut scratch) = (Vec::new(), Scratch::default());
+        let (mut strands, mut scratch) = (Strands::default(), Scratch::default());
         for (phrase, (hits, verdict)) in phrases[first..].iter().zip(hits.chunks_mut(lengths).zip(verdicts)) {
-            if encode(&table.model.alphabet, phrase.as_ref(), &mut symbols).is_ok() {
-                *verdict = table.scalar.solve(&symbols, &mut scratch, hits);
+            if strands.read_literal(table, phrase.as_ref()) {
+                *verdict = table.scalar.solve(&strands.forward, &mut scratch, hits);
             }
         }
     };
@@ -148,7 +183,7 @@ fn by_closed_equations(
         let (mut solver, mut strands, mut scores) = (closed.solver(&table.scalar), Strands::default(), Vec::new());
         for (row, (hits, verdict)) in (index * CLOSED_CHUNK..).zip(hits.chunks_mut(spans.len()).zip(verdicts)) {
             let count = observed.get(row).copied().flatten().filter(|&count| count <= MAX_COUNT);
-            if (*verdict == Verdict::Unsolved || count.is_some()) && strands.read(table, phrases[row].as_ref()).is_ok()
+            if (*verdict == Verdict::Unsolved || count.is_some()) && strands.read_literal(table, phrases[row].as_ref())
             {
                 scores.extend(closed_row(&mut solver, spans, &strands, count, hits, verdict).map(|found| (row, found)));
             }
@@ -209,7 +244,7 @@ fn by_shared_steps(table: &Table, closed: &Closed, open: &[Open], hits: &mut [Pr
     let as_states =
         |open: &Open| Some((open.row, closed.states_ending_with(&table.model.chain, open.strands.phrases())?));
     let (rows, sets): (Vec<usize>, Vec<_>) =
-        open.iter().filter(|open| verdicts[open.row] == Verdict::Unsolved).filter_map(as_states).unzip();
+        open.iter().filter(|open| open.needs_literal_odds(verdicts)).filter_map(as_states).unzip();
     for (row, found) in rows.into_iter().zip(closed.hits_by_steps(&table.scalar, &sets, &table.lengths)) {
         if let Some(found) = found {
             hits[row * found.len()..][..found.len()].copy_from_slice(&found);
@@ -220,7 +255,7 @@ fn by_shared_steps(table: &Table, closed: &Closed, open: &[Open], hits: &mut [Pr
 
 fn by_shared_sweeps(table: &Table, open: &[Open], hits: &mut [Probability], verdicts: &mut [Verdict]) {
     let (lengths, open): (_, Vec<&Open>) =
-        (table.lengths.len(), open.iter().filter(|open| verdicts[open.row] == Verdict::Unsolved).collect());
+        (table.lengths.len(), open.iter().filter(|open| open.needs_literal_odds(verdicts)).collect());
     let phrases: Vec<&[Symbol]> = open.iter().map(|open| &open.strands.forward[..]).collect();
     let mut found = vec![Probability::IMPOSSIBLE; open.len() * lengths];
     let own_verdicts = match phrases[..] {
@@ -235,11 +270,11 @@ fn by_shared_sweeps(table: &Table, open: &[Open], hits: &mut [Probability], verd
 
 #[cold]
 fn in_general(table: &Table, open: &Open, verdict: Verdict) -> Late {
-    let query = table.query(open.strands.phrases().map(<[Symbol]>::to_vec).collect());
+    let query = table.query(open.strands.sought());
     let with_verdict = |odds: Vec<Odds>| {
         let is_impossible = odds.iter().all(|odds| odds.hit().value().is_zero()) && {
-            let spelt: Vec<String> = query.slices().map(|phrase| table.model.alphabet.spell(phrase)).collect();
-            table.model.impossible_phrases(&spelt).count() == spelt.len()
+            let spelt: Vec<String> = open.strands.phrases().map(|phrase| table.model.alphabet.spell(phrase)).collect();
+            !spelt.is_empty() && table.model.impossible_phrases(&spelt).count() == spelt.len()
         };
         (odds, if is_impossible { Verdict::Impossible } else { Verdict::Solved })
     };

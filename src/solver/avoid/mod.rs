@@ -18,12 +18,13 @@ use squaring::{Squared, square};
 pub(super) use stepping::{Curve, Walk};
 pub(crate) use texts::{hit_in_any, hit_in_any_of};
 
+use super::ending;
 use super::plan::{Plan, Planner, Question, Turn};
 use super::structural::{Effort, Outlook};
 use crate::error::{Error, ErrorKind, Result};
 use crate::model::Chain;
 use crate::number::{Length, Probability, Wide};
-use crate::phrase::PhraseSet;
+use crate::pattern::Matcher;
 use crate::settings::{Diagnostics, Method, Route, Settings, check_memory};
 use crate::structure::Structure;
 use crate::transfer::{Form, OnHit, Transfer};
@@ -54,6 +55,12 @@ impl Weighed {
     pub fn hit_probability(self) -> Probability {
         Probability::from_sides(self.hit, self.avoid)
     }
+
+    /// With this `share` of the avoiding texts taken as hits.
+    fn also_hitting(self, share: Probability) -> Self {
+        let (hit, avoid) = (self.hit_probability().value(), self.hit_probability().complement().value());
+        Self { hit: hit + avoid * share.value(), avoid: avoid * share.complement().value() }
+    }
 }
 
 pub(crate) struct Solution {
@@ -64,25 +71,30 @@ pub(crate) struct Solution {
     pub diagnostics: Diagnostics,
 }
 
-/// `phrases` must be minimal.
+/// `matcher` must be one that stops.
 pub(crate) fn solve(
     chain: &Chain<f64>,
-    phrases: &PhraseSet,
+    matcher: &Matcher,
     sums: RowSums,
     lengths: &[Length],
     settings: &Settings,
 ) -> Result<Solution> {
     let planner = Planner::new(chain, *settings);
-    let build = |form: Form| Transfer::build(chain, phrases, form, OnHit::Stop, settings.max_memory);
+    let build = |form: Form| Transfer::following(chain, matcher, form, OnHit::Stop, settings.max_memory);
     let attempt = |form: Form| {
         let clock = Instant::now();
-        let transfer = build(form)?;
+        let mut transfer = build(form)?;
         let build_time = clock.elapsed();
         // Texts that end with a weight of 0 don't show in the answer, so nothing bounds their rounding by it.
         if transfer.signed && chain.finals.contains(&0.0) {
             return Err(cancelled());
         }
+        let ends = if sums == RowSums::One { transfer.take_ends() } else { Vec::new() };
         let mut solution = power(&transfer, &|| build(Form::Recursive), sums, lengths, &planner)?;
+        if !ends.is_empty() {
+            let shares = ending::shares(&transfer, ends.into_iter(), lengths, &planner)?;
+            solution.weights.iter_mut().zip(shares).for_each(|(weighed, share)| *weighed = weighed.also_hitting(share));
+        }
         let is_cluster = form == Form::Cluster && !(transfer.signed && solution.diagnostics.route == Route::Structure);
         solution.diagnostics = Diagnostics {
             method: if is_cluster { Method::Cluster } else { Method::Recursive },
@@ -97,7 +109,11 @@ pub(crate) fn solve(
     };
     // With general weights the guard must assume the worst of every scale, too often to stop a run for.
     let may_hand_over = settings.method == Method::Auto || sums == RowSums::Any;
-    match attempt(planner.form(lengths.iter().max().map_or(0, Length::steps), sums == RowSums::One)) {
+    let form = match matcher {
+        Matcher::Phrases(_) => planner.form(lengths.iter().max().map_or(0, Length::steps), sums == RowSums::One),
+        Matcher::Automaton(_) => Form::Recursive,
+    };
+    match attempt(form) {
         Err(error) if error.kind() == ErrorKind::Cancellation && may_hand_over => {
             let mut solution = attempt(Form::Recursive)?;
             solution.diagnostics.handed_over = true;

@@ -5,11 +5,11 @@
 
 use std::f64::consts::LN_10;
 
-use super::{RowSums, Walk, Weighed, plan, power};
+use super::{RowSums, Walk, Weighed, plan, power, solve};
 use crate::error::Result;
 use crate::model::Chain;
 use crate::number::{Probability, Texts, Wide};
-use crate::phrase::PhraseSet;
+use crate::pattern::Matcher;
 use crate::settings::Settings;
 use crate::solver::plan::{Planner, Turn};
 use crate::transfer::{Form, OnHit, Transfer};
@@ -27,15 +27,18 @@ pub(crate) fn hit_in_any_of(points: Vec<Weighed>, texts: &Texts) -> Probability 
     Probability::from_ln(logarithms.sum()).complement()
 }
 
-/// `phrases` must be minimal.
+/// `matcher` must be one that stops.
 pub(crate) fn hit_in_any(
     chain: &Chain<f64>,
-    phrases: &PhraseSet,
+    matcher: &Matcher,
     texts: &Texts,
     settings: &Settings,
 ) -> Result<Probability> {
-    let build = || Transfer::build(chain, phrases, Form::Recursive, OnHit::Stop, settings.max_memory);
+    let build = || Transfer::following(chain, matcher, Form::Recursive, OnHit::Stop, settings.max_memory);
     let (transfer, planner, longest) = (build()?, Planner::new(chain, *settings), texts.longest());
+    if !transfer.end_marks.is_empty() {
+        return Ok(hit_in_any_of(solve(chain, matcher, RowSums::One, texts.lengths(), settings)?.weights, texts));
+    }
     if transfer.hits.is_empty() {
         return Ok(Probability::IMPOSSIBLE);
     }

@@ -50,7 +50,8 @@ pub(super) fn most_possible(transfer: &Transfer<f64>, texts: &Texts, wanted: u64
     let crude = texts.total_length().to_u64().map_or(u64::MAX, |length| length.saturating_mul(per_symbol));
     let is_far_out =
         wanted.saturating_add(2).saturating_mul(transfer.longest_phrase as u64) >= crude / per_symbol.max(1);
-    is_far_out.then(|| most_occurrences(transfer, texts)).flatten().unwrap_or(crude)
+    let at_ends = transfer.end_marks.iter().map(|mark| u64::from(mark.1)).max().unwrap_or(0) * texts.count();
+    is_far_out.then(|| most_occurrences(transfer, texts)).flatten().unwrap_or(crude).saturating_add(at_ends)
 }
 
 fn most_occurrences(transfer: &Transfer<f64>, texts: &Texts) -> Option<u64> {

@@ -4,6 +4,7 @@ use std::ops::RangeInclusive;
 
 use super::structural::{self, Outcome};
 use super::support::most_possible;
+use super::tally::Anchored;
 use super::{Counting, Split, moments, refusal};
 use crate::error::{Error, Result};
 use crate::limits::{MAX_COUNT, MAX_COUNT_ROWS};
@@ -47,6 +48,13 @@ impl Request<'_> {
     /// The answer, and the planner's reason.
     pub fn solve(&self, planner: &Planner) -> Result<(Counted, String)> {
         let (transfer, texts, max_memory) = (self.transfer, self.texts, planner.settings.max_memory);
+        if !transfer.end_marks.is_empty() {
+            let anchored = Anchored::new(transfer, texts, planner)?;
+            let (mean, sd, route) = (anchored.mean, anchored.sd, "polynomial powering".to_owned());
+            let counts = self.wanted(mean, sd)?.0;
+            let counted = Counted { mean, sd, splits: anchored.splits(counts.clone())?, counts, route };
+            return Ok((counted, "polynomials, since no other route can match at the text's end".to_owned()));
+        }
         if transfer.marks.is_empty() {
             return Ok((
                 self.given_moments(self.wanted(Wide::ZERO, Wide::ZERO)?, Wide::ZERO, Wide::ZERO, max_memory)?,

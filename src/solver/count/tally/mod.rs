@@ -5,8 +5,10 @@
 //!   count for each bit of the length.
 //! - **Fails** only by its cost. Nothing is subtracted or dropped, and each class has its own exponent.
 
+mod anchored;
 mod fringe;
 
+pub(super) use anchored::Anchored;
 pub(super) use fringe::near_an_end;
 
 use crate::error::Result;
@@ -177,7 +179,8 @@ fn tallies(
     last_class: usize,
     max_memory: u64,
 ) -> Result<Vec<Tally>> {
-    let finals = transfer.vector(|state| Tally::constant(transfer.finals[state]));
+    let mut finals = transfer.vector(|state| Tally::constant(transfer.finals[state]));
+    transfer.end_marks.iter().for_each(|&(state, count)| finals[state].shift(count, last_class));
     let [stepping, squaring] = costs(transfer, lengths, last_class, max_memory);
     Ok(if stepping <= squaring {
         let steps: Vec<usize> = lengths.iter().map(Length::steps).collect();

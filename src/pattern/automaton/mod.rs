@@ -1,0 +1,160 @@
+//! The minimal automaton that finds some patterns anywhere in a text.
+//!
+//! The patterns' `positions` make a nondeterministic automaton over `classes` of symbols, its `subsets` make a
+//! deterministic one, and Hopcroft's method makes that `minimal`.
+//!
+//! - **Costs** the states times the classes, times the matches that are under way in a state.
+//! - **Fails** where the states pass their limit, as each symbol of a gap after a common symbol doubles them.
+
+mod classes;
+mod minimal;
+mod positions;
+mod subsets;
+
+use rustc_hash::FxHashMap;
+
+use super::tree::Pattern;
+use crate::error::{Error, Result};
+use crate::limits::MAX_PATTERN_SIZE;
+use crate::symbols::Symbol;
+use classes::Classes;
+use positions::Positions;
+use subsets::Search;
+
+/// What is to be known of the matches. The less that is, the fewer the states.
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum Purpose {
+    /// Whether there is one.
+    Stop,
+    /// Which pattern has the first.
+    Race,
+    /// How many there are.
+    Count,
+}
+
+/// What entering a state means.
+#[derive(Clone, Copy, Default, PartialEq, Eq, Hash)]
+pub(crate) struct Output {
+    /// The occurrences that end here, and the further ones if the text does too.
+    pub matches: u32,
+    pub at_end: u32,
+    /// In a race, the pattern that has won.
+    pub winner: u32,
+}
+
+/// A deterministic automaton over classes.
+#[derive(PartialEq, Eq, Hash)]
+struct Table {
+    classes: usize,
+    /// State by state, the next for each class.
+    next: Vec<u32>,
+    outputs: Vec<Output>,
+}
+
+pub(crate) struct Automaton {
+    class_of: Vec<u32>,
+    table: Table,
+    /// The most symbols that it takes to reach a state.
+    pub depth: usize,
+    /// For each pattern, the first that matches the same texts. That one wins its races.
+    pub first_alike: Vec<u32>,
+}
+
+pub(super) struct Recipe<'a> {
+    pub patterns: &'a [Pattern],
+    pub alphabet_size: usize,
+    pub mismatches: u32,
+    pub non_overlapping: bool,
+    pub purpose: Purpose,
+    pub name: &'a str,
+    pub max_memory: u64,
+}
+
+impl Recipe<'_> {
+    fn too_large(&self, how: impl std::fmt::Display) -> Error {
+        let fewer = if self.patterns.len() > 2 { "use fewer patterns at once, " } else { "" };
+        let closer = if self.mismatches > 0 { "allow fewer mismatches, " } else { "" };
+        Error::too_large(
+            format!("the automaton for {} {how}", self.name),
+            format!("{fewer}{closer}shorten the gaps and repeats, or put more fixed symbols before a gap"),
+        )
+    }
+}
+
+pub(super) fn build(recipe: &Recipe) -> Result<Automaton> {
+    if recipe.patterns.iter().map(Pattern::size).fold(0, u64::saturating_add) > MAX_PATTERN_SIZE {
+        return Err(recipe.too_large(format_args!("would follow over {MAX_PATTERN_SIZE} places, which is the limit")));
+    }
+    let classes = Classes::of(recipe.patterns, recipe.alphabet_size);
+    let first_alike = first_alike(recipe, &classes)?;
+    let distinct: Vec<u32> = (0..).zip(&first_alike).filter(|(own, first)| own == *first).map(|pair| pair.0).collect();
+    let positions = Positions::of(recipe, &distinct, &classes)?;
+    let (table, depth) = minimal::minimal(&subsets::table(recipe, &positions, Search::Anywhere)?);
+    Ok(Automaton { class_of: classes.class_of, table, depth, first_alike })
+}
+
+/// Patterns are alike if they match the same texts, however they are written: their minimal automata are then equal.
+fn first_alike(recipe: &Recipe, classes: &Classes) -> Result<Vec<u32>> {
+    fn firsts<K: Eq + std::hash::Hash>(keys: impl IntoIterator<Item = K>) -> Vec<u32> {
+        let mut seen = FxHashMap::default();
+        keys.into_iter().zip(0..).map(|(key, index)| *seen.entry(key).or_insert(index)).collect()
+    }
+    let patterns = recipe.patterns;
+    let repeats_are_harmless =
+        recipe.purpose == Purpose::Stop || recipe.purpose == Purpose::Count && recipe.non_overlapping;
+    if repeats_are_harmless || patterns.len() == 1 || patterns.iter().all(Pattern::is_row_of_sets) {
+        return Ok(firsts(patterns.iter().map(Pattern::parts)));
+    }
+    let exactly = Recipe { mismatches: 0, non_overlapping: false, purpose: Purpose::Count, ..*recipe };
+    let key = |index: u32| {
+        let positions = Positions::of(&exactly, &[index], classes)?;
+        let from = |search| Ok::<_, Error>(minimal::minimal(&subsets::table(&exactly, &positions, search)?).0);
+        // A mismatch can stand where an empty set does, and no exact match shows that.
+        let written = (recipe.mismatches > 0 && positions.has_empty_set).then(|| patterns[index as usize].parts());
+        Ok((from(Search::FromTextStart)?, from(Search::FromElsewhere)?, written))
+    };
+    Ok(firsts((0..patterns.len() as u32).map(key).collect::<Result<Vec<_>>>()?))
+}
+
+impl Automaton {
+    /// The state before the first symbol.
+    pub const START: u32 = 0;
+
+    pub fn states(&self) -> usize {
+        self.table.outputs.len()
+    }
+
+    pub fn classes(&self) -> usize {
+        self.table.classes
+    }
+
+    #[inline]
+    pub fn class_of(&self, symbol: Symbol) -> u32 {
+        self.class_of[symbol as usize]
+    }
+
+    #[inline]
+    pub fn after_class(&self, state: u32, class: u32) -> u32 {
+        self.table.next[state as usize * self.table.classes + class as usize]
+    }
+
+    #[inline]
+    pub fn advance(&self, state: u32, symbol: Symbol) -> u32 {
+        self.after_class(state, self.class_of(symbol))
+    }
+
+    #[inline]
+    pub fn output(&self, state: u32) -> Output {
+        self.table.outputs[state as usize]
+    }
+
+    /// The occurrences in one whole text, for an automaton that counts.
+    pub fn count_in(&self, text: &[Symbol]) -> u64 {
+        let (mut state, mut count) = (Self::START, 0);
+        for &symbol in text {
+            state = self.advance(state, symbol);
+            count += u64::from(self.output(state).matches);
+        }
+        count + u64::from(self.output(state).at_end)
+    }
+}

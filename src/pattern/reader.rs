@@ -1,0 +1,139 @@
+//! One phrase as typed, to its pattern on each strand.
+
+use std::borrow::Cow;
+
+use rustc_hash::FxHashMap;
+
+use super::resolve::Resolver;
+use super::syntax::{self, Parsed};
+use super::tree::{Pattern, SymbolSet};
+use super::{Matching, Syntax};
+use crate::corpus::nfc;
+use crate::error::{Error, ErrorKind, Result, quoted};
+use crate::limits::MAX_PATTERN_SIZE;
+use crate::model::Model;
+use crate::phrase::{encoded, reverse_complement};
+use crate::symbols::{Alphabet, Symbol};
+
+/// Reads any number of phrases in one way. It can be shared between threads.
+pub(crate) struct Reader<'a> {
+    pub(super) alphabet: &'a Alphabet,
+    pub matching: Matching,
+    /// To ignore the case of literal phrases: the symbols that share each [`folded`] name.
+    cases: FxHashMap<String, Vec<Symbol>>,
+}
+
+/// A phrase's own strand, then the other if that is wanted, and what the user should know.
+pub(super) struct Reading<T> {
+    pub strands: Vec<T>,
+    pub note: Option<String>,
+}
+
+fn folded(name: &str) -> String {
+    name.to_lowercase().replace('ς', "σ")
+}
+
+impl Model {
+    /// A key that a phrase shares with its reverse complement and with no other phrase, for listing the two once.
+    /// Its form may change.
+    pub fn strand_key(&self, phrase: &str, matching: Matching) -> Result<String> {
+        let reader = Reader::new(&self.alphabet, matching.both_strands(true))?;
+        if matching.is_literal() {
+            let least = reader.phrases(phrase)?.strands.into_iter().min();
+            return Ok(self.alphabet.spell(&least.unwrap_or_default()));
+        }
+        Ok(format!("{:?}", reader.patterns(phrase)?.strands.iter().min()))
+    }
+}
+
+impl<'a> Reader<'a> {
+    pub fn new(alphabet: &'a Alphabet, matching: Matching) -> Result<Self> {
+        if alphabet.tokens && matching.syntax != Syntax::Literal {
+            let cause = "a pattern's syntax is for characters, and these symbols are words";
+            return Err(Error::invalid(
+                cause,
+                "give literal phrases, which may have --mismatches, or use a model of letters",
+            ));
+        }
+        let mut reader = Self { matching, ..Self::literal(alphabet) };
+        if matching.ignore_case && matching.syntax == Syntax::Literal {
+            alphabet
+                .names()
+                .zip(0..)
+                .for_each(|(name, symbol)| reader.cases.entry(folded(name)).or_default().push(symbol));
+        }
+        Ok(reader)
+    }
+
+    pub fn literal(alphabet: &'a Alphabet) -> Self {
+        Self { alphabet, matching: Matching::default(), cases: FxHashMap::default() }
+    }
+
+    /// For the literal syntax. Another strand that the alphabet can't spell can't occur, and is left out.
+    pub(super) fn phrases(&self, text: &str) -> Result<Reading<Vec<Symbol>>> {
+        let mut strands = vec![encoded(self.alphabet, &self.in_known_case(text))?];
+        if self.matching.both_strands {
+            match encoded(self.alphabet, &reverse_complement(self.alphabet, text)?) {
+                Ok(other) => strands.push(other),
+                Err(error) if error.kind() == ErrorKind::UnknownSymbol && self.matching.mismatches == 0 => {}
+                Err(error) => return Err(error),
+            }
+        }
+        Ok(Reading { strands, note: None })
+    }
+
+    /// Words as the alphabet spells them, which may be in a mixed case that a phrase's rules don't try.
+    fn in_known_case<'t>(&self, text: &'t str) -> Cow<'t, str> {
+        if !self.alphabet.tokens || self.cases.is_empty() {
+            return text.into();
+        }
+        let text = nfc(text);
+        let known = |word| self.cases.get(&folded(word)).map_or(word, |symbols| self.alphabet.name(symbols[0]));
+        text.split_whitespace().map(known).collect::<Vec<&str>>().join(" ").into()
+    }
+
+    pub(super) fn patterns(&self, text: &str) -> Result<Reading<Pattern>> {
+        if self.matching.syntax != Syntax::Literal {
+            return self.parsed(&nfc(text));
+        }
+        let in_any_case = |&symbol: &Symbol| match self.cases.get(&folded(self.alphabet.name(symbol))) {
+            Some(symbols) => Pattern::One(symbols[..].into()),
+            None => Pattern::One([symbol].into()),
+        };
+        let pattern = |phrase: &Vec<Symbol>| Pattern::sequence(phrase.iter().map(in_any_case));
+        Ok(Reading { strands: self.phrases(text)?.strands.iter().map(pattern).collect(), note: None })
+    }
+
+    fn parsed(&self, text: &str) -> Result<Reading<Pattern>> {
+        let Parsed { tree, unknown } = syntax::parse(text, &self.matching, self.alphabet)?;
+        let mut resolver = Resolver { alphabet: self.alphabet, text, is_reversed: false, missed: None };
+        let forward = resolver.pattern(&tree)?;
+        if forward.size() > MAX_PATTERN_SIZE {
+            let cause = format!("the pattern {} has over {MAX_PATTERN_SIZE} places, which is the limit", quoted(text));
+            return Err(Error::too_large(format!("with its repeats written out, {cause}"), "use smaller repeats"));
+        }
+        let lacking = unknown
+            .map(|(letter, offset)| format!("{}: {letter:?} is not in the alphabet", syntax::place(text, offset)));
+        let is_usable = |set: &SymbolSet| !set.is_empty() || self.matching.mismatches > 0;
+        let (doubt, fix) = match (lacking, resolver.note()) {
+            (None, Some(missed)) => (Some(missed), "add --ignore-case if that is meant"),
+            (lacking, _) => (lacking, "correct it, or use a model that has it"),
+        };
+        match forward.shortest(&is_usable) {
+            Some(0) => {
+                let cause = format!("the pattern {} matches the empty text, so it occurs everywhere", quoted(text));
+                return Err(Error::invalid(cause, "make some symbol necessary, as with + for *"));
+            }
+            None => {
+                let empty_class = || format!("a class in the pattern {} has no symbol of the alphabet", quoted(text));
+                return Err(Error::new(ErrorKind::UnknownSymbol, doubt.unwrap_or_else(empty_class), fix));
+            }
+            Some(_) => {}
+        }
+        let mut strands = vec![forward];
+        if self.matching.both_strands {
+            strands.push(Resolver { is_reversed: true, ..resolver }.pattern(&tree)?);
+        }
+        Ok(Reading { strands, note: doubt.map(|doubt| format!("{doubt}, so that part matches nothing; {fix}")) })
+    }
+}

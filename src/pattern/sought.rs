@@ -1,0 +1,189 @@
+//! What one question looks for: literal phrases where they are all that, and otherwise patterns.
+
+use super::automaton::{self, Automaton, Purpose, Recipe};
+use super::reader::{Reader, Reading};
+use super::tree::Pattern;
+use crate::error::{Error, Result, quoted};
+use crate::number::Wide;
+use crate::phrase::PhraseSet;
+use crate::symbols::Symbol;
+
+/// What a transfer matrix follows a text with.
+pub(crate) enum Matcher {
+    Phrases(PhraseSet),
+    Automaton(Automaton),
+}
+
+impl Matcher {
+    /// The state before the first symbol, which is a trie's root too.
+    pub const START: u32 = Automaton::START;
+
+    #[inline]
+    pub fn advance(&self, state: u32, symbol: Symbol) -> u32 {
+        match self {
+            Self::Phrases(phrases) => phrases.trie.advance(state, symbol),
+            Self::Automaton(automaton) => automaton.advance(state, symbol),
+        }
+    }
+
+    #[inline]
+    pub fn has_match(&self, state: u32) -> bool {
+        match self {
+            Self::Phrases(phrases) => phrases.endings[state as usize] > 0,
+            Self::Automaton(automaton) => automaton.output(state).matches > 0,
+        }
+    }
+
+    pub fn has_match_at_end(&self, state: u32) -> bool {
+        matches!(self, Self::Automaton(automaton) if automaton.output(state).at_end > 0)
+    }
+}
+
+#[derive(Clone)]
+enum Targets {
+    Phrases(Vec<Vec<Symbol>>),
+    Patterns(Vec<Pattern>),
+}
+
+#[derive(Clone)]
+pub(crate) struct Sought {
+    /// One for each strand of each phrase that was given.
+    targets: Targets,
+    /// How many targets each of those has.
+    strands: Vec<u8>,
+    alphabet_size: usize,
+    mismatches: u32,
+    /// Set only where it can change a count.
+    non_overlapping: bool,
+    /// What messages call it.
+    name: String,
+    pub notes: Vec<String>,
+}
+
+impl Reader<'_> {
+    pub fn sought(&self, texts: &[impl AsRef<str>]) -> Result<Sought> {
+        let mut sought = Sought::phrases(Vec::new());
+        sought.targets = if self.matching.is_literal() {
+            Targets::Phrases(sought.gather(texts, |text| self.phrases(text))?)
+        } else {
+            let patterns = sought.gather(texts, |text| self.patterns(text))?;
+            let as_phrase = |pattern: &Pattern| pattern.as_phrase().filter(|_| self.matching.mismatches == 0);
+            patterns.iter().map(as_phrase).collect::<Option<_>>().map_or(Targets::Patterns(patterns), Targets::Phrases)
+        };
+        let can_overlap = |phrases: &[Vec<Symbol>]| PhraseSet::new(phrases.iter().map(Vec::as_slice)).can_overlap();
+        Ok(Sought {
+            alphabet_size: self.alphabet.len(),
+            mismatches: self.matching.mismatches,
+            non_overlapping: self.matching.non_overlapping && sought.as_phrases().is_none_or(can_overlap),
+            name: match texts {
+                [text] => quoted(text.as_ref()),
+                _ => format!("these {} patterns", texts.len()),
+            },
+            ..sought
+        })
+    }
+}
+
+impl Sought {
+    pub fn phrases(phrases: Vec<Vec<Symbol>>) -> Self {
+        Self {
+            strands: vec![1; phrases.len()],
+            targets: Targets::Phrases(phrases),
+            alphabet_size: 0,
+            mismatches: 0,
+            non_overlapping: false,
+            name: String::new(),
+            notes: Vec::new(),
+        }
+    }
+
+    fn gather<T>(&mut self, texts: &[impl AsRef<str>], read: impl Fn(&str) -> Result<Reading<T>>) -> Result<Vec<T>> {
+        let mut targets = Vec::with_capacity(texts.len());
+        for text in texts {
+            let Reading { strands, note } = read(text.as_ref())?;
+            self.strands.push(strands.len() as u8);
+            self.notes.extend(note);
+            targets.extend(strands);
+        }
+        Ok(targets)
+    }
+
+    /// The phrases, if their first occurrence is all that needs finding.
+    pub fn as_phrases(&self) -> Option<&[Vec<Symbol>]> {
+        match &self.targets {
+            Targets::Phrases(phrases) => Some(phrases),
+            Targets::Patterns(_) => None,
+        }
+    }
+
+    /// The phrases, if every occurrence of them counts.
+    pub fn as_counted_phrases(&self) -> Option<&[Vec<Symbol>]> {
+        self.as_phrases().filter(|_| !self.non_overlapping)
+    }
+
+    /// For a question whose text never ends.
+    pub fn check_endless(&self) -> Result<()> {
+        match &self.targets {
+            Targets::Patterns(patterns) if patterns.iter().any(Pattern::looks_at_the_end) => Err(Error::invalid(
+                format!("a wait's text has no end for the $ or > in {} to match", self.name),
+                "leave it out, or ask `prob` at some length",
+            )),
+            _ => Ok(()),
+        }
+    }
+
+    /// Phrases of more than `longest` symbols may be left out.
+    pub fn matcher(&self, purpose: Purpose, longest: usize, max_memory: u64) -> Result<Matcher> {
+        let literal = if purpose == Purpose::Count { self.as_counted_phrases() } else { self.as_phrases() };
+        let Some(phrases) = literal else { return self.automaton(purpose, max_memory).map(Matcher::Automaton) };
+        let fitting = phrases.iter().map(Vec::as_slice).filter(|phrase| phrase.len() <= longest);
+        Ok(Matcher::Phrases(if purpose == Purpose::Count {
+            PhraseSet::new(fitting)
+        } else {
+            PhraseSet::minimal(fitting)
+        }))
+    }
+
+    pub fn automaton(&self, purpose: Purpose, max_memory: u64) -> Result<Automaton> {
+        let written_out: Vec<Pattern>;
+        let patterns = match &self.targets {
+            Targets::Patterns(patterns) => patterns,
+            Targets::Phrases(phrases) => {
+                written_out = phrases.iter().map(|phrase| Pattern::phrase(phrase)).collect();
+                &written_out
+            }
+        };
+        let Self { alphabet_size, mismatches, non_overlapping, .. } = *self;
+        automaton::build(&Recipe {
+            patterns,
+            alphabet_size,
+            mismatches,
+            non_overlapping,
+            purpose,
+            name: &self.name,
+            max_memory,
+        })
+    }
+
+    /// Each given phrase's chance to come first, from that of each hit of a race that followed `matcher`.
+    pub fn shares(&self, matcher: &Matcher, by_hit: &[(u32, Wide)]) -> Vec<Wide> {
+        let hits: Vec<Option<u32>> = match matcher {
+            Matcher::Automaton(automaton) => automaton.first_alike.iter().copied().map(Some).collect(),
+            Matcher::Phrases(minimal) => {
+                // A phrase that holds another is not in the set, and never comes first.
+                let all = PhraseSet::new(self.as_phrases().unwrap_or_default().iter().map(Vec::as_slice));
+                let mut nodes = minimal.nodes.iter().copied();
+                all.holds_another().into_iter().map(|holds| (!holds).then(|| nodes.next()).flatten()).collect()
+            }
+        };
+        let by_hit: rustc_hash::FxHashMap<u32, Wide> = by_hit.iter().copied().collect();
+        let mut hits = hits.into_iter();
+        let share = |&strands: &u8| {
+            let mut own: Vec<u32> = hits.by_ref().take(strands.into()).flatten().collect();
+            // A palindrome is its own other strand, and has its chance only once.
+            own.dedup();
+            own.iter().filter_map(|hit| by_hit.get(hit)).copied().sum::<Wide>().min(Wide::ONE)
+        };
+        self.strands.iter().map(share).collect()
+    }
+}

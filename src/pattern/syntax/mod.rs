@@ -1,0 +1,92 @@
+//! The three languages, each parsed into `regex-syntax`'s tree over characters.
+
+mod iupac;
+mod prosite;
+mod regex;
+
+use std::fmt::Display;
+
+use regex_syntax::hir::{Class, ClassUnicode, ClassUnicodeRange, Hir};
+
+use super::{Matching, Syntax};
+use crate::error::Result;
+use crate::error::{Error, quoted};
+use crate::symbols::Alphabet;
+
+/// A message shows this many characters from the place of a fault.
+const SHOWN_CHARACTERS: usize = 12;
+
+/// A parsed pattern, and the first letter of it that the alphabet has in neither case, with its byte offset.
+pub(super) struct Parsed {
+    pub tree: Hir,
+    pub unknown: Option<(char, usize)>,
+}
+
+/// `text` is composed, and `matching` has a syntax other than the literal one.
+pub(super) fn parse(text: &str, matching: &Matching, alphabet: &Alphabet) -> Result<Parsed> {
+    let mut letters = Letters { alphabet, ignore_case: matching.ignore_case, unknown: None };
+    let tree = match matching.syntax {
+        Syntax::Iupac => iupac::parse(text, &mut letters)?,
+        Syntax::Prosite => prosite::parse(text, &mut letters)?,
+        Syntax::Regex | Syntax::Literal => regex::parse(text, &mut letters)?,
+    };
+    Ok(Parsed { tree, unknown: letters.unknown })
+}
+
+/// Finds a pattern's letters in the alphabet, as a phrase's are found.
+struct Letters<'a> {
+    alphabet: &'a Alphabet,
+    ignore_case: bool,
+    unknown: Option<(char, usize)>,
+}
+
+impl Letters<'_> {
+    /// The letter as typed if the alphabet has it, or else in its other case, or U for T.
+    fn spelling(&self, letter: char) -> Option<char> {
+        let mut cases = std::iter::once(letter).chain(case_variants(letter));
+        let symbol = cases.find_map(|c| self.alphabet.find_char(c)).or_else(|| self.alphabet.other_base(letter))?;
+        self.alphabet.name(symbol).chars().next()
+    }
+
+    /// The same for a letter that must match, at byte `offset`. One that the alphabet lacks stays, and matches nothing.
+    fn required(&mut self, letter: char, offset: usize) -> char {
+        self.spelling(letter).unwrap_or_else(|| {
+            self.unknown.get_or_insert((letter, offset));
+            letter
+        })
+    }
+
+    fn class(&self, members: impl IntoIterator<Item = char>) -> ClassUnicode {
+        let spelt = members.into_iter().map(|member| self.spelling(member).unwrap_or(member));
+        let mut class = ClassUnicode::new(spelt.map(|c| ClassUnicodeRange::new(c, c)));
+        if self.ignore_case {
+            class.case_fold_simple();
+        }
+        class
+    }
+
+    fn any_of(&self, members: impl IntoIterator<Item = char>) -> Hir {
+        Hir::class(Class::Unicode(self.class(members)))
+    }
+}
+
+/// The letter in every case, itself included.
+pub(super) fn case_variants(letter: char) -> Vec<char> {
+    let mut class = ClassUnicode::new([ClassUnicodeRange::new(letter, letter)]);
+    class.case_fold_simple();
+    class.iter().flat_map(|range| range.start()..=range.end()).collect()
+}
+
+/// Names the place in `text` that starts at byte `offset`.
+pub(super) fn place(text: &str, offset: usize) -> String {
+    let (before, after) = text.split_at_checked(offset).unwrap_or((text, ""));
+    if after.is_empty() {
+        return format!("at the end of the pattern {}", quoted(text));
+    }
+    let shown: String = after.chars().take(SHOWN_CHARACTERS).collect();
+    format!("at character {} of the pattern {}, where it reads {shown:?}", before.chars().count() + 1, quoted(text))
+}
+
+fn fault(text: &str, offset: usize, cause: impl Display, fix: impl Display) -> Error {
+    Error::invalid(format!("{}: {cause}", place(text, offset)), fix)
+}

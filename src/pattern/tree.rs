@@ -1,0 +1,120 @@
+//! The one form of every pattern: a tree over sets of an alphabet's symbols.
+
+use std::sync::Arc;
+
+use crate::symbols::Symbol;
+
+/// In ascending order.
+pub(super) type SymbolSet = Arc<[Symbol]>;
+
+/// A fixed repeat of up to this many symbols is written out, so that `A{3}` is the literal `AAA`.
+const MOST_WRITTEN_OUT: u32 = 16;
+
+#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub(super) enum Pattern {
+    /// Any one of these symbols.
+    One(SymbolSet),
+    Sequence(Vec<Pattern>),
+    Choice(Vec<Pattern>),
+    Repeat {
+        inner: Box<Pattern>,
+        least: u32,
+        most: Option<u32>,
+    },
+    TextStart,
+    TextEnd,
+}
+
+impl Pattern {
+    pub fn phrase(symbols: &[Symbol]) -> Self {
+        Self::Sequence(symbols.iter().map(|&symbol| Self::One([symbol].into())).collect())
+    }
+
+    /// No sequence holds another.
+    pub fn sequence(parts: impl IntoIterator<Item = Self>) -> Self {
+        let mut flat = Vec::new();
+        for part in parts {
+            match part {
+                Self::Sequence(inner) => flat.extend(inner),
+                part => flat.push(part),
+            }
+        }
+        Self::Sequence(flat)
+    }
+
+    pub fn choice(mut options: Vec<Self>) -> Self {
+        options.sort_unstable();
+        Self::Choice(options)
+    }
+
+    pub fn repeat(inner: Self, least: u32, most: Option<u32>) -> Self {
+        match inner.parts() {
+            [one @ Self::One(_)] if most == Some(least) && least <= MOST_WRITTEN_OUT => {
+                Self::Sequence(vec![one.clone(); least as usize])
+            }
+            _ => Self::Repeat { inner: Box::new(inner), least, most },
+        }
+    }
+
+    /// What must match one after the other.
+    pub fn parts(&self) -> &[Self] {
+        match self {
+            Self::Sequence(parts) => parts,
+            other => std::slice::from_ref(other),
+        }
+    }
+
+    /// The phrase, if this is written as just one.
+    pub fn as_phrase(&self) -> Option<Vec<Symbol>> {
+        let symbol = |part: &Self| match part {
+            Self::One(set) if set.len() == 1 => Some(set[0]),
+            _ => None,
+        };
+        self.parts().iter().map(symbol).collect()
+    }
+
+    /// Whether this is a row of sets. Two such match the same texts only if they are equal.
+    pub fn is_row_of_sets(&self) -> bool {
+        self.parts().iter().all(|part| matches!(part, Self::One(_)))
+    }
+
+    /// The symbols of the shortest match, in which a set counts only if it `is_usable`. `None` if there is no match.
+    pub fn shortest(&self, is_usable: &impl Fn(&SymbolSet) -> bool) -> Option<u64> {
+        match self {
+            Self::One(set) => is_usable(set).then_some(1),
+            Self::Sequence(parts) => {
+                parts.iter().try_fold(0, |total: u64, part| Some(total.saturating_add(part.shortest(is_usable)?)))
+            }
+            Self::Choice(options) => options.iter().filter_map(|option| option.shortest(is_usable)).min(),
+            Self::Repeat { least: 0, .. } | Self::TextStart | Self::TextEnd => Some(0),
+            Self::Repeat { inner, least, .. } => Some(inner.shortest(is_usable)?.saturating_mul(u64::from(*least))),
+        }
+    }
+
+    /// The leaves that it has once every repeat is written out.
+    pub fn size(&self) -> u64 {
+        match self {
+            Self::One(_) | Self::TextStart | Self::TextEnd => 1,
+            Self::Sequence(parts) | Self::Choice(parts) => {
+                parts.iter().map(Self::size).fold(0, u64::saturating_add).max(1)
+            }
+            Self::Repeat { inner, least, most } => {
+                inner.size().saturating_mul(most.map_or(u64::from(*least) + 1, u64::from)).max(1)
+            }
+        }
+    }
+
+    pub fn for_each_leaf<'a>(&'a self, visit: &mut impl FnMut(&'a Self)) {
+        match self {
+            Self::Sequence(parts) | Self::Choice(parts) => parts.iter().for_each(|part| part.for_each_leaf(visit)),
+            Self::Repeat { inner, .. } => inner.for_each_leaf(visit),
+            leaf => visit(leaf),
+        }
+    }
+
+    pub fn looks_at_the_end(&self) -> bool {
+        let mut found = false;
+        self.for_each_leaf(&mut |leaf| found |= *leaf == Self::TextEnd);
+        found
+    }
+}

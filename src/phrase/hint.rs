@@ -1,0 +1,45 @@
+//! Seeing that a literal phrase was meant as a pattern.
+
+use crate::model::Model;
+use crate::symbols::Alphabet;
+
+impl Model {
+    /// If a phrase looks like a pattern, a sentence that names the flag for it. The wording may change.
+    pub fn pattern_hint(&self, phrase: &str) -> Option<&'static str> {
+        pattern_hint(&self.alphabet, phrase)
+    }
+}
+
+pub(super) fn pattern_hint(alphabet: &Alphabet, phrase: &str) -> Option<&'static str> {
+    if alphabet.tokens {
+        None
+    } else if looks_like_prosite(phrase) {
+        Some("if it is a PROSITE pattern, add --prosite")
+    } else if looks_like_a_regex(phrase) {
+        Some("if it is a regular expression, add --regex")
+    } else {
+        let is_code = |letter: char| "ACGTURYSWKMBDHVN".contains(letter.to_ascii_uppercase());
+        let is_degenerate = phrase.chars().all(is_code) && phrase.contains(|letter| !"ACGTUacgtu".contains(letter));
+        (is_degenerate && alphabet.is_nucleotides()).then_some("if it has nucleotide codes, add --iupac")
+    }
+}
+
+fn looks_like_prosite(phrase: &str) -> bool {
+    let is_element = |element: &str| {
+        let residues = element.split_once('(').map_or(element, |parts| parts.0);
+        match residues.as_bytes() {
+            [residue] => residue.is_ascii_uppercase() || *residue == b'x',
+            [b'[', inner @ .., b']'] | [b'{', inner @ .., b'}'] => !inner.iter().any(u8::is_ascii_lowercase),
+            _ => false,
+        }
+    };
+    phrase.contains('-') && phrase.trim_start_matches('<').trim_end_matches(['>', '.']).split('-').all(is_element)
+}
+
+/// Prose has a full stop or a question mark only at a word's end, and a bracket only at its start.
+fn looks_like_a_regex(phrase: &str) -> bool {
+    let pairs = || phrase.chars().zip(phrase.chars().skip(1));
+    phrase.contains(['[', '{', '|', '*', '+', '\\', '^', '$'])
+        || pairs().any(|(mark, next)| matches!(mark, '.' | '?') && next.is_alphanumeric())
+        || pairs().any(|(before, mark)| before.is_alphanumeric() && mark == '(' || before == ')' && mark == '?')
+}

@@ -1,0 +1,249 @@
+//! The recursive form for patterns: their automaton crossed with the model's contexts.
+//!
+//! Only the pairs that the start can reach are made. Smoothing's sums are the model's own, crossed in the same way.
+
+use std::ops::Range;
+
+use rustc_hash::FxHashMap;
+
+use super::equations::{Equations, Id};
+use super::{Form, OnHit, Transfer};
+use crate::error::{Error, Result};
+use crate::limits::MAX_ENTRIES;
+use crate::model::{Chain, ROOT, State};
+use crate::number::{Weight, sum};
+use crate::pattern::Automaton;
+use crate::phrase::PhraseSet;
+use crate::settings::check_memory;
+
+/// Up to this many possible pairs, they are numbered by an array, which is several times quicker than a map.
+const MOST_LISTED_PAIRS: usize = 1 << 24;
+/// The pairs' numbers while building, then the vectors that a solver steps.
+const BYTES_PER_ROW: usize = 100;
+const ROWS_BETWEEN_CHECKS: usize = 256;
+
+/// A state or a sum of the model, and a state of the automaton.
+type Pair = (Id, u32);
+
+/// One more than each pair's row, or 0 while it has none.
+enum Numbers {
+    Listed { by_pair: Vec<u32>, model_states: usize },
+    Hashed(FxHashMap<Pair, u32>),
+}
+
+struct Product<'a, W> {
+    chain: &'a Chain<W>,
+    automaton: &'a Automaton,
+    on_hit: OnHit<W>,
+    numbers: Numbers,
+    pairs: Vec<Pair>,
+    /// The entries of all those rows, made or not.
+    promised_entries: usize,
+    offsets: Vec<u32>,
+    columns: Vec<u32>,
+    weights: Vec<W>,
+}
+
+pub(super) fn build<W: Weight>(
+    chain: &Chain<W>,
+    automaton: &Automaton,
+    on_hit: OnHit<W>,
+    max_memory: u64,
+) -> Result<Transfer<W>> {
+    let (shape, no_phrases) = (&chain.shape, PhraseSet::new([]));
+    let by_class = (shape.order == 0).then(|| weights_by_class(chain, automaton));
+    let mut smoothing = (by_class.is_none() && !chain.floors.is_empty())
+        .then(|| Equations::new(chain, &no_phrases, Form::Recursive, OnHit::Stop));
+    let numbers = match shape.states().saturating_mul(automaton.states()) {
+        pairs if pairs <= MOST_LISTED_PAIRS.min(max_memory as usize / 16) && smoothing.is_none() => {
+            Numbers::Listed { by_pair: vec![0; pairs], model_states: shape.states() }
+        }
+        _ => Numbers::Hashed(FxHashMap::default()),
+    };
+    let (pairs, columns, weights) = Default::default();
+    let mut product =
+        Product { chain, automaton, on_hit, numbers, pairs, promised_entries: 0, offsets: vec![0], columns, weights };
+    product.row_of((shape.start(), Automaton::START));
+    while let Some(&(id, state)) = product.pairs.get(product.offsets.len() - 1) {
+        if product.offsets.len().is_multiple_of(ROWS_BETWEEN_CHECKS) {
+            product.check_size(max_memory)?;
+        }
+        match (&by_class, &mut smoothing) {
+            _ if product.has_ended((id, state)) => {}
+            (Some(by_class), _) => product.write_lumped(&by_class[id as usize], state),
+            (_, Some(smoothing)) => product.write_smoothed(smoothing, (id, state)),
+            _ => product.write_listed((id, state)),
+        }
+        product.offsets.push(product.columns.len() as u32);
+    }
+    let stage =
+        |id: Id| smoothing.as_ref().filter(|_| id as usize >= shape.states()).map_or(0, |own| 1 + own.sums.height(id));
+    let stages = product.put_sums_last(stage);
+    Ok(product.finish(stages))
+}
+
+/// For each state of a model without memory, the weight of each class. A row then costs the classes, and not the alphabet.
+fn weights_by_class<W: Weight>(chain: &Chain<W>, automaton: &Automaton) -> Vec<Vec<W>> {
+    let of_state = |state: State| {
+        let mut terms = vec![Vec::new(); automaton.classes()];
+        chain.for_each_step(state, |symbol, weight, _| terms[automaton.class_of(symbol) as usize].push(weight));
+        terms.iter().map(|terms| sum(terms)).collect()
+    };
+    (0..chain.shape.states() as State).map(of_state).collect()
+}
+
+impl<W: Weight> Product<'_, W> {
+    #[inline]
+    fn is_state(&self, id: Id) -> bool {
+        (id as usize) < self.chain.shape.states()
+    }
+
+    /// Whether this is a hit, after which the context no longer matters.
+    #[inline]
+    fn has_ended(&self, (id, state): Pair) -> bool {
+        !matches!(self.on_hit, OnHit::Mark(_)) && self.is_state(id) && self.automaton.output(state).matches > 0
+    }
+
+    #[inline]
+    fn row_of(&mut self, pair: Pair) -> u32 {
+        let (id, state) = if self.has_ended(pair) { (ROOT, pair.1) } else { pair };
+        let number = match &mut self.numbers {
+            Numbers::Listed { by_pair, model_states } => &mut by_pair[state as usize * *model_states + id as usize],
+            Numbers::Hashed(by_pair) => by_pair.entry((id, state)).or_insert(0),
+        };
+        if *number == 0 {
+            self.pairs.push((id, state));
+            *number = self.pairs.len() as u32;
+            let has_own_row = self.chain.shape.order > 0 && (id as usize) < self.chain.shape.states();
+            self.promised_entries += if has_own_row { self.chain.shape.row(id).len() } else { 0 };
+        }
+        *number - 1
+    }
+
+    /// Adds an entry to the row that is being written, with the mark of each occurrence that it completes.
+    #[inline]
+    fn enter(&mut self, target: Pair, weight: W) {
+        let matches = if self.is_state(target.0) { self.automaton.output(target.1).matches } else { 0 };
+        self.weights.push(match &self.on_hit {
+            OnHit::Mark(mark) if matches > 0 => weight.times(&mark.to_power(matches.into())),
+            _ => weight,
+        });
+        let column = self.row_of(target);
+        self.columns.push(column);
+    }
+
+    fn write_listed(&mut self, (context, state): Pair) {
+        let (chain, shape) = (self.chain, &self.chain.shape);
+        for entry in shape.row(context) {
+            self.enter(
+                (shape.next(entry), self.automaton.advance(state, shape.symbols[entry])),
+                chain.weights[entry].clone(),
+            );
+        }
+    }
+
+    /// Classes that lead to the same state share an entry.
+    fn write_lumped(&mut self, by_class: &[W], state: u32) {
+        let possible = (0..).zip(by_class).filter(|(_, weight)| !weight.is_zero());
+        let mut steps: Vec<(u32, &W)> =
+            possible.map(|(class, weight)| (self.automaton.after_class(state, class), weight)).collect();
+        steps.sort_by_key(|step| step.0);
+        for group in steps.chunk_by(|a, b| a.0 == b.0) {
+            let weight = match group {
+                [(_, weight)] => (*weight).clone(),
+                _ => sum(&group.iter().map(|step| step.1.clone()).collect::<Vec<W>>()),
+            };
+            if !weight.is_zero() {
+                self.enter((ROOT, group[0].0), weight);
+            }
+        }
+    }
+
+    /// A sum is paired with the automaton's state before the symbol, which is read at the sum's leaves.
+    fn write_smoothed(&mut self, model: &mut Equations<W>, (id, state): Pair) {
+        if self.is_state(id) {
+            self.write_listed((id, state));
+            model.prepare(id);
+            if let (Some(floor), Some(sum)) = (self.chain.floor(id), model.sums.of(id)) {
+                self.enter((sum, state), floor.clone());
+            }
+        } else if model.sums.height(id) > 0 {
+            model.sums.terms(id).for_each(|term| self.enter((term, state), W::one()));
+        } else {
+            for (symbol, next) in model.sums.leaves(id) {
+                self.enter((next, self.automaton.advance(state, symbol)), W::one());
+            }
+        }
+    }
+
+    fn check_size(&self, max_memory: u64) -> Result<()> {
+        let entries = self.promised_entries.max(self.columns.len());
+        let what =
+            format!("the {} states of the patterns' automaton, in each context of the model,", self.automaton.states());
+        let fix = "shorten the gaps or lower --order";
+        if entries > MAX_ENTRIES {
+            return Err(Error::too_large(format!("{what} make over {MAX_ENTRIES} entries, which is the limit"), fix));
+        }
+        // The arrays may be twice as long as they need while they grow.
+        let bytes = 2 * entries * (size_of::<u32>() + size_of::<W>()) + self.pairs.len() * BYTES_PER_ROW;
+        check_memory(bytes as f64, max_memory, &what, fix)
+    }
+
+    /// Orders the rows by their `stage`, which is 0 for a state, and gives the rows of each.
+    fn put_sums_last(&mut self, stage: impl Fn(Id) -> u32) -> Vec<Range<usize>> {
+        let mut order: Vec<usize> = (0..self.pairs.len()).collect();
+        let stage_of = |&row: &usize| stage(self.pairs[row].0);
+        order.sort_by_key(stage_of);
+        let (mut stages, mut end) = (Vec::new(), 0);
+        for rows in order.chunk_by(|a, b| stage_of(a) == stage_of(b)) {
+            stages.push(end..end + rows.len());
+            end += rows.len();
+        }
+        if stages.len() > 1 {
+            let mut position = vec![0; order.len()];
+            order.iter().zip(0..).for_each(|(&row, place)| position[row] = place);
+            let (mut offsets, mut columns, mut weights) = (vec![0], Vec::new(), Vec::new());
+            for &row in &order {
+                let entries = self.offsets[row] as usize..self.offsets[row + 1] as usize;
+                columns.extend(self.columns[entries.clone()].iter().map(|&column| position[column as usize]));
+                weights.extend_from_slice(&self.weights[entries]);
+                offsets.push(columns.len() as u32);
+            }
+            self.pairs = order.iter().map(|&row| self.pairs[row]).collect();
+            (self.offsets, self.columns, self.weights) = (offsets, columns, weights);
+        }
+        stages
+    }
+
+    fn final_weight(&self, (context, state): Pair) -> W {
+        let (own, output) = (self.chain.finals.get(context as usize), self.automaton.output(state));
+        let own = own.cloned().unwrap_or_else(W::one);
+        match &self.on_hit {
+            OnHit::Mark(mark) if output.at_end > 0 => own.times(&mark.to_power(output.at_end.into())),
+            OnHit::Stop | OnHit::Race if output.matches + output.at_end > 0 => W::zero(),
+            _ => own,
+        }
+    }
+
+    fn finish(self, mut stages: Vec<Range<usize>>) -> Transfer<W> {
+        let states = &self.pairs[stages.remove(0)];
+        let outputs = || states.iter().map(|pair| self.automaton.output(pair.1)).enumerate();
+        let (completing, counts) = (outputs().filter(|own| own.1.matches > 0), matches!(self.on_hit, OnHit::Mark(_)));
+        Transfer {
+            stages,
+            states: states.len(),
+            start: 0,
+            finals: states.iter().map(|&pair| self.final_weight(pair)).collect(),
+            hits: completing.clone().filter(|_| !counts).map(|(row, output)| (row, output.winner)).collect(),
+            marks: completing.filter(|_| counts).map(|(row, output)| (row, output.matches)).collect(),
+            end_marks: outputs().map(|(row, output)| (row, output.at_end)).filter(|mark| mark.1 > 0).collect(),
+            origins: states.iter().map(|pair| pair.0).collect(),
+            signed: false,
+            longest_phrase: self.automaton.depth,
+            opening: self.chain.shape.order.max(1),
+            offsets: self.offsets,
+            columns: self.columns,
+            weights: self.weights,
+        }
+    }
+}
