@@ -64,8 +64,8 @@ impl Count {
             )));
         }
         let (phrases, model) = (self.phrases.read(common, &[])?, self.model.load(common)?);
-        let phrases = phrases.spelt_by(|phrase| model.read_as(phrase))?;
-        let query = phrases.query(&model, self.strands.both_strands, common)?;
+        let phrases = phrases.on_strands(&self.strands).spelt_by_model(&model)?;
+        let query = phrases.query(&model, common)?;
         common.note_recursive_only("counts");
         let solve = |length| query.count(length, max.map(|max| min..=max));
         let distributions = terminal::during("solving", || lengths.iter().map(solve).collect::<Result<Vec<_>, _>>())?;

@@ -1,7 +1,7 @@
 //! `wordodds gf`.
 
 use clap::Args;
-use wordodds::{GeneratingFunction, Series};
+use wordodds::GeneratingFunction;
 
 use super::common::Common;
 use super::phrase_args::PhraseArgs;
@@ -36,8 +36,7 @@ pub struct Gf {
 impl Gf {
     pub fn run(self, common: &Common, output: &mut Output) -> Outcome {
         let (phrases, weights) = (self.phrases.read(common, &[])?, self.weights.load(common)?);
-        let phrases = phrases.spelt_by(|phrase| Series::new(&weights, &[phrase]))?;
-        let series = phrases.located(|phrases| Series::new(&weights, phrases))?.with_settings(common.settings());
+        let series = phrases.series(&weights, common)?;
         let function = terminal::during("solving", || {
             if self.weights.occurrences { series.occurrence_function() } else { series.generating_function() }
         })?;

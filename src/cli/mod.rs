@@ -7,6 +7,7 @@ mod gf;
 mod manual;
 mod model_args;
 mod monkey;
+mod pattern_args;
 mod phrase_args;
 mod prob;
 mod sample;

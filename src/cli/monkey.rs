@@ -66,15 +66,15 @@ impl Monkey {
         }
         let phrases = self.phrases.read(common, &EXPERIMENT)?;
         let trained = self.model.load_with(common, &self.model.options(common, Start::SpaceIfPresent))?;
-        let phrases = phrases.spelt_by(|phrase| trained.read_as(phrase))?;
+        let phrases = phrases.spelt_by_model(&trained)?;
         let even = trained.even_keyed()?;
-        phrases.query(&trained, false, common)?;
+        phrases.query(&trained, common)?;
 
         let mut trials = Vec::new();
         for phrase in &phrases.texts {
             let mut trial = Trial { phrase, odds: Default::default(), waits: [None; 2], simulated: Vec::new() };
             for (monkey, model) in [&trained, &even].into_iter().enumerate() {
-                let query = Query::new(model, &[phrase])?.with_settings(common.settings());
+                let query = Query::matching(model, &[phrase], phrases.matching)?.with_settings(common.settings());
                 let (odds, diagnostics) = terminal::during("solving", || query.odds_with_diagnostics(&lengths))?;
                 common.explain_solving(MONKEYS[monkey], &diagnostics);
                 trial.odds[monkey] = odds;

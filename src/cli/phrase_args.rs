@@ -3,9 +3,10 @@
 use std::path::{Path, PathBuf};
 
 use clap::Args;
-use wordodds::{Error, ErrorKind, Model, PhraseReader, Query, read_whole_phrase};
+use wordodds::{Error, ErrorKind, Matching, Model, PhraseReader, Query, Series, Syntax, Weights, read_whole_phrase};
 
 use super::common::Common;
+use super::pattern_args::PatternArgs;
 use crate::failure::{Failure, Outcome};
 use crate::report::prose;
 use crate::report::terminal::{self, tell};
@@ -17,15 +18,17 @@ const BYTES_PER_SYMBOL: u64 = 64;
 
 #[derive(Args)]
 pub struct PhraseArgs {
-    /// Phrases, taken literally: spaces at their ends count. Put those that start with a hyphen last, after --
+    /// Phrases, literal unless a flag says otherwise: spaces at their ends count. Put those that start with a hyphen last, after --
     #[arg(value_name = "PHRASE")]
     typed: Vec<String>,
     /// A file of phrases: one a line, a table with a phrase column, or a JSON array
     #[arg(long, value_name = "FILE")]
     phrases: Option<PathBuf>,
     /// A file that is one long phrase, normalised as a corpus is
-    #[arg(long, value_name = "FILE")]
+    #[arg(long, value_name = "FILE", conflicts_with = "syntax")]
     phrase_file: Option<PathBuf>,
+    #[command(flatten)]
+    patterns: PatternArgs,
 }
 
 #[derive(Args)]
@@ -38,6 +41,7 @@ pub struct StrandArg {
 #[derive(Default)]
 pub struct Phrases {
     pub texts: Vec<String>,
+    pub matching: Matching,
     /// For each phrase from a file, that file's place in `files` and the line.
     places: Vec<Option<(usize, Option<u64>)>>,
     files: Vec<String>,
@@ -46,7 +50,7 @@ pub struct Phrases {
 impl PhraseArgs {
     /// The phrases, of which there must be some unless there are `defaults`.
     pub fn read(&self, common: &Common, defaults: &[&str]) -> Outcome<Phrases> {
-        let mut phrases = Phrases::default();
+        let mut phrases = Phrases { matching: self.patterns.matching(), ..Phrases::default() };
         for text in &self.typed {
             if text.contains('.') && Path::new(text).is_file() {
                 tell(
@@ -109,14 +113,31 @@ impl Phrases {
         Ok(())
     }
 
-    /// Leaves out the entries of a list that `spell` has no symbols for, since they can't occur.
-    pub fn spelt_by<T>(self, spell: impl Fn(&String) -> Result<T, Error>) -> Outcome<Self> {
+    pub fn on_strands(self, strands: &StrandArg) -> Self {
+        Self { matching: self.matching.both_strands(strands.both_strands), ..self }
+    }
+
+    /// Leaves out the entries of a list that the model has no symbols for, since they can't occur.
+    pub fn spelt_by_model(self, model: &Model) -> Outcome<Self> {
+        self.spelt_by(|phrase, matching| Query::matching(model, &[phrase], matching))
+    }
+
+    fn spelt_by<T>(self, spell: impl Fn(&str, Matching) -> Result<T, Error>) -> Outcome<Self> {
+        // Folding a large alphabet's case is too dear to do for each entry, so that waits for a first failure.
+        let (matching, is_literal) = (self.matching.both_strands(false), self.matching.syntax == Syntax::Literal);
+        let quickly = matching.ignore_case(matching.ignore_case && !is_literal);
+        let fault_of = |text: &str| spell(text, quickly).or_else(|_| spell(text, matching)).err();
+        // With mismatches an unknown symbol doesn't rule a match out, and a malformed pattern is a mistake.
+        let cannot_occur = |fault: &Error| match fault.kind() {
+            ErrorKind::UnknownSymbol => matching.mismatches == 0,
+            kind => kind != ErrorKind::TooLarge && is_literal,
+        };
         let is_listed = |index: usize| matches!(self.places[index], Some((_, Some(_))));
         let (mut kept, mut left_out, mut first_fault) =
-            (Self { files: self.files.clone(), ..Self::default() }, 0, None);
+            (Self { files: self.files.clone(), matching: self.matching, ..Self::default() }, 0, None);
         for (index, text) in self.texts.iter().enumerate() {
-            let fault = is_listed(index).then(|| spell(text).err()).flatten();
-            match fault.filter(|fault| fault.kind() != ErrorKind::TooLarge) {
+            let fault = is_listed(index).then(|| fault_of(text)).flatten();
+            match fault.filter(cannot_occur) {
                 Some(fault) => {
                     left_out += 1;
                     first_fault.get_or_insert_with(|| format!("{}{fault}", self.place(index)));
@@ -145,16 +166,37 @@ impl Phrases {
     }
 
     /// Makes something of all the phrases. If that fails, the error names the first that fails alone.
-    pub fn located<T>(&self, make: impl Fn(&[String]) -> Result<T, Error>) -> Outcome<T> {
+    fn located<T>(&self, make: impl Fn(&[String]) -> Result<T, Error>) -> Outcome<T> {
         make(&self.texts).map_err(|error| {
             let culprit = self.texts.chunks(1).position(|phrase| make(phrase).is_err());
             Failure::BadInput(format!("{}{error}", culprit.map_or(String::new(), |index| self.place(index))))
         })
     }
 
+    /// The series for the entries that the weights can spell.
+    pub fn series<'a>(self, weights: &'a Weights, common: &Common) -> Outcome<Series<'a>> {
+        let kept = self.spelt_by(|phrase, matching| Series::matching(weights, &[phrase], matching))?;
+        let series = kept.located(|phrases| Series::matching(weights, phrases, kept.matching))?;
+        terminal::notes(&series.notes()[..series.notes().len().min(MOST_EXPLAINED)]);
+        Ok(series.with_settings(common.settings()))
+    }
+
     /// The query for the whole set, after a word on any phrase that can't occur.
-    pub fn query<'a>(&self, model: &'a Model, both_strands: bool, common: &Common) -> Outcome<Query<'a>> {
-        let query = self.located(|phrases| query(model, phrases, both_strands))?;
+    pub fn query<'a>(&self, model: &'a Model, common: &Common) -> Outcome<Query<'a>> {
+        let query = self.located(|phrases| Query::matching(model, phrases, self.matching))?;
+        terminal::notes(&query.notes()[..query.notes().len().min(MOST_EXPLAINED)]);
+        if self.matching.syntax == Syntax::Literal {
+            self.explain_rewriting(model);
+        }
+        if self.matching.is_literal() {
+            self.explain_impossible(model);
+        } else {
+            common.note_recursive_only("patterns that are not literal");
+        }
+        Ok(query.with_settings(common.settings()))
+    }
+
+    fn explain_rewriting(&self, model: &Model) {
         let whole_file = self.places.iter().position(|place| matches!(place, Some((_, None))));
         let is_lost = |symbol: &&str| symbol.contains(|c: char| c.is_ascii_digit() || c.is_ascii_punctuation());
         if let Some((index, symbol)) = whole_file.and_then(|index| Some((index, model.alphabet().find(is_lost)?))) {
@@ -171,6 +213,9 @@ impl Phrases {
         {
             tell("note", &format!("{}{note}", self.place(index)));
         }
+    }
+
+    fn explain_impossible(&self, model: &Model) {
         for (shown, (index, reason)) in model.impossible_phrases(&self.texts).take(MOST_EXPLAINED + 1).enumerate() {
             match shown {
                 MOST_EXPLAINED => tell("note", "more phrases are impossible; `table` lists each phrase's odds"),
@@ -180,7 +225,6 @@ impl Phrases {
                 ),
             }
         }
-        Ok(query.with_settings(common.settings()))
     }
 }
 
@@ -198,25 +242,10 @@ pub fn rewriting(model: &Model, phrase: &str) -> Option<String> {
     let marks = |text: &str| text.bytes().filter(|&byte| IS_MARK[usize::from(byte)]).count();
     let read =
         (marks(phrase) > 0).then(|| model.read_as(phrase).ok()).flatten().filter(|read| marks(read) < marks(phrase))?;
-    Some(format!("{} was read as {}", prose::phrase(phrase), prose::phrase(&read)))
+    let hint = model.pattern_hint(phrase).map_or(String::new(), |hint| format!("; {hint}"));
+    Some(format!("{} was read as {}{hint}", prose::phrase(phrase), prose::phrase(&read)))
 }
 
 pub fn no_phrases(file: &str) -> Failure {
     Failure::BadInput(format!("{file}: there are no phrases; list one on each line"))
-}
-
-/// The phrase's reverse complement, unless that is the phrase itself.
-pub fn other_strand(model: &Model, phrase: &str) -> Result<Option<String>, Error> {
-    let other = model.reverse_complement(phrase)?;
-    Ok((model.read_as(&other)? != model.read_as(phrase)?).then_some(other))
-}
-
-/// The query for `phrases`, with their reverse complements if `both_strands`.
-pub fn query<'a>(model: &'a Model, phrases: &[impl AsRef<str>], both_strands: bool) -> Result<Query<'a>, Error> {
-    let forward = Query::new(model, phrases)?;
-    if !both_strands {
-        return Ok(forward);
-    }
-    let strands = |phrase: &str| [Ok(phrase.to_owned()), model.reverse_complement(phrase)];
-    Query::new(model, &phrases.iter().flat_map(|phrase| strands(phrase.as_ref())).collect::<Result<Vec<_>, _>>()?)
 }

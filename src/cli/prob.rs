@@ -35,8 +35,8 @@ impl Prob {
     pub fn run(self, common: &Common, output: &mut Output) -> Outcome {
         let (lengths, plot) = (Length::parse_list(&self.lengths)?, self.plot.open()?);
         let (phrases, model) = (self.phrases.read(common, &[])?, self.model.load(common)?);
-        let phrases = phrases.spelt_by(|phrase| model.read_as(phrase))?;
-        let query = phrases.query(&model, self.strands.both_strands, common)?;
+        let phrases = phrases.on_strands(&self.strands).spelt_by_model(&model)?;
+        let query = phrases.query(&model, common)?;
         let (odds, diagnostics) = terminal::during("solving", || query.odds_with_diagnostics(&lengths))?;
         common.explain_solving("solver", &diagnostics);
         if let Some(plot) = plot {

@@ -2,7 +2,7 @@
 
 use clap::Args;
 use wordodds::limits::MAX_COUNT;
-use wordodds::{Expression, Length, Series, Wide};
+use wordodds::{Expression, Length, Wide};
 
 use super::common::{Common, LENGTHS_HELP, whole_number};
 use super::phrase_args::PhraseArgs;
@@ -36,8 +36,7 @@ impl SeriesCommand {
         let lengths = Length::parse_list(&self.lengths)?;
         let max = self.max.as_ref().map(|max| whole_number("--max", max, MAX_COUNT)).transpose()?;
         let (phrases, weights) = (self.phrases.read(common, &[])?, self.weights.load(common)?);
-        let phrases = phrases.spelt_by(|phrase| Series::new(&weights, &[phrase]))?;
-        let series = phrases.located(|phrases| Series::new(&weights, phrases))?.with_settings(common.settings());
+        let series = phrases.series(&weights, common)?;
         let occurrences = self.weights.occurrences;
         let is_exact = self.exact || self.weights.symbolic;
         let columns =

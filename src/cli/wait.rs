@@ -2,11 +2,11 @@
 
 use clap::Args;
 use rayon::prelude::*;
-use wordodds::{Error, Wait, Wide};
+use wordodds::{Error, Query, Wait};
 
 use super::common::Common;
 use super::model_args::ModelArgs;
-use super::phrase_args::{self, PhraseArgs, StrandArg};
+use super::phrase_args::{PhraseArgs, StrandArg};
 use crate::failure::Outcome;
 use crate::report::terminal::{self, tell};
 use crate::report::{Format, Output, Records, prose};
@@ -34,36 +34,24 @@ pub struct WaitCommand {
 impl WaitCommand {
     pub fn run(self, common: &Common, output: &mut Output) -> Outcome {
         let (phrases, model) = (self.phrases.read(common, &[])?, self.model.load(common)?);
-        let phrases = phrases.spelt_by(|phrase| model.read_as(phrase))?;
+        let phrases = phrases.on_strands(&self.strands).spelt_by_model(&model)?;
         // A level that is given twice gets one column, since a JSON key may not repeat.
         let is_first = |&(place, level): &(usize, &f64)| !self.quantiles[..place].contains(level);
         let asked: Vec<f64> = self.quantiles.iter().enumerate().filter(is_first).map(|(_, &level)| level).collect();
-        let (both_strands, levels) = (self.strands.both_strands, [&[0.5], &asked[..]].concat());
-        let query = phrases.query(&model, both_strands, common)?;
+        let levels = [&[0.5], &asked[..]].concat();
+        let query = phrases.query(&model, common)?;
         common.note_recursive_only("waits");
         let (any, firsts, alone) = terminal::during("solving", || {
             let any = query.wait(&levels)?;
             let wait_for = |phrase: &String| {
-                phrase_args::query(&model, &[phrase], both_strands)?.with_settings(common.settings()).wait(&levels)
+                Query::matching(&model, &[phrase], phrases.matching)?.with_settings(common.settings()).wait(&levels)
             };
             let alone = if phrases.texts.len() == 1 {
                 vec![any.clone()]
             } else {
                 phrases.texts.par_iter().map(wait_for).collect::<Vec<_>>().into_iter().collect::<Result<_, _>>()?
             };
-            let mut firsts = query.first()?;
-            if both_strands {
-                // A palindrome is its own other strand, and has its chance only once.
-                let together = |(phrase, shares): (&String, &[Wide])| {
-                    Ok(if phrase_args::other_strand(&model, phrase)?.is_none() {
-                        shares[0]
-                    } else {
-                        shares[0] + shares[1]
-                    })
-                };
-                firsts = phrases.texts.iter().zip(firsts.chunks(2)).map(together).collect::<Result<_, Error>>()?;
-            }
-            Ok::<_, Error>((any, firsts, alone))
+            Ok::<_, Error>((any, query.first()?, alone))
         })?;
         common.explain("solver", "recursive form");
         common.explain("plan", &any.summary);

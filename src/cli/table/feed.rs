@@ -3,7 +3,7 @@
 use std::collections::HashSet;
 use std::path::Path;
 
-use wordodds::{Model, PhraseBatch, PhraseReader};
+use wordodds::{Matching, Model, PhraseBatch, PhraseReader};
 
 use super::rewind::Rewind;
 use super::words::AllWords;
@@ -30,6 +30,7 @@ pub struct Listed<'a> {
 /// For `--canonical`: the lesser strand of each phrase so far.
 struct Seen<'a> {
     model: &'a Model,
+    matching: Matching,
     strands: HashSet<String>,
     bytes: u64,
     max_memory: u64,
@@ -37,15 +38,14 @@ struct Seen<'a> {
 }
 
 impl<'a> Seen<'a> {
-    fn new(model: &'a Model, max_memory: u64) -> Self {
-        Self { model, strands: HashSet::new(), bytes: 0, max_memory, left_out: 0 }
+    fn new(model: &'a Model, matching: Matching, max_memory: u64) -> Self {
+        Self { model, matching, strands: HashSet::new(), bytes: 0, max_memory, left_out: 0 }
     }
 
     /// A phrase that has no other strand stays, and gets its warning later.
     fn is_new(&mut self, phrase: &str) -> bool {
-        let other = self.model.reverse_complement(phrase).and_then(|other| self.model.read_as(&other));
-        let (Ok(own), Ok(other)) = (self.model.read_as(phrase), other) else { return true };
-        let (bytes, is_new) = (own.len() as u64 + BYTES_PER_SEEN, self.strands.insert(own.min(other)));
+        let Ok(key) = self.model.strand_key(phrase, self.matching) else { return true };
+        let (bytes, is_new) = (key.len() as u64 + BYTES_PER_SEEN, self.strands.insert(key));
         self.bytes += if is_new { bytes } else { 0 };
         self.left_out += u64::from(!is_new);
         is_new
@@ -73,9 +73,9 @@ impl Listed<'_> {
 
 impl<'a> Feed<'a> {
     /// With a `canonical` model, a phrase is left out if it or its reverse complement came before.
-    pub fn file(path: &Path, canonical: Option<&'a Model>, common: &Common) -> Outcome<Self> {
+    pub fn file(path: &Path, canonical: Option<(&'a Model, Matching)>, common: &Common) -> Outcome<Self> {
         let (source, rewind) = Rewind::open(path, common)?;
-        let seen = canonical.map(|model| Seen::new(model, common.settings().max_memory));
+        let seen = canonical.map(|(model, matching)| Seen::new(model, matching, common.settings().max_memory));
         Ok(Self::File(Box::new(Listed { reader: PhraseReader::new(source)?, rewind: Some(rewind), total: None, seen })))
     }
 
@@ -87,7 +87,7 @@ impl<'a> Feed<'a> {
         while let Some(batch) = listed.next_batch(COUNTING_ROWS)? {
             total += batch.len() as u64;
         }
-        listed.seen = listed.seen.take().map(|seen| Seen::new(seen.model, seen.max_memory));
+        listed.seen = listed.seen.take().map(|seen| Seen::new(seen.model, seen.matching, seen.max_memory));
         (listed.reader, listed.total) = (PhraseReader::new(rewind.again(common)?)?, Some(total));
         Ok(())
     }

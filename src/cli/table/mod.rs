@@ -15,6 +15,7 @@ use wordodds::{Length, ObservedCounts, PhraseBatch, Table};
 
 use super::common::{Common, LENGTHS_HELP, whole_number};
 use super::model_args::ModelArgs;
+use super::pattern_args::PatternArgs;
 use super::phrase_args::{StrandArg, no_phrases};
 use crate::failure::{Failure, Outcome};
 use crate::report::{Output, Records, terminal};
@@ -48,7 +49,7 @@ pub struct TableCommand {
     #[arg(short = 'n', long, help = LENGTHS_HELP, allow_hyphen_values = true, required_unless_present = "observed_in")]
     lengths: Option<String>,
     /// Tabulate every word of K symbols, instead of a file
-    #[arg(long, value_name = "K", conflicts_with = "file", allow_hyphen_values = true)]
+    #[arg(long, value_name = "K", conflicts_with_all = ["file", "regex", "prosite"], allow_hyphen_values = true)]
     all_words: Option<String>,
     /// Count the phrases in this FASTA, FASTQ or text, and take its records' lengths
     #[arg(long, value_name = "FILE", conflicts_with = "lengths")]
@@ -68,6 +69,8 @@ pub struct TableCommand {
     #[arg(long, requires = "both_strands")]
     canonical: bool,
     #[command(flatten)]
+    patterns: PatternArgs,
+    #[command(flatten)]
     model: ModelArgs,
 }
 
@@ -76,8 +79,9 @@ impl TableCommand {
         let mut lengths = self.lengths.as_deref().map(Length::parse_list).transpose()?.unwrap_or_default();
         let top = self.top.as_ref().map(|top| whole_number("--top", top, 1 << 40)).transpose()?;
         let (model, settings) = (self.model.load(common)?, common.settings());
+        let matching = self.patterns.matching().both_strands(self.strands.both_strands);
         let mut feed = match (&self.file, &self.all_words) {
-            (Some(path), _) => Feed::file(path, self.canonical.then_some(&model), common)?,
+            (Some(path), _) => Feed::file(path, self.canonical.then_some((&model, matching)), common)?,
             (_, length) => {
                 Feed::AllWords(AllWords::new(&model, length.as_deref().unwrap_or_default(), self.canonical)?)
             }
@@ -120,7 +124,7 @@ impl TableCommand {
         // A full batch stands for any number of them.
         let expected =
             total.map_or(if first.len() < batch_size { first.len() } else { usize::MAX }, |total| total as usize);
-        let table = table.with_both_strands(self.strands.both_strands).expecting(expected);
+        let table = table.with_matching(matching)?.expecting(expected);
 
         let (columns, carried) = rows::columns(feed.other_columns(), &observed);
         let mut records = Records::new(output, common.format(), &columns);
@@ -129,7 +133,8 @@ impl TableCommand {
             table: &table,
             labels: lengths.iter().map(Length::to_string).collect(),
             longest: (0..lengths.len()).max_by_key(|&index| &lengths[index]).unwrap_or(0),
-            both_strands: self.strands.both_strands,
+            matching,
+            settings,
             observed,
             tested: total.unwrap_or(0),
             carried,
@@ -150,7 +155,7 @@ impl TableCommand {
         records.finish()?;
         let (slow, all) = (warnings.slow_rows, warnings.all_rows);
         common.explain("solver", format_args!("{}; {slow} of {all} phrases took a slower route", table.summary()));
-        warnings.report(&model, &tabulator.name);
+        warnings.report(matching.is_literal().then_some(&model), &tabulator.name);
         terminal::notes(&feed.into_notes());
         Ok(())
     }

@@ -4,7 +4,10 @@ use std::cell::OnceCell;
 use std::ops::Range;
 
 use rayon::prelude::*;
-use wordodds::{CountRow, ErrorKind, Model, ObservedCounts, PhraseBatch, Probability, Score, Table, TableRows};
+use wordodds::{
+    CountRow, Error, ErrorKind, Matching, Model, ObservedCounts, PhraseBatch, Probability, Query, Score, Settings,
+    Syntax, Table, TableRows,
+};
 
 use super::ranking::Key;
 use super::warnings::{Trouble, Warnings};
@@ -63,7 +66,8 @@ pub struct Tabulator<'a> {
     /// The lengths in decimal, and the index of the longest.
     pub labels: Vec<String>,
     pub longest: usize,
-    pub both_strands: bool,
+    pub matching: Matching,
+    pub settings: Settings,
     pub observed: Observed<'a>,
     /// The number of phrases, for the E-value.
     pub tested: u64,
@@ -79,7 +83,7 @@ impl Tabulator<'_> {
         let phrases = |rows: Range<usize>| rows.map(|row| batch.phrase(row)).collect::<Vec<&str>>();
         let counts = self.observed_counts(batch)?;
         // Plain rows on a small model are so quick that each chunk solves its own, while they are in the cache.
-        let is_shared = self.table.shares_work() || self.both_strands || !counts.is_empty();
+        let is_shared = self.table.shares_work() || self.matching != Matching::default() || !counts.is_empty();
         let shared = is_shared.then(|| self.table.solve_observed(&phrases(0..batch.len()), &counts));
         let size = (CHUNK_ROWS / self.labels.len()).max(1);
         let chunk = |first: usize| {
@@ -115,17 +119,22 @@ impl Tabulator<'_> {
                 })
                 .collect()
             }
-            Observed::In(sequence) if self.both_strands => {
-                let other_strand = |row: usize| phrase_args::other_strand(self.model, batch.phrase(row)).ok().flatten();
-                let others: Vec<Option<String>> = rows.clone().into_par_iter().map(other_strand).collect();
-                let strands = rows.flat_map(|row| [batch.phrase(row), others[row].as_deref().unwrap_or_default()]);
-                let counts = sequence.count(&strands.collect::<Vec<&str>>());
-                Ok(counts.chunks(2).map(|pair| Some(pair[0] + pair[1])).collect())
-            }
             Observed::In(sequence) => {
                 let phrases: Vec<&str> = rows.map(|row| batch.phrase(row)).collect();
-                Ok(sequence.count(&phrases).into_iter().map(Some).collect())
+                let counts = sequence.count_matching(&phrases, self.matching, &self.settings)?;
+                let is_absent = |kind| kind == ErrorKind::UnknownSymbol && self.matching.mismatches == 0;
+                let count =
+                    |found: Result<u64, Error>| found.map_or_else(|error| is_absent(error.kind()).then_some(0), Some);
+                Ok(counts.into_iter().map(count).collect())
             }
+        }
+    }
+
+    #[inline]
+    fn rewriting(&self, phrase: &str) -> Option<String> {
+        match self.matching.syntax {
+            Syntax::Literal => phrase_args::rewriting(self.model, phrase),
+            _ => Query::matching(self.model, &[phrase], self.matching).ok()?.notes().first().cloned(),
         }
     }
 
@@ -140,7 +149,9 @@ impl Tabulator<'_> {
     ) {
         let (phrase, line) = (batch.phrase(row), batch.line(row));
         let odds = batch.fault(row).map_or_else(|| solved.get(index), Err);
-        let is_unknown = odds.is_err_and(|error| error.kind() == ErrorKind::UnknownSymbol);
+        // A mismatch could stand for an unknown symbol, so the hit is then not 0.
+        let is_unknown =
+            self.matching.mismatches == 0 && odds.is_err_and(|error| error.kind() == ErrorKind::UnknownSymbol);
         match odds {
             Err(fault) if batch.fault(row).is_some() => {
                 chunk.warnings.add(Trouble::Unanswered, None, || fault.to_string())
@@ -154,7 +165,7 @@ impl Tabulator<'_> {
                 chunk.warnings.add(Trouble::Impossible, Some(line), || phrase.to_owned())
             }
             Ok(_) => {
-                if let Some(note) = phrase_args::rewriting(self.model, phrase) {
+                if let Some(note) = self.rewriting(phrase) {
                     chunk.warnings.add(Trouble::Rewritten, Some(line), || note);
                 }
             }

@@ -22,7 +22,7 @@ const KINDS: [(Trouble, &str); 5] = [
     (Trouble::Impossible, "are impossible under the model, and have hit 0"),
     (Trouble::Unanswered, "have no answer, and their cells are empty"),
     (Trouble::NoPValues, "have no p-values"),
-    (Trouble::Rewritten, "were read without punctuation that the alphabet lacks"),
+    (Trouble::Rewritten, "were read without punctuation or letters that the alphabet lacks"),
 ];
 
 #[derive(Default)]
@@ -58,15 +58,14 @@ impl Warnings {
         }
     }
 
-    pub fn report(&self, model: &Model, file: &str) {
+    /// The model, if the phrases are literal, says why one is impossible.
+    pub fn report(&self, model: Option<&Model>, file: &str) {
         for (kind, (trouble, summary)) in self.kinds.iter().zip(KINDS) {
             for (line, detail) in &kind.first {
                 let place = line.map_or(String::new(), |line| format!("{file}, line {line}: "));
                 if trouble == Trouble::Impossible {
-                    let reason = model
-                        .impossible_phrases(&[detail])
-                        .next()
-                        .map_or(String::new(), |(_, reason)| format!(": {reason}"));
+                    let reason = model.and_then(|model| model.impossible_phrases(&[detail]).next());
+                    let reason = reason.map_or(String::new(), |(_, reason)| format!(": {reason}"));
                     tell("warning", &format!("{place}{} is impossible{reason}", prose::phrase(detail)));
                 } else {
                     tell("warning", &format!("{place}{detail}"));
