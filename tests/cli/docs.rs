@@ -12,6 +12,7 @@ fn workspace() -> tempfile::TempDir {
     fs::create_dir(folder.path().join("data")).unwrap();
     for (name, content) in [
         ("genome.fa", genome.as_str()),
+        ("sites.txt", "GAATTC\nGANTC\nRGCGCY\n"),
         ("phrases.txt", "the cat\nbanana\n"),
         ("words.txt", include_str!("../../data/english-words.txt")),
         ("book.txt", "To be, or not to be, that is the question."),

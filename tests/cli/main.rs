@@ -5,6 +5,7 @@ mod errors;
 mod inputs;
 mod layouts;
 mod outputs;
+mod patterns;
 mod table;
 
 use std::collections::HashMap;

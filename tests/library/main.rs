@@ -2,11 +2,13 @@
 
 mod counts;
 mod exact;
+mod matcher;
 mod moments;
 mod odds;
 mod oracle;
 mod paper;
 mod parsers;
+mod patterns;
 mod random;
 mod routes;
 mod scans;
