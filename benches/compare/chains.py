@@ -63,8 +63,13 @@ class Chain:
         lines += [f"[] k={occurrences} -> true;", "endmodule", f'label "hit" = k={occurrences};']
         path = scratch / "chain.prism"
         path.write_text("\n".join(lines))
-        program = stormpy.parse_prism_program(str(path))
-        properties = stormpy.parse_properties(f'P=? [F<={length} "hit"]', program)
-        model = stormpy.build_model(program, properties)
-        time, result = best(lambda: stormpy.model_checking(model, properties[0]), 3)
-        return time, float(result.get_value(model.initial_states[0]))
+        return check(path, length, 3)
+
+
+def check(path: Path, length: int, repeats: int) -> tuple[float, float]:
+    """The time of Storm's check alone on a PRISM file, and its chance of a hit."""
+    program = stormpy.parse_prism_program(str(path))
+    properties = stormpy.parse_properties(f'P=? [F<={length} "hit"]', program)
+    model = stormpy.build_model(program, properties)
+    time, result = best(lambda: stormpy.model_checking(model, properties[0]), repeats)
+    return time, float(result.get_value(model.initial_states[0]))

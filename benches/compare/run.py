@@ -9,6 +9,7 @@ import suite_exact
 import suite_inputs
 import suite_large
 import suite_odds
+import suite_patterns
 import suite_reach
 import suite_release
 import suite_scans
@@ -22,6 +23,7 @@ SUITES = {
     "scans": suite_scans.run,
     "large": suite_large.run,
     "reach": suite_reach.run,
+    "patterns": suite_patterns.run,
     "counts": suite_counts.run,
     "tails": suite_tails.run,
     "inputs": suite_inputs.run,
