@@ -11,7 +11,7 @@ mod word_list;
 mod word_table;
 
 pub(crate) use dictionary::count_dictionary;
-pub(crate) use fasta::{FastaEvent, count_fasta, has_records, read_fasta};
+pub(crate) use fasta::{FastaEvent, PROTEIN_LETTERS, count_fasta, has_records, read_fasta};
 pub(crate) use grams::GramLevels;
 pub(crate) use normalise::{for_each_normalised, is_dropped, lower_case, nfc, normalise};
 pub(crate) use running_text::count_text;
@@ -42,6 +42,8 @@ fn check_is_prose(text: &Text) -> Result<()> {
         ("FASTQ", "--fasta")
     } else if is_header(["context", "symbol"]) && (first.contains("probability") || first.contains("count")) {
         ("a model file", "--model")
+    } else if text.head().any(|line| line.trim() == "\\data\\") && text.head().any(|line| line.starts_with("ngram ")) {
+        ("an ARPA file", "--model")
     } else {
         return Ok(());
     };

@@ -2,7 +2,7 @@
 
 use rustc_hash::FxHashSet;
 
-use crate::corpus::{FastaEvent, for_each_normalised, has_records, nfc, normalise, read_fasta};
+use crate::corpus::{FastaEvent, PROTEIN_LETTERS, for_each_normalised, has_records, nfc, normalise, read_fasta};
 use crate::error::{Error, Result};
 use crate::input::Text;
 use crate::settings::check_memory;
@@ -60,7 +60,9 @@ impl Sequence {
             return Err(Error::invalid(cause, "give a sequence to --fasta as well").in_file(text.name()));
         }
         let by_byte: [Symbol; 256] = std::array::from_fn(|byte| find(alphabet, char::from(byte as u8)));
-        read_fasta(text, |event| match event {
+        // A short protein, such as a silk, can look like DNA.
+        let is_protein = PROTEIN_LETTERS.iter().any(|&letter| by_byte[usize::from(letter)] != GAP);
+        read_fasta(text, is_protein, |event| match event {
             FastaEvent::Residues(residues) => {
                 self.append(residues.iter().map(|&residue| by_byte[usize::from(residue)]))
             }

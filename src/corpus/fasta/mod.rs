@@ -10,6 +10,8 @@ use lexer::{Lexer, RECORD_END};
 
 const NUCLEOTIDES: &[u8] = b"ACGTU";
 const AMINO_ACIDS: &[u8] = b"ACDEFGHIKLMNOPQRSTUVWY";
+/// No code for nucleotides is one of these.
+pub(crate) const PROTEIN_LETTERS: &[u8] = b"EFILPQJOZ";
 /// Residues looked at before deciding between nucleotides and amino acids.
 const SAMPLE: usize = 10_000;
 /// So many letters with fewer than that to go by are nearly all N, which no protein is.
@@ -25,7 +27,7 @@ pub(crate) enum FastaEvent<'a> {
 pub(crate) fn count_fasta(text: &mut Text, order: usize, max_memory: u64) -> Result<Counts> {
     let mut counter = grams::counter(order, max_memory);
     let (mut codes, mut size) = (Vec::new(), 0);
-    read_fasta(text, |event| {
+    read_fasta(text, false, |event| {
         codes.clear();
         match event {
             FastaEvent::Residues(residues) => {
@@ -66,8 +68,12 @@ pub(crate) fn has_records(text: &Text) -> Result<bool> {
     }
 }
 
-/// Streams the records' residues, and ends with a break.
-pub(crate) fn read_fasta(text: &mut Text, mut visit: impl FnMut(FastaEvent) -> Result<()>) -> Result<()> {
+/// Streams the records' residues, and ends with a break. Unless it `is_protein`, they show which kind it is.
+pub(crate) fn read_fasta(
+    text: &mut Text,
+    is_protein: bool,
+    mut visit: impl FnMut(FastaEvent) -> Result<()>,
+) -> Result<()> {
     let first = filled_lines(text).next().unwrap_or("");
     let is_bare_sequence = first.len() >= 4 && looks_like_nucleotides(first.to_ascii_uppercase().as_bytes());
     if !has_records(text)? && !is_bare_sequence {
@@ -94,7 +100,7 @@ pub(crate) fn read_fasta(text: &mut Text, mut visit: impl FnMut(FastaEvent) -> R
             }
         }
         let known = known.get_or_insert_with(|| {
-            let letters = if looks_like_nucleotides(&lexer.letters) { NUCLEOTIDES } else { AMINO_ACIDS };
+            let letters = if !is_protein && looks_like_nucleotides(&lexer.letters) { NUCLEOTIDES } else { AMINO_ACIDS };
             std::array::from_fn(|byte| letters.contains(&(byte as u8)))
         });
         for run in lexer.letters.chunk_by(|a, b| known[usize::from(*a)] == known[usize::from(*b)]) {
@@ -126,5 +132,5 @@ pub(crate) fn read_fasta(text: &mut Text, mut visit: impl FnMut(FastaEvent) -> R
 fn looks_like_nucleotides(letters: &[u8]) -> bool {
     let count = |set: &[u8]| letters.iter().filter(|letter| set.contains(letter)).count();
     let bases = count(NUCLEOTIDES);
-    bases >= count(b"RYSWKMBDHV") && 100 * count(b"EFILPQJOZ") <= bases
+    bases >= count(b"RYSWKMBDHV") && 100 * count(PROTEIN_LETTERS) <= bases
 }
