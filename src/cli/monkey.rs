@@ -70,7 +70,7 @@ impl Monkey {
         let even = trained.even_keyed()?;
         phrases.query(&trained, common)?;
 
-        let mut trials = Vec::new();
+        let (mut trials, mut last_cause) = (Vec::new(), None);
         for phrase in &phrases.texts {
             let mut trial = Trial { phrase, odds: Default::default(), waits: [None; 2], simulated: Vec::new() };
             for (monkey, model) in [&trained, &even].into_iter().enumerate() {
@@ -80,7 +80,12 @@ impl Monkey {
                 trial.odds[monkey] = odds;
                 let wait = terminal::during("finding the wait", || query.wait(&[]));
                 trial.waits[monkey] = wait
-                    .inspect_err(|error| tell("note", &format!("no expected wait: {error}")))
+                    .inspect_err(|error| {
+                        // The same cause is given only once for the two monkeys.
+                        if last_cause.replace(error.to_string()) != last_cause {
+                            tell("note", &format!("no expected wait: {error}"));
+                        }
+                    })
                     .ok()
                     .map(|wait| wait.mean);
                 if let (0, Some(count)) = (monkey, simulations) {

@@ -130,10 +130,15 @@ impl<'a> Reader<'a> {
             }
             Some(_) => {}
         }
+        let note = if forward.has_misplaced_anchor() {
+            Some(format!("{} matches nothing, since ^ and $ are the text's ends; leave out a cut mark", quoted(text)))
+        } else {
+            doubt.map(|doubt| format!("{doubt}, so that part matches nothing; {fix}"))
+        };
         let mut strands = vec![forward];
         if self.matching.both_strands {
             strands.push(Resolver { is_reversed: true, ..resolver }.pattern(&tree)?);
         }
-        Ok(Reading { strands, note: doubt.map(|doubt| format!("{doubt}, so that part matches nothing; {fix}")) })
+        Ok(Reading { strands, note })
     }
 }

@@ -59,6 +59,7 @@ fn errors_point_at_the_place_and_say_what_to_change() {
     }
     run("prob GANTC --uniform ACGT -n 50", "").says(&["--iupac"]);
     run("prob 'colou?r' -n 50", "").ok().says(&["was read as", "--regex"]);
+    run("prob 'G^AATTC' --regex --uniform ACGT -n 9", "").ok().says(&["matches nothing"]);
     run("wait 'a$' --regex --uniform ab", "").says(&["no end"]);
     run("prob --phrases - --regex --uniform ab -n 5", "ab\na(\n").says(&["line 2", "unclosed"]);
     assert_eq!(run("prob a --regex --iupac -n 5", "").status, 2);

@@ -172,6 +172,21 @@ fn known_values() {
 }
 
 #[test]
+fn a_long_run_at_the_end_is_cheap_until_overlaps_count() {
+    let (model, key) = (uniform("A-Za-z0-9+/"), "AC[A-Za-z0-9]{32,}");
+    let one_place = (62f64 / 64.0).powi(32) / 4096.0;
+    assert_ln(hit(&model, &[key], regex(), "34"), one_place.ln(), key);
+    assert_ln(mean(&model, &[key], regex().non_overlapping(true), 35), (2.0 * one_place).ln(), key);
+}
+
+#[test]
+fn a_protein_model_reads_a_silk_as_a_protein() {
+    let model = uniform(AMINO_ACIDS);
+    let silk = ObservedCounts::read(&model, source(">silk\nGAGAGSGAGAGSGAAGY"), &Settings::default()).unwrap();
+    assert_eq!((silk.length(), silk.count(&["GS"])[0]), (17, 2));
+}
+
+#[test]
 fn anchors_hold_at_any_length() {
     let (residues, prosite) = (uniform(AMINO_ACIDS), syntax(Syntax::Prosite));
     for length in ["30", "1e6", "1e300"] {

@@ -44,6 +44,8 @@ pub(super) struct Position<'a> {
     pub matches_at_end: Vec<u32>,
     /// No more mismatches than this can be used after it.
     pub useful_mismatches: u32,
+    /// If its first match comes after just so many symbols of one set: those, and the set's classes.
+    pub run_to_match: Option<(u32, &'a [u32])>,
 }
 
 pub(super) struct Positions<'a> {
@@ -90,6 +92,7 @@ impl<'a> Positions<'a> {
                 matches: Vec::new(),
                 matches_at_end: Vec::new(),
                 useful_mismatches: 0,
+                run_to_match: None,
             };
             for link in links.into_iter().filter(|link| !link.needs_start) {
                 match (link.goal, link.needs_end) {
@@ -105,9 +108,21 @@ impl<'a> Positions<'a> {
                 None => recipe.mismatches,
             };
             position.useful_mismatches = position.next.iter().map(useful_by).max().unwrap_or(0).min(recipe.mismatches);
+            position.run_to_match = run_to_match(&position, &all);
             all.push(position);
         }
         Ok(Self { all, classes: count, anywhere: reading, text_start: reading + 1, has_empty_set })
+    }
+}
+
+fn run_to_match<'a>(position: &Position, earlier: &[Position<'a>]) -> Option<(u32, &'a [u32])> {
+    let [next] = position.next[..] else { return None };
+    let next =
+        earlier.get(next as usize).filter(|_| position.matches.is_empty() && position.matches_at_end.is_empty())?;
+    match next.run_to_match {
+        _ if !next.matches.is_empty() => Some((1, next.classes)),
+        Some((symbols, classes)) if classes == next.classes => Some((symbols + 1, classes)),
+        _ => None,
     }
 }
 

@@ -46,6 +46,7 @@ struct Subsets<'a> {
     work: usize,
     /// Reused for the patterns that a state completes, at once and at the text's end.
     completed: [Vec<u32>; 2],
+    nearest_runs: Vec<(*const u32, u32)>,
 }
 
 pub(super) fn table(recipe: &Recipe, positions: &Positions, search: Search) -> Result<Table> {
@@ -64,6 +65,7 @@ pub(super) fn table(recipe: &Recipe, positions: &Positions, search: Search) -> R
         index: HashTable::new(),
         work: 0,
         completed: Default::default(),
+        nearest_runs: Vec::new(),
     };
     let [anywhere, text_start] =
         [positions.anywhere, positions.text_start].map(|position| subsets.thread(position, u32::MAX));
@@ -169,8 +171,12 @@ impl Subsets<'_> {
         threads.sort_unstable_by(|a, b| b.cmp(a));
         threads.dedup_by_key(|thread| *thread >> self.spare_bits);
         let output = self.output(threads);
-        if output.matches > 0 && (self.recipe.purpose != Purpose::Count || self.recipe.non_overlapping) {
-            threads.clear();
+        if self.recipe.purpose != Purpose::Count || self.recipe.non_overlapping {
+            if output.matches > 0 {
+                threads.clear();
+            } else if self.recipe.mismatches == 0 {
+                self.drop_the_overtaken(threads);
+            }
         }
         threads.retain(|thread| !self.positions.all[(thread >> self.spare_bits) as usize].next.is_empty());
 
@@ -191,6 +197,22 @@ impl Subsets<'_> {
         self.outputs.push(output);
         self.index.insert_unique(spread(hash), (hash, state), |entry| spread(entry.0));
         state
+    }
+
+    /// Of the matches that lack only a run of the same set, the nearest to its end comes first whenever any does.
+    /// Without the others, a key's shape such as `AC[A-Z0-9]{32}` takes dozens of states and not millions.
+    fn drop_the_overtaken(&mut self, threads: &mut Vec<Thread>) {
+        let (all, nearest) = (&self.positions.all, &mut self.nearest_runs);
+        // Equal sets share their list of classes.
+        let run =
+            |thread: &Thread| all[*thread as usize].run_to_match.map(|(symbols, classes)| (classes.as_ptr(), symbols));
+        nearest.clear();
+        nearest.extend(threads.iter().filter_map(run));
+        if nearest.len() > 1 {
+            nearest.sort_unstable();
+            nearest.dedup_by_key(|run| run.0);
+            threads.retain(|thread| run(thread).is_none_or(|run| nearest.binary_search(&run).is_ok()));
+        }
     }
 
     fn output(&mut self, threads: &[Thread]) -> Output {

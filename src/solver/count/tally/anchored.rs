@@ -35,7 +35,7 @@ pub(in crate::solver::count) struct Anchored<'a> {
 fn refusal() -> Error {
     Error::too_large(
         "a pattern with $ or > is counted by polynomials alone, and these counts are too large for them on this model",
-        "ask for a shorter text or a smaller --max, or leave out the anchor",
+        "ask for a shorter text or smaller counts, or leave out the anchor",
     )
 }
 
