@@ -8,7 +8,7 @@ use dashu_ratio::RBig;
 
 use super::Expression;
 use crate::error::{Error, Result};
-use crate::limits::MAX_WORK;
+use crate::limits::{MAX_EXACT_ENTRIES, MAX_WORK};
 use crate::model::{Chain, State, WeightTable, Weights};
 use crate::number::{Length, Polynomial, Weight, Wide, sum};
 use crate::pattern::{Matcher, Matching, Purpose, Reader, Sought};
@@ -192,7 +192,17 @@ impl<'a> Series<'a> {
             return Ok(terms.iter().map(|term| term.map(|value| value.clone().into())).collect());
         }
         // Over a common denominator the steps need no greatest common divisor.
-        let fractions = self.fractions()?;
+        let mut fractions = self.fractions()?;
+        // A step that backs off multiplies several numbers, and has no one denominator until it is written out.
+        if fractions.backs_off() {
+            if fractions.shape.states() * fractions.shape.alphabet_size > MAX_EXACT_ENTRIES {
+                let cause = format!(
+                    "exact terms are limited to back-off models of {MAX_EXACT_ENTRIES} histories times symbols"
+                );
+                return Err(Error::too_large(cause, "lower --order, or use `series` without --exact"));
+            }
+            fractions = fractions.written_out();
+        }
         let (scale, final_scale) = (
             common_denominator(fractions.weights.iter().chain(&fractions.floors)),
             common_denominator(&fractions.finals),

@@ -29,6 +29,10 @@ pub(crate) struct Shape {
     pub symbols: Vec<Symbol>,
     /// The state that each entry leads to. Empty up to order 1, where the symbol says it.
     next: Vec<State>,
+    /// Under back-off, whether each entry is a shared weight and not the state's own. Otherwise empty.
+    shared: Vec<bool>,
+    /// Under back-off, the context whose weights each opening state has. Otherwise empty.
+    histories: Vec<Node>,
 }
 
 impl Shape {
@@ -50,6 +54,34 @@ impl Shape {
     #[inline]
     pub fn context(&self, state: State) -> Node {
         if self.is_opening(state) { state - self.start() } else { state }
+    }
+
+    /// The context whose shared weights a state has. An ARPA file's opening has `<s>` before it.
+    #[inline]
+    pub fn history(&self, state: State) -> Node {
+        let own = self.histories.get(self.context(state) as usize).filter(|_| self.is_opening(state));
+        own.copied().unwrap_or(self.context(state))
+    }
+
+    /// Whether there is such a state. Under back-off, an opening state that would be just like its context is left out.
+    #[inline]
+    pub fn is_in_use(&self, state: State) -> bool {
+        let is_needed =
+            || state <= self.start() || self.histories.is_empty() || self.history(state) != self.context(state);
+        (state as usize) < self.states() && is_needed()
+    }
+
+    #[inline]
+    pub fn is_shared(&self, entry: usize) -> bool {
+        self.shared.get(entry) == Some(&true)
+    }
+
+    pub fn shared_entries(&self) -> impl Iterator<Item = usize> {
+        (0..self.shared.len()).filter(|&entry| self.shared[entry])
+    }
+
+    pub(super) fn make_own(&mut self, entries: impl Iterator<Item = usize>) {
+        entries.for_each(|entry| self.shared[entry] = false);
     }
 
     #[inline]
@@ -81,7 +113,7 @@ impl Shape {
         let next = self.contexts.advance(context, symbol);
         let depth = self.contexts.depth(next);
         let still_opening = self.is_opening(state) && depth < self.order && depth > self.contexts.depth(context);
-        if still_opening { next + self.start() } else { next }
+        if still_opening && self.is_in_use(next + self.start()) { next + self.start() } else { next }
     }
 }
 
@@ -90,8 +122,10 @@ pub(crate) struct Chain<W> {
     pub shape: Arc<Shape>,
     /// One for each entry.
     pub weights: Vec<W>,
-    /// For each state, what smoothing adds to every symbol's weight. Empty without smoothing.
+    /// For each state, what its shared weights are multiplied by. Empty without smoothing or back-off.
     pub floors: Vec<W>,
+    /// For each context, its back-off factor. Empty without back-off.
+    pub factors: Vec<W>,
     /// For each state, the factor on a text that ends there. Empty if that is always 1.
     pub finals: Vec<W>,
 }
@@ -126,22 +160,66 @@ impl<W: Weight> Chain<W> {
             }
             rows.push(start..symbols.len() as u32);
         }
-        let mut shape = Shape { order, alphabet_size, contexts, rows, symbols, next: Vec::new() };
+        let (next, shared, histories) = Default::default();
+        let mut shape = Shape { order, alphabet_size, contexts, rows, symbols, next, shared, histories };
         if order > 1 {
             shape.next = successors(&shape);
         }
-        Self { shape: Arc::new(shape), weights, floors: Vec::new(), finals: Vec::new() }
+        Self { shape: Arc::new(shape), weights, floors: Vec::new(), factors: Vec::new(), finals: Vec::new() }
+    }
+
+    /// Takes the rows' amounts as shared weights. Each opening state has the entries of its history, and no floor is set.
+    pub(super) fn backing_off(rows: Rows<W>, factors: Vec<W>, histories: Vec<Node>, first: Option<Symbol>) -> Self {
+        let Rows { order, alphabet_size, contexts, offsets, symbols, amounts: mut weights } = rows;
+        let mut rows: Vec<Range<u32>> = offsets.windows(2).map(|ends| ends[0]..ends[1]).collect();
+        rows.extend(histories.iter().map(|&history| offsets[history as usize]..offsets[history as usize + 1]));
+        let (next, shared) = (Vec::new(), vec![true; symbols.len()]);
+        let mut shape = Shape { order, alphabet_size, contexts, rows, symbols, next, shared, histories };
+        if order > 1 {
+            shape.next = successors(&shape);
+        }
+        if let Some(first) = first {
+            let (start, entry) = (shape.start(), weights.len() as u32);
+            shape.rows[start as usize] = entry..entry + 1;
+            shape.next.extend((order > 1).then_some(shape.advance(start, first)));
+            shape.symbols.push(first);
+            shape.shared.push(false);
+            weights.push(W::one());
+        }
+        Self { shape: Arc::new(shape), weights, floors: Vec::new(), factors, finals: Vec::new() }
     }
 
     pub fn map<V>(&self, convert: impl Fn(&W) -> V) -> Chain<V> {
-        let [weights, floors, finals] =
-            [&self.weights, &self.floors, &self.finals].map(|list| list.iter().map(&convert).collect());
-        Chain { shape: Arc::clone(&self.shape), weights, floors, finals }
+        let lists = [&self.weights, &self.floors, &self.factors, &self.finals];
+        let [weights, floors, factors, finals] = lists.map(|list| list.iter().map(&convert).collect());
+        Chain { shape: Arc::clone(&self.shape), weights, floors, factors, finals }
+    }
+
+    /// The same with every step as an entry, for a back-off chain that has few enough.
+    pub fn written_out(&self) -> Self {
+        let mut shape = Shape {
+            rows: Vec::new(),
+            symbols: Vec::new(),
+            next: Vec::new(),
+            shared: Vec::new(),
+            ..(*self.shape).clone()
+        };
+        let mut weights = Vec::new();
+        for state in 0..self.shape.states() as State {
+            let first = weights.len() as u32;
+            self.for_each_step(state, |symbol, weight, next| {
+                shape.symbols.push(symbol);
+                shape.next.push(next);
+                weights.push(weight);
+            });
+            shape.rows.push(first..weights.len() as u32);
+        }
+        Self { shape: Arc::new(shape), weights, floors: Vec::new(), factors: Vec::new(), finals: self.finals.clone() }
     }
 
     /// Every number in the chain.
     pub fn numbers(&self) -> impl Iterator<Item = &W> {
-        self.weights.iter().chain(&self.floors).chain(&self.finals)
+        self.weights.iter().chain(&self.floors).chain(&self.factors).chain(&self.finals)
     }
 
     #[inline]
@@ -152,22 +230,24 @@ impl<W: Weight> Chain<W> {
     /// The weight of `symbol` in `state`, smoothing included, and the state that follows.
     #[inline]
     pub fn step(&self, state: State, symbol: Symbol) -> (W, State) {
-        let floor = self.floor(state).cloned().unwrap_or_else(W::zero);
-        match self.shape.entry(state, symbol) {
-            Some(entry) => (self.weights[entry].plus(&floor), self.shape.next(entry)),
-            None => (floor, self.shape.advance(state, symbol)),
+        let shared = self.floor(state).map_or_else(W::zero, |floor| floor.times(&self.shared_weight(state, symbol)));
+        match self.shape.entry(state, symbol).filter(|&entry| !self.shape.is_shared(entry)) {
+            Some(entry) => (self.weights[entry].plus(&shared), self.shape.next(entry)),
+            None => (shared, self.shape.advance(state, symbol)),
         }
     }
 
-    /// Visits each symbol that `state` can type, with its weight and next state. Smoothing makes that all of them.
+    /// Visits each symbol that `state` can type, with its weight and next state. With a floor, every symbol is tried.
     pub fn for_each_step(&self, state: State, mut visit: impl FnMut(Symbol, W, State)) {
         if self.floor(state).is_some() {
             for symbol in 0..self.shape.alphabet_size as Symbol {
                 let (weight, next) = self.step(state, symbol);
-                visit(symbol, weight, next);
+                if !weight.is_zero() {
+                    visit(symbol, weight, next);
+                }
             }
         } else {
-            self.shape.row(state).for_each(|entry| {
+            self.own_entries(state).for_each(|entry| {
                 visit(self.shape.symbols[entry], self.weights[entry].clone(), self.shape.next(entry))
             });
         }
@@ -207,8 +287,10 @@ impl<F: Field> Chain<F> {
 /// The state that each entry leads to.
 fn successors(shape: &Shape) -> Vec<State> {
     const CHUNK: usize = 1 << 15;
+    // Under back-off the opening states have no entries of their own.
+    let in_order = &shape.rows[..shape.states() - shape.histories.len()];
     let fill = |(index, chunk): (usize, &mut [State])| {
-        let mut state = shape.rows.partition_point(|row| row.end as usize <= index * CHUNK);
+        let mut state = in_order.partition_point(|row| row.end as usize <= index * CHUNK);
         for (entry, next) in (index * CHUNK..).zip(chunk) {
             while shape.rows[state].end as usize <= entry {
                 state += 1;

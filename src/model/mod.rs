@@ -1,5 +1,6 @@
 //! Counts to models: one sparse weight table, whatever its source.
 
+mod backoff;
 mod chain;
 mod export;
 mod file;
@@ -8,9 +9,11 @@ mod recipe;
 mod rows;
 mod sample;
 mod scheme;
+mod shared;
 mod sources;
 mod spelled_out;
 mod stationary;
+mod sums;
 mod synthetic;
 mod trie;
 mod typed_alphabet;
@@ -24,18 +27,19 @@ pub use options::{ModelOptions, Start};
 pub(crate) use sample::Random;
 pub use sample::Sampler;
 pub use scheme::Scheme;
+pub(crate) use sums::{Change, Id, Sums, Term};
 pub(crate) use trie::{Node, ROOT, Trie, TrieBuilder};
 pub(crate) use weights::Table as WeightTable;
 pub use weights::Weights;
 
 use crate::error::{Error, Result};
 use crate::limits::MAX_EXACT_ENTRIES;
-use crate::symbols::Alphabet;
-use recipe::Recipe;
+use crate::symbols::{Alphabet, Symbol};
+use recipe::Kept;
 
 /// A Markov chain of any order over characters or words.
 ///
-/// Only contexts that occur are stored, and smoothing is never stored as entries.
+/// Only contexts that occur are stored, and neither smoothing nor backing off is stored as entries.
 pub struct Model {
     pub(crate) alphabet: Alphabet,
     pub(crate) chain: Chain<f64>,
@@ -44,8 +48,10 @@ pub struct Model {
     whole_counts: bool,
     smoothing: f64,
     starts_on_space: bool,
-    /// What a small model was made from, and its amounts as fractions if they are not whole.
-    recipe: Option<(Recipe<f64>, Option<Vec<RBig>>)>,
+    /// In a model from an ARPA file, what stands for `<s>` in its contexts.
+    start_mark: Option<Symbol>,
+    /// What a small model was made from.
+    recipe: Option<Kept>,
     description: String,
     notes: Vec<String>,
 }
@@ -94,17 +100,11 @@ impl Model {
 
     /// The chain in exact fractions.
     pub(crate) fn exact_chain(&self) -> Result<Chain<RBig>> {
-        let Some((recipe, amounts)) = &self.recipe else {
+        let Some(kept) = &self.recipe else {
             let cause = format!("exact work is limited to models of {MAX_EXACT_ENTRIES} entries");
             return Err(Error::too_large(cause, "lower --order, or use `series` without --exact"));
         };
-        let recipe = recipe.exact(amounts.as_deref()).ok_or_else(|| {
-            Error::invalid(
-                "exact work needs whole counts below 1e15",
-                "scale the counts, or write the model out with `train` and give it to --model",
-            )
-        })?;
-        Ok(recipe.build(&self.alphabet)?.0)
+        kept.exact_chain(&self.alphabet)
     }
 }
 

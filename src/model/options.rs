@@ -2,6 +2,10 @@
 
 use crate::error::{Error, Result};
 use crate::limits::{DEFAULT_MAX_MEMORY, MAX_ORDER};
+use crate::symbols::{Alphabet, Symbol};
+
+/// Each order of backing off multiplies a probability by about the discount, so a smaller one soon leaves the range.
+const LEAST_DISCOUNT: f64 = 1e-9;
 
 /// How a text's first symbols are drawn.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -31,13 +35,22 @@ pub struct ModelOptions {
     pub(super) order: Option<usize>,
     pub(super) start: Start,
     pub(super) smoothing: f64,
+    /// Kneser–Ney's, if that is the smoothing.
+    pub(super) discount: Option<f64>,
     pub(super) tokens: bool,
     pub(super) max_memory: u64,
 }
 
 impl Default for ModelOptions {
     fn default() -> Self {
-        Self { order: None, start: Start::Own, smoothing: 0.0, tokens: false, max_memory: DEFAULT_MAX_MEMORY }
+        Self {
+            order: None,
+            start: Start::Own,
+            smoothing: 0.0,
+            discount: None,
+            tokens: false,
+            max_memory: DEFAULT_MAX_MEMORY,
+        }
     }
 }
 
@@ -57,7 +70,13 @@ impl ModelOptions {
     /// What to add to the count of every symbol in every context.
     #[must_use]
     pub fn smoothing(self, smoothing: f64) -> Self {
-        Self { smoothing, ..self }
+        Self { smoothing, discount: None, ..self }
+    }
+
+    /// Smooths by Kneser and Ney's method instead, with a discount from 0 to 1. The usual one is 0.75.
+    #[must_use]
+    pub fn kneser_ney(self, discount: f64) -> Self {
+        Self { smoothing: 0.0, discount: Some(discount), ..self }
     }
 
     /// Whether the symbols of a text, a model file or a uniform alphabet are words.
@@ -72,6 +91,22 @@ impl ModelOptions {
         Self { max_memory, ..self }
     }
 
+    pub(super) fn is_smoothed(&self) -> bool {
+        self.smoothing != 0.0 || self.discount.is_some()
+    }
+
+    /// The symbol that every text starts with, if one is imposed.
+    pub(super) fn first_symbol(&self, alphabet: &Alphabet) -> Result<Option<Symbol>> {
+        let first = alphabet.space().filter(|_| matches!(self.start, Start::Space | Start::SpaceIfPresent));
+        if self.start == Start::Space && first.is_none() {
+            return Err(Error::invalid(
+                "the alphabet has no space to start on",
+                "leave out --start, or use --start stationary",
+            ));
+        }
+        Ok(first)
+    }
+
     /// Checks the options, and gives the order to train at.
     pub(super) fn checked_order(&self, allows_tokens: bool) -> Result<usize> {
         let order = self.order.unwrap_or(1);
@@ -81,6 +116,12 @@ impl ModelOptions {
         if self.smoothing != 0.0 && !(1e-100..=1e100).contains(&self.smoothing) {
             let cause = format!("the smoothing {:?} is out of range", self.smoothing);
             return Err(Error::invalid(cause, "use 0, or a number from 1e-100 to 1e100 such as 0.5"));
+        }
+        if let Some(discount) =
+            self.discount.filter(|&discount| discount != 0.0 && !(LEAST_DISCOUNT..=1.0).contains(&discount))
+        {
+            let cause = format!("the discount {discount:?} is out of range");
+            return Err(Error::invalid(cause, format!("use 0, or a number from {LEAST_DISCOUNT:e} to 1 such as 0.75")));
         }
         if self.tokens && !allows_tokens {
             return Err(Error::invalid(

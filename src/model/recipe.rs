@@ -2,12 +2,13 @@
 
 use dashu_ratio::RBig;
 
+use super::backoff::BackoffRecipe;
 use super::chain::{Chain, Estimation, State};
 use super::rows::Rows;
 use super::spelled_out::spell_out;
 use super::stationary::{Solvable, with_stationary_start};
 use crate::error::{Error, Result, quoted};
-use crate::number::{Numeral, Quantity, Weight};
+use crate::number::Weight;
 use crate::symbols::Alphabet;
 
 #[derive(Clone)]
@@ -48,22 +49,47 @@ impl<F: Solvable> Recipe<F> {
     }
 }
 
-impl Recipe<f64> {
-    /// The same recipe in fractions. Without `amounts`, the floats must be whole counts.
-    pub fn exact(&self, amounts: Option<&[RBig]>) -> Option<Recipe<RBig>> {
-        let whole = |&count: &f64| is_whole(count).then(|| RBig::from(count as u64));
-        let amounts = amounts.map(<[RBig]>::to_vec).or_else(|| self.rows.amounts.iter().map(whole).collect())?;
-        let Estimation { smoothing, first, boundary } = self.estimation;
+/// What is kept of a small model's making, to repeat it in fractions.
+pub(super) enum Kept {
+    /// With its amounts as fractions, if they are not whole.
+    Rows(Recipe<f64>, Option<Vec<RBig>>),
+    Backoff(BackoffRecipe),
+}
+
+impl Kept {
+    pub fn exact_chain(&self, alphabet: &Alphabet) -> Result<Chain<RBig>> {
+        let (recipe, amounts) = match self {
+            Self::Rows(recipe, amounts) => (recipe, amounts),
+            Self::Backoff(recipe) => return recipe.exact_chain(),
+        };
+        let amounts = amounts.clone().or_else(|| whole_amounts(&recipe.rows.amounts)).ok_or_else(|| {
+            Error::invalid(
+                "exact work needs whole counts below 1e15",
+                "scale the counts, or write the model out with `train` and give it to --model",
+            )
+        })?;
+        let Recipe { rows, estimation: Estimation { smoothing, first, boundary }, stationary, strict } = recipe;
         // The shortest decimal that gives this float is the one that was typed.
-        let smoothing = Numeral::parse(&format!("{smoothing:e}"), Quantity::Count, b',').ok()?.exact();
-        let estimation = Estimation { smoothing, first, boundary };
-        Some(Recipe {
-            rows: self.rows.with_amounts(amounts),
-            estimation,
-            stationary: self.stationary,
-            strict: self.strict,
-        })
+        let estimation =
+            Estimation { smoothing: as_typed(&format!("{smoothing:e}")), first: *first, boundary: *boundary };
+        let exact = Recipe { rows: rows.with_amounts(amounts), estimation, stationary: *stationary, strict: *strict };
+        Ok(exact.build(alphabet)?.0)
     }
+}
+
+pub(super) fn whole_amounts(amounts: &[f64]) -> Option<Vec<RBig>> {
+    amounts.iter().map(|&count| is_whole(count).then(|| RBig::from(count as u64))).collect()
+}
+
+/// The fraction for a float that has been formatted with an exponent.
+pub(super) fn as_typed(decimal: &str) -> RBig {
+    let (mantissa, exponent) = decimal.split_once('e').unwrap_or((decimal, "0"));
+    let decimals = mantissa.split_once('.').map_or(0, |parts| parts.1.len());
+    let digits =
+        mantissa.bytes().filter(u8::is_ascii_digit).fold(0, |number, digit| 10 * number + u64::from(digit - b'0'));
+    let exponent = exponent.parse::<i64>().unwrap_or(0) - decimals as i64;
+    let power = RBig::from(10u8).to_power(exponent.unsigned_abs());
+    if exponent < 0 { RBig::from(digits) / power } else { RBig::from(digits) * power }
 }
 
 /// Whether `count` is an integer small enough to come back exactly from a probability and its row's total.

@@ -5,6 +5,7 @@ use std::sync::Arc;
 use rand_xoshiro::Xoshiro256PlusPlus;
 use rand_xoshiro::rand_core::{Rng, SeedableRng};
 
+use super::sums::{Folded, Sums};
 use super::{Model, State};
 use crate::symbols::Symbol;
 
@@ -43,6 +44,8 @@ pub struct Sampler<'a> {
     model: &'a Model,
     /// For each entry, its row's weight up to and including it.
     running_totals: Arc<[f64]>,
+    /// Under back-off, the trees of shared weights and the total below each node.
+    trees: Option<Arc<(Sums<f64>, Folded<f64>)>>,
     random: Random,
     state: State,
 }
@@ -51,11 +54,19 @@ impl Model {
     /// Starts typing. The same model and seed give the same text.
     pub fn sampler(&self, seed: u64) -> Sampler<'_> {
         let shape = &self.chain.shape;
-        let mut totals = self.chain.weights.clone();
+        let mut totals = vec![0.0; shape.symbols.len()];
         for state in 0..shape.states() as State {
-            shape.row(state).skip(1).for_each(|entry| totals[entry] += totals[entry - 1]);
+            let mut total = 0.0;
+            for entry in shape.row(state) {
+                total += if shape.is_shared(entry) { 0.0 } else { self.chain.weights[entry] };
+                totals[entry] = total;
+            }
         }
-        Sampler { model: self, running_totals: totals.into(), random: Random::new(seed), state: shape.start() }
+        let trees = self.chain.backs_off().then(|| Sums::of_chain(&self.chain)).map(|sums| {
+            let totals = sums.totals();
+            Arc::new((sums, totals))
+        });
+        Sampler { model: self, running_totals: totals.into(), trees, random: Random::new(seed), state: shape.start() }
     }
 }
 
@@ -75,15 +86,36 @@ impl Sampler<'_> {
         let (shape, row) = (&chain.shape, chain.shape.row(self.state));
         let draw = self.random.unit();
         let entry = row.start + self.running_totals[row.clone()].partition_point(|&total| total <= draw);
-        if entry == row.end && chain.floor(self.state).is_some() {
-            let symbol = self.random.below(shape.alphabet_size as u64) as Symbol;
+        if let Some(symbol) =
+            (entry == row.end && chain.floor(self.state).is_some()).then(|| self.shared_symbol()).flatten()
+        {
             self.state = shape.advance(self.state, symbol);
             return symbol;
         }
         // Rounding can leave a row's total just short of the draw.
-        let entry = entry.min(row.end - 1);
+        let entry = if entry == row.end { chain.own_entries(self.state).last().unwrap_or(row.start) } else { entry };
         self.state = shape.next(entry);
         shape.symbols[entry]
+    }
+
+    /// A symbol drawn by the state's shared weights, if it has any.
+    fn shared_symbol(&mut self) -> Option<Symbol> {
+        let Some((sums, totals)) = self.trees.as_deref() else {
+            return Some(self.random.below(self.model.symbols() as u64) as Symbol);
+        };
+        let mut sum = sums.of(self.state).filter(|tree| !tree.is_nothing())?.id;
+        loop {
+            let mut left = self.random.unit() * totals.at(sum);
+            let is_drawn = |&(_, id, weight): &(u32, u32, &f64)| {
+                left -= weight * totals.at(id);
+                left < 0.0
+            };
+            let (place, id, _) = sums.terms(sum).find(is_drawn).or_else(|| sums.terms(sum).last())?;
+            if !sums.is_sum(id) {
+                return Some(sums.symbol_at(place));
+            }
+            sum = id;
+        }
     }
 }
 

@@ -2,9 +2,10 @@
 
 use dashu_ratio::RBig;
 
+use super::backoff::Listed;
 use super::chain::Estimation;
-use super::file::{ModelFile, frequencies, read_model_file};
-use super::recipe::{Recipe, is_whole};
+use super::file::{ModelFile, arpa, frequencies, read_model_file};
+use super::recipe::{Kept, Recipe, is_whole};
 use super::rows::Rows;
 use super::trie::{ROOT, Trie};
 use super::{Model, ModelOptions, Start, typed_alphabet};
@@ -63,12 +64,30 @@ impl Model {
         Self::from_counts(counts, order, Origin::Pieces, options, (text.name(), "residues"), notes)
     }
 
-    /// Reads a model file: a list of transitions, a labelled matrix, a MEME background or an RSAT table.
+    /// Reads a model file: a list of transitions, a labelled matrix, a MEME background, an RSAT table or an ARPA file.
     pub fn from_file(source: Source, options: &ModelOptions) -> Result<Self> {
         options.checked_order(true)?;
         let text = Text::open(source)?;
+        if arpa::is_arpa(&text) {
+            return Self::from_arpa(text, options);
+        }
         let name = text.name().to_owned();
         Self::from_entries(read_model_file(text, options.max_memory)?, name, options)
+    }
+
+    fn from_arpa(mut text: Text, options: &ModelOptions) -> Result<Self> {
+        let name = text.name().to_owned();
+        if options.is_smoothed() {
+            return Err(Error::invalid("an ARPA file is smoothed already", "leave out --smoothing").in_file(&name));
+        }
+        let (alphabet, listing) = arpa::read(&mut text, options.tokens, options.max_memory)?;
+        let model = match options.order {
+            Some(order) if order != listing.rows.order => Err(other_order(listing.rows.order, order)),
+            _ => Self::from_listed(alphabet, Listed::File(listing), options),
+        };
+        let model = model.map_err(|error| error.in_file(&name))?;
+        model.notes.iter().for_each(|note| text.note(note));
+        Ok(Self { description: name, notes: text.take_notes(), ..model })
     }
 
     /// Independent symbols with these weights, which are scaled to sum to 1. Its order is always 0.
@@ -89,11 +108,9 @@ impl Model {
         let ModelFile { mut alphabet, rows, exact, counted, notes } = file;
         alphabet.tokens |= options.tokens;
         let model = match options.order {
-            Some(order) if order != rows.order => {
-                Err(Error::invalid(format!("the file has order {}, not {order}", rows.order), "leave out --order"))
-            }
-            _ if options.smoothing != 0.0 && counted.contains(&false) => Err(Error::invalid(
-                "smoothing adds to counts, and this file has probabilities",
+            Some(order) if order != rows.order => Err(other_order(rows.order, order)),
+            _ if options.is_smoothed() && counted.contains(&false) => Err(Error::invalid(
+                "smoothing works on counts, and this file has probabilities",
                 "give a count in every row, or leave out --smoothing",
             )),
             _ => Self::assemble(alphabet, rows, Origin::File { exact, counted }, options),
@@ -146,18 +163,16 @@ impl Model {
         origin: Origin,
         options: &ModelOptions,
     ) -> Result<Self> {
-        let first = alphabet.space().filter(|_| matches!(options.start, Start::Space | Start::SpaceIfPresent));
-        if options.start == Start::Space && first.is_none() {
-            return Err(Error::invalid(
-                "the alphabet has no space to start on",
-                "leave out --start, or use --start stationary",
-            ));
+        let boundary = alphabet.space().filter(|_| matches!(origin, Origin::Dictionary));
+        if let Some(discount) = options.discount {
+            let exact = if let Origin::File { exact, .. } = origin { exact } else { None };
+            return Self::from_listed(alphabet, Listed::Trained { counts: rows, exact, discount, boundary }, options);
         }
+        let first = options.first_symbol(&alphabet)?;
         let smoothing = options.smoothing;
         let lacks_start =
             rows.offsets[rows.contexts.shorter_than(rows.order)] == 0 && (first.is_none() || rows.order > 1);
         let starts_stationary = matches!(origin, Origin::Dictionary | Origin::Loop) && smoothing == 0.0;
-        let boundary = alphabet.space().filter(|_| matches!(origin, Origin::Dictionary));
         let whole_counts = rows.amounts.iter().all(|&amount| is_whole(amount));
         let recipe = Recipe {
             rows,
@@ -167,7 +182,7 @@ impl Model {
         };
         let (exact, counted) =
             if let Origin::File { exact, counted } = origin { (exact, counted) } else { (None, Vec::new()) };
-        let kept = (recipe.rows.amounts.len() <= MAX_EXACT_ENTRIES).then(|| (recipe.clone(), exact));
+        let kept = (recipe.rows.amounts.len() <= MAX_EXACT_ENTRIES).then(|| Kept::Rows(recipe.clone(), exact));
         let (chain, totals) = recipe.build(&alphabet)?;
         if chain.weights.iter().any(|weight| !weight.is_normal()) {
             return Err(Error::invalid("a probability comes out below 1e-308", "narrow the range of the counts"));
@@ -187,9 +202,14 @@ impl Model {
             whole_counts,
             smoothing,
             starts_on_space: first.is_some(),
+            start_mark: None,
             recipe: kept,
             description,
             notes,
         })
     }
+}
+
+fn other_order(own: usize, asked: usize) -> Error {
+    Error::invalid(format!("the file has order {own}, not {asked}"), "leave out --order")
 }

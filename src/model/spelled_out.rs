@@ -15,7 +15,10 @@ pub(super) fn reachable_contexts<W: Weight>(chain: &Chain<W>, order: usize) -> R
             format!(
                 "written out in full, the model has more than {MAX_SPELLED_OUT_ENTRIES} entries, which is the limit"
             ),
-            "lower --order, or leave out --smoothing here and give it together with --model",
+            match chain.backs_off() {
+                true => "keep a back-off model as ARPA, and with its own start",
+                false => "lower --order, or leave out --smoothing here and give it together with --model",
+            },
         )
     };
     if !chain.floors.is_empty() && (shape.alphabet_size as f64).powi(order as i32 + 1) > MAX_SPELLED_OUT_ENTRIES as f64

@@ -136,10 +136,27 @@ impl TrieBuilder {
 
     /// A provisional number for `string`.
     pub fn insert(&mut self, string: &[Symbol]) -> Node {
-        string.iter().fold(ROOT, |node, &symbol| {
-            let fresh = self.len() as Node;
-            *self.children.entry((node, symbol)).or_insert(fresh)
-        })
+        string.iter().fold(ROOT, |node, &symbol| self.child(node, symbol))
+    }
+
+    #[inline]
+    fn child(&mut self, node: Node, symbol: Symbol) -> Node {
+        let fresh = self.len() as Node;
+        *self.children.entry((node, symbol)).or_insert(fresh)
+    }
+
+    /// The same strings in other symbols, less those with a symbol that has none, and each provisional number's new one.
+    pub fn renamed(self, rename: impl Fn(Symbol) -> Option<Symbol>) -> (Self, Vec<Option<Node>>) {
+        let mut edges = vec![(ROOT, 0); self.len()];
+        self.children.into_iter().for_each(|(edge, child)| edges[child as usize] = edge);
+        let (mut renamed, mut numbers) = (Self::default(), vec![Some(ROOT)]);
+        renamed.children.reserve(edges.len());
+        // A child is numbered after its parent.
+        for &(parent, symbol) in &edges[1..] {
+            let edge = numbers[parent as usize].zip(rename(symbol));
+            numbers.push(edge.map(|(parent, symbol)| renamed.child(parent, symbol)));
+        }
+        (renamed, numbers)
     }
 
     /// The trie, and each provisional number's node in it.

@@ -2,11 +2,11 @@
 
 use std::cmp::Reverse;
 
-use super::equations::{Equations, Id};
+use super::equations::Equations;
 use super::{Form, OnHit, Transfer, product};
 use crate::error::{Error, Result};
 use crate::limits::{MAX_ENTRIES, MAX_WORK};
-use crate::model::Chain;
+use crate::model::{Chain, Id};
 use crate::number::Weight;
 use crate::pattern::Matcher;
 use crate::phrase::PhraseSet;

@@ -6,16 +6,13 @@
 //! gives each longer prefix p a *correction*: the weight of good texts that end in p, which are
 //! also counted in their context. Completing a phrase takes its weight back out of both.
 
-use super::even_sums::EvenSums;
 use super::{Form, OnHit};
-use crate::model::{Chain, Node, ROOT, State};
+use crate::model::{Chain, Change, Id, Node, ROOT, State, Sums, Term};
 use crate::number::Weight;
 use crate::phrase::PhraseSet;
 use crate::symbols::Symbol;
 
-/// A row before unreachable ones are dropped: model states, then phrase prefixes, the hit, and sums.
-pub(super) type Id = u32;
-
+/// Before unreachable rows are dropped, their ids are the model's states, then phrase prefixes, the hit, and sums.
 pub(super) struct Equations<'a, W> {
     chain: &'a Chain<W>,
     phrases: &'a PhraseSet,
@@ -26,7 +23,7 @@ pub(super) struct Equations<'a, W> {
     context_of_prefix: Vec<State>,
     first_prefix: Id,
     hit: Id,
-    pub sums: EvenSums,
+    pub sums: Sums<W>,
 }
 
 impl<'a, W: Weight> Equations<'a, W> {
@@ -42,7 +39,7 @@ impl<'a, W: Weight> Equations<'a, W> {
             context_of_prefix: phrases.trie.longest_suffixes_in(&shape.contexts),
             first_prefix,
             hit,
-            sums: EvenSums::new(shape.alphabet_size, hit + 1),
+            sums: Sums::new(chain, hit + 1),
         }
     }
 
@@ -63,7 +60,8 @@ impl<'a, W: Weight> Equations<'a, W> {
         let sums = if per_sum == 0 {
             0
         } else {
-            2 * shape.alphabet_size + shape.contexts.len() * if shape.order > 1 { per_sum / 2 } else { 1 }
+            let longer_contexts = shape.contexts.len() * if shape.order > 1 { per_sum / 2 } else { 1 };
+            2 * shape.alphabet_size + longer_contexts.max(shape.shared_entries().count() * per_sum / 2)
         };
         (shape.symbols.len() + sums) as f64 + (1..trie.len()).map(|node| prefix(node) as f64).sum::<f64>()
     }
@@ -144,50 +142,60 @@ impl<'a, W: Weight> Equations<'a, W> {
         self.chain.finals.get(self.parts(id).0 as usize).cloned().unwrap_or_else(W::one)
     }
 
-    /// Makes the sum that the row of `id` will need, if smoothing gives it one.
+    /// Makes the sum that the row of `id` will need, if the model has shared weights.
     pub fn prepare(&mut self, id: Id) {
         if self.chain.floors.is_empty() || id >= self.hit || self.hit_at(id).is_some() || self.is_correction(id) {
             return;
         }
-        // A state's targets are those of its longest suffix, except where it has a child of its own.
-        let lineage = std::iter::successors(Some(id), |&id| self.suffix_state(id));
+        let lineage = std::iter::successors(Some(id), |&id| Some(self.inheritance(id)?.0));
         let missing: Vec<Id> = lineage.take_while(|&id| self.sums.of(id).is_none()).collect();
         for id in missing.into_iter().rev() {
             let (context, prefix) = self.parts(id);
-            let (shape, trie) = (&self.chain.shape, &self.phrases.trie);
-            let inherited = self.suffix_state(id).and_then(|suffix| self.sums.of(suffix));
-            let mut symbols: Vec<Symbol> = Vec::new();
-            if inherited.is_none() {
-                symbols.extend(0..shape.alphabet_size as Symbol);
-            } else {
-                let (context, longest) =
-                    (shape.context(context), shape.contexts.depth(shape.context(context)).max(trie.depth(prefix)));
-                for (trie, node) in [(&shape.contexts, context), (trie, prefix)]
-                    .into_iter()
-                    .filter(|(trie, node)| trie.depth(*node) == longest)
-                {
-                    symbols.extend(trie.children(node).map(|child| trie.symbol(child)));
-                }
-                symbols.sort_unstable();
-            }
-            let changes: Vec<(Symbol, Id)> = symbols
-                .into_iter()
-                .map(|symbol| (symbol, self.target(prefix, symbol, shape.advance(context, symbol))))
-                .collect();
-            self.sums.derive(id, inherited, &changes);
+            let inherited = self.inheritance(id).and_then(|(from, factor)| Some(self.sums.of(from)?.scaled(&factor)));
+            let change = |symbol: Symbol| {
+                let id = self.target(prefix, symbol, self.chain.shape.advance(context, symbol));
+                (symbol, Term { id, weight: self.chain.shared_weight(context, symbol) })
+            };
+            let changes: Vec<Change<W>> = self.changed_symbols(id).into_iter().map(change).collect();
+            self.sums.derive(id, inherited, changes);
         }
     }
 
-    fn suffix_state(&self, id: Id) -> Option<Id> {
+    /// The state for the longest suffix, whose shared weights and targets this one has but for a few, and their factor.
+    fn inheritance(&self, id: Id) -> Option<(Id, W)> {
         let (shape, trie) = (&self.chain.shape, &self.phrases.trie);
         let (context, prefix) = self.parts(id);
-        if shape.is_opening(context) {
-            return Some(shape.context(context));
+        if id >= self.first_prefix {
+            return Some((self.state(context, trie.suffix(prefix)), W::one()));
         }
-        let (context_depth, prefix_depth) = (shape.contexts.depth(context), trie.depth(prefix));
-        let shorter_context = if context_depth >= prefix_depth { shape.contexts.suffix(context) } else { context };
-        let shorter_prefix = if prefix_depth >= context_depth { trie.suffix(prefix) } else { prefix };
-        (id != ROOT).then(|| self.state(shorter_context, shorter_prefix))
+        let (from, factor) = self.chain.inheritance(context)?;
+        if shape.is_opening(context) {
+            return Some((from, factor));
+        }
+        let is_whole = trie.depth(prefix) == shape.contexts.depth(context);
+        Some((self.state(from, if is_whole { trie.suffix(prefix) } else { prefix }), factor))
+    }
+
+    /// The symbols whose shared weight or target is not inherited, in order.
+    fn changed_symbols(&self, id: Id) -> Vec<Symbol> {
+        let (shape, trie) = (&self.chain.shape, &self.phrases.trie);
+        let (context, prefix) = self.parts(id);
+        let (mut symbols, whole_prefix) = if id >= self.first_prefix {
+            (Vec::new(), Some(prefix))
+        } else {
+            // An opening state's history may start with a sentence's end that no text has typed, and no phrase may match.
+            let history = shape.history(context);
+            let prefix = self.prefix_of_context[history as usize];
+            let is_inherited = shape.is_opening(context) && history == shape.context(context);
+            let is_whole = trie.depth(prefix) == shape.contexts.depth(history) && !is_inherited;
+            (self.chain.changed_symbols(context), is_whole.then_some(prefix))
+        };
+        if let Some(prefix) = whole_prefix {
+            symbols.extend(trie.children(prefix).map(|child| trie.symbol(child)));
+            symbols.sort_unstable();
+            symbols.dedup();
+        }
+        symbols
     }
 
     /// Emits an entry, with the mark of each phrase that entering `target` completes.
@@ -205,7 +213,7 @@ impl<'a, W: Weight> Equations<'a, W> {
     #[inline]
     pub fn for_each_entry(&self, id: Id, mut emit: impl FnMut(Id, W)) {
         if id > self.hit {
-            return self.sums.terms(id).for_each(|term| self.enter(term, W::one(), &mut emit));
+            return self.sums.for_each_entry(id, &mut |_, term, weight| self.enter(term, weight, &mut emit));
         }
         if self.hit_at(id).is_some() {
             return;
@@ -214,15 +222,16 @@ impl<'a, W: Weight> Equations<'a, W> {
         let (context, prefix) = self.parts(id);
         let depth = trie.depth(prefix);
         if depth <= self.tracked {
-            for entry in shape.row(context) {
+            for entry in self.chain.own_entries(context) {
                 self.enter(
                     self.target(prefix, shape.symbols[entry], shape.next(entry)),
                     self.chain.weights[entry].clone(),
                     &mut emit,
                 );
             }
-            if let (Some(floor), Some(sum)) = (self.chain.floor(context), self.sums.of(id)) {
-                self.enter(sum, floor.clone(), &mut emit);
+            let shared = self.chain.floor(context).zip(self.sums.of(id)).map(|(floor, tree)| tree.scaled(floor));
+            if let Some(shared) = shared.filter(|shared| !shared.is_nothing()) {
+                self.enter(shared.id, shared.weight, &mut emit);
             }
         }
         for longer in trie.children(prefix).filter(|_| depth >= self.tracked) {

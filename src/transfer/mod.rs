@@ -5,7 +5,6 @@
 
 mod build;
 mod equations;
-mod even_sums;
 mod lasting;
 mod product;
 mod step;
@@ -42,7 +41,7 @@ pub(crate) enum OnHit<W> {
 
 /// Compressed rows with 32-bit indices.
 ///
-/// The first `states` rows are the states. The rest are *sums*, which let smoothing's even share
+/// The first `states` rows are the states. The rest are *sums*, which let the weights of smoothing and back-off
 /// pass through a few entries instead of a full row: each is a sum of states and earlier sums.
 pub(crate) struct Transfer<W> {
     offsets: Vec<u32>,
@@ -81,10 +80,6 @@ impl<W: Weight> Transfer<W> {
 
     pub fn bytes(&self) -> usize {
         self.entries() * (4 + size_of::<W>()) + self.width() * 4 + self.states * (4 + size_of::<W>())
-    }
-
-    pub fn weights(&self) -> &[W] {
-        &self.weights
     }
 
     pub fn row(&self, row: usize) -> impl Iterator<Item = (usize, &W)> {
@@ -150,6 +145,23 @@ impl<W: Weight> Transfer<W> {
 }
 
 impl Transfer<f64> {
+    /// The least and the largest size, 1 among them, of the weights along one way through a step's sums.
+    pub fn weight_range(&self) -> (f64, f64) {
+        let mut of_sums: Vec<(f64, f64)> = Vec::with_capacity(self.width() - self.states);
+        let mut all = (1.0, 1.0);
+        let widest = |one: (f64, f64), other: (f64, f64)| (one.0.min(other.0), one.1.max(other.1));
+        for row in (self.states..self.width()).chain(0..self.states) {
+            let ways = self.row(row).map(|(column, weight)| {
+                let below = column.checked_sub(self.states).map_or((1.0, 1.0), |sum| of_sums[sum]);
+                (weight.abs() * below.0, weight.abs() * below.1)
+            });
+            let own = ways.fold((f64::INFINITY, 0.0), widest);
+            of_sums.extend((row >= self.states).then_some(own));
+            all = widest(all, own);
+        }
+        all
+    }
+
     /// Lets the texts that hit only by ending count as avoiding, which makes probabilities of it again.
     /// Returns the states that they end in.
     pub fn take_ends(&mut self) -> Vec<usize> {

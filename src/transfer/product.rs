@@ -1,19 +1,17 @@
 //! The recursive form for patterns: their automaton crossed with the model's contexts.
 //!
-//! Only the pairs that the start can reach are made. Smoothing's sums are the model's own, crossed in the same way.
+//! Only the pairs that the start can reach are made. The sums of shared weights are the model's own, crossed in the same way.
 
 use std::ops::Range;
 
 use rustc_hash::FxHashMap;
 
-use super::equations::{Equations, Id};
-use super::{Form, OnHit, Transfer};
+use super::{OnHit, Transfer};
 use crate::error::{Error, Result};
 use crate::limits::MAX_ENTRIES;
-use crate::model::{Chain, ROOT, State};
+use crate::model::{Chain, Id, ROOT, State, Sums};
 use crate::number::{Weight, sum};
 use crate::pattern::Automaton;
-use crate::phrase::PhraseSet;
 use crate::settings::check_memory;
 
 /// Up to this many possible pairs, they are numbered by an array, which is several times quicker than a map.
@@ -50,10 +48,9 @@ pub(super) fn build<W: Weight>(
     on_hit: OnHit<W>,
     max_memory: u64,
 ) -> Result<Transfer<W>> {
-    let (shape, no_phrases) = (&chain.shape, PhraseSet::new([]));
+    let shape = &chain.shape;
     let by_class = (shape.order == 0).then(|| weights_by_class(chain, automaton));
-    let mut smoothing = (by_class.is_none() && !chain.floors.is_empty())
-        .then(|| Equations::new(chain, &no_phrases, Form::Recursive, OnHit::Stop));
+    let smoothing = (by_class.is_none() && !chain.floors.is_empty()).then(|| Sums::of_chain(chain));
     let numbers = match shape.states().saturating_mul(automaton.states()) {
         pairs if pairs <= MOST_LISTED_PAIRS.min(max_memory as usize / 16) && smoothing.is_none() => {
             Numbers::Listed { by_pair: vec![0; pairs], model_states: shape.states() }
@@ -68,7 +65,7 @@ pub(super) fn build<W: Weight>(
         if product.offsets.len().is_multiple_of(ROWS_BETWEEN_CHECKS) {
             product.check_size(max_memory)?;
         }
-        match (&by_class, &mut smoothing) {
+        match (&by_class, &smoothing) {
             _ if product.has_ended((id, state)) => {}
             (Some(by_class), _) => product.write_lumped(&by_class[id as usize], state),
             (_, Some(smoothing)) => product.write_smoothed(smoothing, (id, state)),
@@ -77,7 +74,7 @@ pub(super) fn build<W: Weight>(
         product.offsets.push(product.columns.len() as u32);
     }
     let stage =
-        |id: Id| smoothing.as_ref().filter(|_| id as usize >= shape.states()).map_or(0, |own| 1 + own.sums.height(id));
+        |id: Id| smoothing.as_ref().filter(|_| id as usize >= shape.states()).map_or(0, |own| 1 + own.height(id));
     let stages = product.put_sums_last(stage);
     Ok(product.finish(stages))
 }
@@ -134,7 +131,7 @@ impl<W: Weight> Product<'_, W> {
 
     fn write_listed(&mut self, (context, state): Pair) {
         let (chain, shape) = (self.chain, &self.chain.shape);
-        for entry in shape.row(context) {
+        for entry in chain.own_entries(context) {
             self.enter(
                 (shape.next(entry), self.automaton.advance(state, shape.symbols[entry])),
                 chain.weights[entry].clone(),
@@ -160,19 +157,22 @@ impl<W: Weight> Product<'_, W> {
     }
 
     /// A sum is paired with the automaton's state before the symbol, which is read at the sum's leaves.
-    fn write_smoothed(&mut self, model: &mut Equations<W>, (id, state): Pair) {
-        if self.is_state(id) {
-            self.write_listed((id, state));
-            model.prepare(id);
-            if let (Some(floor), Some(sum)) = (self.chain.floor(id), model.sums.of(id)) {
-                self.enter((sum, state), floor.clone());
-            }
-        } else if model.sums.height(id) > 0 {
-            model.sums.terms(id).for_each(|term| self.enter((term, state), W::one()));
-        } else {
-            for (symbol, next) in model.sums.leaves(id) {
-                self.enter((next, self.automaton.advance(state, symbol)), W::one());
-            }
+    fn write_smoothed(&mut self, sums: &Sums<W>, (id, state): Pair) {
+        if sums.is_sum(id) {
+            return sums.for_each_entry(id, &mut |place, term, weight| {
+                self.enter(
+                    (
+                        term,
+                        if sums.is_sum(term) { state } else { self.automaton.advance(state, sums.symbol_at(place)) },
+                    ),
+                    weight,
+                );
+            });
+        }
+        self.write_listed((id, state));
+        let shared = self.chain.floor(id).zip(sums.of(id)).map(|(floor, tree)| tree.scaled(floor));
+        if let Some(shared) = shared.filter(|shared| !shared.is_nothing()) {
+            self.enter((shared.id, state), shared.weight);
         }
     }
 

@@ -1,5 +1,6 @@
-//! Model files: a list of transitions, a labelled square matrix, or a background's joint frequencies.
+//! Model files: a list of transitions, a labelled square matrix, a background's joint frequencies, or ARPA's n-grams.
 
+pub(super) mod arpa;
 mod background;
 mod entries;
 pub(super) mod frequencies;

@@ -169,8 +169,7 @@ impl<'a> Walk<'a> {
         let mut values = transfer.vector(|state| [transfer.finals[state], 0.0]);
         self.watched.iter().for_each(|&state| values[state][HIT] = 1.0);
         // A step moves a nonzero entry by at most this many bits, the sum over a row included.
-        let sizes = transfer.weights().iter().map(|weight| weight.abs());
-        let (least, most) = sizes.fold((1.0, 1.0), |(least, most): (f64, f64), size| (least.min(size), most.max(size)));
+        let (least, most) = transfer.weight_range();
         let safe_steps = (DRIFT_BITS / (-least.log2()).max(most.log2() + ROW_SUM_BITS)) as usize;
         let interval = safe_steps.min(if transfer.states < LARGE_STATES { 1 } else { LARGE_INTERVAL });
         transfer.with_threads(|| {

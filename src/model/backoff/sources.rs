@@ -1,0 +1,84 @@
+//! A model from a back-off listing, in floats and again in fractions.
+
+use dashu_ratio::RBig;
+
+use super::checks::check;
+use super::kneser_ney::kneser_ney;
+use super::{Listing, Scaled};
+use crate::error::{Error, Result};
+use crate::limits::MAX_EXACT_ENTRIES;
+use crate::model::chain::{Chain, Estimation};
+use crate::model::recipe::{Kept, as_typed, whole_amounts};
+use crate::model::rows::Rows;
+use crate::model::spelled_out::spell_out;
+use crate::model::stationary::{Solvable, with_stationary_start};
+use crate::model::{Model, ModelOptions, Start};
+use crate::symbols::{Alphabet, Symbol};
+
+/// An ARPA file's weights are powers of ten, so in exact work each is the nearest decimal with this many digits after its first.
+const EXACT_DECIMALS: usize = 14;
+
+#[derive(Clone)]
+pub(in crate::model) enum Listed {
+    File(Listing<f64>),
+    Trained { counts: Rows<f64>, exact: Option<Vec<RBig>>, discount: f64, boundary: Option<Symbol> },
+}
+
+#[derive(Clone)]
+pub(in crate::model) struct BackoffRecipe {
+    listed: Listed,
+    first: Option<Symbol>,
+    is_stationary: bool,
+}
+
+impl Model {
+    pub(in crate::model) fn from_listed(alphabet: Alphabet, listed: Listed, options: &ModelOptions) -> Result<Self> {
+        let (first, is_stationary) = (options.first_symbol(&alphabet)?, options.start == Start::Stationary);
+        let (Listed::File(Listing { rows, .. }) | Listed::Trained { counts: rows, .. }) = &listed;
+        let is_small = rows.amounts.len() <= MAX_EXACT_ENTRIES;
+        let kept = is_small.then(|| Kept::Backoff(BackoffRecipe { listed: listed.clone(), first, is_stationary }));
+        let listing = match listed {
+            Listed::File(listing) => listing,
+            Listed::Trained { counts, discount, boundary, .. } => kneser_ney(counts, &discount, boundary)?,
+        };
+        let start_mark = listing.start_mark;
+        let scaled = listing.scaled(first);
+        let notes = check(&scaled, &alphabet, start_mark)?.into_iter().collect();
+        Ok(Self {
+            chain: started(scaled, is_stationary)?,
+            alphabet,
+            totals: Vec::new(),
+            whole_counts: false,
+            smoothing: 0.0,
+            starts_on_space: first.is_some(),
+            start_mark,
+            recipe: kept,
+            description: String::new(),
+            notes,
+        })
+    }
+}
+
+/// A stationary start has rows for the first symbols that no listing can give, so that model is written out in full.
+fn started<F: Solvable>(Scaled { chain, .. }: Scaled<F>, is_stationary: bool) -> Result<Chain<F>> {
+    if !is_stationary || chain.shape.order == 0 {
+        return Ok(chain);
+    }
+    let rows = with_stationary_start(&Chain::new(spell_out(&chain)?, None))?;
+    Ok(Chain::estimate(rows, &Estimation { smoothing: F::zero(), first: None, boundary: None }).0)
+}
+
+impl BackoffRecipe {
+    pub fn exact_chain(&self) -> Result<Chain<RBig>> {
+        let listing = match &self.listed {
+            Listed::File(listing) => listing.map(|weight| as_typed(&format!("{weight:.EXACT_DECIMALS$e}"))),
+            Listed::Trained { counts, exact, discount, boundary } => {
+                let amounts = exact.clone().or_else(|| whole_amounts(&counts.amounts)).ok_or_else(|| {
+                    Error::invalid("exact work needs whole counts below 1e15", "scale the counts, or leave out --exact")
+                })?;
+                kneser_ney(counts.with_amounts(amounts), &as_typed(&format!("{discount:e}")), *boundary)?
+            }
+        };
+        started(listing.scaled(self.first), self.is_stationary)
+    }
+}

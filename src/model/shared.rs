@@ -1,0 +1,66 @@
+//! The part of a chain's weights that its states share, and that is never stored for each.
+//!
+//! A symbol's probability is the state's *own* entry for it, if any, plus the state's floor times its *shared* weight.
+//! Under add-A smoothing every shared weight is 1. Under back-off it is the listed weight, or else the history's
+//! factor times the shared weight after its suffix.
+
+use super::chain::{Chain, State};
+use super::trie::{Node, ROOT};
+use crate::number::Weight;
+use crate::symbols::Symbol;
+
+impl<W: Weight> Chain<W> {
+    pub fn backs_off(&self) -> bool {
+        !self.factors.is_empty()
+    }
+
+    /// The entries of a state that are its own, and not shared weights.
+    #[inline]
+    pub fn own_entries(&self, state: State) -> impl Iterator<Item = usize> {
+        self.shape.row(state).filter(|&entry| !self.shape.is_shared(entry))
+    }
+
+    pub fn shared_weight(&self, state: State, symbol: Symbol) -> W {
+        if !self.backs_off() {
+            return W::one();
+        }
+        let (mut history, mut factor) = (self.shape.history(state), W::one());
+        loop {
+            match self.shape.entry(history, symbol).filter(|&entry| self.shape.is_shared(entry)) {
+                Some(entry) => return factor.times(&self.weights[entry]),
+                None if history == ROOT => return W::zero(),
+                None => factor = factor.times(&self.factors[history as usize]),
+            }
+            history = self.shape.contexts.suffix(history);
+        }
+    }
+
+    /// The state whose shared weights and targets this one has, but for its [`Self::changed_symbols`], and their factor.
+    pub fn inheritance(&self, state: State) -> Option<(State, W)> {
+        if self.shape.is_opening(state) {
+            return Some((self.shape.history(state), W::one()));
+        }
+        let factor = self.factors.get(state as usize).cloned().unwrap_or_else(W::one);
+        (state != ROOT).then(|| (self.shape.contexts.suffix(state), factor))
+    }
+
+    /// The symbols whose shared weight or target is not inherited, in order.
+    pub fn changed_symbols(&self, state: State) -> Vec<Symbol> {
+        let (shape, context): (_, Node) = (&self.shape, self.shape.context(state));
+        if state == ROOT {
+            return (0..shape.alphabet_size as Symbol).collect();
+        }
+        // An opening state's targets are its history's, unless they are opening states too.
+        let is_changed = |&child: &Node| !shape.is_opening(state) || shape.is_in_use(shape.start() + child);
+        let longer = shape.contexts.children(context).filter(is_changed);
+        let mut symbols: Vec<Symbol> = longer.map(|child| shape.contexts.symbol(child)).collect();
+        // The mark of the text's start is no symbol.
+        symbols.pop_if(|last| *last as usize == shape.alphabet_size);
+        if !shape.is_opening(state) && self.backs_off() {
+            symbols.extend(shape.row(state).filter(|&entry| shape.is_shared(entry)).map(|entry| shape.symbols[entry]));
+            symbols.sort();
+            symbols.dedup();
+        }
+        symbols
+    }
+}
