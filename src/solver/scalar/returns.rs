@@ -9,7 +9,7 @@
 //!   unlikely from some state that underflow could matter gets no terms.
 
 use crate::error::Result;
-use crate::model::{Chain, State};
+use crate::model::{Chain, ROOT, State};
 use crate::phrase::PhraseSet;
 use crate::symbols::Symbol;
 use crate::transfer::{Form, OnHit, Transfer};
@@ -25,6 +25,11 @@ const PLAIN_SPREAD: f64 = 1e-15;
 const FINE_SPREAD: f64 = 1e-17;
 /// Rounding can keep a plain sweep's spread from falling further. Up to this, it stops there and carries the spread.
 const STALLED_SPREAD: f64 = 2e-13;
+/// From this many entries each further digit is dear, and a plain sweep stops there in any case.
+const LARGE_ENTRIES: usize = 100_000;
+/// So many states nearly always show that a sweep has far to go, which spares a pass over them all.
+const SAMPLED_STATES: usize = 256;
+const CACHE_LINE: usize = 64;
 /// A head at least this likely keeps what underflow takes from a sweep, under 1e-300, far below rounding.
 const LEAST_CHANCE: f64 = 1e-150;
 
@@ -206,20 +211,33 @@ impl<'a> Sweeper<'a> {
         mut visit: impl FnMut(&[[f64; N]], &[f64; N]),
     ) -> Vec<Head> {
         let transfer = &self.transfer;
-        let (mut values, is_too_rare) = self.chances_at_once::<N>(heads);
-        let mut next = values.clone();
+        // A state's lanes are read at random, so they are kept from straddling more cache lines than they fill.
+        let mut room = vec![0.0; 2 * N * transfer.width() + CACHE_LINE];
+        let aligned = room.as_ptr().align_offset(CACHE_LINE).min(CACHE_LINE);
+        let (mut values, mut next) = room[aligned..].as_chunks_mut::<N>().0.split_at_mut(transfer.width());
+        let is_too_rare = self.chances_at_once(heads, values, next);
+        let goal = match precision {
+            Precision::Fine => FINE_SPREAD,
+            Precision::Plain if transfer.entries() > LARGE_ENTRIES => STALLED_SPREAD,
+            Precision::Plain => PLAIN_SPREAD,
+        };
         let mut lanes: Vec<Lane> = heads.iter().map(|_| Lane::default()).collect();
         let mut shared = [0.0; N];
         for _ in 0..most_terms {
             visit(&values[..transfer.states], &shared);
-            let (least, most) = extremes(&values[..transfer.states]);
+            let (mut least, mut most) = extremes(&values[..transfer.states.min(SAMPLED_STATES)]);
+            let is_near =
+                |index: usize| !lanes[index].mixed && most[index] - least[index] <= STALLED_SPREAD * least[index];
+            if transfer.states > SAMPLED_STATES && (precision == Precision::Fine || (0..heads.len()).any(is_near)) {
+                (least, most) = extremes(&values[..transfer.states]);
+            }
             let mut is_open = false;
             for (index, lane) in lanes.iter_mut().enumerate() {
                 if lane.mixed || is_too_rare[index] {
                     continue;
                 }
                 let (least, most) = (least[index], most[index]);
-                lane.record(shared[index], values[transfer.start][index], least, most, precision);
+                lane.record(shared[index], values[transfer.start][index], least, most, goal);
                 is_open |= !lane.mixed;
                 // Sooner than this, the rounding of the shared part could swamp a state's own small chance.
                 if precision == Precision::Fine && most - least <= shared[index] + least {
@@ -232,29 +250,46 @@ impl<'a> Sweeper<'a> {
             if !is_open {
                 break;
             }
-            transfer.step_alone(&mut values, &mut next);
+            transfer.step_alone(values, next);
             std::mem::swap(&mut values, &mut next);
         }
         lanes.into_iter().map(Lane::into_head).collect()
     }
 
-    /// Each head's chance to be typed straight away from each state, and whether one of them is under [`LEAST_CHANCE`].
-    fn chances_at_once<const N: usize>(&self, heads: &[&[Symbol]]) -> (Vec<[f64; N]>, [bool; N]) {
-        let mut is_too_rare = [false; N];
-        let mut values = vec![[0.0; N]; self.transfer.width()];
-        for (value, &state) in values.iter_mut().zip(&self.transfer.origins) {
-            for (lane, head) in heads.iter().enumerate() {
-                let typed = head.iter().try_fold((1.0, state), |(weight, state), &symbol| {
-                    let (factor, next) = self.chain.step(state, symbol);
-                    (factor > 0.0).then_some((weight * factor, next))
-                });
+    /// Sets `values` to each head's chance to be typed straight away from each state, and says whether one of those is
+    /// under [`LEAST_CHANCE`]. Both vectors start as zeros.
+    fn chances_at_once<const N: usize>(
+        &self,
+        heads: &[&[Symbol]],
+        values: &mut [[f64; N]],
+        spare: &mut [[f64; N]],
+    ) -> [bool; N] {
+        let (shape, mut is_too_rare) = (&self.chain.shape, [false; N]);
+        // Under back-off a weight is dear to look up, but each state may know its last symbol. Then only the states that
+        // end with a head's first symbol type the rest of it, and one step does the first.
+        let steps_first = self.chain.backs_off() && shape.contexts.children(ROOT).len() >= shape.alphabet_size;
+        let typing = if steps_first { &mut *spare } else { &mut *values };
+        for (value, &state) in typing.iter_mut().zip(&self.transfer.origins) {
+            let last = (state != shape.start()).then(|| shape.contexts.symbol(shape.context(state)));
+            for (lane, head) in heads.iter().enumerate().filter(|(_, head)| !steps_first || last == Some(head[0])) {
+                let typed =
+                    head[usize::from(steps_first)..].iter().try_fold((1.0, state), |(weight, state), &symbol| {
+                        let (factor, next) = self.chain.step(state, symbol);
+                        (factor > 0.0).then_some((weight * factor, next))
+                    });
                 if let Some((chance, _)) = typed {
                     value[lane] = chance;
                     is_too_rare[lane] |= chance < LEAST_CHANCE;
                 }
             }
         }
-        (values, is_too_rare)
+        if steps_first {
+            self.transfer.step_alone(spare, values);
+            for value in &values[..self.transfer.states] {
+                (0..N).for_each(|lane| is_too_rare[lane] |= value[lane] > 0.0 && value[lane] < LEAST_CHANCE);
+            }
+        }
+        is_too_rare
     }
 }
 
@@ -270,10 +305,9 @@ struct Lane {
 
 impl Lane {
     /// Takes a term: its value from the start and its extremes, all less the part that they share.
-    fn record(&mut self, shared: f64, from_start: f64, least: f64, most: f64, precision: Precision) {
+    fn record(&mut self, shared: f64, from_start: f64, least: f64, most: f64, goal: f64) {
         let (range, level) = (most - least, shared + least);
         let has_stalled = !self.opening.is_empty() && range >= self.range && range <= STALLED_SPREAD * level;
-        let goal = if precision == Precision::Fine { FINE_SPREAD } else { PLAIN_SPREAD };
         self.mixed = range <= goal * level || has_stalled;
         self.range = range;
         self.miss = f64::max(most - from_start, from_start - least);

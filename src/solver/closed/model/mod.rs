@@ -30,6 +30,8 @@ const MOST_WALKED_STATES: usize = 6000;
 const MOST_BYTES: u64 = 1 << 30;
 /// A model with fewer entries is prepared on the caller's thread alone.
 const PARALLEL_ENTRIES: usize = 10_000;
+/// Backing off links most words to most others, so with more symbols the core is known to be too large.
+const MOST_BACKOFF_SYMBOLS: usize = 4000;
 /// The core is worth this many nanoseconds in any case, and this share of a sweep for each row.
 const SLIGHT_WORK: f64 = 2e7;
 const SWEEP_SHARE: f64 = 0.2;
@@ -66,6 +68,7 @@ impl Prepared {
         const TOO_SHORT: &str = "a text is too short for so large or slow a model";
         const TOO_SLOW: &str = "the model is periodic, split or too slow to mix";
         const TOO_LARGE: &str = "the model's core is too large";
+        (!chain.backs_off() || chain.shape.alphabet_size <= MOST_BACKOFF_SYMBOLS).then_some(()).ok_or(TOO_LARGE)?;
         let is_walked = transfer.states <= MOST_WALKED_STATES;
         (is_walked || demand.longest_short_text == 0).then_some(()).ok_or(TOO_SHORT)?;
         let lasting = Lasting::of(transfer, chain.shape.start());
