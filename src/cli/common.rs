@@ -32,7 +32,7 @@ enum RouteName {
 #[derive(Args)]
 #[command(next_help_heading = "General")]
 pub struct Common {
-    /// The output's format [default: text; csv for table and train]
+    /// The output's format [default: text; csv for table; csv or arpa for train]
     #[arg(long, global = true, hide_possible_values = true, value_name = "text|csv|json")]
     format: Option<Format>,
     /// Write to a file, which is replaced only if the run succeeds
@@ -58,13 +58,23 @@ pub struct Common {
     max_memory: Option<u64>,
     #[arg(skip)]
     stdin_taken: AtomicBool,
+    #[arg(skip)]
+    pub is_format_given: bool,
 }
 
 impl Common {
-    pub fn prepare(&mut self, default_format: Format, allows_latex: bool) -> Outcome {
-        if *self.format.get_or_insert(default_format) == Format::Latex && !allows_latex {
-            return Err(Failure::BadUsage("only `gf` writes LaTeX; use --format text, csv or json".to_owned()));
+    /// `own_format` is one that this command alone writes.
+    pub fn prepare(&mut self, default_format: Format, own_format: Option<Format>) -> Outcome {
+        let owner = match self.format {
+            Some(Format::Latex) => Some("`gf` writes LaTeX"),
+            Some(Format::Arpa) => Some("`train` writes ARPA"),
+            _ => None,
+        };
+        if let Some(owner) = owner.filter(|_| self.format != own_format) {
+            return Err(Failure::BadUsage(format!("only {owner}; use --format text, csv or json")));
         }
+        self.is_format_given = self.format.is_some();
+        self.format.get_or_insert(default_format);
         let Some(threads) = self.threads else { return Ok(()) };
         let pool = rayon::ThreadPoolBuilder::new().num_threads(threads.into()).build_global();
         pool.map_err(|error| Failure::BadInput(format!("{threads} threads can't be started: {error}; lower --threads")))

@@ -61,10 +61,12 @@ enum Command {
 impl Cli {
     pub fn run(mut self) -> Outcome {
         let rows_by_default = matches!(self.command, Command::Table(_) | Command::Train(_));
-        self.common.prepare(
-            if rows_by_default { Format::Csv } else { Format::Text },
-            matches!(self.command, Command::Gf(_)),
-        )?;
+        let own_format = match self.command {
+            Command::Gf(_) => Some(Format::Latex),
+            Command::Train(_) => Some(Format::Arpa),
+            _ => None,
+        };
+        self.common.prepare(if rows_by_default { Format::Csv } else { Format::Text }, own_format)?;
         let (common, mut output) = (&self.common, Output::open(self.common.output.as_deref())?);
         match self.command {
             Command::Monkey(command) => command.run(common, &mut output),

@@ -6,13 +6,28 @@ use clap::{Args, ValueEnum};
 use wordodds::{Model, ModelOptions, Start};
 
 use super::common::Common;
-use crate::failure::Outcome;
+use crate::failure::{Failure, Outcome};
 use crate::report::{prose, terminal};
 
 #[derive(Clone, Copy, ValueEnum)]
 enum StartName {
     Space,
     Stationary,
+}
+
+const USUAL_DISCOUNT: f64 = 0.75;
+
+#[derive(Clone, Copy, PartialEq)]
+enum Smoothing {
+    Added(f64),
+    KneserNey,
+}
+
+fn parse_smoothing(text: &str) -> Result<Smoothing, &'static str> {
+    match text.to_lowercase().replace(['-', '_'], "").as_str() {
+        "kneserney" | "kn" => Ok(Smoothing::KneserNey),
+        _ => text.parse().map(Smoothing::Added).map_err(|_| "give a number such as 0.5, or kneser-ney"),
+    }
 }
 
 #[derive(Args)]
@@ -27,7 +42,7 @@ pub struct ModelArgs {
     /// DNA, RNA or protein, as FASTA or FASTQ
     #[arg(long, value_name = "FILE", group = "source")]
     fasta: Option<PathBuf>,
-    /// A model file as `train` writes it, a labelled matrix, a MEME background or an RSAT table
+    /// A model file as `train` writes it, an ARPA file, a labelled matrix, a MEME background or an RSAT table
     #[arg(long, value_name = "FILE", group = "source")]
     model: Option<PathBuf>,
     /// Equally likely symbols, with ranges as in tr: HT, 'a-z '. With --tokens: 1-20, heads,tails
@@ -42,9 +57,12 @@ pub struct ModelArgs {
     /// Replace the model's own first symbols
     #[arg(long)]
     start: Option<StartName>,
-    /// Add this to the count of every symbol in every context
-    #[arg(long, value_name = "A", allow_negative_numbers = true)]
-    smoothing: Option<f64>,
+    /// A number to add to the count of every symbol in every context, or kneser-ney
+    #[arg(long, value_name = "A|kneser-ney", allow_negative_numbers = true, value_parser = parse_smoothing)]
+    smoothing: Option<Smoothing>,
+    /// What Kneser-Ney takes off each count, from 0 to 1 [default: 0.75]
+    #[arg(long, value_name = "D", allow_negative_numbers = true)]
+    discount: Option<f64>,
     /// Take the words of --text, --model or --uniform as the symbols
     #[arg(long)]
     tokens: bool,
@@ -63,11 +81,12 @@ impl ModelArgs {
             Some(StartName::Stationary) => Start::Stationary,
             None => default_start,
         };
-        let options = ModelOptions::default()
-            .start(start)
-            .smoothing(self.smoothing.unwrap_or(0.0))
-            .tokens(self.tokens)
-            .max_memory(common.settings().max_memory);
+        let options = ModelOptions::default().start(start).tokens(self.tokens).max_memory(common.settings().max_memory);
+        let options = match self.smoothing {
+            Some(Smoothing::KneserNey) => options.kneser_ney(self.discount.unwrap_or(USUAL_DISCOUNT)),
+            Some(Smoothing::Added(amount)) => options.smoothing(amount),
+            None => options,
+        };
         self.order.map_or(options, |order| options.order(order))
     }
 
@@ -76,6 +95,9 @@ impl ModelArgs {
     }
 
     pub fn load_with(&self, common: &Common, options: &ModelOptions) -> Outcome<Model> {
+        if self.discount.is_some() && self.smoothing != Some(Smoothing::KneserNey) {
+            return Err(Failure::BadUsage("only Kneser-Ney has a discount; add --smoothing kneser-ney".to_owned()));
+        }
         let model = terminal::during("making the model", || -> Outcome<Model> {
             Ok(if let Some(path) = &self.dictionary {
                 Model::from_dictionary(common.source(path)?, options)?

@@ -5,12 +5,15 @@ use clap::Args;
 use super::common::Common;
 use super::model_args::ModelArgs;
 use crate::failure::Outcome;
-use crate::report::{Output, Records, terminal};
+use crate::report::{Format, Output, Records, terminal};
 
 /// Write the model itself, in the form that --model reads back
+///
+/// A back-off model is written as ARPA, unless --format asks for its full list.
 #[derive(Args)]
 #[command(after_help = "Examples:
   wordodds train --order 2 -o english.csv
+  wordodds train --order 4 --smoothing kneser-ney -o english.arpa
   wordodds train --uniform HT --format json")]
 pub struct Train {
     #[command(flatten)]
@@ -24,6 +27,13 @@ impl Train {
             terminal::tell("note", "every word is one character, so give --tokens again with --model");
         }
         let to_terminal = output.is_terminal();
+        if common.format() == Format::Arpa || model.backs_off() && !common.is_format_given {
+            if common.output.as_ref().is_some_and(|path| path.extension().is_some_and(|extension| extension == "csv")) {
+                terminal::tell("note", "a back-off model is written as ARPA; add --format csv for its full list");
+            }
+            let mut write = || model.write_arpa(|piece| output.write(piece.as_bytes()));
+            return if to_terminal { write() } else { terminal::during("writing the model", write) };
+        }
         let mut records = Records::new(output, common.format(), &["context", "symbol", "count", "probability"]);
         let mut write = || {
             model.for_each_transition(|transition| {

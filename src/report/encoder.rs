@@ -12,6 +12,8 @@ pub enum Format {
     Json,
     /// For `gf` only
     Latex,
+    /// For `train` only
+    Arpa,
 }
 
 /// Ends each cell of a text row until the columns are aligned. Control characters in users' text are escaped.
