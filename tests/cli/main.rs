@@ -1,5 +1,6 @@
 //! The command line, run as users run it.
 
+mod backoff;
 mod docs;
 mod errors;
 mod inputs;

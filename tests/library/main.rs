@@ -1,5 +1,6 @@
 //! The library against things that share no code with it: enumeration, fractions, many-digit floats, published values.
 
+mod backoff;
 mod counts;
 mod exact;
 mod matcher;

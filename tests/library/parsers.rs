@@ -6,7 +6,9 @@ use wordodds::{ObservedCounts, PhraseReader, Query, Series, Settings, Start, Wei
 use crate::random::config;
 use crate::*;
 
-const VALID: [&str; 15] = [
+const VALID: [&str; 17] = [
+    "\\data\\\nngram 1=4\nngram 2=2\nngram 3=1\n\\1-grams:\n-1 <s> -1\n-.5 a .1\n-.4 b\n-1 </s>\n\\2-grams:\n-1 <s> a 0\n-2 a </s>\n\\3-grams:\n-1 b a b\n\\end\\\n",
+    "\\data\\\nngram 1=3\nngram 2=1\n\\1-grams:\n-99\t<s>\t-99\n-0.3\tSP\n-0.3\tU+0009\t1\n\\2-grams:\n0\t<s> SP\n\\end\\\n",
     TWO_LETTERS,
     PERIODIC,
     "Title\r\nCONTEXT;symbol;count\r\na b;a;1\r\nb a;b;2,5\r\n",
@@ -52,7 +54,7 @@ proptest! {
     fn files(bytes in bytes(), order in 0..4usize, stationary: bool) {
         let source = || Source::from_bytes("fuzz", bytes.clone());
         let plain = ModelOptions::default().start(if stationary { Start::Stationary } else { Start::Own });
-        let trained = plain.order(order);
+        let trained = if bytes.len() % 3 == 0 { plain.kneser_ney(0.75) } else { plain }.order(order);
         for model in [Model::from_file(source(), &plain), Model::from_dictionary(source(), &trained), Model::from_text(source(), &trained.tokens(stationary)), Model::from_fasta(source(), &trained)] {
             match model {
                 Err(error) => prop_assert!(error.to_string().starts_with("fuzz"), "{error}"),
