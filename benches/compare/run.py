@@ -4,6 +4,7 @@ import argparse
 import tempfile
 from pathlib import Path
 
+import suite_backoff
 import suite_counts
 import suite_exact
 import suite_inputs
@@ -24,6 +25,7 @@ SUITES = {
     "large": suite_large.run,
     "reach": suite_reach.run,
     "patterns": suite_patterns.run,
+    "backoff": suite_backoff.run,
     "counts": suite_counts.run,
     "tails": suite_tails.run,
     "inputs": suite_inputs.run,
