@@ -33,7 +33,7 @@ def run(bench: Bench) -> None:
     within(f"the Bible's {grams(plain):,} n-grams, gzipped file to answer", bench.time(*request), "budget", 1.5, 1)
     each = bench.peak_bytes(*request) / grams(plain)
     report("its peak memory", f"{each:.0f} bytes an n-gram", "200 bytes", each / 200, most=1)
-    reading = bench.refusal_time("not in the alphabet", "prob", "no_such_word", "--model", plain, "-n", 1)
+    reading = bench.refusal_time("not in the alphabet", "prob", "nosuchword", "--model", plain, "-n", 1)
     within("reading the plain file into a model", reading, "KenLM", best(lambda: kenlm_model(plain))[0], 1)
 
     phrases, trigrams = bench.data / "inputs/hamlet-four-words.txt", bench.data / "arpa/hamlet-kenlm-3.arpa.gz"
