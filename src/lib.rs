@@ -20,10 +20,11 @@
 //! |---|---|
 //! | the odds of a set of phrases | [`Query::odds`] |
 //! | the same for classes, gaps, mismatches or any case | [`Query::matching`], [`Matching`] |
-//! | the odds of each of many phrases | [`Table`] |
+//! | the odds of each of many phrases | [`Table`], [`Ranking`] |
+//! | a trained monkey's beside an even-keyed one's | [`Experiment`] |
 //! | how often they occur, and p-values | [`Query::count`], [`ObservedCounts`] |
 //! | the same over many reads or contigs | [`Texts`], [`Query::count_over`] |
-//! | how soon one comes, and which | [`Query::wait`], [`Query::first`] |
+//! | how soon one comes, and which | [`Query::wait`], [`Query::race`] |
 //! | text typed by the model | [`Model::sampler`], [`Query::simulate`] |
 //! | weighted counts of words, exact or not | [`Weights`], [`Series`] |
 //!
@@ -33,6 +34,7 @@
 // What every stage uses.
 mod error;
 mod graph;
+pub mod interrupt;
 pub mod limits;
 mod number;
 mod settings;
@@ -51,15 +53,15 @@ mod structure;
 mod transfer;
 
 pub use answer::{
-    CountRow, Distribution, Expression, Frequency, GeneratingFunction, Odds, Query, Score, Series, Table, TableRows,
-    Wait,
+    CountRow, Distribution, Entrant, Experiment, Expression, Frequency, GeneratingFunction, Monkey, Odds, Query, Race,
+    RankBy, Ranking, Score, Series, Table, TableRows, TableWarnings, Trial, Wait,
 };
 pub use error::{Error, ErrorKind, Result};
 pub use input::Source;
 pub use model::{Model, ModelOptions, Sampler, Scheme, Start, Transition, Weights};
 pub use number::{Length, Probability, Texts, Wide};
-pub use pattern::{Matching, Syntax};
-pub use phrase::{ObservedCounts, PhraseBatch, PhraseReader, read_whole_phrase};
+pub use pattern::{Canonical, Matching, Syntax};
+pub use phrase::{AllWords, ObservedCounts, PhraseBatch, PhraseReader, read_whole_phrase};
 pub use settings::{Diagnostics, Method, Route, Settings};
 
 /// Runs the README's example as a test.

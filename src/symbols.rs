@@ -16,6 +16,11 @@ const ABSENT: Symbol = Symbol::MAX;
 
 /// Numbers distinct strings in order of arrival, keeping them end to end in one buffer.
 #[derive(Clone, Default)]
+#[cfg_attr(
+    feature = "snapshot",
+    derive(serde::Serialize, serde::Deserialize),
+    serde(from = "Vec<String>", into = "Vec<String>")
+)]
 pub(crate) struct Interner {
     text: String,
     /// Where each string ends in `text`.
@@ -76,7 +81,22 @@ impl Interner {
     }
 }
 
+impl From<Vec<String>> for Interner {
+    fn from(strings: Vec<String>) -> Self {
+        let mut interner = Self::default();
+        strings.iter().for_each(|string| _ = interner.intern(string));
+        interner
+    }
+}
+
+impl From<Interner> for Vec<String> {
+    fn from(interner: Interner) -> Self {
+        (0..interner.len() as u32).map(|number| interner.get(number).to_owned()).collect()
+    }
+}
+
 #[derive(Clone)]
+#[cfg_attr(feature = "snapshot", derive(serde::Serialize, serde::Deserialize))]
 pub(crate) struct Alphabet {
     names: Interner,
     /// Indexed by code point, because phrases are looked up a character at a time.

@@ -1,6 +1,7 @@
 //! The questions that can be asked, and their answers.
 
 mod count;
+mod experiment;
 mod expression;
 mod function;
 mod query;
@@ -10,10 +11,11 @@ mod table;
 mod wait;
 
 pub use count::{CountRow, Distribution};
+pub use experiment::{Experiment, Monkey, Trial};
 pub use expression::Expression;
 pub use function::GeneratingFunction;
 pub use query::{Odds, Query};
 pub use series::Series;
 pub use simulation::Frequency;
-pub use table::{Score, Table, TableRows};
-pub use wait::Wait;
+pub use table::{RankBy, Ranking, Score, Table, TableRows, TableWarnings};
+pub use wait::{Entrant, Race, Wait};

@@ -4,6 +4,7 @@ use rayon::prelude::*;
 
 use super::Query;
 use crate::error::{Error, Result};
+use crate::interrupt::checkpoint;
 use crate::model::Random;
 use crate::number::Length;
 use crate::pattern::{Matcher, Purpose};
@@ -13,6 +14,7 @@ use crate::symbols::Symbol;
 const MAX_SYMBOLS_TYPED: f64 = 1e10;
 /// Trials are dealt into this many streams, however many threads there are.
 const STREAMS: u64 = 64;
+const SYMBOLS_BETWEEN_CHECKS: usize = 1 << 16;
 
 /// How many simulated texts held a phrase.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -65,6 +67,7 @@ impl Query<'_> {
             let (mut sampler, mut hits) = (sampler.clone(), vec![0; sorted.len()]);
             sampler.reseed(seed);
             for _ in 0..trials {
+                checkpoint();
                 sampler.restart();
                 type_one_text(&matcher, || sampler.next_symbol(), &sorted, &mut hits);
             }
@@ -87,7 +90,10 @@ impl Query<'_> {
 fn type_one_text(matcher: &Matcher, mut next_symbol: impl FnMut() -> Symbol, lengths: &[usize], changes: &mut [i64]) {
     let (mut state, mut typed) = (Matcher::START, 0);
     for (index, &length) in lengths.iter().enumerate() {
-        for _ in std::mem::replace(&mut typed, length)..length {
+        for place in std::mem::replace(&mut typed, length)..length {
+            if (place + 1).is_multiple_of(SYMBOLS_BETWEEN_CHECKS) {
+                checkpoint();
+            }
             state = matcher.advance(state, next_symbol());
             if matcher.has_match(state) {
                 changes[index] += 1;

@@ -1,5 +1,7 @@
 //! How soon a phrase comes, and which.
 
+use rayon::prelude::*;
+
 use super::Query;
 use crate::error::{Error, Result};
 use crate::number::{Length, Probability, Wide};
@@ -33,7 +35,46 @@ pub struct Wait {
     pub summary: String,
 }
 
+/// The wait for any of some phrases, and how each fares.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Race {
+    /// For any of them.
+    pub any: Wait,
+    /// For each phrase that was given.
+    pub entrants: Vec<Entrant>,
+}
+
+/// One phrase of a [`Race`].
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Entrant {
+    /// Its chance to be completed before the others.
+    pub first: Wide,
+    /// The wait for it, if there were no others.
+    pub alone: Wait,
+}
+
 impl Query<'_> {
+    /// [`Self::wait`] for all the phrases and for each alone, with [`Self::first`].
+    ///
+    /// ```
+    /// use wordodds::{Model, ModelOptions, Query};
+    /// let coin = Model::uniform("HT", &ModelOptions::default())?;
+    /// let race = Query::new(&coin, &["HHT", "THH"])?.race(&[])?;
+    /// assert_eq!(format!("{:.3} {:.3}", race.entrants[1].first, race.entrants[1].alone.mean), "7.500e-1 8.000e0");
+    /// # Ok::<(), wordodds::Error>(())
+    /// ```
+    pub fn race(&self, levels: &[f64]) -> Result<Race> {
+        let (any, each) = (self.wait(levels)?, self.sought.one_by_one());
+        let wait_for = |sought| Query { model: self.model, sought, settings: self.settings }.wait(levels);
+        let waits: Vec<Result<Wait>> =
+            if each.len() == 1 { vec![Ok(any.clone())] } else { each.into_par_iter().map(wait_for).collect() };
+        let entrant = |(first, alone): (Wide, Result<Wait>)| Ok(Entrant { first, alone: alone? });
+        let entrants = self.first()?.into_iter().zip(waits).map(entrant).collect::<Result<_>>()?;
+        Ok(Race { any, entrants })
+    }
+
     /// The wait for any of the phrases. Each of `levels` lies between 0 and 1; 0.5 asks for the median.
     /// A level means the shortest decimal that gives that `f64`, so 0.999999999 leaves exactly 1e-9.
     ///

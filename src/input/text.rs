@@ -5,6 +5,7 @@ use std::path::Path;
 use super::Source;
 use super::decode::Decoder;
 use crate::error::{Error, Result};
+use crate::interrupt::checkpoint;
 
 /// A piece is cut inside a line only once it has grown to this many bytes.
 const LONG_PIECE: usize = 1 << 16;
@@ -79,6 +80,7 @@ impl Text {
     }
 
     fn fill(&mut self) -> Result<bool> {
+        checkpoint();
         let before = self.buffer.len();
         let more = self.decoder.append_block(&mut self.buffer)?;
         if self.buffer.len() > before {

@@ -20,6 +20,7 @@ pub(crate) type State = u32;
 
 /// Everything about a chain except its numbers.
 #[derive(Clone)]
+#[cfg_attr(feature = "snapshot", derive(serde::Serialize, serde::Deserialize))]
 pub(crate) struct Shape {
     pub order: usize,
     pub alphabet_size: usize,
@@ -118,6 +119,7 @@ impl Shape {
 }
 
 #[derive(Clone)]
+#[cfg_attr(feature = "snapshot", derive(serde::Serialize, serde::Deserialize))]
 pub(crate) struct Chain<W> {
     pub shape: Arc<Shape>,
     /// One for each entry.
@@ -132,6 +134,7 @@ pub(crate) struct Chain<W> {
 
 /// How rows of counts become probabilities.
 #[derive(Clone)]
+#[cfg_attr(feature = "snapshot", derive(serde::Serialize, serde::Deserialize))]
 pub(crate) struct Estimation<F> {
     pub smoothing: F,
     /// The symbol that every text starts with, if one is imposed.
@@ -169,8 +172,8 @@ impl<W: Weight> Chain<W> {
     }
 
     /// Takes the rows' amounts as shared weights. Each opening state has the entries of its history, and no floor is set.
-    pub(super) fn backing_off(rows: Rows<W>, factors: Vec<W>, histories: Vec<Node>, first: Option<Symbol>) -> Self {
-        let Rows { order, alphabet_size, contexts, offsets, symbols, amounts: mut weights } = rows;
+    pub(super) fn backing_off(rows: Rows<W>, factors: Vec<W>, histories: Vec<Node>) -> Self {
+        let Rows { order, alphabet_size, contexts, offsets, symbols, amounts: weights } = rows;
         let mut rows: Vec<Range<u32>> = offsets.windows(2).map(|ends| ends[0]..ends[1]).collect();
         rows.extend(histories.iter().map(|&history| offsets[history as usize]..offsets[history as usize + 1]));
         let (next, shared) = (Vec::new(), vec![true; symbols.len()]);
@@ -178,15 +181,22 @@ impl<W: Weight> Chain<W> {
         if order > 1 {
             shape.next = successors(&shape);
         }
-        if let Some(first) = first {
-            let (start, entry) = (shape.start(), weights.len() as u32);
-            shape.rows[start as usize] = entry..entry + 1;
-            shape.next.extend((order > 1).then_some(shape.advance(start, first)));
-            shape.symbols.push(first);
-            shape.shared.push(false);
-            weights.push(W::one());
-        }
         Self { shape: Arc::new(shape), weights, floors: Vec::new(), factors, finals: Vec::new() }
+    }
+
+    /// Makes `first` the first symbol of every text.
+    pub(super) fn start_with(&mut self, first: Symbol) {
+        let shape = Arc::make_mut(&mut self.shape);
+        let (start, entry) = (shape.start(), self.weights.len() as u32);
+        shape.rows[start as usize] = entry..entry + 1;
+        shape.symbols.push(first);
+        self.weights.push(W::one());
+        if shape.order > 1 {
+            shape.next.push(shape.advance(start, first));
+        }
+        if let Some(floor) = self.floors.get_mut(start as usize) {
+            *floor = W::zero();
+        }
     }
 
     pub fn map<V>(&self, convert: impl Fn(&W) -> V) -> Chain<V> {

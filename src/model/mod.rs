@@ -4,12 +4,16 @@ mod backoff;
 mod chain;
 mod export;
 mod file;
+mod first_space;
+mod from_matrix;
 mod options;
 mod recipe;
 mod rows;
 mod sample;
 mod scheme;
 mod shared;
+#[cfg(feature = "snapshot")]
+mod snapshot;
 mod sources;
 mod spelled_out;
 mod stationary;
@@ -40,6 +44,8 @@ use recipe::Kept;
 /// A Markov chain of any order over characters or words.
 ///
 /// Only contexts that occur are stored, and neither smoothing nor backing off is stored as entries.
+#[derive(Clone)]
+#[cfg_attr(feature = "snapshot", derive(serde::Serialize, serde::Deserialize))]
 pub struct Model {
     pub(crate) alphabet: Alphabet,
     pub(crate) chain: Chain<f64>,
@@ -48,6 +54,8 @@ pub struct Model {
     whole_counts: bool,
     smoothing: f64,
     starts_on_space: bool,
+    /// Whether a context that can be reached and has no row is a mistake, as in a file.
+    needs_every_row: bool,
     /// In a model from an ARPA file, what stands for `<s>` in its contexts.
     start_mark: Option<Symbol>,
     /// What a small model was made from.

@@ -55,6 +55,9 @@ impl Default for ModelOptions {
 }
 
 impl ModelOptions {
+    /// The discount that Kneser–Ney smoothing is usually given.
+    pub const USUAL_DISCOUNT: f64 = 0.75;
+
     /// Symbols of context: 1 unless set. A model file has its own, which this may not contradict.
     #[must_use]
     pub fn order(self, order: usize) -> Self {
@@ -73,7 +76,7 @@ impl ModelOptions {
         Self { smoothing, discount: None, ..self }
     }
 
-    /// Smooths by Kneser and Ney's method instead, with a discount from 0 to 1. The usual one is 0.75.
+    /// Smooths by Kneser and Ney's method instead, with a discount from 0 to 1.
     #[must_use]
     pub fn kneser_ney(self, discount: f64) -> Self {
         Self { smoothing: 0.0, discount: Some(discount), ..self }

@@ -9,9 +9,10 @@ use super::spelled_out::spell_out;
 use super::stationary::{Solvable, with_stationary_start};
 use crate::error::{Error, Result, quoted};
 use crate::number::Weight;
-use crate::symbols::Alphabet;
+use crate::symbols::{Alphabet, Symbol};
 
 #[derive(Clone)]
+#[cfg_attr(feature = "snapshot", derive(serde::Serialize, serde::Deserialize))]
 pub(super) struct Recipe<F> {
     pub rows: Rows<F>,
     pub estimation: Estimation<F>,
@@ -50,6 +51,8 @@ impl<F: Solvable> Recipe<F> {
 }
 
 /// What is kept of a small model's making, to repeat it in fractions.
+#[derive(Clone)]
+#[cfg_attr(feature = "snapshot", derive(serde::Serialize, serde::Deserialize))]
 pub(super) enum Kept {
     /// With its amounts as fractions, if they are not whole.
     Rows(Recipe<f64>, Option<Vec<RBig>>),
@@ -57,6 +60,13 @@ pub(super) enum Kept {
 }
 
 impl Kept {
+    pub fn start_with(&mut self, first: Symbol) {
+        match self {
+            Self::Rows(recipe, _) => recipe.estimation.first = Some(first),
+            Self::Backoff(recipe) => recipe.first = Some(first),
+        }
+    }
+
     pub fn exact_chain(&self, alphabet: &Alphabet) -> Result<Chain<RBig>> {
         let (recipe, amounts) = match self {
             Self::Rows(recipe, amounts) => (recipe, amounts),
@@ -98,7 +108,7 @@ pub(super) fn is_whole(count: f64) -> bool {
 }
 
 /// An error if a context without a row can be reached from `pending`.
-fn check_rows<W: Weight>(chain: &Chain<W>, mut pending: Vec<State>, alphabet: &Alphabet) -> Result<()> {
+pub(super) fn check_rows<W: Weight>(chain: &Chain<W>, mut pending: Vec<State>, alphabet: &Alphabet) -> Result<()> {
     let shape = &chain.shape;
     let missing = |context: &[u32]| match context {
         [] => Error::invalid(

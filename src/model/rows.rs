@@ -7,6 +7,7 @@ use crate::symbols::Symbol;
 
 /// One row for each node of `contexts`, sorted by symbol and free of zeros. A row may be empty.
 #[derive(Clone)]
+#[cfg_attr(feature = "snapshot", derive(serde::Serialize, serde::Deserialize))]
 pub(crate) struct Rows<W> {
     pub order: usize,
     pub alphabet_size: usize,

@@ -70,7 +70,16 @@ impl Model {
     }
 }
 
-impl Sampler<'_> {
+impl<'a> Sampler<'a> {
+    /// The pieces of a new text of `length` symbols, with spaces between them if they are words.
+    pub fn text(&mut self, length: u64) -> impl Iterator<Item = &'a str> {
+        self.restart();
+        let has_tokens = self.model.has_tokens();
+        let spaced =
+            move |(index, symbol): (u64, &'a str)| (has_tokens && index > 0).then_some(" ").into_iter().chain([symbol]);
+        (0..length).zip(self).flat_map(spaced)
+    }
+
     /// Begins a new text, independent of those before it.
     pub fn restart(&mut self) {
         self.state = self.model.chain.shape.start();

@@ -180,6 +180,7 @@ impl Model {
             stationary: lacks_start || options.start == Start::Stationary && !starts_stationary,
             strict: matches!(origin, Origin::File { .. }),
         };
+        let needs_every_row = recipe.strict && smoothing == 0.0;
         let (exact, counted) =
             if let Origin::File { exact, counted } = origin { (exact, counted) } else { (None, Vec::new()) };
         let kept = (recipe.rows.amounts.len() <= MAX_EXACT_ENTRIES).then(|| Kept::Rows(recipe.clone(), exact));
@@ -202,6 +203,7 @@ impl Model {
             whole_counts,
             smoothing,
             starts_on_space: first.is_some(),
+            needs_every_row,
             start_mark: None,
             recipe: kept,
             description,
@@ -210,6 +212,6 @@ impl Model {
     }
 }
 
-fn other_order(own: usize, asked: usize) -> Error {
-    Error::invalid(format!("the file has order {own}, not {asked}"), "leave out --order")
+pub(super) fn other_order(own: usize, asked: usize) -> Error {
+    Error::invalid(format!("the model has order {own}, not {asked}"), "leave out --order")
 }

@@ -12,6 +12,7 @@ use super::rows::Rows;
 use super::trie::Node;
 use crate::error::{Error, Result};
 use crate::graph::{reach, reversed};
+use crate::interrupt::checkpoint;
 use crate::number::{Field, sum};
 
 const GIVE_A_START: &str = "give the first symbols' probabilities in rows with an empty context, or use --start space";
@@ -118,6 +119,7 @@ fn by_elimination<F: Field>(chain: &Chain<F>, class: &[State]) -> Vec<F> {
         chain.for_each_step(state, |_, weight, next| row[position[next as usize]] = weight);
     }
     for last in (1..class.len()).rev() {
+        checkpoint();
         let (kept, removed) = matrix.split_at_mut(last);
         let exits = &removed[0][..last];
         let leaving = sum(exits);
@@ -150,6 +152,7 @@ fn by_iteration(chain: &Chain<f64>, class: &[State]) -> Option<Vec<f64>> {
     let mut laws: Vec<[f64; 2]> = uneven.iter().map(|weight| [1.0 / class.len() as f64, weight / total]).collect();
     let mut previous_gap = f64::INFINITY;
     for _ in 0..most_steps {
+        checkpoint();
         let mut next = vec![[0.0; 2]; class.len()];
         for (law, &state) in laws.iter().zip(class) {
             for entry in shape.row(state) {

@@ -11,6 +11,7 @@ pub(crate) const ROOT: Node = 0;
 
 /// Nodes are numbered by length and then by symbols, so siblings are adjacent and sorted.
 #[derive(Clone)]
+#[cfg_attr(feature = "snapshot", derive(serde::Serialize, serde::Deserialize))]
 pub(crate) struct Trie {
     parent: Vec<Node>,
     symbol: Vec<Symbol>,

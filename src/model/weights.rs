@@ -1,5 +1,7 @@
 //! General weights for series and generating functions: counted, read from a file, or kept as variables.
 
+use std::sync::Arc;
+
 use dashu_int::IBig;
 use dashu_ratio::RBig;
 
@@ -22,7 +24,7 @@ pub struct Weights {
 }
 
 pub(crate) enum Table {
-    Model(Box<Model>),
+    Model(Arc<Model>),
     Numbers(Alphabet, Chain<RBig>),
     /// Variable 0 is kept for `s`, and the names are those of all the variables.
     Variables(Alphabet, Chain<Polynomial<IBig>>, Vec<String>),
@@ -31,7 +33,14 @@ pub(crate) enum Table {
 impl From<Model> for Weights {
     /// Each word weighs its probability.
     fn from(model: Model) -> Self {
-        Self { notes: model.notes.clone(), table: Table::Model(Box::new(model)) }
+        Arc::new(model).into()
+    }
+}
+
+impl From<Arc<Model>> for Weights {
+    /// The same, for a model that has other uses too.
+    fn from(model: Arc<Model>) -> Self {
+        Self { notes: model.notes.clone(), table: Table::Model(model) }
     }
 }
 

@@ -5,15 +5,20 @@
 //! of symbols that they don't tell apart. What turns out to be literal stays a phrase, and keeps the cluster form.
 
 mod automaton;
+mod canonical;
+mod matcher;
 mod matching;
 mod observed;
 mod reader;
+mod remarks;
 mod resolve;
 mod sought;
 mod syntax;
 mod tree;
 
 pub(crate) use automaton::{Automaton, Purpose};
+pub use canonical::Canonical;
+pub(crate) use matcher::Matcher;
 pub use matching::{Matching, Syntax};
 pub(crate) use reader::Reader;
-pub(crate) use sought::{Matcher, Sought};
+pub(crate) use sought::Sought;

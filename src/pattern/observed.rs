@@ -3,7 +3,8 @@
 use rayon::prelude::*;
 
 use super::{Matching, Purpose, Reader};
-use crate::error::Result;
+use crate::error::{ErrorKind, Result};
+use crate::interrupt::checkpoint;
 use crate::phrase::ObservedCounts;
 use crate::settings::Settings;
 use crate::symbols::Symbol;
@@ -15,7 +16,8 @@ enum Row {
 }
 
 impl ObservedCounts<'_> {
-    /// How often each phrase occurs when it is read by `matching`, or why that can't be said.
+    /// How often each phrase occurs when it is read by `matching`, or why that can't be said. One that
+    /// the alphabet can't spell gets 0.
     /// Literal phrases share one pass over the texts, and each pattern takes one of its own.
     pub fn count_matching(
         &self,
@@ -26,7 +28,13 @@ impl ObservedCounts<'_> {
         let reader = Reader::new(&self.model.alphabet, matching)?;
         let max_memory = settings.max_memory;
         let read = |phrase: &str| {
-            let sought = reader.sought(&[phrase])?;
+            checkpoint();
+            let sought = match reader.sought(&[phrase]) {
+                Err(error) if error.kind() == ErrorKind::UnknownSymbol && matching.rules_out(&error) => {
+                    return Ok(Row::Counted(0));
+                }
+                sought => sought?,
+            };
             let Some(strands) = sought.as_counted_phrases() else {
                 let automaton = sought.automaton(Purpose::Count, max_memory)?;
                 return Ok(Row::Counted(self.pieces().map(|piece| automaton.count_in(piece)).sum()));

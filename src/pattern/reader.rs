@@ -11,7 +11,6 @@ use super::{Matching, Syntax};
 use crate::corpus::nfc;
 use crate::error::{Error, ErrorKind, Result, quoted};
 use crate::limits::MAX_PATTERN_SIZE;
-use crate::model::Model;
 use crate::phrase::{encoded, reverse_complement};
 use crate::symbols::{Alphabet, Symbol};
 
@@ -31,19 +30,6 @@ pub(super) struct Reading<T> {
 
 fn folded(name: &str) -> String {
     name.to_lowercase().replace('ς', "σ")
-}
-
-impl Model {
-    /// A key that a phrase shares with its reverse complement and with no other phrase, for listing the two once.
-    /// Its form may change.
-    pub fn strand_key(&self, phrase: &str, matching: Matching) -> Result<String> {
-        let reader = Reader::new(&self.alphabet, matching.both_strands(true))?;
-        if matching.is_literal() {
-            let least = reader.phrases(phrase)?.strands.into_iter().min();
-            return Ok(self.alphabet.spell(&least.unwrap_or_default()));
-        }
-        Ok(format!("{:?}", reader.patterns(phrase)?.strands.iter().min()))
-    }
 }
 
 impl<'a> Reader<'a> {

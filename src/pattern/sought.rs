@@ -1,43 +1,13 @@
 //! What one question looks for: literal phrases where they are all that, and otherwise patterns.
 
 use super::automaton::{self, Automaton, Purpose, Recipe};
+use super::matcher::Matcher;
 use super::reader::{Reader, Reading};
 use super::tree::Pattern;
 use crate::error::{Error, Result, quoted};
 use crate::number::Wide;
 use crate::phrase::PhraseSet;
 use crate::symbols::Symbol;
-
-/// What a transfer matrix follows a text with.
-pub(crate) enum Matcher {
-    Phrases(PhraseSet),
-    Automaton(Automaton),
-}
-
-impl Matcher {
-    /// The state before the first symbol, which is a trie's root too.
-    pub const START: u32 = Automaton::START;
-
-    #[inline]
-    pub fn advance(&self, state: u32, symbol: Symbol) -> u32 {
-        match self {
-            Self::Phrases(phrases) => phrases.trie.advance(state, symbol),
-            Self::Automaton(automaton) => automaton.advance(state, symbol),
-        }
-    }
-
-    #[inline]
-    pub fn has_match(&self, state: u32) -> bool {
-        match self {
-            Self::Phrases(phrases) => phrases.endings[state as usize] > 0,
-            Self::Automaton(automaton) => automaton.output(state).matches > 0,
-        }
-    }
-
-    pub fn has_match_at_end(&self, state: u32) -> bool {
-        matches!(self, Self::Automaton(automaton) if automaton.output(state).at_end > 0)
-    }
-}
 
 #[derive(Clone)]
 enum Targets {
@@ -106,6 +76,21 @@ impl Sought {
             targets.extend(strands);
         }
         Ok(targets)
+    }
+
+    /// Each phrase that was given on its own, with its strands.
+    pub fn one_by_one(&self) -> Vec<Self> {
+        let mut end = 0;
+        let alone = |&strands: &u8| {
+            let own = end..end + usize::from(strands);
+            end = own.end;
+            let targets = match &self.targets {
+                Targets::Phrases(phrases) => Targets::Phrases(phrases[own].to_vec()),
+                Targets::Patterns(patterns) => Targets::Patterns(patterns[own].to_vec()),
+            };
+            Self { targets, strands: vec![strands], name: format!("one of {}", self.name), notes: Vec::new(), ..*self }
+        };
+        self.strands.iter().map(alone).collect()
     }
 
     /// The phrases, if their first occurrence is all that needs finding.

@@ -1,15 +1,38 @@
-//! Seeing that a literal phrase was meant as a pattern.
+//! Seeing that a literal phrase was not read as it was typed, and may have been meant as a pattern.
 
+use crate::error::quoted;
 use crate::model::Model;
 use crate::symbols::Alphabet;
 
 impl Model {
-    /// If a phrase looks like a pattern, a sentence that names the flag for it. The wording may change.
-    pub fn pattern_hint(&self, phrase: &str) -> Option<&'static str> {
-        pattern_hint(&self.alphabet, phrase)
+    /// Says so if the model reads a phrase without some of its punctuation, as it would "ss" for "@ss".
+    #[inline]
+    pub(crate) fn rewriting(&self, phrase: &str) -> Option<String> {
+        let typed_marks = marks(phrase);
+        if typed_marks == 0 {
+            return None;
+        }
+        let read = self.read_as(phrase).ok().filter(|read| marks(read) < typed_marks)?;
+        let hint = pattern_hint(&self.alphabet, phrase).map_or(String::new(), |hint| format!("; {hint}"));
+        Some(format!("{} was read as {}{hint}", quoted(phrase), quoted(&read)))
     }
 }
 
+/// The punctuation in `text`, but for apostrophes. Every row of a table is looked at, so this takes a table of bytes.
+#[inline]
+fn marks(text: &str) -> usize {
+    static IS_MARK: [bool; 256] = {
+        let (mut table, mut byte) = ([false; 256], 0u8);
+        while byte < 128 {
+            table[byte as usize] = byte.is_ascii_punctuation() && byte != b'\'';
+            byte += 1;
+        }
+        table
+    };
+    text.bytes().filter(|&byte| IS_MARK[usize::from(byte)]).count()
+}
+
+/// If a phrase looks like a pattern, a sentence that names the flag for it.
 pub(super) fn pattern_hint(alphabet: &Alphabet, phrase: &str) -> Option<&'static str> {
     if alphabet.tokens {
         None

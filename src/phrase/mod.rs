@@ -8,9 +8,11 @@ mod obstacle;
 mod sequence;
 mod set;
 mod strands;
+mod words;
 
 pub(crate) use encode::{encode, encoded};
 pub use list::{PhraseBatch, PhraseReader, read_whole_phrase};
 pub use observed::ObservedCounts;
 pub(crate) use set::PhraseSet;
 pub(crate) use strands::{complement, no_other_strand, reverse_complement};
+pub use words::AllWords;

@@ -3,6 +3,7 @@
 use rayon::prelude::*;
 
 use crate::error::Result;
+use crate::interrupt::checkpoint;
 use crate::number::{Lane, Length, Weight};
 use crate::transfer::Transfer;
 
@@ -13,6 +14,7 @@ pub(super) type Square<W> = Vec<Vec<W>>;
 
 pub(super) fn product<W: Weight>(left: &Square<W>, right: &Square<W>) -> Square<W> {
     let row = |row: &Vec<W>| {
+        checkpoint();
         let mut result = vec![W::zero(); right.len()];
         for (factor, other) in row.iter().zip(right).filter(|(factor, _)| !factor.is_zero()) {
             result.iter_mut().zip(other).for_each(|(total, entry)| total.add_product(factor, entry));

@@ -7,6 +7,7 @@
 use multiversion::multiversion;
 
 use super::Part;
+use crate::interrupt::checkpoint;
 use crate::number::{Lane, Real, Wide, sum};
 
 /// Several lanes come in groups of this many, which fill a cache line.
@@ -90,6 +91,7 @@ impl<'a, R: Real> Backward<'a, R> {
 
     /// Makes the texts a symbol longer.
     pub fn step(&mut self) {
+        checkpoint();
         if self.lanes == 1 { self.step_in::<1>() } else { self.step_in::<GROUP>() }
     }
 
@@ -197,6 +199,7 @@ impl<R: Real> Forward<'_, R> {
 
     /// Types one more symbol.
     pub fn step(&mut self) {
+        checkpoint();
         let part = self.part;
         if self.base == slack(part) {
             self.buffer.copy_within(slack(part).., 0);

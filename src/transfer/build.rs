@@ -5,6 +5,7 @@ use std::cmp::Reverse;
 use super::equations::Equations;
 use super::{Form, OnHit, Transfer, product};
 use crate::error::{Error, Result};
+use crate::interrupt::checkpoint;
 use crate::limits::{MAX_ENTRIES, MAX_WORK};
 use crate::model::{Chain, Id};
 use crate::number::Weight;
@@ -157,6 +158,7 @@ fn reachable_rows<W: Weight>(equations: &mut Equations<W>, start: Id) -> Vec<(Id
     while visited < rows.len() {
         // Taking each wave of new rows in order walks the model's arrays forwards.
         if visited == sorted {
+            checkpoint();
             rows[visited..].sort_unstable_by_key(|row| row.0);
             sorted = rows.len();
         }

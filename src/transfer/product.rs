@@ -8,6 +8,7 @@ use rustc_hash::FxHashMap;
 
 use super::{OnHit, Transfer};
 use crate::error::{Error, Result};
+use crate::interrupt::checkpoint;
 use crate::limits::MAX_ENTRIES;
 use crate::model::{Chain, Id, ROOT, State, Sums};
 use crate::number::{Weight, sum};
@@ -177,6 +178,7 @@ impl<W: Weight> Product<'_, W> {
     }
 
     fn check_size(&self, max_memory: u64) -> Result<()> {
+        checkpoint();
         let entries = self.promised_entries.max(self.columns.len());
         let what =
             format!("the {} states of the patterns' automaton, in each context of the model,", self.automaton.states());

@@ -3,6 +3,7 @@
 use multiversion::multiversion;
 
 use super::Transfer;
+use crate::interrupt::checkpoint;
 use crate::number::{Lane, Weight};
 
 /// Estimated nanoseconds for each entry of a step, and for its call. Each row takes one more.
@@ -30,6 +31,7 @@ impl<W: Weight> Transfer<W> {
     }
 
     fn step_split_at<V: Lane<W>>(&self, bytes: usize, values: &mut [V], next: &mut [V]) {
+        checkpoint();
         for stage in &self.stages {
             let (known, sums) = values.split_at_mut(stage.start);
             self.gather(bytes, stage.start, known, &mut sums[..stage.len()]);

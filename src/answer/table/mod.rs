@@ -1,11 +1,15 @@
 //! Many phrases, each on its own, under one prepared model.
 
+mod ranking;
 mod rows;
 mod solving;
+mod warnings;
 
 use std::sync::OnceLock;
 
+pub use ranking::{RankBy, Ranking};
 pub use rows::{Score, TableRows};
+pub use warnings::TableWarnings;
 
 use super::{Odds, Query};
 use crate::error::{Error, Result};

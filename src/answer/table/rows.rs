@@ -1,8 +1,8 @@
 //! A table's answers.
 
 use crate::answer::{CountRow, Odds};
-use crate::error::{Error, Result};
-use crate::number::Wide;
+use crate::error::{Error, ErrorKind, Result};
+use crate::number::{Probability, Wide};
 use crate::solver::scalar::Verdict;
 
 /// An observed count against its law.
@@ -40,6 +40,8 @@ pub struct TableRows {
     /// Empty without observed counts.
     pub(super) scores: Vec<Option<Result<Vec<Score>>>>,
     pub(super) slow_rows: usize,
+    /// Whether a mismatch could stand for an unknown symbol.
+    pub(super) allows_mismatches: bool,
 }
 
 impl TableRows {
@@ -49,6 +51,17 @@ impl TableRows {
         match self.verdicts[row] {
             Verdict::Unsolved => Err(&self.errors[self.errors.partition_point(|error| error.0 < row)].1),
             _ => Ok(&self.odds[row * self.lengths..][..self.lengths]),
+        }
+    }
+
+    /// A phrase's chance of a hit at one of the lengths, if it has one. With an unknown symbol that is 0.
+    #[inline]
+    pub fn hit(&self, row: usize, length: usize) -> Option<Probability> {
+        match self.get(row) {
+            Ok(odds) => Some(odds[length].hit()),
+            Err(error) => {
+                (error.kind() == ErrorKind::UnknownSymbol && !self.allows_mismatches).then_some(Probability::IMPOSSIBLE)
+            }
         }
     }
 

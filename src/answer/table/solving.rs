@@ -5,6 +5,7 @@ use rayon::prelude::*;
 use super::{Score, Table, TableRows};
 use crate::answer::{CountRow, Odds};
 use crate::error::{Error, ErrorKind, Result};
+use crate::interrupt::checkpoint;
 use crate::limits::MAX_COUNT;
 use crate::number::{Probability, Wide};
 use crate::pattern::Sought;
@@ -147,7 +148,15 @@ pub(super) fn solve(table: &Table, phrases: &[impl AsRef<str> + Sync], observed:
         }
     }
     errors.sort_by_key(|error: &(usize, Error)| error.0);
-    TableRows { lengths, odds, verdicts, errors, scores, slow_rows }
+    TableRows {
+        lengths,
+        odds,
+        verdicts,
+        errors,
+        scores,
+        slow_rows,
+        allows_mismatches: table.reader.matching.mismatches > 0,
+    }
 }
 
 fn by_kept_sweeps(
@@ -158,6 +167,7 @@ fn by_kept_sweeps(
 ) {
     let lengths = table.lengths.len();
     let solve = |first: usize, hits: &mut [Probability], verdicts: &mut [Verdict]| {
+        checkpoint();
         let (mut strands, mut scratch) = (Strands::default(), Scratch::default());
         for (phrase, (hits, verdict)) in phrases[first..].iter().zip(hits.chunks_mut(lengths).zip(verdicts)) {
             if strands.read_literal(table, phrase.as_ref()) {
@@ -206,6 +216,7 @@ fn closed_row(
     verdict: &mut Verdict,
 ) -> Option<Vec<Score>> {
     let both = [&strands.forward[..], &strands.reverse[..]];
+    checkpoint();
     match solver.load(&both[..strands.phrases().count()]) {
         Verdict::Unsolved => return None,
         Verdict::Impossible => {

@@ -1,7 +1,6 @@
 //! How a run can end early, and its exit status.
 
 use std::io;
-use std::process::ExitCode;
 
 use crate::report::terminal::tell;
 
@@ -24,14 +23,15 @@ impl Failure {
         }
     }
 
-    pub fn report(self) -> ExitCode {
+    /// Says what went wrong, and gives the exit status.
+    pub fn report(self) -> u8 {
         let (message, status) = match self {
             Self::BadInput(message) => (message, 1),
             Self::BadUsage(message) => (message, 2),
-            Self::ClosedPipe => return ExitCode::SUCCESS,
+            Self::ClosedPipe => return 0,
         };
         tell("error", &message);
-        ExitCode::from(status)
+        status
     }
 }
 

@@ -6,8 +6,6 @@ mod report;
 
 use std::process::ExitCode;
 
-use clap::Parser;
-
 fn main() -> ExitCode {
-    cli::Cli::parse().run().map_or_else(failure::Failure::report, |()| ExitCode::SUCCESS)
+    cli::main(std::env::args_os()).into()
 }

@@ -18,6 +18,7 @@ use crate::number::{Field, sum};
 use crate::symbols::Symbol;
 
 #[derive(Clone)]
+#[cfg_attr(feature = "snapshot", derive(serde::Serialize, serde::Deserialize))]
 pub(super) struct Listing<F> {
     /// The listed weights, with those that are 0.
     pub rows: Rows<F>,
@@ -45,7 +46,7 @@ impl<F: Field + PartialOrd> Listing<F> {
     /// Scales each history's weights to sum to 1. Every text starts with `first`, if that is given.
     pub fn scaled(self, first: Option<Symbol>) -> Scaled<F> {
         let histories = self.opening_histories();
-        let mut chain = Chain::backing_off(self.rows, self.factors, histories, first);
+        let mut chain = Chain::backing_off(self.rows, self.factors, histories);
         keep_excesses(&mut chain);
         let (shape, sums) = (Arc::clone(&chain.shape), Sums::of_chain(&chain));
         let (shared_totals, mut totals, mut own) = (sums.totals(), Vec::<F>::with_capacity(shape.states()), Vec::new());
@@ -66,8 +67,9 @@ impl<F: Field + PartialOrd> Listing<F> {
             chain.floors.push(chain.floors[history].clone());
             totals.push(totals[history].clone());
         }
-        if first.is_some() {
-            (chain.floors[shape.start() as usize], totals[shape.start() as usize]) = (F::zero(), F::one());
+        if let Some(first) = first {
+            chain.start_with(first);
+            totals[shape.start() as usize] = F::one();
         }
         Scaled { chain, sums, totals }
     }

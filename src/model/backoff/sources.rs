@@ -19,15 +19,17 @@ use crate::symbols::{Alphabet, Symbol};
 const EXACT_DECIMALS: usize = 14;
 
 #[derive(Clone)]
+#[cfg_attr(feature = "snapshot", derive(serde::Serialize, serde::Deserialize))]
 pub(in crate::model) enum Listed {
     File(Listing<f64>),
     Trained { counts: Rows<f64>, exact: Option<Vec<RBig>>, discount: f64, boundary: Option<Symbol> },
 }
 
 #[derive(Clone)]
+#[cfg_attr(feature = "snapshot", derive(serde::Serialize, serde::Deserialize))]
 pub(in crate::model) struct BackoffRecipe {
     listed: Listed,
-    first: Option<Symbol>,
+    pub first: Option<Symbol>,
     is_stationary: bool,
 }
 
@@ -51,6 +53,7 @@ impl Model {
             whole_counts: false,
             smoothing: 0.0,
             starts_on_space: first.is_some(),
+            needs_every_row: false,
             start_mark,
             recipe: kept,
             description: String::new(),
@@ -79,6 +82,8 @@ impl BackoffRecipe {
                 kneser_ney(counts.with_amounts(amounts), &as_typed(&format!("{discount:e}")), *boundary)?
             }
         };
-        started(listing.scaled(self.first), self.is_stationary)
+        let mut chain = started(listing.scaled(None), self.is_stationary)?;
+        self.first.into_iter().for_each(|first| chain.start_with(first));
+        Ok(chain)
     }
 }

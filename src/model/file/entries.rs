@@ -13,7 +13,7 @@ use crate::settings::check_memory;
 use crate::symbols::{Alphabet, Symbol};
 
 /// How far from 1 a row of probabilities may sum, with room for the rounding of the sum itself.
-pub(super) const SUM_TOLERANCE: f64 = 0.001 + 1e-12;
+pub(in crate::model) const SUM_TOLERANCE: f64 = 0.001 + 1e-12;
 /// An entry, and its share of the rows that are made from it.
 const ENTRY_BYTES: usize = 32;
 

@@ -15,7 +15,8 @@ use crate::error::{Error, Result};
 use crate::input::{Found, Sheet, Text, Title};
 use crate::symbols::Alphabet;
 use background::Background;
-use entries::{Entries, SUM_TOLERANCE};
+use entries::Entries;
+pub(super) use entries::SUM_TOLERANCE;
 
 pub(super) struct ModelFile {
     pub alphabet: Alphabet,

@@ -8,6 +8,7 @@ use rustc_hash::FxBuildHasher;
 use super::positions::Positions;
 use super::{Output, Purpose, Recipe, Table};
 use crate::error::Result;
+use crate::interrupt::checkpoint;
 use crate::limits::MAX_PATTERN_STATES;
 use crate::settings::check_memory;
 
@@ -125,6 +126,7 @@ impl Subsets<'_> {
     }
 
     fn check_size(&self, steps: usize) -> Result<()> {
+        checkpoint();
         let states = self.outputs.len();
         if states > MAX_PATTERN_STATES {
             return Err(self

@@ -9,6 +9,7 @@ use nalgebra::{DMatrix, DMatrixView, DMatrixViewMut};
 use rayon::prelude::*;
 
 use super::range::span;
+use crate::interrupt::checkpoint;
 use crate::number::{Wide, power_of_two};
 
 /// Two entries this many bits below the largest still have a normal product, so nothing underflows.
@@ -48,6 +49,7 @@ impl Matrix {
     }
 
     pub fn squared(&self) -> Self {
+        checkpoint();
         match self {
             Self::Shared { entries, exponent } => Self::new(multiply(entries, entries), 2.0 * exponent),
             Self::Separate(entries) => {
@@ -154,6 +156,7 @@ fn multiply(left: &DMatrix<f64>, right: &DMatrix<f64>) -> DMatrix<f64> {
     let mut product = DMatrix::zeros(size, columns);
     product.as_mut_slice().par_chunks_mut(size * width).zip(right.as_slice().par_chunks(size * width)).for_each(
         |(target, block)| {
+            checkpoint();
             let width = block.len() / size;
             left.mul_to(
                 &DMatrixView::from_slice(block, size, width),

@@ -22,6 +22,7 @@ pub(crate) use turns::{Counted, Request, check_range};
 
 use super::scalar::Renewal;
 use crate::error::{Error, Result};
+use crate::interrupt::checkpoint;
 use crate::limits::MAX_WORK;
 use crate::number::{Ball, Probability, Texts, Wide};
 use crate::transfer::Transfer;
@@ -58,6 +59,7 @@ impl Budget {
 
     /// `None` once it has run out.
     fn spend(&mut self, work: f64) -> Option<()> {
+        checkpoint();
         self.0 -= work;
         (self.0 > 0.0).then_some(())
     }

@@ -1,5 +1,6 @@
 //! A series modulo a prime, to its rational function in lowest terms.
 
+use crate::interrupt::checkpoint;
 use crate::number::{PrimeField, Residue, Weight};
 use crate::transfer::Transfer;
 
@@ -30,6 +31,7 @@ fn berlekamp_massey(series: &[Residue], field: PrimeField) -> Vec<Residue> {
     let (mut current, mut previous) = (vec![field.element(1)], vec![field.element(1)]);
     let (mut order, mut gap, mut inverse_miss) = (0, 0, field.element(1));
     for known in 0..series.len() {
+        checkpoint();
         gap += 1;
         let miss = convolution(&current, &series[..=known], field);
         if miss.is_zero() {

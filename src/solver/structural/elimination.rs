@@ -3,6 +3,7 @@
 //! Such a chain takes millions of steps to mix, and this costs only the cube of the forks. Each edge carries its chance
 //! and the first two moments of its length. Each pivot is the sum of what leaves a fork, so nothing is subtracted.
 
+use crate::interrupt::checkpoint;
 use crate::number::{Jet, Weight, Wide, sum};
 use crate::structure::{Part, Structure};
 
@@ -64,6 +65,7 @@ fn ways_out(part: &Part) -> Option<Vec<Timed>> {
     let mut rows = vec![by_fork(&mut part.starts.iter().map(|start| (start.slot as usize, start.share)), 0)];
     rows.extend((exits..forks).map(|fork| by_fork(&mut part.row(fork).map(|(slot, weight)| (slot, weight.into())), 1)));
     for last in (exits..forks).rev() {
+        checkpoint();
         let onward = rows.pop()?;
         let (Jet([_, mean, half_square]), leaving) = (onward[last].clone(), sum(&onward[..last]).0[0]);
         // Any number of rounds of the fork's own loop.

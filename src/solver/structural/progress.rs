@@ -1,6 +1,7 @@
 //! When to look again, and when to give up. None of this changes a result.
 
 use super::blocks::Probe;
+use crate::interrupt::checkpoint;
 use crate::limits::MAX_WORK;
 use crate::number::Real;
 use crate::settings::Route;
@@ -96,6 +97,7 @@ impl Effort {
     }
 
     pub fn spend(&mut self, work: f64) {
+        checkpoint();
         self.spent += work;
     }
 

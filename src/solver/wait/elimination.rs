@@ -8,6 +8,7 @@ use std::ops::Div;
 
 use rayon::prelude::*;
 
+use crate::interrupt::checkpoint;
 use crate::limits::MAX_WORK;
 use crate::number::{Weight, Wide, sum};
 use crate::transfer::Transfer;
@@ -55,6 +56,7 @@ impl<'a, W: Weight, N: Weight + From<W> + Div<Output = N>> Eliminated<'a, W, N> 
         let mut exits: Vec<N> = open.iter().map(|&from| sum(&entries(from, &closed))).collect();
         let mut pivots = vec![N::zero(); open.len()];
         for last in (0..open.len()).rev() {
+            checkpoint();
             let (kept, removed) = factors.split_at_mut(last);
             let (onward, exit) = (&removed[0][..last], exits[last].clone());
             let pivot = exit.plus(&sum(onward));

@@ -7,7 +7,6 @@ use wordodds::{Diagnostics, Error, Length, Method, Model, Odds, Probability, Que
 
 use super::common::{Common, PlotArg, whole_number};
 use super::model_args::ModelArgs;
-use super::sample;
 use crate::failure::{Failure, Outcome};
 use crate::report::plot::{self, Line, Panel};
 use crate::report::terminal::{self, tell};
@@ -162,8 +161,7 @@ impl Bench {
         length: &Length,
     ) -> [Result<(Odds, Diagnostics), Error>; 2] {
         let mut sampler = model.sampler(self.seed);
-        let phrases: Vec<String> =
-            (0..count).map(|_| sample::pieces(model, &mut sampler, self.phrase_length).collect()).collect();
+        let phrases: Vec<String> = (0..count).map(|_| sampler.text(self.phrase_length).collect()).collect();
         drop(sampler);
         FORMS.map(|(method, _)| {
             let mut settings = common.settings();

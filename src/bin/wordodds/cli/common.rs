@@ -175,7 +175,7 @@ pub fn whole_number(flag: &str, text: &str, limit: u64) -> Outcome<u64> {
     }
 }
 
-fn parse_size(text: &str) -> Result<u64, String> {
+pub fn parse_size(text: &str) -> Result<u64, String> {
     let lower = text.trim().to_lowercase();
     let number = lower.trim_end_matches('b').trim_end_matches('i');
     let unit = number.chars().next_back().and_then(|unit| "kmgt".find(unit));

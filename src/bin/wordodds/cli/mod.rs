@@ -1,7 +1,7 @@
 //! A file for each command, and the arguments that they share.
 
 mod bench;
-mod common;
+pub mod common;
 mod count;
 mod gf;
 mod manual;
@@ -17,9 +17,11 @@ mod train;
 mod wait;
 mod weight_args;
 
+use std::ffi::OsString;
+
 use clap::{Parser, Subcommand};
 
-use crate::failure::Outcome;
+use crate::failure::{Failure, Outcome};
 use crate::report::{Format, Output};
 use common::Common;
 
@@ -44,7 +46,7 @@ pub struct Cli {
 
 #[derive(Subcommand)]
 enum Command {
-    Monkey(monkey::Monkey),
+    Monkey(monkey::MonkeyCommand),
     Prob(prob::Prob),
     Table(table::TableCommand),
     Count(count::Count),
@@ -58,8 +60,13 @@ enum Command {
     Man(manual::Man),
 }
 
+/// Runs the command that `arguments` give after the program's name, and returns its exit status.
+pub fn main(arguments: impl IntoIterator<Item = OsString>) -> u8 {
+    Cli::parse_from(arguments).run().map_or_else(Failure::report, |()| 0)
+}
+
 impl Cli {
-    pub fn run(mut self) -> Outcome {
+    fn run(mut self) -> Outcome {
         let rows_by_default = matches!(self.command, Command::Table(_) | Command::Train(_));
         let own_format = match self.command {
             Command::Gf(_) => Some(Format::Latex),

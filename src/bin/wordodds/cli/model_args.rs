@@ -15,8 +15,6 @@ enum StartName {
     Stationary,
 }
 
-const USUAL_DISCOUNT: f64 = 0.75;
-
 #[derive(Clone, Copy, PartialEq)]
 enum Smoothing {
     Added(f64),
@@ -83,7 +81,7 @@ impl ModelArgs {
         };
         let options = ModelOptions::default().start(start).tokens(self.tokens).max_memory(common.settings().max_memory);
         let options = match self.smoothing {
-            Some(Smoothing::KneserNey) => options.kneser_ney(self.discount.unwrap_or(USUAL_DISCOUNT)),
+            Some(Smoothing::KneserNey) => options.kneser_ney(self.discount.unwrap_or(ModelOptions::USUAL_DISCOUNT)),
             Some(Smoothing::Added(amount)) => options.smoothing(amount),
             None => options,
         };

@@ -3,15 +3,14 @@
 use std::path::{Path, PathBuf};
 
 use clap::Args;
-use wordodds::{Error, ErrorKind, Matching, Model, PhraseReader, Query, Series, Syntax, Weights, read_whole_phrase};
+use wordodds::{Error, Matching, Model, PhraseReader, Query, Series, Syntax, Weights, read_whole_phrase};
 
 use super::common::Common;
 use super::pattern_args::PatternArgs;
 use crate::failure::{Failure, Outcome};
-use crate::report::prose;
 use crate::report::terminal::{self, tell};
 
-/// Impossible phrases are explained up to this many.
+/// Patterns get up to this many notes.
 const MOST_EXPLAINED: usize = 5;
 /// A generous guess at what a phrase's symbol comes to take, across its copies and the matrix.
 const BYTES_PER_SYMBOL: u64 = 64;
@@ -127,17 +126,12 @@ impl Phrases {
         let (matching, is_literal) = (self.matching.both_strands(false), self.matching.syntax == Syntax::Literal);
         let quickly = matching.ignore_case(matching.ignore_case && !is_literal);
         let fault_of = |text: &str| spell(text, quickly).or_else(|_| spell(text, matching)).err();
-        // With mismatches an unknown symbol doesn't rule a match out, and a malformed pattern is a mistake.
-        let cannot_occur = |fault: &Error| match fault.kind() {
-            ErrorKind::UnknownSymbol => matching.mismatches == 0,
-            kind => kind != ErrorKind::TooLarge && is_literal,
-        };
         let is_listed = |index: usize| matches!(self.places[index], Some((_, Some(_))));
         let (mut kept, mut left_out, mut first_fault) =
             (Self { files: self.files.clone(), matching: self.matching, ..Self::default() }, 0, None);
         for (index, text) in self.texts.iter().enumerate() {
             let fault = is_listed(index).then(|| fault_of(text)).flatten();
-            match fault.filter(cannot_occur) {
+            match fault.filter(|fault| matching.rules_out(fault)) {
                 Some(fault) => {
                     left_out += 1;
                     first_fault.get_or_insert_with(|| format!("{}{fault}", self.place(index)));
@@ -185,18 +179,17 @@ impl Phrases {
     pub fn query<'a>(&self, model: &'a Model, common: &Common) -> Outcome<Query<'a>> {
         let query = self.located(|phrases| Query::matching(model, phrases, self.matching))?;
         terminal::notes(&query.notes()[..query.notes().len().min(MOST_EXPLAINED)]);
-        if self.matching.syntax == Syntax::Literal {
-            self.explain_rewriting(model);
+        self.warn_of_lost_symbols(model);
+        for (index, remark) in model.remarks(&self.texts, self.matching) {
+            tell("note", &format!("{}{remark}", self.place(index)));
         }
-        if self.matching.is_literal() {
-            self.explain_impossible(model);
-        } else {
+        if !self.matching.is_literal() {
             common.note_recursive_only("patterns that are not literal");
         }
         Ok(query.with_settings(common.settings()))
     }
 
-    fn explain_rewriting(&self, model: &Model) {
+    fn warn_of_lost_symbols(&self, model: &Model) {
         let whole_file = self.places.iter().position(|place| matches!(place, Some((_, None))));
         let is_lost = |symbol: &&str| symbol.contains(|c: char| c.is_ascii_digit() || c.is_ascii_punctuation());
         if let Some((index, symbol)) = whole_file.and_then(|index| Some((index, model.alphabet().find(is_lost)?))) {
@@ -206,44 +199,7 @@ impl Phrases {
                 &format!("{}{cause}; to keep them, put it on one line and use --phrases", self.place(index)),
             );
         }
-        for (index, note) in (0..)
-            .zip(&self.texts)
-            .filter_map(|(index, phrase)| Some((index, rewriting(model, phrase)?)))
-            .take(MOST_EXPLAINED)
-        {
-            tell("note", &format!("{}{note}", self.place(index)));
-        }
     }
-
-    fn explain_impossible(&self, model: &Model) {
-        for (shown, (index, reason)) in model.impossible_phrases(&self.texts).take(MOST_EXPLAINED + 1).enumerate() {
-            match shown {
-                MOST_EXPLAINED => tell("note", "more phrases are impossible; `table` lists each phrase's odds"),
-                _ => tell(
-                    "note",
-                    &format!("{}{} is impossible: {reason}", self.place(index), prose::phrase(&self.texts[index])),
-                ),
-            }
-        }
-    }
-}
-
-/// Says so if the model reads a phrase without some of its punctuation, as it would "ss" for "@ss".
-#[inline]
-pub fn rewriting(model: &Model, phrase: &str) -> Option<String> {
-    static IS_MARK: [bool; 256] = {
-        let (mut table, mut byte) = ([false; 256], 0u8);
-        while byte < 128 {
-            table[byte as usize] = byte.is_ascii_punctuation() && byte != b'\'';
-            byte += 1;
-        }
-        table
-    };
-    let marks = |text: &str| text.bytes().filter(|&byte| IS_MARK[usize::from(byte)]).count();
-    let read =
-        (marks(phrase) > 0).then(|| model.read_as(phrase).ok()).flatten().filter(|read| marks(read) < marks(phrase))?;
-    let hint = model.pattern_hint(phrase).map_or(String::new(), |hint| format!("; {hint}"));
-    Some(format!("{} was read as {}{hint}", prose::phrase(phrase), prose::phrase(&read)))
 }
 
 pub fn no_phrases(file: &str) -> Failure {

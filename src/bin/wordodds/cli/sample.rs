@@ -3,7 +3,6 @@
 use std::hash::{BuildHasher, RandomState};
 
 use clap::Args;
-use wordodds::{Model, Sampler};
 
 use super::common::{Common, whole_number};
 use super::model_args::ModelArgs;
@@ -46,26 +45,13 @@ impl Sample {
         let mut write = || {
             if common.format() == Format::Text {
                 return (0..lines).try_for_each(|_| {
-                    pieces(&model, &mut sampler, length)
-                        .chain(["\n"])
-                        .try_for_each(|piece| output.write(piece.as_bytes()))
+                    sampler.text(length).chain(["\n"]).try_for_each(|piece| output.write(piece.as_bytes()))
                 });
             }
             let mut records = Records::new(output, common.format(), &["text"]);
-            (0..lines).try_for_each(|_| {
-                records.push(|row| _ = row.text(&pieces(&model, &mut sampler, length).collect::<String>()))
-            })?;
+            (0..lines).try_for_each(|_| records.push(|row| _ = row.text(&sampler.text(length).collect::<String>())))?;
             records.finish()
         };
         if to_terminal { write() } else { terminal::during("typing", write) }
     }
-}
-
-/// A fresh text of `length` symbols, with spaces between them if they are words.
-pub fn pieces<'a>(model: &Model, sampler: &mut Sampler<'a>, length: u64) -> impl Iterator<Item = &'a str> {
-    sampler.restart();
-    let has_tokens = model.has_tokens();
-    (0..length)
-        .zip(sampler)
-        .flat_map(move |(index, symbol)| (has_tokens && index > 0).then_some(" ").into_iter().chain([symbol]))
 }

@@ -1,8 +1,7 @@
 //! `wordodds wait`.
 
 use clap::Args;
-use rayon::prelude::*;
-use wordodds::{Error, Query, Wait};
+use wordodds::{Race, Wait};
 
 use super::common::Common;
 use super::model_args::ModelArgs;
@@ -41,18 +40,7 @@ impl WaitCommand {
         let levels = [&[0.5], &asked[..]].concat();
         let query = phrases.query(&model, common)?;
         common.note_recursive_only("waits");
-        let (any, firsts, alone) = terminal::during("solving", || {
-            let any = query.wait(&levels)?;
-            let wait_for = |phrase: &String| {
-                Query::matching(&model, &[phrase], phrases.matching)?.with_settings(common.settings()).wait(&levels)
-            };
-            let alone = if phrases.texts.len() == 1 {
-                vec![any.clone()]
-            } else {
-                phrases.texts.par_iter().map(wait_for).collect::<Vec<_>>().into_iter().collect::<Result<_, _>>()?
-            };
-            Ok::<_, Error>((any, query.first()?, alone))
-        })?;
+        let Race { any, entrants, .. } = terminal::during("solving", || query.race(&levels))?;
         common.explain("solver", "recursive form");
         common.explain("plan", &any.summary);
         if !any.mean.is_finite() {
@@ -70,9 +58,8 @@ impl WaitCommand {
         let label = |phrase: &String| if is_text { prose::phrase(phrase) } else { phrase.clone() };
         let any_row = (if is_text { "any phrase" } else { "" }.to_owned(), (any.ever, any));
         let mut records = Records::new(output, common.format(), &columns);
-        for (label, (first, Wait { mean, sd, quantiles, .. })) in
-            [any_row].into_iter().chain(phrases.texts.iter().map(label).zip(firsts.into_iter().zip(alone)))
-        {
+        let own_rows = phrases.texts.iter().map(label).zip(entrants.into_iter().map(|own| (own.first, own.alone)));
+        for (label, (first, Wait { mean, sd, quantiles, .. })) in [any_row].into_iter().chain(own_rows) {
             records.push(|row| {
                 row.text(&label);
                 let numbers = [&[first, mean, sd], &quantiles[..]].concat();

@@ -57,7 +57,7 @@ pub fn one_in(chance: Probability) -> String {
     }
 }
 
-pub const SECONDS_IN_A_YEAR: f64 = 365.25 * 86_400.0;
+const SECONDS_IN_A_YEAR: f64 = 365.25 * 86_400.0;
 
 pub fn duration(seconds: Wide) -> String {
     let units = [(SECONDS_IN_A_YEAR, "years"), (86_400.0, "days"), (3600.0, "hours"), (60.0, "minutes")];

@@ -9,6 +9,7 @@ use rand_xoshiro::rand_core::{Rng, SeedableRng};
 use rayon::prelude::*;
 
 use super::elimination::Core;
+use crate::interrupt::checkpoint;
 use crate::solver::closed::nodes::{NODES, Values};
 
 /// Gauss and Jordan's method takes this many pivots at a time, so that its work is in matrix products.
@@ -80,6 +81,7 @@ fn at_node(core: &Core, node: usize) -> Option<(DMatrix<f64>, f64)> {
 
 fn invert(matrix: &mut DMatrix<f64>) -> Option<()> {
     for first in (0..matrix.nrows()).step_by(PANEL) {
+        checkpoint();
         let size = PANEL.min(matrix.nrows() - first);
         let pivots = matrix.view((first, first), (size, size)).into_owned().lu().try_inverse()?;
         let mut rows = &pivots * matrix.rows(first, size);

@@ -3,6 +3,7 @@
 use std::borrow::Cow;
 use std::sync::OnceLock;
 
+use crate::interrupt::checkpoint;
 use crate::number::sum;
 use crate::transfer::{Lasting, Transfer};
 
@@ -10,6 +11,7 @@ use crate::transfer::{Lasting, Transfer};
 const MEMORY_SHARE: f64 = 4.0;
 
 pub(in crate::solver::closed) fn step_forward(transfer: &Transfer<f64>, law: &[f64], next: &mut [f64]) {
+    checkpoint();
     next.fill(0.0);
     for (state, &chance) in law[..transfer.states].iter().enumerate().filter(|(_, chance)| **chance > 0.0) {
         transfer.row(state).for_each(|(column, weight)| next[column] += chance * weight);

@@ -1,19 +1,15 @@
 //! Where a table's phrases come from: a file, or every word of some length.
 
-use std::collections::HashSet;
 use std::path::Path;
 
-use wordodds::{Matching, Model, PhraseBatch, PhraseReader};
+use wordodds::{AllWords, Canonical, Matching, Model, PhraseBatch, PhraseReader};
 
 use super::rewind::Rewind;
-use super::words::AllWords;
 use crate::cli::common::Common;
 use crate::failure::{Failure, Outcome};
 
 /// Rows read at a time while they are only counted.
 const COUNTING_ROWS: usize = 1 << 14;
-/// What a remembered phrase takes beyond its own bytes.
-const BYTES_PER_SEEN: u64 = 64;
 
 pub enum Feed<'a> {
     File(Box<Listed<'a>>),
@@ -24,44 +20,28 @@ pub struct Listed<'a> {
     reader: PhraseReader,
     rewind: Option<Rewind>,
     total: Option<u64>,
-    seen: Option<Seen<'a>>,
-}
-
-/// For `--canonical`: the lesser strand of each phrase so far.
-struct Seen<'a> {
-    model: &'a Model,
-    matching: Matching,
-    strands: HashSet<String>,
-    bytes: u64,
-    max_memory: u64,
+    /// For `--canonical`: how phrases are read, those so far, and how many rows repeated one.
+    reading: Option<(&'a Model, Matching)>,
+    seen: Option<Canonical<'a>>,
     left_out: u64,
 }
 
-impl<'a> Seen<'a> {
-    fn new(model: &'a Model, matching: Matching, max_memory: u64) -> Self {
-        Self { model, matching, strands: HashSet::new(), bytes: 0, max_memory, left_out: 0 }
-    }
-
-    /// A phrase that has no other strand stays, and gets its warning later.
-    fn is_new(&mut self, phrase: &str) -> bool {
-        let Ok(key) = self.model.strand_key(phrase, self.matching) else { return true };
-        let (bytes, is_new) = (key.len() as u64 + BYTES_PER_SEEN, self.strands.insert(key));
-        self.bytes += if is_new { bytes } else { 0 };
-        self.left_out += u64::from(!is_new);
-        is_new
-    }
-}
-
 impl Listed<'_> {
+    fn forget_phrases(&mut self, common: &Common) -> Outcome {
+        let fresh = |(model, matching)| Canonical::new(model, matching, common.settings().max_memory);
+        (self.seen, self.left_out) = (self.reading.map(fresh).transpose()?, 0);
+        Ok(())
+    }
+
     fn next_batch(&mut self, rows: usize) -> Outcome<Option<PhraseBatch>> {
         while let Some(mut batch) = self.reader.next_batch(rows)? {
             if let Some(seen) = &mut self.seen {
-                batch.retain(|phrase| seen.is_new(phrase));
-                if seen.bytes > seen.max_memory {
-                    let cause =
-                        format!("--canonical has to remember {} phrases, which is past the limit", seen.strands.len());
-                    return Err(Failure::BadInput(format!("{}: {cause}; raise --max-memory", self.reader.name())));
+                let (listed, mut failure) = (batch.len(), None);
+                batch.retain(|phrase| seen.is_new(phrase).unwrap_or_else(|error| failure.replace(error).is_none()));
+                if let Some(error) = failure {
+                    return Err(Failure::BadInput(format!("{}: {error}", self.reader.name())));
                 }
+                self.left_out += (listed - batch.len()) as u64;
             }
             if !batch.is_empty() {
                 return Ok(Some(batch));
@@ -75,8 +55,11 @@ impl<'a> Feed<'a> {
     /// With a `canonical` model, a phrase is left out if it or its reverse complement came before.
     pub fn file(path: &Path, canonical: Option<(&'a Model, Matching)>, common: &Common) -> Outcome<Self> {
         let (source, rewind) = Rewind::open(path, common)?;
-        let seen = canonical.map(|(model, matching)| Seen::new(model, matching, common.settings().max_memory));
-        Ok(Self::File(Box::new(Listed { reader: PhraseReader::new(source)?, rewind: Some(rewind), total: None, seen })))
+        let reader = PhraseReader::new(source)?;
+        let mut listed =
+            Listed { reader, rewind: Some(rewind), total: None, reading: canonical, seen: None, left_out: 0 };
+        listed.forget_phrases(common)?;
+        Ok(Self::File(Box::new(listed)))
     }
 
     /// Comes before the first batch. If `must_count`, a file is read through once, so that its total is known.
@@ -87,7 +70,7 @@ impl<'a> Feed<'a> {
         while let Some(batch) = listed.next_batch(COUNTING_ROWS)? {
             total += batch.len() as u64;
         }
-        listed.seen = listed.seen.take().map(|seen| Seen::new(seen.model, seen.matching, seen.max_memory));
+        listed.forget_phrases(common)?;
         (listed.reader, listed.total) = (PhraseReader::new(rewind.again(common)?)?, Some(total));
         Ok(())
     }
@@ -102,7 +85,7 @@ impl<'a> Feed<'a> {
     pub fn total(&self) -> Option<u64> {
         match self {
             Self::File(listed) => listed.total,
-            Self::AllWords(words) => Some(words.total),
+            Self::AllWords(words) => Some(words.total()),
         }
     }
 
@@ -122,7 +105,7 @@ impl<'a> Feed<'a> {
 
     pub fn into_notes(self) -> Vec<String> {
         let Self::File(listed) = self else { return Vec::new() };
-        let left_out = listed.seen.map(|seen| seen.left_out).filter(|&rows| rows > 0).map(|rows| {
+        let left_out = Some(listed.left_out).filter(|&rows| rows > 0).map(|rows| {
             format!(
                 "{}: left out {rows} of its rows, which repeat an earlier phrase or its other strand",
                 listed.reader.name()

@@ -1,17 +1,14 @@
 //! `wordodds table`: while one batch is solved and formatted, the last is written and the next read.
 
 mod feed;
-mod ranking;
 mod rewind;
 mod rows;
-mod warnings;
-mod words;
 
 use std::path::PathBuf;
 
-use clap::Args;
+use clap::{Args, ValueEnum};
 use indicatif::ProgressBar;
-use wordodds::{Length, ObservedCounts, PhraseBatch, Table};
+use wordodds::{AllWords, Length, ObservedCounts, PhraseBatch, RankBy, Ranking, Table};
 
 use super::common::{Common, LENGTHS_HELP, whole_number};
 use super::model_args::ModelArgs;
@@ -20,10 +17,7 @@ use super::phrase_args::{StrandArg, no_phrases};
 use crate::failure::{Failure, Outcome};
 use crate::report::{Output, Records, terminal};
 use feed::Feed;
-use ranking::{Key, Ranking};
-use rows::{Chunk, Observed, Tabulator};
-use warnings::Warnings;
-use words::AllWords;
+use rows::{Chunk, Observed, Remarks, Tabulator};
 
 /// Output rows in a batch: enough to keep the threads busy, and few enough to stay in cache.
 const BATCH_ROWS: usize = 1 << 14;
@@ -33,6 +27,35 @@ const OBSERVED_BATCH_ROWS: usize = 1 << 16;
 const SHARING_BATCH_ROWS: usize = 1 << 18;
 /// The memory to allow for each row of such a batch.
 const BYTES_PER_ROW: u64 = 2048;
+
+/// The bytes of a row whose phrase can't occur.
+const SHORTEST_ROW: usize = 16;
+
+#[derive(Clone, Copy, ValueEnum)]
+enum Key {
+    /// The likeliest to appear
+    Hit,
+    /// The likeliest to be avoided
+    Avoid,
+    /// The most exceptional count, in either direction
+    PValue,
+    /// The most over-represented
+    Over,
+    /// The most under-represented
+    Under,
+}
+
+impl From<Key> for RankBy {
+    fn from(key: Key) -> Self {
+        match key {
+            Key::Hit => Self::Hit,
+            Key::Avoid => Self::Avoid,
+            Key::PValue => Self::PValue,
+            Key::Over => Self::Over,
+            Key::Under => Self::Under,
+        }
+    }
+}
 
 /// Each phrase of a file on its own: its odds, and with observed counts its p-values
 ///
@@ -82,9 +105,11 @@ impl TableCommand {
         let matching = self.patterns.matching().both_strands(self.strands.both_strands);
         let mut feed = match (&self.file, &self.all_words) {
             (Some(path), _) => Feed::file(path, self.canonical.then_some((&model, matching)), common)?,
-            (_, length) => {
-                Feed::AllWords(AllWords::new(&model, length.as_deref().unwrap_or_default(), self.canonical)?)
-            }
+            (_, length) => Feed::AllWords(AllWords::new(
+                &model,
+                whole_number("--all-words", length.as_deref().unwrap_or_default(), u64::MAX)?,
+                self.canonical,
+            )?),
         };
         let observed = match &self.observed_in {
             Some(path) => {
@@ -102,8 +127,8 @@ impl TableCommand {
                 .map_or(Observed::No, Observed::Column),
         };
         let has_counts = !matches!(observed, Observed::No);
-        let key = self.by.or((self.sort || top.is_some()).then_some(if has_counts { Key::PValue } else { Key::Hit }));
-        if key.is_some_and(Key::needs_counts) && !has_counts {
+        let key = self.by.map(RankBy::from).or((self.sort || top.is_some()).then_some(RankBy::usual(has_counts)));
+        if key.is_some_and(RankBy::needs_counts) && !has_counts {
             return Err(Failure::BadUsage(
                 "there are no p-values to rank by; give an observed column or --observed-in".to_owned(),
             ));
@@ -113,7 +138,7 @@ impl TableCommand {
         let (to_terminal, total, name) = (output.is_terminal(), feed.total(), feed.name());
         let mut ranking = key.map(|_| Ranking::new(top, settings.max_memory));
         if let (Some(ranking), Some(total)) = (&ranking, total) {
-            ranking.check_fits(total, lengths.len())?;
+            ranking.check_fits(total, SHORTEST_ROW * lengths.len())?;
         }
         let table = match &observed {
             Observed::In(sequence) => Table::over(&model, sequence.texts(), settings)?,
@@ -129,7 +154,6 @@ impl TableCommand {
         let (columns, carried) = rows::columns(feed.other_columns(), &observed);
         let mut records = Records::new(output, common.format(), &columns);
         let tabulator = Tabulator {
-            model: &model,
             table: &table,
             labels: lengths.iter().map(Length::to_string).collect(),
             longest: (0..lengths.len()).max_by_key(|&index| &lengths[index]).unwrap_or(0),
@@ -146,16 +170,18 @@ impl TableCommand {
             rayon::scope(|_| pipeline(first, &mut feed, batch_size, &tabulator, &mut records, ranking.as_mut(), bar))
         };
         // Rows that scroll up a terminal are progress enough, and would tear a bar.
-        let warnings = if to_terminal && key.is_none() {
+        let remarks = if to_terminal && key.is_none() {
             stream(&ProgressBar::hidden())
         } else {
             terminal::counting("phrases", total, stream)
         }?;
         ranking.into_iter().flat_map(Ranking::into_sorted).try_for_each(|rows| records.extend(&rows))?;
         records.finish()?;
-        let (slow, all) = (warnings.slow_rows, warnings.all_rows);
+        let (slow, all) = (remarks.slow_rows, remarks.all_rows);
         common.explain("solver", format_args!("{}; {slow} of {all} phrases took a slower route", table.summary()));
-        warnings.report(matching.is_literal().then_some(&model), &tabulator.name);
+        for warning in remarks.warnings.messages(&table, |line| format!("{}, line {line}", tabulator.name)) {
+            terminal::tell("warning", &warning);
+        }
         terminal::notes(&feed.into_notes());
         Ok(())
     }
@@ -175,10 +201,10 @@ fn pipeline(
     batch_size: usize,
     tabulator: &Tabulator,
     records: &mut Records,
-    mut ranking: Option<&mut Ranking>,
+    mut ranking: Option<&mut Ranking<Box<[u8]>>>,
     bar: &ProgressBar,
-) -> Outcome<Warnings> {
-    let mut warnings = Warnings::default();
+) -> Outcome<Remarks> {
+    let mut remarks = Remarks::default();
     let mut batch = Some(first);
     let mut finished: Vec<Chunk> = Vec::new();
     while batch.is_some() || !finished.is_empty() {
@@ -186,10 +212,12 @@ fn pipeline(
         let write_then_read = || {
             for chunk in finished.drain(..) {
                 match &mut ranking {
-                    Some(ranking) => ranking.add(&chunk.bytes, &chunk.ranks)?,
+                    Some(ranking) => {
+                        chunk.ranked().try_for_each(|(key, rows)| ranking.push(key, rows.into(), rows.len()))?
+                    }
                     None => records.extend(&chunk.bytes)?,
                 }
-                warnings.merge(chunk.warnings);
+                remarks.merge(chunk.remarks);
             }
             feed.next_batch(batch_size)
         };
@@ -199,5 +227,5 @@ fn pipeline(
         bar.inc(batch.map_or(0, |batch| batch.len() as u64));
         (finished, batch) = (solved?, next?);
     }
-    Ok(warnings)
+    Ok(remarks)
 }

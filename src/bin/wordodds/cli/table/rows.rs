@@ -5,13 +5,11 @@ use std::ops::Range;
 
 use rayon::prelude::*;
 use wordodds::{
-    CountRow, Error, ErrorKind, Matching, Model, ObservedCounts, PhraseBatch, Probability, Query, Score, Settings,
-    Syntax, Table, TableRows,
+    CountRow, Matching, ObservedCounts, PhraseBatch, Probability, RankBy, Score, Settings, Table, TableRows,
+    TableWarnings,
 };
 
-use super::ranking::Key;
-use super::warnings::{Trouble, Warnings};
-use crate::cli::{phrase_args, prob};
+use crate::cli::prob;
 use crate::failure::{Failure, Outcome};
 use crate::report::Encoder;
 
@@ -56,12 +54,36 @@ pub fn columns(others: &[String], observed: &Observed) -> (Vec<String>, Vec<usiz
 pub struct Chunk {
     pub bytes: Vec<u8>,
     /// When ranking: each phrase's key, and where its rows end in `bytes`.
-    pub ranks: Vec<(Option<Probability>, usize)>,
-    pub warnings: Warnings,
+    ranks: Vec<(Option<Probability>, usize)>,
+    pub remarks: Remarks,
+}
+
+impl Chunk {
+    /// Each phrase's key and rows.
+    pub fn ranked(&self) -> impl Iterator<Item = (Option<Probability>, &[u8])> {
+        let starts = std::iter::once(0).chain(self.ranks.iter().map(|rank| rank.1));
+        self.ranks.iter().zip(starts).map(|(&(key, end), start)| (key, &self.bytes[start..end]))
+    }
+}
+
+/// What there is to say once the table is written.
+#[derive(Default)]
+pub struct Remarks {
+    pub warnings: TableWarnings,
+    /// The phrases that took a slower route, and all of them.
+    pub slow_rows: usize,
+    pub all_rows: usize,
+}
+
+impl Remarks {
+    pub fn merge(&mut self, later: Self) {
+        self.warnings.merge(later.warnings);
+        self.slow_rows += later.slow_rows;
+        self.all_rows += later.all_rows;
+    }
 }
 
 pub struct Tabulator<'a> {
-    pub model: &'a Model,
     pub table: &'a Table<'a>,
     /// The lengths in decimal, and the index of the longest.
     pub labels: Vec<String>,
@@ -72,7 +94,7 @@ pub struct Tabulator<'a> {
     /// The number of phrases, for the E-value.
     pub tested: u64,
     pub carried: Vec<usize>,
-    pub key: Option<Key>,
+    pub key: Option<RankBy>,
     pub name: String,
     pub encoder: Encoder,
 }
@@ -94,8 +116,8 @@ impl Tabulator<'_> {
             };
             let mut chunk =
                 Chunk { bytes: Vec::with_capacity(128 * rows.len() * self.labels.len()), ..Chunk::default() };
-            chunk.warnings.all_rows = rows.len();
-            chunk.warnings.slow_rows = if offset == first { solved.slow_rows() } else { 0 };
+            chunk.remarks.all_rows = rows.len();
+            chunk.remarks.slow_rows = if offset == first { solved.slow_rows() } else { 0 };
             for row in rows {
                 self.add(&mut chunk, (batch, row), (solved, row - offset), counts.get(row).copied(), cutoff);
             }
@@ -122,19 +144,8 @@ impl Tabulator<'_> {
             Observed::In(sequence) => {
                 let phrases: Vec<&str> = rows.map(|row| batch.phrase(row)).collect();
                 let counts = sequence.count_matching(&phrases, self.matching, &self.settings)?;
-                let is_absent = |kind| kind == ErrorKind::UnknownSymbol && self.matching.mismatches == 0;
-                let count =
-                    |found: Result<u64, Error>| found.map_or_else(|error| is_absent(error.kind()).then_some(0), Some);
-                Ok(counts.into_iter().map(count).collect())
+                Ok(counts.into_iter().map(Result::ok).collect())
             }
-        }
-    }
-
-    #[inline]
-    fn rewriting(&self, phrase: &str) -> Option<String> {
-        match self.matching.syntax {
-            Syntax::Literal => phrase_args::rewriting(self.model, phrase),
-            _ => Query::matching(self.model, &[phrase], self.matching).ok()?.notes().first().cloned(),
         }
     }
 
@@ -147,40 +158,15 @@ impl Tabulator<'_> {
         observed: Option<Option<u64>>,
         cutoff: Option<Probability>,
     ) {
-        let (phrase, line) = (batch.phrase(row), batch.line(row));
-        let odds = batch.fault(row).map_or_else(|| solved.get(index), Err);
-        // A mismatch could stand for an unknown symbol, so the hit is then not 0.
-        let is_unknown =
-            self.matching.mismatches == 0 && odds.is_err_and(|error| error.kind() == ErrorKind::UnknownSymbol);
-        match odds {
-            Err(fault) if batch.fault(row).is_some() => {
-                chunk.warnings.add(Trouble::Unanswered, None, || fault.to_string())
-            }
-            Err(error) => chunk.warnings.add(
-                if is_unknown { Trouble::UnknownSymbol } else { Trouble::Unanswered },
-                Some(line),
-                || error.to_string(),
-            ),
-            Ok(_) if solved.is_impossible(index) => {
-                chunk.warnings.add(Trouble::Impossible, Some(line), || phrase.to_owned())
-            }
-            Ok(_) => {
-                if let Some(note) = self.rewriting(phrase) {
-                    chunk.warnings.add(Trouble::Rewritten, Some(line), || note);
-                }
-            }
+        let (phrase, fault) = (batch.phrase(row), batch.fault(row));
+        match fault {
+            Some(fault) => chunk.remarks.warnings.add_fault(fault),
+            None => chunk.remarks.warnings.check(self.table, solved, index, phrase, batch.line(row)),
         }
-        let hit =
-            |length: usize| odds.map_or(is_unknown.then_some(Probability::IMPOSSIBLE), |odds| Some(odds[length].hit()));
-        let mut scores: &[Score] = &[];
-        if observed.is_some() && odds.is_ok() {
-            match solved.scores(index) {
-                Some(Ok(found)) => scores = found,
-                Some(Err(error)) => chunk.warnings.add(Trouble::NoPValues, Some(line), || error.to_string()),
-                None => chunk.warnings.add(Trouble::NoPValues, Some(line), || "there is no observed count".to_owned()),
-            }
-        }
-        let rank = self.key.map(|key| key.of(hit(self.longest), scores.get(self.longest).map(|score| &score.chances)));
+        let hit = |length: usize| solved.hit(index, length).filter(|_| fault.is_none());
+        let scores: &[Score] =
+            solved.scores(index).and_then(Result::ok).filter(|_| fault.is_none()).unwrap_or_default();
+        let rank = self.key.map(|key| key.key(hit(self.longest), scores.get(self.longest)));
         if cutoff.is_some() && rank.is_some_and(|rank| rank <= cutoff) {
             return;
         }

@@ -1,36 +1,36 @@
-//! `--all-words`: every word of some length, in the alphabet's order.
+//! Every word of some length, in the alphabet's order.
 
-use wordodds::{Model, PhraseBatch};
-
-use crate::cli::common::whole_number;
-use crate::failure::{Failure, Outcome};
+use super::PhraseBatch;
+use crate::error::{Error, Result};
+use crate::model::Model;
 
 const MAX_WORDS: u64 = 10_000_000_000;
 const MAX_LENGTH: u64 = 1000;
 
+/// Every word of some length over a model's alphabet, as batches for a table.
 pub struct AllWords<'a> {
     symbols: Vec<&'a str>,
     separator: &'static str,
-    /// With `--canonical`, each symbol's complement, if each is the other's.
+    /// If strands are listed once, each symbol's complement, if each is the other's.
     partners: Vec<Option<usize>>,
     /// An odometer, with the last symbol turning fastest.
     digits: Vec<usize>,
     listed: u64,
-    pub total: u64,
+    total: u64,
 }
 
 impl<'a> AllWords<'a> {
-    pub fn new(model: &'a Model, length: &str, is_canonical: bool) -> Outcome<Self> {
-        let length = whole_number("--all-words", length, MAX_LENGTH)? as u32;
-        let Some(total) =
-            (model.symbols() as u64).checked_pow(length).filter(|&total| total <= MAX_WORDS && length > 0)
-        else {
+    /// If `is_canonical`, a word whose reverse complement comes earlier is left out.
+    pub fn new(model: &'a Model, length: u64, is_canonical: bool) -> Result<Self> {
+        let symbols = model.symbols() as u64;
+        let total = (1..=MAX_LENGTH).contains(&length).then(|| symbols.checked_pow(length as u32)).flatten();
+        let Some(total) = total.filter(|&total| total <= MAX_WORDS) else {
             let cause = format!(
-                "--all-words {length} on {} symbols makes no word, or more than the limit of {MAX_WORDS}",
-                model.symbols()
+                "--all-words {length} on {symbols} symbols makes no word, or more than the limit of {MAX_WORDS}"
             );
-            return Err(Failure::BadInput(format!("{cause}; ask for another length, or list the words in a file")));
+            return Err(Error::too_large(cause, "ask for another length, or list the words in a file"));
         };
+        let length = length as u32;
         let symbols: Vec<&str> = model.alphabet().collect();
         let complement = |symbol: usize| {
             let other = model.reverse_complement(symbols[symbol]).and_then(|other| model.read_as(&other)).ok()?;
@@ -49,6 +49,11 @@ impl<'a> AllWords<'a> {
             symbols,
             partners,
         })
+    }
+
+    /// How many words there are.
+    pub fn total(&self) -> u64 {
+        self.total
     }
 
     /// Whether the word's reverse complement has been listed.
@@ -78,6 +83,7 @@ impl<'a> AllWords<'a> {
         word
     }
 
+    /// Up to `rows` more words; `None` at the end.
     pub fn next_batch(&mut self, rows: usize) -> Option<PhraseBatch> {
         let (first_line, rows) = (self.listed + 1, (rows as u64).min(self.total - self.listed));
         self.listed += rows;

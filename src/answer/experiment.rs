@@ -1,0 +1,124 @@
+//! Kupin and Yuster's experiment: a trained monkey beside one that hits its keys evenly.
+
+use super::{Frequency, Odds, Query};
+use crate::error::{Error, Result};
+use crate::model::Model;
+use crate::number::{Length, Wide};
+use crate::pattern::Matching;
+use crate::settings::{Diagnostics, Settings};
+
+const MINUTES_IN_A_YEAR: f64 = 365.25 * 24.0 * 60.0;
+/// Any wait, in years, stays in range at these speeds.
+const SPEEDS: std::ops::Range<f64> = 1e-100..1e100;
+
+/// The monkey-typing experiment on one model. The paper's monkey is a model that [starts on a space](Model::starting_on_space).
+///
+/// ```
+/// use wordodds::{Experiment, Matching, Model, ModelOptions, Settings, Start};
+/// let english = Model::english(&ModelOptions::default().start(Start::Space))?;
+/// let trial = Experiment::new(&english, Matching::default(), Settings::default())?.trial(" the", &[100.into()])?;
+/// assert!(trial.trained.odds[0].hit() > trial.even.odds[0].hit());
+/// assert_eq!(format!("{:.5}", trial.even.wait?), "5.31441e5");
+/// # Ok::<(), wordodds::Error>(())
+/// ```
+pub struct Experiment<'a> {
+    trained: &'a Model,
+    even: Model,
+    matching: Matching,
+    settings: Settings,
+    speed: f64,
+    /// The texts to type, and the seed.
+    simulation: Option<(u64, u64)>,
+}
+
+/// One phrase's results.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Trial {
+    /// For the model.
+    pub trained: Monkey,
+    /// For the monkey that draws every symbol of the same alphabet evenly.
+    pub even: Monkey,
+    /// At each length, how many of the trained monkey's typed texts held the phrase. Empty without a simulation.
+    pub simulated: Vec<Frequency>,
+}
+
+/// One monkey's results for one phrase.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Monkey {
+    /// At each length.
+    pub odds: Vec<Odds>,
+    /// The mean wait in keys, or why there is none.
+    pub wait: Result<Wide>,
+    /// The same in years of typing.
+    pub years: Option<Wide>,
+    /// What ran to find the odds.
+    pub diagnostics: Diagnostics,
+}
+
+impl<'a> Experiment<'a> {
+    /// The paper's phrases.
+    pub const PHRASES: [&'static str; 2] = [" the", " to be or not to be "];
+    /// Keys a minute, unless [`Self::at_speed`] says otherwise.
+    pub const USUAL_SPEED: f64 = 300.0;
+
+    /// Sets an even-keyed monkey beside the `trained` one.
+    pub fn new(trained: &'a Model, matching: Matching, settings: Settings) -> Result<Self> {
+        Ok(Self {
+            trained,
+            even: trained.even_keyed()?,
+            matching,
+            settings,
+            speed: Self::USUAL_SPEED,
+            simulation: None,
+        })
+    }
+
+    /// Types so many keys a minute.
+    pub fn at_speed(self, speed: f64) -> Result<Self> {
+        if !SPEEDS.contains(&speed) {
+            return Err(Error::invalid(
+                format!("--speed {speed} is out of range"),
+                "give a positive number of keys a minute",
+            ));
+        }
+        Ok(Self { speed, ..self })
+    }
+
+    /// With a number of `texts`, the trained monkey also types that many for each phrase.
+    #[must_use]
+    pub fn simulating(self, texts: Option<u64>, seed: u64) -> Self {
+        Self { simulation: texts.map(|texts| (texts, seed)), ..self }
+    }
+
+    /// Both monkeys' results for one phrase.
+    pub fn trial(&self, phrase: &str, lengths: &[Length]) -> Result<Trial> {
+        let query =
+            |model| Ok::<_, Error>(Query::matching(model, &[phrase], self.matching)?.with_settings(self.settings));
+        let (trained, even) = (query(self.trained)?, query(&self.even)?);
+        let simulated = self.simulation.map(|(texts, seed)| trained.simulate(lengths, texts, seed)).transpose()?;
+        Ok(Trial {
+            trained: self.monkey(&trained, lengths)?,
+            even: self.monkey(&even, lengths)?,
+            simulated: simulated.unwrap_or_default(),
+        })
+    }
+
+    fn monkey(&self, query: &Query, lengths: &[Length]) -> Result<Monkey> {
+        let (odds, diagnostics) = query.odds_with_diagnostics(lengths)?;
+        let wait = query.wait(&[]).map(|wait| wait.mean);
+        let years = wait.as_ref().ok().map(|&keys| keys / (self.speed * MINUTES_IN_A_YEAR).into());
+        Ok(Monkey { odds, wait, years, diagnostics })
+    }
+}
+
+impl Trial {
+    /// Why a wait is missing, for the caller to show.
+    pub fn notes(&self) -> Vec<String> {
+        let causes = [&self.trained, &self.even].into_iter().filter_map(|monkey| monkey.wait.as_ref().err());
+        let mut notes: Vec<String> = causes.map(|cause| format!("no expected wait: {cause}")).collect();
+        notes.dedup();
+        notes
+    }
+}

@@ -1,0 +1,140 @@
+//! A model of order 1 from a matrix in memory.
+
+use super::file::SUM_TOLERANCE;
+use super::recipe::{as_typed, is_whole};
+use super::rows::Rows;
+use super::sources::{Origin, other_order};
+use super::trie::{ROOT, TrieBuilder};
+use super::{Model, ModelOptions};
+use crate::corpus::nfc;
+use crate::error::{Error, Result, quoted};
+use crate::limits::MAX_EXACT_ENTRIES;
+use crate::symbols::{Alphabet, Symbol};
+
+/// As for a number in a file.
+const SIZES: std::ops::RangeInclusive<f64> = 1e-280..=1e280;
+
+impl Model {
+    /// The chain whose `entries` are each a row, a column and an amount, with the `symbols` naming both.
+    ///
+    /// If every amount is whole and some exceed 1, they are counts. Otherwise each row must sum to within 0.001 of 1.
+    /// `first` has a weight for each symbol to come first, and without it the start is stationary.
+    ///
+    /// ```
+    /// use wordodds::{Model, ModelOptions, Query};
+    /// let entries = [(0, 0, 0.5), (0, 1, 0.5), (1, 0, 1.0)];
+    /// let model = Model::from_matrix(&["a", "b"], entries, Some(&[1.0, 0.0]), &ModelOptions::default())?;
+    /// assert_eq!(Query::new(&model, &["ab"])?.odds(&[3.into()])?[0].hit().to_f64(), 0.75);
+    /// # Ok::<(), wordodds::Error>(())
+    /// ```
+    pub fn from_matrix(
+        symbols: &[impl AsRef<str>],
+        entries: impl IntoIterator<Item = (usize, usize, f64)>,
+        first: Option<&[f64]>,
+        options: &ModelOptions,
+    ) -> Result<Self> {
+        if let order @ (0 | 2..) = options.checked_order(true)? {
+            return Err(other_order(1, order));
+        }
+        let alphabet = alphabet_of(symbols, options.tokens)?;
+        let mut entries = merged(entries, &alphabet)?;
+        let are_counts = entries.iter().all(|entry| is_whole(entry.2)) && entries.iter().any(|entry| entry.2 > 1.0);
+        if !are_counts {
+            check_probabilities(&entries, &alphabet, options)?;
+        }
+        let mut contexts = TrieBuilder::default();
+        let nodes: Vec<_> = (0..alphabet.len() as Symbol).map(|symbol| contexts.insert(&[symbol])).collect();
+        entries.iter_mut().for_each(|entry| entry.0 = nodes[entry.0 as usize]);
+        if let Some(first) = first {
+            check_first(first, alphabet.len())?;
+            entries.extend((0..).zip(first).map(|(symbol, &weight)| (ROOT, symbol, weight)));
+        }
+        if options.is_smoothed() && !first.is_none_or(|first| first.iter().all(|&weight| is_whole(weight))) {
+            return Err(Error::invalid(
+                "smoothing works on counts, and the start has probabilities",
+                "give counts, or leave out the start",
+            ));
+        }
+        let rows = Rows::from_entries(1, alphabet.len(), contexts, entries);
+        let in_fractions = || rows.amounts.iter().map(|amount| as_typed(&format!("{amount:e}"))).collect();
+        let exact = (rows.amounts.len() <= MAX_EXACT_ENTRIES).then(in_fractions);
+        let mut counted = vec![are_counts; rows.contexts.len()];
+        counted[ROOT as usize] &= first.is_some_and(|first| first.iter().all(|&weight| is_whole(weight)));
+        let model = Self::assemble(alphabet, rows, Origin::File { exact, counted }, options)?;
+        Ok(Self { description: "a matrix".to_owned(), ..model })
+    }
+}
+
+fn alphabet_of(symbols: &[impl AsRef<str>], tokens: bool) -> Result<Alphabet> {
+    let mut alphabet = Alphabet::new(tokens);
+    for (count, symbol) in symbols.iter().enumerate() {
+        if alphabet.intern(&nfc(symbol.as_ref()))? as usize != count {
+            return Err(Error::invalid(
+                format!("the symbol {} names two rows", quoted(symbol.as_ref())),
+                "give each its own",
+            ));
+        }
+    }
+    let is_no_word = |name: &&str| name.is_empty() || name.contains(char::is_whitespace);
+    if let Some(name) = alphabet.names().find(is_no_word).filter(|_| alphabet.tokens) {
+        let cause = format!("the symbol {} is no word, and spaces part the words of a phrase", quoted(name));
+        return Err(Error::invalid(cause, "rename it, as with _ for a space"));
+    }
+    if alphabet.len() == 0 {
+        return Err(Error::invalid("the matrix has no symbols", "name its rows"));
+    }
+    Ok(alphabet)
+}
+
+/// In order, without zeros, and with those for one place added together.
+fn merged(
+    entries: impl IntoIterator<Item = (usize, usize, f64)>,
+    alphabet: &Alphabet,
+) -> Result<Vec<(u32, Symbol, f64)>> {
+    let mut checked = Vec::new();
+    for (row, column, amount) in entries.into_iter().filter(|entry| entry.2 != 0.0) {
+        if row.max(column) >= alphabet.len() {
+            let cause =
+                format!("there is an entry in row {row} and column {column}, and only {} symbols", alphabet.len());
+            return Err(Error::invalid(cause, "name every row"));
+        }
+        if !SIZES.contains(&amount) {
+            let [from, to] = [row, column].map(|symbol| quoted(alphabet.name(symbol as Symbol)));
+            let cause = format!("the entry from {from} to {to} is {amount:?}");
+            return Err(Error::invalid(cause, "give 0, or a positive number from 1e-280 to 1e280"));
+        }
+        checked.push((row as u32, column as Symbol, amount));
+    }
+    if checked.is_empty() {
+        return Err(Error::invalid("every entry of the matrix is 0", "give probabilities or counts"));
+    }
+    checked.sort_by_key(|entry| (entry.0, entry.1));
+    let places = checked.chunk_by(|one, other| (one.0, one.1) == (other.0, other.1));
+    Ok(places.map(|same| (same[0].0, same[0].1, same.iter().map(|entry| entry.2).sum())).collect())
+}
+
+fn check_probabilities(entries: &[(u32, Symbol, f64)], alphabet: &Alphabet, options: &ModelOptions) -> Result<()> {
+    if options.is_smoothed() {
+        return Err(Error::invalid(
+            "smoothing works on counts, and this matrix has probabilities",
+            "give counts, or leave out --smoothing",
+        ));
+    }
+    for row in entries.chunk_by(|one, other| one.0 == other.0) {
+        let total: f64 = row.iter().map(|entry| entry.2).sum();
+        if (total - 1.0).abs() > SUM_TOLERANCE {
+            let cause = format!("the row for {} sums to {total:.6}", quoted(alphabet.name(row[0].0)));
+            return Err(Error::invalid(cause, "make each row sum to 1, or transpose the matrix if its columns do"));
+        }
+    }
+    Ok(())
+}
+
+fn check_first(first: &[f64], symbols: usize) -> Result<()> {
+    let are_weights = first.iter().all(|weight| *weight == 0.0 || SIZES.contains(weight));
+    if first.len() != symbols || !are_weights || first.iter().all(|&weight| weight == 0.0) {
+        let fix = format!("give {symbols} numbers, none negative and not all 0");
+        return Err(Error::invalid("the start is not a weight for each symbol", fix));
+    }
+    Ok(())
+}
