@@ -45,6 +45,14 @@ pub struct Race {
     pub entrants: Vec<Entrant>,
 }
 
+impl Race {
+    /// Says so if the wait may never end, for the caller to show.
+    pub fn note(&self) -> Option<String> {
+        (!self.any.mean.is_finite())
+            .then(|| format!("the wait may never end: the chance that it does is {}", self.any.ever))
+    }
+}
+
 /// One phrase of a [`Race`].
 #[derive(Clone, Debug)]
 #[non_exhaustive]

@@ -5,7 +5,7 @@ mod chain;
 mod export;
 mod file;
 mod first_space;
-mod from_matrix;
+mod in_memory;
 mod options;
 mod recipe;
 mod rows;

@@ -99,6 +99,11 @@ impl PhraseReader {
         &self.other_names
     }
 
+    /// Which of those holds observed counts.
+    pub fn observed_column(&self) -> Option<usize> {
+        self.other_names.iter().position(|name| name.eq_ignore_ascii_case("observed"))
+    }
+
     /// Up to `rows` more rows, without the blank ones; `None` at the end.
     pub fn next_batch(&mut self, rows: usize) -> Result<Option<PhraseBatch>> {
         const MOST_BYTES: usize = 16 << 20;
@@ -267,6 +272,15 @@ impl PhraseBatch {
             ));
         }
         Ok(value as u64)
+    }
+
+    /// The same for an observed count, which a row may leave blank. An error names the `file` and the line.
+    pub fn observed(&self, row: usize, column: usize, file: &str) -> Result<Option<u64>> {
+        /// How spreadsheets and R write a count that there isn't.
+        const MISSING: [&str; 5] = ["", "NA", "N/A", "n/a", "#N/A"];
+        let is_given = self.fault(row).is_none() && !MISSING.contains(&self.other(row, column).trim());
+        let count = is_given.then(|| self.count(row, column)).transpose();
+        count.map_err(|error| error.in_file("observed").at_line(file, self.line(row)))
     }
 
     /// The line on which a row starts.

@@ -8,6 +8,7 @@ const MAX_WORDS: u64 = 10_000_000_000;
 const MAX_LENGTH: u64 = 1000;
 
 /// Every word of some length over a model's alphabet, as batches for a table.
+#[derive(Clone)]
 pub struct AllWords<'a> {
     symbols: Vec<&'a str>,
     separator: &'static str,
@@ -51,6 +52,12 @@ impl<'a> AllWords<'a> {
         })
     }
 
+    /// The same words from the first again.
+    #[must_use]
+    pub fn restarted(&self) -> Self {
+        Self { digits: vec![0; self.digits.len()], listed: 0, ..self.clone() }
+    }
+
     /// How many words there are.
     pub fn total(&self) -> u64 {
         self.total
@@ -83,7 +90,7 @@ impl<'a> AllWords<'a> {
         word
     }
 
-    /// Up to `rows` more words; `None` at the end.
+    /// Up to `rows` more words, whose lines count from 1; `None` at the end.
     pub fn next_batch(&mut self, rows: usize) -> Option<PhraseBatch> {
         let (first_line, rows) = (self.listed + 1, (rows as u64).min(self.total - self.listed));
         self.listed += rows;

@@ -7,7 +7,7 @@ use super::common::Common;
 use super::model_args::ModelArgs;
 use super::phrase_args::{PhraseArgs, StrandArg};
 use crate::failure::Outcome;
-use crate::report::terminal::{self, tell};
+use crate::report::terminal;
 use crate::report::{Format, Output, Records, prose};
 
 /// The symbols typed until a phrase is complete, and which phrase comes first
@@ -40,15 +40,11 @@ impl WaitCommand {
         let levels = [&[0.5], &asked[..]].concat();
         let query = phrases.query(&model, common)?;
         common.note_recursive_only("waits");
-        let Race { any, entrants, .. } = terminal::during("solving", || query.race(&levels))?;
+        let race = terminal::during("solving", || query.race(&levels))?;
+        terminal::notes(race.note().as_slice());
+        let Race { any, entrants, .. } = race;
         common.explain("solver", "recursive form");
         common.explain("plan", &any.summary);
-        if !any.mean.is_finite() {
-            tell(
-                "note",
-                &format!("the wait may never end: the chance that it does is {}", prose::digits(any.ever, 10)),
-            );
-        }
 
         let mut columns = ["phrase", "first", "mean", "sd", "median"].map(String::from).to_vec();
         columns.extend(asked.iter().map(|level| format!("q{level}")));

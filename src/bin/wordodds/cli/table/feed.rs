@@ -96,6 +96,11 @@ impl<'a> Feed<'a> {
         }
     }
 
+    pub fn observed_column(&self) -> Option<usize> {
+        let Self::File(listed) = self else { return None };
+        listed.reader.observed_column()
+    }
+
     pub fn next_batch(&mut self, rows: usize) -> Outcome<Option<PhraseBatch>> {
         match self {
             Self::File(listed) => listed.next_batch(rows),

@@ -120,11 +120,7 @@ impl TableCommand {
                 lengths.push(sequence.length().into());
                 Observed::In(sequence)
             }
-            None => feed
-                .other_columns()
-                .iter()
-                .position(|name| name.eq_ignore_ascii_case("observed"))
-                .map_or(Observed::No, Observed::Column),
+            None => feed.observed_column().map_or(Observed::No, Observed::Column),
         };
         let has_counts = !matches!(observed, Observed::No);
         let key = self.by.map(RankBy::from).or((self.sort || top.is_some()).then_some(RankBy::usual(has_counts)));

@@ -10,15 +10,13 @@ use wordodds::{
 };
 
 use crate::cli::prob;
-use crate::failure::{Failure, Outcome};
+use crate::failure::Outcome;
 use crate::report::Encoder;
 
 /// Output rows in a chunk.
 const CHUNK_ROWS: usize = 512;
 /// The columns that a scan is read by. They come last.
 const SCAN_COLUMNS: [&str; 4] = ["sd", "z", "e_value", "log10_e_value"];
-/// How spreadsheets and R write an observed count that there isn't.
-const MISSING: [&str; 5] = ["", "NA", "N/A", "n/a", "#N/A"];
 
 pub enum Observed<'a> {
     No,
@@ -131,16 +129,7 @@ impl Tabulator<'_> {
         let rows = 0..batch.len();
         match &self.observed {
             Observed::No => Ok(Vec::new()),
-            Observed::Column(column) => {
-                let is_given =
-                    |row: usize| batch.fault(row).is_none() && !MISSING.contains(&batch.other(row, *column).trim());
-                rows.map(|row| {
-                    is_given(row).then(|| batch.count(row, *column)).transpose().map_err(|error| {
-                        Failure::BadInput(format!("{}, line {}: observed: {error}", self.name, batch.line(row)))
-                    })
-                })
-                .collect()
-            }
+            Observed::Column(column) => rows.map(|row| Ok(batch.observed(row, *column, &self.name)?)).collect(),
             Observed::In(sequence) => {
                 let phrases: Vec<&str> = rows.map(|row| batch.phrase(row)).collect();
                 let counts = sequence.count_matching(&phrases, self.matching, &self.settings)?;

@@ -1,4 +1,6 @@
-//! A model of order 1 from a matrix in memory.
+//! A model from numbers in memory: a matrix for order 1, or a weight for each symbol.
+
+use dashu_ratio::RBig;
 
 use super::file::SUM_TOLERANCE;
 use super::recipe::{as_typed, is_whole};
@@ -46,23 +48,44 @@ impl Model {
         let nodes: Vec<_> = (0..alphabet.len() as Symbol).map(|symbol| contexts.insert(&[symbol])).collect();
         entries.iter_mut().for_each(|entry| entry.0 = nodes[entry.0 as usize]);
         if let Some(first) = first {
-            check_first(first, alphabet.len())?;
+            check_weights(first, alphabet.len(), "the start is")?;
             entries.extend((0..).zip(first).map(|(symbol, &weight)| (ROOT, symbol, weight)));
         }
         if options.is_smoothed() && !first.is_none_or(|first| first.iter().all(|&weight| is_whole(weight))) {
-            return Err(Error::invalid(
-                "smoothing works on counts, and the start has probabilities",
-                "give counts, or leave out the start",
-            ));
+            return Err(needs_counts());
         }
         let rows = Rows::from_entries(1, alphabet.len(), contexts, entries);
-        let in_fractions = || rows.amounts.iter().map(|amount| as_typed(&format!("{amount:e}"))).collect();
-        let exact = (rows.amounts.len() <= MAX_EXACT_ENTRIES).then(in_fractions);
+        let exact = in_fractions(&rows);
         let mut counted = vec![are_counts; rows.contexts.len()];
         counted[ROOT as usize] &= first.is_some_and(|first| first.iter().all(|&weight| is_whole(weight)));
         let model = Self::assemble(alphabet, rows, Origin::File { exact, counted }, options)?;
         Ok(Self { description: "a matrix".to_owned(), ..model })
     }
+
+    /// Independent symbols with these `weights`, which are scaled to sum to 1.
+    pub fn independent(symbols: &[impl AsRef<str>], weights: &[f64], options: &ModelOptions) -> Result<Self> {
+        options.checked_order(true)?;
+        let alphabet = alphabet_of(symbols, options.tokens)?;
+        check_weights(weights, alphabet.len(), "the frequencies are")?;
+        let entries = (0..).zip(weights).map(|(symbol, &weight)| (ROOT, symbol, weight)).collect();
+        let rows = Rows::from_entries(0, alphabet.len(), TrieBuilder::default(), entries);
+        let are_counts = weights.iter().all(|&weight| is_whole(weight));
+        if options.is_smoothed() && !are_counts {
+            return Err(needs_counts());
+        }
+        let origin = Origin::File { exact: in_fractions(&rows), counted: vec![are_counts] };
+        Ok(Self { description: "independent symbols".to_owned(), ..Self::assemble(alphabet, rows, origin, options)? })
+    }
+}
+
+/// Each amount's shortest decimal, if there are few enough for exact work.
+fn in_fractions(rows: &Rows<f64>) -> Option<Vec<RBig>> {
+    let fractions = || rows.amounts.iter().map(|amount| as_typed(&format!("{amount:e}"))).collect();
+    (rows.amounts.len() <= MAX_EXACT_ENTRIES).then(fractions)
+}
+
+fn needs_counts() -> Error {
+    Error::invalid("smoothing works on counts, and these are probabilities", "give counts, or leave out --smoothing")
 }
 
 fn alphabet_of(symbols: &[impl AsRef<str>], tokens: bool) -> Result<Alphabet> {
@@ -70,8 +93,8 @@ fn alphabet_of(symbols: &[impl AsRef<str>], tokens: bool) -> Result<Alphabet> {
     for (count, symbol) in symbols.iter().enumerate() {
         if alphabet.intern(&nfc(symbol.as_ref()))? as usize != count {
             return Err(Error::invalid(
-                format!("the symbol {} names two rows", quoted(symbol.as_ref())),
-                "give each its own",
+                format!("the symbol {} is given twice", quoted(symbol.as_ref())),
+                "give each its own name",
             ));
         }
     }
@@ -81,7 +104,7 @@ fn alphabet_of(symbols: &[impl AsRef<str>], tokens: bool) -> Result<Alphabet> {
         return Err(Error::invalid(cause, "rename it, as with _ for a space"));
     }
     if alphabet.len() == 0 {
-        return Err(Error::invalid("the matrix has no symbols", "name its rows"));
+        return Err(Error::invalid("there are no symbols", "name some"));
     }
     Ok(alphabet)
 }
@@ -115,10 +138,7 @@ fn merged(
 
 fn check_probabilities(entries: &[(u32, Symbol, f64)], alphabet: &Alphabet, options: &ModelOptions) -> Result<()> {
     if options.is_smoothed() {
-        return Err(Error::invalid(
-            "smoothing works on counts, and this matrix has probabilities",
-            "give counts, or leave out --smoothing",
-        ));
+        return Err(needs_counts());
     }
     for row in entries.chunk_by(|one, other| one.0 == other.0) {
         let total: f64 = row.iter().map(|entry| entry.2).sum();
@@ -130,11 +150,11 @@ fn check_probabilities(entries: &[(u32, Symbol, f64)], alphabet: &Alphabet, opti
     Ok(())
 }
 
-fn check_first(first: &[f64], symbols: usize) -> Result<()> {
-    let are_weights = first.iter().all(|weight| *weight == 0.0 || SIZES.contains(weight));
-    if first.len() != symbols || !are_weights || first.iter().all(|&weight| weight == 0.0) {
+fn check_weights(weights: &[f64], symbols: usize, subject: &str) -> Result<()> {
+    let are_weights = weights.iter().all(|weight| *weight == 0.0 || SIZES.contains(weight));
+    if weights.len() != symbols || !are_weights || weights.iter().all(|&weight| weight == 0.0) {
         let fix = format!("give {symbols} numbers, none negative and not all 0");
-        return Err(Error::invalid("the start is not a weight for each symbol", fix));
+        return Err(Error::invalid(format!("{subject} not a weight for each symbol"), fix));
     }
     Ok(())
 }
