@@ -1,0 +1,246 @@
+//! Making a model, and what it says of itself.
+
+use std::hash::{BuildHasher, RandomState};
+use std::sync::Arc;
+
+use numpy::PyReadonlyArray1;
+use pyo3::prelude::*;
+use pyo3::types::{PyBytes, PyDict, PyString};
+use wordodds::limits::DEFAULT_MAX_MEMORY;
+use wordodds::{ModelOptions, Source, Start, interrupt};
+
+use crate::arguments::{Any, File, choice, maybe_whole, size, threads, unknown_keyword, whole, wrong_type};
+use crate::columns::{Answer, Column, Returned};
+use crate::jobs::{self, Outcome};
+use crate::{Refusal, report};
+
+/// Up to this many transitions, a question may be over before a pool would have woken.
+const SMALL_TRANSITIONS: usize = 20_000;
+/// What a sampled symbol and a listed transition take, here and then in Python.
+const BYTES_PER_SYMBOL: u64 = 16;
+const BYTES_PER_TRANSITION: u64 = 300;
+const PIECES_BETWEEN_CHECKS: usize = 1 << 12;
+
+type Reader = fn(Source, &ModelOptions) -> wordodds::Result<wordodds::Model>;
+
+#[pyclass(frozen, module = "wordodds._native")]
+pub struct Model {
+    pub model: Arc<wordodds::Model>,
+    pub is_small: bool,
+}
+
+/// The keywords that every source takes.
+#[derive(Default)]
+struct Making {
+    options: ModelOptions,
+    encoding: Option<String>,
+    threads: usize,
+}
+
+impl Making {
+    fn new(keywords: &Bound<PyDict>) -> PyResult<Self> {
+        let (mut making, mut is_kneser_ney, mut discount) = (Self::default(), false, None);
+        for (name, value) in keywords.iter().filter(|(_, value)| !value.is_none()) {
+            let (name, options): (&str, _) = (name.extract()?, &mut making.options);
+            let number = || value.extract::<f64>().map_err(|_| wrong_type(name, "a number", &value));
+            match name {
+                "order" => *options = options.order(whole(name, &value, u32::MAX.into())? as usize),
+                "start" => {
+                    *options = options.start(choice(
+                        name,
+                        &value,
+                        &[("space", Start::Space), ("stationary", Start::Stationary)],
+                    )?)
+                }
+                "tokens" => {
+                    *options = options.tokens(value.extract().map_err(|_| wrong_type(name, "True or False", &value))?)
+                }
+                "smoothing" if value.is_instance_of::<PyString>() => {
+                    is_kneser_ney = choice(name, &value, &[("kneser-ney", true)])?
+                }
+                "smoothing" => *options = options.smoothing(number()?),
+                "discount" => discount = Some(number()?),
+                "max_memory" => *options = options.max_memory(size(&value)?),
+                "encoding" => making.encoding = Some(value.extract()?),
+                "threads" => making.threads = threads(&value)?,
+                _ => return Err(unknown_keyword(name)),
+            }
+        }
+        if is_kneser_ney {
+            making.options = making.options.kneser_ney(discount.unwrap_or(ModelOptions::USUAL_DISCOUNT));
+        } else if discount.is_some() {
+            return Err(Refusal("only Kneser-Ney has a discount; add smoothing=\"kneser-ney\"".to_owned()).into());
+        }
+        Ok(making)
+    }
+}
+
+fn made(
+    py: Python<'_>,
+    threads: usize,
+    make: impl FnOnce() -> Outcome<wordodds::Model> + Send + 'static,
+) -> PyResult<Model> {
+    jobs::run(py, threads, || {
+        let model = make()?;
+        Ok(Model { is_small: model.transitions() <= SMALL_TRANSITIONS, model: Arc::new(model) })
+    })
+}
+
+#[pymethods]
+impl Model {
+    /// `kind` is the name of the command line's flag. A dictionary without a file is the built-in one.
+    #[staticmethod]
+    fn from_file(py: Python<'_>, kind: &Any, file: &Any, keywords: &Bound<PyDict>) -> PyResult<Self> {
+        use wordodds::Model as Made;
+        let Making { options, encoding, threads } = Making::new(keywords)?;
+        if file.is_none() && kind.eq("dictionary")? {
+            return made(py, threads, move || Ok(Made::english(&options)?));
+        }
+        let readers: [(&str, Reader); 4] = [
+            ("dictionary", Made::from_dictionary),
+            ("text", Made::from_text),
+            ("fasta", Made::from_fasta),
+            ("model", Made::from_file),
+        ];
+        let (read, file) = (choice("kind", kind, &readers)?, File::of("file", file)?);
+        made(py, threads, move || Ok(read(file.open(encoding.as_deref())?, &options)?))
+    }
+
+    #[staticmethod]
+    fn uniform(py: Python<'_>, alphabet: String, keywords: &Bound<PyDict>) -> PyResult<Self> {
+        let Making { options, threads, .. } = Making::new(keywords)?;
+        made(py, threads, move || Ok(wordodds::Model::uniform(&alphabet, &options)?))
+    }
+
+    #[staticmethod]
+    fn frequencies(py: Python<'_>, weights: String, keywords: &Bound<PyDict>) -> PyResult<Self> {
+        let Making { options, threads, .. } = Making::new(keywords)?;
+        made(py, threads, move || Ok(wordodds::Model::frequencies(&weights, &options)?))
+    }
+
+    #[staticmethod]
+    fn from_weights(
+        py: Python<'_>,
+        symbols: Vec<String>,
+        weights: Vec<f64>,
+        keywords: &Bound<PyDict>,
+    ) -> PyResult<Self> {
+        let Making { options, threads, .. } = Making::new(keywords)?;
+        made(py, threads, move || Ok(wordodds::Model::independent(&symbols, &weights, &options)?))
+    }
+
+    #[staticmethod]
+    fn from_matrix(
+        py: Python<'_>,
+        symbols: Vec<String>,
+        entries: (PyReadonlyArray1<usize>, PyReadonlyArray1<usize>, PyReadonlyArray1<f64>),
+        first: Option<Vec<f64>>,
+        keywords: &Bound<PyDict>,
+    ) -> PyResult<Self> {
+        let Making { options, threads, .. } = Making::new(keywords)?;
+        let (rows, columns, amounts) = (entries.0.as_array(), entries.1.as_array(), entries.2.as_array());
+        let entries: Vec<_> =
+            rows.iter().zip(columns).zip(amounts).map(|((&row, &column), &amount)| (row, column, amount)).collect();
+        made(py, threads, move || Ok(wordodds::Model::from_matrix(&symbols, entries, first.as_deref(), &options)?))
+    }
+
+    #[staticmethod]
+    fn from_snapshot(py: Python<'_>, bytes: &[u8]) -> PyResult<Self> {
+        let bytes = bytes.to_vec();
+        made(py, 0, move || Ok(wordodds::Model::from_snapshot(&bytes)?))
+    }
+
+    fn snapshot<'py>(&self, py: Python<'py>) -> PyResult<Bound<'py, PyBytes>> {
+        let model = Arc::clone(&self.model);
+        Ok(PyBytes::new(py, &jobs::run(py, 0, move || Ok(model.snapshot()?))?))
+    }
+
+    fn starting_on_space(&self, py: Python<'_>) -> PyResult<Self> {
+        let model = Arc::clone(&self.model);
+        made(py, 0, move || Ok(model.starting_on_space()?))
+    }
+
+    fn order(&self) -> usize {
+        self.model.order()
+    }
+
+    fn symbols(&self) -> Vec<&str> {
+        self.model.alphabet().collect()
+    }
+
+    fn has_tokens(&self) -> bool {
+        self.model.has_tokens()
+    }
+
+    fn notes(&self) -> Vec<String> {
+        self.model.notes().to_vec()
+    }
+
+    fn summary(&self) -> String {
+        report::prose::model(&self.model)
+    }
+
+    fn sample<'py>(&self, py: Python<'py>, length: &Any, lines: &Any, seed: Option<&Any>) -> Returned<'py> {
+        let most = DEFAULT_MAX_MEMORY / BYTES_PER_SYMBOL;
+        let length = whole("n", length, most)?;
+        let lines = whole("lines", lines, most / length.max(BYTES_PER_SYMBOL))?;
+        let seed = maybe_whole("seed", seed, u64::MAX)?.unwrap_or_else(|| RandomState::new().hash_one(()));
+        let model = Arc::clone(&self.model);
+        let answer = jobs::run(py, 0, move || {
+            let (mut sampler, mut answer) = (model.sampler(seed), Answer::default());
+            let checked = |(index, piece)| {
+                if index % PIECES_BETWEEN_CHECKS == 0 {
+                    interrupt::checkpoint();
+                }
+                piece
+            };
+            answer.add(
+                "text",
+                Column::Texts((0..lines).map(|_| sampler.text(length).enumerate().map(checked).collect()).collect()),
+            );
+            Ok(answer)
+        })?;
+        answer.into_python(py, &[])
+    }
+
+    fn train<'py>(&self, py: Python<'py>) -> Returned<'py> {
+        let model = Arc::clone(&self.model);
+        let answer = jobs::run(py, 0, move || {
+            let (mut contexts, mut symbols, mut counts, mut probabilities) =
+                (Vec::new(), Vec::new(), Vec::new(), Vec::new());
+            model.for_each_transition(|transition| {
+                interrupt::checkpoint();
+                if counts.len() as u64 > DEFAULT_MAX_MEMORY / BYTES_PER_TRANSITION {
+                    return Err(Refusal(
+                        "the model has too many transitions to hold; write it with `wordodds train`".to_owned(),
+                    ));
+                }
+                contexts.push(transition.context.to_owned());
+                symbols.push(transition.symbol.to_owned());
+                counts.push(transition.count.unwrap_or(f64::NAN));
+                probabilities.push(transition.probability);
+                Ok(())
+            })?;
+            let mut answer = Answer::default();
+            answer.add("context", Column::Texts(contexts));
+            answer.add("symbol", Column::Texts(symbols));
+            answer.add("count", Column::Numbers(counts));
+            answer.add("probability", Column::Numbers(probabilities));
+            Ok(answer)
+        })?;
+        answer.into_python(py, &[])
+    }
+
+    fn arpa(&self, py: Python<'_>) -> PyResult<String> {
+        let model = Arc::clone(&self.model);
+        jobs::run(py, 0, move || {
+            let mut file = String::new();
+            model.write_arpa(|piece| {
+                interrupt::checkpoint();
+                file.push_str(piece);
+                Outcome::Ok(())
+            })?;
+            Ok(file)
+        })
+    }
+}

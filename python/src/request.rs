@@ -1,0 +1,137 @@
+//! What every question is given: its phrases, and the keywords that they all share.
+
+use pyo3::exceptions::PyTypeError;
+use pyo3::prelude::*;
+use pyo3::types::PyDict;
+use wordodds::{Matching, Method, PhraseReader, Route, Settings, Syntax, read_whole_phrase};
+
+use crate::Refusal;
+use crate::arguments::{
+    Any, File, Given, choice, no_phrase, size, text_of, threads, unknown_keyword, whole, wrong_type,
+};
+use crate::jobs::Outcome;
+
+const ROWS_AT_A_TIME: usize = 1 << 16;
+
+/// The phrases of one question, and the keywords that say how to answer it.
+#[derive(Default)]
+pub struct Request {
+    typed: Vec<String>,
+    list: Option<File>,
+    whole_file: Option<File>,
+    pub encoding: Option<String>,
+    pub matching: Matching,
+    pub settings: Settings,
+    pub threads: usize,
+}
+
+impl Request {
+    pub fn new(phrases: Option<&Any>, keywords: &Bound<PyDict>) -> PyResult<Self> {
+        let mut request = Self::default();
+        match phrases.map(Given::of).transpose()? {
+            Some(Given::Strings(strings)) => {
+                request.typed =
+                    strings.iter().map(|string| text_of(string).map(str::to_owned)).collect::<Outcome<_>>()?;
+            }
+            Some(Given::List(file)) => request.list = Some(file),
+            None => {}
+        }
+        for (name, value) in keywords {
+            request.set(name.extract()?, &value)?;
+        }
+        Ok(request)
+    }
+
+    fn set(&mut self, name: &str, value: &Any) -> PyResult<()> {
+        let flag = || value.extract::<bool>().map_err(|_| wrong_type(name, "True or False", value));
+        match name {
+            "regex" => self.set_syntax(Syntax::Regex, flag()?)?,
+            "iupac" => self.set_syntax(Syntax::Iupac, flag()?)?,
+            "prosite" => self.set_syntax(Syntax::Prosite, flag()?)?,
+            "ignore_case" => self.matching.ignore_case = flag()?,
+            "non_overlapping" => self.matching.non_overlapping = flag()?,
+            "both_strands" => self.matching.both_strands = flag()?,
+            "mismatches" => self.matching.mismatches = whole(name, value, u32::MAX.into())? as u32,
+            "method" => {
+                let methods = [("auto", Method::Auto), ("cluster", Method::Cluster), ("recursive", Method::Recursive)];
+                self.settings.method = choice(name, value, &methods)?;
+            }
+            "route" => {
+                use Route::{Auto, Scalar, Squaring, Stepping, Structure};
+                let routes = [
+                    ("auto", Auto),
+                    ("stepping", Stepping),
+                    ("squaring", Squaring),
+                    ("scalar", Scalar),
+                    ("structure", Structure),
+                ];
+                self.settings.route = choice(name, value, &routes)?;
+            }
+            "phrase_file" | "encoding" | "threads" | "max_memory" if value.is_none() => {}
+            "phrase_file" => self.whole_file = Some(File::of(name, value)?),
+            "encoding" => self.encoding = Some(value.extract()?),
+            "threads" => self.threads = threads(value)?,
+            "max_memory" => self.settings.max_memory = size(value)?,
+            _ => return Err(unknown_keyword(name)),
+        }
+        Ok(())
+    }
+
+    fn set_syntax(&mut self, syntax: Syntax, is_chosen: bool) -> PyResult<()> {
+        if is_chosen && std::mem::replace(&mut self.matching.syntax, syntax) != Syntax::Literal {
+            return Err(PyTypeError::new_err("give only one of regex, iupac and prosite"));
+        }
+        Ok(())
+    }
+
+    pub fn reads_files(&self) -> bool {
+        self.list.is_some() || self.whole_file.is_some()
+    }
+
+    /// The phrases, or else `defaults`. An entry of a file that `spell` rules out is left out, with a note.
+    pub fn phrases(
+        &self,
+        defaults: &[&str],
+        notes: &mut Vec<String>,
+        spell: impl Fn(&str) -> wordodds::Result<()>,
+    ) -> Outcome<Vec<String>> {
+        let mut phrases = self.typed.clone();
+        if let Some(file) = self.list.clone() {
+            let (mut reader, mut left_out) = (PhraseReader::new(file.open(self.encoding.as_deref())?)?, Vec::new());
+            while let Some(batch) = reader.next_batch(ROWS_AT_A_TIME)? {
+                for row in 0..batch.len() {
+                    batch.fault(row).map_or(Ok(()), |fault| Err(fault.clone()))?;
+                    let placed = |error| format!("{}, line {}: {error}", reader.name(), batch.line(row));
+                    match spell(batch.phrase(row)) {
+                        Ok(()) => phrases.push(batch.phrase(row).to_owned()),
+                        Err(error) if self.matching.rules_out(&error) => left_out.push(placed(error)),
+                        Err(error) => return Err(Refusal(placed(error))),
+                    }
+                }
+            }
+            match left_out.first() {
+                Some(first) if phrases.is_empty() => {
+                    return Err(Refusal(format!("the alphabet can spell no entry of the list. The first: {first}")));
+                }
+                Some(first) => notes.push(format!(
+                    "left out {} of the list's entries, which the alphabet can't spell. The first: {first}",
+                    left_out.len()
+                )),
+                None => {}
+            }
+            notes.extend(reader.into_notes());
+        }
+        if let Some(file) = self.whole_file.clone() {
+            let (phrase, own_notes) = read_whole_phrase(file.open(self.encoding.as_deref())?)?;
+            phrases.push(phrase);
+            notes.extend(own_notes);
+        }
+        if phrases.is_empty() {
+            phrases.extend(defaults.iter().map(|&phrase| phrase.to_owned()));
+        }
+        if phrases.is_empty() {
+            return Err(no_phrase());
+        }
+        Ok(phrases)
+    }
+}

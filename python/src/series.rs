@@ -1,0 +1,161 @@
+//! `series` and `gf`, on a model or on general weights.
+
+use std::sync::Arc;
+
+use pyo3::prelude::*;
+use pyo3::types::PyDict;
+use wordodds::limits::MAX_COUNT;
+use wordodds::{Length, Scheme, Series};
+
+use crate::Refusal;
+use crate::arguments::{Any, File, choice, lengths, maybe_whole};
+use crate::columns::{Answer, Column, Exact, Returned};
+use crate::jobs::{self, Outcome};
+use crate::model::Model;
+use crate::request::Request;
+
+const SCHEMES: [(&str, Scheme); 6] = [
+    ("single", Scheme::Single),
+    ("double", Scheme::Double),
+    ("triple", Scheme::Triple),
+    ("prob-double", Scheme::ProbDouble),
+    ("prob-triple", Scheme::ProbTriple),
+    ("double-if", Scheme::DoubleIf),
+];
+
+#[pyclass(frozen, module = "wordodds._native")]
+pub struct Weights {
+    weights: Arc<wordodds::Weights>,
+    is_symbolic: bool,
+}
+
+impl Weights {
+    fn made(
+        py: Python<'_>,
+        is_symbolic: bool,
+        make: impl FnOnce() -> Outcome<wordodds::Weights> + Send + 'static,
+    ) -> PyResult<Self> {
+        Ok(Self { weights: Arc::new(jobs::run(py, 0, make)?), is_symbolic })
+    }
+
+    fn ask<'py>(
+        &self,
+        py: Python<'py>,
+        request: Request,
+        fill: impl FnOnce(&Series, &mut Answer) -> Outcome<()> + Send + 'static,
+    ) -> Returned<'py> {
+        let weights = Arc::clone(&self.weights);
+        let answer = jobs::run(py, request.threads, move || {
+            let (mut answer, matching) = (Answer::default(), request.matching);
+            let phrases = request
+                .phrases(&[], &mut answer.notes, |phrase| Series::matching(&weights, &[phrase], matching).map(drop))?;
+            let series = Series::matching(&weights, &phrases, matching)?.with_settings(request.settings);
+            answer.notes.extend_from_slice(series.notes());
+            fill(&series, &mut answer)?;
+            Ok(answer)
+        })?;
+        answer.into_python(py, &[])
+    }
+}
+
+#[pymethods]
+impl Weights {
+    #[staticmethod]
+    fn of(model: &Model) -> Self {
+        Self { weights: Arc::new(Arc::clone(&model.model).into()), is_symbolic: false }
+    }
+
+    #[staticmethod]
+    fn counting(py: Python<'_>, alphabet: String) -> PyResult<Self> {
+        Self::made(py, false, move || Ok(wordodds::Weights::counting(&alphabet)?))
+    }
+
+    #[staticmethod]
+    fn symbolic(py: Python<'_>, alphabet: String, scheme: &Any) -> PyResult<Self> {
+        let scheme = choice("scheme", scheme, &SCHEMES)?;
+        Self::made(py, true, move || Ok(wordodds::Weights::symbolic(&alphabet, scheme)?))
+    }
+
+    #[staticmethod]
+    fn read(py: Python<'_>, file: &Any, scheme: Option<&Any>, encoding: Option<String>) -> PyResult<Self> {
+        let (file, scheme) =
+            (File::of("file", file)?, scheme.map(|scheme| choice("scheme", scheme, &SCHEMES)).transpose()?);
+        Self::made(py, false, move || Ok(wordodds::Weights::from_file(file.open(encoding.as_deref())?, scheme)?))
+    }
+
+    fn notes(&self) -> Vec<String> {
+        self.weights.notes().to_vec()
+    }
+
+    fn series<'py>(
+        &self,
+        py: Python<'py>,
+        phrases: Option<&Any>,
+        n: &Any,
+        flags: (bool, bool),
+        max: Option<&Any>,
+        keywords: &Bound<PyDict>,
+    ) -> Returned<'py> {
+        let (exact, occurrences) = flags;
+        let (lengths, max, is_exact) = (lengths(n)?, maybe_whole("max", max, MAX_COUNT)?, exact || self.is_symbolic);
+        if max.is_some() && !occurrences {
+            return Err(Refusal("max is a number of occurrences; add occurrences=True".to_owned()).into());
+        }
+        self.ask(py, Request::new(phrases, keywords)?, move |series, answer| {
+            let layout = Layout { lengths: &lengths, occurrences, max };
+            if is_exact {
+                let terms =
+                    if occurrences { series.exact_by_count(&lengths)? } else { singly(series.exact(&lengths)?) };
+                let terms = layout.add_to(answer, terms);
+                answer.add("weight", Column::Exact(terms.iter().map(Exact::from).collect()));
+            } else {
+                let terms =
+                    if occurrences { series.values_by_count(&lengths, max)? } else { singly(series.values(&lengths)?) };
+                let terms = layout.add_to(answer, terms);
+                answer.numbers("weight", &terms, |&term| Some(term));
+                answer.logarithms("weight", &terms, |&term| Some(term));
+            }
+            Ok(())
+        })
+    }
+
+    fn gf<'py>(
+        &self,
+        py: Python<'py>,
+        phrases: Option<&Any>,
+        occurrences: bool,
+        keywords: &Bound<PyDict>,
+    ) -> Returned<'py> {
+        self.ask(py, Request::new(phrases, keywords)?, move |series, answer| {
+            let function = if occurrences { series.occurrence_function() } else { series.generating_function() }?;
+            answer.add("numerator", Column::Texts(vec![function.numerator().to_string()]));
+            answer.add("denominator", Column::Texts(vec![function.denominator().to_string()]));
+            Ok(())
+        })
+    }
+}
+
+fn singly<T>(terms: Vec<T>) -> Vec<Vec<T>> {
+    terms.into_iter().map(|term| vec![term]).collect()
+}
+
+struct Layout<'a> {
+    lengths: &'a [Length],
+    occurrences: bool,
+    max: Option<u64>,
+}
+
+impl Layout<'_> {
+    /// From each length's terms by number of occurrences, adds the columns that say which is which, and gives the terms.
+    fn add_to<T>(&self, answer: &mut Answer, mut terms: Vec<Vec<T>>) -> Vec<T> {
+        terms.iter_mut().for_each(|own| own.truncate(self.max.map_or(usize::MAX, |max| max as usize + 1)));
+        answer.lengths(
+            self.lengths,
+            terms.iter().enumerate().flat_map(|(index, own)| std::iter::repeat_n(index, own.len())),
+        );
+        if self.occurrences {
+            answer.add("count", Column::Counts(terms.iter().flat_map(|own| 0..own.len() as i64).collect()));
+        }
+        terms.into_iter().flatten().collect()
+    }
+}

@@ -1,0 +1,173 @@
+//! Where a table's phrases come from. Each has a *place*, by which its text and its other cells are found again.
+
+use wordodds::{AllWords, Canonical, PhraseBatch, PhraseReader, Source};
+
+use crate::Refusal;
+use crate::arguments::{File, no_phrase};
+use crate::columns::Column;
+use crate::jobs::Outcome;
+
+const ROWS_AT_A_TIME: usize = 1 << 16;
+
+/// As they were asked for, with any observed counts.
+pub enum Phrases {
+    Given(PhraseBatch, Option<Vec<Option<u64>>>),
+    File(File, Option<Vec<Option<u64>>>),
+    AllWords(u64),
+}
+
+pub enum Feed<'a> {
+    Listed(Listed),
+    AllWords(AllWords<'a>),
+}
+
+pub struct Listed {
+    phrases: PhraseBatch,
+    observed: Option<Vec<Option<u64>>>,
+    file: Option<FileCells>,
+    /// The places of the rows that are kept, and how many have been handed out.
+    kept: Vec<u64>,
+    taken: usize,
+}
+
+/// A file's name, each phrase's line, and the columns that are carried through.
+struct FileCells {
+    name: String,
+    lines: Vec<u64>,
+    carried: Vec<(String, Vec<String>)>,
+}
+
+pub struct Batch {
+    pub places: Vec<u64>,
+    /// Empty without observed counts.
+    pub counts: Vec<Option<u64>>,
+    words: Option<PhraseBatch>,
+}
+
+impl Listed {
+    pub fn given(phrases: PhraseBatch, observed: Option<Vec<Option<u64>>>) -> Outcome<Self> {
+        if phrases.is_empty() {
+            return Err(no_phrase());
+        }
+        if let Some(counts) = observed.as_ref().map(Vec::len).filter(|&counts| counts != phrases.len()) {
+            return Err(Refusal(format!(
+                "there are {} phrases and {counts} observed counts; give one for each",
+                phrases.len()
+            )));
+        }
+        Ok(Self { kept: (0..phrases.len() as u64).collect(), phrases, observed, file: None, taken: 0 })
+    }
+
+    /// A column named observed gives the counts, unless they are given.
+    pub fn read(source: Source, given: Option<Vec<Option<u64>>>, notes: &mut Vec<String>) -> Outcome<Self> {
+        let mut reader = PhraseReader::new(source)?;
+        let carried = reader.other_columns().iter().map(|name| (name.clone(), Vec::new())).collect();
+        let mut file = FileCells { name: reader.name().to_owned(), lines: Vec::new(), carried };
+        let counted = reader.observed_column().filter(|_| given.is_none());
+        let (mut phrases, mut counts) = (Vec::new(), Vec::new());
+        while let Some(batch) = reader.next_batch(ROWS_AT_A_TIME)? {
+            for row in 0..batch.len() {
+                batch.fault(row).map_or(Ok(()), |fault| Err(fault.clone()))?;
+                phrases.push(batch.phrase(row).to_owned());
+                file.lines.push(batch.line(row));
+                file.carried
+                    .iter_mut()
+                    .enumerate()
+                    .for_each(|(column, own)| own.1.push(batch.other(row, column).to_owned()));
+                counts.extend(counted.map(|column| batch.observed(row, column, &file.name)).transpose()?);
+            }
+        }
+        notes.extend(reader.into_notes());
+        let observed = counted.map(|column| file.carried.remove(column)).map(|_| counts).or(given);
+        Ok(Self { file: Some(file), ..Self::given(PhraseBatch::from_phrases(phrases, 0), observed)? })
+    }
+
+    pub fn keep_canonical(&mut self, mut seen: Canonical) -> Outcome<()> {
+        for place in std::mem::take(&mut self.kept) {
+            self.kept.extend(seen.is_new(self.phrases.phrase(place as usize))?.then_some(place));
+        }
+        Ok(())
+    }
+}
+
+impl Feed<'_> {
+    pub fn total(&self) -> u64 {
+        match self {
+            Self::Listed(listed) => listed.kept.len() as u64,
+            Self::AllWords(words) => words.total(),
+        }
+    }
+
+    pub fn has_counts(&self) -> bool {
+        matches!(self, Self::Listed(Listed { observed: Some(_), .. }))
+    }
+
+    pub fn next_batch(&mut self, rows: usize) -> Option<Batch> {
+        match self {
+            Self::Listed(listed) => {
+                let places = listed.kept[listed.taken..].chunks(rows).next()?.to_vec();
+                listed.taken += places.len();
+                let counts =
+                    listed.observed.iter().flat_map(|all| places.iter().map(|&place| all[place as usize])).collect();
+                Some(Batch { places, counts, words: None })
+            }
+            Self::AllWords(words) => {
+                let words = words.next_batch(rows)?;
+                let places = (0..words.len()).map(|row| words.line(row)).collect();
+                Some(Batch { places, counts: Vec::new(), words: Some(words) })
+            }
+        }
+    }
+
+    pub fn phrases<'b>(&'b self, batch: &'b Batch, places: &[u64]) -> Vec<&'b str> {
+        match self {
+            Self::Listed(listed) => places.iter().map(|&place| listed.phrases.phrase(place as usize)).collect(),
+            Self::AllWords(_) => {
+                batch.words.iter().flat_map(|words| (0..words.len()).map(|row| words.phrase(row))).collect()
+            }
+        }
+    }
+
+    /// What a warning calls a place.
+    pub fn name_of(&self, place: u64) -> String {
+        match self {
+            Self::Listed(Listed { file: Some(file), .. }) => {
+                format!("{}, line {}", file.name, file.lines[place as usize])
+            }
+            Self::Listed(_) => format!("phrases[{place}]"),
+            Self::AllWords(_) => format!("--all-words, line {place}"),
+        }
+    }
+
+    pub fn phrase_column(&self, places: &[u64]) -> Column {
+        let indices = places.iter().map(|&place| place as usize);
+        match self {
+            Self::Listed(Listed { file: None, .. }) => Column::Given(indices.collect()),
+            Self::Listed(listed) => {
+                Column::Texts(indices.map(|index| listed.phrases.phrase(index).to_owned()).collect())
+            }
+            Self::AllWords(words) => Column::Texts(words_at(words.restarted(), places)),
+        }
+    }
+
+    pub fn carried_columns(&self, places: &[u64]) -> Vec<(&str, Column)> {
+        let Self::Listed(Listed { file: Some(file), .. }) = self else { return Vec::new() };
+        let cells =
+            |cells: &[String]| Column::Texts(places.iter().map(|&place| cells[place as usize].clone()).collect());
+        file.carried.iter().map(|(name, own)| (name.as_str(), cells(own))).collect()
+    }
+}
+
+/// The words are made again, so that a ranking holds none of them.
+fn words_at(mut words: AllWords, places: &[u64]) -> Vec<String> {
+    let mut order: Vec<usize> = (0..places.len()).collect();
+    order.sort_by_key(|&row| places[row]);
+    let (mut found, mut wanted) = (vec![String::new(); places.len()], order.into_iter().peekable());
+    while let Some(batch) = wanted.peek().and_then(|_| words.next_batch(ROWS_AT_A_TIME)) {
+        wordodds::interrupt::checkpoint();
+        while let Some(row) = wanted.next_if(|&row| places[row] <= batch.line(batch.len() - 1)) {
+            batch.phrase((places[row] - batch.line(0)) as usize).clone_into(&mut found[row]);
+        }
+    }
+    found
+}

@@ -1,0 +1,176 @@
+//! `table`: each phrase on its own, a batch at a time.
+
+mod feed;
+mod rows;
+
+use std::sync::Arc;
+
+use pyo3::exceptions::PyTypeError;
+use pyo3::prelude::*;
+use pyo3::types::PyDict;
+use wordodds::limits::MAX_COUNT;
+use wordodds::{AllWords, Length, ObservedCounts, RankBy, Ranking, Table, TableWarnings};
+
+use crate::Refusal;
+use crate::arguments::{Any, File, Given, choice, lengths, maybe_whole, text_of};
+use crate::columns::{Answer, Returned};
+use crate::jobs::{self, Outcome};
+use crate::model::Model;
+use crate::request::Request;
+use feed::{Feed, Listed, Phrases};
+use rows::{Cells, Rows};
+
+/// Output rows in a batch. On a large alphabet its phrases share sweeps, so it pays to gather many.
+const BATCH_ROWS: usize = 1 << 18;
+const KEYS: [(&str, RankBy); 5] = [
+    ("hit", RankBy::Hit),
+    ("avoid", RankBy::Avoid),
+    ("p-value", RankBy::PValue),
+    ("over", RankBy::Over),
+    ("under", RankBy::Under),
+];
+
+/// The keywords that only a table has, as Python's side gathers them.
+#[derive(FromPyObject)]
+#[pyo3(from_item_all)]
+pub struct Keywords<'py> {
+    n: Option<Any<'py>>,
+    all_words: Option<Any<'py>>,
+    observed: Option<Any<'py>>,
+    observed_in: Option<Any<'py>>,
+    sort: bool,
+    top: Option<Any<'py>>,
+    by: Option<Any<'py>>,
+    canonical: bool,
+}
+
+struct Job {
+    model: Arc<wordodds::Model>,
+    request: Request,
+    /// Empty if they come from `observed_in`.
+    lengths: Vec<Length>,
+    observed_in: Option<File>,
+    is_ranked: bool,
+    top: Option<u64>,
+    by: Option<RankBy>,
+    is_canonical: bool,
+}
+
+#[pyfunction]
+pub fn table<'py>(
+    py: Python<'py>,
+    model: &Model,
+    phrases: Option<&Any<'py>>,
+    own: Keywords<'py>,
+    keywords: &Bound<PyDict>,
+) -> Returned<'py> {
+    let request = Request::new(None, keywords)?;
+    let rules = [
+        (phrases.is_some() != own.all_words.is_some(), "give either phrases or all_words"),
+        (own.n.is_some() != own.observed_in.is_some(), "give either n or observed_in"),
+        (own.observed.is_none() || own.observed_in.is_none() && phrases.is_some(), "observed goes with phrases and n"),
+        (!own.canonical || request.matching.both_strands, "canonical needs both_strands=True"),
+        (!request.reads_files(), "a table takes no phrase_file"),
+    ];
+    if let Some((_, rule)) = rules.into_iter().find(|rule| !rule.0) {
+        return Err(PyTypeError::new_err(rule));
+    }
+    let observed = own.observed.as_ref().map(observed_counts).transpose()?;
+    let (mut given, all_words) = (Vec::new(), maybe_whole("all_words", own.all_words.as_ref(), u64::MAX)?);
+    let phrases = match phrases.map(Given::of).transpose()? {
+        Some(Given::Strings(strings)) => {
+            given = strings;
+            let texts = given.iter().map(text_of).collect::<Outcome<Vec<&str>>>()?;
+            Phrases::Given(wordodds::PhraseBatch::from_phrases(texts, 0), observed)
+        }
+        Some(Given::List(file)) => Phrases::File(file, observed),
+        None => Phrases::AllWords(all_words.unwrap_or(0)),
+    };
+    let job = Job {
+        model: Arc::clone(&model.model),
+        request,
+        lengths: own.n.as_ref().map(lengths).transpose()?.unwrap_or_default(),
+        observed_in: own.observed_in.as_ref().map(|file| File::of("observed_in", file)).transpose()?,
+        is_ranked: own.sort || own.top.is_some() || own.by.is_some(),
+        top: maybe_whole("top", own.top.as_ref(), u64::MAX)?,
+        by: own.by.as_ref().map(|by| choice("by", by, &KEYS)).transpose()?,
+        is_canonical: own.canonical,
+    };
+    jobs::run(py, job.request.threads, move || job.run(phrases))?.into_python(py, &given)
+}
+
+/// None and NaN are counts that there aren't.
+fn observed_counts(counts: &Any) -> PyResult<Vec<Option<u64>>> {
+    let count = |count: PyResult<Any>| {
+        let count = Some(count?).filter(|count| !count.is_none() && !count.extract().is_ok_and(f64::is_nan));
+        maybe_whole("observed", count.as_ref(), MAX_COUNT)
+    };
+    counts.try_iter()?.map(count).collect()
+}
+
+impl Job {
+    fn run(mut self, phrases: Phrases) -> Outcome<Answer> {
+        let Request { matching, settings, ref encoding, .. } = self.request;
+        let (model, mut answer) = (&*self.model, Answer::default());
+        let mut feed = match phrases {
+            Phrases::AllWords(length) => Feed::AllWords(AllWords::new(model, length, self.is_canonical)?),
+            Phrases::Given(batch, observed) => Feed::Listed(Listed::given(batch, observed)?),
+            Phrases::File(file, observed) => {
+                Feed::Listed(Listed::read(file.open(encoding.as_deref())?, observed, &mut answer.notes)?)
+            }
+        };
+        if let (Feed::Listed(listed), true) = (&mut feed, self.is_canonical) {
+            listed.keep_canonical(wordodds::Canonical::new(model, matching, settings.max_memory)?)?;
+        }
+        let read = |file: File| Outcome::Ok(ObservedCounts::read(model, file.open(encoding.as_deref())?, &settings)?);
+        let sequence = self.observed_in.take().map(read).transpose()?;
+        let table = match &sequence {
+            Some(sequence) => {
+                answer.notes.extend_from_slice(sequence.notes());
+                self.lengths.push(sequence.length().into());
+                Table::over(model, sequence.texts(), settings)?
+            }
+            None => Table::new(model, &self.lengths, settings)?,
+        };
+        let (total, has_counts) = (feed.total(), sequence.is_some() || feed.has_counts());
+        let table = table.with_matching(matching)?.expecting(total as usize);
+        let by = self.by.unwrap_or(RankBy::usual(has_counts));
+        if by.needs_counts() && !has_counts {
+            return Err(Refusal("there are no p-values to rank by; give observed or observed_in".to_owned()));
+        }
+
+        let mut rows = Rows::new(self.lengths.len(), has_counts, total);
+        rows.check_fits(total.min(self.top.unwrap_or(total)), settings.max_memory)?;
+        let mut ranking = self.is_ranked.then(|| Ranking::<(u64, Cells)>::new(self.top, settings.max_memory));
+        let longest = (0..self.lengths.len()).max_by_key(|&index| &self.lengths[index]).unwrap_or(0);
+        let mut warnings = TableWarnings::default();
+        while let Some(mut batch) = feed.next_batch((BATCH_ROWS / self.lengths.len()).max(1)) {
+            let (places, mut counts) = (std::mem::take(&mut batch.places), std::mem::take(&mut batch.counts));
+            let phrases = feed.phrases(&batch, &places);
+            if let Some(sequence) = &sequence {
+                counts = sequence.count_matching(&phrases, matching, &settings)?.into_iter().map(Result::ok).collect();
+            }
+            let solved = table.solve_observed(&phrases, &counts);
+            for (row, (phrase, &place)) in phrases.iter().zip(&places).enumerate() {
+                warnings.check(&table, &solved, row, phrase, place);
+            }
+            let Some(ranking) = &mut ranking else {
+                rows.extend(&solved, &counts, &places);
+                continue;
+            };
+            for (row, &place) in places.iter().enumerate() {
+                let score = solved.scores(row).and_then(Result::ok).map(|scores| &scores[longest]);
+                let key = by.key(solved.hit(row, longest), score);
+                if ranking.cutoff().is_none() || key > ranking.cutoff() {
+                    let cells = rows.cells(&solved, &counts, row);
+                    let bytes = size_of_val(&cells[..]);
+                    ranking.push(key, (place, cells), bytes)?;
+                }
+            }
+        }
+        ranking.into_iter().flat_map(Ranking::into_sorted).for_each(|(place, cells)| rows.push(place, &cells));
+        answer.notes.extend(warnings.messages(&table, |place| feed.name_of(place)));
+        rows.add_to(&mut answer, &feed, &self.lengths);
+        Ok(answer)
+    }
+}

@@ -1,0 +1,38 @@
+"""The types of the arguments that many methods share."""
+
+from collections.abc import Iterable
+from os import PathLike
+from typing import IO, Literal, SupportsIndex, TypedDict
+
+File = str | PathLike[str] | bytes | IO[str] | IO[bytes]
+Phrases = str | Iterable[str] | PathLike[str] | IO[str] | IO[bytes]
+Whole = SupportsIndex | float
+Lengths = Whole | str | Iterable[Whole]
+Scheme = Literal["single", "double", "triple", "prob-double", "prob-triple", "double-if"]
+
+
+class Resources(TypedDict, total=False):
+    encoding: str | None
+    threads: int | None
+    max_memory: int | str | None
+
+
+class Making(Resources, total=False):
+    order: int | None
+    start: Literal["space", "stationary"] | None
+    smoothing: float | Literal["kneser-ney"] | None
+    discount: float | None
+    tokens: bool
+
+
+class Asking(Resources, total=False):
+    regex: bool
+    iupac: bool
+    prosite: bool
+    ignore_case: bool
+    mismatches: int
+    non_overlapping: bool
+    both_strands: bool
+    phrase_file: File | None
+    method: Literal["auto", "cluster", "recursive"]
+    route: Literal["auto", "stepping", "squaring", "scalar", "structure"]

@@ -1,0 +1,153 @@
+"""The questions that a model answers."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable
+from typing import TYPE_CHECKING, Literal
+
+from . import _native
+from ._keywords import Asking, File, Lengths, Phrases, Whole
+from ._result import Result, answered
+from ._sources import Sources
+from ._weights import Weighted
+
+if TYPE_CHECKING:
+    from typing_extensions import Unpack
+
+
+class Model(Sources, Weighted):
+    """A Markov chain of any order over characters or words. It can be pickled, and shared between threads.
+
+    Make one with `dictionary`, `text`, `fasta`, `read`, `uniform`, `frequencies` or `from_matrix`. Those take the
+    keywords order, start ("space" or "stationary"), smoothing (a number or "kneser-ney"), discount, tokens, encoding,
+    threads and max_memory. A file is a path, bytes or an open file.
+
+    In a question, `phrases` is one string, several, or a `pathlib.Path` to a list of them. `n` is a length of any
+    size, several, or text such as "100..400:100". Each question takes the keywords regex, iupac, prosite, ignore_case,
+    mismatches, non_overlapping, both_strands, phrase_file, encoding, method, route, threads and max_memory, which
+    mean what the command line's flags do.
+    """
+
+    __slots__ = ()
+
+    @property
+    def order(self) -> int:
+        """Symbols of context."""
+        return self._native.order()
+
+    @property
+    def symbols(self) -> list[str]:
+        """The alphabet."""
+        return self._native.symbols()
+
+    @property
+    def tokens(self) -> bool:
+        """Whether the symbols are words, which a phrase parts with spaces."""
+        return self._native.has_tokens()
+
+    def __repr__(self) -> str:
+        return f"<wordodds.Model of {self._native.summary()}>"
+
+    def __reduce__(self) -> tuple[Callable[[bytes, bool], Model], tuple[bytes, bool]]:
+        return type(self)._unpickled, (self._native.snapshot(), self._has_own_start)
+
+    @classmethod
+    def _unpickled(cls, snapshot: bytes, has_own_start: bool) -> Model:
+        return cls(_native.Model.from_snapshot(snapshot), has_own_start)
+
+    def _weights(self) -> _native.Weights:
+        return _native.Weights.of(self._native)
+
+    def prob(self, phrases: Phrases | None = None, n: Lengths | None = None, **keywords: Unpack[Asking]) -> Result:
+        """The chance that a text of each length avoids every phrase, or holds at least one.
+
+        Columns: length, avoid, hit, log10_avoid, log10_hit.
+
+        >>> Model.uniform("HT").prob("HH", n=[4, 10**6])
+        length   avoid         hit
+        4        0.5           0.5
+        1000000  5.167e-92043  1
+        """
+        return answered(_native.prob(self._native, phrases, n, keywords))
+
+    def table(
+        self,
+        phrases: Phrases | None = None,
+        n: Lengths | None = None,
+        *,
+        all_words: int | None = None,
+        observed: Iterable[Whole | None] | None = None,
+        observed_in: File | None = None,
+        sort: bool = False,
+        top: Whole | None = None,
+        by: Literal["hit", "avoid", "p-value", "over", "under"] | None = None,
+        canonical: bool = False,
+        **keywords: Unpack[Asking],
+    ) -> Result:
+        """The odds of each phrase on its own, or of `all_words` of some length. A bad phrase spoils only its own row.
+
+        Counts give p-values: either `observed`, one for each phrase, or those found in the file `observed_in`, which
+        gives the length too. `sort`, `top` and `by` rank the phrases. With `both_strands`, `canonical` lists a word and
+        its reverse complement once.
+
+        Columns: phrase, those of `prob`, and with counts observed, expected, at_least, at_most, their logarithms, sd,
+        z, e_value and log10_e_value.
+        """
+        own = {"n": n, "all_words": all_words, "observed": observed, "observed_in": observed_in}
+        ranking = {"sort": sort, "top": top, "by": by, "canonical": canonical}
+        return answered(_native.table(self._native, phrases, own | ranking, keywords))
+
+    def count(
+        self,
+        phrases: Phrases | None = None,
+        n: Lengths | None = None,
+        *,
+        min: Whole | None = None,
+        max: Whole | None = None,
+        **keywords: Unpack[Asking],
+    ) -> Result:
+        """The distribution of the number of occurrences, from `min` to `max` or else around the mean.
+
+        Columns: length, count, exactly, at_least, at_most, the logarithms of those three, mean, sd.
+        """
+        return answered(_native.count(self._native, phrases, n, min, max, keywords))
+
+    def wait(
+        self, phrases: Phrases | None = None, *, quantiles: float | Iterable[float] = (), **keywords: Unpack[Asking]
+    ) -> Result:
+        """The symbols typed until a phrase is complete: a row for any of them, and then one for each alone.
+
+        Columns: phrase, first (the chance to come first), mean, sd, median, q0.9 and the like, and their logarithms.
+        """
+        levels = list(quantiles) if isinstance(quantiles, Iterable) else [quantiles]
+        return answered(_native.wait(self._native, phrases, levels, keywords))
+
+    def monkey(
+        self,
+        phrases: Phrases | None = None,
+        n: Lengths = "100..400:100",
+        *,
+        speed: float = 300,
+        simulate: Whole | None = None,
+        seed: int = 1,
+        **keywords: Unpack[Asking],
+    ) -> Result:
+        """Each phrase's odds and wait for a monkey that follows this model, beside one that hits keys evenly.
+
+        Without phrases, this is Kupin and Yuster's experiment. The monkey starts on a space, unless the model was given
+        a `start`. It types `speed` keys a minute, and with `simulate` it also types that many texts.
+        """
+        trained = self._native.starting_on_space() if self._has_own_start else self._native
+        return answered(_native.monkey(trained, phrases, n, speed, (simulate, seed), keywords))
+
+    def sample(self, n: Whole = 200, *, lines: Whole = 1, seed: int | None = None) -> Result:
+        """Independent texts of `n` symbols, which a `seed` makes repeatable. Column: text."""
+        return answered(self._native.sample(n, lines, seed))
+
+    def train(self) -> Result:
+        """The model itself, which `read` takes back from a CSV file. Columns: context, symbol, count, probability."""
+        return answered(self._native.train())
+
+    def arpa(self) -> str:
+        """A back-off model as the text of an ARPA file."""
+        return self._native.arpa()
