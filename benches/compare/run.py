@@ -11,6 +11,7 @@ import suite_inputs
 import suite_large
 import suite_odds
 import suite_patterns
+import suite_python
 import suite_reach
 import suite_release
 import suite_scans
@@ -30,6 +31,7 @@ SUITES = {
     "tails": suite_tails.run,
     "inputs": suite_inputs.run,
     "exact": suite_exact.run,
+    "python": suite_python.run,
     "release": suite_release.run,
 }
 

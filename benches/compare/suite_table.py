@@ -2,6 +2,7 @@
 
 import random
 from collections.abc import Callable
+from pathlib import Path
 
 import numpy as np
 
@@ -11,11 +12,14 @@ from harness import Bench, agree, best, build, faster, report, within
 PHRASES = 1_000_000
 
 
+def two_word_phrases(dictionary: Path) -> list[str]:
+    words, draw = [word for word in dictionary.read_text().split() if word.isalpha()], random.Random(1)
+    return [f"{draw.choice(words)} {draw.choice(words)}" for _ in range(PHRASES)]
+
+
 def run(bench: Bench) -> None:
     dictionary = bench.data / "unix-words.txt"
-    words = [word for word in dictionary.read_text().split() if word.isalpha()]
-    draw = random.Random(1)
-    phrases = [f"{draw.choice(words)} {draw.choice(words)}" for _ in range(PHRASES)]
+    phrases = two_word_phrases(dictionary)
     few, many, answers = (bench.scratch / name for name in ("few.txt", "many.txt", "answers.csv"))
     few.write_text("\n".join(phrases) + "\n")
     many.write_text(few.read_text() * 10)

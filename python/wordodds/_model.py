@@ -64,9 +64,9 @@ class Model(Sources, Weighted):
         Columns: length, avoid, hit, log10_avoid, log10_hit.
 
         >>> Model.uniform("HT").prob("HH", n=[4, 10**6])
-        length   avoid         hit
-        4        0.5           0.5
-        1000000  5.167e-92043  1
+        length  avoid         hit
+        4       0.5           0.5
+        1e6     5.165e-92043  1
         """
         return answered(_native.prob(self._native, phrases, n, keywords))
 

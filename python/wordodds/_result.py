@@ -18,6 +18,7 @@ LEAST_FLOAT = 1e-300
 LARGEST_LOG = 1e10
 # A longer integer is shown by its size.
 MOST_BITS = 190
+LEAST_ZEROS = 6
 
 
 class Note(UserWarning):
@@ -49,6 +50,8 @@ class Result(dict[str, Any]):
         if isinstance(value, str):
             text = value if value == value.strip() and value.isprintable() else repr(value)
             return text if len(text) <= LONGEST_CELL else text[: LONGEST_CELL - 3] + "..."
+        if name == "length":
+            return length(str(value))
         if isinstance(value, int | Fraction):
             return exact(value)
         if not isinstance(value, float):
@@ -86,12 +89,17 @@ def power_of_ten(logarithm: float) -> str:
     return f"{10 ** (logarithm - exponent):.4g}e{exponent}"
 
 
+def length(digits: str) -> str:
+    """A long run of zeros becomes an exponent."""
+    significant = digits.rstrip("0")
+    if len(digits) - len(significant) < LEAST_ZEROS:
+        return digits
+    return f"{significant[0]}.{significant[1:]}".rstrip(".") + f"e{len(digits) - 1}"
+
+
 def exact(value: int | Fraction) -> str:
     above, below = abs(value.numerator), value.denominator
     if above.bit_length() + below.bit_length() > MOST_BITS:
-        significant = str(above).rstrip("0") if below == 1 and above <= 10**300 else ""
-        if 0 < len(significant) < LONGEST_CELL // 2 and value > 0:
-            return f"{significant}e{len(str(above)) - len(significant)}"
         return "about " + "-" * (value < 0) + power_of_ten(math.log10(above) - math.log10(below))
     return str(value)
 

@@ -1,0 +1,113 @@
+"""Each method gives the command line's columns, numbers, notes and errors."""
+
+import csv
+import io
+import math
+import shlex
+import warnings
+from pathlib import Path
+
+import pytest
+from conftest import run
+from wordodds import Error, Model, Weights
+
+pytestmark = pytest.mark.usefixtures("files")
+
+CALLS = {
+    "prob 'to be' ' the' -n 300,1e24": lambda: Model.dictionary().prob(["to be", " the"], n=[300, 10**24]),
+    "prob 'ja x!' qx -n 0..3 --order 2": lambda: Model.dictionary(order=2).prob(["ja x!", "qx"], n=range(4)),
+    "prob ban --dictionary words.txt --smoothing 0.5 --start space -n 9": lambda: Model.dictionary(
+        ["banana", "band", "an"], smoothing=0.5, start="space"
+    ).prob("ban", 9),
+    "prob 'to be' --text book.txt --tokens --smoothing kneser-ney --discount 0.5 -n 1e3": lambda: Model.text(
+        "book.txt", tokens=True, smoothing="kneser-ney", discount=0.5
+    ).prob("to be", 1e3),
+    "prob --phrase-file book.txt --smoothing 1 -n 1e9": lambda: Model.dictionary(smoothing=1).prob(
+        n="1e9", phrase_file="book.txt"
+    ),
+    "prob GANTC --iupac --mismatches 1 --fasta genome.fa -n 50": lambda: Model.fasta("genome.fa").prob(
+        "GANTC", 50, iupac=True, mismatches=1
+    ),
+    "prob 'a.?B$' --regex -i --uniform abAB -n 7 --route squaring": lambda: Model.uniform("abAB").prob(
+        "a.?B$", 7, regex=True, ignore_case=True, route="squaring"
+    ),
+    "prob '6 6' --uniform 1-6 --tokens -n 9": lambda: Model.uniform(range(1, 7), tokens=True).prob("6 6", 9),
+    "count LL --frequencies W=3,L=1 -n 9,30 --non-overlapping": lambda: Model.frequencies({"W": 3, "L": 1}).count(
+        "LL", [9, 30], non_overlapping=True
+    ),
+    "count ab --model chain.csv -n 100 --min 2 --max 5": lambda: Model.read("chain.csv").count("ab", 100, min=2, max=5),
+    "wait HHT THH --uniform HT --quantiles 0.9": lambda: Model.uniform("HT").wait(["HHT", "THH"], quantiles=[0.9]),
+    "wait qx": lambda: Model.dictionary().wait("qx"),
+    "monkey": lambda: Model.dictionary().monkey(),
+    "monkey an --order 2 -n 5,50 --simulate 99 --speed 60": lambda: Model.dictionary(order=2).monkey(
+        "an", [5, 50], simulate=99, speed=60
+    ),
+    "monkey be --text book.txt --order 3 --smoothing kneser-ney": lambda: Model.text(
+        "book.txt", order=3, smoothing="kneser-ney"
+    ).monkey("be"),
+    "monkey be --start stationary": lambda: Model.dictionary(start="stationary").monkey("be"),
+    "table phrases.csv -n 9,1e4": lambda: Model.dictionary().table(Path("phrases.csv"), [9, 10**4]),
+    "table --all-words 2 -n 40 --top 7 --by avoid": lambda: Model.dictionary().table(
+        all_words=2, n=40, top=7, by="avoid"
+    ),
+    "table --all-words 4 --fasta genome.fa --observed-in genome.fa --both-strands --canonical --sort": lambda: (
+        Model.fasta("genome.fa").table(
+            all_words=4, observed_in="genome.fa", both_strands=True, canonical=True, sort=True
+        )
+    ),
+    "series bb --alphabet ab -n 5,1e4": lambda: Weights.counting("ab").series("bb", [5, 10**4]),
+    "series ab --model chain.csv --exact --occurrences -n 4": lambda: Model.read("chain.csv").series(
+        "ab", 4, exact=True, occurrences=True
+    ),
+    "series ab --weights weights.csv --occurrences --max 1": lambda: Weights.read("weights.csv").series(
+        "ab", occurrences=True, max=1
+    ),
+    "series ab --alphabet ab --symbolic -n 2": lambda: Weights.symbolic("ab").series("ab", 2),
+    "gf HH --uniform HT --occurrences": lambda: Model.uniform("HT").gf("HH", occurrences=True),
+    "sample -n 30 --lines 2 --seed 4": lambda: Model.dictionary().sample(30, lines=2, seed=4),
+    "train --text book.txt": lambda: Model.text("book.txt").train(),
+}
+REFUSED = {
+    "prob r2d2 -n 5": lambda: Model.dictionary().prob("r2d2", 5),
+    "prob a -n 1e301": lambda: Model.dictionary().prob("a", "1e301"),
+    "prob 'a(' --regex -n 5": lambda: Model.dictionary().prob("a(", 5, regex=True),
+    "prob a -n 5 --text missing.txt": lambda: Model.text("missing.txt"),
+    "prob a -n 5 --model book.txt": lambda: Model.read("book.txt"),
+    "prob a -n 5 --order 99": lambda: Model.dictionary(order=99),
+    "wait a --quantiles 2": lambda: Model.dictionary().wait("a", quantiles=2),
+    "monkey --speed 0": lambda: Model.dictionary().monkey(speed=0),
+}
+
+
+def is_same(ours, cell):
+    if not isinstance(ours, float):
+        return str(ours) == cell
+    return math.isnan(ours) if cell == "" else math.isclose(ours, float(cell), rel_tol=1e-13)
+
+
+@pytest.mark.parametrize("line", CALLS)
+def test_columns_and_notes(line):
+    printed = run(*shlex.split(line), "--format", "csv")
+    assert printed.returncode == 0, printed.stderr
+    header, *rows = csv.reader(io.StringIO(printed.stdout))
+    with warnings.catch_warnings(record=True) as caught:
+        warnings.simplefilter("always")
+        result = CALLS[line]()
+    assert list(result) == header
+    for name, cells in zip(header, zip(*rows, strict=True), strict=True):
+        assert all(is_same(ours, cell) for ours, cell in zip(result[name], cells, strict=True)), name
+    assert [str(note.message) for note in caught] == [note.split(": ", 1)[1] for note in printed.stderr.splitlines()]
+    assert all(note.filename == __file__ for note in caught)
+
+
+@pytest.mark.parametrize("line", REFUSED)
+def test_errors(line):
+    printed = run(*shlex.split(line))
+    with pytest.raises(Error) as raised:
+        REFUSED[line]()
+    assert (printed.returncode, printed.stderr) == (1, f"error: {raised.value}\n")
+
+
+def test_arpa():
+    model = Model.text("book.txt", order=2, smoothing="kneser-ney")
+    assert model.arpa() == run("train", "--text", "book.txt", "--order", 2, "--smoothing", "kneser-ney").stdout
