@@ -2,8 +2,6 @@
 
 mod count;
 mod experiment;
-mod expression;
-mod function;
 mod query;
 mod series;
 mod simulation;
@@ -12,10 +10,8 @@ mod wait;
 
 pub use count::{CountRow, Distribution};
 pub use experiment::{Experiment, Monkey, Trial};
-pub use expression::Expression;
-pub use function::GeneratingFunction;
 pub use query::{Odds, Query};
-pub use series::Series;
+pub use series::{Expression, GeneratingFunction, Series};
 pub use simulation::Frequency;
 pub use table::{RankBy, Ranking, Score, Table, TableRows, TableWarnings};
 pub use wait::{Entrant, Race, Wait};

@@ -1,122 +1,13 @@
 //! The one weight table under every model and scheme, as an automaton over contexts.
-//!
-//! After any text, the state is the longest suffix of it that is a stored context. Until the text
-//! is as long as the order it is in an *opening* state instead: a copy of a short context, kept
-//! apart because smoothing and a chosen start give the first symbols rows of their own.
 
 use std::ops::Range;
 use std::sync::Arc;
 
-use rayon::prelude::*;
-
 use super::rows::Rows;
-use super::trie::{Node, ROOT, Trie};
-use crate::graph::reach;
+use super::shape::{Shape, State, successors};
+use super::trie::{Node, ROOT};
 use crate::number::{Field, Weight, sum};
 use crate::symbols::Symbol;
-
-/// A context's node, or an opening state, which is numbered after all the nodes.
-pub(crate) type State = u32;
-
-/// Everything about a chain except its numbers.
-#[derive(Clone)]
-#[cfg_attr(feature = "snapshot", derive(serde::Serialize, serde::Deserialize))]
-pub(crate) struct Shape {
-    pub order: usize,
-    pub alphabet_size: usize,
-    pub contexts: Trie,
-    rows: Vec<Range<u32>>,
-    /// Each entry's symbol.
-    pub symbols: Vec<Symbol>,
-    /// The state that each entry leads to. Empty up to order 1, where the symbol says it.
-    next: Vec<State>,
-    /// Under back-off, whether each entry is a shared weight and not the state's own. Otherwise empty.
-    shared: Vec<bool>,
-    /// Under back-off, the context whose weights each opening state has. Otherwise empty.
-    histories: Vec<Node>,
-}
-
-impl Shape {
-    pub fn states(&self) -> usize {
-        self.rows.len()
-    }
-
-    /// The state before the first symbol.
-    #[inline]
-    pub fn start(&self) -> State {
-        self.contexts.len() as State
-    }
-
-    #[inline]
-    pub fn is_opening(&self, state: State) -> bool {
-        state >= self.start()
-    }
-
-    #[inline]
-    pub fn context(&self, state: State) -> Node {
-        if self.is_opening(state) { state - self.start() } else { state }
-    }
-
-    /// The context whose shared weights a state has. An ARPA file's opening has `<s>` before it.
-    #[inline]
-    pub fn history(&self, state: State) -> Node {
-        let own = self.histories.get(self.context(state) as usize).filter(|_| self.is_opening(state));
-        own.copied().unwrap_or(self.context(state))
-    }
-
-    /// Whether there is such a state. Under back-off, an opening state that would be just like its context is left out.
-    #[inline]
-    pub fn is_in_use(&self, state: State) -> bool {
-        let is_needed =
-            || state <= self.start() || self.histories.is_empty() || self.history(state) != self.context(state);
-        (state as usize) < self.states() && is_needed()
-    }
-
-    #[inline]
-    pub fn is_shared(&self, entry: usize) -> bool {
-        self.shared.get(entry) == Some(&true)
-    }
-
-    pub fn shared_entries(&self) -> impl Iterator<Item = usize> {
-        (0..self.shared.len()).filter(|&entry| self.shared[entry])
-    }
-
-    pub(super) fn make_own(&mut self, entries: impl Iterator<Item = usize>) {
-        entries.for_each(|entry| self.shared[entry] = false);
-    }
-
-    #[inline]
-    pub fn row(&self, state: State) -> Range<usize> {
-        let row = &self.rows[state as usize];
-        row.start as usize..row.end as usize
-    }
-
-    /// The states that stored entries lead to from the start. Smoothing may reach more.
-    pub fn reachable(&self) -> Vec<State> {
-        reach(self.start(), &mut vec![false; self.states()], |state| self.row(state).map(|entry| self.next(entry)))
-    }
-
-    /// The state that an entry leads to.
-    #[inline]
-    pub fn next(&self, entry: usize) -> State {
-        self.next.get(entry).copied().unwrap_or_else(|| self.contexts.advance(ROOT, self.symbols[entry]))
-    }
-
-    #[inline]
-    pub fn entry(&self, state: State, symbol: Symbol) -> Option<usize> {
-        let row = self.row(state);
-        self.symbols[row.clone()].binary_search(&symbol).ok().map(|index| row.start + index)
-    }
-
-    #[inline]
-    pub fn advance(&self, state: State, symbol: Symbol) -> State {
-        let context = self.context(state);
-        let next = self.contexts.advance(context, symbol);
-        let depth = self.contexts.depth(next);
-        let still_opening = self.is_opening(state) && depth < self.order && depth > self.contexts.depth(context);
-        if still_opening && self.is_in_use(next + self.start()) { next + self.start() } else { next }
-    }
-}
 
 #[derive(Clone)]
 #[cfg_attr(feature = "snapshot", derive(serde::Serialize, serde::Deserialize))]
@@ -292,27 +183,4 @@ impl<F: Field> Chain<F> {
         }
         (chain, totals)
     }
-}
-
-/// The state that each entry leads to.
-fn successors(shape: &Shape) -> Vec<State> {
-    const CHUNK: usize = 1 << 15;
-    // Under back-off the opening states have no entries of their own.
-    let in_order = &shape.rows[..shape.states() - shape.histories.len()];
-    let fill = |(index, chunk): (usize, &mut [State])| {
-        let mut state = in_order.partition_point(|row| row.end as usize <= index * CHUNK);
-        for (entry, next) in (index * CHUNK..).zip(chunk) {
-            while shape.rows[state].end as usize <= entry {
-                state += 1;
-            }
-            *next = shape.advance(state as State, shape.symbols[entry]);
-        }
-    };
-    let mut next = vec![0; shape.symbols.len()];
-    if next.len() <= CHUNK {
-        fill((0, &mut next));
-    } else {
-        next.par_chunks_mut(CHUNK).enumerate().for_each(fill);
-    }
-    next
 }

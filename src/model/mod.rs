@@ -11,6 +11,7 @@ mod recipe;
 mod rows;
 mod sample;
 mod scheme;
+mod shape;
 mod shared;
 #[cfg(feature = "snapshot")]
 mod snapshot;
@@ -25,12 +26,13 @@ mod weights;
 
 use dashu_ratio::RBig;
 
-pub(crate) use chain::{Chain, Shape, State};
+pub(crate) use chain::Chain;
 pub use export::Transition;
 pub use options::{ModelOptions, Start};
 pub(crate) use sample::Random;
 pub use sample::Sampler;
 pub use scheme::Scheme;
+pub(crate) use shape::{Shape, State};
 pub(crate) use sums::{Change, Id, Sums, Term};
 pub(crate) use trie::{Node, ROOT, Trie, TrieBuilder};
 pub(crate) use weights::Table as WeightTable;

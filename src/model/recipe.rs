@@ -3,8 +3,9 @@
 use dashu_ratio::RBig;
 
 use super::backoff::BackoffRecipe;
-use super::chain::{Chain, Estimation, State};
+use super::chain::{Chain, Estimation};
 use super::rows::Rows;
+use super::shape::State;
 use super::spelled_out::spell_out;
 use super::stationary::{Solvable, with_stationary_start};
 use crate::error::{Error, Result, quoted};

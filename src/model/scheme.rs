@@ -2,8 +2,9 @@
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::chain::{Chain, State};
+use super::chain::Chain;
 use super::rows::Rows;
+use super::shape::State;
 use super::trie::TrieBuilder;
 use crate::error::{Error, Result};
 use crate::number::Weight;

@@ -4,7 +4,8 @@
 //! Under add-A smoothing every shared weight is 1. Under back-off it is the listed weight, or else the history's
 //! factor times the shared weight after its suffix.
 
-use super::chain::{Chain, State};
+use super::chain::Chain;
+use super::shape::State;
 use super::trie::{Node, ROOT};
 use crate::number::Weight;
 use crate::symbols::Symbol;

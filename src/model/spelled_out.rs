@@ -1,7 +1,8 @@
 //! A chain with every reachable context written in full, as a model file has them.
 
-use super::chain::{Chain, State};
+use super::chain::Chain;
 use super::rows::Rows;
+use super::shape::State;
 use super::trie::{Trie, TrieBuilder};
 use crate::error::{Error, Result};
 use crate::limits::MAX_SPELLED_OUT_ENTRIES;

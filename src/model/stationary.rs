@@ -7,8 +7,9 @@ use dashu_ratio::RBig;
 use rand_xoshiro::SplitMix64;
 use rand_xoshiro::rand_core::{Rng, SeedableRng};
 
-use super::chain::{Chain, State};
+use super::chain::Chain;
 use super::rows::Rows;
+use super::shape::State;
 use super::trie::Node;
 use crate::error::{Error, Result};
 use crate::graph::{reach, reversed};

@@ -6,7 +6,8 @@
 
 use std::cmp::Reverse;
 
-use super::chain::{Chain, State};
+use super::chain::Chain;
+use super::shape::State;
 use crate::number::Weight;
 use crate::symbols::Symbol;
 

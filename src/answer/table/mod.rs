@@ -3,6 +3,7 @@
 mod ranking;
 mod rows;
 mod solving;
+mod strands;
 mod warnings;
 
 use std::sync::OnceLock;

@@ -2,14 +2,13 @@
 
 use rayon::prelude::*;
 
+use super::strands::Strands;
 use super::{Score, Table, TableRows};
 use crate::answer::{CountRow, Odds};
-use crate::error::{Error, ErrorKind, Result};
+use crate::error::{Error, Result};
 use crate::interrupt::checkpoint;
 use crate::limits::MAX_COUNT;
 use crate::number::{Probability, Wide};
-use crate::pattern::Sought;
-use crate::phrase::encode;
 use crate::solver::closed::{Closed, Scored, Solver, Span};
 use crate::solver::count::Split;
 use crate::solver::plan::table_starts_with_scalar;
@@ -21,59 +20,6 @@ const SCALAR_CHUNK: usize = 1024;
 const CLOSED_CHUNK: usize = 64;
 
 type Scores = Option<Result<Vec<Score>>>;
-
-/// A row's phrase, and its reverse complement if that counts too and is another.
-#[derive(Default)]
-struct Strands {
-    forward: Vec<Symbol>,
-    reverse: Vec<Symbol>,
-    /// Instead of those, if the row is not literal.
-    pattern: Option<Box<Sought>>,
-}
-
-impl Strands {
-    #[inline]
-    fn read(&mut self, table: &Table, phrase: &str) -> Result<()> {
-        if !table.has_plain_rows() {
-            return self.read_pattern(table, phrase);
-        }
-        encode(&table.model.alphabet, phrase, &mut self.forward)?;
-        if table.reader.matching.both_strands {
-            match encode(&table.model.alphabet, &table.model.reverse_complement(phrase)?, &mut self.reverse) {
-                Ok(()) if self.reverse != self.forward => {}
-                Err(error) if error.kind() != ErrorKind::UnknownSymbol => return Err(error),
-                _ => self.reverse.clear(),
-            }
-        }
-        Ok(())
-    }
-
-    /// Whether the row could be read, and is literal.
-    #[inline]
-    fn read_literal(&mut self, table: &Table, phrase: &str) -> bool {
-        self.read(table, phrase).is_ok() && self.pattern.is_none()
-    }
-
-    fn read_pattern(&mut self, table: &Table, phrase: &str) -> Result<()> {
-        let sought = table.reader.sought(&[phrase])?;
-        *self = match sought.as_counted_phrases() {
-            Some([forward, others @ ..]) => {
-                let reverse = others.iter().find(|&other| other != forward).cloned().unwrap_or_default();
-                Self { forward: forward.clone(), reverse, pattern: None }
-            }
-            _ => Self { pattern: Some(Box::new(sought)), ..Self::default() },
-        };
-        Ok(())
-    }
-
-    fn sought(&self) -> Sought {
-        self.pattern.as_deref().cloned().unwrap_or_else(|| Sought::phrases(self.phrases().map(<[_]>::to_vec).collect()))
-    }
-
-    fn phrases(&self) -> impl Iterator<Item = &[Symbol]> {
-        [&self.forward[..], &self.reverse[..]].into_iter().filter(|phrase| !phrase.is_empty())
-    }
-}
 
 /// A row that the first pass left open, in its odds or in its scores.
 struct Open {

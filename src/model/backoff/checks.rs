@@ -3,7 +3,7 @@
 use super::Scaled;
 use crate::error::{Error, Result, quoted};
 use crate::graph::reach;
-use crate::model::chain::State;
+use crate::model::State;
 use crate::symbols::{Alphabet, Symbol};
 
 /// Files are rounded, but a history that is further off than this is worth a note.

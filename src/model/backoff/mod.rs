@@ -10,8 +10,9 @@ use std::sync::Arc;
 
 pub(super) use sources::{BackoffRecipe, Listed};
 
-use super::chain::{Chain, State};
+use super::chain::Chain;
 use super::rows::Rows;
+use super::shape::State;
 use super::sums::Sums;
 use super::trie::{Node, ROOT};
 use crate::number::{Field, sum};

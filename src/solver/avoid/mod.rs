@@ -3,6 +3,7 @@
 //! Sparse steps, the structural route and dense squarings take their turns as the planner says.
 
 mod cancellation;
+mod curve;
 mod matrix;
 mod range;
 mod settle;
@@ -13,9 +14,10 @@ mod texts;
 use std::time::Instant;
 
 use cancellation::cancelled;
+pub(super) use curve::Curve;
 pub(super) use settle::Tail;
 use squaring::{Squared, square};
-pub(super) use stepping::{Curve, Walk};
+pub(super) use stepping::Walk;
 pub(crate) use texts::{hit_in_any, hit_in_any_of};
 
 use super::ending;

@@ -4,7 +4,7 @@
 //! and of the opening over π, let G(t) = C(t) + V tᵐ D(t). The generating function of avoiding is
 //! (G - V tᵐ E) / ((1 - t) G + p tᵐ).
 
-use super::returns::{Head, Moments};
+use super::head::{Head, Moments};
 use super::weigh::Weighed;
 use crate::number::Wide;
 

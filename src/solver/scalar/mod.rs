@@ -8,6 +8,7 @@
 
 mod circle;
 mod equation;
+mod head;
 mod marked;
 mod recurrence;
 mod renewal;
@@ -25,8 +26,9 @@ use crate::number::{Length, Probability, Wide};
 use crate::symbols::Symbol;
 use crate::transfer::Transfer;
 use equation::Equation;
+use head::{Head, Moments};
 pub(crate) use renewal::Renewal;
-use returns::{Head, Moments, Precision, Sweeper};
+use returns::{Precision, Sweeper};
 use root::Root;
 pub(crate) use weigh::Scratch;
 use weigh::{Weighed, Weigher};

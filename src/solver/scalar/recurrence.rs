@@ -15,7 +15,7 @@ use std::f64::consts::LN_2;
 
 use super::TOLERANCE;
 use super::equation::Equation;
-use super::returns::Head;
+use super::head::Head;
 use crate::number::{Probability, Wide};
 
 /// The cost grows with the square of the slack, so beyond this the general engine is quicker.

@@ -5,8 +5,8 @@ use std::sync::OnceLock;
 use num_complex::Complex64 as Complex;
 
 use super::equation::Equation;
+use super::head::{Head, Moments};
 use super::marked::Marked;
-use super::returns::{Head, Moments};
 use super::root::Root;
 use super::weigh::Weighed;
 use crate::number::{Length, Wide};

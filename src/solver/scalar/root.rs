@@ -17,7 +17,7 @@ use std::f64::consts::LN_2;
 use super::TOLERANCE;
 use super::circle::{Circle, Run};
 use super::equation::{Equation, grown_at_most};
-use super::returns::{Head, Moments};
+use super::head::{Head, Moments};
 use super::weigh::FAINTEST_OVERLAP;
 use crate::number::{Probability, Wide};
 

@@ -5,8 +5,8 @@ use std::fmt;
 use dashu_base::BitTest;
 use dashu_ratio::RBig;
 
-use super::series::{MARK, common_denominator};
-use super::{Expression, Series};
+use super::exact::common_denominator;
+use super::{Expression, MARK, Series};
 use crate::error::{Error, Result};
 use crate::model::{State, WeightTable};
 use crate::number::{Polynomial, Weight};

@@ -1,0 +1,148 @@
+//! A series' terms in floating point, redone in many digits where rounding would show.
+
+use dashu_ratio::RBig;
+
+use super::{Series, row_sums};
+use crate::error::{Error, Result};
+use crate::limits::MAX_WORK;
+use crate::model::{Chain, WeightTable};
+use crate::number::{Length, Wide};
+use crate::pattern::{Matcher, Purpose};
+use crate::settings::{Diagnostics, Method, Route, Settings};
+use crate::solver::avoid::{self, PROMISED_ERROR, ROUNDING_DRIFT, RowSums};
+use crate::solver::count::{tally, tally_cost};
+use crate::solver::exact::{Counted, precise_tallies, precise_terms};
+use crate::transfer::{Form, OnHit, Transfer};
+
+/// The relative error allowed for each symbol of a tally, which neither subtracts nor has a tail:
+/// a rounding each for the weight and its product, and nearly two for the sums.
+const TALLY_DRIFT: f64 = 4e-16;
+/// Weights whose `f64` is normal, with room for the sum of a row.
+const FLOAT_WEIGHTS: std::ops::Range<f64> = 1e-290..1e290;
+
+impl Series<'_> {
+    /// The weight of the avoiding words at each length, in floating point. No weight may be negative.
+    pub fn values(&self, lengths: &[Length]) -> Result<Vec<Wide>> {
+        Ok(self.values_with_diagnostics(lengths)?.0)
+    }
+
+    /// [`Self::values`], and what ran to find them.
+    pub fn values_with_diagnostics(&self, lengths: &[Length]) -> Result<(Vec<Wide>, Diagnostics)> {
+        let matcher = self.matcher(Purpose::Stop)?;
+        let (solution, sums) =
+            self.with_floats(|chain, sums| Ok((avoid::solve(chain, &matcher, sums, lengths, &self.settings)?, sums)))?;
+        if sums == RowSums::One {
+            let values = solution.weights.iter().map(|weighed| weighed.hit_probability().complement().value());
+            return Ok((values.collect(), solution.diagnostics));
+        }
+        let mut values: Vec<Wide> = solution.weights.iter().map(|weighed| weighed.avoid).collect();
+        let doubtful: Vec<usize> =
+            (0..lengths.len()).filter(|&index| is_doubtful(values[index], &lengths[index], solution.drift)).collect();
+        if !doubtful.is_empty() {
+            let floats_may_do =
+                doubtful.iter().all(|&index| !is_doubtful(values[index], &lengths[index], ROUNDING_DRIFT));
+            let lengths: Vec<Length> = doubtful.iter().map(|&index| lengths[index].clone()).collect();
+            let redone = match floats_may_do.then(|| self.values_with_least_drift(&matcher, &lengths)).flatten() {
+                Some(redone) => redone,
+                None => self.values_in_many_digits(&matcher, &lengths)?,
+            };
+            doubtful.into_iter().zip(redone).for_each(|(index, value)| values[index] = value);
+        }
+        Ok((values, solution.diagnostics))
+    }
+
+    /// By squaring the recursive form, where only rounding drifts; `None` if that is too dear or still in doubt.
+    fn values_with_least_drift(&self, matcher: &Matcher, lengths: &[Length]) -> Option<Vec<Wide>> {
+        let settings = Settings { method: Method::Recursive, route: Route::Squaring, ..self.settings };
+        let solution = self.with_floats(|chain, sums| avoid::solve(chain, matcher, sums, lengths, &settings)).ok()?;
+        let vouched = |(weighed, length): (&avoid::Weighed, &Length)| {
+            (!is_doubtful(weighed.avoid, length, solution.drift)).then_some(weighed.avoid)
+        };
+        solution.weights.iter().zip(lengths).map(vouched).collect()
+    }
+
+    fn values_in_many_digits(&self, matcher: &Matcher, lengths: &[Length]) -> Result<Vec<Wide>> {
+        let transfer =
+            Transfer::following(&self.fractions()?, matcher, Form::Recursive, OnHit::Stop, self.settings.max_memory)?;
+        precise_terms(&transfer, lengths).ok_or_else(too_near_one)
+    }
+
+    fn tallies_in_many_digits(&self, matcher: &Matcher, lengths: &[Length], classes: usize) -> Result<Vec<Vec<Wide>>> {
+        let chain = self.fractions()?.map(|weight| Counted::constant(weight.clone()));
+        let (mark, max_memory) = (OnHit::Mark(Counted::mark(classes)), self.settings.max_memory);
+        let transfer = Transfer::following(&chain, matcher, Form::Recursive, mark, max_memory)?;
+        precise_tallies(&transfer, lengths, classes, max_memory).ok_or_else(too_near_one)
+    }
+
+    /// For each length, the weight of the words with 0, 1, ... occurrences, in floating point: up to
+    /// `max`, or to the most that can occur.
+    pub fn values_by_count(&self, lengths: &[Length], max: Option<u64>) -> Result<Vec<Vec<Wide>>> {
+        let matcher = self.matcher(Purpose::Count)?;
+        self.with_floats(|chain, sums| {
+            let transfer =
+                Transfer::following(chain, &matcher, Form::Recursive, OnHit::Mark(1.0), self.settings.max_memory)?;
+            let most_of = |marks: &[(usize, u32)]| marks.iter().map(|mark| mark.1 as usize).max().unwrap_or(0);
+            let longest = lengths.iter().max().map_or(0, Length::steps);
+            let most = longest.saturating_mul(most_of(&transfer.marks)).saturating_add(most_of(&transfer.end_marks));
+            let last = max.map_or(most, |max| most.min(max as usize)).min(usize::MAX / 2);
+            if tally_cost(&transfer, lengths, last + 1, self.settings.max_memory) > MAX_WORK / 2.0 {
+                let cause = format!(
+                    "weights for up to {last} occurrences at these lengths are past the limit of about a minute's work"
+                );
+                return Err(Error::too_large(
+                    cause,
+                    "give a smaller --max or shorter lengths, or use `count` on a model",
+                ));
+            }
+            let mut tallies = tally(&transfer, sums, lengths, last + 1, self.settings.max_memory)?;
+            let in_doubt = |(classes, length): (&Vec<Wide>, &Length)| {
+                classes.iter().take(last + 1).any(|&weight| is_doubtful(weight, length, TALLY_DRIFT))
+            };
+            if sums == RowSums::Any && tallies.iter().zip(lengths).any(in_doubt) {
+                tallies = self.tallies_in_many_digits(&matcher, lengths, last + 1)?;
+            }
+            for classes in &mut tallies {
+                classes.truncate(last + 1);
+                while classes.pop_if(|weight| weight.is_zero()).is_some() {}
+                classes.resize(classes.len().max(1), Wide::ZERO);
+            }
+            Ok(tallies)
+        })
+    }
+
+    fn with_floats<R>(&self, work: impl FnOnce(&Chain<f64>, RowSums) -> Result<R>) -> Result<R> {
+        if let WeightTable::Model(model) = &self.weights.table {
+            return work(&model.chain, RowSums::One);
+        }
+        let exact = self.fractions()?;
+        let chain = exact.map(|weight| weight.to_f64().value());
+        if let Some(weight) = exact.numbers().find(|weight| **weight < RBig::ZERO) {
+            let cause = format!("the weight {weight} is negative, and in floating point such terms could cancel");
+            return Err(Error::invalid(cause, "add --exact, which allows negative weights"));
+        }
+        if chain.weights.iter().any(|weight| !FLOAT_WEIGHTS.contains(weight)) {
+            return Err(Error::invalid(
+                "a product of weights is outside floating point's range",
+                "rescale them, or add --exact",
+            ));
+        }
+        // Weights that are probabilities get the guarantees of probabilities.
+        let reachable = exact.shape.reachable();
+        let sums: Vec<RBig> = row_sums(&exact).collect();
+        let conserved =
+            exact.finals.iter().all(RBig::is_one) && reachable.iter().all(|&state| sums[state as usize].is_one());
+        work(&chain, if conserved { RowSums::One } else { RowSums::Any })
+    }
+}
+
+/// Whether an error of `drift` for each symbol could pass the promised accuracy. A 0 is exact, as nothing underflows.
+fn is_doubtful(value: Wide, length: &Length, drift: f64) -> bool {
+    !value.is_zero() && length.to_f64() * drift > PROMISED_ERROR * value.ln().abs().max(1.0)
+}
+
+fn too_near_one() -> Error {
+    Error::too_large(
+        "these weights grow at a rate so near 1 that floating point can't carry them to this length",
+        "ask for a shorter length, or use --exact or `gf`",
+    )
+}

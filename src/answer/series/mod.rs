@@ -1,0 +1,82 @@
+//! The total weight of the words that avoid some phrases, or that hold them a given number of times.
+
+mod exact;
+mod expression;
+mod floats;
+mod function;
+
+pub use expression::Expression;
+pub use function::GeneratingFunction;
+
+use dashu_ratio::RBig;
+
+use crate::error::{Error, Result};
+use crate::model::{Chain, State, WeightTable, Weights};
+use crate::number::{Weight, sum};
+use crate::pattern::{Matcher, Matching, Purpose, Reader, Sought};
+use crate::settings::Settings;
+
+/// The variable that marks an occurrence.
+const MARK: u32 = 0;
+
+/// A set of phrases under general weights.
+///
+/// ```
+/// use wordodds::{Length, Series, Weights};
+/// let words = Weights::counting("ab")?;
+/// let series = Series::new(&words, &["bb"])?;
+/// assert_eq!(series.exact(&["80".parse()?])?[0].to_string(), "61305790721611591");
+/// assert_eq!(series.generating_function()?.to_string(), "(1 + t) / (1 - t - t^2)");
+/// # Ok::<(), wordodds::Error>(())
+/// ```
+pub struct Series<'a> {
+    weights: &'a Weights,
+    sought: Sought,
+    settings: Settings,
+}
+
+impl<'a> Series<'a> {
+    /// Reads the phrases as [`Query::new`](crate::Query::new) does.
+    pub fn new(weights: &'a Weights, phrases: &[impl AsRef<str>]) -> Result<Self> {
+        Self::matching(weights, phrases, Matching::default())
+    }
+
+    /// The same for patterns, or whatever else `matching` says.
+    pub fn matching(weights: &'a Weights, phrases: &[impl AsRef<str>], matching: Matching) -> Result<Self> {
+        let sought = Reader::new(weights.alphabet(), matching)?.sought(phrases)?;
+        Ok(Self { weights, sought, settings: Settings::default() })
+    }
+
+    /// The parts of its patterns that can match nothing, for the caller to show.
+    pub fn notes(&self) -> &[String] {
+        &self.sought.notes
+    }
+
+    /// Replaces the default settings.
+    #[must_use]
+    pub fn with_settings(self, settings: Settings) -> Self {
+        Self { settings, ..self }
+    }
+
+    fn matcher(&self, purpose: Purpose) -> Result<Matcher> {
+        self.sought.matcher(purpose, usize::MAX, self.settings.max_memory)
+    }
+
+    fn fractions(&self) -> Result<Chain<RBig>> {
+        match &self.weights.table {
+            WeightTable::Model(model) => model.exact_chain(),
+            WeightTable::Numbers(_, chain) => Ok(chain.clone()),
+            WeightTable::Variables(..) => {
+                Err(Error::invalid("symbolic weights have no floating-point value", "ask for exact terms"))
+            }
+        }
+    }
+}
+
+fn row_sums<W: Weight>(chain: &Chain<W>) -> impl Iterator<Item = W> {
+    (0..chain.shape.states() as State).map(|state| {
+        let mut weights = Vec::new();
+        chain.for_each_step(state, |_, weight, _| weights.push(weight));
+        sum(&weights)
+    })
+}

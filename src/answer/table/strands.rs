@@ -1,0 +1,60 @@
+//! One row of a table, read as a phrase on each strand or else as a pattern.
+
+use super::Table;
+use crate::error::{ErrorKind, Result};
+use crate::pattern::Sought;
+use crate::phrase::encode;
+use crate::symbols::Symbol;
+
+/// A row's phrase, and its reverse complement if that counts too and is another.
+#[derive(Default)]
+pub(super) struct Strands {
+    pub forward: Vec<Symbol>,
+    pub reverse: Vec<Symbol>,
+    /// Instead of those, if the row is not literal.
+    pub pattern: Option<Box<Sought>>,
+}
+
+impl Strands {
+    #[inline]
+    pub fn read(&mut self, table: &Table, phrase: &str) -> Result<()> {
+        if !table.has_plain_rows() {
+            return self.read_pattern(table, phrase);
+        }
+        encode(&table.model.alphabet, phrase, &mut self.forward)?;
+        if table.reader.matching.both_strands {
+            match encode(&table.model.alphabet, &table.model.reverse_complement(phrase)?, &mut self.reverse) {
+                Ok(()) if self.reverse != self.forward => {}
+                Err(error) if error.kind() != ErrorKind::UnknownSymbol => return Err(error),
+                _ => self.reverse.clear(),
+            }
+        }
+        Ok(())
+    }
+
+    /// Whether the row could be read, and is literal.
+    #[inline]
+    pub fn read_literal(&mut self, table: &Table, phrase: &str) -> bool {
+        self.read(table, phrase).is_ok() && self.pattern.is_none()
+    }
+
+    fn read_pattern(&mut self, table: &Table, phrase: &str) -> Result<()> {
+        let sought = table.reader.sought(&[phrase])?;
+        *self = match sought.as_counted_phrases() {
+            Some([forward, others @ ..]) => {
+                let reverse = others.iter().find(|&other| other != forward).cloned().unwrap_or_default();
+                Self { forward: forward.clone(), reverse, pattern: None }
+            }
+            _ => Self { pattern: Some(Box::new(sought)), ..Self::default() },
+        };
+        Ok(())
+    }
+
+    pub fn sought(&self) -> Sought {
+        self.pattern.as_deref().cloned().unwrap_or_else(|| Sought::phrases(self.phrases().map(<[_]>::to_vec).collect()))
+    }
+
+    pub fn phrases(&self) -> impl Iterator<Item = &[Symbol]> {
+        [&self.forward[..], &self.reverse[..]].into_iter().filter(|phrase| !phrase.is_empty())
+    }
+}

@@ -1,0 +1,127 @@
+//! Some rows of a list of phrases, with their cells end to end in one buffer.
+
+use crate::error::{Error, Result, quoted};
+use crate::limits::MAX_COUNT;
+use crate::number::{Numeral, Quantity};
+
+/// Some rows of a [`PhraseReader`](super::PhraseReader), in order.
+#[derive(Default)]
+pub struct PhraseBatch {
+    pub(super) text: String,
+    /// Where each cell lies in `text`, row by row.
+    pub(super) cells: Vec<(usize, usize)>,
+    pub(super) lines: Vec<u64>,
+    pub(super) width: usize,
+    pub(super) delimiter: u8,
+    pub(super) faults: Vec<(usize, Error)>,
+}
+
+impl PhraseBatch {
+    /// A batch of phrases that come from no file, numbered from `first_line`.
+    pub fn from_phrases(phrases: impl IntoIterator<Item = impl AsRef<str>>, first_line: u64) -> Self {
+        let mut batch = Self { width: 1, ..Self::default() };
+        phrases.into_iter().for_each(|phrase| batch.push_cell(phrase.as_ref()));
+        batch.lines = (first_line..).take(batch.cells.len()).collect();
+        batch
+    }
+
+    pub(super) fn push_cell(&mut self, cell: &str) {
+        self.cells.push((self.text.len(), self.text.len() + cell.len()));
+        self.text.push_str(cell);
+    }
+
+    /// Takes lines until the batch has `rows`, and returns how many bytes that was.
+    pub(super) fn push_lines(&mut self, lines: &str, rows: usize, lines_read: &mut u64) -> usize {
+        let (offset, mut start) = (self.text.len(), 0);
+        for end in memchr::memchr_iter(b'\n', lines.as_bytes()).take(rows - self.len()) {
+            *lines_read += 1;
+            if !lines.as_bytes()[start..end].iter().all(u8::is_ascii_whitespace) {
+                self.cells.push((offset + start, offset + end));
+                self.lines.push(*lines_read);
+            }
+            start = end + 1;
+        }
+        self.text.push_str(&lines[..start]);
+        start
+    }
+
+    /// Leaves out each row whose phrase fails `keep`. A row with a [`fault`](Self::fault) stays.
+    pub fn retain(&mut self, mut keep: impl FnMut(&str) -> bool) {
+        let (mut kept, mut fault) = (0, 0);
+        for row in 0..self.len() {
+            if let Some(own) = self.faults.get_mut(fault).filter(|own| own.0 == row) {
+                (own.0, fault) = (kept, fault + 1);
+            } else if !keep(self.phrase(row)) {
+                continue;
+            }
+            self.cells.copy_within(row * self.width..(row + 1) * self.width, kept * self.width);
+            self.lines[kept] = self.lines[row];
+            kept += 1;
+        }
+        self.cells.truncate(kept * self.width);
+        self.lines.truncate(kept);
+    }
+
+    /// The number of rows.
+    pub fn len(&self) -> usize {
+        self.lines.len()
+    }
+
+    /// Whether there are no rows.
+    pub fn is_empty(&self) -> bool {
+        self.lines.is_empty()
+    }
+
+    #[inline]
+    fn cell(&self, row: usize, column: usize) -> &str {
+        let (start, end) = self.cells[row * self.width + column];
+        &self.text[start..end]
+    }
+
+    /// A row's phrase, as it was given.
+    #[inline]
+    pub fn phrase(&self, row: usize) -> &str {
+        self.cell(row, 0)
+    }
+
+    /// A row's cell in one of [`PhraseReader::other_columns`](super::PhraseReader::other_columns).
+    pub fn other(&self, row: usize, column: usize) -> &str {
+        self.cell(row, column + 1)
+    }
+
+    /// That cell as a whole number from 0 to [`MAX_COUNT`], however a spreadsheet wrote it.
+    pub fn count(&self, row: usize, column: usize) -> Result<u64> {
+        let cell = self.other(row, column);
+        let value = Numeral::parse(cell, Quantity::Count, self.delimiter)?.value;
+        if value.fract() != 0.0 {
+            return Err(Error::invalid(format!("the count {} is not a whole number", quoted(cell)), "round it"));
+        }
+        if value > MAX_COUNT as f64 {
+            return Err(Error::too_large(
+                format!("the count {} is past the limit of {MAX_COUNT}", quoted(cell)),
+                "check that this column holds counts",
+            ));
+        }
+        Ok(value as u64)
+    }
+
+    /// The same for an observed count, which a row may leave blank. An error names the `file` and the line.
+    pub fn observed(&self, row: usize, column: usize, file: &str) -> Result<Option<u64>> {
+        /// How spreadsheets and R write a count that there isn't.
+        const MISSING: [&str; 5] = ["", "NA", "N/A", "n/a", "#N/A"];
+        let is_given = self.fault(row).is_none() && !MISSING.contains(&self.other(row, column).trim());
+        let count = is_given.then(|| self.count(row, column)).transpose();
+        count.map_err(|error| error.in_file("observed").at_line(file, self.line(row)))
+    }
+
+    /// The line on which a row starts.
+    pub fn line(&self, row: usize) -> u64 {
+        self.lines[row]
+    }
+
+    /// What is wrong with a row's layout, if anything. The error names the file and the line.
+    #[inline]
+    pub fn fault(&self, row: usize) -> Option<&Error> {
+        self.faults.binary_search_by_key(&row, |fault| fault.0).ok().map(|index| &self.faults[index].1)
+    }
+}
