@@ -9,7 +9,7 @@ use pyo3::types::{PyBytes, PyDict, PyString};
 use wordodds::limits::DEFAULT_MAX_MEMORY;
 use wordodds::{ModelOptions, Source, Start, interrupt};
 
-use crate::arguments::{Any, File, choice, maybe_whole, size, threads, unknown_keyword, whole, wrong_type};
+use crate::arguments::{Any, File, choice, flag, maybe_whole, size, threads, unknown_keyword, whole, wrong_type};
 use crate::columns::{Answer, Column, Returned};
 use crate::jobs::{self, Outcome};
 use crate::{Refusal, report};
@@ -20,6 +20,8 @@ const SMALL_TRANSITIONS: usize = 20_000;
 const BYTES_PER_SYMBOL: u64 = 16;
 const BYTES_PER_TRANSITION: u64 = 300;
 const PIECES_BETWEEN_CHECKS: usize = 1 << 12;
+
+const STARTS: [(&str, Start); 2] = [("space", Start::Space), ("stationary", Start::Stationary)];
 
 type Reader = fn(Source, &ModelOptions) -> wordodds::Result<wordodds::Model>;
 
@@ -45,16 +47,8 @@ impl Making {
             let number = || value.extract::<f64>().map_err(|_| wrong_type(name, "a number", &value));
             match name {
                 "order" => *options = options.order(whole(name, &value, u32::MAX.into())? as usize),
-                "start" => {
-                    *options = options.start(choice(
-                        name,
-                        &value,
-                        &[("space", Start::Space), ("stationary", Start::Stationary)],
-                    )?)
-                }
-                "tokens" => {
-                    *options = options.tokens(value.extract().map_err(|_| wrong_type(name, "True or False", &value))?)
-                }
+                "start" => *options = options.start(choice(name, &value, &STARTS)?),
+                "tokens" => *options = options.tokens(flag(name, &value)?),
                 "smoothing" if value.is_instance_of::<PyString>() => {
                     is_kneser_ney = choice(name, &value, &[("kneser-ney", true)])?
                 }

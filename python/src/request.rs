@@ -43,7 +43,7 @@ impl Request {
     }
 
     fn set(&mut self, name: &str, value: &Any) -> PyResult<()> {
-        let flag = || value.extract::<bool>().map_err(|_| wrong_type(name, "True or False", value));
+        let flag = || flag(name, value);
         match name {
             "regex" => self.set_syntax(Syntax::Regex, flag()?)?,
             "iupac" => self.set_syntax(Syntax::Iupac, flag()?)?,

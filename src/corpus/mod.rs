@@ -36,13 +36,14 @@ fn check_is_prose(text: &Text) -> Result<()> {
     let is_header = |names: [&str; 2]| {
         first.len() < 50 && first.contains([',', ';', '\t']) && names.iter().all(|name| first.contains(name))
     };
+    let has_line_starting = |start: &str| text.head().any(|line| line.starts_with(start));
     let (kind, flag) = if first.starts_with('>') && lines.next().is_some_and(is_sequence) {
         ("FASTA", "--fasta")
     } else if first.starts_with('@') && has_records(text)? {
         ("FASTQ", "--fasta")
     } else if is_header(["context", "symbol"]) && (first.contains("probability") || first.contains("count")) {
         ("a model file", "--model")
-    } else if text.head().any(|line| line.trim() == "\\data\\") && text.head().any(|line| line.starts_with("ngram ")) {
+    } else if has_line_starting("\\data\\") && has_line_starting("ngram ") {
         ("an ARPA file", "--model")
     } else {
         return Ok(());

@@ -229,16 +229,26 @@ impl<W: Weight> Product<'_, W> {
 
     fn finish(self, mut stages: Vec<Range<usize>>) -> Transfer<W> {
         let states = &self.pairs[stages.remove(0)];
-        let outputs = || states.iter().map(|pair| self.automaton.output(pair.1)).enumerate();
-        let (completing, counts) = (outputs().filter(|own| own.1.matches > 0), matches!(self.on_hit, OnHit::Mark(_)));
+        let (mut hits, mut marks, mut end_marks) = (Vec::new(), Vec::new(), Vec::new());
+        for (row, pair) in states.iter().enumerate() {
+            let output = self.automaton.output(pair.1);
+            if self.has_ended(*pair) {
+                hits.push((row, output.winner));
+            } else if output.matches > 0 {
+                marks.push((row, output.matches));
+            }
+            if output.at_end > 0 {
+                end_marks.push((row, output.at_end));
+            }
+        }
         Transfer {
             stages,
             states: states.len(),
             start: 0,
             finals: states.iter().map(|&pair| self.final_weight(pair)).collect(),
-            hits: completing.clone().filter(|_| !counts).map(|(row, output)| (row, output.winner)).collect(),
-            marks: completing.filter(|_| counts).map(|(row, output)| (row, output.matches)).collect(),
-            end_marks: outputs().map(|(row, output)| (row, output.at_end)).filter(|mark| mark.1 > 0).collect(),
+            hits,
+            marks,
+            end_marks,
             origins: states.iter().map(|pair| pair.0).collect(),
             signed: false,
             longest_phrase: self.automaton.depth,

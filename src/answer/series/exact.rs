@@ -16,6 +16,47 @@ use crate::settings::Method;
 use crate::solver::exact::{integer_terms, polynomial_terms};
 use crate::transfer::{Form, OnHit, Transfer};
 
+/// A chain's weights over common denominators, so that its steps need no greatest common divisor.
+struct Scaled {
+    chain: Chain<IBig>,
+    /// What each step's weight, and each final weight, has been multiplied by.
+    scale: UBig,
+    final_scale: UBig,
+}
+
+impl Scaled {
+    fn of(mut fractions: Chain<RBig>) -> Result<Self> {
+        // A step that backs off multiplies several numbers, and has no one denominator until it is written out.
+        if fractions.backs_off() {
+            if fractions.shape.states() * fractions.shape.alphabet_size > MAX_EXACT_ENTRIES {
+                let cause = format!(
+                    "exact terms are limited to back-off models of {MAX_EXACT_ENTRIES} histories times symbols"
+                );
+                return Err(Error::too_large(cause, "lower --order, or use `series` without --exact"));
+            }
+            fractions = fractions.written_out();
+        }
+        let scale = common_denominator(fractions.weights.iter().chain(&fractions.floors));
+        let final_scale = common_denominator(&fractions.finals);
+        let mut chain = fractions.map(|weight| (weight * &scale).trunc());
+        chain.finals = fractions.finals.iter().map(|weight| (weight * &final_scale).trunc()).collect();
+        Ok(Self { chain, scale, final_scale })
+    }
+
+    /// The most that a symbol adds to the bits of a term or of its denominator.
+    fn bits_per_symbol(&self) -> f64 {
+        let sizes = self.chain.map(|weight| weight.clone().abs());
+        let widest = row_sums(&sizes).fold(IBig::from(self.scale.clone()), Ord::max);
+        Length(widest.into_parts().1).to_wide().ln() * std::f64::consts::LOG2_E
+    }
+
+    fn unscale(&self, term: &Polynomial<IBig>, length: &Length) -> Polynomial<RBig> {
+        let steps_scale = if self.scale.is_one() { UBig::ONE } else { self.scale.pow(length.steps()) };
+        let denominator = steps_scale * &self.final_scale;
+        term.map(|value| RBig::from_parts(value.clone(), denominator.clone()))
+    }
+}
+
 impl Series<'_> {
     /// The weight of the avoiding words at each length: an integer, a fraction, or a polynomial in symbolic weights.
     pub fn exact(&self, lengths: &[Length]) -> Result<Vec<Expression>> {
@@ -43,60 +84,22 @@ impl Series<'_> {
     }
 
     fn exact_terms(&self, lengths: &[Length], occurrences: bool) -> Result<Vec<Polynomial<RBig>>> {
+        let mark = occurrences.then(|| Polynomial::variable(MARK));
         if let WeightTable::Variables(_, chain, _) = &self.weights.table {
-            let terms = polynomial_terms(
-                &self.exact_transfer(chain, occurrences.then(|| Polynomial::variable(MARK)))?,
-                lengths,
-            )?;
+            let terms = polynomial_terms(&self.exact_transfer(chain, mark)?, lengths)?;
             return Ok(terms.iter().map(|term| term.map(|value| value.clone().into())).collect());
         }
-        // Over a common denominator the steps need no greatest common divisor.
-        let mut fractions = self.fractions()?;
-        // A step that backs off multiplies several numbers, and has no one denominator until it is written out.
-        if fractions.backs_off() {
-            if fractions.shape.states() * fractions.shape.alphabet_size > MAX_EXACT_ENTRIES {
-                let cause = format!(
-                    "exact terms are limited to back-off models of {MAX_EXACT_ENTRIES} histories times symbols"
-                );
-                return Err(Error::too_large(cause, "lower --order, or use `series` without --exact"));
-            }
-            fractions = fractions.written_out();
-        }
-        let (scale, final_scale) = (
-            common_denominator(fractions.weights.iter().chain(&fractions.floors)),
-            common_denominator(&fractions.finals),
-        );
-        let mut chain = fractions.map(|weight| (weight * &scale).trunc());
-        chain.finals = fractions.finals.iter().map(|weight| (weight * &final_scale).trunc()).collect();
+        let scaled = Scaled::of(self.fractions()?)?;
         let terms = if occurrences {
-            polynomial_terms(
-                &self.exact_transfer(
-                    &chain.map(|weight| Polynomial::constant(weight.clone())),
-                    Some(Polynomial::variable(MARK)),
-                )?,
-                lengths,
-            )?
+            let chain = scaled.chain.map(|weight| Polynomial::constant(weight.clone()));
+            polynomial_terms(&self.exact_transfer(&chain, mark)?, lengths)?
         } else {
-            let widest = row_sums(&chain.map(|weight| weight.clone().abs()))
-                .chain([scale.clone().into()])
-                .max()
-                .unwrap_or(IBig::ONE);
-            let growth = Length(widest.into_parts().1).to_wide().ln() * std::f64::consts::LOG2_E;
-            let terms = integer_terms(
-                &self.exact_transfer(&chain, None)?,
-                lengths,
-                growth,
-                !scale.is_one(),
-                self.settings.max_memory,
-            )?;
+            let transfer = self.exact_transfer(&scaled.chain, None)?;
+            let (growth, are_fractions) = (scaled.bits_per_symbol(), !scaled.scale.is_one());
+            let terms = integer_terms(&transfer, lengths, growth, are_fractions, self.settings.max_memory)?;
             terms.into_iter().map(Polynomial::constant).collect()
         };
-        let unscale = |(term, length): (&Polynomial<IBig>, &Length)| {
-            let denominator =
-                if scale.is_one() { final_scale.clone() } else { scale.pow(length.steps()) * &final_scale };
-            term.map(|value| RBig::from_parts(value.clone(), denominator.clone()))
-        };
-        Ok(terms.iter().zip(lengths).map(unscale).collect())
+        Ok(terms.iter().zip(lengths).map(|(term, length)| scaled.unscale(term, length)).collect())
     }
 
     /// Exact numbers can't cancel, so they take the cluster form wherever it applies.
