@@ -47,6 +47,11 @@ impl Error {
         Self::new(ErrorKind::TooLarge, cause, fix)
     }
 
+    /// For a caller whose users can't take the `usual` fix.
+    pub(crate) fn with_other_fix(self, usual: &str, fix: &str) -> Self {
+        Self { message: self.message.replace(usual, fix), ..self }
+    }
+
     pub(crate) fn in_file(mut self, name: &str) -> Self {
         self.message = format!("{name}: {}", self.message);
         self

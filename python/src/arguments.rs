@@ -4,7 +4,7 @@ use std::path::PathBuf;
 
 use pyo3::exceptions::PyTypeError;
 use pyo3::prelude::*;
-use pyo3::types::{PyBool, PyBytes, PyFloat, PyInt, PyList, PyMapping, PyString};
+use pyo3::types::{PyBool, PyBytes, PyFloat, PyList, PyMapping, PyString};
 use wordodds::limits::MAX_LENGTHS;
 use wordodds::{Length, Source};
 
@@ -28,15 +28,15 @@ fn as_typed(value: &Any) -> PyResult<Option<String>> {
     if value.is_instance_of::<PyBool>() {
         return Ok(None);
     }
-    if value.is_instance_of::<PyFloat>() {
-        return Ok(Some(format!("{:e}", value.extract::<f64>()?)));
-    }
     if let Ok(small) = value.extract::<i64>() {
         return Ok(Some(small.to_string()));
     }
-    if !value.is_instance_of::<PyInt>() {
-        return Ok(None);
-    }
+    // NumPy's integers are indices, and its floats can say whether they are whole.
+    let Ok(value) = value.call_method0("__index__") else {
+        let is_float =
+            value.is_instance_of::<PyFloat>() || value.hasattr("is_integer")? && !value.hasattr("__len__")?;
+        return is_float.then(|| Ok(format!("{:e}", value.extract::<f64>()?))).transpose();
+    };
     let bits: u64 = value.call_method0("bit_length")?.extract()?;
     Ok(Some(if bits > MOST_BITS { "1e999".to_owned() } else { value.str()?.to_string() }))
 }
@@ -47,6 +47,10 @@ pub fn whole(name: &str, value: &Any, limit: u64) -> PyResult<u64> {
     let shown = || if typed.len() > 20 { typed.clone() } else { value.to_string() };
     Ok(number
         .ok_or_else(|| Refusal(format!("{name}={} is out of range; give a whole number from 0 to {limit}", shown())))?)
+}
+
+pub fn flag(name: &str, value: &Any) -> PyResult<bool> {
+    value.extract().map_err(|_| wrong_type(name, "True or False", value))
 }
 
 pub fn maybe_whole(name: &str, value: Option<&Any>, limit: u64) -> PyResult<Option<u64>> {
@@ -133,9 +137,13 @@ impl<'py> Given<'py> {
                 return Err(wrong_type("phrases", "one column", value));
             }
         }
-        let as_string =
-            |item: PyResult<Any<'py>>| item?.cast_into::<PyString>().map_err(|error| wrong(&error.into_inner()));
-        Ok(Self::Strings(value.try_iter().map_err(|_| wrong(value))?.map(as_string).collect::<PyResult<_>>()?))
+        let as_string = |(index, item): (usize, PyResult<Any<'py>>)| {
+            item?
+                .cast_into::<PyString>()
+                .map_err(|error| wrong_type(&format!("phrases[{index}]"), "a string", &error.into_inner()))
+        };
+        let items = value.try_iter().map_err(|_| wrong(value))?;
+        Ok(Self::Strings(items.enumerate().map(as_string).collect::<PyResult<_>>()?))
     }
 }
 

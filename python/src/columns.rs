@@ -28,6 +28,7 @@ pub enum Exact {
 
 impl From<&Expression> for Exact {
     fn from(term: &Expression) -> Self {
+        wordodds::interrupt::checkpoint();
         let text = term.to_string();
         let hexadecimal = |decimal: &str| decimal.parse::<IBig>().ok().map(|number| format!("{number:x}"));
         let number = match text.split_once('/') {

@@ -6,7 +6,7 @@
 
 use std::cell::Cell;
 use std::panic::{self, AssertUnwindSafe};
-use std::sync::atomic::{AtomicBool, Ordering};
+use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering};
 use std::sync::mpsc::{self, RecvTimeoutError};
 use std::sync::{Arc, Mutex, PoisonError};
 use std::time::{Duration, Instant};
@@ -18,6 +18,8 @@ use wordodds::interrupt;
 use crate::Refusal;
 
 const MOMENT: Duration = Duration::from_millis(2);
+/// A pool of one can never be freed, so only so many threads become one.
+const MOST_LONE_THREADS: usize = 64;
 const BETWEEN_SIGNAL_CHECKS: Duration = Duration::from_millis(50);
 
 pub type Outcome<T> = Result<T, Refusal>;
@@ -34,10 +36,12 @@ struct Workers {
 /// It is locked only under the GIL, so no fork finds it locked.
 static IDLE: Mutex<Vec<Workers>> = Mutex::new(Vec::new());
 
+static LONE_THREADS: AtomicUsize = AtomicUsize::new(0);
+
 thread_local! {
     static DEADLINE: Cell<Option<Instant>> = const { Cell::new(None) };
     /// Whether this thread has become a pool of one, in which parallel loops run in turn.
-    static WORKS_ALONE: bool = {
+    static WORKS_ALONE: bool = LONE_THREADS.fetch_add(1, Ordering::Relaxed) < MOST_LONE_THREADS && {
         interrupt::watch(|| DEADLINE.get().is_some_and(|deadline| Instant::now() > deadline));
         ThreadPoolBuilder::new().num_threads(1).use_current_thread().build().map(std::mem::forget).is_ok()
     };

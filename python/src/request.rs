@@ -6,9 +6,7 @@ use pyo3::types::PyDict;
 use wordodds::{Matching, Method, PhraseReader, Route, Settings, Syntax, read_whole_phrase};
 
 use crate::Refusal;
-use crate::arguments::{
-    Any, File, Given, choice, no_phrase, size, text_of, threads, unknown_keyword, whole, wrong_type,
-};
+use crate::arguments::{Any, File, Given, choice, flag, no_phrase, size, text_of, threads, unknown_keyword, whole};
 use crate::jobs::Outcome;
 
 const ROWS_AT_A_TIME: usize = 1 << 16;
@@ -43,14 +41,14 @@ impl Request {
     }
 
     fn set(&mut self, name: &str, value: &Any) -> PyResult<()> {
-        let flag = || flag(name, value);
+        let is_on = || flag(name, value);
         match name {
-            "regex" => self.set_syntax(Syntax::Regex, flag()?)?,
-            "iupac" => self.set_syntax(Syntax::Iupac, flag()?)?,
-            "prosite" => self.set_syntax(Syntax::Prosite, flag()?)?,
-            "ignore_case" => self.matching.ignore_case = flag()?,
-            "non_overlapping" => self.matching.non_overlapping = flag()?,
-            "both_strands" => self.matching.both_strands = flag()?,
+            "regex" => self.set_syntax(Syntax::Regex, is_on()?)?,
+            "iupac" => self.set_syntax(Syntax::Iupac, is_on()?)?,
+            "prosite" => self.set_syntax(Syntax::Prosite, is_on()?)?,
+            "ignore_case" => self.matching.ignore_case = is_on()?,
+            "non_overlapping" => self.matching.non_overlapping = is_on()?,
+            "both_strands" => self.matching.both_strands = is_on()?,
             "mismatches" => self.matching.mismatches = whole(name, value, u32::MAX.into())? as u32,
             "method" => {
                 let methods = [("auto", Method::Auto), ("cluster", Method::Cluster), ("recursive", Method::Recursive)];

@@ -35,6 +35,7 @@ def test_a_lone_string_is_one_phrase():
 def test_lengths_of_any_size():
     result = COIN.prob("HH", [np.int32(4), 10**24 + 1, 1e24])
     assert list(result["length"]) == [4, 10**24 + 1, 10**24]
+    assert COIN.prob("HH", np.uint64(2**63 + 5))["length"][0] == 2**63 + 5
     assert COIN.prob("HH", np.arange(3))["length"].dtype == np.int64
     assert result["avoid"][1] == 0
     assert result["log10_avoid"][1] == close(1e24 * np.log10((1 + 5**0.5) / 4))
@@ -88,6 +89,30 @@ def test_a_matrix_with_its_own_start():
         assert Model.from_matrix(MATRIX, "ab", first=first).prob("ba", 2)["hit"][0] == close(0.7)
 
 
+def test_labels_are_heeded():
+    pairs = pd.crosstab(pd.Series(list("aababb")), pd.Series(list("ababba")), margins=True)
+    assert Model.from_matrix(pairs).prob("a", 1)["hit"][0] == close(0.5)
+    weather = pl.DataFrame({"rain": [0.6, 0.2], "sun": [0.4, 0.8]})
+    assert Model.from_matrix(weather).prob("sun", 1)["hit"][0] == close(2 / 3)
+    assert Model.from_matrix(MATRIX, [0, 1], first=1).prob("1", 1)["hit"][0] == 1
+    assert Model.from_matrix(MATRIX, "a ", first="a").monkey("a", 1)["hit"][0] == 1
+    for observed in ({"HT": 1, "HH": 7}, pd.Series({"HT": 1, "HH": 7}), pd.Series({"x": 7, "y": 1}), np.array([7, 1])):
+        assert list(COIN.table(["HH", "HT"], 10, observed=observed)["observed"]) == [7, 1]
+    assert COIN.table("HH", np.float32(10), observed=3)["observed"][0] == 3
+    assert Model.dictionary(pd.Series(["a", "a", "a", "b"]).value_counts()).prob("a", 1)["hit"][0] == close(3 / 8)
+
+
+def test_fractions_stay_exact():
+    sixths = [Fraction(1, 6), Fraction(5, 6)]
+    for model in (
+        Model.frequencies(dict(zip("ab", sixths, strict=True))),
+        Model.from_matrix([sixths] * 2, "ab", first=sixths),
+    ):
+        assert model.series("aa", 2, exact=True)["weight"][0] == Fraction(35, 36)
+    with pytest.warns(Note, match="rounded"):
+        Model.frequencies({"a": Fraction(1, 3), "b": 0.5})
+
+
 def test_files_in_memory():
     for file in (io.StringIO("é b"), io.BytesIO("é b".encode()), "é b".encode()):
         assert sorted(Model.text(file).symbols) == [" ", "b", "é"]
@@ -96,9 +121,12 @@ def test_files_in_memory():
 
 def test_a_bad_row_warns_and_spoils_only_itself(tmp_path):
     with pytest.warns(Note) as notes:
-        table = COIN.table(["HH", "HX", "", "T"], 2, observed=[1, 0, 0, None])
+        table = COIN.table(["HH", "HX", "", "T"], 2, observed=pd.Series([1, 0, 0, None], dtype="Int64"))
     np.testing.assert_array_equal(table["hit"], [0.25, 0, np.nan, 0.75])
     assert [str(note.message)[:10] for note in notes] == ["phrases[1]", "phrases[2]", "phrases[3]"]
+    with pytest.warns(Note, match="line 3"):
+        table = COIN.table(io.StringIO("phrase,x\nHH,1\nHT,2,3\nT,4\n"), 2)
+    np.testing.assert_array_equal(table["hit"], [0.25, np.nan, 0.75])
     (tmp_path / "list").write_text("HH\nHX\n")
     with pytest.warns(Note, match="left out 1.*line 2"):
         assert COIN.prob(tmp_path / "list", 2)["hit"][0] == 0.25
@@ -134,6 +162,8 @@ def test_a_bad_row_warns_and_spoils_only_itself(tmp_path):
         (lambda: Model.from_matrix(np.transpose(MATRIX), "ab"), Error, "transpose"),
         (lambda: Model.from_matrix([[np.nan, 1], [1, 0]], "ab"), Error, "NaN"),
         (lambda: Model.from_matrix([[0, 1], [0, 0]], "ab"), Error, "no row"),
+        (lambda: Model.from_matrix(np.eye(2), "ab"), Error, "first"),
+        (lambda: Model.from_matrix(MATRIX, {"a", "b"}), TypeError, "order"),
         (lambda: Model.frequencies({"a": -1}), Error, "negative"),
     ],
 )

@@ -8,18 +8,24 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from ._fractions import as_counts
 from ._native import Error
 
 Entries = tuple[NDArray[np.uintp], NDArray[np.uintp], NDArray[np.float64]]
 START_LABEL = "start"
+MARGIN_LABELS = ("all", "sum", "total")
+# What a sum may be off by and still count as exact.
+ROUNDING = 1e-9
 
 
 def taken_apart(
-    matrix: Any, symbols: Iterable[object] | None, first: Any
+    matrix: Any, symbols: Iterable[object] | None, first: Any, keywords: Any
 ) -> tuple[list[str], Entries, list[float] | None]:
     """The symbols, the entries that are not 0, and the first symbol's weights if there are any."""
+    if isinstance(symbols, set | frozenset):
+        raise TypeError("symbols must be in the rows' order, and a set has none")
     names = None if symbols is None else [str(symbol) for symbol in symbols]
-    if hasattr(matrix, "columns") and hasattr(matrix, "index"):
+    if hasattr(matrix, "columns"):
         if names is not None:
             raise TypeError("a data frame's labels are its symbols, so leave out symbols")
         names, matrix, own_first = by_labels(matrix)
@@ -34,9 +40,12 @@ def taken_apart(
     else:
         dense = numbers(matrix)
         check_shape(dense.shape, names)
+        cells = np.asarray(matrix)
+        if cells.dtype == object and np.allclose(dense.sum(axis=1), 1, rtol=ROUNDING, atol=0):
+            dense = numbers([as_counts(list(row), keywords) for row in cells])
         rows, columns = np.nonzero(dense)
         amounts = dense[rows, columns]
-    return names, (rows.astype(np.uintp), columns.astype(np.uintp), amounts), first_weights(first, names)
+    return names, (rows.astype(np.uintp), columns.astype(np.uintp), amounts), first_weights(first, names, keywords)
 
 
 def numbers(values: Any) -> NDArray[np.float64]:
@@ -56,27 +65,44 @@ def check_shape(shape: tuple[int, ...], names: list[str]) -> None:
         )
 
 
-def by_labels(frame: Any) -> tuple[list[str], NDArray[np.float64], NDArray[np.float64] | None]:
-    """Rows are matched to columns by their labels. One more row, labelled start, gives the first symbol."""
-    names, labels = [str(label) for label in frame.columns], [str(label) for label in frame.index]
+def by_labels(frame: Any) -> tuple[list[str], NDArray[Any], NDArray[Any] | None]:
+    """Rows are matched to columns by their labels. One more row, labelled start, gives the first symbol.
+
+    Polars has no labels for rows, which are then in the columns' order.
+    """
+    names, cells = [str(label) for label in frame.columns], frame.to_numpy()
+    if not hasattr(frame, "index"):
+        return names, cells, None
+    names, cells = without_margin(names, cells.T)
+    labels, cells = without_margin([str(label) for label in frame.index], cells.T)
     has_start = START_LABEL in labels and START_LABEL not in names
     if sorted(labels) != sorted(names + [START_LABEL] * has_start):
         odd = sorted(set(labels).symmetric_difference(names) - {START_LABEL}) or ["one that repeats"]
         raise Error(
             f"the rows and the columns differ in their labels ({odd[0]}); give each symbol one row and one column"
         )
-    cells, row_of = numbers(frame.to_numpy()), {label: row for row, label in enumerate(labels)}
+    row_of = {label: row for row, label in enumerate(labels)}
     return names, cells[[row_of[name] for name in names]], cells[row_of[START_LABEL]] if has_start else None
 
 
-def first_weights(first: Any, names: list[str]) -> list[float] | None:
+def without_margin(labels: list[str], rows: NDArray[Any]) -> tuple[list[str], NDArray[Any]]:
+    """A row named as a total is one only if it holds the sums of the others."""
+    for place, label in enumerate(labels):
+        if label.lower() in MARGIN_LABELS:
+            others = np.delete(rows, place, axis=0)
+            if np.allclose(numbers(others).sum(axis=0), numbers(rows[place]), rtol=ROUNDING, atol=0):
+                return labels[:place] + labels[place + 1 :], others
+    return labels, rows
+
+
+def first_weights(first: Any, names: list[str], keywords: Any) -> list[float] | None:
     if first is None:
         return None
-    if isinstance(first, str):
+    if isinstance(first, str) or not isinstance(first, Iterable):
         first = {first: 1}
-    if not hasattr(first, "items"):
-        return [float(weight) for weight in numbers(first).ravel()]
-    by_name = {str(symbol): float(weight) for symbol, weight in first.items()}
-    if unknown := sorted(set(by_name) - set(names)):
-        raise Error(f"the first symbol {unknown[0]!r} is not in the matrix; use one of its labels")
-    return [by_name.get(name, 0.0) for name in names]
+    if hasattr(first, "items"):
+        by_name = {str(symbol): weight for symbol, weight in first.items()}
+        if unknown := sorted(set(by_name) - set(names)):
+            raise Error(f"the first symbol {unknown[0]!r} is not in the matrix; use one of its labels")
+        first = [by_name.get(name, 0) for name in names]
+    return [float(weight) for weight in numbers(as_counts(list(first), keywords)).ravel()]

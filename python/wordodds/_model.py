@@ -2,11 +2,12 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Mapping
 from typing import TYPE_CHECKING, Literal
 
 from . import _native
 from ._keywords import Asking, File, Lengths, Phrases, Whole
+from ._observed import lined_up
 from ._result import Result, answered
 from ._sources import Sources
 from ._weights import Weighted
@@ -49,11 +50,11 @@ class Model(Sources, Weighted):
         return f"<wordodds.Model of {self._native.summary()}>"
 
     def __reduce__(self) -> tuple[Callable[[bytes, bool], Model], tuple[bytes, bool]]:
-        return type(self)._unpickled, (self._native.snapshot(), self._has_own_start)
+        return type(self)._unpickled, (self._native.snapshot(), self._may_start_on_space)
 
     @classmethod
-    def _unpickled(cls, snapshot: bytes, has_own_start: bool) -> Model:
-        return cls(_native.Model.from_snapshot(snapshot), has_own_start)
+    def _unpickled(cls, snapshot: bytes, may_start_on_space: bool) -> Model:
+        return cls(_native.Model.from_snapshot(snapshot), may_start_on_space)
 
     def _weights(self) -> _native.Weights:
         return _native.Weights.of(self._native)
@@ -76,7 +77,7 @@ class Model(Sources, Weighted):
         n: Lengths | None = None,
         *,
         all_words: int | None = None,
-        observed: Iterable[Whole | None] | None = None,
+        observed: Whole | Iterable[Whole | None] | Mapping[str, Whole] | None = None,
         observed_in: File | None = None,
         sort: bool = False,
         top: Whole | None = None,
@@ -86,13 +87,15 @@ class Model(Sources, Weighted):
     ) -> Result:
         """The odds of each phrase on its own, or of `all_words` of some length. A bad phrase spoils only its own row.
 
-        Counts give p-values: either `observed`, one for each phrase, or those found in the file `observed_in`, which
+        Counts give p-values: either `observed`, in order or by phrase, or those found in the file `observed_in`, which
         gives the length too. `sort`, `top` and `by` rank the phrases. With `both_strands`, `canonical` lists a word and
         its reverse complement once.
 
         Columns: phrase, those of `prob`, and with counts observed, expected, at_least, at_most, their logarithms, sd,
         z, e_value and log10_e_value.
         """
+        if observed is not None:
+            phrases, observed = lined_up(phrases, observed)
         own = {"n": n, "all_words": all_words, "observed": observed, "observed_in": observed_in}
         ranking = {"sort": sort, "top": top, "by": by, "canonical": canonical}
         return answered(_native.table(self._native, phrases, own | ranking, keywords))
@@ -135,9 +138,9 @@ class Model(Sources, Weighted):
         """Each phrase's odds and wait for a monkey that follows this model, beside one that hits keys evenly.
 
         Without phrases, this is Kupin and Yuster's experiment. The monkey starts on a space, unless the model was given
-        a `start`. It types `speed` keys a minute, and with `simulate` it also types that many texts.
+        a `start` or a `first`. It types `speed` keys a minute, and with `simulate` it also types that many texts.
         """
-        trained = self._native.starting_on_space() if self._has_own_start else self._native
+        trained = self._native.starting_on_space() if self._may_start_on_space else self._native
         return answered(_native.monkey(trained, phrases, n, speed, (simulate, seed), keywords))
 
     def sample(self, n: Whole = 200, *, lines: Whole = 1, seed: int | None = None) -> Result:

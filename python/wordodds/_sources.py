@@ -9,6 +9,7 @@ from collections.abc import Iterable, Mapping
 from typing import TYPE_CHECKING, Any
 
 from . import _native
+from ._fractions import as_counts
 from ._keywords import File, Making
 from ._result import warn
 
@@ -17,15 +18,15 @@ if TYPE_CHECKING:
 
 
 class Sources:
-    __slots__ = ("_native", "_has_own_start")
+    __slots__ = ("_native", "_may_start_on_space")
 
-    def __init__(self, native: _native.Model, has_own_start: bool = True) -> None:
+    def __init__(self, native: _native.Model, may_start_on_space: bool = True) -> None:
         """Use `dictionary`, `text`, `fasta`, `read`, `uniform`, `frequencies` or `from_matrix`."""
         if not isinstance(native, _native.Model):
             raise TypeError(
                 "make a model with Model.dictionary, .text, .fasta, .read, .uniform, .frequencies or .from_matrix"
             )
-        self._native, self._has_own_start = native, has_own_start
+        self._native, self._may_start_on_space = native, may_start_on_space
 
     @classmethod
     def _made(cls, native: _native.Model, keywords: Making) -> Self:
@@ -66,6 +67,8 @@ class Sources:
         if isinstance(alphabet, str):
             return cls._made(_native.Model.uniform(alphabet, keywords), keywords)
         symbols = [str(symbol) for symbol in alphabet]
+        if isinstance(alphabet, set | frozenset):
+            symbols.sort()
         return cls._made(_native.Model.from_weights(symbols, [1.0] * len(symbols), keywords), keywords)
 
     @classmethod
@@ -76,7 +79,10 @@ class Sources:
         if not hasattr(weights, "items"):
             raise TypeError(f"weights must be a string or a mapping, not {type(weights).__name__}")
         pairs = list(weights.items())
-        symbols, amounts = [str(symbol) for symbol, _ in pairs], [amount for _, amount in pairs]
+        symbols, amounts = (
+            [str(symbol) for symbol, _ in pairs],
+            list(as_counts([amount for _, amount in pairs], keywords)),
+        )
         return cls._made(_native.Model.from_weights(symbols, amounts, keywords), keywords)
 
     @classmethod
@@ -85,7 +91,7 @@ class Sources:
         matrix: object,
         symbols: Iterable[object] | None = None,
         *,
-        first: str | Iterable[float] | Mapping[Any, float] | None = None,
+        first: str | int | Iterable[float] | Mapping[Any, float] | None = None,
         **keywords: Unpack[Making],
     ) -> Self:
         """The chain of order 1 whose rows are probabilities, or whole counts, of what follows each symbol.
@@ -97,7 +103,11 @@ class Sources:
         # NumPy takes longer to import than most commands take to run.
         from ._matrix import taken_apart
 
-        return cls._made(_native.Model.from_matrix(*taken_apart(matrix, symbols, first), keywords), keywords)
+        names, entries, weights = taken_apart(matrix, symbols, first, keywords)
+        return cls(
+            _native.Model.from_matrix(names, entries, weights, keywords),
+            weights is None and keywords.get("start") is None,
+        )
 
 
 def as_word_list(words: Any) -> File | None:
@@ -107,7 +117,9 @@ def as_word_list(words: Any) -> File | None:
         return file
     if hasattr(words, "columns"):
         raise TypeError("words must be one column, not a data frame")
-    if isinstance(words, Mapping):
+    # A pandas series of numbers, as value_counts gives, has the words as its labels.
+    is_tally = hasattr(words, "items") and getattr(getattr(words, "dtype", None), "kind", "") in ("i", "u", "f")
+    if isinstance(words, Mapping) or is_tally:
         table = io.StringIO()
         csv.writer(table, quoting=csv.QUOTE_ALL).writerows([("word", "count"), *words.items()])
         return io.StringIO(table.getvalue())

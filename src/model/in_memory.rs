@@ -6,6 +6,7 @@ use super::file::SUM_TOLERANCE;
 use super::recipe::{as_typed, is_whole};
 use super::rows::Rows;
 use super::sources::{Origin, other_order};
+use super::stationary::GIVE_A_START;
 use super::trie::{ROOT, TrieBuilder};
 use super::{Model, ModelOptions};
 use crate::corpus::nfc;
@@ -58,7 +59,8 @@ impl Model {
         let exact = in_fractions(&rows);
         let mut counted = vec![are_counts; rows.contexts.len()];
         counted[ROOT as usize] &= first.is_some_and(|first| first.iter().all(|&weight| is_whole(weight)));
-        let model = Self::assemble(alphabet, rows, Origin::File { exact, counted }, options)?;
+        let model = Self::assemble(alphabet, rows, Origin::File { exact, counted }, options)
+            .map_err(|error| error.with_other_fix(GIVE_A_START, "say where it starts, with `first`"))?;
         Ok(Self { description: "a matrix".to_owned(), ..model })
     }
 

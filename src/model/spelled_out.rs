@@ -5,6 +5,7 @@ use super::rows::Rows;
 use super::shape::State;
 use super::trie::{Trie, TrieBuilder};
 use crate::error::{Error, Result};
+use crate::interrupt::checkpoint;
 use crate::limits::MAX_SPELLED_OUT_ENTRIES;
 use crate::number::Weight;
 
@@ -32,6 +33,7 @@ pub(super) fn reachable_contexts<W: Weight>(chain: &Chain<W>, order: usize) -> R
     let mut pending = vec![(Vec::new(), shape.start())];
     let mut entries = 0;
     while let Some((context, state)) = pending.pop() {
+        checkpoint();
         chain.for_each_step(state, |symbol, _, next| {
             entries += 1;
             // A state as long as the order has one spelling, which spares most look-ups.

@@ -16,7 +16,8 @@ use crate::graph::{reach, reversed};
 use crate::interrupt::checkpoint;
 use crate::number::{Field, sum};
 
-const GIVE_A_START: &str = "give the first symbols' probabilities in rows with an empty context, or use --start space";
+pub(super) const GIVE_A_START: &str =
+    "give the first symbols' probabilities in rows with an empty context, or use --start space";
 
 /// Up to this many contexts, elimination is as quick as iteration.
 const ALWAYS_ELIMINATED: usize = 500;

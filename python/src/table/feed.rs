@@ -1,6 +1,8 @@
 //! Where a table's phrases come from. Each has a *place*, by which its text and its other cells are found again.
 
-use wordodds::{AllWords, Canonical, PhraseBatch, PhraseReader, Source};
+use std::collections::BTreeMap;
+
+use wordodds::{AllWords, Canonical, Error, PhraseBatch, PhraseReader, Source};
 
 use crate::Refusal;
 use crate::arguments::{File, no_phrase};
@@ -34,6 +36,8 @@ pub struct Listed {
 struct FileCells {
     name: String,
     lines: Vec<u64>,
+    /// By place, the rows whose cells don't fit the header.
+    faults: BTreeMap<u64, Error>,
     carried: Vec<(String, Vec<String>)>,
 }
 
@@ -62,12 +66,13 @@ impl Listed {
     pub fn read(source: Source, given: Option<Vec<Option<u64>>>, notes: &mut Vec<String>) -> Outcome<Self> {
         let mut reader = PhraseReader::new(source)?;
         let carried = reader.other_columns().iter().map(|name| (name.clone(), Vec::new())).collect();
-        let mut file = FileCells { name: reader.name().to_owned(), lines: Vec::new(), carried };
+        let mut file =
+            FileCells { name: reader.name().to_owned(), lines: Vec::new(), faults: BTreeMap::new(), carried };
         let counted = reader.observed_column().filter(|_| given.is_none());
         let (mut phrases, mut counts) = (Vec::new(), Vec::new());
         while let Some(batch) = reader.next_batch(ROWS_AT_A_TIME)? {
             for row in 0..batch.len() {
-                batch.fault(row).map_or(Ok(()), |fault| Err(fault.clone()))?;
+                file.faults.extend(batch.fault(row).map(|fault| (phrases.len() as u64, fault.clone())));
                 phrases.push(batch.phrase(row).to_owned());
                 file.lines.push(batch.line(row));
                 file.carried
@@ -119,9 +124,20 @@ impl Feed<'_> {
         }
     }
 
-    pub fn phrases<'b>(&'b self, batch: &'b Batch, places: &[u64]) -> Vec<&'b str> {
+    #[inline]
+    pub fn fault(&self, place: u64) -> Option<&Error> {
+        let Self::Listed(Listed { file: Some(file), .. }) = self else { return None };
+        file.faults.get(&place)
+    }
+
+    /// What to solve. A row with a fault is given no phrase, so that it gets no answer.
+    pub fn phrases<'b>(&'b self, batch: &'b Batch) -> Vec<&'b str> {
         match self {
-            Self::Listed(listed) => places.iter().map(|&place| listed.phrases.phrase(place as usize)).collect(),
+            Self::Listed(listed) => {
+                let phrase =
+                    |&place: &u64| if self.fault(place).is_some() { "" } else { listed.phrases.phrase(place as usize) };
+                batch.places.iter().map(phrase).collect()
+            }
             Self::AllWords(_) => {
                 batch.words.iter().flat_map(|words| (0..words.len()).map(|row| words.phrase(row))).collect()
             }

@@ -9,7 +9,7 @@ use pyo3::exceptions::PyTypeError;
 use pyo3::prelude::*;
 use pyo3::types::PyDict;
 use wordodds::limits::MAX_COUNT;
-use wordodds::{AllWords, Length, ObservedCounts, RankBy, Ranking, Table, TableWarnings};
+use wordodds::{AllWords, Canonical, Length, ObservedCounts, RankBy, Ranking, Table, TableWarnings};
 
 use crate::Refusal;
 use crate::arguments::{Any, File, Given, choice, lengths, maybe_whole, text_of};
@@ -109,19 +109,23 @@ fn observed_counts(counts: &Any) -> PyResult<Vec<Option<u64>>> {
 }
 
 impl Job {
+    fn feed<'a>(&self, model: &'a wordodds::Model, phrases: Phrases, notes: &mut Vec<String>) -> Outcome<Feed<'a>> {
+        let Request { matching, settings, ref encoding, .. } = self.request;
+        let mut listed = match phrases {
+            Phrases::AllWords(length) => return Ok(Feed::AllWords(AllWords::new(model, length, self.is_canonical)?)),
+            Phrases::Given(batch, observed) => Listed::given(batch, observed)?,
+            Phrases::File(file, observed) => Listed::read(file.open(encoding.as_deref())?, observed, notes)?,
+        };
+        if self.is_canonical {
+            listed.keep_canonical(Canonical::new(model, matching, settings.max_memory)?)?;
+        }
+        Ok(Feed::Listed(listed))
+    }
+
     fn run(mut self, phrases: Phrases) -> Outcome<Answer> {
         let Request { matching, settings, ref encoding, .. } = self.request;
         let (model, mut answer) = (&*self.model, Answer::default());
-        let mut feed = match phrases {
-            Phrases::AllWords(length) => Feed::AllWords(AllWords::new(model, length, self.is_canonical)?),
-            Phrases::Given(batch, observed) => Feed::Listed(Listed::given(batch, observed)?),
-            Phrases::File(file, observed) => {
-                Feed::Listed(Listed::read(file.open(encoding.as_deref())?, observed, &mut answer.notes)?)
-            }
-        };
-        if let (Feed::Listed(listed), true) = (&mut feed, self.is_canonical) {
-            listed.keep_canonical(wordodds::Canonical::new(model, matching, settings.max_memory)?)?;
-        }
+        let mut feed = self.feed(model, phrases, &mut answer.notes)?;
         let read = |file: File| Outcome::Ok(ObservedCounts::read(model, file.open(encoding.as_deref())?, &settings)?);
         let sequence = self.observed_in.take().map(read).transpose()?;
         let table = match &sequence {
@@ -145,17 +149,20 @@ impl Job {
         let longest = (0..self.lengths.len()).max_by_key(|&index| &self.lengths[index]).unwrap_or(0);
         let mut warnings = TableWarnings::default();
         while let Some(mut batch) = feed.next_batch((BATCH_ROWS / self.lengths.len()).max(1)) {
-            let (places, mut counts) = (std::mem::take(&mut batch.places), std::mem::take(&mut batch.counts));
-            let phrases = feed.phrases(&batch, &places);
+            let mut counts = std::mem::take(&mut batch.counts);
+            let (phrases, places) = (feed.phrases(&batch), &batch.places);
             if let Some(sequence) = &sequence {
                 counts = sequence.count_matching(&phrases, matching, &settings)?.into_iter().map(Result::ok).collect();
             }
             let solved = table.solve_observed(&phrases, &counts);
-            for (row, (phrase, &place)) in phrases.iter().zip(&places).enumerate() {
-                warnings.check(&table, &solved, row, phrase, place);
+            for (row, (phrase, &place)) in phrases.iter().zip(places).enumerate() {
+                match feed.fault(place) {
+                    Some(fault) => warnings.add_fault(fault),
+                    None => warnings.check(&table, &solved, row, phrase, place),
+                }
             }
             let Some(ranking) = &mut ranking else {
-                rows.extend(&solved, &counts, &places);
+                rows.extend(&solved, &counts, places);
                 continue;
             };
             for (row, &place) in places.iter().enumerate() {

@@ -8,6 +8,7 @@ use dashu_ratio::RBig;
 
 use super::{Expression, MARK, Series, row_sums};
 use crate::error::{Error, Result};
+use crate::interrupt::checkpoint;
 use crate::limits::MAX_EXACT_ENTRIES;
 use crate::model::{Chain, WeightTable};
 use crate::number::{Length, Polynomial, Weight};
@@ -51,6 +52,7 @@ impl Scaled {
     }
 
     fn unscale(&self, term: &Polynomial<IBig>, length: &Length) -> Polynomial<RBig> {
+        checkpoint();
         let steps_scale = if self.scale.is_one() { UBig::ONE } else { self.scale.pow(length.steps()) };
         let denominator = steps_scale * &self.final_scale;
         term.map(|value| RBig::from_parts(value.clone(), denominator.clone()))

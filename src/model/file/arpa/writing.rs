@@ -67,7 +67,10 @@ impl Model {
     fn check_is_arpa(&self) -> Result<(), Error> {
         if !self.backs_off() {
             let cause = "only a back-off model with its own start can be written as ARPA";
-            return Err(Error::invalid(cause, "add --smoothing kneser-ney, or use --format csv"));
+            return Err(Error::invalid(
+                cause,
+                "use --smoothing kneser-ney without --start stationary, or --format csv",
+            ));
         }
         let is_misread = |&word: &&str| {
             let is_mark = word == SENTENCE_START || word == SENTENCE_END && self.start_mark.is_none();
