@@ -98,10 +98,27 @@ impl<'a> Reader<'a> {
             let cause = format!("the pattern {} has over {MAX_PATTERN_SIZE} places, which is the limit", quoted(text));
             return Err(Error::too_large(format!("with its repeats written out, {cause}"), "use smaller repeats"));
         }
+        let note = self.check(text, &forward, unknown, resolver.note())?;
+        let mut strands = vec![forward];
+        if self.matching.both_strands {
+            strands.push(Resolver { is_reversed: true, ..resolver }.pattern(&tree)?);
+        }
+        Ok(Reading { strands, note })
+    }
+
+    /// An error if the pattern matches everywhere or can't be spelt, and a note if some part of it matches nothing.
+    /// `unknown` is a letter that the alphabet lacks, and `missed` a note on a class that has the wrong case.
+    fn check(
+        &self,
+        text: &str,
+        forward: &Pattern,
+        unknown: Option<(char, usize)>,
+        missed: Option<String>,
+    ) -> Result<Option<String>> {
         let lacking = unknown
             .map(|(letter, offset)| format!("{}: {letter:?} is not in the alphabet", syntax::place(text, offset)));
         let is_usable = |set: &SymbolSet| !set.is_empty() || self.matching.mismatches > 0;
-        let (doubt, fix) = match (lacking, resolver.note()) {
+        let (doubt, fix) = match (lacking, missed) {
             (None, Some(missed)) => (Some(missed), "add --ignore-case if that is meant"),
             (lacking, _) => (lacking, "correct it, or use a model that has it"),
         };
@@ -116,15 +133,10 @@ impl<'a> Reader<'a> {
             }
             Some(_) => {}
         }
-        let note = if forward.has_misplaced_anchor() {
+        Ok(if forward.has_misplaced_anchor() {
             Some(format!("{} matches nothing, since ^ and $ are the text's ends; leave out a cut mark", quoted(text)))
         } else {
             doubt.map(|doubt| format!("{doubt}, so that part matches nothing; {fix}"))
-        };
-        let mut strands = vec![forward];
-        if self.matching.both_strands {
-            strands.push(Resolver { is_reversed: true, ..resolver }.pattern(&tree)?);
-        }
-        Ok(Reading { strands, note })
+        })
     }
 }
