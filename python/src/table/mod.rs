@@ -8,6 +8,7 @@ use std::sync::Arc;
 use pyo3::exceptions::PyTypeError;
 use pyo3::prelude::*;
 use pyo3::types::PyDict;
+use rayon::prelude::*;
 use wordodds::limits::MAX_COUNT;
 use wordodds::{AllWords, Canonical, Length, ObservedCounts, RankBy, Ranking, Table, TableWarnings};
 
@@ -20,8 +21,11 @@ use crate::request::Request;
 use feed::{Feed, Listed, Phrases};
 use rows::{Cells, Rows};
 
-/// Output rows in a batch. On a large alphabet its phrases share sweeps, so it pays to gather many.
-const BATCH_ROWS: usize = 1 << 18;
+/// Output rows in a batch: few enough to stay in the cache, unless its phrases share sweeps or a pass over a sequence.
+const BATCH_ROWS: usize = 1 << 15;
+const SHARING_BATCH_ROWS: usize = 1 << 18;
+/// Rows that a thread looks over for warnings at a time.
+const CHECKED_ROWS: usize = 1 << 12;
 const KEYS: [(&str, RankBy); 5] = [
     ("hit", RankBy::Hit),
     ("avoid", RankBy::Avoid),
@@ -148,19 +152,26 @@ impl Job {
         let mut ranking = self.is_ranked.then(|| Ranking::<(u64, Cells)>::new(self.top, settings.max_memory));
         let longest = (0..self.lengths.len()).max_by_key(|&index| &self.lengths[index]).unwrap_or(0);
         let mut warnings = TableWarnings::default();
-        while let Some(mut batch) = feed.next_batch((BATCH_ROWS / self.lengths.len()).max(1)) {
+        let batch_rows = if table.shares_work() || sequence.is_some() { SHARING_BATCH_ROWS } else { BATCH_ROWS };
+        while let Some(mut batch) = feed.next_batch((batch_rows / self.lengths.len()).max(1)) {
             let mut counts = std::mem::take(&mut batch.counts);
             let (phrases, places) = (feed.phrases(&batch), &batch.places);
             if let Some(sequence) = &sequence {
                 counts = sequence.count_matching(&phrases, matching, &settings)?.into_iter().map(Result::ok).collect();
             }
             let solved = table.solve_observed(&phrases, &counts);
-            for (row, (phrase, &place)) in phrases.iter().zip(places).enumerate() {
-                match feed.fault(place) {
-                    Some(fault) => warnings.add_fault(fault),
-                    None => warnings.check(&table, &solved, row, phrase, place),
+            let check = |(first, places): (usize, &[u64])| {
+                let mut own = TableWarnings::default();
+                for (row, &place) in (first * CHECKED_ROWS..).zip(places) {
+                    match feed.fault(place) {
+                        Some(fault) => own.add_fault(fault),
+                        None => own.check(&table, &solved, row, phrases[row], place),
+                    }
                 }
-            }
+                own
+            };
+            let found: Vec<TableWarnings> = places.par_chunks(CHECKED_ROWS).enumerate().map(check).collect();
+            found.into_iter().for_each(|own| warnings.merge(own));
             let Some(ranking) = &mut ranking else {
                 rows.extend(&solved, &counts, places);
                 continue;
