@@ -70,7 +70,7 @@ impl Query<'_> {
     /// use wordodds::{Model, ModelOptions, Query};
     /// let coin = Model::uniform("HT", &ModelOptions::default())?;
     /// let race = Query::new(&coin, &["HHT", "THH"])?.race(&[])?;
-    /// assert_eq!(format!("{:.3} {:.3}", race.entrants[1].first, race.entrants[1].alone.mean), "7.500e-1 8.000e0");
+    /// assert_eq!(format!("{:.3} {:.3}", race.entrants[1].first, race.entrants[1].alone.mean), "7.5e-1 8e0");
     /// # Ok::<(), wordodds::Error>(())
     /// ```
     pub fn race(&self, levels: &[f64]) -> Result<Race> {
