@@ -6,6 +6,7 @@ pub(crate) mod count;
 mod ending;
 pub(crate) mod exact;
 pub(crate) mod plan;
+mod probe;
 mod ring_power;
 pub(crate) mod scalar;
 pub(crate) mod structural;

@@ -1,22 +1,15 @@
 //! A bound on how far every state's law is from the limit, after each number of steps.
 //!
-//! Backward steps average random values from -1 to 1. A state whose law is at a distance d from the limit gets an
-//! average within d / 300 of the limit's with a chance below √2 / 300, since no slice of a unit cube has an area over
-//! √2. So 300 times the widest range among eight such lanes bounds every distance, but for a chance of 3e-19 a step.
-
-use rand_xoshiro::SplitMix64;
-use rand_xoshiro::rand_core::{Rng, SeedableRng};
+//! The limit is a blend of those laws, so it is no further from one than they are from each other, which probes show.
 
 use crate::solver::closed::nodes::NODES;
+use crate::solver::probe::{distance, random_probes, widest_range};
 use crate::transfer::Transfer;
 
-const LANES: usize = 8;
-const SAFETY: f64 = 300.0;
 /// No two laws are further apart.
 const FURTHEST: f64 = std::f64::consts::SQRT_2;
 /// The sweep ends at this range, which is still far above what rounding adds to it.
 const LAST_RANGE: f64 = 1e-12;
-const RANGE_ROUNDING: f64 = 1e-15;
 /// The range never grows, so on a long sweep it is only looked at after this share more steps.
 const LOOKS_PER_DOUBLING: usize = 16;
 /// From this step on, a sweep that wouldn't end within its steps is given up.
@@ -131,9 +124,7 @@ impl Mixing {
 /// The distances up to the first that is small enough.
 fn sweep(transfer: &Transfer<f64>) -> Option<Vec<f64>> {
     let most_steps = MOST_STEPS.min((MOST_WORK / transfer.step_cost()) as usize);
-    let mut random = SplitMix64::seed_from_u64(0);
-    let mut draw = || 2.0 * (random.next_u64() as f64 / u64::MAX as f64) - 1.0;
-    let mut values: Vec<[f64; LANES]> = (0..transfer.width()).map(|_| std::array::from_fn(|_| draw())).collect();
+    let mut values = random_probes(transfer.width());
     let (mut next, mut ranges) = (values.clone(), vec![2.0]);
     while ranges[ranges.len() - 1] > LAST_RANGE {
         for _ in 0..=ranges.len() / LOOKS_PER_DOUBLING {
@@ -142,23 +133,12 @@ fn sweep(transfer: &Transfer<f64>) -> Option<Vec<f64>> {
             ranges.push(ranges[ranges.len() - 1]);
         }
         let steps = ranges.len() - 1;
-        ranges[steps] = widest_range(&values[..transfer.states]).min(ranges[steps]);
+        ranges[steps] = widest_range(values[..transfer.states].iter().copied()).min(ranges[steps]);
         let rate = (ranges[steps / 2] / ranges[steps]).ln() / (steps / 2) as f64;
         let forecast = steps as f64 + (ranges[steps] / LAST_RANGE).ln() / rate;
         if steps > most_steps || steps >= FIRST_FORECAST && forecast > 2.0 * most_steps as f64 {
             return None;
         }
     }
-    Some(ranges.iter().map(|range| (SAFETY * (range + RANGE_ROUNDING)).min(FURTHEST)).collect())
-}
-
-fn widest_range(values: &[[f64; LANES]]) -> f64 {
-    let (mut least, mut most) = (values[0], values[0]);
-    for value in values {
-        for lane in 0..LANES {
-            least[lane] = if value[lane] < least[lane] { value[lane] } else { least[lane] };
-            most[lane] = if value[lane] > most[lane] { value[lane] } else { most[lane] };
-        }
-    }
-    (0..LANES).map(|lane| most[lane] - least[lane]).fold(0.0, f64::max)
+    Some(ranges.iter().map(|&range| distance(range).min(FURTHEST)).collect())
 }

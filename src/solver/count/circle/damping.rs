@@ -1,10 +1,11 @@
 //! A bound on |E[zᴺ]| all round a circle, which spares the points where it is negligible.
 //!
-//! Cut the text into blocks of m symbols. From any state, the blocks that end in one chosen state, the hub,
+//! Cut the text into blocks of m symbols. From any state, the blocks that have one chosen [`Ending`]
 //! hold differing counts, so their phases partly cancel. Each block then loses a share of its weight
 //! whatever state it starts in, and the losses multiply. Counts that come in pairs lose nothing at z = -|z|,
 //! so such a second peak is never skipped.
 
+use super::ending::{Ending, LONGEST_QUIET};
 use super::stepping::Majorant;
 use crate::number::Texts;
 use crate::transfer::Transfer;
@@ -17,8 +18,6 @@ const LONGEST_BLOCK: usize = 64;
 const PAST_BEST: f64 = 0.9;
 /// A step with a lane for each count, and its losses, cost this many plain steps.
 const STEP_COST: f64 = 10.0;
-/// The steps that find a frequent state. Any state gives a true bound.
-const HUB_STEPS: usize = 6;
 
 pub(super) struct Damping {
     /// The logarithm of the bound on the real axis.
@@ -34,13 +33,18 @@ impl Damping {
         STEP_COST * transfer.step_cost() * (LONGEST_BLOCK + transfer.longest_phrase) as f64
     }
 
+    /// The most that a quiet ending and its bound add to that.
+    pub fn quiet_work(transfer: &Transfer<f64>) -> f64 {
+        STEP_COST * transfer.step_cost() * (LONGEST_QUIET + LONGEST_BLOCK + 2 * transfer.longest_phrase) as f64
+    }
+
     /// For the circle of radius exp(`x`).
-    pub fn new(transfer: &Transfer<f64>, texts: &Texts, x: f64, majorant: &Majorant) -> Self {
-        let (Majorant { weights, ln_growth }, hub) = (majorant, frequent_state(transfer));
+    pub fn new(transfer: &Transfer<f64>, texts: &Texts, x: f64, majorant: &Majorant, ending: &Ending) -> Self {
+        let Majorant { weights, ln_growth } = majorant;
         let mut values = transfer.vector(|_| [0.0; COUNTS]);
-        values[hub][0] = weights[hub];
+        values.iter_mut().zip(&ending.weights).for_each(|(counts, &weight)| counts[0] = weight);
         let (mut next, mut best) = (values.clone(), (0.0, 1, [0.0; COUNTS]));
-        for symbols in 1..=LONGEST_BLOCK + transfer.longest_phrase {
+        for symbols in (ending.symbols + 1..).take(LONGEST_BLOCK + transfer.longest_phrase) {
             for &(state, marks) in &transfer.marks {
                 let (before, factor) = (values[state], (x * f64::from(marks)).exp());
                 values[state] = std::array::from_fn(|count| {
@@ -53,7 +57,7 @@ impl Damping {
             values.iter_mut().flatten().for_each(|value| *value *= shrink);
 
             let losses = least_losses(&values, weights);
-            let curvature: f64 = (1..COUNTS).map(|gap| losses[gap] * (gap * gap) as f64).sum();
+            let curvature = curvature(&losses);
             if curvature.is_finite() && curvature / symbols as f64 > best.0 {
                 best = (curvature / symbols as f64, symbols, losses);
             } else if curvature / (symbols as f64) < PAST_BEST * best.0 {
@@ -68,6 +72,11 @@ impl Damping {
         Self { ln_height, blocks, losses: best.2 }
     }
 
+    /// The variance of a count whose peak is as narrow as the bound's.
+    pub fn variance(&self) -> f64 {
+        self.blocks * curvature(&self.losses)
+    }
+
     /// The logarithm of the bound at this angle.
     pub fn ln_bound(&self, angle: f64) -> f64 {
         // Chebyshev's recurrence, for 1 - cos dφ so that a small angle keeps its digits.
@@ -79,6 +88,11 @@ impl Damping {
         }
         self.ln_height - self.blocks * loss
     }
+}
+
+/// The second derivative of a block's loss, on the real axis.
+fn curvature(losses: &[f64; COUNTS]) -> f64 {
+    (1..COUNTS).map(|gap| losses[gap] * (gap * gap) as f64).sum()
 }
 
 /// For positive b, Σ b - |Σ b exp(icφ)| is at least the sum over d and c of b(c) b(c + d) (1 - cos dφ) / Σ b.
@@ -96,20 +110,4 @@ fn least_losses(values: &[[f64; COUNTS]], weights: &[f64]) -> [f64; COUNTS] {
         }
     }
     least
-}
-
-fn frequent_state(transfer: &Transfer<f64>) -> usize {
-    let mut shares = transfer.vector(|_| 1.0);
-    for _ in 0..HUB_STEPS {
-        let mut next = vec![0.0; shares.len()];
-        for (state, share) in shares[..transfer.states].iter().enumerate() {
-            transfer.row(state).for_each(|(target, weight)| next[target] += share * weight);
-        }
-        // A sum passes its share on to earlier sums and to states.
-        for sum in (transfer.states..shares.len()).rev() {
-            transfer.row(sum).for_each(|(target, weight)| next[target] += next[sum] * weight);
-        }
-        shares = next;
-    }
-    (0..transfer.states).max_by(|&a, &b| shares[a].total_cmp(&shares[b])).unwrap_or(0)
 }

@@ -5,6 +5,7 @@ use num_complex::Complex64 as Complex;
 use rayon::prelude::*;
 
 use super::damping::Damping;
+use super::ending::Ending;
 use super::product::Factor;
 use super::stepping::{Stepped, Value, by_steps, step_work};
 use crate::number::{Length, Texts};
@@ -30,6 +31,8 @@ const PARALLEL_WORK: f64 = 1e6;
 const MOST_SCALAR_LENGTHS: usize = 16;
 /// Where steps don't settle, texts up to this length are stepped to their ends, and the scalar equation takes the rest.
 const LONGEST_STEPPED: usize = 2000;
+/// A bound that accounts for less than this share of the variance leaves over twice the points that the peak has.
+const LOOSE_DAMPING: f64 = 0.25;
 
 pub(super) struct Generating<'a> {
     pub transfer: &'a Transfer<f64>,
@@ -205,8 +208,9 @@ impl<'a> Generating<'a> {
         Some(values)
     }
 
-    /// A bound all round the circle of radius exp(`x`), if it would cost less than that many `points`.
-    pub fn damping(&mut self, x: f64, points: usize) -> Option<Damping> {
+    /// A bound all round the circle of radius exp(`x`), if it would cost less than that many `points`. The count's
+    /// `variance` there shows how tight a bound can be.
+    pub fn damping(&mut self, x: f64, variance: f64, points: usize) -> Option<Damping> {
         let stepping = USUAL_STEPS * step_work::<{ BATCH + 1 }>(self.transfer) / BATCH as f64;
         let point_work = if self.is_scalar() { SCALAR_WORK } else { stepping };
         if self.source.is_some()
@@ -217,6 +221,14 @@ impl<'a> Generating<'a> {
         }
         self.budget.spend(Damping::work(self.transfer))?;
         let majorant = self.stepped([x])?.majorant?;
-        Some(Damping::new(self.transfer, self.texts, x, &majorant))
+        let (transfer, texts) = (self.transfer, self.texts);
+        let with = |ending: Ending| Damping::new(transfer, texts, x, &majorant, &ending);
+        let at_hub = with(Ending::at_hub(transfer, &majorant));
+        if at_hub.variance() >= LOOSE_DAMPING * variance {
+            return Some(at_hub);
+        }
+        self.budget.spend(Damping::quiet_work(transfer))?;
+        let quiet = Ending::quiet(transfer, &majorant).map(with);
+        Some(quiet.filter(|quiet| quiet.variance() > at_hub.variance()).unwrap_or(at_hub))
     }
 }

@@ -13,6 +13,7 @@
 //!   round, on the points skipped and on the steps not taken, and an allowance for rounding.
 
 mod damping;
+mod ending;
 mod generating;
 mod product;
 mod refining;

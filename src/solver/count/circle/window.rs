@@ -70,7 +70,7 @@ impl Inverter<'_> {
 
         let none = (self.ln_none - tilt.ln_total).exp();
         let angles = (0..size / 2).map(|point| angle(2 * point + 1, size));
-        let damping = self.generating.damping(tilt.x, size as usize / 2);
+        let damping = self.generating.damping(tilt.x, tilt.sd * tilt.sd, size as usize / 2);
         let ln_bounds: Vec<f64> = match &damping {
             Some(damping) => angles.clone().map(|angle| damping.ln_bound(angle) - tilt.ln_total).collect(),
             None => vec![0.0; size as usize / 2],
