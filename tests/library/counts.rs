@@ -158,6 +158,35 @@ fn the_middle_of_a_huge_count() {
     assert_value(row.at_least.value(), "0.429906041981713");
 }
 
+/// An order-4 chain in which A has the same chance after every context, so that its count is binomial.
+fn steady_letter(one_in: usize) -> Model {
+    let mut file = String::from("context,symbol,count\n");
+    for depth in 0..=4 {
+        for code in 0..1usize << (2 * depth) {
+            let context: String = (0..depth).map(|place| char::from(b"ACGT"[code >> (2 * place) & 3])).collect();
+            let (c, g) = (1 + code % 7, 1 + code % 11);
+            for (symbol, count) in "CGT".chars().zip([c, g, 24 - c - g]) {
+                file += &format!("{context},{symbol},{}\n", count * (one_in - 1));
+            }
+            file += &format!("{context},A,24\n");
+        }
+    }
+    model_file(&file)
+}
+
+/// The values are binomial sums in 40 digits.
+#[test]
+fn the_middle_of_a_huge_count_at_a_high_order() {
+    let rows = count(&steady_letter(64), &["A"], "3e9", 46_845_000..=46_876_000).rows;
+    assert_value(rows[0].exactly.value(), "3.40958263858227e-9");
+    assert_value(rows[0].at_most.value(), "5.00896805315721e-6");
+    assert_value(rows[31_000].exactly.value(), "5.80963175199862e-5");
+    assert_value(rows[31_000].at_least.value(), "0.441501432243493");
+    let common = one_count(&steady_letter(4), &["A"], "3e9", 750_020_000);
+    assert_value(common.exactly.value(), "1.17877262440722e-5");
+    assert_value(common.at_least.value(), "0.199543208408861");
+}
+
 #[test]
 fn microsatellites_and_long_runs() {
     let mammal = model_file(MAMMAL);

@@ -15,6 +15,7 @@
 mod damping;
 mod ending;
 mod generating;
+mod leaping;
 mod product;
 mod refining;
 mod stepping;

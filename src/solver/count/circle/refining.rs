@@ -7,6 +7,7 @@ use num_complex::Complex64 as Complex;
 use rayon::prelude::*;
 use twofloat::consts::PI;
 
+use super::leaping::Leaper;
 use super::window::{Sample, Window};
 use crate::number::{Ball, Length, Texts, Weight, Wide};
 use crate::solver::count::Budget;
@@ -18,14 +19,23 @@ const ENTRY_WORK: f64 = 40.0;
 const SAMPLE_ERROR: f64 = 1e-15;
 /// What the steps not taken may add to it, which leaves the rest for rounding.
 const RESIDUAL_ERROR: f64 = SAMPLE_ERROR / 10.0;
-/// A peak has fewer points than this above that error. With more, the trouble lies elsewhere.
+/// A peak has fewer points than this above that error, or one in this many of a wide window's. With more, the trouble
+/// lies elsewhere.
 const MOST_POINTS: usize = 64;
+const PEAK_SHARE: usize = 32;
+/// The real point's residual may add this share to its value, since it only bounds the others.
+const REAL_ERROR: f64 = 0.1;
+/// A leap costs this many steps in balls, with the one before it.
+const LEAP_COST: usize = 4;
 
 struct Refiner<'a> {
     transfer: &'a Transfer<Ball>,
     texts: &'a Texts,
     /// For each state, the factor that makes its row sum to 1.
     scales: Vec<Ball>,
+    /// For one text.
+    leaper: Option<Leaper>,
+    /// The most that a point may cost, in steps.
     limit: usize,
 }
 
@@ -38,6 +48,16 @@ struct Settled {
     rate: Ball,
     /// The most by which a state misses that rate, as a share of its weight.
     residual: Wide,
+    /// The most by which leaps left any value off, taken back to the text's start at the real point's growth.
+    blur: Wide,
+    cost: usize,
+}
+
+impl Settled {
+    /// At |z|, no step multiplies the values by more.
+    fn growth(&self) -> Ball {
+        self.rate.plus(&self.residual.into())
+    }
 }
 
 fn power(base: Ball, exponent: &Length) -> Ball {
@@ -48,12 +68,14 @@ fn power(base: Ball, exponent: &Length) -> Ball {
 }
 
 impl Refiner<'_> {
-    /// Steps until the residual over all the texts is below `goal`, or they end. Without `weights`, the values are their own.
-    fn settle(&self, ln_z: Ball, weights: Option<&[Ball]>, goal: f64) -> Option<Settled> {
-        let (transfer, z) = (self.transfer, ln_z.exp());
+    /// Steps until the residual over all the texts is below `goal`, or they end. The weights are the values that
+    /// settled at the `real` point, or else this one's own.
+    fn settle(&self, ln_z: Ball, real: Option<&Settled>, goal: f64) -> Option<Settled> {
+        let (transfer, z, longest) = (self.transfer, ln_z.exp(), self.texts.longest().steps());
         let mut values = transfer.vector(|_| Ball::ONE);
-        let (mut next, mut ended) = (values.clone(), Ball::ONE);
-        for steps in 0..self.limit {
+        let (mut next, mut ended, mut blur) = (values.clone(), Ball::ONE, Wide::ZERO);
+        let (mut steps, mut cost) = (0, 0);
+        while cost < self.limit {
             ended = ended.times(&values[transfer.start].to_power(self.texts.copies_of(steps)));
             let mut marked = values.clone();
             for &(state, count) in &transfer.marks {
@@ -63,41 +85,56 @@ impl Refiner<'_> {
             next.iter_mut().zip(&self.scales).for_each(|(value, scale)| *value = value.times(scale));
 
             let rate = next[transfer.start].times(&values[transfer.start].inverse()?).midpoint();
-            let weights = weights.unwrap_or(&values);
+            let weights = real.map_or(&values, |real| &real.values);
             let miss = |state: usize| next[state].minus(&rate.times(&values[state])).bound() / weights[state].re();
             let residual = (0..transfer.states).map(miss).fold(Wide::ZERO, Wide::max);
             let size = next[transfer.start].bound() / weights[transfer.start].re();
-            if residual * self.texts.total_length().to_wide() <= size * goal || steps == self.texts.longest().steps() {
-                return Some(Settled { values, steps, ended, rate, residual });
+            if residual * self.texts.total_length().to_wide() <= size * goal || steps == longest {
+                return Some(Settled { values, steps, ended, rate, residual, blur, cost });
             }
-            std::mem::swap(&mut values, &mut next);
+            if let (Some(leaper), Some(real)) = (&self.leaper, real)
+                && let Some(leap) = leaper.leap(z, &mut values, &next, rate, longest - steps)
+            {
+                (steps, cost) = (steps + leap.steps, cost + LEAP_COST);
+                blur += leap.error / real.growth().to_power(steps as u64).re();
+            } else {
+                std::mem::swap(&mut values, &mut next);
+                (steps, cost) = (steps + 1, cost + 1);
+            }
         }
         None
     }
 
-    /// E[zᴺ] and a bound on its error, given what settled at |z|.
-    fn value(&self, ln_z: Ball, real: &Settled) -> Option<(Ball, Wide)> {
-        let Settled { values, steps, ended, rate, residual } = self.settle(ln_z, Some(&real.values), RESIDUAL_ERROR)?;
+    /// What an error of 1 in every value at the text's start can grow to by its end.
+    fn magnification(&self, real: &Settled) -> Wide {
+        let weights = real.values[..self.transfer.states].iter().map(Ball::re);
+        let spread = weights.map(|weight| real.values[self.transfer.start].re() / weight).fold(Wide::ZERO, Wide::max);
+        spread * power(real.growth(), self.texts.longest()).bound()
+    }
+
+    /// E[zᴺ] and a bound on its error but for the blur, given what settled at z and at |z|.
+    fn value(&self, settled: &Settled, real: &Settled) -> (Ball, Wide) {
+        let Settled { ref values, steps, ended, rate, residual, .. } = *settled;
         let ((copies, symbols), start) = (self.texts.beyond(steps), self.transfer.start);
         let value = ended.times(&values[start].to_power(copies)).times(&power(rate, &symbols));
         if copies == 0 {
-            return Some((value, Wide::ZERO));
+            return (value, Wide::ZERO);
         }
         // What each symbol of the longest text can add, as a share of that text's value.
-        let (rest, growth) = (Length(&self.texts.longest().0 - steps), real.rate.plus(&real.residual.into()));
+        let (rest, growth) = (Length(&self.texts.longest().0 - steps), real.growth());
         let lead = power(growth, &rest).bound() / power(rate, &rest).bound();
         let carried = (Wide::ONE / rate.bound()).max(lead / growth.bound());
         let shares = residual * real.values[start].re() / values[start].bound() * carried * symbols.to_wide();
         // The errors of different texts also multiply each other.
         let compounding = if copies == 1 { Wide::ONE } else { Wide::exp(shares.to_f64()) };
-        Some((value, value.bound() * shares * compounding))
+        (value, value.bound() * shares * compounding)
     }
 }
 
 impl Window {
     /// Whether redoing a few points would make the window more accurate.
     pub fn is_worth_refining(&self) -> bool {
-        (1..=MOST_POINTS).contains(&self.rough_points().len())
+        (1..=MOST_POINTS.max(self.samples.len() / PEAK_SHARE)).contains(&self.rough_points().len())
     }
 
     fn rough_points(&self) -> Vec<usize> {
@@ -108,27 +145,33 @@ impl Window {
     pub fn refine(&mut self, transfer: &Transfer<Ball>, texts: &Texts, none: Wide, budget: &mut Budget) -> Option<()> {
         let (points, mut sums) = (self.rough_points(), transfer.vector(|_| Ball::ZERO));
         transfer.step_alone(&mut transfer.vector(|_| Ball::ONE), &mut sums);
-        let scales = sums[..transfer.states].iter().map(Ball::inverse).collect::<Option<_>>()?;
+        let scales: Vec<Ball> = sums[..transfer.states].iter().map(Ball::inverse).collect::<Option<_>>()?;
         let step_work = ENTRY_WORK * (transfer.entries() + 3 * transfer.states) as f64;
-        // A point takes up to three times the steps of the real one, which needs fewer digits.
-        let steps_each = budget.left() / step_work / (points.len() + 1) as f64;
-        let mut refiner = Refiner { transfer, texts, scales, limit: (steps_each / 2.0) as usize };
-        let real = refiner.settle(self.x.into(), None, 1.0)?;
-        refiner.limit = steps_each as usize;
-        budget.spend(2.0 * (real.steps * points.len()) as f64 * step_work)?;
+        let leaper = texts.lone().and_then(|_| Leaper::new(transfer, &scales));
+        let steps_each = (budget.left() / step_work / (points.len() + 1) as f64) as usize;
+        let refiner = Refiner { transfer, texts, scales, leaper, limit: steps_each };
+        let real = refiner.settle(self.x.into(), None, REAL_ERROR)?;
+        let magnification = refiner.magnification(&real);
 
         let half_step = Ball::I.times(&Ball::rounded(PI)).times(&Ball::from(self.size() as f64).inverse()?);
         let inverse_unit = Ball::from(self.unit).inverse()?;
         let sample = |&point: &usize| {
             let ln_z = half_step.times(&((2 * point + 1) as f64).into()).plus(&self.x.into());
-            let (whole, error) = refiner.value(ln_z, &real)?;
+            let settled = refiner.settle(ln_z, Some(&real), RESIDUAL_ERROR)?;
+            let (whole, error) = refiner.value(&settled, &real);
+            let error = error + settled.blur * magnification;
             let factor = ln_z.times(&(-(self.first as f64)).into()).exp().times(&inverse_unit);
             let part = whole.minus(&none.into()).times(&factor);
             let value = Complex::new(part.re().to_f64(), part.im().to_f64());
             let rounding = f64::EPSILON * f64::from(self.size().ilog2()) * value.l1_norm();
-            Some(Sample { value, error: (part.error() + error * factor.bound()).to_f64() + rounding })
+            let error = (part.error() + error * factor.bound()).to_f64() + rounding;
+            Some((Sample { value, error }, settled.cost))
         };
-        let samples: Vec<Sample> = points.par_iter().map(sample).collect::<Option<_>>()?;
+        // The first point shows what the others will cost.
+        let (first, cost) = sample(points.first()?)?;
+        budget.spend((cost.min(2 * real.steps) * points.len()) as f64 * step_work)?;
+        let others: Vec<Sample> = points[1..].par_iter().map(|point| Some(sample(point)?.0)).collect::<Option<_>>()?;
+        let samples = std::iter::once(first).chain(others);
         points.into_iter().zip(samples).for_each(|(point, sample)| self.samples[point] = sample);
         Some(())
     }
