@@ -27,5 +27,9 @@ def run(bench: Bench) -> None:
         path.write_text(MODELS[model], encoding="utf-8")
         time = bench.time("count", *phrases, "--model", path, "-n", length, "--min", count, "--max", count)
         within(measure, time, "budget", BUDGET, 1)
+    genome = ("--fasta", bench.data / "ecoli.fa.gz", "--order", 5, "-n", "3e9")
+    within(
+        "every likely count of GATC in 3e9 letters, order 5", bench.time("count", "GATC", *genome), "budget", BUDGET, 1
+    )
     too_far = ("count", "a", "ababab", "--uniform", "ab", "-n", "1e30", "--min", "1e9", "--max", "1e9")
     within("refusing a count of 1e9 in 1e30 letters", bench.refusal_time("out of reach", *too_far), "budget", BUDGET, 1)
