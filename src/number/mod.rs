@@ -30,6 +30,6 @@ pub(crate) use running_sum::RunningSum;
 pub(crate) use texts::Bundle;
 pub use texts::Texts;
 pub(crate) use truncated::Truncated;
-pub(crate) use weight::{Field, Lane, Weight, sum};
+pub(crate) use weight::{CACHE_LINE, Field, Lane, Weight, sum};
 pub use wide::Wide;
 pub(crate) use wide::power_of_two;

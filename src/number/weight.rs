@@ -3,8 +3,12 @@
 use dashu_int::IBig;
 use dashu_ratio::RBig;
 use num_complex::Complex64;
+use prefetch_index::prefetch_index;
 
 use super::Wide;
+
+/// In bytes.
+pub(crate) const CACHE_LINE: usize = 64;
 
 /// A commutative ring. Models and transfer matrices are written once over this.
 pub(crate) trait Weight: Clone + Send + Sync {
@@ -43,6 +47,11 @@ pub(crate) trait Lane<W>: Clone + Send + Sync {
     fn empty() -> Self;
     fn add_weighted(&mut self, weight: &W, value: &Self);
     fn merge(&mut self, other: &Self);
+    /// Hints that it will be read soon.
+    #[inline(always)]
+    fn prefetch(&self) {
+        prefetch_index(std::slice::from_ref(self), 0);
+    }
 }
 
 macro_rules! impl_weight {
@@ -188,6 +197,12 @@ impl<L: Lane<f64> + Copy, const N: usize> Lane<f64> for [L; N] {
     fn merge(&mut self, other: &Self) {
         for lane in 0..N {
             self[lane].merge(&other[lane]);
+        }
+    }
+    #[inline(always)]
+    fn prefetch(&self) {
+        for lane in (0..N).step_by(CACHE_LINE.div_ceil(size_of::<L>())) {
+            prefetch_index(self, lane);
         }
     }
 }

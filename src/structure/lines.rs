@@ -8,11 +8,10 @@ use multiversion::multiversion;
 
 use super::Part;
 use crate::interrupt::checkpoint;
-use crate::number::{Lane, Real, Wide, sum};
+use crate::number::{CACHE_LINE, Lane, Real, Wide, sum};
 
 /// Several lanes come in groups of this many, which fill a cache line.
 const GROUP: usize = 8;
-const CACHE_LINE: usize = 64;
 /// The window is copied back to the buffer's end once in at least this many steps...
 const LEAST_SLACK: usize = 512;
 /// ...and so seldom that the copy costs no more than a step's edges over this.

@@ -11,6 +11,7 @@
 use super::head::{Head, LEAST_CHANCE, Moments};
 use crate::error::Result;
 use crate::model::{Chain, ROOT, State};
+use crate::number::CACHE_LINE;
 use crate::phrase::PhraseSet;
 use crate::symbols::Symbol;
 use crate::transfer::{Form, OnHit, Transfer};
@@ -28,7 +29,6 @@ const STALLED_SPREAD: f64 = 2e-13;
 const LARGE_ENTRIES: usize = 100_000;
 /// So many states nearly always show that a sweep has far to go, which spares a pass over them all.
 const SAMPLED_STATES: usize = 256;
-const CACHE_LINE: usize = 64;
 
 /// How closely a sweep finds the limit.
 #[derive(Clone, Copy, PartialEq)]
