@@ -111,6 +111,22 @@ pub(super) fn gain_terms(polynomial: &[f64]) -> impl Iterator<Item = (usize, f64
     })
 }
 
+/// Moves the `passed` terms in below a group's `own`, and leaves in their place those that this pushes out at the top.
+#[inline]
+fn shift_through<R: Real>(own: &mut [R], passed: &mut [R], spare: &mut Vec<R>) {
+    // One phrase in a whole group is nearly always the case, and at a fixed size it needs no calls to copy.
+    if let (Ok(own), [passed]) = (<&mut [R; GROUP]>::try_from(&mut *own), &mut *passed) {
+        let before = *own;
+        own[0] = std::mem::replace(passed, before[GROUP - 1]);
+        own[1..].copy_from_slice(&before[..GROUP - 1]);
+        return;
+    }
+    spare.clear();
+    spare.extend(passed.iter().chain(own.iter()));
+    own.copy_from_slice(&spare[..own.len()]);
+    passed.copy_from_slice(&spare[own.len()..]);
+}
+
 /// Steps a `group` of a lane's terms. A phrase is counted on leaving the state that completes it. For each step and each
 /// such state, `record` has the terms that the group below passed up, and gets those that this one does.
 fn step_group<R: Real>(part: &Part, lane: &mut [R], group: Range<usize>, steps: usize, mut record: &mut [R]) {
@@ -123,10 +139,7 @@ fn step_group<R: Real>(part: &Part, lane: &mut [R], group: Range<usize>, steps: 
         backward.step();
         for &(head, count) in &part.marks {
             let (own, passed) = (&mut backward.at_mut(head)[..size], &mut record[..count as usize]);
-            shifted.clear();
-            shifted.extend(passed.iter().chain(own.iter()));
-            own.copy_from_slice(&shifted[..size]);
-            passed.copy_from_slice(&shifted[size..]);
+            shift_through(own, passed, &mut shifted);
             if group.end == terms {
                 own[size - 1] = passed.iter().fold(own[size - 1], |total, &term| total + term);
             }
