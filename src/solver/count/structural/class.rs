@@ -8,7 +8,7 @@ use super::moments::{Spread, has_enough_terms, spreads};
 use super::renewal::renewal_graph;
 use super::settling::{Settled, settle};
 use super::source::Source;
-use super::tallies::{GROUP, Tallies};
+use super::tallies::{GROUP, Lanes, Tallies};
 use super::term_by_term;
 use crate::number::{Length, Probability, Texts, Wide};
 use crate::solver::avoid::hit_in_any_of;
@@ -24,6 +24,10 @@ const MOST_TERMS: usize = 1024;
 /// the strides for the circle.
 const MOMENTS_CUT_OFF: f64 = 1e-19;
 const CIRCLE_CUT_OFF: f64 = 1e-15;
+/// The estimated nanoseconds that are risked on terms that seem too few.
+const DOUBTFUL_WORK: f64 = 2e9;
+/// A text of up to this many times the steps that are planned is stepped to its end.
+const NEAR_END: f64 = 3.0;
 /// A circle is aimed up to this many standard deviations past the counts that are wanted, or past the mean.
 const REACH: f64 = 3.0;
 const BULK_REACH: f64 = 8.0;
@@ -79,6 +83,25 @@ impl<'a> Class<'a> {
         Some(hit_in_any_of(points, self.texts))
     }
 
+    /// Steps that reach the text's end give the counts themselves, which spares the circle and its further tries.
+    fn ends_soon_after(&self, steps: usize) -> bool {
+        self.texts.lone().is_some() && self.longest() <= NEAR_END * steps as f64
+    }
+
+    fn to_the_end_if_near(&self, settled: Settled) -> Settled {
+        let is_near = self.ends_soon_after(settled.steps);
+        let has_terms = poisson_reach(settled.rate * self.longest(), MOMENTS_CUT_OFF) <= MOST_TERMS / 2;
+        if is_near && has_terms { Settled { steps: self.longest() as usize, ..settled } } else { settled }
+    }
+
+    /// The rate is the highest that was seen, and may be far above the usual one. So the most terms get a try even
+    /// where they seem too few, if that is cheap.
+    fn first_terms(&self, part: &Part, settled: &Settled, last: Option<u64>) -> usize {
+        let (step_work, _) = Tallies::<f64>::cost(part, Lanes::new(settled.blocks.count).count(), MOST_TERMS);
+        let likely = self.likely_terms(settled, last);
+        if step_work * settled.steps as f64 <= DOUBTFUL_WORK { likely.min(MOST_TERMS) } else { likely }
+    }
+
     /// The terms that would do for a Poisson count, if `last` is the largest that is wanted.
     fn likely_terms(&self, settled: &Settled, last: Option<u64>) -> usize {
         let mean = settled.rate * self.texts.total_length().to_f64();
@@ -115,10 +138,10 @@ impl<'a> Stepped<'a> {
         let parts = &class.structure.parts;
         let is_in_range = |part: &Part| part.weight >= LEAST_VALUE.into();
         (class.weight >= LEAST_VALUE.into() && parts.iter().all(is_in_range)).then_some(())?;
-        let settled: Vec<Settled> =
-            parts.iter().map(|part| settle(part, class.longest(), effort)).collect::<Option<_>>()?;
+        let settle = |part: &Part| Some(class.to_the_end_if_near(settle(part, class.longest(), effort)?));
+        let settled: Vec<Settled> = parts.iter().map(settle).collect::<Option<_>>()?;
         let expand = |(part, settled): (&'a Part, &Settled)| {
-            let doubling = std::iter::successors(Some(class.likely_terms(settled, last)), |terms| Some(2 * terms));
+            let doubling = std::iter::successors(Some(class.first_terms(part, settled, last)), |terms| Some(2 * terms));
             let tries = doubling.take_while(|&terms| terms <= MOST_TERMS);
             tries.map_while(|terms| Expansion::new(part, settled, terms, &class.lengths, effort)).find(has_enough_terms)
         };
@@ -224,6 +247,9 @@ impl<'a> Stepped<'a> {
                 if has_series && (2 * terms >= last || !lacks_terms && !lacks_steps) {
                     terms = expansion.tallies.terms.max((last + 2).next_multiple_of(GROUP));
                     settled.steps += settled.steps.max(last * settled.blocks.stride);
+                    if self.class.ends_soon_after(settled.steps) {
+                        settled.steps = self.class.longest() as usize;
+                    }
                 } else if lacks_steps {
                     settled.steps *= 2;
                 }

@@ -50,13 +50,18 @@ impl Spread {
 
 /// Whether the polynomials hold all the counts that the moments need.
 pub(super) fn has_enough_terms(expansion: &Expansion) -> bool {
-    let Expansion { tallies, lanes, anchors, .. } = expansion;
+    let Expansion { tallies, lanes, anchors, horizons, .. } = expansion;
+    if !expansion.has_strides() {
+        // The texts have ended, so the other states' counts are never read.
+        let last_term = |horizon: &Horizon| horizon.blocks.iter().map(|own| own[tallies.terms - 1]).sum::<f64>();
+        return horizons.iter().all(|own| last_term(own) <= NEGLIGIBLE_LAST_TERM * opening(own, 0.0).mean.min(1.0));
+    }
     let largest =
         |lane: usize| tallies.part.live().map(|slot| tallies.lane(slot, lane)[tallies.terms - 1]).fold(0.0, f64::max);
     let mean = anchors.iter().flat_map(|anchor| &anchor[..lanes.blocks]).map(|own| jet_of(own).0[1]).sum::<f64>();
     let rate = anchors.iter().map(|anchor| jet_of(&anchor[lanes.total_gain()]).0[0]).fold(expansion.floor, f64::max);
     (0..lanes.blocks).all(|block| largest(block) <= NEGLIGIBLE_LAST_TERM * mean.min(1.0))
-        && (!expansion.has_strides() || largest(lanes.total_gain()) <= NEGLIGIBLE_LAST_TERM * rate)
+        && largest(lanes.total_gain()) <= NEGLIGIBLE_LAST_TERM * rate
 }
 
 /// For each length; `None` if a rate is too small for plain floats.
