@@ -114,3 +114,23 @@ fn a_split_chain_whose_rates_are_equal_or_nearly() {
     let model = model_file(&format!(",a,b,c,d\nstart,.25,.25,.25,.25\na,.5,.5,0,0\nb,.5,.5,0,0\nc,{row}\nd,{row}"));
     assert_ln(mean_and_sd(&model, &["a", "c"], "1e60").1, (1e60 / 2f64.powi(49)).ln(), "sd");
 }
+
+/// A loop of four words leaks into a line too long to square, so the count is a geometric one that the text cuts short.
+/// The first count fits in the structural route's terms, and the second doesn't.
+#[test]
+fn a_nearly_certain_count_on_a_large_chain() {
+    const LINE: usize = 4500;
+    const LEAK: f64 = 1e-8;
+    let mut file = String::from("context,symbol,count\n,hub,1\nhub,a,99999999\nhub,w0,1\na,b,1\nb,c,1\nc,hub,1\n");
+    (0..LINE).for_each(|place| file += &format!("w{place},w{},1\n", (place + 1).min(LINE - 1)));
+    let model = model_file(&file);
+    for laps in [875u32, 1100] {
+        let lasts = |laps: u32| (f64::from(laps) * (-LEAK).ln_1p()).exp();
+        let chance = |count: u32| if count < laps { lasts(count) * LEAK } else { lasts(laps) };
+        let lost: f64 = (0..laps).map(|count| chance(count) * f64::from(laps - count)).sum();
+        let variance: f64 = (0..=laps).map(|count| chance(count) * (f64::from(laps - count) - lost).powi(2)).sum();
+        let (mean, sd) = mean_and_sd(&model, &["hub a"], &(4 * laps).to_string());
+        assert_ln(mean, (f64::from(laps) - lost).ln(), laps);
+        assert_ln(sd, variance.ln() / 2.0, laps);
+    }
+}

@@ -6,6 +6,7 @@
 mod classes;
 mod many_digits;
 mod paths;
+mod pooling;
 mod product;
 mod squaring;
 mod stepping;
@@ -50,10 +51,13 @@ pub(super) fn dense_work(transfer: &Transfer<f64>, texts: &Texts, max_memory: u6
     if fits { squaring::cost(transfer.states, texts.longest()) * texts.lengths().len() as f64 } else { f64::INFINITY }
 }
 
-/// The mean and the standard deviation, if they settle within `limit` steps.
+/// The mean and the standard deviation, if they settle or the texts end within `limit` steps.
 pub(super) fn by_steps(transfer: &Transfer<f64>, texts: &Texts, limit: usize, dense_work: f64) -> Option<(Wide, Wide)> {
     let rounding = if dense_work < MAX_WORK { stepping::Rounding::Aligned } else { stepping::Rounding::Mixed };
-    transfer.with_threads(|| stepping::by_steps(transfer, texts, limit, rounding)).map(Into::into)
+    // Steps that reach the end can only have failed on a variance that is small beside its rounding.
+    let can_pool = texts.longest().steps() <= limit && pooling::cost(transfer, texts) < dense_work.min(MAX_WORK / 2.0);
+    let by_pooling = || can_pool.then(|| pooling::by_pooling(transfer, texts));
+    transfer.with_threads(|| stepping::by_steps(transfer, texts, limit, rounding).or_else(by_pooling)).map(Into::into)
 }
 
 /// The same by squaring, in many digits if need be.

@@ -8,7 +8,7 @@
 use dashu_base::{BitTest, Signed, UnsignedAbs};
 use dashu_int::{IBig, UBig};
 
-use crate::number::{Length, Wide};
+use crate::number::{Lane, Length, Wide};
 
 #[derive(Clone)]
 pub(super) struct Paths {
@@ -71,6 +71,22 @@ impl Paths {
         let mean = pairs().map(|(set, &excess)| set.weight * excess).sum::<Wide>() / weight;
         let squares = pairs().map(|(set, &excess)| set.weight * (set.variance + (excess - mean) * (excess - mean)));
         Self::new(weight, heaviest.whole.clone(), mean, squares.sum::<Wide>() / weight)
+    }
+}
+
+impl Lane<f64> for Paths {
+    fn empty() -> Self {
+        Self::NONE
+    }
+
+    #[inline]
+    fn add_weighted(&mut self, weight: &f64, value: &Self) {
+        let added = Self { weight: value.weight * *weight, ..value.clone() };
+        *self = if self.is_empty() { added } else { Self::pooled(&[std::mem::replace(self, Self::NONE), added]) };
+    }
+
+    fn merge(&mut self, other: &Self) {
+        self.add_weighted(&1.0, other);
     }
 }
 
