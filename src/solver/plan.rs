@@ -67,8 +67,8 @@ pub(crate) struct Plan {
     pub turns: Vec<Turn>,
     /// Why the first turn is first, for people.
     pub reason: String,
-    /// The longest text that stepping would have reached.
-    steppable: usize,
+    /// The longest text that stepping would have reached, if this one is longer.
+    steppable: Option<usize>,
     is_forced: bool,
 }
 
@@ -180,7 +180,7 @@ impl Planner {
             turns.extend((!has_stepped_all && is_steppable(dense_work)).then_some(Turn::Stepping { limit: steps }));
             turns.extend(dense_work.is_finite().then_some(Turn::Dense));
         }
-        Plan { turns, reason, steppable, is_forced }
+        Plan { turns, reason, steppable: (steps > steppable).then_some(steppable), is_forced }
     }
 }
 
@@ -202,8 +202,11 @@ impl Plan {
                  time and memory allowed"
             ),
         };
-        let shorter =
-            if has_length { format!("ask for a length of up to {}, ", self.steppable) } else { String::new() };
+        let shorter = match self.steppable {
+            _ if !has_length => String::new(),
+            Some(length) => format!("ask for a length of up to {length}, "),
+            None => "ask for a shorter text, ".to_owned(),
+        };
         let unforced = if self.is_forced { "let the route be chosen, " } else { "" };
         Error::too_large(cause, format!("{unforced}{shorter}lower --order, or add --smoothing"))
     }

@@ -48,6 +48,8 @@ const MOST_CONTOUR_ENTRIES: usize = 200_000;
 const FEW_STATES: usize = 40;
 /// What each row adds to an inversion's budget.
 const ROW_WORK: f64 = 1e5;
+/// A count within this many standard deviations of the mean gains nothing by being nearer.
+const NEAR_DEVIATIONS: f64 = 1.0;
 
 /// Estimated nanoseconds that a route may still spend.
 struct Budget(f64);
@@ -186,10 +188,14 @@ fn refusal(transfer: &Transfer<f64>, texts: &Texts, counts: RangeInclusive<u64>,
     let states = transfer.states - 1;
     let cause = format!(
         "the chance of {which} occurrences is out of reach (the mean is {mean:.6} and the standard deviation \
-             {sd:.3}): no inversion can vouch for it on these {states} states, and the count is too large to tally"
+             {sd:.3}): no inversion can vouch for it on these {states} states, and tallying it would take too long"
     );
+    let is_far = |count: u64| (Wide::from(count as f64) - mean).abs() > sd * NEAR_DEVIATIONS;
     let fix = match texts.lone() {
-        Some(_) => "ask for a shorter text, a count nearer to the mean, fewer phrases or a lower --order",
+        Some(_) if is_far(first) || is_far(last) => {
+            "ask for a shorter text, a count nearer to the mean, fewer phrases or a lower --order"
+        }
+        Some(_) => "ask for a shorter text, fewer phrases or a lower --order",
         None => "take each record alone, or join the records into one text",
     };
     Error::too_large(cause, fix)
