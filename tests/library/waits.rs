@@ -1,6 +1,6 @@
 use dashu_ratio::RBig;
 use proptest::prelude::*;
-use wordodds::{Query, Wide};
+use wordodds::{Query, Route, Settings, Wide};
 
 use crate::oracle::{ln, solve};
 use crate::random::{any_case, config};
@@ -183,4 +183,20 @@ fn a_quantile_of_a_frozen_chain() {
     let frozen = model_file("context,symbol,count\n,a,1\na,a,1e200\na,b,1\nb,a,1\nb,b,1e200");
     let wait = Query::new(&frozen, &[format!("{}a", "ab".repeat(40))]).unwrap().wait(&[0.5]).unwrap();
     assert_ln(wait.quantiles[0], 2f64.ln().ln() + 2f64.ln() + 16000.0 * 10f64.ln(), "median");
+}
+
+/// After a long run of b's, "ab" wins only if the a's stop within two, which has the chance 2 × 3e33 / 9e112. That path
+/// is far fainter than the flow of a's that it is the remainder of.
+#[test]
+fn a_faint_way_to_win_beside_a_flow_that_cancels() {
+    let file = "context,symbol,count\n,a,1e55\n,b,8e165\na,a,9e112\na,b,3e33\nb,a,9e15\nb,b,5e198";
+    let model = Model::from_file(source(file), &ModelOptions::default().smoothing(1.0)).unwrap();
+    let query = || Query::new(&model, &["bbaaa", "aabaaa", "ab"]).unwrap();
+    assert_value(query().first().unwrap()[2], "6.666666666666667e-80");
+    let mut forced = Settings::default();
+    forced.route = Route::Structure;
+    match query().with_settings(forced).first() {
+        Ok(first) => assert_value(first[2], "6.666666666666667e-80"),
+        Err(error) => assert!(error.to_string().contains("let the route be chosen"), "{error}"),
+    }
 }

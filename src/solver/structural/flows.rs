@@ -194,6 +194,24 @@ impl<'a, R: Real> Flows<'a, R> {
         (SlowChain { moves, exits: rows.iter().map(|row| row[exits.clone()].to_vec()).collect() }, cancellation)
     }
 
+    /// By what factor the rate into some block has cancelled. It is what enters less what soon leaves again, and a faint
+    /// true rate matters if that block has an exit of its own, or outlasts the others. Its error does no harm beside
+    /// texts that are in the block already.
+    fn inflow_cancellation(&self, rows: &[Vec<Wide>], chain: &SlowChain, occupation: &[Wide], visits: &[Wide]) -> f64 {
+        let Lanes { entries, departures, .. } = &self.lanes;
+        let mut worst = 1.0;
+        for (from, row) in rows.iter().enumerate() {
+            for to in (0..self.blocks).filter(|&to| to != from && !self.is_steep(rows, to)) {
+                let terms = row[entries.start + to].abs() + row[departures.start + to].abs();
+                if !terms.is_zero() {
+                    let scale = chain.moves[from][to].abs().max(occupation[to] / visits[from].abs());
+                    worst = if scale.is_zero() { f64::INFINITY } else { (terms / scale).to_f64().max(worst) };
+                }
+            }
+        }
+        worst
+    }
+
     /// `remaining` is what goes on at each length, and `gathered` is what has left by each exit. `None` if no chain fits.
     pub fn read(&self, remaining: &[Wide], gathered: &[Wide]) -> Result<Option<Reading>, OutOfRange> {
         let rows = self.combinations();
@@ -214,8 +232,11 @@ impl<'a, R: Real> Flows<'a, R> {
             return Err(OutOfRange);
         }
 
+        let visits = chain.visits(&occupation);
+        let cancellation = cancellation.max(self.inflow_cancellation(&rows, &chain, &occupation, &visits));
+
         // An exit that few texts take is held to a floor that is as much lower.
-        let later = times(&chain.visits(&occupation), &chain.exits);
+        let later = times(&visits, &chain.exits);
         let exit_floors = later.iter().zip(gathered).map(|(&later, &sooner)| ((later + sooner) / now).min(Wide::ONE));
         let mut floors: Vec<(usize, Wide)> = self.lanes.exits.clone().zip(exit_floors).collect();
         floors.extend(self.lanes.entries.clone().map(|lane| (lane, Wide::ONE)));
