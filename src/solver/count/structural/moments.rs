@@ -8,6 +8,8 @@ use crate::solver::ring_power::{Square, powers_times};
 
 /// The last term stands for larger counts too. Below this share of the mean, that can't show in the moments.
 const NEGLIGIBLE_LAST_TERM: f64 = 1e-17;
+/// An exchange whose two terms are up to this many times its value has the error that is allowed for any.
+const HARMLESS_CANCELLATION: f64 = 2.0;
 
 /// Moments, with a bound on the error of each.
 #[derive(Clone, Copy, Default)]
@@ -87,7 +89,7 @@ pub(super) fn spreads(expansion: &Expansion) -> Option<Vec<Spread>> {
         let strides = horizon.strides.to_f64();
         let flows = spread.mean * f64::from(strides > 0.0) + strides * expansion.floor;
         let drift = value_mismatch * flows;
-        spread.mean_error = opening.mean_error + drift;
+        spread.mean_error += opening.mean_error + drift;
         // A slope is judged beside the count so far. And states that never exchange could keep a difference of rates.
         let slopes = 2.0
             * (slope_mismatch + value_mismatch)
@@ -110,23 +112,45 @@ fn opening(horizon: &Horizon, rounding: f64) -> Spread {
 fn with_one_block(opening: Spread, horizon: &Horizon, near_one: &NearOne) -> Spread {
     let [rate, slope, _] = near_one.rows[0][1].0;
     let stride = Spread { mean: rate, variance: rate + 2.0 * slope - rate * rate, ..Spread::default() };
-    Spread { variance_error: 0.0, ..opening.plus(stride, horizon.strides.to_f64()) }
+    Spread { mean_error: 0.0, variance_error: 0.0, ..opening.plus(stride, horizon.strides.to_f64()) }
 }
 
 /// The blocks' rates may differ by little, and then the variance hangs on their errors. Moving each shows by how much.
 fn with_blocks(expansion: &Expansion, near_one: &NearOne) -> Vec<Spread> {
     let (mut spreads, blocks) = (powered(expansion, near_one, None), expansion.lanes.blocks);
     for block in 0..blocks {
-        for (spread, moved) in spreads.iter_mut().zip(powered(expansion, near_one, Some(block))) {
+        for (spread, moved) in spreads.iter_mut().zip(powered(expansion, near_one, Some(Moved::Rate(block)))) {
             let by_exchange = 4.0 * (near_one.mismatch[0] + near_one.mismatch[1]) * spread.variance;
             spread.variance_error += (moved.variance - spread.variance).abs() + by_exchange;
+        }
+    }
+    // An exchange is what enters less what soon leaves again. Where those cancel, its error may be far above its value.
+    let lanes = &expansion.lanes;
+    for (from, row) in near_one.rows.iter().enumerate() {
+        for to in (0..blocks).filter(|&to| to != from) {
+            let [entering, leaving] = [&lanes.entries, &lanes.departures].map(|kind| row[kind.start + to].0[0]);
+            let terms = entering.abs() + leaving.abs();
+            if terms > HARMLESS_CANCELLATION * (entering - leaving).abs() {
+                let moved = Moved::Exchange { from, to, by: near_one.mismatch[0] * terms };
+                for (spread, moved) in spreads.iter_mut().zip(powered(expansion, near_one, Some(moved))) {
+                    spread.mean_error += (moved.mean - spread.mean).abs();
+                    spread.variance_error += (moved.variance - spread.variance).abs();
+                }
+            }
         }
     }
     spreads
 }
 
-/// In 106 bits, with each row made to sum to exactly 1 plus its gain. The block `moved` has its rate raised by its error.
-fn powered(expansion: &Expansion, near_one: &NearOne, moved: Option<usize>) -> Vec<Spread> {
+/// What is raised by its error: a block's rate of occurrences, or the chance of going from one block to another.
+#[derive(Clone, Copy, PartialEq)]
+enum Moved {
+    Rate(usize),
+    Exchange { from: usize, to: usize, by: f64 },
+}
+
+/// In 106 bits, with each row made to sum to exactly 1 plus its gain.
+fn powered(expansion: &Expansion, near_one: &NearOne, moved: Option<Moved>) -> Vec<Spread> {
     let lanes = &expansion.lanes;
     let in_balls = |jet: &Jet<f64>| Jet(jet.0.map(Ball::from));
     let change = Jet([Ball::ZERO, Ball::ONE, Ball::ZERO]);
@@ -134,7 +158,12 @@ fn powered(expansion: &Expansion, near_one: &NearOne, moved: Option<usize>) -> V
         let mut entries = lanes.moves(&row.iter().map(in_balls).collect::<Vec<_>>(), &change, from);
         entries[from] = Jet::zero();
         let mut gain = in_balls(&row[lanes.total_gain()]);
-        if moved == Some(from) {
+        if let Some(Moved::Exchange { from: source, to, by }) = moved
+            && source == from
+        {
+            entries[to].0[0] = entries[to].0[0].plus(&by.into());
+        }
+        if moved == Some(Moved::Rate(from)) {
             gain.0[0] = gain.0[0].plus(&(near_one.mismatch[0] * row[lanes.total_gain()].0[0]).into());
         }
         entries[from] = entries.iter().fold(Jet::one().plus(&change.times(&gain)), |rest, entry| rest.minus(entry));
