@@ -17,7 +17,7 @@ mod table;
 mod texts;
 mod waits;
 
-use wordodds::{Length, Model, ModelOptions, Source, Wide};
+use wordodds::{Length, Model, ModelOptions, Route, Settings, Source, Wide};
 
 fn source(text: &str) -> Source {
     Source::from_bytes("test", text)
@@ -29,6 +29,12 @@ fn model_file(text: &str) -> Model {
 
 fn uniform(alphabet: &str) -> Model {
     Model::uniform(alphabet, &ModelOptions::default()).unwrap()
+}
+
+fn forcing(route: Route) -> Settings {
+    let mut settings = Settings::default();
+    settings.route = route;
+    settings
 }
 
 fn lengths(list: &str) -> Vec<Length> {

@@ -3,7 +3,7 @@
 use std::fmt::Write;
 
 use dashu_ratio::RBig;
-use wordodds::{ErrorKind, Method, Model, ModelOptions, Query, Route, Settings};
+use wordodds::{ErrorKind, Method, Model, ModelOptions, Query, Route};
 
 use crate::oracle::{Big, Oracle, ln, solve};
 use crate::*;
@@ -130,12 +130,6 @@ impl Case {
             assert_ln(row.at_least.value(), Big::sum(&want[count..]).ln(), (self.name, route, "at least", count));
         }
     }
-}
-
-fn forcing(route: Route) -> Settings {
-    let mut settings = Settings::default();
-    settings.route = route;
-    settings
 }
 
 #[test]

@@ -1,6 +1,6 @@
 use dashu_ratio::RBig;
 use proptest::prelude::*;
-use wordodds::{Query, Route, Settings, Wide};
+use wordodds::{Query, Route, Wide};
 
 use crate::oracle::{ln, solve};
 use crate::random::{any_case, config};
@@ -193,9 +193,7 @@ fn a_faint_way_to_win_beside_a_flow_that_cancels() {
     let model = Model::from_file(source(file), &ModelOptions::default().smoothing(1.0)).unwrap();
     let query = || Query::new(&model, &["bbaaa", "aabaaa", "ab"]).unwrap();
     assert_value(query().first().unwrap()[2], "6.666666666666667e-80");
-    let mut forced = Settings::default();
-    forced.route = Route::Structure;
-    match query().with_settings(forced).first() {
+    match query().with_settings(forcing(Route::Structure)).first() {
         Ok(first) => assert_value(first[2], "6.666666666666667e-80"),
         Err(error) => assert!(error.to_string().contains("let the route be chosen"), "{error}"),
     }
