@@ -67,7 +67,7 @@ impl Model {
     /// Independent symbols with these `weights`, which are scaled to sum to 1.
     pub fn independent(symbols: &[impl AsRef<str>], weights: &[f64], options: &ModelOptions) -> Result<Self> {
         options.checked_order(true)?;
-        let alphabet = alphabet_of(symbols, options.tokens)?;
+        let alphabet = alphabet_of(symbols, options.tokens)?.typed_out();
         check_weights(weights, alphabet.len(), "the frequencies are")?;
         let entries = (0..).zip(weights).map(|(symbol, &weight)| (ROOT, symbol, weight)).collect();
         let rows = Rows::from_entries(0, alphabet.len(), TrieBuilder::default(), entries);

@@ -8,7 +8,8 @@ use super::file::{ModelFile, arpa, frequencies, read_model_file};
 use super::recipe::{Kept, Recipe, is_whole};
 use super::rows::Rows;
 use super::trie::{ROOT, Trie};
-use super::{Model, ModelOptions, Start, typed_alphabet};
+use super::typed_alphabet::{self, Typed};
+use super::{Model, ModelOptions, Start};
 use crate::corpus::{Counts, count_dictionary, count_fasta, count_text};
 use crate::error::{Error, Result};
 use crate::input::{Source, Text};
@@ -100,7 +101,7 @@ impl Model {
     /// ```
     pub fn frequencies(list: &str, options: &ModelOptions) -> Result<Self> {
         options.checked_order(true)?;
-        let file = frequencies::read_frequencies(list, options.max_memory)?;
+        let file = frequencies::read_frequencies(list, options.tokens, options.max_memory)?;
         Self::from_entries(file, frequencies::NAME.to_owned(), &options.order(0))
     }
 
@@ -118,14 +119,15 @@ impl Model {
         Ok(Self { description: name.clone(), notes, ..model.map_err(|error| error.in_file(&name))? })
     }
 
-    /// Equally likely symbols, given with ranges as in `tr`: `"HT"`, `"a-z "`. Its order is always 0.
+    /// Equally likely symbols, given with ranges and classes as in `tr`: `"HT"`, `"a-z "`, `"[:base58:]"`.
+    /// Its order is always 0.
     /// With [`ModelOptions::tokens`] they are words and ranges of numbers: `"heads,tails"`, `"1-20"`.
     pub fn uniform(alphabet: &str, options: &ModelOptions) -> Result<Self> {
         options.checked_order(true)?;
         let read = if options.tokens { typed_alphabet::words } else { typed_alphabet::characters };
-        let (symbols, note) = read(alphabet)?;
-        let notes = note.into_iter().collect();
-        Ok(Self { notes, ..Self::even(symbols, &ModelOptions::default().start(options.start))? })
+        let Typed { alphabet, mut notes, repeats } = read(alphabet)?;
+        notes.extend(repeats);
+        Ok(Self { notes, ..Self::even(alphabet, &ModelOptions::default().start(options.start))? })
     }
 
     /// The model that draws every symbol of this one's alphabet evenly, the first too.

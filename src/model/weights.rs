@@ -6,9 +6,8 @@ use dashu_int::IBig;
 use dashu_ratio::RBig;
 
 use super::scheme::Grams;
-use super::typed_alphabet::ranges_note;
+use super::typed_alphabet::{Typed, characters};
 use super::{Chain, Model, Scheme};
-use crate::corpus::nfc;
 use crate::error::{Error, Result, quoted};
 use crate::input::{Found, RunningTotal, Sheet, Source, Text, Title, is_margin_label};
 use crate::number::{Polynomial, Quantity};
@@ -47,14 +46,14 @@ impl From<Arc<Model>> for Weights {
 impl Weights {
     /// Every word weighs 1, so series count words. The alphabet is given with `ranges` as in `tr`.
     pub fn counting(ranges: &str) -> Result<Self> {
-        let alphabet = Alphabet::from_ranges(&nfc(ranges))?;
+        let Typed { alphabet, notes, .. } = characters(ranges)?;
         let chain = Grams::new().fill(Scheme::Single, alphabet.len())?;
-        Ok(Self { notes: ranges_note(ranges, &alphabet).into_iter().collect(), table: Table::Numbers(alphabet, chain) })
+        Ok(Self { notes, table: Table::Numbers(alphabet, chain) })
     }
 
     /// Keeps the weights as the variables `x_a`, `x_a_b`, `x_a_b_c` and, for a last letter, `y_a`.
     pub fn symbolic(ranges: &str, scheme: Scheme) -> Result<Self> {
-        let alphabet = Alphabet::from_ranges(&nfc(ranges))?;
+        let Typed { alphabet, notes, .. } = characters(ranges)?;
         let variables: f64 =
             (1..=scheme.longest_gram()).map(|length| (alphabet.len() as f64).powi(length as i32)).sum();
         if variables > MAX_VARIABLES as f64 {
@@ -84,10 +83,7 @@ impl Weights {
             grams.finals.extend((0..alphabet.len() as Symbol).map(|symbol| variable("y", &[symbol])));
         }
         let chain = grams.fill(scheme, alphabet.len())?;
-        Ok(Self {
-            notes: ranges_note(ranges, &alphabet).into_iter().collect(),
-            table: Table::Variables(alphabet, chain, names),
-        })
+        Ok(Self { notes, table: Table::Variables(alphabet, chain, names) })
     }
 
     /// Reads the columns `gram`, `weight` and an optional `final`, exactly. Without a `scheme`, final

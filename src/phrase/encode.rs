@@ -174,7 +174,7 @@ mod tests {
 
     #[test]
     fn follows_the_stated_rules() {
-        let alphabet = Alphabet::from_ranges("a-zéοδσς ").unwrap();
+        let alphabet = Alphabet::from_chars(('a'..='z').chain("éοδσς ".chars())).unwrap();
         for (typed, want) in [
             ("To be, or not?", "to be or not"),
             (" \"the\", ", " the "),

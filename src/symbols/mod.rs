@@ -22,11 +22,13 @@ pub(crate) struct Alphabet {
     by_char: Vec<Symbol>,
     /// Whether the symbols are words, which phrases and samples separate with spaces.
     pub tokens: bool,
+    /// Whether the user listed the symbols. No corpus was then normalised, so a phrase is rewritten less freely.
+    pub is_typed_out: bool,
 }
 
 impl Alphabet {
     pub fn new(tokens: bool) -> Self {
-        Self { names: Interner::default(), by_char: Vec::new(), tokens }
+        Self { names: Interner::default(), by_char: Vec::new(), tokens, is_typed_out: false }
     }
 
     pub fn from_chars(chars: impl IntoIterator<Item = char>) -> Result<Self> {
@@ -35,41 +37,9 @@ impl Alphabet {
         Ok(alphabet)
     }
 
-    /// Reads characters and ranges as `tr` does. A backslash makes the next character literal.
-    pub fn from_ranges(ranges: &str) -> Result<Self> {
-        Ok(Self::from_ranges_counting(ranges)?.0)
-    }
-
-    /// The same, and how many characters were listed, repeats included.
-    pub fn from_ranges_counting(ranges: &str) -> Result<(Self, usize)> {
-        let mut literals = Vec::new();
-        let mut chars = ranges.chars();
-        while let Some(c) = chars.next() {
-            literals.push(match (c == '\\').then(|| chars.next()).flatten() {
-                Some('n') => ('\n', true),
-                Some('t') => ('\t', true),
-                Some(escaped) => (escaped, true),
-                None => (c, false),
-            });
-        }
-        let (mut alphabet, mut rest, mut listed) = (Self::new(false), &literals[..], 0);
-        while !rest.is_empty() {
-            let (first, last);
-            (first, last, rest) = match rest {
-                [(first, _), ('-', false), (last, _), rest @ ..] => (*first, *last, rest),
-                _ => (rest[0].0, rest[0].0, &rest[1..]),
-            };
-            if first > last {
-                let fix = "put the earlier character first, or write \\- for a hyphen";
-                return Err(Error::invalid(format!("the range {first}-{last} runs backwards"), fix));
-            }
-            listed += (first..=last).count();
-            (first..=last).try_for_each(|c| alphabet.intern(c.encode_utf8(&mut [0; 4])).map(drop))?;
-        }
-        if alphabet.len() == 0 {
-            return Err(Error::invalid("the alphabet is empty", "list its symbols, as in HT or 'a-z '"));
-        }
-        Ok((alphabet, listed))
+    /// The same, marked as [`Self::is_typed_out`].
+    pub fn typed_out(self) -> Self {
+        Self { is_typed_out: true, ..self }
     }
 
     pub fn len(&self) -> usize {

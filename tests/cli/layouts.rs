@@ -158,7 +158,6 @@ fn a_total_among_weights() {
 
 #[test]
 fn coins_and_dice() {
-    let hit = |line: &str, input: &str| run(&format!("prob {line} --format csv"), input).column("hit").remove(0);
     assert_close(&hit("LLLL --frequencies W=0.6,L=0.4 -n 100", ""), 0.800787528506405);
     assert_close(&hit("LLLL --model - -n 100", "symbol,count\nW,3\nL,2\nTotal,5\n"), 0.800787528506405);
     assert_close(&hit("'20 20' --uniform 1-20 --tokens -n 500", ""), 0.696487792688634);

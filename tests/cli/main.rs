@@ -1,5 +1,6 @@
 //! The command line, run as users run it.
 
+mod alphabets;
 mod backoff;
 mod docs;
 mod errors;
@@ -64,4 +65,10 @@ impl Run {
 #[track_caller]
 fn assert_close(got: &str, want: f64) {
     assert!((got.parse::<f64>().unwrap() / want - 1.0).abs() < 1e-11, "got {got}, wanted {want}");
+}
+
+/// The `hit` of `prob` with these arguments.
+#[track_caller]
+fn hit(arguments: &str, input: &str) -> String {
+    run(&format!("prob --format csv {arguments}"), input).column("hit").remove(0)
 }
