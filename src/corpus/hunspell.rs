@@ -35,6 +35,12 @@ pub(super) fn is_hunspell(text: &Text, sample: &[&str], has_numbers: bool) -> bo
     }
 }
 
+/// Whether a list is Hunspell's whatever numbers it holds, so that its slashes are no translation's.
+pub(super) fn is_plainly_hunspell(text: &Text, sample: &[&str]) -> bool {
+    let has_fields = sample.iter().any(|line| has_field(line));
+    (opens_with_a_count(sample) || has_fields) && is_hunspell(text, sample, true)
+}
+
 /// What the `.aff` file beside a dictionary says of its flags.
 #[derive(Default)]
 struct Affixes {

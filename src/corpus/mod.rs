@@ -7,10 +7,12 @@ mod hunspell;
 mod normalise;
 mod numbering;
 mod running_text;
+mod word_columns;
+mod word_json;
 mod word_list;
 mod word_table;
 
-pub(crate) use dictionary::count_dictionary;
+pub(crate) use dictionary::{count_dictionary, count_words};
 pub(crate) use fasta::{FastaEvent, PROTEIN_LETTERS, count_fasta, has_records, read_fasta};
 pub(crate) use grams::GramLevels;
 pub(crate) use normalise::{for_each_normalised, is_dropped, lower_case, nfc, normalise};

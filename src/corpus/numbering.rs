@@ -39,6 +39,12 @@ fn are_dice(numbers: &[&str], narrowest: usize) -> bool {
     codes.len() > 1 && codes[0].len() >= narrowest && codes.iter().all(is_code) && codes.is_sorted_by(|a, b| a < b)
 }
 
+/// Whether a column's numbers are ranks or dice codes.
+pub(super) fn only_number_the_lines(cells: &[&str]) -> bool {
+    let numbers: Vec<&str> = cells.iter().map(|cell| cell.trim_end_matches('.')).collect();
+    are_ranks(&numbers) || are_dice(&numbers, NARROWEST_CODE[1])
+}
+
 /// Whether numbers that follow the words run on from 1, as true counts seldom do.
 pub(super) fn could_be_ids(sample: &[&str]) -> bool {
     numbers(sample, false).is_some_and(|numbers| are_ranks(&numbers))

@@ -1,8 +1,9 @@
 //! Telling a word list's layout, and reading the simple ones: plain, numbered, and `word count`.
 
-use super::hunspell;
 use super::numbering::{Numbering, could_be_ids};
+use super::word_columns::Columns;
 use super::word_table::{find_table, read_table};
+use super::{hunspell, word_json};
 use crate::error::{Error, Result, quoted};
 use crate::input::{Found, RunningTotal, Text, json};
 use crate::number::{Numeral, Quantity};
@@ -24,11 +25,8 @@ pub(super) type Visit<'a> = &'a mut dyn FnMut(Entry) -> Result<()>;
 
 /// Hands each entry to `visit`, and returns the notes made on the way.
 pub(super) fn read_word_list(mut text: Text, visit: Visit) -> Result<Vec<String>> {
-    if json::is_json(&text) {
-        for (words, line) in json::read_array(&mut text)? {
-            visit(Entry { words: &words, count: None }).map_err(|error| error.at_line(text.name(), line))?;
-        }
-        return Ok(text.take_notes());
+    if json::is_json(&text) || json::opens_with_a_string(&text) {
+        return word_json::read(&mut text, visit).map(|()| text.take_notes());
     }
     let (name, mut margins, mut total) = (text.name().to_owned(), Vec::new(), RunningTotal::default());
     let mut visit = |entry: Entry| {
@@ -85,7 +83,9 @@ fn read_lines(text: &mut Text, visit: Visit) -> Result<()> {
     let opens_with_a_name = sample.first().is_some_and(|line| line.trim().eq_ignore_ascii_case("word"));
     let counted = counts_last.max(counts_first) >= COUNTED_SHARE;
 
-    if hunspell::is_hunspell(text, &sample, counted) {
+    if let Some(columns) = Columns::of(&sample).filter(|_| !hunspell::is_plainly_hunspell(text, &sample)) {
+        return columns.read(text, visit);
+    } else if hunspell::is_hunspell(text, &sample, counted) {
         return hunspell::read(text, counted, visit);
     } else if let Some((numbering, headings)) =
         Numbering::of(&sample).filter(|found| counts_last < COUNTED_SHARE || found.0.follows_the_word())
@@ -94,6 +94,9 @@ fn read_lines(text: &mut Text, visit: Visit) -> Result<()> {
     } else if counted {
         if could_be_ids(&sample) {
             text.note("the counts run 1, 2, 3 and so on; if they only number the words, remove them");
+        }
+        if wordy > COUNTED_SHARE {
+            text.note("most lines have several words beside their count, and it was given to each; if one is a tag or a translation, part the columns with tabs");
         }
         return read_counts(text, counts_first > counts_last, visit);
     } else if counts_last.max(counts_first) > NOTED_SHARE {

@@ -5,8 +5,8 @@ use crate::error::{Error, Result, quoted};
 use crate::input::{Found, Sheet, Text, Title, head_records};
 use crate::number::Quantity;
 
-const WORD_COLUMNS: [&str; 8] = ["word", "words", "term", "token", "wordform", "form", "lemma", "entry"];
-const COUNT_COLUMNS: [&str; 9] =
+pub(super) const WORD_COLUMNS: [&str; 8] = ["word", "words", "term", "token", "wordform", "form", "lemma", "entry"];
+pub(super) const COUNT_COLUMNS: [&str; 9] =
     ["count", "counts", "frequency", "freq", "freqcount", "occurrences", "weight", "total", "n"];
 /// What a first column that only numbers the rows is called, and what pandas calls it after reading it back.
 const INDEX_COLUMNS: [&str; 3] = ["", "index", "unnamed: 0"];

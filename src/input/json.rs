@@ -1,43 +1,145 @@
-//! A list of phrases or words as a JSON array of strings.
+//! JSON files, as values that know their line and keep their numbers as written.
 
+use std::fmt;
+
+use serde::Deserializer as _;
+use serde::de::{MapAccess, Visitor};
 use serde_json::value::RawValue;
 
 use super::Text;
 use crate::error::{Error, Result, quoted};
+use crate::number::{Numeral, Quantity};
 
-/// An array is held whole, where a list of lines is streamed.
+/// A document is held whole, where a list of lines is streamed.
 const MOST_BYTES: usize = 1 << 28;
-const FIX: &str = "write an array of strings, as in [\"ab\", \"bc\"], or one on each line";
+
+fn opening(text: &Text) -> String {
+    text.head().flat_map(str::chars).filter(|c| !c.is_whitespace()).take(4).collect()
+}
 
 /// A phrase may start with a bracket too, but hardly with one and a quote.
 pub(crate) fn is_json(text: &Text) -> bool {
-    let opening: String = text.head().flat_map(str::chars).filter(|c| !c.is_whitespace()).take(2).collect();
-    ["[\"", "{\""].contains(&opening.as_str()) || text.is_named(".json") && opening.starts_with(['[', '{'])
+    let opening = opening(text);
+    opening.starts_with("[\"")
+        || opening.starts_with("{\"")
+        || text.is_named(".json") && opening.starts_with(['[', '{'])
 }
 
-/// Each string that isn't empty, and its line.
-pub(crate) fn read_array(text: &mut Text) -> Result<Vec<(String, u64)>> {
-    let mut whole = String::new();
-    while let Some(piece) = text.next_piece(|line| Some(line.len()))? {
-        whole += &piece;
-        if whole.len() > MOST_BYTES {
-            let cause = format!("a JSON list is limited to {MOST_BYTES} bytes");
-            return Err(Error::too_large(cause, "put one on each line").in_file(text.name()));
+/// Whether `text` opens with some brackets and then a quote, as no word list or model file does.
+pub(crate) fn opens_with_a_string(text: &Text) -> bool {
+    let opening = opening(text);
+    opening.starts_with(['[', '{']) && opening.trim_start_matches(['[', '{']).starts_with('"')
+}
+
+pub(crate) struct Document {
+    name: String,
+    text: String,
+    line_ends: Vec<usize>,
+}
+
+/// Some part of a [`Document`].
+#[derive(Clone, Copy)]
+pub(crate) struct Value<'a> {
+    document: &'a Document,
+    raw: &'a str,
+}
+
+impl Document {
+    pub fn read(text: &mut Text) -> Result<Self> {
+        let mut whole = String::new();
+        while let Some(piece) = text.next_piece(|line| Some(line.len()))? {
+            whole += &piece;
+            if whole.len() > MOST_BYTES {
+                let cause = format!("a JSON file is limited to {MOST_BYTES} bytes");
+                return Err(Error::too_large(cause, "write it as lines, or as a table").in_file(text.name()));
+            }
         }
+        Ok(Self::new(text.name(), whole))
     }
-    let items: Vec<&RawValue> = serde_json::from_str(&whole).map_err(|error| {
-        let cause = format!("this looks like JSON, but is no array of strings ({error})");
-        Error::invalid(cause, FIX).at_line(text.name(), error.line().max(1) as u64)
-    })?;
-    let (mut phrases, mut counted, mut line) = (Vec::new(), 0, 1);
-    for item in items.into_iter().map(RawValue::get) {
-        let offset = item.as_ptr().addr() - whole.as_ptr().addr();
-        line += memchr::memchr_iter(b'\n', &whole.as_bytes()[counted..offset]).count() as u64;
-        counted = offset;
-        let not_a_string =
-            |_| Error::invalid(format!("the entry {} is not a string", quoted(item)), FIX).at_line(text.name(), line);
-        let phrase: String = serde_json::from_str(item).map_err(not_a_string)?;
-        phrases.extend((!phrase.is_empty()).then_some((phrase, line)));
+
+    pub fn new(name: &str, text: String) -> Self {
+        Self { name: name.to_owned(), line_ends: memchr::memchr_iter(b'\n', text.as_bytes()).collect(), text }
     }
-    Ok(phrases)
+
+    pub fn root(&self) -> Result<Value<'_>> {
+        let raw: &RawValue = serde_json::from_str(&self.text).map_err(|error| {
+            let cause = format!("this looks like JSON, but is malformed ({error})");
+            Error::invalid(cause, "correct it there, or write it as lines")
+                .at_line(&self.name, error.line().max(1) as u64)
+        })?;
+        Ok(Value { document: self, raw: raw.get() })
+    }
+}
+
+/// Collects an object's members in order. A map would lose all but one of a repeated key's.
+struct Members;
+
+impl<'a> Visitor<'a> for Members {
+    type Value = Vec<(String, &'a RawValue)>;
+
+    fn expecting(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        f.write_str("an object")
+    }
+
+    fn visit_map<A: MapAccess<'a>>(self, mut members: A) -> Result<Self::Value, A::Error> {
+        std::iter::from_fn(|| members.next_entry().transpose()).collect()
+    }
+}
+
+impl<'a> Value<'a> {
+    fn part(self, raw: &'a RawValue) -> Self {
+        Self { raw: raw.get(), ..self }
+    }
+
+    pub fn line(self) -> u64 {
+        let offset = self.raw.as_ptr().addr() - self.document.text.as_ptr().addr();
+        self.document.line_ends.partition_point(|&end| end < offset) as u64 + 1
+    }
+
+    /// Puts the file and this value's line on an error.
+    pub fn locate(self, error: Error) -> Error {
+        error.at_line(&self.document.name, self.line())
+    }
+
+    /// An error that says that this value is not what is `wanted`.
+    pub fn is_not(self, wanted: &str, fix: &str) -> Error {
+        self.locate(Error::invalid(format!("{} is not {wanted}", quoted(self.raw)), fix))
+    }
+
+    pub fn array(self) -> Option<Vec<Self>> {
+        let items: Vec<&RawValue> = serde_json::from_str(self.raw).ok()?;
+        Some(items.into_iter().map(|item| self.part(item)).collect())
+    }
+
+    pub fn pair(self) -> Option<[Self; 2]> {
+        self.array()?.try_into().ok()
+    }
+
+    pub fn object(self) -> Option<Vec<(String, Self)>> {
+        let members = serde_json::Deserializer::from_str(self.raw).deserialize_map(Members).ok()?;
+        Some(members.into_iter().map(|(key, value)| (key, self.part(value))).collect())
+    }
+
+    pub fn string(self) -> Option<String> {
+        serde_json::from_str(self.raw).ok()
+    }
+
+    /// A number, which may be in quotes, as a fraction has to be.
+    pub fn number(self, quantity: Quantity) -> Result<Numeral<'a>> {
+        Numeral::parse(self.raw.trim_matches('"'), quantity, b',').map_err(|error| self.locate(error))
+    }
+}
+
+/// Each string of an array that isn't empty, and its line.
+pub(crate) fn read_strings(text: &mut Text) -> Result<Vec<(String, u64)>> {
+    const FIX: &str = "write an array of strings, as in [\"ab\", \"bc\"], or one on each line";
+    let document = Document::read(text)?;
+    let root = document.root()?;
+    let no_array = || root.locate(Error::invalid("this looks like JSON, but is no array of strings", FIX));
+    let mut strings = Vec::new();
+    for item in root.array().ok_or_else(no_array)? {
+        let string = item.string().ok_or_else(|| item.is_not("a string", FIX))?;
+        strings.extend((!string.is_empty()).then(|| (string, item.line())));
+    }
+    Ok(strings)
 }

@@ -11,6 +11,6 @@ mod source;
 mod text;
 
 pub(crate) use margins::{RunningTotal, is_margin_label, is_sum};
-pub(crate) use sheet::{Found, Sheet, Title, head_records};
+pub(crate) use sheet::{Found, Sheet, Title, head_records, split_line};
 pub use source::Source;
 pub(crate) use text::Text;

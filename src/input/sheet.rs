@@ -74,6 +74,20 @@ pub(crate) fn head_records(text: &Text, skipped: usize, delimiter: u8) -> impl I
     reader(delimiter).from_reader(whole_lines.as_bytes()).into_records().map_while(Result::ok).take(SAMPLE_ROWS)
 }
 
+/// One line's cells, without their padding or any empty ones at its end.
+pub(crate) fn split_line(line: &str, delimiter: u8) -> Vec<String> {
+    let trimmed = |cell: &str| unquoted(cell).trim().to_owned();
+    // Between tabs a quote is often a word like any other, and making a parser for each line is slow.
+    let mut cells: Vec<String> = if delimiter != b'\t' && line.contains('"') {
+        let record = reader(delimiter).from_reader(line.as_bytes()).into_records().flatten().next();
+        record.unwrap_or_default().iter().map(trimmed).collect()
+    } else {
+        line.split(char::from(delimiter)).map(|cell| trimmed(cell.trim_matches('"'))).collect()
+    };
+    while cells.pop_if(|cell| cell.is_empty()).is_some() {}
+    cells
+}
+
 fn line_breaks(record: &StringRecord) -> usize {
     memchr::memchr_iter(b'\n', record.as_slice().as_bytes()).count()
 }

@@ -82,7 +82,7 @@ impl ModelOptions {
         Self { smoothing: 0.0, discount: Some(discount), ..self }
     }
 
-    /// Whether the symbols of a text, a model file or a uniform alphabet are words.
+    /// Whether the symbols of a text, a dictionary, a model file or a uniform alphabet are words.
     #[must_use]
     pub fn tokens(self, tokens: bool) -> Self {
         Self { tokens, ..self }
@@ -128,8 +128,8 @@ impl ModelOptions {
         }
         if self.tokens && !allows_tokens {
             return Err(Error::invalid(
-                "a dictionary or a sequence can't have words as symbols",
-                "use --tokens with --text, --model or --uniform",
+                "a sequence can't have words as symbols",
+                "use --tokens with --text, --dictionary, --model or --uniform",
             ));
         }
         Ok(order)

@@ -10,7 +10,7 @@ use super::rows::Rows;
 use super::trie::{ROOT, Trie};
 use super::typed_alphabet::{self, Typed};
 use super::{Model, ModelOptions, Start};
-use crate::corpus::{Counts, count_dictionary, count_fasta, count_text};
+use crate::corpus::{Counts, count_dictionary, count_fasta, count_text, count_words};
 use crate::error::{Error, Result};
 use crate::input::{Source, Text};
 use crate::limits::MAX_EXACT_ENTRIES;
@@ -39,11 +39,15 @@ impl Model {
     }
 
     /// The model of a word list's words, drawn independently and each followed by one space.
+    /// With [`ModelOptions::tokens`] the words themselves are the symbols, and the order is always 0.
     pub fn from_dictionary(source: Source, options: &ModelOptions) -> Result<Self> {
-        let order = options.checked_order(false)?;
-        let (text, mut notes) = (Text::open(source)?, Vec::new());
+        let order = options.checked_order(true)?;
+        let text = Text::open(source)?;
         let name = text.name().to_owned();
-        let counts = count_dictionary(text, order, options.max_memory, &mut notes)?;
+        let (order, (counts, notes)) = match options.tokens {
+            true => (0, count_words(text, options.max_memory)?),
+            false => (order, count_dictionary(text, order, options.max_memory)?),
+        };
         Self::from_counts(counts, order, Origin::Dictionary, options, (&name, "words"), notes)
     }
 

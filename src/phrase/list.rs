@@ -46,7 +46,7 @@ impl PhraseReader {
     /// Opens `source` and finds its layout.
     pub fn new(source: Source) -> Result<Self> {
         let mut text = Text::open(source)?;
-        let array = json::is_json(&text).then(|| json::read_array(&mut text)).transpose()?.map(Vec::into_iter);
+        let array = json::is_json(&text).then(|| json::read_strings(&mut text)).transpose()?.map(Vec::into_iter);
         let name = text.name().to_owned();
         let mut input =
             Sheet::find(text, Title::OnlyAboveSeveralColumns, |names| names.iter().any(|name| name == "phrase"));

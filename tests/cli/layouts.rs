@@ -225,3 +225,38 @@ fn an_observed_text_keeps_the_symbols_of_its_model() {
     }
     run("prob --phrase-file - --uniform 2-10,J,Q --tokens -n 3", "J 2 Q").ok().says(&["drops symbols such as \"2\""]);
 }
+
+#[test]
+fn other_columns_beside_a_count_are_left_alone() {
+    all_read_alike(
+        WORDS,
+        "ab 900\nb 70\ncab 5\n",
+        &[
+            b"ab 900 n\nb 70 v\ncab 5\n",
+            b"ab 900 a cat/kitten\nb 70 dog, hound\ncab 5 taxi/car\n",
+            b"1 ab 900\n2 b 70\n3 cab 5\n",
+            b"ab\tn\t900\nb\tn\t70\ncab\tv\t5\n",
+            b"n\tab\t900\nn\tb\t70\nn\tcab\t5\n",
+            b"900\tab\tcat\n70\tb\tdog\n5\tcab\ttaxi\n",
+            b"ab,900,0.92\nb,70,0.07\ncab,5,0.01\n",
+            b"Wort;Anzahl;Englisch\nab;900;cat\nb;70;dog\ncab;5;taxi\n",
+            b"ngram,docs,freq,en\nab,4,900,cat\nb,3,70,\"dog, hound\"\ncab,9,5,taxi\n",
+            b"{\"ab\": 800, \"b\": 70, \"cab\": 5, \"ab\": 100}",
+            b"[[\"ab\", 900], [\"b\", 70], [\"cab\", 5]]",
+            b"[{\"word\": \"ab\", \"count\": 900}, {\"word\": \"b\", \"count\": 70}, {\"count\": 5, \"word\": \"cab\"}]",
+        ],
+    );
+    all_read_alike(WORDS, "ab 1234\nb 2500\n", &[b"ab,1,234\nb,2,500\n"]);
+    run(WORDS, "ab 9 n\nb 1 v\n").ok().says(&["column 2 as their counts"]);
+    run(WORDS, "ab n 9\nb v 1\n").ok().says(&["tag"]);
+    run(WORDS, "ab 9 4 n\nb 7 2 v\n").says(&["line 1", "more than one number"]);
+    run(WORDS, "ab 9 n\nb 7 v\ncatch 22 5 n\n").says(&["line 3", "more than one number"]);
+    run(WORDS, "{\"ab\": 9,\n\"b\": \"x\"}").says(&["line 2", "not a number"]);
+}
+
+#[test]
+fn a_dictionarys_words_can_be_the_symbols() {
+    assert_close(&hit("'ab ab' --dictionary - --tokens -n 2", "ab\ncd\nAb\nef\n"), 1.0 / 9.0);
+    assert_close(&hit("'ab cd' --dictionary - --tokens --order 3 -n 2", "ab 3\ncd 1\n"), 3.0 / 16.0);
+    run("train --dictionary - --tokens", "yo-yo\nab\n").ok().says(&["\"yo-yo\"", "2 symbols"]);
+}

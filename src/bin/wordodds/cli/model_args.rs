@@ -61,7 +61,7 @@ pub struct ModelArgs {
     /// What Kneser-Ney takes off each count, from 0 to 1 [default: 0.75]
     #[arg(long, value_name = "D", allow_negative_numbers = true)]
     discount: Option<f64>,
-    /// Take the words of --text, --model or --uniform as the symbols
+    /// Take the words of --text, --dictionary, --model or --uniform as the symbols
     #[arg(long)]
     tokens: bool,
 }
