@@ -6,6 +6,7 @@ use std::path::PathBuf;
 use chardetng::{EncodingDetector, Iso2022JpDetection, Utf8Detection};
 use encoding_rs::{DecoderResult, Encoding, ISO_2022_JP, UTF_8};
 
+use super::binary::check_is_not_binary;
 use super::encodings::{ends_in_an_escape, likelier_order, switches_to_japanese, unmarked_utf16};
 use super::gzip;
 use super::source::{Source, unreadable};
@@ -35,9 +36,7 @@ impl Decoder {
             bytes = Box::new(gzip::Members::new(BufReader::with_capacity(BLOCK as usize, packed)));
             read_more(&name, &mut bytes, &mut head)?;
         }
-        if let Some((kind, fix)) = binary_format(&head) {
-            return Err(Error::invalid(format!("this is {kind}"), fix).in_file(&name));
-        }
+        check_is_not_binary(&head).map_err(|error| error.in_file(&name))?;
         let mut notes = Vec::new();
         let marked = Encoding::for_bom(&head).map(|(encoding, _)| encoding);
         let encoding = marked
@@ -142,19 +141,4 @@ fn read_more(name: &str, bytes: &mut dyn Read, block: &mut Vec<u8>) -> Result<()
 
 fn guess_note(name: &str, encoding: &'static Encoding) -> String {
     format!("{name}: not UTF-8, so read as {}; if that is wrong, give --encoding", encoding.name())
-}
-
-fn binary_format(head: &[u8]) -> Option<(&'static str, &'static str)> {
-    let starts = |marks: &[&[u8]]| marks.iter().any(|mark| head.starts_with(mark));
-    if starts(&[b"PK\x03\x04", b"\xd0\xcf\x11\xe0"]) {
-        Some(("a workbook, a document or a zip archive", "save or extract it as CSV or plain text"))
-    } else if starts(&[b"\xfd7zXZ", b"\x28\xb5\x2f\xfd", b"BZh91AY"]) {
-        Some(("compressed with something other than gzip", "decompress it into a pipe, and give - as the file"))
-    } else if starts(&[b"%PDF-", b"{\\rtf", b"\xff\xfe\0\0", b"\0\0\xfe\xff"]) {
-        Some(("PDF, RTF or UTF-32", "save it as UTF-8 text"))
-    } else if starts(&[b"\x1b$)C"]) {
-        Some(("ISO-2022-KR", "convert it to UTF-8 with iconv"))
-    } else {
-        None
-    }
 }

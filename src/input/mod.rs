@@ -1,5 +1,6 @@
 //! The one way in for every file: pipes, gzip, encodings and line ends, then spreadsheet layouts.
 
+mod binary;
 mod decode;
 mod encodings;
 mod gzip;

@@ -9,6 +9,9 @@ use encoding_rs::Encoding;
 use super::encodings;
 use crate::error::{Error, ErrorKind, Result, quoted};
 
+/// A longer path that can't be opened is most likely the text itself.
+const LONGEST_NAME: usize = 255;
+
 /// A named stream of text, which may be gzipped and in any common encoding.
 pub struct Source {
     pub(super) name: String,
@@ -42,6 +45,10 @@ impl Source {
         let name = path.display().to_string();
         match File::open(path) {
             Ok(file) => Ok(Self { path: Some(path.to_owned()), ..Self::from_reader(&name, file) }),
+            Err(_) if name.contains('\n') || name.len() > LONGEST_NAME => {
+                let cause = format!("there is no file named {}", quoted(&name));
+                Err(Error::new(ErrorKind::Io, cause, "give a path here, and not the file's contents"))
+            }
             Err(error) => Err(unreadable(&name, &error)),
         }
     }

@@ -222,3 +222,29 @@ fn likely_slips_get_a_note() {
     run("train --model -", ",H,T\nH,0.9,0.5\nT,0.1,0.5\n").says(&["transpose"]);
     run("prob 'quite qz' -n 9", "").ok().says(&["impossible", "pair \"qz\""]);
 }
+
+#[test]
+fn other_compressions_are_named() {
+    let gzipped = |bytes: &[u8]| {
+        let mut gzip = flate2::write::GzEncoder::new(Vec::new(), flate2::Compression::fast());
+        gzip.write_all(bytes).unwrap();
+        gzip.finish().unwrap()
+    };
+    for (start, name) in [
+        (&b"BZh11AY&SY"[..], "bzip2"),
+        (b"BZh91AY&SY", "bzip2"),
+        (b"\x28\xb5\x2f\xfd\x04", "zstd"),
+        (b"\x50\x2a\x4d\x18\x04", "zstd"),
+        (&gzipped(&gzipped(b"ab\n")), "gzip twice"),
+    ] {
+        run("train --text -", start).says(&[name, "decompress"]);
+    }
+}
+
+#[test]
+fn a_long_wrapped_read_and_a_record_without_a_sequence() {
+    let lines = "ACGTTGCAAC\n".repeat(9000);
+    let fastq = format!("@read\n{lines}+\n{}", "IIIIIIIIII\n".repeat(9000));
+    let with_placeholder = format!(">none\nSequence unavailable\n>read\n{lines}");
+    all_read_alike("train --fasta -", &format!(">read\n{lines}"), &[fastq.as_bytes(), with_placeholder.as_bytes()]);
+}

@@ -5,6 +5,10 @@ use crate::error::{Error, Result, quoted};
 /// Stands between two records' letters.
 pub(super) const RECORD_END: u8 = 0;
 
+/// What Ensembl's BioMart writes in place of a sequence. Their letters would pass for residues.
+const PLACEHOLDERS: [&str; 3] =
+    ["Sequence unavailable", "Sequenceunavailable", "No UTR is annotated for this transcript"];
+
 /// What the current line holds.
 #[derive(Clone, Copy, PartialEq)]
 enum Part {
@@ -20,6 +24,8 @@ enum Part {
 pub(super) struct Lexer {
     pub line: u64,
     pub letters: Vec<u8>,
+    /// The lines that were one of [`PLACEHOLDERS`].
+    pub placeholders: usize,
     is_fastq: bool,
     part: Part,
     at_line_start: bool,
@@ -34,7 +40,7 @@ fn is_residue(byte: u8) -> bool {
 impl Lexer {
     pub fn new(is_fastq: bool) -> Self {
         let part = if is_fastq { Part::Qualities } else { Part::Residues };
-        Self { line: 1, letters: Vec::new(), is_fastq, part, at_line_start: true, unmatched: 0 }
+        Self { line: 1, letters: Vec::new(), placeholders: 0, is_fastq, part, at_line_start: true, unmatched: 0 }
     }
 
     /// `piece` may stop in the middle of a line.
@@ -74,6 +80,10 @@ impl Lexer {
         match self.part {
             Part::Residues if self.is_fastq && line.starts_with('+') => self.part = Part::Divider,
             Part::Residues if !self.is_fastq && line.starts_with([';', '#']) => self.part = Part::Heading,
+            Part::Residues if PLACEHOLDERS.iter().any(|words| line.trim_end().eq_ignore_ascii_case(words)) => {
+                self.part = Part::Heading;
+                self.placeholders += 1;
+            }
             Part::Qualities if self.unmatched == 0 && line.starts_with('@') => self.start_record(),
             Part::Qualities if self.unmatched == 0 => {
                 let cause = format!("a FASTQ record starts with @, and this line is {}", quoted(line));

@@ -16,6 +16,8 @@ pub(crate) const PROTEIN_LETTERS: &[u8] = b"EFILPQJOZ";
 const SAMPLE: usize = 10_000;
 /// So many letters with fewer than that to go by are nearly all N, which no protein is.
 const LONGEST_SAMPLE: usize = 1 << 20;
+/// Shorter lines of one length could be a list of words.
+const NARROWEST_WRAP: usize = 10;
 
 pub(crate) enum FastaEvent<'a> {
     /// Known residues in upper case, continuing the previous ones.
@@ -51,8 +53,14 @@ fn is_fastq(text: &Text) -> bool {
     // A long first read may fill the whole head, and an empty one has no line of residues.
     let is_read =
         |line: &str| line.starts_with('+') || line.bytes().all(|byte| byte.is_ascii_alphabetic() || byte == b'.');
-    let has_divider = || text.head().any(|line| line.starts_with('+')) || text.head().count() == 2;
-    matches!(lines[..], [name, read] if name.starts_with('@') && is_read(read) && has_divider())
+    let has_divider = || text.head().any(|line| line.starts_with('+'));
+    let fills_the_head = || {
+        let rest: Vec<&str> = filled_lines(text).skip(1).collect();
+        // The head may end within its last line.
+        let is_wrapped = rest[..rest.len() - 1].iter().all(|line| line.len() == rest[0].len());
+        rest.len() == 1 || rest[0].len() >= NARROWEST_WRAP && is_wrapped && rest.iter().all(|line| is_read(line))
+    };
+    matches!(lines[..], [name, read] if name.starts_with('@') && is_read(read) && (has_divider() || fills_the_head()))
 }
 
 /// Whether `text` opens as FASTA or FASTQ does. Other formats for sequences are refused.
@@ -121,6 +129,9 @@ pub(crate) fn read_fasta(
         return Err(
             Error::invalid("there are no known residues", "put a sequence under each > line").in_file(text.name())
         );
+    }
+    if lexer.placeholders > 0 {
+        text.note(format_args!("skipped {} records that only say that they have no sequence", lexer.placeholders));
     }
     if unknown > 0 {
         text.note(format_args!("{unknown} residues are unknown or gaps, and nothing was counted across them"));
