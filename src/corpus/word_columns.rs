@@ -66,11 +66,11 @@ impl Columns {
     }
 
     fn between(separator: u8, lines: &[&str]) -> Option<Self> {
-        let mut rows: Vec<Vec<String>> = lines.iter().map(|line| cells(line, separator)).collect();
-        let has_a_number = |row: &Vec<String>| row.len() > 1 && row.iter().any(|cell| is_number(cell));
-        let headings = rows.iter().take(MOST_HEADINGS + 1).position(has_a_number)?;
+        let rows = lines.iter().map(|line| cells(line, separator));
+        let has_a_number = |row: Vec<String>| row.len() > 1 && row.iter().any(|cell| is_number(cell));
+        let headings = rows.clone().take(MOST_HEADINGS + 1).position(has_a_number)?;
         let header = headings.checked_sub(1).map_or(Vec::new(), |last| split_line(lines[last], separator));
-        let sample = Sample { rows: rows.split_off(headings) };
+        let sample = Sample { rows: rows.skip(headings).collect() };
         let width = sample.rows.iter().map(Vec::len).max()?;
         let columns_of = |test: fn(&str) -> bool| (0..width).filter(|&column| sample.mostly(column, test)).collect();
         let numeric: Vec<usize> = columns_of(is_number);

@@ -110,8 +110,8 @@ impl Model {
     }
 
     fn from_entries(file: ModelFile, name: String, options: &ModelOptions) -> Result<Self> {
-        let ModelFile { mut alphabet, rows, exact, counted, notes } = file;
-        alphabet.tokens |= options.tokens;
+        let ModelFile { alphabet, rows, exact, counted, notes } = file;
+        let alphabet = if alphabet.tokens || options.tokens { alphabet.into_words()? } else { alphabet };
         let model = match options.order {
             Some(order) if order != rows.order => Err(other_order(rows.order, order)),
             _ if options.is_smoothed() && counted.contains(&false) => Err(Error::invalid(

@@ -13,6 +13,10 @@ use crate::limits::MAX_SYMBOLS;
 pub(crate) type Symbol = u32;
 
 const ABSENT: Symbol = Symbol::MAX;
+const SPACE_LABEL: &str = "SP";
+/// In a model of sentences, the word that stands before each, and the symbol that ends each.
+pub(crate) const SENTENCE_START: &str = "<s>";
+pub(crate) const SENTENCE_END: &str = "</s>";
 
 #[derive(Clone)]
 #[cfg_attr(feature = "snapshot", derive(serde::Serialize, serde::Deserialize))]
@@ -127,19 +131,29 @@ impl Alphabet {
         symbols.iter().map(|&symbol| self.symbol_label(symbol)).collect::<Vec<_>>().join(" ")
     }
 
+    /// A symbol as files write it. One that a reader would trim, part, compose or take for a code is written by its codes.
     pub fn symbol_label(&self, symbol: Symbol) -> Cow<'_, str> {
         let name = self.name(symbol);
-        match name.chars().next() {
-            Some(' ') => "SP".into(),
-            // Anything that a reader would trim or compose is written by its number.
-            Some(c)
-                if name.len() == c.len_utf8()
-                    && (c.is_whitespace() || c.is_control() || !unicode_normalization::is_nfc(name)) =>
-            {
-                format!("U+{:04X}", u32::from(c)).into()
-            }
-            _ => name.into(),
+        let is_one_character = name.chars().nth(1).is_none();
+        let is_unwritable =
+            is_one_character && (name.contains(char::is_control) || !unicode_normalization::is_nfc(name));
+        if name == " " {
+            SPACE_LABEL.into()
+        } else if is_unwritable || name.contains(char::is_whitespace) || from_codes(name).is_some() {
+            name.chars().map(|c| format!("U+{:04X}", u32::from(c))).collect::<String>().into()
+        } else {
+            name.into()
         }
+    }
+
+    /// The same symbols as words. No word is a space, so one that was read from the label `SP` is that word.
+    pub fn into_words(self) -> Result<Self> {
+        if self.space().is_none() || self.find(SPACE_LABEL).is_some() {
+            return Ok(Self { tokens: true, ..self });
+        }
+        let mut words = Self { is_typed_out: self.is_typed_out, ..Self::new(true) };
+        self.names().try_for_each(|name| words.intern(if name == " " { SPACE_LABEL } else { name }).map(drop))?;
+        Ok(words)
     }
 
     /// A warning if every longer symbol is a run of the single ones, as when `ab` is written for `a b`.
@@ -152,11 +166,16 @@ impl Alphabet {
 
     /// The inverse of [`Self::symbol_label`], adding the symbol if it is new.
     pub fn intern_label(&mut self, label: &str) -> Result<Symbol> {
-        let numbered = label.strip_prefix("U+").and_then(|hex| char::from_u32(u32::from_str_radix(hex, 16).ok()?));
-        match numbered.or((label == "SP").then_some(' ')) {
-            Some(c) => self.intern(c.encode_utf8(&mut [0; 4])),
+        match from_codes(label) {
+            Some(name) => self.intern(&name),
+            None if label == SPACE_LABEL => self.intern(" "),
             None if label.is_ascii() => self.intern(label),
             None => self.intern(&unicode_normalization::UnicodeNormalization::nfc(label).collect::<String>()),
         }
     }
+}
+
+/// The characters of a label such as `U+0009` or `U+0061U+00A0`.
+fn from_codes(label: &str) -> Option<String> {
+    label.strip_prefix("U+")?.split("U+").map(|hex| char::from_u32(u32::from_str_radix(hex, 16).ok()?)).collect()
 }

@@ -66,3 +66,24 @@ fn a_bad_file_s_error_names_the_line_the_section_and_the_cause() {
     run("prob a -n 3 --discount 0.5", "").says(&["kneser-ney"]);
     run("prob a -n 3 --smoothing kneser-ney --discount 2", "").says(&["out of range"]);
 }
+
+fn unigrams(lines: &[&str]) -> String {
+    format!("\\data\\\nngram 1={}\n\n\\1-grams:\n{}\n\n\\end\\\n", lines.len(), lines.join("\n"))
+}
+
+#[test]
+fn what_is_odd_in_an_arpa_file_is_named() {
+    let lifted = run("prob go --model - -n 1 --format csv", unigrams(&["1.2e-7\tgo"]));
+    assert_eq!(lifted.column("hit"), ["1"]);
+    lifted.says(&["read as 0", "line 5"]);
+    run("train --model -", unigrams(&["-0.3\tgo", "-0.3\t</S>"])).ok().says(&["</S>", "</s>"]);
+    run("train --model -", format!("iARPA\n\n{}", unigrams(&["0\tgo"]))).says(&["compile-lm"]);
+}
+
+#[test]
+fn words_that_look_like_labels_survive_a_model_file() {
+    let arpa = unigrams(&["-1\tSP", "-1\tU+0041", "-1\tnew\u{a0}york", "-1\tgo"]);
+    let list = run("train --model - --format csv", &arpa).ok().out;
+    assert_close(&hit("'SP U+0041' --model - -n 2", &list), 1.0 / 16.0);
+    assert_eq!(run("train --model - --format csv", &list).ok().out, list);
+}

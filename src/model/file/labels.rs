@@ -7,7 +7,7 @@ const MISSING_LABELS: [&str; 4] = ["NA", "<NA>", "NaN", "nan"];
 
 /// Whether a label stands for one character.
 pub(super) fn is_letter(label: &str) -> bool {
-    label.chars().count() == 1 || label == "SP" || label.starts_with("U+")
+    label.chars().count() == 1 || label == "SP" || label.rfind("U+") == Some(0)
 }
 
 pub(super) fn is_start(label: &str) -> bool {

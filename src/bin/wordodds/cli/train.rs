@@ -23,8 +23,8 @@ pub struct Train {
 impl Train {
     pub fn run(self, common: &Common, output: &mut Output) -> Outcome {
         let model = self.model.load(common)?;
-        if model.has_tokens() && model.alphabet().all(|word| word.chars().count() == 1) {
-            terminal::tell("note", "every word is one character, so give --tokens again with --model");
+        if model.has_tokens() && model.alphabet().all(|word| word.chars().count() == 1 || word == "SP") {
+            terminal::tell("note", "every word reads as one character, so give --tokens again with --model");
         }
         let to_terminal = output.is_terminal();
         if common.format() == Format::Arpa || model.backs_off() && !common.is_format_given {

@@ -9,16 +9,16 @@ use crate::error::{Error, Result, quoted};
 use crate::input::Text;
 use crate::limits::MAX_ORDER;
 use crate::model::backoff::Listing;
-use crate::symbols::Alphabet;
+use crate::symbols::{Alphabet, SENTENCE_END, SENTENCE_START};
 use grams::Grams;
 
-const SENTENCE_START: &str = "<s>";
-const SENTENCE_END: &str = "</s>";
 const UNKNOWN_WORD: &str = "<unk>";
 /// A logarithm of this or less stands for a weight of 0.
 const LOG_OF_ZERO: f64 = -99.0;
 /// Sphinx writes a back-off factor of 1e100 for a history that lists every word.
 const LARGEST_LOG: f64 = 120.0;
+/// Toolkits that work in single precision lift the logarithm of 1 by up to this.
+const ROUNDED_LOG_OF_ONE: f64 = 1e-4;
 const GET_IT_AGAIN: &str = "the file may be cut short or edited, so copy or build it again";
 
 pub(in crate::model) fn is_arpa(text: &Text) -> bool {
@@ -41,18 +41,27 @@ struct Parser {
     promised: Vec<u64>,
     listed: u64,
     grams: Grams,
+    /// The lines whose logarithm was a rounding above 0.
+    lifted_lines: Vec<u64>,
 }
 
 /// With `tokens` the symbols are words, even if each is one character.
 pub(in crate::model) fn read(text: &mut Text, tokens: bool, max_memory: u64) -> Result<(Alphabet, Listing<f64>)> {
-    let (mut parser, mut last_line) =
-        (Parser { place: Place::BeforeData, promised: Vec::new(), listed: 0, grams: Grams::new(max_memory) }, 0);
+    let first = text.head().map(str::trim).find(|line| !line.is_empty());
+    if let Some(kind @ ("iARPA" | "qARPA")) = first {
+        let cause = format!("this is IRSTLM's {kind} format, whose numbers are not yet the model's probabilities");
+        return Err(Error::invalid(cause, "turn it into ARPA with IRSTLM's compile-lm --text=yes").in_file(text.name()));
+    }
+    let grams = Grams::new(max_memory);
+    let mut parser =
+        Parser { place: Place::BeforeData, promised: Vec::new(), listed: 0, grams, lifted_lines: Vec::new() };
+    let mut last_line = 0;
     text.for_each_line(|line, number| {
         last_line = number;
         parser.line(line.trim_ascii(), number).map_err(|error| parser.in_section(error))
     })?;
     let cause = match parser.place {
-        Place::AfterEnd => return parser.grams.finish(parser.promised.len() - 1, tokens, text.name()),
+        Place::AfterEnd => return parser.finish(text, tokens),
         Place::BeforeData => "there is no \\data\\ line, with which an ARPA file's model starts".to_owned(),
         Place::Header => "the file ends before the 1-grams".to_owned(),
         Place::Section(words) => {
@@ -63,6 +72,20 @@ pub(in crate::model) fn read(text: &mut Text, tokens: bool, max_memory: u64) -> 
 }
 
 impl Parser {
+    fn finish(self, text: &mut Text, tokens: bool) -> Result<(Alphabet, Listing<f64>)> {
+        if let Some(first) = self.lifted_lines.first() {
+            let count = self.lifted_lines.len();
+            text.note(format_args!("{count} logarithms a rounding above 0 were read as 0, the first on line {first}"));
+        }
+        let (alphabet, listing) = self.grams.finish(self.promised.len() - 1, tokens, text.name())?;
+        if ["<S>", "</S>"].iter().any(|mark| alphabet.find(mark).is_some()) {
+            text.note(
+                "<S> and </S> were read as words like any other; if they mark sentences, write them as <s> and </s>",
+            );
+        }
+        Ok((alphabet, listing))
+    }
+
     fn in_section(&self, error: Error) -> Error {
         match self.place {
             Place::Header => error.in_file("in the header"),
@@ -148,10 +171,13 @@ impl Parser {
             let cause = format!("{} is not a logarithm, {words} words and perhaps a back-off weight", quoted(line));
             return Err(Error::invalid(cause, GET_IT_AGAIN));
         }
-        let log_weight = logarithm(fields[0])?;
-        if log_weight > 0.0 {
+        let mut log_weight = logarithm(fields[0])?;
+        if log_weight > 0.0 && log_weight <= ROUNDED_LOG_OF_ONE {
+            log_weight = 0.0;
+            self.lifted_lines.push(number);
+        } else if log_weight > 0.0 {
             let cause = format!("the logarithm {} is positive, so its probability is above 1", fields[0]);
-            return Err(Error::invalid(cause, "give base-10 logarithms, and 0 for one that rounding has lifted"));
+            return Err(Error::invalid(cause, "give base-10 logarithms of probabilities"));
         }
         let log_factor = if count == words + 2 { logarithm(fields[words + 1])? } else { 0.0 };
         // The longest n-grams are no histories, so their factors mean nothing.
