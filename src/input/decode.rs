@@ -57,6 +57,10 @@ impl Decoder {
         })
     }
 
+    pub fn is_finished(&self) -> bool {
+        self.finished
+    }
+
     /// Appends the next block to `text`; false once the input has ended.
     pub fn append_block(&mut self, text: &mut String) -> Result<bool> {
         if self.finished {

@@ -9,6 +9,7 @@ use crate::interrupt::checkpoint;
 
 /// A piece is cut inside a line only once it has grown to this many bytes.
 const LONG_PIECE: usize = 1 << 16;
+const HEAD_LINES: usize = 200;
 /// Past this, a line is taken for a mistake rather than held in memory.
 pub(super) const LONGEST_LINE: usize = 1 << 26;
 
@@ -65,7 +66,12 @@ impl Text {
 
     /// The first lines that are not yet taken, for telling one format from another.
     pub fn head(&self) -> impl Iterator<Item = &str> + Clone {
-        self.buffer.lines().take(200)
+        self.buffer.lines().take(HEAD_LINES)
+    }
+
+    /// Whether [`Self::head`] shows all that is left.
+    pub fn is_all_in_head(&self) -> bool {
+        self.decoder.is_finished() && self.head().count() < HEAD_LINES
     }
 
     /// All that has been read ahead, after its first `skipped` lines.

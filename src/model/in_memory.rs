@@ -2,7 +2,7 @@
 
 use dashu_ratio::RBig;
 
-use super::file::SUM_TOLERANCE;
+use super::file::{Labels, SUM_TOLERANCE, Scale, underscored, underscores_note};
 use super::recipe::{as_typed, is_whole};
 use super::rows::Rows;
 use super::sources::{Origin, other_order};
@@ -20,7 +20,8 @@ const SIZES: std::ops::RangeInclusive<f64> = 1e-280..=1e280;
 impl Model {
     /// The chain whose `entries` are each a row, a column and an amount, with the `symbols` naming both.
     ///
-    /// If every amount is whole and some exceed 1, they are counts. Otherwise each row must sum to within 0.001 of 1.
+    /// If every amount is whole and some exceed 1, they are counts. Otherwise each row must sum to within 0.001 of 1,
+    /// or every row to 100.
     /// `first` has a weight for each symbol to come first, and without it the start is stationary.
     ///
     /// ```
@@ -41,9 +42,14 @@ impl Model {
         }
         let alphabet = alphabet_of(symbols, options.tokens)?;
         let mut entries = merged(entries, &alphabet)?;
-        let are_counts = entries.iter().all(|entry| is_whole(entry.2)) && entries.iter().any(|entry| entry.2 > 1.0);
-        if !are_counts {
-            check_probabilities(&entries, &alphabet, options)?;
+        let rows = entries.chunk_by(|one, other| one.0 == other.0);
+        let scale = Scale::of(rows.map(|row| row.iter().map(|entry| entry.2).collect()));
+        let are_counts = scale == Scale::Counts;
+        if scale == Scale::Probabilities {
+            check_probabilities(&entries, &alphabet)?;
+        }
+        if options.is_smoothed() && !are_counts {
+            return Err(needs_counts());
         }
         let mut contexts = TrieBuilder::default();
         let nodes: Vec<_> = (0..alphabet.len() as Symbol).map(|symbol| contexts.insert(&[symbol])).collect();
@@ -59,9 +65,52 @@ impl Model {
         let exact = in_fractions(&rows);
         let mut counted = vec![are_counts; rows.contexts.len()];
         counted[ROOT as usize] &= first.is_some_and(|first| first.iter().all(|&weight| is_whole(weight)));
-        let model = Self::assemble(alphabet, rows, Origin::File { exact, counted }, options)
+        let model = Self::assemble(alphabet, rows, Origin::listed(exact, counted), options)
             .map_err(|error| error.with_other_fix(GIVE_A_START, "say where it starts, with `first`"))?;
-        Ok(Self { description: "a matrix".to_owned(), ..model })
+        let notes =
+            scale.note().filter(|_| !are_counts).map(String::from).into_iter().chain(spaces_note(symbols)).collect();
+        Ok(Self { description: "a matrix".to_owned(), notes, ..model })
+    }
+
+    /// [`Self::from_matrix`] for a table whose `rows` and `columns` have their own labels, which are matched as a
+    /// file's are. The columns name the symbols. Unless `first` is given, one row without a column is the start.
+    ///
+    /// ```
+    /// use wordodds::{Model, ModelOptions, Query};
+    /// let entries = [(0, 1, 1.0), (1, 0, 0.5), (1, 1, 0.5)];
+    /// let model = Model::from_table(&["From_b", "From_a"], &["To_b", "To_a"], entries, None, &ModelOptions::default())?;
+    /// assert_eq!(Query::new(&model, &["bb"])?.odds(&[9.into()])?[0].hit().to_f64(), 0.0);
+    /// # Ok::<(), wordodds::Error>(())
+    /// ```
+    pub fn from_table(
+        rows: &[impl AsRef<str>],
+        columns: &[impl AsRef<str>],
+        entries: impl IntoIterator<Item = (usize, usize, f64)>,
+        first: Option<&[f64]>,
+        options: &ModelOptions,
+    ) -> Result<Self> {
+        let mut labels = Labels {
+            rows: rows.iter().map(|label| label.as_ref().to_owned()).collect(),
+            columns: columns.iter().map(|label| label.as_ref().to_owned()).collect(),
+        };
+        let mut notes = labels.reconcile();
+        let symbol_of_row = labels.symbols_of_rows()?;
+        let (mut own_first, mut placed) = (symbol_of_row.contains(&None).then(|| vec![0.0; columns.len()]), Vec::new());
+        for (row, column, amount) in entries {
+            match (symbol_of_row.get(row).filter(|_| column < columns.len()), &mut own_first) {
+                (Some(&Some(symbol)), _) => placed.push((symbol, column, amount)),
+                (Some(None), Some(own_first)) => own_first[column] += amount,
+                _ => {
+                    return Err(Error::invalid(
+                        format!("the entry in row {row} and column {column} has no label"),
+                        "label every row and column",
+                    ));
+                }
+            }
+        }
+        let model = Self::from_matrix(&labels.columns, placed, first.or(own_first.as_deref()), options)?;
+        notes.extend_from_slice(&model.notes);
+        Ok(Self { notes, ..model })
     }
 
     /// Independent symbols with these `weights`, which are scaled to sum to 1.
@@ -75,8 +124,13 @@ impl Model {
         if options.is_smoothed() && !are_counts {
             return Err(needs_counts());
         }
-        let origin = Origin::File { exact: in_fractions(&rows), counted: vec![are_counts] };
-        Ok(Self { description: "independent symbols".to_owned(), ..Self::assemble(alphabet, rows, origin, options)? })
+        let origin = Origin::listed(in_fractions(&rows), vec![are_counts]);
+        let notes = spaces_note(symbols).into_iter().collect();
+        Ok(Self {
+            description: "independent symbols".to_owned(),
+            notes,
+            ..Self::assemble(alphabet, rows, origin, options)?
+        })
     }
 }
 
@@ -90,10 +144,14 @@ fn needs_counts() -> Error {
     Error::invalid("smoothing works on counts, and these are probabilities", "give counts, or leave out --smoothing")
 }
 
+fn spaces_note(symbols: &[impl AsRef<str>]) -> Option<String> {
+    underscores_note(symbols.iter().map(AsRef::as_ref))
+}
+
 fn alphabet_of(symbols: &[impl AsRef<str>], tokens: bool) -> Result<Alphabet> {
     let mut alphabet = Alphabet::new(tokens);
     for (count, symbol) in symbols.iter().enumerate() {
-        if alphabet.intern(&nfc(symbol.as_ref()))? as usize != count {
+        if alphabet.intern(&nfc(&underscored(symbol.as_ref())))? as usize != count {
             return Err(Error::invalid(
                 format!("the symbol {} is given twice", quoted(symbol.as_ref())),
                 "give each its own name",
@@ -103,7 +161,7 @@ fn alphabet_of(symbols: &[impl AsRef<str>], tokens: bool) -> Result<Alphabet> {
     let is_no_word = |name: &&str| name.is_empty() || name.contains(char::is_whitespace);
     if let Some(name) = alphabet.names().find(is_no_word).filter(|_| alphabet.tokens) {
         let cause = format!("the symbol {} is no word, and spaces part the words of a phrase", quoted(name));
-        return Err(Error::invalid(cause, "rename it, as with _ for a space"));
+        return Err(Error::invalid(cause, "rename it"));
     }
     if alphabet.len() == 0 {
         return Err(Error::invalid("there are no symbols", "name some"));
@@ -138,10 +196,7 @@ fn merged(
     Ok(places.map(|same| (same[0].0, same[0].1, same.iter().map(|entry| entry.2).sum())).collect())
 }
 
-fn check_probabilities(entries: &[(u32, Symbol, f64)], alphabet: &Alphabet, options: &ModelOptions) -> Result<()> {
-    if options.is_smoothed() {
-        return Err(needs_counts());
-    }
+fn check_probabilities(entries: &[(u32, Symbol, f64)], alphabet: &Alphabet) -> Result<()> {
     for row in entries.chunk_by(|one, other| one.0 == other.0) {
         let total: f64 = row.iter().map(|entry| entry.2).sum();
         if (total - 1.0).abs() > SUM_TOLERANCE {

@@ -4,7 +4,7 @@ use dashu_ratio::RBig;
 
 use super::backoff::Listed;
 use super::chain::Estimation;
-use super::file::{ModelFile, arpa, frequencies, read_model_file};
+use super::file::{ModelFile, arpa, frequencies, read_bare_matrix, read_model_file};
 use super::recipe::{Kept, Recipe, is_whole};
 use super::rows::Rows;
 use super::trie::{ROOT, Trie};
@@ -29,7 +29,17 @@ pub(super) enum Origin {
     File {
         exact: Option<Vec<RBig>>,
         counted: Vec<bool>,
+        /// As in [`ModelFile`].
+        needs_every_row: bool,
+        boundary: Option<Symbol>,
     },
+}
+
+impl Origin {
+    /// For rows that must be complete.
+    pub fn listed(exact: Option<Vec<RBig>>, counted: Vec<bool>) -> Self {
+        Self::File { exact, counted, needs_every_row: true, boundary: None }
+    }
 }
 
 impl Model {
@@ -69,7 +79,8 @@ impl Model {
         Self::from_counts(counts, order, Origin::Pieces, options, (text.name(), "residues"), notes)
     }
 
-    /// Reads a model file: a list of transitions, a labelled matrix, a MEME background, an RSAT table or an ARPA file.
+    /// Reads a model file: a list of transitions, a labelled matrix, n-gram counts, nested JSON, markovify's chain,
+    /// a MEME background, an RSAT table or an ARPA file.
     pub fn from_file(source: Source, options: &ModelOptions) -> Result<Self> {
         options.checked_order(true)?;
         let text = Text::open(source)?;
@@ -77,7 +88,16 @@ impl Model {
             return Self::from_arpa(text, options);
         }
         let name = text.name().to_owned();
-        Self::from_entries(read_model_file(text, options.max_memory)?, name, options)
+        Self::from_entries(read_model_file(text, options.tokens, options.max_memory)?, name, options)
+    }
+
+    /// Reads a square of numbers that has no labels. Its rows and its columns both have these `labels`, in order.
+    pub fn from_bare_matrix(source: Source, labels: &[impl AsRef<str>], options: &ModelOptions) -> Result<Self> {
+        options.checked_order(true)?;
+        let text = Text::open(source)?;
+        let (name, labels): (_, Vec<String>) =
+            (text.name().to_owned(), labels.iter().map(|label| label.as_ref().trim().to_owned()).collect());
+        Self::from_entries(read_bare_matrix(text, &labels, options.max_memory)?, name, options)
     }
 
     fn from_arpa(mut text: Text, options: &ModelOptions) -> Result<Self> {
@@ -110,7 +130,7 @@ impl Model {
     }
 
     fn from_entries(file: ModelFile, name: String, options: &ModelOptions) -> Result<Self> {
-        let ModelFile { alphabet, rows, exact, counted, notes } = file;
+        let ModelFile { alphabet, rows, exact, counted, needs_every_row, boundary, notes } = file;
         let alphabet = if alphabet.tokens || options.tokens { alphabet.into_words()? } else { alphabet };
         let model = match options.order {
             Some(order) if order != rows.order => Err(other_order(rows.order, order)),
@@ -118,7 +138,7 @@ impl Model {
                 "smoothing works on counts, and this file has probabilities",
                 "give a count in every row, or leave out --smoothing",
             )),
-            _ => Self::assemble(alphabet, rows, Origin::File { exact, counted }, options),
+            _ => Self::assemble(alphabet, rows, Origin::File { exact, counted, needs_every_row, boundary }, options),
         };
         Ok(Self { description: name.clone(), notes, ..model.map_err(|error| error.in_file(&name))? })
     }
@@ -169,7 +189,11 @@ impl Model {
         origin: Origin,
         options: &ModelOptions,
     ) -> Result<Self> {
-        let boundary = alphabet.space().filter(|_| matches!(origin, Origin::Dictionary));
+        let boundary = match origin {
+            Origin::Dictionary => alphabet.space(),
+            Origin::File { boundary, .. } => boundary,
+            Origin::Loop | Origin::Pieces => None,
+        };
         if let Some(discount) = options.discount {
             let exact = if let Origin::File { exact, .. } = origin { exact } else { None };
             return Self::from_listed(alphabet, Listed::Trained { counts: rows, exact, discount, boundary }, options);
@@ -184,11 +208,11 @@ impl Model {
             rows,
             estimation: Estimation { smoothing, first, boundary },
             stationary: lacks_start || options.start == Start::Stationary && !starts_stationary,
-            strict: matches!(origin, Origin::File { .. }),
+            strict: matches!(origin, Origin::File { needs_every_row: true, .. }),
         };
         let needs_every_row = recipe.strict && smoothing == 0.0;
         let (exact, counted) =
-            if let Origin::File { exact, counted } = origin { (exact, counted) } else { (None, Vec::new()) };
+            if let Origin::File { exact, counted, .. } = origin { (exact, counted) } else { (None, Vec::new()) };
         let kept = (recipe.rows.amounts.len() <= MAX_EXACT_ENTRIES).then(|| Kept::Rows(recipe.clone(), exact));
         let (chain, totals) = recipe.build(&alphabet)?;
         if chain.weights.iter().any(|weight| !weight.is_normal()) {

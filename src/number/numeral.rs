@@ -16,6 +16,7 @@ pub(crate) enum Quantity {
 }
 
 /// A number that has been checked, and can be taken as a float or exactly.
+#[derive(Clone)]
 pub(crate) struct Numeral<'a> {
     numerator: Cow<'a, str>,
     denominator: Option<Cow<'a, str>>,
@@ -77,6 +78,11 @@ impl<'a> Numeral<'a> {
             return Err(fail("is negative", "use a number of at least 0"));
         }
         Ok(Self { numerator, denominator, percent, value: if percent { value / 100.0 } else { value } })
+    }
+
+    /// The same with a percent sign, if it has none.
+    pub fn as_percentage(self) -> Self {
+        if self.percent { self } else { Self { percent: true, value: self.value / 100.0, ..self } }
     }
 
     pub fn exact(&self) -> RBig {

@@ -179,3 +179,10 @@ impl Alphabet {
 fn from_codes(label: &str) -> Option<String> {
     label.strip_prefix("U+")?.split("U+").map(|hex| char::from_u32(u32::from_str_radix(hex, 16).ok()?)).collect()
 }
+
+/// `1` for the label `1.0`, as pandas writes it in a column that has an empty cell.
+pub(crate) fn whole_number(label: &str) -> Option<&str> {
+    let (whole, decimals) = label.split_once('.')?;
+    (whole.parse::<i64>().is_ok() && !decimals.is_empty() && decimals.bytes().all(|digit| digit == b'0'))
+        .then_some(whole)
+}

@@ -6,6 +6,7 @@ mod docs;
 mod errors;
 mod inputs;
 mod layouts;
+mod models;
 mod outputs;
 mod patterns;
 mod table;

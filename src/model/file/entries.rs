@@ -49,6 +49,9 @@ pub(super) struct Entries {
     pub alphabet: Alphabet,
     /// Whether this is a matrix whose columns sum to 1.
     pub looks_transposed: bool,
+    /// As in [`ModelFile`].
+    pub needs_every_row: bool,
+    pub boundary: Option<Symbol>,
     contexts: TrieBuilder,
     order: usize,
     entries: Vec<Entry>,
@@ -65,6 +68,8 @@ impl Entries {
             max_memory,
             alphabet,
             looks_transposed: false,
+            needs_every_row: true,
+            boundary: None,
             contexts,
             order: 0,
             entries,
@@ -89,6 +94,10 @@ impl Entries {
         }
         self.order = self.order.max(symbols.len());
         Ok(self.contexts.insert(symbols))
+    }
+
+    pub fn has_context(&self, symbols: &[Symbol]) -> bool {
+        self.contexts.contains(symbols)
     }
 
     /// Adds a transition. `stated` is the probability that stands beside a count.
@@ -203,7 +212,15 @@ impl Entries {
             }
         });
         let counted = facts.iter().map(|facts| facts.is_none_or(|facts| facts.kind == Amount::Count)).collect();
-        Ok(ModelFile { alphabet, rows, exact, counted, notes })
+        Ok(ModelFile {
+            alphabet,
+            rows,
+            exact,
+            counted,
+            needs_every_row: self.needs_every_row,
+            boundary: self.boundary,
+            notes,
+        })
     }
 }
 

@@ -1,5 +1,7 @@
 //! How a context may be written besides its symbols with spaces between them.
 
+use crate::error::quoted;
+
 /// Names for the first symbol's row.
 const START_LABELS: [&str; 3] = ["", "start", "initial"];
 /// How R and pandas write an empty cell that they have read.
@@ -60,9 +62,22 @@ impl Reading {
     pub fn note(self, label: &str) -> Option<String> {
         match self {
             Self::Empty if is_missing(label) => Some(format!("the context {label} was read as the empty one")),
-            Self::RunTogether => Some(format!("a context such as {label:?} was read as one symbol for each character")),
+            Self::RunTogether => {
+                Some(format!("a context such as {} was read as one symbol for each character", quoted(label)))
+            }
             Self::Float => Some(format!("a context such as {label} was read as a whole number")),
             _ => None,
         }
     }
+}
+
+/// A label that holds spaces, as the one word that a phrase writes for it.
+pub(in crate::model) fn underscored(label: &str) -> String {
+    if label.trim().is_empty() { label.to_owned() } else { label.split_whitespace().collect::<Vec<_>>().join("_") }
+}
+
+/// Says how to write the first of these labels that holds spaces.
+pub(in crate::model) fn underscores_note<'a>(mut labels: impl Iterator<Item = &'a str>) -> Option<String> {
+    let spaced = labels.find(|&label| label.contains(char::is_whitespace) && underscored(label) != label)?;
+    Some(format!("a phrase writes the spaces in a label as _, as in {}", quoted(&underscored(spaced))))
 }

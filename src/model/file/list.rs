@@ -6,7 +6,7 @@ use csv::StringRecord;
 use rustc_hash::FxHashSet;
 
 use super::entries::{Amount, Entries};
-use super::labels::{Reading, is_letter, is_missing};
+use super::labels::{Reading, is_letter, is_missing, underscored, underscores_note};
 use crate::error::{Error, Result, quoted};
 use crate::input::{RunningTotal, Sheet, is_margin_label};
 use crate::model::trie::Node;
@@ -86,6 +86,13 @@ fn check_are_independent(sheet: &Sheet, symbols: usize) -> Result<()> {
     let cause =
         format!("no column is named context, yet {} seems to hold symbols too", quoted(&sheet.header()[column]));
     Err(sheet.locate(Error::invalid(cause, "name the two columns context and symbol, or remove one")))
+}
+
+/// A note if the cells are labels that may hold spaces, which shows where one is both a symbol and a whole context.
+fn spaced_labels_note(sheet: &Sheet, contexts: Option<usize>, symbols: usize) -> Option<String> {
+    let cells = |column: usize| sheet.sample().iter().filter_map(move |row| row.get(column)).map(str::trim);
+    let contexts: FxHashSet<&str> = cells(contexts?).collect();
+    underscores_note(cells(symbols).filter(|symbol| contexts.contains(symbol)))
 }
 
 /// The cells of one row.
@@ -202,10 +209,14 @@ pub(super) fn read(sheet: &mut Sheet, entries: &mut Entries) -> Result<()> {
     };
     // From the first context that is in doubt, rows wait until it turns up as a symbol or the file ends.
     let mut waiting: Vec<(StringRecord, u64)> = Vec::new();
+    let spaces_note = spaced_labels_note(sheet, contexts, symbols);
+    let label = |cell: &str| spaces_note.is_some().then(|| underscored(cell.trim()));
     while sheet.advance()? {
         sheet.check_width()?;
         let cell = |column: Option<usize>| column.map_or("", |column| sheet.cell(column));
         let (context, symbol, line) = (cell(contexts), sheet.cell(symbols).trim(), sheet.line());
+        let joined = label(context).zip(label(symbol));
+        let (context, symbol) = joined.as_ref().map_or((context, symbol), |(context, symbol)| (context, symbol));
         let row = Row { context, symbol, share: cell(shares.map(|shares| shares.0)), count: cell(counts), line };
         if waiting.is_empty() && !reader.is_in_doubt(context) {
             reader.add(row).map_err(|error| sheet.locate(error))?;
@@ -221,7 +232,7 @@ pub(super) fn read(sheet: &mut Sheet, entries: &mut Entries) -> Result<()> {
         reader.add_waiting(&mut waiting, sheet.name())?;
     }
     let stated_sum = reader.total.as_ref().map(RunningTotal::sum).filter(|_| counts.is_none());
-    reader.notes.extend(stated_sum.and_then(super::scaling_note));
+    reader.notes.extend(stated_sum.and_then(super::scaling_note).into_iter().chain(spaces_note));
     reader.notes.into_iter().for_each(|note| sheet.text().note(note));
     Ok(())
 }

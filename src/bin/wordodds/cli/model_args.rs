@@ -40,13 +40,16 @@ pub struct ModelArgs {
     /// DNA, RNA or protein, as FASTA or FASTQ
     #[arg(long, value_name = "FILE", group = "source")]
     fasta: Option<PathBuf>,
-    /// A model file as `train` writes it, an ARPA file, a labelled matrix, a MEME background or an RSAT table
+    /// A model file as `train` writes it, an ARPA file, a matrix, n-gram counts, JSON, a MEME background or an RSAT table
     #[arg(long, value_name = "FILE", group = "source")]
     model: Option<PathBuf>,
-    /// Equally likely symbols, with ranges as in tr: HT, 'a-z '. With --tokens: 1-20, heads,tails
+    /// The labels of the rows and columns of a --model that is a bare square of numbers
+    #[arg(long, value_name = "A,B,C", value_delimiter = ',', allow_hyphen_values = true)]
+    labels: Option<Vec<String>>,
+    /// Equally likely symbols, with ranges and classes as in tr: HT, 'a-z ', [:base58:]. With --tokens: 1-20, heads,tails
     #[arg(long, value_name = "ALPHABET", group = "source")]
     uniform: Option<String>,
-    /// Independent symbols and their weights, such as W=0.6,L=0.4
+    /// Independent symbols and their weights, such as W=0.6,L=0.4 or 0-9=2,a-f=1
     #[arg(long, value_name = "WEIGHTS", group = "source", allow_hyphen_values = true)]
     frequencies: Option<String>,
     /// Symbols of context [default: 1]
@@ -96,6 +99,9 @@ impl ModelArgs {
         if self.discount.is_some() && self.smoothing != Some(Smoothing::KneserNey) {
             return Err(Failure::BadUsage("only Kneser-Ney has a discount; add --smoothing kneser-ney".to_owned()));
         }
+        if self.labels.is_some() && self.model.is_none() {
+            return Err(Failure::BadUsage("--labels names the rows of a matrix; give that to --model".to_owned()));
+        }
         let model = terminal::during("making the model", || -> Outcome<Model> {
             Ok(if let Some(path) = &self.dictionary {
                 Model::from_dictionary(common.source(path)?, options)?
@@ -104,7 +110,10 @@ impl ModelArgs {
             } else if let Some(path) = &self.fasta {
                 Model::from_fasta(common.source(path)?, options)?
             } else if let Some(path) = &self.model {
-                Model::from_file(common.source(path)?, options)?
+                match &self.labels {
+                    Some(labels) => Model::from_bare_matrix(common.source(path)?, labels, options)?,
+                    None => Model::from_file(common.source(path)?, options)?,
+                }
             } else if let Some(alphabet) = &self.uniform {
                 Model::uniform(alphabet, options)?
             } else if let Some(weights) = &self.frequencies {

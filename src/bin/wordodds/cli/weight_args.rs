@@ -20,7 +20,7 @@ enum SchemeName {
     DoubleIf,
 }
 
-const MODEL_ONLY: [&str; 5] = ["order", "start", "smoothing", "discount", "tokens"];
+const MODEL_ONLY: [&str; 6] = ["labels", "order", "start", "smoothing", "discount", "tokens"];
 
 #[derive(Args)]
 #[command(next_help_heading = "Weights (instead of a model)")]

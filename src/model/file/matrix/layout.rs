@@ -2,30 +2,65 @@
 
 use csv::StringRecord;
 
-use crate::error::{Error, Result};
+use crate::error::Result;
 use crate::input::{Found, Sheet, Text, head_records, is_margin_label};
 use crate::model::file::labels::{Reading, is_letter};
 use crate::number::{Numeral, Quantity};
 
+/// Stands for two or more spaces, which part the columns of a printed table whose labels hold single ones.
+const WIDE_SPACE: u8 = 0;
 /// A space stands for any run of white space.
 const DELIMITERS: &[u8] = b",;\t| ";
 const TITLE_LINES: usize = 20;
 
-pub(super) struct Layout {
-    /// The lines above the header.
-    skipped: usize,
-    pub delimiter: u8,
-    header: StringRecord,
-    /// The column labels, without the corner.
-    pub labels: Vec<String>,
-    /// Whether they account for the labels of all the first rows.
-    pub labels_all: bool,
-    /// The cells in a full row, if each ends with its label.
-    label_place: Option<usize>,
+/// Where each row has its label.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum RowLabels {
+    First,
+    /// With the cells in a full row. A shorter one has no label.
+    Last(usize),
+    /// The rows are in the header's order.
+    Absent,
 }
 
-fn split_at_spaces(line: &str) -> StringRecord {
-    line.split_whitespace().map(|cell| cell.trim_matches('"')).collect()
+pub(in crate::model::file) struct Layout {
+    /// The lines above the header.
+    skipped: usize,
+    delimiter: u8,
+    header: StringRecord,
+    /// The column labels, without the corner.
+    pub(super) labels: Vec<String>,
+    /// Whether they account for the labels of all the first rows.
+    pub labels_all: bool,
+    pub(super) row_labels: RowLabels,
+}
+
+fn is_spaces(delimiter: u8) -> bool {
+    matches!(delimiter, b' ' | WIDE_SPACE)
+}
+
+/// R puts quotes around a label, which may hold spaces.
+fn split_at_spaces(line: &str, delimiter: u8) -> StringRecord {
+    if delimiter == WIDE_SPACE {
+        return line.split("  ").map(str::trim).filter(|cell| !cell.is_empty()).collect();
+    }
+    let (mut cells, mut rest) = (StringRecord::new(), line.trim());
+    while !rest.is_empty() {
+        let in_quotes = rest.strip_prefix('"').and_then(|inner| inner.split_once('"'));
+        let (cell, after) = in_quotes.or_else(|| rest.split_once(char::is_whitespace)).unwrap_or((rest, ""));
+        cells.push_field(cell.trim_matches('"'));
+        rest = after.trim_start();
+    }
+    cells
+}
+
+/// The first records from line `skipped` + 1 on.
+fn first_records(text: &Text, skipped: usize, delimiter: u8) -> Vec<StringRecord> {
+    if is_spaces(delimiter) {
+        text.head().skip(skipped).map(|line| split_at_spaces(line, delimiter)).collect()
+    } else {
+        head_records(text, skipped, delimiter).collect()
+    }
 }
 
 /// A record's cells without their padding, or any empty ones at its end.
@@ -35,17 +70,19 @@ fn trimmed(record: &StringRecord) -> Vec<&str> {
     cells
 }
 
-/// Brings a label from the end of a row of `width` cells to its front. A shorter row has none.
-fn label_first(mut cells: Vec<&str>, width: Option<usize>) -> Vec<&str> {
-    match width {
-        Some(width) if cells.len() >= width => cells.rotate_right(1),
-        Some(_) => cells.insert(0, ""),
-        None => {}
+impl RowLabels {
+    /// A row's cells with its label first, which is empty if it has none.
+    fn label_first(self, mut cells: Vec<&str>) -> Vec<&str> {
+        match self {
+            Self::First => {}
+            Self::Last(width) if cells.len() >= width => cells.rotate_right(1),
+            Self::Last(_) | Self::Absent => cells.insert(0, ""),
+        }
+        cells
     }
-    cells
 }
 
-fn is_number(cell: &str) -> bool {
+pub(super) fn is_number(cell: &str) -> bool {
     Numeral::parse(cell, Quantity::Probability, b' ').is_ok()
 }
 
@@ -90,54 +127,123 @@ fn column_labels(header: &[&str], rows: &[Vec<&str>]) -> Option<(Vec<String>, bo
     (labels.len() > 1 && is_labelled(first) && is_numeric).then_some((labels, labels_all))
 }
 
+/// Whether a header of numbers names the columns below it, and is no row of the matrix or of a list of counts.
+fn numbers_are_labels(header: &[&str], rows: &[Vec<&str>]) -> bool {
+    let value = |cell: &&str| Numeral::parse(cell, Quantity::Weight, b' ').map_or(f64::NAN, |number| number.value);
+    let labels: Vec<f64> = header.iter().map(value).collect();
+    let are_shares = rows.iter().flatten().any(|cell| value(cell).fract() != 0.0);
+    let follow_on = labels.windows(2).all(|pair| if are_shares { pair[1] > pair[0] } else { pair[1] == pair[0] + 1.0 });
+    follow_on && labels.iter().all(|label| label.fract() == 0.0)
+}
+
 impl Layout {
-    /// A header is a record whose cells label the rows below it.
-    pub fn find(text: &Text) -> Result<Self> {
-        let lines = text.head().take(TITLE_LINES).enumerate().filter(|line| !line.1.trim().is_empty());
-        let mut places = lines.flat_map(|(skipped, _)| DELIMITERS.iter().map(move |&delimiter| (skipped, delimiter)));
-        places.find_map(|(skipped, delimiter)| Self::at(text, skipped, delimiter)).ok_or_else(|| not_a_model(text))
+    /// A header is a record whose cells label the rows below it, or else one that has a square of numbers below it.
+    pub fn find(text: &Text) -> Option<Self> {
+        let search = |delimiters: &[u8], at: fn(&Text, usize, u8) -> Option<Self>| {
+            let lines = text.head().take(TITLE_LINES).enumerate().filter(|line| !line.1.trim().is_empty());
+            let mut places =
+                lines.flat_map(|(skipped, _)| delimiters.iter().map(move |&delimiter| (skipped, delimiter)));
+            places.find_map(|(skipped, delimiter)| at(text, skipped, delimiter))
+        };
+        let by_shape = |delimiters: &[u8]| search(delimiters, Self::by_shape);
+        let (marks, spaces) = (&DELIMITERS[..DELIMITERS.len() - 1], [b' ', WIDE_SPACE]);
+        match search(DELIMITERS, Self::by_labels) {
+            Some(found) if found.delimiter != b' ' => Some(found),
+            // The words of labels that hold spaces match each other too.
+            Some(found) if found.labels_hold_spaces(text) => {
+                by_shape(marks).or_else(|| by_shape(&[WIDE_SPACE])).or(Some(found))
+            }
+            Some(found) => Some(found),
+            None => by_shape(marks).or_else(|| by_shape(&spaces)),
+        }
     }
 
-    fn at(text: &Text, skipped: usize, delimiter: u8) -> Option<Self> {
-        let records: Vec<StringRecord> = match delimiter {
-            b' ' => text.head().skip(skipped).map(split_at_spaces).collect(),
-            _ => head_records(text, skipped, delimiter).collect(),
-        };
+    /// Whether the first rows, parted at every space, don't have a number under each label.
+    fn labels_hold_spaces(&self, text: &Text) -> bool {
+        let numbers = |row: &StringRecord| row.iter().filter(|cell| is_number(cell)).count();
+        first_records(text, self.skipped + 1, b' ').iter().all(|row| numbers(row) < self.labels.len())
+    }
+
+    fn by_labels(text: &Text, skipped: usize, delimiter: u8) -> Option<Self> {
+        let records = first_records(text, skipped, delimiter);
         let (header, body) = records.split_first()?;
         let rows: Vec<Vec<&str>> = body.iter().map(trimmed).filter(|row| row.len() > 1).collect();
-        let with_labels_at = |label_place: Option<usize>| {
-            let corner_place = label_place.filter(|&width| trimmed(header).len() >= width);
-            let rows: Vec<Vec<&str>> = rows.iter().map(|row| label_first(row.clone(), label_place)).collect();
-            let (labels, labels_all) = column_labels(&label_first(trimmed(header), corner_place), &rows)?;
-            Some(Self { skipped, delimiter, header: header.clone(), labels, labels_all, label_place })
+        let with = |row_labels: RowLabels| {
+            let has_corner_last = matches!(row_labels, RowLabels::Last(width) if trimmed(header).len() >= width);
+            let heading = if has_corner_last { row_labels.label_first(trimmed(header)) } else { trimmed(header) };
+            let rows: Vec<Vec<&str>> = rows.iter().map(|row| row_labels.label_first(row.clone())).collect();
+            let (labels, labels_all) = column_labels(&heading, &rows)?;
+            Some(Self { skipped, delimiter, header: header.clone(), labels, labels_all, row_labels })
         };
-        match (with_labels_at(None), with_labels_at(rows.iter().map(Vec::len).max())) {
+        match (with(RowLabels::First), with(RowLabels::Last(rows.iter().map(Vec::len).max()?))) {
             (Some(first), _) if first.labels_all => Some(first),
             (_, Some(last)) if last.labels_all => Some(last),
             (first, last) => first.or(last),
         }
     }
 
-    pub fn header_line(&self) -> u64 {
+    /// For labels that differ between the rows and the columns, or that the rows lack.
+    fn by_shape(text: &Text, skipped: usize, delimiter: u8) -> Option<Self> {
+        let records = first_records(text, skipped, delimiter);
+        let (header, body) = records.split_first()?;
+        let heading = trimmed(header);
+        // pandas prints the name of its index on a line of its own.
+        let rows: Vec<Vec<&str>> = body.iter().map(trimmed).filter(|row| row.len() > 1).collect();
+        let width = rows.iter().map(Vec::len).max()?;
+        let hold_numbers_from =
+            |first: usize| rows.iter().all(|row| row[first..].iter().all(|cell| cell.is_empty() || is_number(cell)));
+        // Only the first rows of a large matrix are in sight.
+        let is_whole = text.is_all_in_head();
+        let has_rows_for = |columns: usize| !is_whole || rows.len() >= columns;
+        let is_numeric = heading.iter().all(|cell| is_number(cell));
+        let is_full = heading.len() == width && !heading.contains(&"");
+        let is_square = if is_whole { rows.len() == width } else { rows.len() <= width };
+        let is_first = text.head().take(skipped).all(|line| !line.contains(|c: char| c.is_ascii_digit()));
+
+        let (labels, row_labels) = if is_full && is_square && hold_numbers_from(0) && !has_numbered_rows(&rows) {
+            (!is_numeric || is_first && numbers_are_labels(&heading, &rows))
+                .then_some((&heading[..], RowLabels::Absent))?
+        } else if hold_numbers_from(1) && width > 2 && has_rows_for(width - 1) {
+            let labels = heading.get(heading.len().checked_sub(width - 1).filter(|&corner| corner <= 1)?..)?;
+            // A row of the matrix, or of a list of counts, is no header.
+            let is_a_row =
+                heading.len() == width && !heading[0].is_empty() && heading[1..].iter().all(|cell| is_number(cell));
+            (!is_a_row || !is_numeric && is_first && numbers_are_labels(labels, &rows))
+                .then_some((labels, RowLabels::First))?
+        } else {
+            return None;
+        };
+        let labels = labels.iter().map(|&label| label.to_owned()).collect();
+        Some(Self { skipped, delimiter, header: header.clone(), labels, labels_all: false, row_labels })
+    }
+
+    /// The delimiter that decides how numbers are read.
+    pub(super) fn delimiter(&self) -> u8 {
+        if is_spaces(self.delimiter) { b' ' } else { self.delimiter }
+    }
+
+    pub(super) fn header_line(&self) -> u64 {
         self.skipped as u64 + 1
     }
 
     /// Hands `visit` each row with its label first, and its line. The text comes back for its notes.
-    pub fn for_each_row(
+    pub(super) fn for_each_row(
         &self,
         mut text: Text,
-        mut visit: impl FnMut(StringRecord, u64) -> Result<()>,
+        mut visit: impl FnMut(&[&str], u64) -> Result<()>,
     ) -> Result<Found> {
         let mut visit = |record: &StringRecord, line: u64| match trimmed(record) {
             cells if cells.is_empty() => Ok(()),
-            cells => visit(label_first(cells, self.label_place).into(), line),
+            cells => visit(&self.row_labels.label_first(cells), line),
         };
-        if self.label_place.is_some() {
-            text.note("each row's last cell was read as its label");
+        match self.row_labels {
+            RowLabels::First => {}
+            RowLabels::Last(_) => text.note("each row's last cell was read as its label"),
+            RowLabels::Absent => text.note("the rows have no labels, so they were taken in the header's order"),
         }
-        if self.delimiter == b' ' {
+        if is_spaces(self.delimiter) {
             text.skip_lines(self.skipped + 1);
-            text.for_each_line(|line, number| visit(&split_at_spaces(line), number))?;
+            text.for_each_line(|line, number| visit(&split_at_spaces(line, self.delimiter), number))?;
             return Ok(Found::NoHeader(Box::new(text)));
         }
         let mut sheet = Sheet::below(text, self.skipped, self.delimiter, &self.header);
@@ -148,22 +254,8 @@ impl Layout {
     }
 }
 
-fn not_a_model(text: &Text) -> Error {
-    let mut cells =
-        text.head().flat_map(|line| line.split([',', ';', '\t', '|', ' ', '[', ']'])).filter(|cell| !cell.is_empty());
-    // R calls unnamed columns V1, V2 and so on.
-    let is_number_or_default = |cell: &str| {
-        let cell = cell.trim_matches('"');
-        cell.is_empty() || is_number(cell.trim_start_matches('V'))
-    };
-    let error = if cells.all(is_number_or_default) {
-        let fix =
-            "put the symbols above the columns, the same label at the head of each row, and nothing in the corner";
-        Error::invalid("this matrix has no labels", fix)
-    } else {
-        let fix = "start it with the header context,symbol,probability, or label a square matrix's rows and columns \
-                   alike; a word list goes to --dictionary and prose to --text";
-        Error::invalid("this is not a model file", fix)
-    };
-    error.at_line(text.name(), 1)
+/// Whether the first cells of several rows count up by one, as labels do and a column of a matrix hardly does.
+fn has_numbered_rows(rows: &[Vec<&str>]) -> bool {
+    let number = |row: &Vec<&str>| row[0].parse::<f64>().unwrap_or(f64::NAN);
+    rows.len() > 2 && rows.windows(2).all(|pair| number(&pair[1]) == number(&pair[0]) + 1.0)
 }

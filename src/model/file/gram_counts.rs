@@ -1,0 +1,203 @@
+//! Counts of n-grams of one length, of letters (`TH 30`) or of words (`of the 30`).
+//!
+//! A context's row is the counts of the n-grams that start with it, so the first symbols come from the prefixes' counts.
+
+use dashu_ratio::RBig;
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use super::entries::{Amount, Entries};
+use crate::corpus::nfc;
+use crate::error::{Error, Result, quoted};
+use crate::input::{RunningTotal, Text, is_margin_label, split_line};
+use crate::model::trie::Node;
+use crate::number::{Numeral, Quantity};
+use crate::symbols::Symbol;
+
+/// A space stands for any run of white space.
+const SEPARATORS: &[u8] = b"\t;, ";
+/// The lines above the counts that may be a title or a header.
+const MOST_HEADINGS: usize = 3;
+/// What a prefix's sum, or an n-gram's suffix, takes while it is kept.
+const KEPT_BYTES: usize = 96;
+
+pub(super) struct GramCounts {
+    separator: u8,
+    count_first: bool,
+    headings: usize,
+    are_words: bool,
+    /// What the first lines show of them all.
+    pub has_one_length: bool,
+    pub are_whole_counts: bool,
+    /// Whether some word after an n-gram's first is no number, which can't be so in a matrix's row.
+    pub is_no_matrix: bool,
+}
+
+fn is_count(cell: &str) -> bool {
+    Numeral::parse(cell, Quantity::Probability, b' ').is_ok()
+}
+
+fn is_filled(line: &str) -> bool {
+    !line.trim_matches([' ', '\t', ',', ';']).is_empty()
+}
+
+/// A line's n-gram and count. Between tabs, an n-gram of letters keeps the spaces at its ends.
+fn parts(line: &str, separator: u8, count_first: bool) -> Option<(String, String)> {
+    let mut cells: Vec<String> = match separator {
+        b' ' => line.split_ascii_whitespace().map(String::from).collect(),
+        b'\t' => line.trim_end().split('\t').map(String::from).collect(),
+        _ => split_line(line, separator),
+    };
+    let count = if count_first && !cells.is_empty() { cells.remove(0) } else { cells.pop()? };
+    (!cells.is_empty() && is_count(&count)).then(|| (nfc(&cells.join(" ")).into_owned(), count))
+}
+
+fn all_equal(mut lengths: impl Iterator<Item = usize>) -> bool {
+    lengths.next().is_none_or(|first| lengths.all(|length| length == first))
+}
+
+impl GramCounts {
+    /// With `tokens`, an n-gram is of words even if each line has one.
+    pub fn of(text: &Text, tokens: bool) -> Option<Self> {
+        let mut lines: Vec<&str> = text.head().filter(|line| is_filled(line)).collect();
+        if !text.is_all_in_head() {
+            lines.pop();
+        }
+        let mut layouts = [false, true].into_iter().flat_map(|first| SEPARATORS.iter().map(move |&own| (own, first)));
+        layouts.find_map(|(separator, count_first)| Self::with(&lines, separator, count_first, tokens))
+    }
+
+    fn with(lines: &[&str], separator: u8, count_first: bool, tokens: bool) -> Option<Self> {
+        let split = |line: &&str| parts(line, separator, count_first);
+        let headings = lines.iter().take(MOST_HEADINGS + 1).position(|line| split(line).is_some())?;
+        let mut sample: Vec<(String, String)> = lines[headings..].iter().map_while(split).collect();
+        // A line further down that has no count is reported as it is read.
+        (2 * sample.len() > lines.len() - headings).then_some(())?;
+        sample.pop_if(|last| is_margin_label(&last.0) && last.0.starts_with(char::is_uppercase));
+        let grams = || sample.iter().map(|line| line.0.as_str());
+        let words = |gram: &str| gram.split_ascii_whitespace().count();
+        let are_numbers = grams().flat_map(str::split_ascii_whitespace).all(is_count);
+        // A square of numbers is a matrix, and so are rows of shares that a header has not been found for.
+        let counts: Vec<f64> = sample
+            .iter()
+            .map(|line| Some(Numeral::parse(&line.1, Quantity::Count, b',').ok()?.value))
+            .collect::<Option<_>>()?;
+        let are_whole_counts = counts.iter().all(|count| count.fract() == 0.0) && counts.iter().sum::<f64>() > 1.0;
+        let has_shares = grams()
+            .flat_map(str::split_ascii_whitespace)
+            .skip(1)
+            .any(|word| is_count(word) && word.contains(['.', '/']));
+        if are_numbers && sample.len() <= words(grams().next()?) + 1 || has_shares && !are_whole_counts {
+            return None;
+        }
+        let [same_words, same_letters] =
+            [all_equal(grams().map(words)), all_equal(grams().map(|gram| gram.chars().count()))];
+        let are_words =
+            tokens || grams().any(|gram| words(gram) > 1) && (same_words || !same_letters || separator == b' ');
+        Some(Self {
+            separator,
+            count_first,
+            headings,
+            are_words,
+            has_one_length: if are_words { same_words } else { same_letters },
+            are_whole_counts,
+            is_no_matrix: grams().any(|gram| gram.split_ascii_whitespace().skip(1).any(|word| !is_count(word)))
+                && !count_first
+                && headings == 0,
+        })
+    }
+
+    pub fn read(&self, text: &mut Text, entries: &mut Entries) -> Result<()> {
+        let mut reader =
+            Reader { layout: self, entries, length: None, sums: FxHashMap::default(), suffixes: FxHashSet::default() };
+        let (mut filled, mut total, mut margins) = (0, RunningTotal::default(), Vec::new());
+        text.for_each_line(|line, number| {
+            filled += usize::from(is_filled(line));
+            if !is_filled(line) || filled <= self.headings {
+                return Ok(());
+            }
+            let no_count = || {
+                Error::invalid(format!("{} is not an n-gram and its count", quoted(line)), "correct it, or remove it")
+            };
+            let (gram, count) = parts(line, self.separator, self.count_first).ok_or_else(no_count)?;
+            let count = Numeral::parse(&count, Quantity::Count, self.separator)?;
+            if total.is_margin(&gram, count.value) && reader.length != Some(self.length_of(&gram)) {
+                margins.push(format!("skipped {}, which is the sum of those above it", quoted(&gram)));
+                return Ok(());
+            }
+            reader.add(&gram, &count, number)
+        })?;
+        let (length, unit) = (reader.length.unwrap_or(0), if self.are_words { "words" } else { "characters" });
+        let below = if self.headings > 0 { "below the heading, " } else { "" };
+        text.note(format_args!("{below}read as the counts of n-grams of {length} {unit}"));
+        margins.into_iter().chain(reader.finish()?).for_each(|note| text.note(note));
+        Ok(())
+    }
+
+    fn length_of(&self, gram: &str) -> usize {
+        if self.are_words { gram.split_ascii_whitespace().count() } else { gram.chars().count() }
+    }
+}
+
+struct Reader<'a> {
+    layout: &'a GramCounts,
+    entries: &'a mut Entries,
+    /// That of the first n-gram.
+    length: Option<usize>,
+    /// For each short context and symbol after it, the counts of the n-grams that start so.
+    sums: FxHashMap<(Node, Symbol), (f64, RBig)>,
+    /// The contexts that the n-grams lead to.
+    suffixes: FxHashSet<Vec<Symbol>>,
+}
+
+impl Reader<'_> {
+    fn kind(&self) -> Amount {
+        if self.layout.are_whole_counts { Amount::Count } else { Amount::Frequency }
+    }
+
+    fn add(&mut self, gram: &str, count: &Numeral, line: u64) -> Result<()> {
+        let alphabet = &mut self.entries.alphabet;
+        let symbols: Vec<Symbol> = match self.layout.are_words {
+            true => gram.split_ascii_whitespace().map(|word| alphabet.intern_label(word)).collect::<Result<_>>()?,
+            false => gram.chars().map(|c| alphabet.intern(c.encode_utf8(&mut [0; 4]))).collect::<Result<_>>()?,
+        };
+        let length = *self.length.get_or_insert(symbols.len());
+        let Some((&last, context)) = symbols.split_last().filter(|_| symbols.len() == length) else {
+            let cause = format!("{} has {} symbols, and the first n-gram has {length}", quoted(gram), symbols.len());
+            return Err(Error::invalid(
+                cause,
+                "keep the n-grams of one length; a list of words and counts goes to --dictionary",
+            ));
+        };
+        if count.value == 0.0 {
+            return Ok(());
+        }
+        let (node, kind) = (self.entries.context(context)?, self.kind());
+        self.entries.push((node, last), count, kind, None, line)?;
+        let exact = count.exact();
+        for shorter in 0..context.len() {
+            let sum = self.sums.entry((self.entries.context(&context[..shorter])?, context[shorter])).or_default();
+            sum.0 += count.value;
+            sum.1 += &exact;
+        }
+        if !self.suffixes.contains(&symbols[1..]) {
+            self.suffixes.insert(symbols[1..].to_vec());
+        }
+        self.entries.check_memory((self.sums.len() + self.suffixes.len()) * KEPT_BYTES)
+    }
+
+    /// Adds the rows of the short contexts. Gives a note if some context that can be reached has no row.
+    fn finish(self) -> Result<Option<String>> {
+        let kind = self.kind();
+        let Self { entries, sums, suffixes, .. } = self;
+        for (transition, (value, exact)) in sums {
+            entries.push_value(transition, (value, || exact), kind, None, 1)?;
+        }
+        // The n-grams of a text lead nowhere from its end, and a list of the commonest ones from many places.
+        entries.needs_every_row = false;
+        let dead_ends = || suffixes.iter().filter(|suffix| !entries.has_context(suffix));
+        Ok(dead_ends().min().map(|first| {
+            let (count, first) = (dead_ends().count(), quoted(&entries.alphabet.label(first)));
+            format!("no n-gram goes on from {count} contexts, such as {first}, so each takes the row of its longest suffix that has one")
+        }))
+    }
+}
