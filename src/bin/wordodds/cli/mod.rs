@@ -12,6 +12,7 @@ mod phrase_args;
 mod prob;
 mod sample;
 mod series;
+mod suggestions;
 mod table;
 mod train;
 mod wait;
@@ -62,7 +63,8 @@ enum Command {
 
 /// Runs the command that `arguments` give after the program's name, and returns its exit status.
 pub fn main(arguments: impl IntoIterator<Item = OsString>) -> u8 {
-    Cli::parse_from(arguments).run().map_or_else(Failure::report, |()| 0)
+    let cli = Cli::try_parse_from(arguments).unwrap_or_else(|error| suggestions::without_far_suggestion(error).exit());
+    cli.run().map_or_else(Failure::report, |()| 0)
 }
 
 impl Cli {
