@@ -172,6 +172,10 @@ impl Layout {
             let has_corner_last = matches!(row_labels, RowLabels::Last(width) if trimmed(header).len() >= width);
             let heading = if has_corner_last { row_labels.label_first(trimmed(header)) } else { trimmed(header) };
             let rows: Vec<Vec<&str>> = rows.iter().map(|row| row_labels.label_first(row.clone())).collect();
+            // A row that starts with a word has its label there, even if its last number matches a cell above.
+            let starts_with_a_word =
+                |row: &Vec<&str>| !row[1].is_empty() && !row[1].contains(|c: char| c.is_ascii_digit());
+            (row_labels == RowLabels::First || !rows.iter().all(starts_with_a_word)).then_some(())?;
             let (labels, labels_all) = column_labels(&heading, &rows)?;
             Some(Self { skipped, delimiter, header: header.clone(), labels, labels_all, row_labels })
         };
