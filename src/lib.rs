@@ -61,7 +61,7 @@ pub use input::Source;
 pub use model::{Model, ModelOptions, Sampler, Scheme, Start, Transition, Weights};
 pub use number::{Length, Probability, Texts, Wide};
 pub use pattern::{Canonical, Matching, Syntax};
-pub use phrase::{AllWords, ObservedCounts, PhraseBatch, PhraseReader, read_whole_phrase};
+pub use phrase::{AllWords, ListOptions, ObservedCounts, PhraseBatch, PhraseReader, read_whole_phrase};
 pub use settings::{Diagnostics, Method, Route, Settings};
 
 /// Runs the README's example as a test.

@@ -43,13 +43,17 @@ pub struct Race {
     pub any: Wait,
     /// For each phrase that was given.
     pub entrants: Vec<Entrant>,
+    ends_in_a_boundary: bool,
 }
 
 impl Race {
-    /// Says so if the wait may never end, for the caller to show.
+    /// Says so if the wait may never end, or else if it goes a symbol past a match, for the caller to show.
     pub fn note(&self) -> Option<String> {
-        (!self.any.mean.is_finite())
-            .then(|| format!("the wait may never end: the chance that it does is {}", self.any.ever))
+        if !self.any.mean.is_finite() {
+            return Some(format!("the wait may never end: the chance that it does is {}", self.any.ever));
+        }
+        let note = "the wait for a match that ends in a boundary includes the next symbol, which shows the boundary";
+        self.ends_in_a_boundary.then(|| note.to_owned())
     }
 }
 
@@ -80,7 +84,7 @@ impl Query<'_> {
             if each.len() == 1 { vec![Ok(any.clone())] } else { each.into_par_iter().map(wait_for).collect() };
         let entrant = |(first, alone): (Wide, Result<Wait>)| Ok(Entrant { first, alone: alone? });
         let entrants = self.first()?.into_iter().zip(waits).map(entrant).collect::<Result<_>>()?;
-        Ok(Race { any, entrants })
+        Ok(Race { any, entrants, ends_in_a_boundary: self.sought.ends_in_a_boundary() })
     }
 
     /// The wait for any of the phrases. Each of `levels` lies between 0 and 1; 0.5 asks for the median.
@@ -108,7 +112,7 @@ impl Query<'_> {
             Some(hazard) => Waiting::exponential(hazard, &levels),
             None => {
                 let memory = self.settings.max_memory;
-                let matcher = self.sought.matcher(Purpose::Stop, usize::MAX, memory)?;
+                let matcher = self.sought.matcher(Purpose::Wait, usize::MAX, memory)?;
                 let transfer = Transfer::following(&self.model.chain, &matcher, Form::Recursive, OnHit::Stop, memory)?;
                 let in_fractions = || {
                     let chain = self.model.exact_chain().ok()?;

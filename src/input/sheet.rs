@@ -20,6 +20,8 @@ pub(crate) enum Title {
     Allowed,
     /// For lists, where an entry further down may well be the column's name.
     OnlyAboveSeveralColumns,
+    /// The same, where a line with a comma may be an entry too, so most rows below it must have several cells.
+    OnlyAboveFullRows,
 }
 
 /// The outcome of looking for a header.
@@ -105,6 +107,12 @@ fn has_unnamed_numbering(width: usize, sample: &[StringRecord]) -> bool {
     !sample.is_empty() && sample.iter().zip(1..).all(is_numbered) && sample.iter().any(|row| !row[width].is_empty())
 }
 
+/// Whether most of the rows below line `index` + 1 have several cells.
+fn has_full_rows(text: &Text, index: usize, delimiter: u8) -> bool {
+    let widths: Vec<usize> = head_records(text, index, delimiter).skip(1).map(|row| row.len()).collect();
+    2 * widths.iter().filter(|&&width| width > 1).count() > widths.len()
+}
+
 impl Sheet {
     /// Looks among the first lines for a record whose column names satisfy `is_header`.
     pub fn find(mut text: Text, title: Title, is_header: impl Fn(&[String]) -> bool) -> Found {
@@ -114,8 +122,9 @@ impl Sheet {
             DELIMITERS.into_iter().chain(alone.then_some(NO_DELIMITER)).find_map(|delimiter| {
                 let cells = record_at(&text, index, line, delimiter)?;
                 let names: Vec<String> = cells.iter().map(column_name).collect();
-                ((cells.len() > 1 || delimiter == NO_DELIMITER) && is_header(&names))
-                    .then_some((index, delimiter, cells))
+                let has_rows = || title != Title::OnlyAboveFullRows || has_full_rows(&text, index, delimiter);
+                let is_table = || delimiter == NO_DELIMITER || cells.len() > 1 && has_rows();
+                (is_header(&names) && is_table()).then_some((index, delimiter, cells))
             })
         });
         let Some((index, delimiter, mut cells)) = found else { return Found::NoHeader(Box::new(text)) };

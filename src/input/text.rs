@@ -52,7 +52,7 @@ impl Text {
         self.name().to_lowercase().trim_end_matches(".gz").ends_with(extension)
     }
 
-    pub(super) fn lines_taken(&self) -> u64 {
+    pub fn lines_taken(&self) -> u64 {
         self.lines_taken
     }
 

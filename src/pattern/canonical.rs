@@ -48,7 +48,7 @@ impl<'a> Canonical<'a> {
     }
 
     fn key(&self, phrase: &str) -> Option<(Key, u64)> {
-        if self.reader.matching.is_literal() {
+        if self.reader.is_literal(phrase) {
             let least = self.reader.phrases(phrase).ok()?.strands.into_iter().min()?;
             let bytes = BYTES_PER_SYMBOL * least.len() as u64;
             return Some((Key::Phrase(least), bytes));

@@ -7,7 +7,7 @@ pub enum Syntax {
     /// Each symbol stands for itself.
     #[default]
     Literal,
-    /// Rust's regular expressions, with `^` and `$` for the text's ends and no other look-around.
+    /// Rust's regular expressions, with `^` and `$` for the text's ends, `\b` and `\B`, and no other look-around.
     Regex,
     /// Nucleotide codes, as in `GANTC`.
     Iupac,

@@ -21,4 +21,5 @@ pub use canonical::Canonical;
 pub(crate) use matcher::Matcher;
 pub use matching::{Matching, Syntax};
 pub(crate) use reader::Reader;
+pub(crate) use remarks::rewritings;
 pub(crate) use sought::Sought;

@@ -6,13 +6,13 @@ use rustc_hash::FxHashMap;
 
 use super::resolve::Resolver;
 use super::syntax::{self, Parsed};
-use super::tree::{Pattern, SymbolSet};
+use super::tree::{Boundary, Pattern, SymbolSet};
 use super::{Matching, Syntax};
 use crate::corpus::nfc;
 use crate::error::{Error, ErrorKind, Result, quoted};
 use crate::limits::MAX_PATTERN_SIZE;
-use crate::phrase::{encoded, reverse_complement};
-use crate::symbols::{Alphabet, Symbol};
+use crate::phrase::{cut_marks_note, encoded, folded, reverse_complement, without_cut_marks};
+use crate::symbols::{Alphabet, SENTENCE_START, Symbol};
 
 /// Reads any number of phrases in one way. It can be shared between threads.
 pub(crate) struct Reader<'a> {
@@ -26,10 +26,6 @@ pub(crate) struct Reader<'a> {
 pub(super) struct Reading<T> {
     pub strands: Vec<T>,
     pub note: Option<String>,
-}
-
-fn folded(name: &str) -> String {
-    name.to_lowercase().replace('ς', "σ")
 }
 
 impl<'a> Reader<'a> {
@@ -78,15 +74,41 @@ impl<'a> Reader<'a> {
         text.split_whitespace().map(known).collect::<Vec<&str>>().join(" ").into()
     }
 
+    /// If `text` starts with `<s>` under a model of sentences: the symbol that ends one, and the words that follow.
+    fn after_sentence_start<'t>(&self, text: &'t str) -> Option<(Symbol, &'t str)> {
+        let words =
+            text.trim_start().strip_prefix(SENTENCE_START).filter(|rest| rest.starts_with(char::is_whitespace))?;
+        Some((self.alphabet.sentence_end()?, words.trim_start()))
+    }
+
+    /// Whether `text` is a run of symbols on each strand, as it stands.
+    #[inline]
+    pub fn is_literal(&self, text: &str) -> bool {
+        self.matching.is_literal() && (!self.alphabet.tokens || self.after_sentence_start(text).is_none())
+    }
+
     pub(super) fn patterns(&self, text: &str) -> Result<Reading<Pattern>> {
-        if self.matching.syntax != Syntax::Literal {
-            return self.parsed(&nfc(text));
+        match self.matching.syntax {
+            Syntax::Literal => self.literal_patterns(text),
+            Syntax::Iupac => {
+                let reading = self.parsed(&without_cut_marks(self.alphabet, text))?;
+                Ok(Reading { note: reading.note.or_else(|| cut_marks_note(self.alphabet, text)), ..reading })
+            }
+            Syntax::Regex | Syntax::Prosite => self.parsed(&nfc(text)),
         }
+    }
+
+    fn literal_patterns(&self, text: &str) -> Result<Reading<Pattern>> {
+        let (opening, text) = match self.after_sentence_start(text) {
+            Some((end, words)) => (Some(Pattern::Boundary(Boundary::sentence_start(end))), words),
+            None => (None, text),
+        };
         let in_any_case = |&symbol: &Symbol| match self.cases.get(&folded(self.alphabet.name(symbol))) {
             Some(symbols) => Pattern::One(symbols[..].into()),
             None => Pattern::One([symbol].into()),
         };
-        let pattern = |phrase: &Vec<Symbol>| Pattern::sequence(phrase.iter().map(in_any_case));
+        let pattern =
+            |phrase: &Vec<Symbol>| Pattern::sequence(opening.clone().into_iter().chain(phrase.iter().map(in_any_case)));
         Ok(Reading { strands: self.phrases(text)?.strands.iter().map(pattern).collect(), note: None })
     }
 
@@ -115,6 +137,7 @@ impl<'a> Reader<'a> {
         unknown: Option<(char, usize)>,
         missed: Option<String>,
     ) -> Result<Option<String>> {
+        let effect = if unknown.is_none() { "has no effect" } else { "matches nothing" };
         let lacking = unknown
             .map(|(letter, offset)| format!("{}: {letter:?} is not in the alphabet", syntax::place(text, offset)));
         let is_usable = |set: &SymbolSet| !set.is_empty() || self.matching.mismatches > 0;
@@ -136,7 +159,7 @@ impl<'a> Reader<'a> {
         Ok(if forward.has_misplaced_anchor() {
             Some(format!("{} matches nothing, since ^ and $ are the text's ends; leave out a cut mark", quoted(text)))
         } else {
-            doubt.map(|doubt| format!("{doubt}, so that part matches nothing; {fix}"))
+            doubt.map(|doubt| format!("{doubt}, so that part {effect}; {fix}"))
         })
     }
 }

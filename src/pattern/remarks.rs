@@ -3,21 +3,28 @@
 use super::{Matching, Syntax};
 use crate::error::{Error, ErrorKind, quoted};
 use crate::model::Model;
+use crate::phrase::rewriting;
+use crate::symbols::Alphabet;
 
 /// Each kind of remark is made on up to this many phrases.
 const MOST_REMARKS: usize = 5;
 
+/// Says which of the first few literal phrases lost punctuation, each with its index, and then how many did in all.
+pub(crate) fn rewritings(alphabet: &Alphabet, phrases: &[impl AsRef<str>], matching: Matching) -> Vec<(usize, String)> {
+    let literal = phrases.iter().enumerate().filter(|_| matching.syntax == Syntax::Literal);
+    let mut rewritten = literal.filter_map(|(index, phrase)| Some((index, rewriting(alphabet, phrase.as_ref())?)));
+    let mut remarks: Vec<(usize, String)> = rewritten.by_ref().take(MOST_REMARKS).collect();
+    if let Some((index, _)) = rewritten.next() {
+        let total = MOST_REMARKS + 1 + rewritten.count();
+        remarks.push((index, format!("more phrases lost some of their marks, {total} in all")));
+    }
+    remarks
+}
+
 impl Model {
     /// Says which of the first few phrases lost punctuation, and which the model can never type, each with its index.
     pub fn remarks(&self, phrases: &[impl AsRef<str>], matching: Matching) -> Vec<(usize, String)> {
-        let mut remarks = Vec::new();
-        if matching.syntax == Syntax::Literal {
-            let rewritten = phrases
-                .iter()
-                .enumerate()
-                .filter_map(|(index, phrase)| Some((index, self.rewriting(phrase.as_ref())?)));
-            remarks.extend(rewritten.take(MOST_REMARKS));
-        }
+        let mut remarks = rewritings(&self.alphabet, phrases, matching);
         if matching.is_literal() {
             for (shown, (index, reason)) in self.impossible_phrases(phrases).take(MOST_REMARKS + 1).enumerate() {
                 let remark = match shown {

@@ -1,11 +1,10 @@
 //! A parsed pattern's characters to an alphabet's symbols, on either strand.
 
-use regex_syntax::hir::{Class, ClassUnicode, Hir, HirKind, Look};
+use regex_syntax::hir::{Class, ClassUnicode, Hir, HirKind, Look, LookSet};
 
-use super::syntax::case_variants;
-use super::tree::Pattern;
+use super::tree::{Boundary, Pattern};
 use crate::error::{Result, quoted};
-use crate::phrase::{complement, no_other_strand};
+use crate::phrase::{case_variants, complement, no_other_strand};
 use crate::symbols::{Alphabet, Symbol};
 
 pub(super) struct Resolver<'a> {
@@ -14,8 +13,8 @@ pub(super) struct Resolver<'a> {
     pub text: &'a str,
     /// Whether to give the reverse complement.
     pub is_reversed: bool,
-    /// A member of a class that the alphabet has only in the other case.
-    pub missed: Option<char>,
+    /// A letter of a range that the alphabet has only in the other case, and whether its class is negated.
+    pub missed: Option<(char, bool)>,
 }
 
 fn contains(class: &ClassUnicode, c: char) -> bool {
@@ -40,8 +39,7 @@ impl Resolver<'_> {
             HirKind::Class(Class::Bytes(class)) => {
                 self.class(&class.to_unicode_class().unwrap_or(ClassUnicode::empty()))?
             }
-            HirKind::Look(look) if (*look == Look::Start) != self.is_reversed => Pattern::TextStart,
-            HirKind::Look(_) => Pattern::TextEnd,
+            HirKind::Look(look) => self.look(if self.is_reversed { look.reversed() } else { *look }),
             HirKind::Repetition(repeat) => Pattern::repeat(self.pattern(&repeat.sub)?, repeat.min, repeat.max),
             HirKind::Capture(group) => self.pattern(&group.sub)?,
             HirKind::Concat(parts) => {
@@ -50,6 +48,25 @@ impl Resolver<'_> {
             }
             HirKind::Alternation(options) => Pattern::choice(self.each(options)?),
         })
+    }
+
+    fn look(&self, look: Look) -> Pattern {
+        use Look::*;
+        // By whether the symbol before is a word's, and then by whether the one after is.
+        let holds = match look {
+            Start | StartLF | StartCRLF => return Pattern::TextStart,
+            End | EndLF | EndCRLF => return Pattern::TextEnd,
+            WordAscii | WordUnicode => [[false, true], [true, false]],
+            WordAsciiNegate | WordUnicodeNegate => [[true, false], [false, true]],
+            WordStartAscii | WordStartUnicode => [[false, true], [false, false]],
+            WordEndAscii | WordEndUnicode => [[false, false], [true, false]],
+            WordStartHalfAscii | WordStartHalfUnicode => [[true, true], [false, false]],
+            WordEndHalfAscii | WordEndHalfUnicode => [[true, false], [true, false]],
+        };
+        let is_ascii = LookSet::singleton(look).contains_word_ascii();
+        let is_word = |letter: char| regex_syntax::is_word_character(letter) && (letter.is_ascii() || !is_ascii);
+        let members = (0..).zip(self.alphabet.names()).filter(|(_, name)| name.starts_with(is_word)).map(|own| own.0);
+        Pattern::Boundary(Boundary { members: members.collect(), ends_are_members: false, holds })
     }
 
     fn each(&mut self, trees: &[Hir]) -> Result<Vec<Pattern>> {
@@ -83,7 +100,7 @@ impl Resolver<'_> {
         for (symbol, name) in (0..).zip(self.alphabet.names()) {
             let letter = name.chars().next().unwrap_or_default();
             let is_member = match self.on_strand(letter) {
-                Some(letter) => self.holds(class, letter),
+                Some(letter) => contains(class, letter),
                 None if contains(class, letter) && !is_negated(class) => {
                     return Err(no_other_strand(letter, self.text));
                 }
@@ -91,37 +108,26 @@ impl Resolver<'_> {
             };
             if is_member {
                 members.push(symbol as Symbol);
-            } else if self.missed.is_none() && !is_negated(class) && (letter.is_lowercase() || letter.is_uppercase()) {
-                let is_missed = |&other: &char| contains(class, other) && self.alphabet.find_char(other).is_none();
-                self.missed = case_variants(letter).into_iter().find(is_missed);
+            }
+            // A range may name a letter in the case that the alphabet lacks, and so neither take it nor leave it out.
+            if self.missed.is_none()
+                && is_member == is_negated(class)
+                && (letter.is_lowercase() || letter.is_uppercase())
+            {
+                let is_missed =
+                    |&other: &char| contains(class, other) != is_member && self.alphabet.find_char(other).is_none();
+                self.missed = case_variants(letter).into_iter().find(is_missed).map(|other| (other, is_member));
             }
         }
         Ok(Pattern::One(members.into()))
     }
 
-    /// Where nucleotides have only one of U and T, naming either names it.
-    fn holds(&self, class: &ClassUnicode, letter: char) -> bool {
-        let twin = match letter {
-            'T' => 'U',
-            'U' => 'T',
-            't' => 'u',
-            'u' => 't',
-            _ => return contains(class, letter),
-        };
-        if self.alphabet.find_char(twin).is_some() || self.alphabet.other_base(twin).is_none() {
-            contains(class, letter)
-        } else if is_negated(class) {
-            contains(class, letter) && contains(class, twin)
-        } else {
-            contains(class, letter) || contains(class, twin)
-        }
-    }
-
     /// Says what [`Self::missed`] means.
     pub fn note(&self) -> Option<String> {
-        let missed = self.missed?;
+        let (missed, is_negated) = self.missed?;
+        let verb = if is_negated { "leaves out" } else { "names" };
         Some(format!(
-            "a class in {} names {missed:?}, which the alphabet has only in the other case",
+            "a class in {} {verb} {missed:?}, which the alphabet has only in the other case",
             quoted(self.text)
         ))
     }

@@ -33,7 +33,7 @@ pub(crate) struct Sought {
 impl Reader<'_> {
     pub fn sought(&self, texts: &[impl AsRef<str>]) -> Result<Sought> {
         let mut sought = Sought::phrases(Vec::new());
-        sought.targets = if self.matching.is_literal() {
+        sought.targets = if self.matching.is_literal() && texts.iter().all(|text| self.is_literal(text.as_ref())) {
             Targets::Phrases(sought.gather(texts, |text| self.phrases(text))?)
         } else {
             let patterns = sought.gather(texts, |text| self.patterns(text))?;
@@ -115,6 +115,10 @@ impl Sought {
             )),
             _ => Ok(()),
         }
+    }
+
+    pub fn ends_in_a_boundary(&self) -> bool {
+        matches!(&self.targets, Targets::Patterns(patterns) if patterns.iter().any(Pattern::ends_in_a_boundary))
     }
 
     /// Phrases of more than `longest` symbols may be left out.

@@ -23,6 +23,24 @@ pub(super) enum Pattern {
     },
     TextStart,
     TextEnd,
+    Boundary(Boundary),
+}
+
+/// A condition on the symbols on either side of a place, such as a word's boundary or a sentence's start.
+#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub(super) struct Boundary {
+    pub members: SymbolSet,
+    /// Whether the text's ends count as members.
+    pub ends_are_members: bool,
+    /// By whether the symbol before is a member, and then by whether the one after is.
+    pub holds: [[bool; 2]; 2],
+}
+
+impl Boundary {
+    /// The start of the text, or the place after `sentence_end`.
+    pub fn sentence_start(sentence_end: Symbol) -> Self {
+        Self { members: [sentence_end].into(), ends_are_members: true, holds: [[false; 2], [true; 2]] }
+    }
 }
 
 impl Pattern {
@@ -86,7 +104,7 @@ impl Pattern {
                 parts.iter().try_fold(0, |total: u64, part| Some(total.saturating_add(part.shortest(is_usable)?)))
             }
             Self::Choice(options) => options.iter().filter_map(|option| option.shortest(is_usable)).min(),
-            Self::Repeat { least: 0, .. } | Self::TextStart | Self::TextEnd => Some(0),
+            Self::Repeat { least: 0, .. } | Self::TextStart | Self::TextEnd | Self::Boundary(_) => Some(0),
             Self::Repeat { inner, least, .. } => Some(inner.shortest(is_usable)?.saturating_mul(u64::from(*least))),
         }
     }
@@ -94,7 +112,7 @@ impl Pattern {
     /// The leaves that it has once every repeat is written out.
     pub fn size(&self) -> u64 {
         match self {
-            Self::One(_) | Self::TextStart | Self::TextEnd => 1,
+            Self::One(_) | Self::TextStart | Self::TextEnd | Self::Boundary(_) => 1,
             Self::Sequence(parts) | Self::Choice(parts) => {
                 parts.iter().map(Self::size).fold(0, u64::saturating_add).max(1)
             }
@@ -117,6 +135,16 @@ impl Pattern {
         let (parts, reads) = (self.parts(), |part: &Self| part.shortest(&|_| true) != Some(0));
         let starts_late = parts.iter().skip_while(|part| !reads(part)).any(|part| *part == Self::TextStart);
         starts_late || parts.iter().rev().skip_while(|part| !reads(part)).any(|part| *part == Self::TextEnd)
+    }
+
+    pub fn ends_in_a_boundary(&self) -> bool {
+        match self {
+            Self::Boundary(_) => true,
+            Self::Sequence(parts) => parts.last().is_some_and(Self::ends_in_a_boundary),
+            Self::Choice(options) => options.iter().any(Self::ends_in_a_boundary),
+            Self::Repeat { inner, .. } => inner.ends_in_a_boundary(),
+            Self::One(_) | Self::TextStart | Self::TextEnd => false,
+        }
     }
 
     pub fn looks_at_the_end(&self) -> bool {

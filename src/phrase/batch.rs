@@ -45,13 +45,27 @@ impl PhraseBatch {
         start
     }
 
+    /// Parts each row's one cell, which is a whole line, into the two pieces of it that `split` gives.
+    pub(super) fn split_lines(&mut self, split: impl Fn(&str) -> (&str, &str)) {
+        let place = |piece: &str| {
+            let start = piece.as_ptr().addr() - self.text.as_ptr().addr();
+            (start, start + piece.len())
+        };
+        let pieces = self.cells.iter().map(|&(start, end)| split(&self.text[start..end]));
+        self.cells = pieces.flat_map(|(phrase, count)| [place(phrase), place(count)]).collect();
+    }
+
     /// Leaves out each row whose phrase fails `keep`. A row with a [`fault`](Self::fault) stays.
     pub fn retain(&mut self, mut keep: impl FnMut(&str) -> bool) {
+        self.retain_rows(|batch, row| keep(batch.phrase(row)));
+    }
+
+    pub(super) fn retain_rows(&mut self, mut keep: impl FnMut(&Self, usize) -> bool) {
         let (mut kept, mut fault) = (0, 0);
         for row in 0..self.len() {
             if let Some(own) = self.faults.get_mut(fault).filter(|own| own.0 == row) {
                 (own.0, fault) = (kept, fault + 1);
-            } else if !keep(self.phrase(row)) {
+            } else if !keep(self, row) {
                 continue;
             }
             self.cells.copy_within(row * self.width..(row + 1) * self.width, kept * self.width);

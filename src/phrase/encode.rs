@@ -2,12 +2,14 @@
 
 use unicode_properties::{GeneralCategory, GeneralCategoryGroup, UnicodeGeneralCategory};
 
-use super::hint::pattern_hint;
+use super::case::{ends_a_word, is_mark, respelt};
+use super::cut_marks::without_cut_marks;
+use super::hint::hint;
 use crate::corpus::{is_dropped, lower_case, nfc, normalise};
 use crate::error::{Error, ErrorKind, Result, quoted};
 use crate::limits::MAX_PHRASE_SYMBOLS;
 use crate::model::Model;
-use crate::symbols::{Alphabet, Symbol};
+use crate::symbols::{Alphabet, Symbol, whole_number};
 
 const DOT_ABOVE: char = '\u{307}';
 
@@ -31,7 +33,7 @@ pub(crate) fn encode(alphabet: &Alphabet, phrase: &str, symbols: &mut Vec<Symbol
         encode_words(alphabet, phrase, symbols)?;
     } else if !alphabet.find_ascii(phrase, symbols) {
         symbols.clear();
-        encode_chars(alphabet, phrase, symbols)?;
+        encode_chars(alphabet, &without_cut_marks(alphabet, phrase), symbols)?;
     }
     match symbols.len() {
         0 => Err(Error::invalid(
@@ -46,61 +48,88 @@ pub(crate) fn encode(alphabet: &Alphabet, phrase: &str, symbols: &mut Vec<Symbol
     }
 }
 
-fn unknown(alphabet: &Alphabet, symbol: &str, phrase: &str) -> Error {
-    let known = match alphabet.len() {
+/// A small alphabet's symbols, or a large one's size, to follow the word "alphabet".
+pub(crate) fn described(alphabet: &Alphabet) -> String {
+    match alphabet.len() {
         size @ ..=40 => quoted(&alphabet.spell(&(0..size as Symbol).collect::<Vec<_>>())),
         size => format!("of {size} symbols"),
-    };
+    }
+}
+
+fn unknown(alphabet: &Alphabet, symbol: &str, phrase: &str) -> Error {
+    let known = described(alphabet);
     let cause = format!("the symbol {} in {} is not in the alphabet {known}", quoted(symbol), quoted(phrase));
     Error::new(ErrorKind::UnknownSymbol, cause, with_hint("remove it, or use a model that has it", alphabet, phrase))
 }
 
 fn with_hint(fix: &str, alphabet: &Alphabet, phrase: &str) -> String {
-    pattern_hint(alphabet, phrase).map_or_else(|| fix.to_owned(), |hint| format!("{fix}; {hint}"))
+    hint(alphabet, phrase).map_or_else(|| fix.to_owned(), |hint| format!("{fix}; {hint}"))
+}
+
+/// The word as typed or in one case. A number may be written with or without `.0`.
+fn find_word(alphabet: &Alphabet, word: &str) -> Option<Symbol> {
+    let as_number = || match whole_number(word) {
+        Some(whole) => alphabet.find(whole),
+        None => word.parse::<i64>().ok().and_then(|_| alphabet.find(&format!("{word}.0"))),
+    };
+    let in_one_case = || alphabet.find(&word.to_lowercase()).or_else(|| alphabet.find(&word.to_uppercase()));
+    alphabet.find(word).or_else(in_one_case).or_else(as_number)
 }
 
 fn encode_words(alphabet: &Alphabet, phrase: &str, symbols: &mut Vec<Symbol>) -> Result<()> {
-    let find = |word: &str| {
-        alphabet
-            .find(word)
-            .or_else(|| alphabet.find(&word.to_lowercase()))
-            .or_else(|| alphabet.find(&word.to_uppercase()))
-    };
-    for typed in nfc(phrase).split_whitespace() {
-        if let Some(symbol) = find(typed) {
-            symbols.push(symbol);
-        } else if typed.chars().any(|c| !is_punctuation(c) && normalise(c.encode_utf8(&mut [0; 4])) == " ") {
-            return Err(unknown(alphabet, typed, phrase));
-        } else {
-            for word in normalise(typed).split_ascii_whitespace() {
-                symbols.push(find(word).ok_or_else(|| unknown(alphabet, word, phrase))?);
-            }
+    // A word of an ARPA file may hold a hard space.
+    for whole in nfc(phrase).split_ascii_whitespace() {
+        match find_word(alphabet, whole) {
+            Some(symbol) => symbols.push(symbol),
+            None => whole.split_whitespace().try_for_each(|typed| encode_word(alphabet, typed, phrase, symbols))?,
         }
     }
     Ok(())
 }
 
-fn is_punctuation(c: char) -> bool {
+fn encode_word(alphabet: &Alphabet, typed: &str, phrase: &str, symbols: &mut Vec<Symbol>) -> Result<()> {
+    let is_lost = |c: char| !is_punctuation(c) && normalise(c.encode_utf8(&mut [0; 4])) == " ";
+    let is_inner_mark = |c: char| is_punctuation(c) && !parts_words(c) && !is_dropped(c) && c != ',';
+    if let Some(symbol) = find_word(alphabet, typed) {
+        symbols.push(symbol);
+    } else if let Some(digits) = as_digits(alphabet, typed) {
+        symbols.extend(digits);
+    } else if typed.contains(is_lost)
+        || alphabet.is_typed_out && typed.trim_matches(is_punctuation).contains(is_inner_mark)
+    {
+        return Err(unknown(alphabet, typed, phrase));
+    } else {
+        for word in normalise(typed).split_ascii_whitespace() {
+            symbols.push(find_word(alphabet, word).ok_or_else(|| unknown(alphabet, word, phrase))?);
+        }
+    }
+    Ok(())
+}
+
+/// Where the symbols are `0.0`, `1.0` and the like, `010` is three of them, as it is where they are `0` and `1`.
+fn as_digits(alphabet: &Alphabet, typed: &str) -> Option<Vec<Symbol>> {
+    alphabet.names().all(|name| whole_number(name).is_some_and(|whole| whole.len() == 1)).then_some(())?;
+    typed.chars().map(|digit| find_word(alphabet, digit.encode_utf8(&mut [0; 4]))).collect()
+}
+
+pub(super) fn is_punctuation(c: char) -> bool {
     c.is_whitespace()
         || c.general_category_group() == GeneralCategoryGroup::Punctuation
         || c.general_category() == GeneralCategory::Format
 }
 
-fn is_mark(c: char) -> bool {
-    !c.is_ascii() && c.general_category_group() == GeneralCategoryGroup::Mark
-}
-
-/// Unicode's rule for a sigma between these texts: a cased letter before it, and none after.
-fn is_final_sigma(before: &str, after: &str) -> bool {
-    let is_cased = |c: char| c.is_lowercase() || c.to_lowercase().ne([c]);
-    before.trim_end_matches(is_mark).ends_with(is_cased) && !after.trim_start_matches(is_mark).starts_with(is_cased)
+/// Whether this punctuation plainly stands between two words, and not for a letter as in `f**k`.
+fn parts_words(c: char) -> bool {
+    c.is_whitespace() || c.general_category() == GeneralCategory::DashPunctuation
 }
 
 /// The phrase composed, without what a corpus drops and the alphabet lacks. A letter with its marks that the
 /// alphabet can't spell is lowered as a whole, since it may then compose in another way.
 fn composed(alphabet: &Alphabet, phrase: &str) -> String {
     let has = |c: char| alphabet.find_char(c).is_some();
-    let kept: String = nfc(phrase).chars().filter(|&c| has(c) || !is_dropped(c)).collect();
+    // A typed alphabet without a space is one of identifiers, in which every character counts.
+    let keeps_all = alphabet.is_typed_out && alphabet.space().is_none();
+    let kept: String = nfc(phrase).chars().filter(|&c| keeps_all || has(c) || !is_dropped(c)).collect();
     if kept.is_ascii() {
         return kept;
     }
@@ -123,49 +152,51 @@ fn composed(alphabet: &Alphabet, phrase: &str) -> String {
 #[derive(Default)]
 struct Gap {
     spaces: usize,
-    punctuated: bool,
+    is_punctuated: bool,
+    has_white_space: bool,
+    /// The first mark that may stand for a letter.
+    doubtful: Option<char>,
 }
 
 impl Gap {
-    fn close(self, space: Option<Symbol>, between_words: bool, symbols: &mut Vec<Symbol>) {
-        let spaces = if self.punctuated { usize::from(between_words || self.spaces > 0) } else { self.spaces };
-        symbols.extend(space.into_iter().cycle().take(spaces));
+    /// The spaces that it stands for.
+    fn width(&self, is_between_words: bool) -> usize {
+        if self.is_punctuated { usize::from(is_between_words || self.spaces > 0) } else { self.spaces }
     }
 }
 
 fn encode_chars(alphabet: &Alphabet, phrase: &str, symbols: &mut Vec<Symbol>) -> Result<()> {
     let (space, composed) = (alphabet.space(), composed(alphabet, phrase));
+    let unknown = |c: char| unknown(alphabet, c.encode_utf8(&mut [0; 4]), phrase);
+    let close = |gap: Gap, is_between_words: bool, symbols: &mut Vec<Symbol>| match gap.doubtful {
+        Some(mark) if alphabet.is_typed_out && is_between_words && !gap.has_white_space => Err(unknown(mark)),
+        _ => {
+            symbols.extend(space.into_iter().cycle().take(gap.width(is_between_words)));
+            Ok(())
+        }
+    };
     let mut gap = Gap::default();
     for (index, c) in composed.char_indices() {
-        let other_case = || {
-            let ends_word = c == 'Σ' && is_final_sigma(&composed[..index], &composed[index + c.len_utf8()..]);
-            let spellings = [
-                if ends_word { "ς".to_owned() } else { c.to_string() },
-                c.to_lowercase().collect(),
-                c.to_uppercase().collect(),
-            ];
-            spellings
-                .iter()
-                .find_map(|spelling| spelling.chars().map(|c| alphabet.find_char(c)).collect::<Option<Vec<Symbol>>>())
-        };
         let flipped = if c.is_ascii_uppercase() { c.to_ascii_lowercase() } else { c.to_ascii_uppercase() };
         if c == ' ' && space.is_some() {
-            gap.spaces += 1;
+            (gap.spaces, gap.has_white_space) = (gap.spaces + 1, true);
         } else if let Some(symbol) =
             alphabet.find_char(c).or_else(|| alphabet.find_char(flipped)).or_else(|| alphabet.other_base(c))
         {
-            std::mem::take(&mut gap).close(space, !symbols.is_empty(), symbols);
+            close(std::mem::take(&mut gap), !symbols.is_empty(), symbols)?;
             symbols.push(symbol);
         } else if space.is_some() && is_punctuation(c) {
-            gap.punctuated = true;
+            gap.is_punctuated = true;
+            gap.has_white_space |= c.is_whitespace();
+            gap.doubtful = gap.doubtful.or((!parts_words(c)).then_some(c));
         } else {
-            let found = other_case().ok_or_else(|| unknown(alphabet, c.encode_utf8(&mut [0; 4]), phrase))?;
-            std::mem::take(&mut gap).close(space, !symbols.is_empty(), symbols);
+            let ends_word = c == 'Σ' && ends_a_word(&composed[..index], &composed[index + c.len_utf8()..]);
+            let found = respelt(alphabet, c, ends_word).ok_or_else(|| unknown(c))?;
+            close(std::mem::take(&mut gap), !symbols.is_empty(), symbols)?;
             symbols.extend(found);
         }
     }
-    gap.close(space, false, symbols);
-    Ok(())
+    close(gap, false, symbols)
 }
 
 #[cfg(test)]

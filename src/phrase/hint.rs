@@ -1,50 +1,77 @@
-//! Seeing that a literal phrase was not read as it was typed, and may have been meant as a pattern.
+//! Seeing that a literal phrase was not read as it was typed, and what it may have been meant as.
 
+use super::cut_marks::{bare_site, is_nucleotide_code, without_cut_marks};
+use super::encode::{encoded, is_punctuation};
+use crate::corpus::is_dropped;
 use crate::error::quoted;
-use crate::model::Model;
-use crate::symbols::Alphabet;
+use crate::symbols::{Alphabet, SENTENCE_START};
 
-impl Model {
-    /// Says so if the model reads a phrase without some of its punctuation, as it would "ss" for "@ss".
-    #[inline]
-    pub(crate) fn rewriting(&self, phrase: &str) -> Option<String> {
-        let typed_marks = marks(phrase);
-        if typed_marks == 0 {
-            return None;
-        }
-        let read = self.read_as(phrase).ok().filter(|read| marks(read) < typed_marks)?;
-        let hint = pattern_hint(&self.alphabet, phrase).map_or(String::new(), |hint| format!("; {hint}"));
-        Some(format!("{} was read as {}{hint}", quoted(phrase), quoted(&read)))
-    }
-}
-
-/// The punctuation in `text`, but for apostrophes. Every row of a table is looked at, so this takes a table of bytes.
+/// Says so if a phrase is read without some of its punctuation, as "ss" is for "@ss".
 #[inline]
-fn marks(text: &str) -> usize {
-    static IS_MARK: [bool; 256] = {
-        let (mut table, mut byte) = ([false; 256], 0u8);
-        while byte < 128 {
-            table[byte as usize] = byte.is_ascii_punctuation() && byte != b'\'';
-            byte += 1;
-        }
-        table
-    };
-    text.bytes().filter(|&byte| IS_MARK[usize::from(byte)]).count()
+pub(crate) fn rewriting(alphabet: &Alphabet, phrase: &str) -> Option<String> {
+    // Every row of a table is looked at, and most are plain.
+    let is_plain = phrase.bytes().fold(true, |plain, byte| plain & (byte.is_ascii_alphanumeric() | (byte == b' ')));
+    if is_plain { None } else { rewriting_of_marks(alphabet, phrase) }
 }
 
-/// If a phrase looks like a pattern, a sentence that names the flag for it.
-pub(super) fn pattern_hint(alphabet: &Alphabet, phrase: &str) -> Option<&'static str> {
+fn rewriting_of_marks(alphabet: &Alphabet, phrase: &str) -> Option<String> {
+    // A corpus has lost its own apostrophes and joiners, so a phrase's are no news.
+    let is_mark = |c: char| if is_dropped(c) { alphabet.is_typed_out } else { is_punctuation(c) && !c.is_whitespace() };
+    let marks = |text: &str| text.chars().filter(|&c| is_mark(c)).count();
+    let cut_site = cut_marks_note(alphabet, phrase);
+    if cut_site.is_some() || marks(phrase) == 0 {
+        return cut_site;
+    }
+    let read = alphabet.spell(&encoded(alphabet, phrase).ok()?);
+    let hint = hint(alphabet, phrase).map_or(String::new(), |hint| format!("; {hint}"));
+    // A number's decimal point is no punctuation.
+    let is_rewritten = marks(&read) < marks(phrase) && !phrase.contains(".0");
+    is_rewritten.then(|| format!("{} was read as {}{hint}", quoted(phrase), quoted(&read)))
+}
+
+/// Says so if a site is read without its cut marks.
+pub(crate) fn cut_marks_note(alphabet: &Alphabet, phrase: &str) -> Option<String> {
+    let site = without_cut_marks(alphabet, phrase);
+    (site != phrase).then(|| format!("{} was read as {}, without its cut marks", quoted(phrase), quoted(&site)))
+}
+
+/// If a phrase that can't be spelt looks like something else, a sentence that says how to give that.
+pub(crate) fn hint(alphabet: &Alphabet, phrase: &str) -> Option<&'static str> {
+    let is_degenerate =
+        |site: &str| site.chars().all(is_nucleotide_code) && site.contains(|c| !"ACGTUacgtu".contains(c));
+    // With --regex a cut mark would be an anchor, so it is never advised for a site.
+    let site = bare_site(phrase).filter(|_| alphabet.is_nucleotides() || !phrase.contains(char::is_lowercase));
     if alphabet.tokens {
-        None
+        hint_for_words(alphabet, phrase)
+    } else if alphabet.is_nucleotides() && is_degenerate(site.as_deref().unwrap_or(phrase)) {
+        Some("if it has nucleotide codes, add --iupac")
+    } else if site.is_some() {
+        Some("if it is a restriction site, use a model of nucleotides, such as --uniform ACGT")
     } else if looks_like_prosite(phrase) {
         Some("if it is a PROSITE pattern, add --prosite")
-    } else if looks_like_a_regex(phrase) {
+    } else if looks_like_a_regex(phrase) && !has_cut_mark(phrase) {
         Some("if it is a regular expression, add --regex")
     } else {
-        let is_code = |letter: char| "ACGTURYSWKMBDHVN".contains(letter.to_ascii_uppercase());
-        let is_degenerate = phrase.chars().all(is_code) && phrase.contains(|letter| !"ACGTUacgtu".contains(letter));
-        (is_degenerate && alphabet.is_nucleotides()).then_some("if it has nucleotide codes, add --iupac")
+        None
     }
+}
+
+fn hint_for_words(alphabet: &Alphabet, phrase: &str) -> Option<&'static str> {
+    let is_known =
+        |c: char| [c, c.to_ascii_lowercase(), c.to_ascii_uppercase()].iter().any(|&c| alphabet.find_char(c).is_some());
+    let are_characters = || 2 * alphabet.names().filter(|name| name.chars().nth(1).is_none()).count() >= alphabet.len();
+    if phrase.contains(SENTENCE_START) && alphabet.sentence_end().is_some() {
+        Some("<s> may only start a phrase, with a word after it; between sentences, write </s>")
+    } else if phrase.chars().all(|c| c == ' ' || is_known(c)) && are_characters() {
+        Some("the model's words are single characters, so put a space between each two")
+    } else {
+        None
+    }
+}
+
+/// Whether a caret follows a letter, where an anchor matches nothing.
+fn has_cut_mark(phrase: &str) -> bool {
+    phrase.chars().zip(phrase.chars().skip(1)).any(|(before, mark)| before.is_alphabetic() && mark == '^')
 }
 
 fn looks_like_prosite(phrase: &str) -> bool {

@@ -1,9 +1,10 @@
 //! Files of phrases: one a line, a table with a `phrase` column, a JSON array, or a whole file as one.
 
-use super::PhraseBatch;
+use super::headings::phrase_and_count;
+use super::{ListOptions, PhraseBatch};
 use crate::corpus::for_each_normalised;
-use crate::error::{Error, Result};
-use crate::input::{Found, Sheet, Source, Text, Title, json};
+use crate::error::{Error, Result, quoted};
+use crate::input::{Found, RunningTotal, Source, Text, json};
 use crate::limits::MAX_PHRASE_SYMBOLS;
 
 /// Reads a whole file as one phrase, normalised as a corpus is, with no space at either end.
@@ -26,7 +27,7 @@ pub fn read_whole_phrase(source: Source) -> Result<(String, Vec<String>)> {
     Ok((phrase, text.take_notes()))
 }
 
-/// Streams phrases from a file of one a line, a table with a `phrase` column, or a JSON array of strings.
+/// Streams phrases from a file of one a line, a table with a column of them, or a JSON array of strings.
 pub struct PhraseReader {
     input: Found,
     /// A JSON array's phrases and their lines, which are read at once.
@@ -35,6 +36,9 @@ pub struct PhraseReader {
     /// The phrase's column, then the others.
     columns: Vec<usize>,
     other_names: Vec<String>,
+    /// Which of the others holds observed counts, and their sum so far.
+    observed: Option<usize>,
+    total: RunningTotal,
     lines_read: u64,
     /// Lines of a plain list that have been read, and the offset of those not yet handed out.
     waiting: (String, usize),
@@ -45,33 +49,41 @@ pub struct PhraseReader {
 impl PhraseReader {
     /// Opens `source` and finds its layout.
     pub fn new(source: Source) -> Result<Self> {
+        Self::with_options(source, &ListOptions::default())
+    }
+
+    /// The same with the help of `options`.
+    pub fn with_options(source: Source, options: &ListOptions) -> Result<Self> {
         let mut text = Text::open(source)?;
         let array = json::is_json(&text).then(|| json::read_strings(&mut text)).transpose()?.map(Vec::into_iter);
         let name = text.name().to_owned();
-        let mut input =
-            Sheet::find(text, Title::OnlyAboveSeveralColumns, |names| names.iter().any(|name| name == "phrase"));
-        let (mut columns, mut other_names) = (vec![0], Vec::new());
+        let mut input = options.find_table(text)?;
+        let (mut columns, mut other_names, mut observed) = (vec![0], Vec::new(), None);
         match &mut input {
             Found::Sheet(sheet) => {
-                let phrase = sheet.column(&["phrase"])?.unwrap_or(0);
-                columns = std::iter::once(phrase)
-                    .chain((0..sheet.header().len()).filter(|&column| column != phrase))
-                    .collect();
+                let (phrases, counts) = options.columns_among(sheet.header()).unwrap_or((0, None));
+                columns =
+                    std::iter::once(phrases).chain((0..sheet.header().len()).filter(|&own| own != phrases)).collect();
                 other_names = columns[1..].iter().map(|&column| sheet.header()[column].clone()).collect();
+                observed = columns[1..].iter().position(|&column| Some(column) == counts);
             }
             Found::NoHeader(text) => {
-                if let Some(doubt) = doubt_about_list(text) {
+                if options.find_counted_lines(text) {
+                    (columns, other_names, observed) = (vec![0, 1], vec!["observed".to_owned()], Some(0));
+                } else if let Some(doubt) = doubt_about_list(text) {
                     text.note(doubt);
                 }
             }
         }
         Ok(Self {
+            lines_read: input.text().lines_taken(),
             input,
             array,
             name,
             columns,
             other_names,
-            lines_read: 0,
+            observed,
+            total: RunningTotal::default(),
             waiting: (String::new(), 0),
             spacing: [None; 3],
         })
@@ -82,18 +94,32 @@ impl PhraseReader {
         &self.name
     }
 
-    /// The names of the columns other than `phrase`.
+    /// The names of the columns other than the phrases'.
     pub fn other_columns(&self) -> &[String] {
         &self.other_names
     }
 
     /// Which of those holds observed counts.
     pub fn observed_column(&self) -> Option<usize> {
-        self.other_names.iter().position(|name| name.eq_ignore_ascii_case("observed"))
+        self.observed
     }
 
     /// Up to `rows` more rows, without the blank ones; `None` at the end.
     pub fn next_batch(&mut self, rows: usize) -> Result<Option<PhraseBatch>> {
+        loop {
+            let mut batch = self.read_rows(rows)?;
+            if batch.is_empty() {
+                return Ok(None);
+            }
+            self.skip_totals(&mut batch);
+            self.follow_spacing(&batch);
+            if !batch.is_empty() {
+                return Ok(Some(batch));
+            }
+        }
+    }
+
+    fn read_rows(&mut self, rows: usize) -> Result<PhraseBatch> {
         const MOST_BYTES: usize = 16 << 20;
         let mut batch = PhraseBatch { width: self.columns.len(), ..PhraseBatch::default() };
         while batch.len() < rows.max(1) && batch.text.len() < MOST_BYTES {
@@ -123,6 +149,33 @@ impl PhraseReader {
                 }
             }
         }
+        if matches!(self.input, Found::NoHeader(_)) && self.observed.is_some() {
+            batch.split_lines(|line| phrase_and_count(line).unwrap_or((line, &line[..0])));
+        }
+        Ok(batch)
+    }
+
+    /// Leaves out a row that only adds up the observed counts above it.
+    fn skip_totals(&mut self, batch: &mut PhraseBatch) {
+        let Some(column) = self.observed else { return };
+        let (total, text) = (&mut self.total, self.input.text());
+        batch.retain_rows(|batch, row| {
+            let (phrase, count) = (batch.phrase(row), batch.count(row, column).unwrap_or(0) as f64);
+            // In lower case it may well be one of the phrases.
+            let label = if phrase.starts_with(char::is_uppercase) { phrase } else { "" };
+            let is_total = total.is_margin(label, count);
+            if is_total {
+                text.note(format_args!(
+                    "skipped {} on line {}, which is the sum of the counts above it",
+                    quoted(phrase),
+                    batch.line(row)
+                ));
+            }
+            !is_total
+        });
+    }
+
+    fn follow_spacing(&mut self, batch: &PhraseBatch) {
         for row in 0..batch.len() {
             let phrase = batch.phrase(row).as_bytes();
             let [leading, trailing] = [phrase.first(), phrase.last()].map(|end| matches!(end, Some(b' ' | b'\t')));
@@ -132,7 +185,6 @@ impl PhraseReader {
                 }
             }
         }
-        Ok((!batch.is_empty()).then_some(batch))
     }
 
     /// What was guessed, or looks like a mistake, in the rows read so far.
@@ -155,17 +207,22 @@ fn doubt_about_list(text: &Text) -> Option<&'static str> {
     let lines: Vec<&str> = text.head().map(str::trim).filter(|line| !line.is_empty()).collect();
     let separators = |line: &str| line.matches([',', ';', '\t']).count();
     if lines.first()?.starts_with('>') {
-        Some("this looks like FASTA, but each line was read as a phrase; a genome goes to --fasta or --observed-in")
+        Some(
+            "this looks like FASTA, but each line was read as a phrase; a genome goes to --fasta or --observed-in, and k-mer counts need a line each, as from jellyfish dump -c",
+        )
     } else if lines.iter().take(4).any(|line| line.trim_matches('"').eq_ignore_ascii_case("phrase")) {
         Some("the line \"phrase\" was read as a phrase; if it is a header, make it the first line")
-    } else if text.name().ends_with(".csv")
-        && ["word", "words", "phrases", "pattern", "motif"].contains(&lines[0].to_lowercase().as_str())
+    } else if text.is_named(".csv")
+        && ["words", "phrases", "patterns", "motifs"].contains(&lines[0].to_lowercase().as_str())
+        || ["kmer", "motif", "pattern"].contains(&lines[0].to_lowercase().as_str())
     {
         Some("the first line was read as a phrase; if it is a header, name it phrase")
     } else if lines.len() > 1
         && lines.iter().all(|line| separators(line) > 0 && separators(line) == separators(lines[0]))
     {
-        Some("this looks like a table, but no column is named phrase, so each whole line was read as one")
+        Some(
+            "this looks like a table, but no column is named phrase, so each whole line was read as one; name the column with --column",
+        )
     } else if lines.iter().any(|line| line.starts_with('#')) {
         Some("lines that start with # were read as phrases, not as comments")
     } else {

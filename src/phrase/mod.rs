@@ -1,7 +1,10 @@
 //! Phrases: read from lists, turned into symbols, and gathered into sets.
 
 mod batch;
+mod case;
+mod cut_marks;
 mod encode;
+mod headings;
 mod hint;
 mod list;
 mod observed;
@@ -12,7 +15,11 @@ mod strands;
 mod words;
 
 pub use batch::PhraseBatch;
-pub(crate) use encode::{encode, encoded};
+pub(crate) use case::{case_variants, ends_a_word, folded, respelt};
+pub(crate) use cut_marks::without_cut_marks;
+pub(crate) use encode::{described, encode, encoded};
+pub use headings::ListOptions;
+pub(crate) use hint::{cut_marks_note, hint, rewriting};
 pub use list::{PhraseReader, read_whole_phrase};
 pub use observed::ObservedCounts;
 pub(crate) use set::PhraseSet;

@@ -32,27 +32,33 @@ impl<'a> ObservedCounts<'a> {
     /// Digits, capitals and other symbols that a corpus would lose stay if the model has them.
     pub fn read(model: &'a Model, source: Source, settings: &Settings) -> Result<Self> {
         let mut text = Text::open(source)?;
-        let Sequence { symbols, foreign, .. } = Sequence::read(&mut text, &model.alphabet, settings.max_memory)?;
+        let sequence = Sequence::read(&mut text, &model.alphabet, settings.max_memory)?;
+        let found = Self::of(model, sequence).map_err(|error| error.in_file(text.name()))?;
+        found.notes.iter().for_each(|note| text.note(note));
+        Ok(Self { notes: text.take_notes(), ..found })
+    }
+
+    /// The same for sequences or texts in memory, each of which is a text of its own.
+    pub fn from_texts(model: &'a Model, texts: &[impl AsRef<str>], settings: &Settings) -> Result<Self> {
+        Self::of(model, Sequence::from_texts(texts, &model.alphabet, settings.max_memory)?)
+    }
+
+    fn of(model: &'a Model, Sequence { symbols, foreign, .. }: Sequence) -> Result<Self> {
         let texts: Texts = pieces(&symbols).map(|piece| piece.len() as u64).collect();
-        if texts.count() == 0 {
-            return Err(Error::invalid(
-                "none of its symbols is in the model's alphabet",
-                "use a model trained on this kind of file",
-            )
-            .in_file(text.name()));
+        let (count, mut notes) = (texts.count(), Vec::new());
+        if count == 0 {
+            let cause = "none of its symbols is in the model's alphabet";
+            return Err(Error::invalid(cause, "use a model trained on this kind of file"));
         }
         if foreign > 0 {
-            text.note(format_args!(
-                "{foreign} symbols are not in the model's alphabet, and were left out of the length"
+            notes.push(format!("{foreign} symbols are not in the model's alphabet, and were left out of the length"));
+        }
+        if count > 1 {
+            notes.push(format!(
+                "each of its {count} records or unbroken stretches is a text of its own, and the odds are for all together"
             ));
         }
-        if texts.count() > 1 {
-            text.note(format_args!(
-                "each of its {} records or unbroken stretches is a text of its own, and the odds are for all together",
-                texts.count()
-            ));
-        }
-        Ok(Self { model, symbols, texts, notes: text.take_notes() })
+        Ok(Self { model, symbols, texts, notes })
     }
 
     /// The number of known symbols.

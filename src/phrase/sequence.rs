@@ -4,7 +4,7 @@ use rustc_hash::FxHashSet;
 
 use crate::corpus::{FastaEvent, PROTEIN_LETTERS, for_each_normalised, has_records, nfc, normalise, read_fasta};
 use crate::error::{Error, Result};
-use crate::input::Text;
+use crate::input::{Source, Text};
 use crate::settings::check_memory;
 use crate::symbols::{Alphabet, Symbol};
 
@@ -35,15 +35,34 @@ fn suits_a_corpus(alphabet: &Alphabet) -> bool {
 impl Sequence {
     pub fn read(text: &mut Text, alphabet: &Alphabet, max_memory: u64) -> Result<Self> {
         let mut sequence = Self { symbols: Vec::new(), foreign: 0, max_memory };
-        match (has_records(text)?, alphabet.tokens, alphabet.space()) {
-            (true, ..) => sequence.read_records(text, alphabet)?,
-            (_, false, None) => sequence.read_without_spaces(text, alphabet)?,
-            _ if suits_a_corpus(alphabet) => sequence.read_corpus(text, alphabet)?,
-            (_, true, _) => sequence.read_words(text, alphabet)?,
-            (_, _, Some(space)) => sequence.read_characters(text, alphabet, space)?,
+        match has_records(text)? {
+            true => sequence.read_records(text, alphabet)?,
+            false => sequence.read_one_text(text, alphabet, suits_a_corpus(alphabet))?,
         }
-        sequence.symbols.pop_if(|last| Some(*last) == alphabet.space());
         Ok(sequence)
+    }
+
+    /// Each of `texts` is read as a file of one text would be.
+    pub fn from_texts(texts: &[impl AsRef<str>], alphabet: &Alphabet, max_memory: u64) -> Result<Self> {
+        let (mut sequence, is_corpus) =
+            (Self { symbols: Vec::new(), foreign: 0, max_memory }, suits_a_corpus(alphabet));
+        for (index, text) in texts.iter().map(AsRef::as_ref).enumerate().filter(|text| !text.1.trim().is_empty()) {
+            let source = Source::from_bytes(&format!("text {}", index + 1), text).with_encoding("utf-8")?;
+            sequence.read_one_text(&mut Text::open(source)?, alphabet, is_corpus)?;
+            sequence.symbols.push(GAP);
+        }
+        Ok(sequence)
+    }
+
+    fn read_one_text(&mut self, text: &mut Text, alphabet: &Alphabet, is_corpus: bool) -> Result<()> {
+        match (alphabet.tokens, alphabet.space()) {
+            (false, None) => self.read_without_spaces(text, alphabet)?,
+            _ if is_corpus => self.read_corpus(text, alphabet)?,
+            (true, _) => self.read_words(text, alphabet)?,
+            (_, Some(space)) => self.read_characters(text, alphabet, space)?,
+        }
+        self.symbols.pop_if(|last| Some(*last) == alphabet.space());
+        Ok(())
     }
 
     fn append(&mut self, found: impl Iterator<Item = Symbol>) -> Result<()> {

@@ -1,5 +1,6 @@
 //! The other strand of DNA or RNA.
 
+use super::without_cut_marks;
 use crate::error::{Error, Result, quoted};
 use crate::model::Model;
 use crate::symbols::Alphabet;
@@ -19,7 +20,8 @@ impl Model {
 }
 
 pub(crate) fn reverse_complement(alphabet: &Alphabet, phrase: &str) -> Result<String> {
-    phrase.chars().rev().map(|base| complement(alphabet, base).ok_or_else(|| no_other_strand(base, phrase))).collect()
+    let site = without_cut_marks(alphabet, phrase);
+    site.chars().rev().map(|base| complement(alphabet, base).ok_or_else(|| no_other_strand(base, phrase))).collect()
 }
 
 #[inline]

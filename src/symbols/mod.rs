@@ -105,7 +105,13 @@ impl Alphabet {
     }
 
     pub fn is_nucleotides(&self) -> bool {
-        "ACGTUNacgtun".chars().filter_map(|base| self.find_char(base)).count() == self.len()
+        const BASES: &str = "ACGTUNacgtun";
+        self.len() <= BASES.len() && BASES.chars().filter_map(|base| self.find_char(base)).count() == self.len()
+    }
+
+    /// In a model of sentences, the symbol that ends each.
+    pub fn sentence_end(&self) -> Option<Symbol> {
+        self.find(SENTENCE_END).filter(|_| self.find(SENTENCE_START).is_none())
     }
 
     pub fn space(&self) -> Option<Symbol> {

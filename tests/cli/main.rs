@@ -9,6 +9,7 @@ mod layouts;
 mod models;
 mod outputs;
 mod patterns;
+mod phrases;
 mod table;
 
 use std::collections::HashMap;

@@ -41,7 +41,7 @@ fn errors_point_at_the_place_and_say_what_to_change() {
     for (pattern, words) in [
         ("'ab[c' --regex", &["character 3", "\"[c\"", "unclosed"][..]),
         (r"'(a)\1' --regex", &["character 4", "back-reference"]),
-        (r"'a\b' --regex", &["character 2", "look-around"]),
+        ("'a(?=b)' --regex", &["character 2", "look-around"]),
         ("'a*' --regex", &["empty text"]),
         ("'[A-C]' --regex", &["--ignore-case"]),
         ("'a-x(4,2)' --prosite", &["character 4", "backwards"]),
@@ -63,4 +63,41 @@ fn errors_point_at_the_place_and_say_what_to_change() {
     run("wait 'a$' --regex --uniform ab", "").says(&["no end"]);
     run("prob --phrases - --regex --uniform ab -n 5", "ab\na(\n").says(&["line 2", "unclosed"]);
     assert_eq!(run("prob a --regex --iupac -n 5", "").status, 2);
+}
+
+/// The first two values are from enumeration with Python's `re`, and the others are counted by hand.
+#[test]
+fn word_boundaries() {
+    assert_close(&hit(r"'\bab\b' --regex --uniform 'ab ' -n 7", ""), 0.11796982167352538);
+    assert_close(&hit(r"'\Bab\b' --regex --uniform ab- -n 7", ""), 0.17101051668952904);
+    assert_close(&hit(r"'\<a(?-u:\b)' --regex --uniform aé- -n 2", ""), 3.0 / 9.0);
+    // It is the wait for "a ", as for HT with a coin.
+    let wait = run(r"wait 'a\b' --regex --uniform 'a ' --format csv", "");
+    assert_close(&wait.column("mean")[0], 4.0);
+    wait.says(&["next symbol"]);
+}
+
+#[test]
+fn letters_are_respelt_inside_classes_too() {
+    for (arguments, want) in [
+        ("'A[^B]' --regex --uniform abc -n 2", 2.0 / 9.0),
+        ("'[^U]' --regex --uniform ACGT -n 1", 0.75),
+        ("'[A-Z--T]' --regex --uniform ACGT -n 1", 0.75),
+        ("'A-{B}' --prosite --uniform ACDEFGHIKLMNPQRSTVWY -n 2", 18.0 / 400.0),
+        ("Z --prosite --uniform EQZ -n 1", 1.0 / 3.0),
+        ("ΣΟΣ --regex --frequencies ο=4,σ=5,ς=1 -n 3", 0.02),
+    ] {
+        assert_close(&hit(arguments, ""), want);
+    }
+    run("prob 'a[^A-B]' --regex --uniform abc -n 2", "").ok().says(&["leaves out 'A'", "--ignore-case"]);
+}
+
+#[test]
+fn case_is_ignored_alike_in_literals_and_patterns() {
+    for (phrase, alphabet, want) in [("s", "sSſx", 0.75), ("µ", "μΜxy", 0.5), ("Σ", "σςΣx", 0.75), ("İ", "iIxy", 0.5)]
+    {
+        for syntax in ["", "--regex"] {
+            assert_close(&hit(&format!("{phrase} -i {syntax} --uniform {alphabet} -n 1"), ""), want);
+        }
+    }
 }

@@ -13,6 +13,8 @@ pub enum Shape {
     Times(Box<Shape>, usize, Option<usize>),
     Start,
     End,
+    /// A word's boundary, or if false any other place.
+    Boundary(bool),
 }
 
 /// Where a partial match has got to, and the mismatches that it has left.
@@ -28,6 +30,7 @@ pub fn shape(alphabet: &str) -> impl Strategy<Value = Shape> + use<> {
         3 => Just(Shape::Outside(String::new())),
         1 => Just(Shape::Start),
         1 => Just(Shape::End),
+        3 => any::<bool>().prop_map(Shape::Boundary),
     ];
     let part = leaf.prop_recursive(3, 6, 3, |inner| {
         let repeats = (inner.clone(), 0..3usize, prop::option::weighted(0.7, 0..3usize));
@@ -58,6 +61,17 @@ impl Shape {
             }
             Self::Start => "^".to_owned(),
             Self::End => "$".to_owned(),
+            Self::Boundary(is_wanted) => if *is_wanted { r"\b" } else { r"\B" }.to_owned(),
+        }
+    }
+
+    pub fn may_read_nothing(&self) -> bool {
+        match self {
+            Self::Among(_) | Self::Outside(_) => false,
+            Self::Then(parts) => parts.iter().all(Self::may_read_nothing),
+            Self::Either(options) => options.iter().any(Self::may_read_nothing),
+            Self::Times(inner, least, _) => *least == 0 || inner.may_read_nothing(),
+            Self::Start | Self::End | Self::Boundary(_) => true,
         }
     }
 
@@ -85,6 +99,14 @@ impl Shape {
             }
             Self::Start => from.into_iter().filter(|reached| reached.0 == 0).collect(),
             Self::End => from.into_iter().filter(|reached| reached.0 == text.len()).collect(),
+            Self::Boundary(is_wanted) => {
+                let is_word = |place: Option<usize>| {
+                    place.and_then(|place| text.get(place)).is_some_and(u8::is_ascii_alphanumeric)
+                };
+                let holds =
+                    |&(place, _): &(usize, u32)| (is_word(place.checked_sub(1)) != is_word(Some(place))) == *is_wanted;
+                from.into_iter().filter(holds).collect()
+            }
         }
     }
 

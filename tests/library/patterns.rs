@@ -48,7 +48,7 @@ fn with_patterns() -> impl Strategy<Value = (Case, Vec<Shape>, Matching)> {
             let ends: Vec<_> = texts.iter().map(|text| shape.ends(text.as_bytes(), 0, 0)).collect();
             let is_new = !seen.contains(&ends);
             seen.push(ends);
-            is_new && shape.ends(b"", 0, 0).is_empty()
+            is_new && !shape.may_read_nothing()
         });
         (!shapes.is_empty()).then_some((case, shapes, matching))
     })

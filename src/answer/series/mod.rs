@@ -13,7 +13,7 @@ use dashu_ratio::RBig;
 use crate::error::{Error, Result};
 use crate::model::{Chain, State, WeightTable, Weights};
 use crate::number::{Weight, sum};
-use crate::pattern::{Matcher, Matching, Purpose, Reader, Sought};
+use crate::pattern::{Matcher, Matching, Purpose, Reader, Sought, rewritings};
 use crate::settings::Settings;
 
 /// The variable that marks an occurrence.
@@ -43,11 +43,12 @@ impl<'a> Series<'a> {
 
     /// The same for patterns, or whatever else `matching` says.
     pub fn matching(weights: &'a Weights, phrases: &[impl AsRef<str>], matching: Matching) -> Result<Self> {
-        let sought = Reader::new(weights.alphabet(), matching)?.sought(phrases)?;
+        let mut sought = Reader::new(weights.alphabet(), matching)?.sought(phrases)?;
+        sought.notes.extend(rewritings(weights.alphabet(), phrases, matching).into_iter().map(|remark| remark.1));
         Ok(Self { weights, sought, settings: Settings::default() })
     }
 
-    /// The parts of its patterns that can match nothing, for the caller to show.
+    /// The phrases that were rewritten and the parts of patterns that can match nothing, for the caller to show.
     pub fn notes(&self) -> &[String] {
         &self.sought.notes
     }

@@ -146,10 +146,10 @@ impl<'a> Table<'a> {
         }
     }
 
-    /// Whether each row is one phrase on each strand, however it is written.
+    /// Whether a row is one phrase on each strand, without being parsed.
     #[inline]
-    fn has_plain_rows(&self) -> bool {
-        self.reader.matching.is_literal() && !self.reader.matching.non_overlapping
+    fn is_plain(&self, phrase: &str) -> bool {
+        self.reader.is_literal(phrase) && !self.reader.matching.non_overlapping
     }
 
     fn closed(&self) -> Option<&(Closed, Vec<Span>)> {

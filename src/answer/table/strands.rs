@@ -18,7 +18,7 @@ pub(super) struct Strands {
 impl Strands {
     #[inline]
     pub fn read(&mut self, table: &Table, phrase: &str) -> Result<()> {
-        if !table.has_plain_rows() {
+        if !table.is_plain(phrase) {
             return self.read_pattern(table, phrase);
         }
         encode(&table.model.alphabet, phrase, &mut self.forward)?;

@@ -3,6 +3,7 @@
 use super::{Table, TableRows};
 use crate::error::{Error, quoted};
 use crate::pattern::Syntax;
+use crate::phrase::{described, hint, rewriting};
 
 const SHOWN: usize = 5;
 
@@ -35,6 +36,9 @@ struct Kind {
 #[derive(Default)]
 pub struct TableWarnings {
     kinds: [Kind; KINDS.len()],
+    has_answered_row: bool,
+    /// The first few phrases with an unknown symbol.
+    unspelt: Vec<String>,
 }
 
 impl TableWarnings {
@@ -57,8 +61,12 @@ impl TableWarnings {
         let line = Some(line);
         if let Err(error) = solved.get(row) {
             let trouble = if solved.hit(row, 0).is_some() { Trouble::UnknownSymbol } else { Trouble::Unanswered };
+            if trouble == Trouble::UnknownSymbol && self.unspelt.len() < SHOWN {
+                self.unspelt.push(phrase.to_owned());
+            }
             return self.add(trouble, line, || error.to_string());
         }
+        self.has_answered_row = true;
         if solved.is_impossible(row) {
             self.add(Trouble::Impossible, line, || phrase.to_owned());
         } else if let Some(note) = table.rewriting(phrase) {
@@ -73,6 +81,8 @@ impl TableWarnings {
 
     /// Takes in those of later rows.
     pub fn merge(&mut self, later: Self) {
+        self.has_answered_row |= later.has_answered_row;
+        self.unspelt.extend(later.unspelt.into_iter().take(SHOWN - self.unspelt.len()));
         for (kind, later) in self.kinds.iter_mut().zip(later.kinds) {
             kind.rows += later.rows;
             kind.first.extend(later.first.into_iter().take(SHOWN - kind.first.len()));
@@ -94,6 +104,10 @@ impl TableWarnings {
                 messages.push(format!("{} rows {summary}{hidden}", kind.rows));
             }
         }
+        if !self.has_answered_row && !self.unspelt.is_empty() {
+            messages
+                .push(format!("the alphabet can spell no phrase of this table; {}", table.likely_cause(&self.unspelt)));
+        }
         messages
     }
 }
@@ -102,8 +116,33 @@ impl Table<'_> {
     #[inline]
     fn rewriting(&self, phrase: &str) -> Option<String> {
         match self.reader.matching.syntax {
-            Syntax::Literal => self.model.rewriting(phrase),
+            Syntax::Literal => rewriting(&self.model.alphabet, phrase),
             _ => self.reader.sought(&[phrase]).ok()?.notes.pop(),
+        }
+    }
+
+    /// Why none of a list can be spelt, from its first few `phrases`. The very first may be a header.
+    fn likely_cause(&self, phrases: &[String]) -> String {
+        let (alphabet, is_literal) = (&self.model.alphabet, self.reader.matching.syntax == Syntax::Literal);
+        let body = &phrases[usize::from(phrases.len() > 1)..];
+        let is_stray = |c: char| alphabet.find_char(c).is_none();
+        let hint = body.iter().find_map(|phrase| hint(alphabet, phrase)).filter(|_| is_literal);
+        if phrases
+            .iter()
+            .all(|phrase| phrase.contains(|c| "\t;".contains(c) && is_stray(c) || c == ',' && hint.is_none()))
+        {
+            "its lines seem to have several columns, so give them a header, and name the phrases' with --column"
+                .to_owned()
+        } else if let Some(hint) = hint {
+            hint.to_owned()
+        } else if !alphabet.tokens && is_stray(' ') && body.iter().all(|phrase| phrase.contains(' ')) {
+            "its lines hold spaces and the alphabet has none, so remove them, or use a model that has one".to_owned()
+        } else {
+            format!(
+                "the model is {}, with the alphabet {}, so check that it is the one you meant",
+                self.model.description(),
+                described(alphabet)
+            )
         }
     }
 

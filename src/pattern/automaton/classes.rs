@@ -2,7 +2,8 @@
 
 use rustc_hash::FxHashMap;
 
-use crate::pattern::tree::{Pattern, SymbolSet};
+use super::sides::{Condition, Side};
+use crate::pattern::tree::{Boundary, Pattern, SymbolSet};
 
 pub(super) struct Classes<'a> {
     pub class_of: Vec<u32>,
@@ -10,17 +11,21 @@ pub(super) struct Classes<'a> {
     numbers: FxHashMap<&'a SymbolSet, u32>,
     /// The classes of each distinct set.
     members: Vec<Vec<u32>>,
+    /// The distinct sets of the boundaries' members.
+    boundary_sets: Vec<&'a SymbolSet>,
 }
 
 impl<'a> Classes<'a> {
     pub fn of(patterns: &'a [Pattern], alphabet_size: usize) -> Self {
-        let (mut numbers, mut sets) = (FxHashMap::default(), Vec::new());
+        let (mut numbers, mut sets, mut boundary_sets) = (FxHashMap::default(), Vec::new(), Vec::new());
         let mut gather = |leaf: &'a Pattern| {
-            if let Pattern::One(set) = leaf {
-                numbers.entry(set).or_insert_with(|| {
-                    sets.push(set);
-                    sets.len() as u32 - 1
-                });
+            let (Pattern::One(set) | Pattern::Boundary(Boundary { members: set, .. })) = leaf else { return };
+            numbers.entry(set).or_insert_with(|| {
+                sets.push(set);
+                sets.len() as u32 - 1
+            });
+            if matches!(leaf, Pattern::Boundary(_)) && !boundary_sets.contains(&set) {
+                boundary_sets.push(set);
             }
         };
         patterns.iter().for_each(|pattern| pattern.for_each_leaf(&mut gather));
@@ -49,7 +54,27 @@ impl<'a> Classes<'a> {
             classes.dedup();
             classes
         };
-        Self { members: sets.into_iter().map(classes_in).collect(), class_of, count: by_label.len(), numbers }
+        Self {
+            members: sets.into_iter().map(classes_in).collect(),
+            class_of,
+            count: by_label.len(),
+            numbers,
+            boundary_sets,
+        }
+    }
+
+    /// The side that each class is.
+    pub fn sides(&self) -> Vec<Side> {
+        let mut sides = vec![1; self.count];
+        for (number, set) in self.boundary_sets.iter().enumerate() {
+            self.in_set(set).iter().for_each(|&class| sides[class as usize] += 1 << number);
+        }
+        sides
+    }
+
+    /// What a boundary that is in the patterns asks of its sides.
+    pub fn condition(&self, boundary: &Boundary) -> Condition {
+        Condition::of(boundary, self.boundary_sets.iter().take_while(|&&set| *set != boundary.members).count())
     }
 
     /// The classes of a set that is in the patterns.

@@ -9,7 +9,10 @@
 mod classes;
 mod minimal;
 mod positions;
+mod sides;
 mod subsets;
+
+use std::collections::BTreeSet;
 
 use rustc_hash::FxHashMap;
 
@@ -19,6 +22,7 @@ use crate::limits::MAX_PATTERN_SIZE;
 use crate::symbols::Symbol;
 use classes::Classes;
 use positions::Positions;
+use sides::TEXT_END;
 use subsets::Search;
 
 /// What is to be known of the matches. The less that is, the fewer the states.
@@ -26,7 +30,9 @@ use subsets::Search;
 pub(crate) enum Purpose {
     /// Whether there is one.
     Stop,
-    /// Which pattern has the first.
+    /// The same in a text that has no end.
+    Wait,
+    /// Which pattern has the first, likewise.
     Race,
     /// How many there are.
     Count,
@@ -35,7 +41,8 @@ pub(crate) enum Purpose {
 /// What entering a state means.
 #[derive(Clone, Copy, Default, PartialEq, Eq, Hash)]
 pub(crate) struct Output {
-    /// The occurrences that end here, and the further ones if the text does too.
+    /// The occurrences that this symbol completes, and the further ones if the text ends here. One that ends in a
+    /// boundary is completed by the symbol after it.
     pub matches: u32,
     pub at_end: u32,
     /// In a race, the pattern that has won.
@@ -100,8 +107,8 @@ fn first_alike(recipe: &Recipe, classes: &Classes) -> Result<Vec<u32>> {
         keys.into_iter().zip(0..).map(|(key, index)| *seen.entry(key).or_insert(index)).collect()
     }
     let patterns = recipe.patterns;
-    let repeats_are_harmless =
-        recipe.purpose == Purpose::Stop || recipe.purpose == Purpose::Count && recipe.non_overlapping;
+    let repeats_are_harmless = matches!(recipe.purpose, Purpose::Stop | Purpose::Wait)
+        || recipe.purpose == Purpose::Count && recipe.non_overlapping;
     if repeats_are_harmless || patterns.len() == 1 || patterns.iter().all(Pattern::is_row_of_sets) {
         return Ok(firsts(patterns.iter().map(Pattern::parts)));
     }
@@ -111,7 +118,8 @@ fn first_alike(recipe: &Recipe, classes: &Classes) -> Result<Vec<u32>> {
         let from = |search| Ok::<_, Error>(minimal::minimal(&subsets::table(&exactly, &positions, search)?).0);
         // A mismatch can stand where an empty set does, and no exact match shows that.
         let written = (recipe.mismatches > 0 && positions.has_empty_set).then(|| patterns[index as usize].parts());
-        Ok((from(Search::FromTextStart)?, from(Search::FromElsewhere)?, written))
+        let sides: BTreeSet<_> = positions.sides.iter().copied().chain([TEXT_END]).collect();
+        Ok((sides.into_iter().map(|side| from(Search::After(side))).collect::<Result<Vec<_>>>()?, written))
     };
     Ok(firsts((0..patterns.len() as u32).map(key).collect::<Result<Vec<_>>>()?))
 }

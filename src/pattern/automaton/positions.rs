@@ -5,6 +5,7 @@
 
 use super::Recipe;
 use super::classes::Classes;
+use super::sides::{Condition, Side};
 use crate::error::Result;
 use crate::pattern::tree::Pattern;
 
@@ -21,27 +22,29 @@ enum Goal {
     Again,
 }
 
-/// A way on, which may be open only at one end of the text.
+/// A way on, which may be open only between some symbols, or at one end of the text.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 struct Link {
     goal: Goal,
-    needs_start: bool,
-    needs_end: bool,
+    condition: Condition,
 }
 
 impl Link {
     fn to(goal: Goal) -> Self {
-        Self { goal, needs_start: false, needs_end: false }
+        Self { goal, condition: Condition::ALWAYS }
+    }
+
+    fn only_if(self, condition: Condition) -> Self {
+        Self { condition: self.condition.and(condition), ..self }
     }
 }
 
 pub(super) struct Position<'a> {
     /// The classes that it reads.
     pub classes: &'a [u32],
-    pub next: Vec<u32>,
-    /// The patterns that it completes, and those that it completes only at the text's end.
-    pub matches: Vec<u32>,
-    pub matches_at_end: Vec<u32>,
+    pub next: Vec<(u32, Condition)>,
+    /// The patterns that it completes.
+    pub matches: Vec<(u32, Condition)>,
     /// No more mismatches than this can be used after it.
     pub useful_mismatches: u32,
     /// If its first match comes after just so many symbols of one set: those, and the set's classes.
@@ -50,10 +53,10 @@ pub(super) struct Position<'a> {
 
 pub(super) struct Positions<'a> {
     pub all: Vec<Position<'a>>,
-    pub classes: usize,
-    /// Two positions that read nothing. They lead to where a match can begin: at any place, and at the text's start.
-    pub anywhere: u32,
-    pub text_start: u32,
+    /// The side that each class is.
+    pub sides: Vec<Side>,
+    /// A position that reads nothing, and leads to where a match can begin.
+    pub beginning: u32,
     pub has_empty_set: bool,
 }
 
@@ -77,33 +80,24 @@ impl<'a> Positions<'a> {
             }
         }
         options.sort_unstable();
-        let (at_start, anywhere): (Vec<Link>, _) =
-            builder.shared(&options, 0)?.into_iter().partition(|link| link.needs_start);
+        let beginnings = builder.shared(&options, 0)?;
         let (mut made, count) = (builder.made, classes.count);
-        let (has_empty_set, reading) = (made.iter().any(|own| own.0.is_empty()), made.len() as u32);
-        made.push((&[], anywhere));
-        made.push((&[], at_start.into_iter().map(|link| Link { needs_start: false, ..link }).collect()));
+        let (has_empty_set, beginning) = (made.iter().any(|own| own.0.is_empty()), made.len() as u32);
+        made.push((&[], beginnings));
 
         let mut all: Vec<Position> = Vec::with_capacity(made.len());
         for (classes, links) in made {
-            let mut position = Position {
-                classes,
-                next: Vec::new(),
-                matches: Vec::new(),
-                matches_at_end: Vec::new(),
-                useful_mismatches: 0,
-                run_to_match: None,
-            };
-            for link in links.into_iter().filter(|link| !link.needs_start) {
-                match (link.goal, link.needs_end) {
-                    (Goal::Position(next), false) => position.next.push(next),
-                    (Goal::Match(pattern), false) => position.matches.push(pattern),
-                    (Goal::Match(pattern), true) => position.matches_at_end.push(pattern),
-                    _ => {}
+            let mut position =
+                Position { classes, next: Vec::new(), matches: Vec::new(), useful_mismatches: 0, run_to_match: None };
+            for link in links {
+                match link.goal {
+                    Goal::Position(next) => position.next.push((next, link.condition)),
+                    Goal::Match(pattern) => position.matches.push((pattern, link.condition)),
+                    Goal::Again => {}
                 }
             }
             // Only a loop leads to a position that isn't made yet.
-            let useful_by = |&next: &u32| match all.get(next as usize) {
+            let useful_by = |&(next, _): &(u32, Condition)| match all.get(next as usize) {
                 Some(next) => next.useful_mismatches.saturating_add(u32::from(next.classes.len() < count)),
                 None => recipe.mismatches,
             };
@@ -111,16 +105,15 @@ impl<'a> Positions<'a> {
             position.run_to_match = run_to_match(&position, &all);
             all.push(position);
         }
-        Ok(Self { all, classes: count, anywhere: reading, text_start: reading + 1, has_empty_set })
+        Ok(Self { all, sides: classes.sides(), beginning, has_empty_set })
     }
 }
 
 fn run_to_match<'a>(position: &Position, earlier: &[Position<'a>]) -> Option<(u32, &'a [u32])> {
-    let [next] = position.next[..] else { return None };
-    let next =
-        earlier.get(next as usize).filter(|_| position.matches.is_empty() && position.matches_at_end.is_empty())?;
+    let [(next, Condition::ALWAYS)] = position.next[..] else { return None };
+    let next = earlier.get(next as usize).filter(|_| position.matches.is_empty())?;
     match next.run_to_match {
-        _ if !next.matches.is_empty() => Some((1, next.classes)),
+        _ if next.matches.iter().any(|own| own.1 == Condition::ALWAYS) => Some((1, next.classes)),
         Some((symbols, classes)) if classes == next.classes => Some((symbols + 1, classes)),
         _ => None,
     }
@@ -155,8 +148,9 @@ impl Builder<'_, '_> {
     }
 
     /// Makes the pattern's positions, leading on to `after`, and gives the ways into them.
-    fn before(&mut self, pattern: &Pattern, mut after: Vec<Link>) -> Result<Vec<Link>> {
+    fn before(&mut self, pattern: &Pattern, after: Vec<Link>) -> Result<Vec<Link>> {
         self.spend(after.len())?;
+        let only_if = |condition: Condition| Ok(after.iter().map(|link| link.only_if(condition)).collect());
         match pattern {
             Pattern::One(set) => {
                 self.made.push((self.classes.in_set(set), after));
@@ -180,13 +174,9 @@ impl Builder<'_, '_> {
                 let looping = self.any_number_before(inner, after)?;
                 self.copies_before(inner, *least, looping)
             }
-            Pattern::TextStart | Pattern::TextEnd => {
-                for link in &mut after {
-                    link.needs_start |= *pattern == Pattern::TextStart;
-                    link.needs_end |= *pattern == Pattern::TextEnd;
-                }
-                Ok(after)
-            }
+            Pattern::TextStart => only_if(Condition::text_start()),
+            Pattern::TextEnd => only_if(Condition::text_end()),
+            Pattern::Boundary(boundary) => only_if(self.classes.condition(boundary)),
         }
     }
 
@@ -200,11 +190,7 @@ impl Builder<'_, '_> {
             let mut links = std::mem::take(&mut self.made[position].1);
             for again in links.extract_if(.., |link| link.goal == Goal::Again).collect::<Vec<Link>>() {
                 self.spend(top.len())?;
-                links.extend(top.iter().map(|link| Link {
-                    goal: link.goal,
-                    needs_start: link.needs_start || again.needs_start,
-                    needs_end: link.needs_end || again.needs_end,
-                }));
+                links.extend(top.iter().map(|link| link.only_if(again.condition)));
             }
             self.made[position].1 = distinct(links);
         }

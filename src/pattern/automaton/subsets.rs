@@ -1,11 +1,15 @@
 //! The subset construction. A state is the matches under way: each a position, and the mismatches that it has left.
+//!
+//! For anchors and boundaries it also has the side that its last symbol was, and the matches that have ended but are
+//! *pending*: only the next symbol, or the text's end, can show that they hold.
 
 use std::hash::BuildHasher;
 
 use hashbrown::HashTable;
-use rustc_hash::FxBuildHasher;
+use rustc_hash::{FxBuildHasher, FxHashMap};
 
 use super::positions::Positions;
+use super::sides::{SIDES, Side, Sides, TEXT_END};
 use super::{Output, Purpose, Recipe, Table};
 use crate::error::Result;
 use crate::interrupt::checkpoint;
@@ -26,27 +30,41 @@ const BYTES_PER_THREAD: usize = 2 * size_of::<Thread>();
 #[derive(Clone, Copy, PartialEq)]
 pub(super) enum Search {
     Anywhere,
-    /// At the first symbol only, which is the text's first or some later one.
-    FromTextStart,
-    FromElsewhere,
+    /// At the first symbol only, which has this side before it.
+    After(Side),
 }
 
 /// A match under way: its position in the high bits, and the mismatches that it has left in the low ones.
 type Thread = u32;
 
+/// A pattern whose match has ended, and the sides after it with which that holds.
+type Pending = (u32, Sides);
+
+/// What a state is besides its threads.
+#[derive(Clone, Copy, PartialEq, Hash)]
+struct Facts {
+    output: Output,
+    last_side: Side,
+    /// The number of its list of pending matches.
+    pending: u32,
+}
+
 struct Subsets<'a> {
     recipe: &'a Recipe<'a>,
     positions: &'a Positions<'a>,
     spare_bits: u32,
+    /// The sides that can come after a place.
+    possible_sides: Sides,
     /// Each state's threads, end to end, and where each state's start.
     threads: Vec<Thread>,
     offsets: Vec<usize>,
-    outputs: Vec<Output>,
+    facts: Vec<Facts>,
+    /// The distinct lists of pending matches, the empty one first, and their numbers.
+    pending_lists: Vec<Vec<Pending>>,
+    pending_numbers: FxHashMap<Vec<Pending>, u32>,
     /// Part of each state's hash, and its number.
     index: HashTable<(u32, u32)>,
     work: usize,
-    /// Reused for the patterns that a state completes, at once and at the text's end.
-    completed: [Vec<u32>; 2],
     nearest_runs: Vec<(*const u32, u32)>,
 }
 
@@ -60,59 +78,85 @@ pub(super) fn table(recipe: &Recipe, positions: &Positions, search: Search) -> R
         recipe,
         positions,
         spare_bits,
+        possible_sides: positions.sides.iter().fold(1 << TEXT_END, |sides, side| sides | 1 << side),
         threads: Vec::new(),
         offsets: vec![0],
-        outputs: Vec::new(),
+        facts: Vec::new(),
+        pending_lists: vec![Vec::new()],
+        pending_numbers: FxHashMap::default(),
         index: HashTable::new(),
         work: 0,
-        completed: Default::default(),
         nearest_runs: Vec::new(),
     };
-    let [anywhere, text_start] =
-        [positions.anywhere, positions.text_start].map(|position| subsets.thread(position, u32::MAX));
-    subsets.state(&mut match search {
-        Search::Anywhere => vec![text_start],
-        Search::FromTextStart => vec![anywhere, text_start],
-        Search::FromElsewhere => vec![anywhere],
-    });
-    let mut beginning = vec![Vec::new(); positions.classes];
-    if search == Search::Anywhere {
-        subsets.move_on(anywhere, &mut beginning);
+    let beginning = subsets.thread(positions.beginning, u32::MAX);
+    let mut begun = vec![vec![Vec::new(); positions.sides.len()]; SIDES.into()];
+    match search {
+        Search::Anywhere => {
+            subsets.state(&mut Vec::new(), TEXT_END, &[]);
+            (0..SIDES).for_each(|side| subsets.move_on(beginning, side, &mut begun[usize::from(side)]));
+        }
+        Search::After(side) => _ = subsets.state(&mut vec![beginning], side, &[]),
     }
-    let next = subsets.explore(&beginning)?;
-    Ok(Table { classes: positions.classes, next, outputs: subsets.outputs })
+    let next = subsets.explore(&begun)?;
+    Ok(Table {
+        classes: positions.sides.len(),
+        next,
+        outputs: subsets.facts.iter().map(|facts| facts.output).collect(),
+    })
 }
 
 impl Subsets<'_> {
-    /// Every state's steps. `beginning` has the matches that each class begins.
-    fn explore(&mut self, beginning: &[Vec<Thread>]) -> Result<Vec<u32>> {
-        let (classes, mut next, mut state) = (beginning.len(), Vec::new(), 0);
+    /// Every state's steps. `begun` has, for each side, the matches that each class begins after it.
+    fn explore(&mut self, begun: &[Vec<Vec<Thread>>]) -> Result<Vec<u32>> {
+        let (classes, mut next, mut state) = (self.positions.sides.len(), Vec::new(), 0);
         // Most classes of a large alphabet end every match under way, and so always lead to the same state.
-        let afresh: Vec<u32> = beginning.iter().map(|threads| self.state(&mut threads.clone())).collect();
+        let mut afresh = vec![vec![None; classes]; SIDES.into()];
         let mut by_class = vec![Vec::new(); classes];
-        while state < self.outputs.len() {
+        while let Some(&Facts { output, last_side, pending }) = self.facts.get(state) {
             self.check_size(next.len() + classes)?;
-            if self.outputs[state].matches > 0 && self.recipe.purpose != Purpose::Count {
+            if output.matches > 0 && self.recipe.purpose != Purpose::Count {
                 next.extend(std::iter::repeat_n(state as u32, classes));
             } else {
                 for place in self.offsets[state]..self.offsets[state + 1] {
-                    self.move_on(self.threads[place], &mut by_class);
+                    self.move_on(self.threads[place], last_side, &mut by_class);
                     self.check_work()?;
                 }
+                let (begun, afresh) = (&begun[usize::from(last_side)], &mut afresh[usize::from(last_side)]);
                 for (class, threads) in by_class.iter_mut().enumerate() {
-                    if threads.is_empty() {
-                        next.push(afresh[class]);
+                    next.push(if threads.is_empty() && pending == 0 {
+                        *afresh[class].get_or_insert_with(|| self.after(class, threads, &begun[class], pending))
                     } else {
-                        threads.extend_from_slice(&beginning[class]);
-                        next.push(self.state(threads));
-                        threads.clear();
-                    }
+                        self.after(class, threads, &begun[class], pending)
+                    });
                 }
             }
             self.work += classes * STEP_WORK;
             state += 1;
         }
         Ok(next)
+    }
+
+    /// The state after reading `class`, which moved `threads` on and began those that are `begun`. It empties `threads`.
+    fn after(&mut self, class: usize, threads: &mut Vec<Thread>, begun: &[Thread], pending: u32) -> u32 {
+        let side = self.positions.sides[class];
+        let holding = self.pending_lists[pending as usize].iter().filter(|own| own.1 >> side & 1 == 1);
+        let confirmed: Vec<u32> = holding.map(|own| own.0).collect();
+        let is_cut_off = !confirmed.is_empty() && self.starts_afresh();
+        if is_cut_off {
+            threads.clear();
+        }
+        // The symbol that confirms a match is no part of it, and may begin the next.
+        if !is_cut_off || self.recipe.purpose == Purpose::Count {
+            threads.extend_from_slice(begun);
+        }
+        let state = self.state(threads, side, &confirmed);
+        threads.clear();
+        state
+    }
+
+    /// Whether a match ends all those that are under way.
+    fn starts_afresh(&self) -> bool {
+        self.recipe.purpose != Purpose::Count || self.recipe.non_overlapping
     }
 
     #[inline]
@@ -122,12 +166,12 @@ impl Subsets<'_> {
         }
         Err(self
             .recipe
-            .too_large(format_args!("has {} states and is still growing at the limit of its work", self.outputs.len())))
+            .too_large(format_args!("has {} states and is still growing at the limit of its work", self.facts.len())))
     }
 
     fn check_size(&self, steps: usize) -> Result<()> {
         checkpoint();
-        let states = self.outputs.len();
+        let states = self.facts.len();
         if states > MAX_PATTERN_STATES {
             return Err(self
                 .recipe
@@ -147,58 +191,78 @@ impl Subsets<'_> {
         position << self.spare_bits | spare.min(self.positions.all[position as usize].useful_mismatches)
     }
 
-    /// Adds to each class's list what becomes of `thread` when that class is read.
+    /// Adds to each class's list what becomes of `thread` when that class is read after `last_side`.
     #[inline]
-    fn move_on(&mut self, thread: Thread, by_class: &mut [Vec<Thread>]) {
+    fn move_on(&mut self, thread: Thread, last_side: Side, by_class: &mut [Vec<Thread>]) {
         let (all, spare) = (&self.positions.all, thread & ((1 << self.spare_bits) - 1));
-        for &next in &all[(thread >> self.spare_bits) as usize].next {
+        for &(next, condition) in &all[(thread >> self.spare_bits) as usize].next {
             let (matched, classes) = (self.thread(next, spare), all[next as usize].classes);
+            let allowed = condition.allowed_after(last_side);
+            let is_allowed = |class: u32| allowed >> self.positions.sides[class as usize] & 1 == 1;
             if spare == 0 {
-                classes.iter().for_each(|&class| by_class[class as usize].push(matched));
+                classes
+                    .iter()
+                    .filter(|&&class| is_allowed(class))
+                    .for_each(|&class| by_class[class as usize].push(matched));
                 self.work += 1 + classes.len();
             } else {
                 let (mismatched, mut members) = (self.thread(next, spare - 1), classes.iter().peekable());
                 for (class, threads) in (0..).zip(by_class.iter_mut()) {
-                    threads.push(if members.next_if_eq(&&class).is_some() { matched } else { mismatched });
+                    let moved = if members.next_if_eq(&&class).is_some() { matched } else { mismatched };
+                    threads.extend(is_allowed(class).then_some(moved));
                 }
                 self.work += by_class.len();
             }
         }
     }
 
-    /// The number of the state in which these threads have just read a symbol.
-    fn state(&mut self, threads: &mut Vec<Thread>) -> u32 {
+    /// The number of the state in which these threads have just read a symbol of `last_side`, which `confirmed` some
+    /// patterns' pending matches.
+    fn state(&mut self, threads: &mut Vec<Thread>, last_side: Side, confirmed: &[u32]) -> u32 {
         self.work += LOOKUP_WORK + threads.len();
         // Of two threads at one position, that with more mismatches left can do all that the other can.
         threads.sort_unstable_by(|a, b| b.cmp(a));
         threads.dedup_by_key(|thread| *thread >> self.spare_bits);
-        let output = self.output(threads);
-        if self.recipe.purpose != Purpose::Count || self.recipe.non_overlapping {
-            if output.matches > 0 {
-                threads.clear();
-            } else if self.recipe.mismatches == 0 {
-                self.drop_the_overtaken(threads);
-            }
+        let (completed, mut pending) = self.ended_matches(threads, last_side);
+        if self.starts_afresh() && !completed.is_empty() {
+            threads.clear();
+            pending.clear();
+        } else if self.starts_afresh() && self.recipe.mismatches == 0 {
+            self.drop_the_overtaken(threads);
         }
         threads.retain(|thread| !self.positions.all[(thread >> self.spare_bits) as usize].next.is_empty());
+        let output = self.output(confirmed, &completed, &pending);
+        let facts = Facts { output, last_side, pending: self.pending_number(pending) };
 
-        let hash = FxBuildHasher.hash_one((&threads[..], output)) as u32;
+        let hash = FxBuildHasher.hash_one((&threads[..], facts)) as u32;
         let spread = |hash: u32| u64::from(hash) << u32::BITS | u64::from(hash);
         let is_same = |&(own_hash, state): &(u32, u32)| {
             let state = state as usize;
             own_hash == hash
                 && self.threads[self.offsets[state]..self.offsets[state + 1]] == threads[..]
-                && self.outputs[state] == output
+                && self.facts[state] == facts
         };
         if let Some(&(_, state)) = self.index.find(spread(hash), is_same) {
             return state;
         }
-        let state = self.outputs.len() as u32;
+        let state = self.facts.len() as u32;
         self.threads.extend_from_slice(threads);
         self.offsets.push(self.threads.len());
-        self.outputs.push(output);
+        self.facts.push(facts);
         self.index.insert_unique(spread(hash), (hash, state), |entry| spread(entry.0));
         state
+    }
+
+    fn pending_number(&mut self, mut pending: Vec<Pending>) -> u32 {
+        // What only the text's end confirms is in the output already.
+        pending.retain(|own| own.1 != 1 << TEXT_END);
+        if pending.is_empty() {
+            return 0;
+        }
+        *self.pending_numbers.entry(pending).or_insert_with_key(|pending| {
+            self.pending_lists.push(pending.clone());
+            self.pending_lists.len() as u32 - 1
+        })
     }
 
     /// Of the matches that lack only a run of the same set, the nearest to its end comes first whenever any does.
@@ -217,30 +281,32 @@ impl Subsets<'_> {
         }
     }
 
-    fn output(&mut self, threads: &[Thread]) -> Output {
-        let [now, at_end] = &mut self.completed;
-        now.clear();
-        at_end.clear();
-        for position in threads.iter().map(|thread| &self.positions.all[(thread >> self.spare_bits) as usize]) {
-            if position.matches.len() + position.matches_at_end.len() > 0 {
-                now.extend_from_slice(&position.matches);
-                at_end.extend_from_slice(&position.matches_at_end);
+    /// The patterns with a match that ends here: those that are complete whatever follows, and those that are pending.
+    fn ended_matches(&self, threads: &[Thread], last_side: Side) -> (Vec<u32>, Vec<Pending>) {
+        let matches =
+            threads.iter().flat_map(|thread| &self.positions.all[(thread >> self.spare_bits) as usize].matches);
+        let mut ended: Vec<Pending> =
+            matches.map(|&(pattern, own)| (pattern, own.allowed_after(last_side) & self.possible_sides)).collect();
+        ended.sort_unstable();
+        let (mut completed, mut pending) = (Vec::new(), Vec::new());
+        for ways in ended.chunk_by(|one, other| one.0 == other.0) {
+            match ways.iter().fold(0, |sides, way| sides | way.1) {
+                0 => {}
+                sides if sides == self.possible_sides => completed.push(ways[0].0),
+                sides => pending.push((ways[0].0, sides)),
             }
         }
-        if now.is_empty() && at_end.is_empty() {
-            return Output::default();
-        }
-        for patterns in [&mut *now, &mut *at_end] {
-            patterns.sort_unstable();
-            patterns.dedup();
-        }
-        at_end.retain(|pattern| now.binary_search(pattern).is_err());
-        if self.recipe.purpose == Purpose::Count && !self.recipe.non_overlapping {
-            return Output { matches: now.len() as u32, at_end: at_end.len() as u32, winner: 0 };
-        }
+        (completed, pending)
+    }
+
+    fn output(&self, confirmed: &[u32], completed: &[u32], pending: &[Pending]) -> Output {
+        let can_end = matches!(self.recipe.purpose, Purpose::Stop | Purpose::Count);
+        let at_end = pending.iter().filter(|own| can_end && own.1 >> TEXT_END & 1 == 1).count();
+        let counted = |patterns: usize| if self.starts_afresh() { u32::from(patterns > 0) } else { patterns as u32 };
         // A tie goes to the pattern with the shorter shortest match, and then to the earlier.
         let shortest = |&pattern: &u32| self.recipe.patterns[pattern as usize].shortest(&|_| true);
-        let winner = (self.recipe.purpose == Purpose::Race).then(|| now.iter().copied().min_by_key(shortest)).flatten();
-        Output { matches: u32::from(!now.is_empty()), at_end: u32::from(now.is_empty()), winner: winner.unwrap_or(0) }
+        let entrants = confirmed.iter().chain(completed).copied().filter(|_| self.recipe.purpose == Purpose::Race);
+        let winner = entrants.min_by_key(shortest).unwrap_or(0);
+        Output { matches: counted(confirmed.len()) + counted(completed.len()), at_end: counted(at_end), winner }
     }
 }

@@ -30,7 +30,7 @@ fn bases(code: char) -> Option<&'static str> {
 pub(super) fn parse(text: &str, letters: &mut Letters) -> Result<Hir> {
     let code = |(offset, code): (usize, char)| {
         let Some(bases) = bases(code) else {
-            let fix = "use A, C, G, T, U, R, Y, S, W, K, M, B, D, H, V and N without cut marks, or --regex for repeats";
+            let fix = "use A, C, G, T, U, R, Y, S, W, K, M, B, D, H, V and N, with a model of nucleotides if there are cut marks";
             return Err(fault(text, offset, format!("{code:?} is not a nucleotide code"), fix));
         };
         let in_case = |base: char| if code.is_ascii_lowercase() { base.to_ascii_lowercase() } else { base };

@@ -11,6 +11,7 @@ use regex_syntax::hir::{Class, ClassUnicode, ClassUnicodeRange, Hir};
 use super::{Matching, Syntax};
 use crate::error::Result;
 use crate::error::{Error, quoted};
+use crate::phrase::respelt;
 use crate::symbols::Alphabet;
 
 /// A message shows this many characters from the place of a fault.
@@ -41,18 +42,22 @@ struct Letters<'a> {
 }
 
 impl Letters<'_> {
-    /// The letter as typed if the alphabet has it, or else in its other case, or U for T.
-    fn spelling(&self, letter: char) -> Option<char> {
-        let mut cases = std::iter::once(letter).chain(case_variants(letter));
-        let symbol = cases.find_map(|c| self.alphabet.find_char(c)).or_else(|| self.alphabet.other_base(letter))?;
-        self.alphabet.name(symbol).chars().next()
+    /// The letters that stand for `letter`, as in a phrase.
+    fn spellings(&self, letter: char, ends_word: bool) -> Option<Vec<char>> {
+        let symbols = respelt(self.alphabet, letter, ends_word)?;
+        Some(symbols.into_iter().flat_map(|symbol| self.alphabet.name(symbol).chars()).collect())
     }
 
-    /// The same for a letter that must match, at byte `offset`. One that the alphabet lacks stays, and matches nothing.
-    fn required(&mut self, letter: char, offset: usize) -> char {
-        self.spelling(letter).unwrap_or_else(|| {
+    /// The same where there is room for only one.
+    fn spelling(&self, letter: char) -> Option<char> {
+        self.spellings(letter, false).filter(|letters| letters.len() == 1).map(|letters| letters[0])
+    }
+
+    /// The letters for one that must match, at byte `offset`. One that the alphabet lacks stays, and matches nothing.
+    fn required(&mut self, letter: char, offset: usize, ends_word: bool) -> Vec<char> {
+        self.spellings(letter, ends_word).unwrap_or_else(|| {
             self.unknown.get_or_insert((letter, offset));
-            letter
+            vec![letter]
         })
     }
 
@@ -68,13 +73,6 @@ impl Letters<'_> {
     fn any_of(&self, members: impl IntoIterator<Item = char>) -> Hir {
         Hir::class(Class::Unicode(self.class(members)))
     }
-}
-
-/// The letter in every case, itself included.
-pub(super) fn case_variants(letter: char) -> Vec<char> {
-    let mut class = ClassUnicode::new([ClassUnicodeRange::new(letter, letter)]);
-    class.case_fold_simple();
-    class.iter().flat_map(|range| range.start()..=range.end()).collect()
 }
 
 /// Names the place in `text` that starts at byte `offset`.

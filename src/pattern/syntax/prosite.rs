@@ -6,6 +6,7 @@ use super::{Letters, fault};
 use crate::error::{Error, Result};
 
 const EXAMPLE: &str = "write it as in <M-x(2,4)-[ST]-{P}>";
+const TWO_RESIDUE_CODES: [(char, [char; 2]); 3] = [('B', ['D', 'N']), ('Z', ['E', 'Q']), ('J', ['I', 'L'])];
 
 struct Parser<'a, 'b> {
     text: &'a str,
@@ -59,6 +60,16 @@ impl Parser<'_, '_> {
         self.peek().filter(char::is_ascii_alphabetic).inspect(|_| self.offset += 1)
     }
 
+    /// A code for two residues stands for them, unless the model has that letter itself.
+    fn meanings(&self, residue: char) -> Vec<char> {
+        let code = TWO_RESIDUE_CODES.iter().find(|code| code.0.eq_ignore_ascii_case(&residue));
+        let in_case = |own: char| if residue.is_ascii_lowercase() { own.to_ascii_lowercase() } else { own };
+        match code.filter(|_| self.letters.spelling(residue).is_none()) {
+            Some((_, residues)) => residues.map(in_case).to_vec(),
+            None => vec![residue],
+        }
+    }
+
     fn expected(&self, what: &str) -> Error {
         fault(self.text, self.offset, format!("{what} was expected"), EXAMPLE)
     }
@@ -73,8 +84,10 @@ impl Parser<'_, '_> {
         match self.residue() {
             Some('x' | 'X') => Ok(Hir::dot(Dot::AnyChar)),
             Some(residue) => {
-                let residue = self.letters.required(residue, self.offset - 1);
-                Ok(self.letters.any_of([residue]))
+                let (offset, meanings) = (self.offset - 1, self.meanings(residue));
+                let spelt: Vec<char> =
+                    meanings.into_iter().flat_map(|own| self.letters.required(own, offset, false)).collect();
+                Ok(self.letters.any_of(spelt))
             }
             None => Err(self.expected("a residue, x, [ or {")),
         }
@@ -90,7 +103,8 @@ impl Parser<'_, '_> {
                 options.push(Hir::look(Look::End));
             } else {
                 let wanted = if residues.is_empty() { "a residue" } else { "a residue or ]" };
-                residues.push(self.residue().ok_or_else(|| self.expected(wanted))?);
+                let residue = self.residue().ok_or_else(|| self.expected(wanted))?;
+                residues.extend(self.meanings(residue));
             }
         }
         options.push(self.letters.any_of(residues));
@@ -101,7 +115,8 @@ impl Parser<'_, '_> {
         let mut residues = Vec::new();
         while residues.is_empty() || !self.take('}') {
             let wanted = if residues.is_empty() { "a residue" } else { "a residue or }" };
-            residues.push(self.residue().ok_or_else(|| self.expected(wanted))?);
+            let residue = self.residue().ok_or_else(|| self.expected(wanted))?;
+            residues.extend(self.meanings(residue));
         }
         let mut class = self.letters.class(residues);
         class.negate();

@@ -1,13 +1,14 @@
 //! Rust's regular expressions, as far as an automaton that reads from the left can follow them.
 
 use regex_syntax::ast::parse::ParserBuilder;
-use regex_syntax::ast::{AssertionKind, Ast, ErrorKind, Flag, Flags};
+use regex_syntax::ast::{Ast, ClassSet, ClassSetItem, Concat, ErrorKind, Flag, Flags, Literal};
 use regex_syntax::hir::Hir;
 use regex_syntax::hir::translate::TranslatorBuilder;
 
 use super::{Letters, fault};
 use crate::error::{Error, Result};
 use crate::limits::MAX_PATTERN_DEPTH;
+use crate::phrase::ends_a_word;
 
 const ESCAPE_IT: &str = "correct it, or put \\ before a character that stands for itself";
 
@@ -35,21 +36,15 @@ pub(super) fn parse(text: &str, letters: &mut Letters) -> Result<Hir> {
     translator.translate(text, &ast).map_err(|error| fault(text, error.span().start.offset, error.kind(), ESCAPE_IT))
 }
 
-/// Respells the letters outside classes, and refuses what looks at anything but the text's ends.
+/// Respells the letters, but for those of ranges, and refuses the flag for lines.
 fn prepare(ast: &mut Ast, text: &str, letters: &mut Letters) -> Result<()> {
     let check_flags = |flags: &Flags| match flags.flag_state(Flag::MultiLine) {
         Some(true) => Err(fault(text, flags.span.start.offset, "a text has no lines", "leave out the flag m")),
         _ => Ok(()),
     };
     match ast {
-        Ast::Literal(literal) => literal.c = letters.required(literal.c, literal.span.start.offset),
-        Ast::Assertion(assertion) => {
-            use AssertionKind::{EndLine, EndText, StartLine, StartText};
-            if !matches!(assertion.kind, StartLine | EndLine | StartText | EndText) {
-                let fix = "match the space itself, as in '(^| )word( |$)'";
-                return Err(fault(text, assertion.span.start.offset, "a word boundary is look-around", fix));
-            }
-        }
+        Ast::Literal(literal) => *ast = respelt_literal(literal, text, letters),
+        Ast::ClassBracketed(class) => respell_members(&mut class.kind, letters),
         Ast::Flags(set) => check_flags(&set.flags)?,
         Ast::Group(group) => {
             group.flags().map_or(Ok(()), check_flags)?;
@@ -58,7 +53,34 @@ fn prepare(ast: &mut Ast, text: &str, letters: &mut Letters) -> Result<()> {
         Ast::Repetition(repetition) => prepare(&mut repetition.ast, text, letters)?,
         Ast::Alternation(choice) => choice.asts.iter_mut().try_for_each(|ast| prepare(ast, text, letters))?,
         Ast::Concat(sequence) => sequence.asts.iter_mut().try_for_each(|ast| prepare(ast, text, letters))?,
-        Ast::Empty(_) | Ast::Dot(_) | Ast::ClassUnicode(_) | Ast::ClassPerl(_) | Ast::ClassBracketed(_) => {}
+        Ast::Empty(_) | Ast::Dot(_) | Ast::ClassUnicode(_) | Ast::ClassPerl(_) | Ast::Assertion(_) => {}
     }
     Ok(())
+}
+
+fn respelt_literal(literal: &Literal, text: &str, letters: &mut Letters) -> Ast {
+    let (before, after) = (&text[..literal.span.start.offset], text[literal.span.end.offset..].trim_start_matches(')'));
+    // After a class or a repeat the word may go on.
+    let is_last = after.is_empty() || after.starts_with([' ', '$', '|']) || after.starts_with("\\b");
+    let spelt = letters.required(literal.c, literal.span.start.offset, is_last && ends_a_word(before, ""));
+    let asts = spelt.into_iter().map(|c| Ast::literal(Literal { c, ..literal.clone() })).collect();
+    Concat { span: literal.span, asts }.into_ast()
+}
+
+fn respell_members(set: &mut ClassSet, letters: &Letters) {
+    fn respell(item: &mut ClassSetItem, letters: &Letters) {
+        match item {
+            ClassSetItem::Literal(literal) => literal.c = letters.spelling(literal.c).unwrap_or(literal.c),
+            ClassSetItem::Bracketed(inner) => respell_members(&mut inner.kind, letters),
+            ClassSetItem::Union(union) => union.items.iter_mut().for_each(|item| respell(item, letters)),
+            _ => {}
+        }
+    }
+    match set {
+        ClassSet::Item(item) => respell(item, letters),
+        ClassSet::BinaryOp(operation) => {
+            respell_members(&mut operation.lhs, letters);
+            respell_members(&mut operation.rhs, letters);
+        }
+    }
 }

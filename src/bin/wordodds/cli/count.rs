@@ -63,8 +63,9 @@ impl Count {
                 "these lengths and counts make more than the limit of {MAX_COUNT_ROWS} rows; ask for fewer"
             )));
         }
-        let (phrases, model) = (self.phrases.read(common, &[])?, self.model.load(common)?);
-        let phrases = phrases.on_strands(&self.strands).spelt_by_model(&model)?;
+        self.phrases.check_given()?;
+        let model = self.model.load(common)?;
+        let phrases = self.phrases.for_model(&model, self.strands.both_strands, common, &[])?;
         let query = phrases.query(&model, common)?;
         common.note_recursive_only("counts");
         let solve = |length| query.count(length, max.map(|max| min..=max));

@@ -35,8 +35,9 @@ pub struct Gf {
 
 impl Gf {
     pub fn run(self, common: &Common, output: &mut Output) -> Outcome {
-        let (phrases, weights) = (self.phrases.read(common, &[])?, self.weights.load(common)?);
-        let series = phrases.series(&weights, common)?;
+        self.phrases.check_given()?;
+        let weights = self.weights.load(common)?;
+        let series = self.phrases.series(&weights, common)?;
         let function = terminal::during("solving", || {
             if self.weights.occurrences { series.occurrence_function() } else { series.generating_function() }
         })?;

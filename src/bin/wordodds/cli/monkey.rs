@@ -56,9 +56,8 @@ impl MonkeyCommand {
         let (lengths, plot) = (Length::parse_list(&self.lengths)?, self.plot.open()?);
         let simulations =
             self.simulate.as_ref().map(|trials| whole_number("--simulate", trials, u64::MAX / 2)).transpose()?;
-        let phrases = self.phrases.read(common, &Experiment::PHRASES)?;
         let trained = self.model.load_with(common, &self.model.options(common, Start::SpaceIfPresent))?;
-        let phrases = phrases.spelt_by_model(&trained)?;
+        let phrases = self.phrases.for_model(&trained, false, common, &Experiment::PHRASES)?;
         let experiment = Experiment::new(&trained, phrases.matching, common.settings())?;
         let experiment = experiment.at_speed(self.speed)?.simulating(simulations, self.seed);
         phrases.query(&trained, common)?;

@@ -6,7 +6,7 @@ use wordodds::{Matching, Syntax};
 #[derive(Args)]
 #[command(next_help_heading = "Patterns")]
 pub struct PatternArgs {
-    /// Every phrase is a regular expression: classes, ., groups, |, repeats, and ^ and $ for the text's ends
+    /// Every phrase is a regular expression: classes, ., groups, |, repeats, \b, and ^ and $ for the text's ends
     #[arg(long, group = "syntax")]
     regex: bool,
     /// Every phrase is in nucleotide codes, such as GANTC

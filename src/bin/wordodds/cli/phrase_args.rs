@@ -3,15 +3,15 @@
 use std::path::{Path, PathBuf};
 
 use clap::Args;
-use wordodds::{Error, Matching, Model, PhraseReader, Query, Series, Syntax, Weights, read_whole_phrase};
+use wordodds::{Error, ListOptions, Matching, Model, PhraseReader, Query, Series, Syntax, Weights, read_whole_phrase};
 
 use super::common::Common;
 use super::pattern_args::PatternArgs;
 use crate::failure::{Failure, Outcome};
 use crate::report::terminal::{self, tell};
 
-/// Patterns get up to this many notes.
-const MOST_EXPLAINED: usize = 5;
+/// Phrases get up to this many notes.
+const MOST_EXPLAINED: usize = 6;
 /// A generous guess at what a phrase's symbol comes to take, across its copies and the matrix.
 const BYTES_PER_SYMBOL: u64 = 64;
 
@@ -20,9 +20,12 @@ pub struct PhraseArgs {
     /// Phrases, literal unless a flag says otherwise: spaces at their ends count. Put those that start with a hyphen last, after --
     #[arg(value_name = "PHRASE")]
     typed: Vec<String>,
-    /// A file of phrases: one a line, a table with a phrase column, or a JSON array
+    /// A file of phrases: one a line, a table with a column of them, or a JSON array
     #[arg(long, value_name = "FILE")]
     phrases: Option<PathBuf>,
+    /// The column of --phrases that holds them [default: phrase, word, kmer, site, motif, pattern or term]
+    #[arg(long, value_name = "NAME", requires = "phrases")]
+    column: Option<String>,
     /// A file that is one long phrase, normalised as a corpus is
     #[arg(long, value_name = "FILE", conflicts_with = "syntax")]
     phrase_file: Option<PathBuf>,
@@ -47,8 +50,35 @@ pub struct Phrases {
 }
 
 impl PhraseArgs {
-    /// The phrases, of which there must be some unless there are `defaults`.
-    pub fn read(&self, common: &Common, defaults: &[&str]) -> Outcome<Phrases> {
+    /// Whether there are any. This is asked before a model is made, which may take long.
+    pub fn check_given(&self) -> Outcome {
+        if self.typed.is_empty() && self.phrases.is_none() && self.phrase_file.is_none() {
+            let message = "no phrase was given; give some as arguments, or with --phrases or --phrase-file";
+            return Err(Failure::BadUsage(message.to_owned()));
+        }
+        Ok(())
+    }
+
+    /// The phrases that `model` can spell, or else `defaults`.
+    pub fn for_model(&self, model: &Model, both_strands: bool, common: &Common, defaults: &[&str]) -> Outcome<Phrases> {
+        let mut phrases = self.read(ListOptions::for_model(model), common)?;
+        if phrases.texts.is_empty() {
+            defaults.iter().for_each(|text| phrases.push(text, None));
+        }
+        phrases.matching.both_strands = both_strands;
+        phrases.spelt_by(|phrase, matching| Query::matching(model, &[phrase], matching))
+    }
+
+    /// The series for the phrases that the weights can spell.
+    pub fn series<'a>(&self, weights: &'a Weights, common: &Common) -> Outcome<Series<'a>> {
+        let phrases = self.read(ListOptions::for_weights(weights), common)?;
+        let kept = phrases.spelt_by(|phrase, matching| Series::matching(weights, &[phrase], matching))?;
+        let series = kept.located(|phrases| Series::matching(weights, phrases, kept.matching))?;
+        first_notes(series.notes());
+        Ok(series.with_settings(common.settings()))
+    }
+
+    fn read(&self, options: ListOptions, common: &Common) -> Outcome<Phrases> {
         let mut phrases = Phrases { matching: self.patterns.matching(), ..Phrases::default() };
         for text in &self.typed {
             if text.contains('.') && Path::new(text).is_file() {
@@ -62,21 +92,14 @@ impl PhraseArgs {
             phrases.push(text, None);
         }
         if let Some(path) = &self.phrases {
-            phrases.read_list(PhraseReader::new(common.source(path)?)?, common.settings().max_memory)?;
+            let reader = PhraseReader::with_options(common.source(path)?, &options.column(self.column.as_deref()))?;
+            phrases.read_list(reader, common.settings().max_memory)?;
         }
         if let Some(path) = &self.phrase_file {
             let (text, notes) = read_whole_phrase(common.source(path)?)?;
             terminal::notes(&notes);
             phrases.push(&text, Some((phrases.files.len(), None)));
             phrases.files.push(path.display().to_string());
-        }
-        if phrases.texts.is_empty() {
-            defaults.iter().for_each(|text| phrases.push(text, None));
-        }
-        if phrases.texts.is_empty() {
-            return Err(Failure::BadUsage(
-                "no phrase was given; give some as arguments, or with --phrases or --phrase-file".to_owned(),
-            ));
         }
         Ok(phrases)
     }
@@ -112,15 +135,7 @@ impl Phrases {
         Ok(())
     }
 
-    pub fn on_strands(self, strands: &StrandArg) -> Self {
-        Self { matching: self.matching.both_strands(strands.both_strands), ..self }
-    }
-
-    /// Leaves out the entries of a list that the model has no symbols for, since they can't occur.
-    pub fn spelt_by_model(self, model: &Model) -> Outcome<Self> {
-        self.spelt_by(|phrase, matching| Query::matching(model, &[phrase], matching))
-    }
-
+    /// Leaves out the entries of a list that the alphabet can't spell, since they can't occur.
     fn spelt_by<T>(self, spell: impl Fn(&str, Matching) -> Result<T, Error>) -> Outcome<Self> {
         // Folding a large alphabet's case is too dear to do for each entry, so that waits for a first failure.
         let (matching, is_literal) = (self.matching.both_strands(false), self.matching.syntax == Syntax::Literal);
@@ -167,18 +182,10 @@ impl Phrases {
         })
     }
 
-    /// The series for the entries that the weights can spell.
-    pub fn series<'a>(self, weights: &'a Weights, common: &Common) -> Outcome<Series<'a>> {
-        let kept = self.spelt_by(|phrase, matching| Series::matching(weights, &[phrase], matching))?;
-        let series = kept.located(|phrases| Series::matching(weights, phrases, kept.matching))?;
-        terminal::notes(&series.notes()[..series.notes().len().min(MOST_EXPLAINED)]);
-        Ok(series.with_settings(common.settings()))
-    }
-
     /// The query for the whole set, after a word on any phrase that can't occur.
     pub fn query<'a>(&self, model: &'a Model, common: &Common) -> Outcome<Query<'a>> {
         let query = self.located(|phrases| Query::matching(model, phrases, self.matching))?;
-        terminal::notes(&query.notes()[..query.notes().len().min(MOST_EXPLAINED)]);
+        first_notes(query.notes());
         self.warn_of_lost_symbols(model);
         for (index, remark) in model.remarks(&self.texts, self.matching) {
             tell("note", &format!("{}{remark}", self.place(index)));
@@ -199,6 +206,13 @@ impl Phrases {
                 &format!("{}{cause}; to keep them, put it on one line and use --phrases", self.place(index)),
             );
         }
+    }
+}
+
+fn first_notes(notes: &[String]) {
+    terminal::notes(&notes[..notes.len().min(MOST_EXPLAINED)]);
+    if notes.len() > MOST_EXPLAINED {
+        tell("note", &format!("more phrases have such notes, {} in all", notes.len()));
     }
 }
 

@@ -34,8 +34,9 @@ pub struct Prob {
 impl Prob {
     pub fn run(self, common: &Common, output: &mut Output) -> Outcome {
         let (lengths, plot) = (Length::parse_list(&self.lengths)?, self.plot.open()?);
-        let (phrases, model) = (self.phrases.read(common, &[])?, self.model.load(common)?);
-        let phrases = phrases.on_strands(&self.strands).spelt_by_model(&model)?;
+        self.phrases.check_given()?;
+        let model = self.model.load(common)?;
+        let phrases = self.phrases.for_model(&model, self.strands.both_strands, common, &[])?;
         let query = phrases.query(&model, common)?;
         let (odds, diagnostics) = terminal::during("solving", || query.odds_with_diagnostics(&lengths))?;
         common.explain_solving("solver", &diagnostics);

@@ -35,8 +35,9 @@ impl SeriesCommand {
     pub fn run(self, common: &Common, output: &mut Output) -> Outcome {
         let lengths = Length::parse_list(&self.lengths)?;
         let max = self.max.as_ref().map(|max| whole_number("--max", max, MAX_COUNT)).transpose()?;
-        let (phrases, weights) = (self.phrases.read(common, &[])?, self.weights.load(common)?);
-        let series = phrases.series(&weights, common)?;
+        self.phrases.check_given()?;
+        let weights = self.weights.load(common)?;
+        let series = self.phrases.series(&weights, common)?;
         let occurrences = self.weights.occurrences;
         let is_exact = self.exact || self.weights.symbolic;
         let columns =

@@ -32,8 +32,9 @@ pub struct WaitCommand {
 
 impl WaitCommand {
     pub fn run(self, common: &Common, output: &mut Output) -> Outcome {
-        let (phrases, model) = (self.phrases.read(common, &[])?, self.model.load(common)?);
-        let phrases = phrases.on_strands(&self.strands).spelt_by_model(&model)?;
+        self.phrases.check_given()?;
+        let model = self.model.load(common)?;
+        let phrases = self.phrases.for_model(&model, self.strands.both_strands, common, &[])?;
         // A level that is given twice gets one column, since a JSON key may not repeat.
         let is_first = |&(place, level): &(usize, &f64)| !self.quantiles[..place].contains(level);
         let asked: Vec<f64> = self.quantiles.iter().enumerate().filter(is_first).map(|(_, &level)| level).collect();

@@ -2,7 +2,7 @@
 
 use std::path::Path;
 
-use wordodds::{AllWords, Canonical, Matching, Model, PhraseBatch, PhraseReader};
+use wordodds::{AllWords, Canonical, ListOptions, Matching, Model, PhraseBatch, PhraseReader};
 
 use super::rewind::Rewind;
 use crate::cli::common::Common;
@@ -18,6 +18,7 @@ pub enum Feed<'a> {
 
 pub struct Listed<'a> {
     reader: PhraseReader,
+    options: ListOptions,
     rewind: Option<Rewind>,
     total: Option<u64>,
     /// For `--canonical`: how phrases are read, those so far, and how many rows repeated one.
@@ -53,11 +54,16 @@ impl Listed<'_> {
 
 impl<'a> Feed<'a> {
     /// With a `canonical` model, a phrase is left out if it or its reverse complement came before.
-    pub fn file(path: &Path, canonical: Option<(&'a Model, Matching)>, common: &Common) -> Outcome<Self> {
+    pub fn file(
+        path: &Path,
+        options: ListOptions,
+        canonical: Option<(&'a Model, Matching)>,
+        common: &Common,
+    ) -> Outcome<Self> {
         let (source, rewind) = Rewind::open(path, common)?;
-        let reader = PhraseReader::new(source)?;
+        let reader = PhraseReader::with_options(source, &options)?;
         let mut listed =
-            Listed { reader, rewind: Some(rewind), total: None, reading: canonical, seen: None, left_out: 0 };
+            Listed { reader, options, rewind: Some(rewind), total: None, reading: canonical, seen: None, left_out: 0 };
         listed.forget_phrases(common)?;
         Ok(Self::File(Box::new(listed)))
     }
@@ -71,7 +77,8 @@ impl<'a> Feed<'a> {
             total += batch.len() as u64;
         }
         listed.forget_phrases(common)?;
-        (listed.reader, listed.total) = (PhraseReader::new(rewind.again(common)?)?, Some(total));
+        (listed.reader, listed.total) =
+            (PhraseReader::with_options(rewind.again(common)?, &listed.options)?, Some(total));
         Ok(())
     }
 

@@ -8,7 +8,7 @@ use std::path::PathBuf;
 
 use clap::{Args, ValueEnum};
 use indicatif::ProgressBar;
-use wordodds::{AllWords, Length, ObservedCounts, PhraseBatch, RankBy, Ranking, Table};
+use wordodds::{AllWords, Length, ListOptions, ObservedCounts, PhraseBatch, RankBy, Ranking, Table};
 
 use super::common::{Common, LENGTHS_HELP, whole_number};
 use super::model_args::ModelArgs;
@@ -66,11 +66,14 @@ impl From<Key> for RankBy {
   wordodds table --all-words 3 -n 100 --top 10 --format text
   wordodds table --all-words 4 --fasta genome.fa --observed-in genome.fa --top 5")]
 pub struct TableCommand {
-    /// One phrase a line, a JSON array, or a table with a phrase column. An observed column adds p-values, and others are carried through
+    /// One phrase a line, a JSON array, or a table with a column of phrases. An observed column adds p-values, and others are carried through
     #[arg(required_unless_present = "all_words")]
     file: Option<PathBuf>,
     #[arg(short = 'n', long, help = LENGTHS_HELP, allow_hyphen_values = true, required_unless_present = "observed_in")]
     lengths: Option<String>,
+    /// The column that holds the phrases [default: phrase, word, kmer, site, motif, pattern or term]
+    #[arg(long, value_name = "NAME", conflicts_with = "all_words")]
+    column: Option<String>,
     /// Tabulate every word of K symbols, instead of a file
     #[arg(long, value_name = "K", conflicts_with_all = ["file", "regex", "prosite"], allow_hyphen_values = true)]
     all_words: Option<String>,
@@ -104,7 +107,10 @@ impl TableCommand {
         let (model, settings) = (self.model.load(common)?, common.settings());
         let matching = self.patterns.matching().both_strands(self.strands.both_strands);
         let mut feed = match (&self.file, &self.all_words) {
-            (Some(path), _) => Feed::file(path, self.canonical.then_some((&model, matching)), common)?,
+            (Some(path), _) => {
+                let options = ListOptions::for_model(&model).column(self.column.as_deref());
+                Feed::file(path, options, self.canonical.then_some((&model, matching)), common)?
+            }
             (_, length) => Feed::AllWords(AllWords::new(
                 &model,
                 whole_number("--all-words", length.as_deref().unwrap_or_default(), u64::MAX)?,
@@ -175,10 +181,10 @@ impl TableCommand {
         records.finish()?;
         let (slow, all) = (remarks.slow_rows, remarks.all_rows);
         common.explain("solver", format_args!("{}; {slow} of {all} phrases took a slower route", table.summary()));
+        terminal::notes(&feed.into_notes());
         for warning in remarks.warnings.messages(&table, |line| format!("{}, line {line}", tabulator.name)) {
             terminal::tell("warning", &warning);
         }
-        terminal::notes(&feed.into_notes());
         Ok(())
     }
 }

@@ -1,0 +1,102 @@
+//! Phrases and lists of them as people paste them. Expected values are counted by hand, or are a plain list's.
+
+use crate::inputs::all_read_alike;
+use crate::*;
+
+#[test]
+fn a_typed_alphabet_rewrites_little_and_says_so() {
+    let list = run("prob --phrases - --uniform 'a-z ' -n 4 --format csv", "damn\nf**k\n");
+    assert_close(&list.column("hit")[0], 27f64.powi(-4));
+    list.says(&["left out 1"]);
+    run("prob \"don't\" --uniform a-z -n 4", "").says(&["\"'\"", "not in the alphabet"]);
+    run("prob \"don't\" --uniform 'a-z ' -n 4", "").ok().says(&["was read as \"dont\""]);
+    run("prob x—ray --frequencies a-z=1,SP=5 -n 4", "").ok().says(&["was read as \"x ray\""]);
+    run("series 'a, b' --alphabet 'ab ' -n 4", "").ok().says(&["was read as \"a b\""]);
+    run("prob --phrases - --uniform 'a-z ' -n 4", "a!\nb!\nc!\nd!\ne!\nf!\ng!\nh\n").ok().says(&["7 in all"]);
+}
+
+#[test]
+fn counted_k_mers() {
+    all_read_alike(
+        "table - --uniform ACGT -n 40",
+        "phrase,observed\nAC,3\nTTT,1\n",
+        &[
+            b"AC 3\nTTT 1\n",
+            b"kmer count\nAC\t3\n\nTTT\t1\n",
+            b"      3 AC\n      1 TTT\n",
+            b"AC,3\nTTT,1\n",
+            b"kmer,count\nAC,3\nTTT,1\n",
+            b"Motif;Observed\nAC;3\nTTT;1\nTotal;4\n",
+        ],
+    );
+    assert_close(&hit("--phrases - --uniform ACGT -n 2", "AC 3\nGT 1\n"), 0.125);
+    assert_eq!(run("table - --uniform 'a-z0-9 ' -n 9", "room 101\n").column("phrase"), ["room 101"]);
+    assert_eq!(run("table - -n 9", "phrase,observed\nthe,4\ntotal,4\n").column("phrase"), ["the", "total"]);
+}
+
+#[test]
+fn other_headings() {
+    let phrases = |flags: &str, list: &str| run(&format!("table - -n 9 {flags}"), list).column("phrase");
+    assert_eq!(phrases("", "enzyme,site\nx,ab\n"), ["ab"]);
+    assert_eq!(phrases("", "word,phrase\nx,ab\n"), ["ab"]);
+    assert_eq!(phrases("--column Oligo", "phrase,oligo\nx,ab\n"), ["ab"]);
+    assert_eq!(phrases("", "word\nab\n"), ["word", "ab"]);
+    assert_eq!(phrases("", "word, and deed\nab\n"), ["word, and deed", "ab"]);
+    run("table - -n 9 --column oligo", "name,seq\nx,ab\n").says(&["no column is named \"oligo\"", "name,seq"]);
+    run("table - -n 9", "motif,pattern\nx,ab\n").ok().says(&["column motif", "--column"]);
+    let file = tempfile::Builder::new().suffix(".csv").tempfile().unwrap();
+    std::fs::write(&file, "word\nab\n").unwrap();
+    assert_eq!(run(&format!("table {:?} -n 9", file.path()), "").column("phrase"), ["ab"]);
+}
+
+#[test]
+fn cut_marks_are_dropped_under_nucleotides() {
+    for (site, sites) in [("G^AATTC", 1.0), ("GGTCTC(1/5) --both-strands", 2.0), ("(8/13)G^ANTT_C --iupac", 4.0)] {
+        let line = format!("{site} --uniform ACGT -n 6");
+        assert_close(&hit(&line, ""), sites / 4096.0);
+        run(&format!("prob {line}"), "").says(&["without its cut marks"]);
+    }
+}
+
+#[test]
+fn a_table_that_spells_nothing_ends_with_the_likely_cause() {
+    for (model, list, cause) in [
+        ("--uniform ACGT", "G^ANTC\nRG^CGCY\n", "--iupac"),
+        ("", "G^AATTC\nGGTCTC(1/5)\n", "model of nucleotides"),
+        ("--uniform ACGT", "name\tseq\nx\tAC\n", "--column"),
+        ("--uniform HT", "cat\ndog\n", "\"HT\""),
+    ] {
+        let table = run(&format!("table - -n 9 {model}"), list).ok();
+        let last = table.err.lines().last().unwrap();
+        assert!(last.contains("no phrase") && last.contains(cause) && !table.err.contains("--regex"), "{}", table.err);
+    }
+}
+
+#[test]
+fn a_phrase_may_start_a_sentence() {
+    let arpa = "\\data\\\nngram 1=3\n\n\\1-grams:\n-99\t<s>\n-0.30103\tg\n-0.30103\t</s>\n\n\\end\\\n";
+    assert_close(&hit("'<s> g' --model - -n 2", arpa), 0.75);
+    let twice = run("count '<s> g </s>' --non-overlapping --model - -n 4 --max 2 --format csv", arpa);
+    assert_close(&twice.column("exactly")[2], 1.0 / 16.0);
+    run("prob 'g <s>' --model - -n 2", arpa).says(&["may only start"]);
+    run("prob gg --model - -n 2", arpa).says(&["single characters"]);
+}
+
+#[test]
+fn a_word_may_hold_a_hard_space_or_be_a_float() {
+    let arpa = "\\data\\\nngram 1=3\n\n\\1-grams:\n-1\tnew\u{a0}york\n-1\tnew\n-1\tyork\n\n\\end\\\n";
+    assert_close(&hit("'new\u{a0}york' --model - -n 1", arpa), 1.0 / 3.0);
+    for phrase in ["'0.0 1.0'", "'0 1'", "01"] {
+        assert_close(&hit(&format!("{phrase} --model - -n 2"), ",0.0,1.0\n0.0,0.9,0.1\n1.0,0.4,0.6\n"), 0.08);
+    }
+}
+
+#[test]
+fn only_a_near_flag_is_suggested() {
+    run("prob a -n 3 --unifrom ab", "").says(&["similar", "--uniform"]);
+    run("prob a -n 3 --dict x", "").says(&["similar", "--dictionary"]);
+    for flag in ["--mode-of-use", "--states", "--prompt"] {
+        let refused = run(&format!("prob a -n 3 {flag} x"), "");
+        assert!(refused.status == 2 && !refused.err.contains("similar"), "{}", refused.err);
+    }
+}
