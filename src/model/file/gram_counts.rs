@@ -28,7 +28,7 @@ pub(super) struct GramCounts {
     /// What the first lines show of them all.
     pub has_one_length: bool,
     pub are_whole_counts: bool,
-    /// Whether some word after an n-gram's first is no number, which can't be so in a matrix's row.
+    /// Whether most lines end in two words and one number, where a matrix's rows end in several numbers.
     pub is_no_matrix: bool,
 }
 
@@ -55,6 +55,22 @@ fn all_equal(mut lengths: impl Iterator<Item = usize>) -> bool {
     lengths.next().is_none_or(|first| lengths.all(|length| length == first))
 }
 
+fn words_in(gram: &str) -> usize {
+    gram.split_ascii_whitespace().count()
+}
+
+/// For lines that have one word before their count, or that end in several numbers. The latter are n-grams only if
+/// they are all whole numbers, such as the throws of a die, and no square.
+fn could_be_a_matrix(grams: &[&str], are_whole_counts: bool) -> bool {
+    let mut words = grams.iter().flat_map(|gram| gram.split_ascii_whitespace());
+    let length = words_in(grams[0]);
+    if words.clone().all(is_count) {
+        grams.len() <= length + 1 || length > 1 && !are_whole_counts || words.any(|word| word.parse::<u64>().is_err())
+    } else {
+        grams.iter().any(|gram| words_in(gram) > 1 && gram.split_ascii_whitespace().last().is_some_and(is_count))
+    }
+}
+
 impl GramCounts {
     /// With `tokens`, an n-gram is of words even if each line has one.
     pub fn of(text: &Text, tokens: bool) -> Option<Self> {
@@ -73,37 +89,23 @@ impl GramCounts {
         // A line further down that has no count is reported as it is read.
         (2 * sample.len() > lines.len() - headings).then_some(())?;
         sample.pop_if(|last| is_margin_label(&last.0) && last.0.starts_with(char::is_uppercase));
-        let grams = || sample.iter().map(|line| line.0.as_str());
-        let words = |gram: &str| gram.split_ascii_whitespace().count();
-        let are_numbers = grams().flat_map(str::split_ascii_whitespace).all(is_count);
-        // A square of numbers is a matrix, and so are rows of shares that a header has not been found for.
-        let counts: Vec<f64> = sample
-            .iter()
-            .map(|line| Some(Numeral::parse(&line.1, Quantity::Count, b',').ok()?.value))
-            .collect::<Option<_>>()?;
+        let grams: Vec<&str> = sample.iter().map(|line| line.0.as_str()).collect();
+        let value = |count: &str| Some(Numeral::parse(count, Quantity::Count, b',').ok()?.value);
+        let counts: Vec<f64> = sample.iter().map(|line| value(&line.1)).collect::<Option<_>>()?;
         let are_whole_counts = counts.iter().all(|count| count.fract() == 0.0) && counts.iter().sum::<f64>() > 1.0;
-        let has_shares = grams()
-            .flat_map(str::split_ascii_whitespace)
-            .skip(1)
-            .any(|word| is_count(word) && word.contains(['.', '/']));
-        if are_numbers && sample.len() <= words(grams().next()?) + 1 || has_shares && !are_whole_counts {
+        let ends_in_a_word =
+            |gram: &str| gram.split_ascii_whitespace().skip(1).last().is_some_and(|word| !is_count(word));
+        let end_in_words = 2 * grams.iter().filter(|gram| ends_in_a_word(gram)).count() > grams.len();
+        if grams.is_empty() || !end_in_words && could_be_a_matrix(&grams, are_whole_counts) {
             return None;
         }
-        let [same_words, same_letters] =
-            [all_equal(grams().map(words)), all_equal(grams().map(|gram| gram.chars().count()))];
-        let are_words =
-            tokens || grams().any(|gram| words(gram) > 1) && (same_words || !same_letters || separator == b' ');
-        Some(Self {
-            separator,
-            count_first,
-            headings,
-            are_words,
-            has_one_length: if are_words { same_words } else { same_letters },
-            are_whole_counts,
-            is_no_matrix: grams().any(|gram| gram.split_ascii_whitespace().skip(1).any(|word| !is_count(word)))
-                && !count_first
-                && headings == 0,
-        })
+        let same_words = all_equal(grams.iter().map(|gram| words_in(gram)));
+        let same_letters = all_equal(grams.iter().map(|gram| gram.chars().count()));
+        let has_spaces = grams.iter().any(|gram| words_in(gram) > 1);
+        let are_words = tokens || has_spaces && (same_words || !same_letters || separator == b' ');
+        let has_one_length = if are_words { same_words } else { same_letters };
+        let is_no_matrix = end_in_words && !count_first && headings == 0;
+        Some(Self { separator, count_first, headings, are_words, has_one_length, are_whole_counts, is_no_matrix })
     }
 
     pub fn read(&self, text: &mut Text, entries: &mut Entries) -> Result<()> {
@@ -134,7 +136,7 @@ impl GramCounts {
     }
 
     fn length_of(&self, gram: &str) -> usize {
-        if self.are_words { gram.split_ascii_whitespace().count() } else { gram.chars().count() }
+        if self.are_words { words_in(gram) } else { gram.chars().count() }
     }
 }
 

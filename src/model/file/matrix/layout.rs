@@ -199,6 +199,7 @@ impl Layout {
         // Only the first rows of a large matrix are in sight.
         let is_whole = text.is_all_in_head();
         let has_rows_for = |columns: usize| !is_whole || rows.len() >= columns;
+        let margins = usize::from(heading.last().is_some_and(|label| is_margin_label(label)));
         let is_numeric = heading.iter().all(|cell| is_number(cell));
         let is_full = heading.len() == width && !heading.contains(&"");
         let is_square = if is_whole { rows.len() == width } else { rows.len() <= width };
@@ -207,7 +208,7 @@ impl Layout {
         let (labels, row_labels) = if is_full && is_square && hold_numbers_from(0) && !has_numbered_rows(&rows) {
             (!is_numeric || is_first && numbers_are_labels(&heading, &rows))
                 .then_some((&heading[..], RowLabels::Absent))?
-        } else if hold_numbers_from(1) && width > 2 && has_rows_for(width - 1) {
+        } else if hold_numbers_from(1) && width > 2 && has_rows_for(width - 1 - margins) {
             let labels = heading.get(heading.len().checked_sub(width - 1).filter(|&corner| corner <= 1)?..)?;
             // A row of the matrix, or of a list of counts, is no header.
             let is_a_row =
