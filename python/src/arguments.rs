@@ -11,6 +11,7 @@ use wordodds::{Length, Source};
 use crate::Refusal;
 use crate::cli::common::parse_size;
 use crate::jobs::Outcome;
+use crate::report::prose;
 
 pub type Any<'py> = Bound<'py, PyAny>;
 
@@ -44,7 +45,8 @@ fn as_typed(value: &Any) -> PyResult<Option<String>> {
 pub fn whole(name: &str, value: &Any, limit: u64) -> PyResult<u64> {
     let typed = as_typed(value)?.ok_or_else(|| wrong_type(name, "a whole number", value))?;
     let number = typed.parse::<Length>().ok().and_then(|number| number.to_u64()).filter(|&number| number <= limit);
-    let shown = || if typed.len() > 20 { typed.clone() } else { value.to_string() };
+    let shown =
+        || if typed.len() > 20 { format!("{:e}", typed.parse().unwrap_or(f64::INFINITY)) } else { value.to_string() };
     Ok(number
         .ok_or_else(|| Refusal(format!("{name}={} is out of range; give a whole number from 0 to {limit}", shown())))?)
 }
@@ -129,6 +131,9 @@ impl<'py> Given<'py> {
             return Ok(Self::Strings(vec![phrase.clone()]));
         }
         if !value.is_instance_of::<PyList>() {
+            if let Some(phrase) = as_text(value)? {
+                return Ok(Self::Strings(vec![phrase]));
+            }
             if value.hasattr("__fspath__")? || value.hasattr("read")? {
                 return Ok(Self::List(File::of("phrases", value)?));
             }
@@ -138,13 +143,21 @@ impl<'py> Given<'py> {
             }
         }
         let as_string = |(index, item): (usize, PyResult<Any<'py>>)| {
-            item?
-                .cast_into::<PyString>()
-                .map_err(|error| wrong_type(&format!("phrases[{index}]"), "a string", &error.into_inner()))
+            let item = match item?.cast_into::<PyString>() {
+                Ok(phrase) => return Ok(phrase),
+                Err(error) => error.into_inner(),
+            };
+            as_text(&item)?.ok_or_else(|| wrong_type(&format!("phrases[{index}]"), "a string", &item))
         };
         let items = value.try_iter().map_err(|_| wrong(value))?;
         Ok(Self::Strings(items.enumerate().map(as_string).collect::<PyResult<_>>()?))
     }
+}
+
+/// The text of an object that stands for one string, such as Biopython's `Seq`.
+fn as_text<'py>(value: &Any<'py>) -> PyResult<Option<Bound<'py, PyString>>> {
+    let text = value.py().import("wordodds._sequences")?.call_method1("as_text", (value,))?;
+    Ok(text.cast_into::<PyString>().ok())
 }
 
 pub fn text_of<'a>(string: &'a Bound<'_, PyString>) -> Outcome<&'a str> {
@@ -164,7 +177,9 @@ pub fn choice<T: Copy>(name: &str, value: &Any, choices: &[(&str, T)]) -> PyResu
     let typed: String = value.extract().map_err(|_| wrong_type(name, "a string", value))?;
     let found = choices.iter().find(|choice| choice.0 == typed.replace('_', "-"));
     let names = || choices.iter().map(|choice| choice.0).collect::<Vec<_>>().join(", ");
-    Ok(found.ok_or_else(|| Refusal(format!("{name}={typed:?} is not known; use one of {}", names())))?.1)
+    Ok(found
+        .ok_or_else(|| Refusal(format!("{name}={} is not known; use one of {}", prose::phrase(&typed), names())))?
+        .1)
 }
 
 pub fn threads(value: &Any) -> PyResult<usize> {
@@ -173,7 +188,8 @@ pub fn threads(value: &Any) -> PyResult<usize> {
 
 pub fn size(value: &Any) -> PyResult<u64> {
     match value.extract::<&str>() {
-        Ok(typed) => Ok(parse_size(typed).map_err(|fix| Refusal(format!("max_memory={typed:?} is no size; {fix}")))?),
+        Ok(typed) => Ok(parse_size(typed)
+            .map_err(|fix| Refusal(format!("max_memory={} is no size; {fix}", prose::phrase(typed))))?),
         Err(_) => whole("max_memory", value, u64::MAX),
     }
 }

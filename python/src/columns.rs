@@ -1,5 +1,7 @@
 //! An answer as named columns, which are filled without the GIL and then become NumPy arrays and lists.
 
+use std::sync::Arc;
+
 use dashu_int::IBig;
 use numpy::IntoPyArray;
 use pyo3::prelude::*;
@@ -17,6 +19,8 @@ pub enum Column {
     Texts(Vec<String>),
     /// Each row's index into the caller's own strings, which saves making them again.
     Given(Vec<usize>),
+    /// A function of the caller's that picks some rows of a data frame's column, and those rows.
+    Picked(Arc<Py<PyAny>>, Vec<usize>),
     Exact(Vec<Exact>),
 }
 
@@ -103,6 +107,7 @@ impl Column {
             Self::Counts(counts) => counts.into_pyarray(py).into_any(),
             Self::Texts(texts) => PyList::new(py, texts)?.into_any(),
             Self::Given(indices) => PyList::new(py, indices.into_iter().map(|index| &given[index]))?.into_any(),
+            Self::Picked(pick, rows) => pick.bind(py).call1((rows.into_pyarray(py),))?,
             Self::Lengths(lengths, indices) => {
                 let small = |length: &Length| i64::try_from(length.to_u64()?).ok();
                 if let Some(small) = lengths.iter().map(small).collect::<Option<Vec<i64>>>() {

@@ -63,5 +63,6 @@ fn _native(module: &Bound<'_, PyModule>) -> PyResult<()> {
     module.add_function(wrap_pyfunction!(questions::count, module)?)?;
     module.add_function(wrap_pyfunction!(questions::wait, module)?)?;
     module.add_function(wrap_pyfunction!(questions::monkey, module)?)?;
+    module.add_function(wrap_pyfunction!(table::list_columns, module)?)?;
     module.add_function(wrap_pyfunction!(table::table, module)?)
 }

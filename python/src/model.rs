@@ -101,6 +101,14 @@ impl Model {
     }
 
     #[staticmethod]
+    fn from_bare_matrix(py: Python<'_>, file: &Any, labels: Vec<String>, keywords: &Bound<PyDict>) -> PyResult<Self> {
+        let (Making { options, encoding, threads }, file) = (Making::new(keywords)?, File::of("file", file)?);
+        made(py, threads, move || {
+            Ok(wordodds::Model::from_bare_matrix(file.open(encoding.as_deref())?, &labels, &options)?)
+        })
+    }
+
+    #[staticmethod]
     fn uniform(py: Python<'_>, alphabet: String, keywords: &Bound<PyDict>) -> PyResult<Self> {
         let Making { options, threads, .. } = Making::new(keywords)?;
         made(py, threads, move || Ok(wordodds::Model::uniform(&alphabet, &options)?))
@@ -126,6 +134,7 @@ impl Model {
     #[staticmethod]
     fn from_matrix(
         py: Python<'_>,
+        row_labels: Option<Vec<String>>,
         symbols: Vec<String>,
         entries: (PyReadonlyArray1<usize>, PyReadonlyArray1<usize>, PyReadonlyArray1<f64>),
         first: Option<Vec<f64>>,
@@ -135,7 +144,12 @@ impl Model {
         let (rows, columns, amounts) = (entries.0.as_array(), entries.1.as_array(), entries.2.as_array());
         let entries: Vec<_> =
             rows.iter().zip(columns).zip(amounts).map(|((&row, &column), &amount)| (row, column, amount)).collect();
-        made(py, threads, move || Ok(wordodds::Model::from_matrix(&symbols, entries, first.as_deref(), &options)?))
+        made(py, threads, move || {
+            Ok(match row_labels {
+                Some(rows) => wordodds::Model::from_table(&rows, &symbols, entries, first.as_deref(), &options)?,
+                None => wordodds::Model::from_matrix(&symbols, entries, first.as_deref(), &options)?,
+            })
+        })
     }
 
     #[staticmethod]

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use pyo3::prelude::*;
 use pyo3::types::PyDict;
 use wordodds::limits::{MAX_COUNT, MAX_COUNT_ROWS};
-use wordodds::{Experiment, Frequency, Monkey, Query, Trial, Wait, Wide};
+use wordodds::{Experiment, Frequency, ListOptions, Monkey, Query, Trial, Wait, Wide};
 
 use crate::Refusal;
 use crate::arguments::{Any, lengths, maybe_whole, whole};
@@ -33,7 +33,7 @@ fn ask<'py>(
     let answer = jobs::run_soon(py, request.threads, may_be_quick, move || {
         let (mut answer, matching) = (Answer::default(), request.matching);
         let spell = |phrase: &str| Query::matching(&model, &[phrase], matching.both_strands(false)).map(drop);
-        let phrases = request.phrases(defaults, &mut answer.notes, spell)?;
+        let phrases = request.phrases(defaults, ListOptions::for_model(&model), &mut answer.notes, spell)?;
         let query = Query::matching(&model, &phrases, matching)?.with_settings(request.settings);
         answer.notes.extend_from_slice(query.notes());
         answer.notes.extend(model.remarks(&phrases, matching).into_iter().map(|remark| remark.1));

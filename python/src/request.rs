@@ -3,7 +3,7 @@
 use pyo3::exceptions::PyTypeError;
 use pyo3::prelude::*;
 use pyo3::types::PyDict;
-use wordodds::{Matching, Method, PhraseReader, Route, Settings, Syntax, read_whole_phrase};
+use wordodds::{ListOptions, Matching, Method, PhraseReader, Route, Settings, Syntax, read_whole_phrase};
 
 use crate::Refusal;
 use crate::arguments::{Any, File, Given, choice, flag, no_phrase, size, text_of, threads, unknown_keyword, whole};
@@ -12,12 +12,13 @@ use crate::jobs::Outcome;
 const ROWS_AT_A_TIME: usize = 1 << 16;
 
 /// The phrases of one question, and the keywords that say how to answer it.
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub struct Request {
     typed: Vec<String>,
     list: Option<File>,
     whole_file: Option<File>,
     pub encoding: Option<String>,
+    pub column: Option<String>,
     pub matching: Matching,
     pub settings: Settings,
     pub threads: usize,
@@ -65,8 +66,9 @@ impl Request {
                 ];
                 self.settings.route = choice(name, value, &routes)?;
             }
-            "phrase_file" | "encoding" | "threads" | "max_memory" if value.is_none() => {}
+            "phrase_file" | "column" | "encoding" | "threads" | "max_memory" if value.is_none() => {}
             "phrase_file" => self.whole_file = Some(File::of(name, value)?),
+            "column" => self.column = Some(value.extract()?),
             "encoding" => self.encoding = Some(value.extract()?),
             "threads" => self.threads = threads(value)?,
             "max_memory" => self.settings.max_memory = size(value)?,
@@ -86,16 +88,21 @@ impl Request {
         self.list.is_some() || self.whole_file.is_some()
     }
 
+    pub fn reader(&self, file: File, options: ListOptions) -> Outcome<PhraseReader> {
+        Ok(PhraseReader::with_options(file.open(self.encoding.as_deref())?, &options.column(self.column.as_deref()))?)
+    }
+
     /// The phrases, or else `defaults`. An entry of a file that `spell` rules out is left out, with a note.
     pub fn phrases(
         &self,
         defaults: &[&str],
+        options: ListOptions,
         notes: &mut Vec<String>,
         spell: impl Fn(&str) -> wordodds::Result<()>,
     ) -> Outcome<Vec<String>> {
         let mut phrases = self.typed.clone();
         if let Some(file) = self.list.clone() {
-            let (mut reader, mut left_out) = (PhraseReader::new(file.open(self.encoding.as_deref())?)?, Vec::new());
+            let (mut reader, mut left_out) = (self.reader(file, options)?, Vec::new());
             while let Some(batch) = reader.next_batch(ROWS_AT_A_TIME)? {
                 for row in 0..batch.len() {
                     batch.fault(row).map_or(Ok(()), |fault| Err(fault.clone()))?;

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use pyo3::prelude::*;
 use pyo3::types::PyDict;
 use wordodds::limits::MAX_COUNT;
-use wordodds::{Length, Scheme, Series};
+use wordodds::{Length, ListOptions, Scheme, Series};
 
 use crate::Refusal;
 use crate::arguments::{Any, File, choice, lengths, maybe_whole};
@@ -47,8 +47,9 @@ impl Weights {
         let weights = Arc::clone(&self.weights);
         let answer = jobs::run(py, request.threads, move || {
             let (mut answer, matching) = (Answer::default(), request.matching);
-            let phrases = request
-                .phrases(&[], &mut answer.notes, |phrase| Series::matching(&weights, &[phrase], matching).map(drop))?;
+            let phrases = request.phrases(&[], ListOptions::for_weights(&weights), &mut answer.notes, |phrase| {
+                Series::matching(&weights, &[phrase], matching).map(drop)
+            })?;
             let series = Series::matching(&weights, &phrases, matching)?.with_settings(request.settings);
             answer.notes.extend_from_slice(series.notes());
             fill(&series, &mut answer)?;

@@ -2,10 +2,18 @@
 
 from collections.abc import Iterable
 from os import PathLike
-from typing import IO, Literal, SupportsIndex, TypedDict
+from typing import IO, Literal, Protocol, SupportsIndex, TypedDict
+
+
+class Spelt(Protocol):
+    """An object that stands for one string, such as Biopython's `Seq` or `SeqRecord`."""
+
+    def __len__(self) -> int: ...
+
 
 File = str | PathLike[str] | bytes | IO[str] | IO[bytes]
-Phrases = str | Iterable[str] | PathLike[str] | IO[str] | IO[bytes]
+Sequences = Spelt | Iterable[str | Spelt]
+Phrases = str | Sequences | PathLike[str] | IO[str] | IO[bytes]
 Whole = SupportsIndex | float
 Lengths = Whole | str | Iterable[Whole]
 Scheme = Literal["single", "double", "triple", "prob-double", "prob-triple", "double-if"]
@@ -34,5 +42,6 @@ class Asking(Resources, total=False):
     non_overlapping: bool
     both_strands: bool
     phrase_file: File | None
+    column: str | None
     method: Literal["auto", "cluster", "recursive"]
     route: Literal["auto", "stepping", "squaring", "scalar", "structure"]

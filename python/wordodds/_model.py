@@ -6,9 +6,11 @@ from collections.abc import Callable, Iterable, Mapping
 from typing import TYPE_CHECKING, Literal
 
 from . import _native
-from ._keywords import Asking, File, Lengths, Phrases, Whole
-from ._observed import lined_up
+from ._frames import listed
+from ._keywords import Asking, File, Lengths, Phrases, Sequences, Whole
+from ._observed import lining_up
 from ._result import Result, answered
+from ._sequences import as_texts, is_file
 from ._sources import Sources
 from ._weights import Weighted
 
@@ -25,8 +27,8 @@ class Model(Sources, Weighted):
 
     In a question, `phrases` is one string, several, or a `pathlib.Path` to a list of them. `n` is a length of any
     size, several, or text such as "100..400:100". Each question takes the keywords regex, iupac, prosite, ignore_case,
-    mismatches, non_overlapping, both_strands, phrase_file, encoding, method, route, threads and max_memory, which
-    mean what the command line's flags do.
+    mismatches, non_overlapping, both_strands, phrase_file, column, encoding, method, route, threads and max_memory,
+    which mean what the command line's flags do.
     """
 
     __slots__ = ()
@@ -78,7 +80,7 @@ class Model(Sources, Weighted):
         *,
         all_words: int | None = None,
         observed: Whole | Iterable[Whole | None] | Mapping[str, Whole] | None = None,
-        observed_in: File | None = None,
+        observed_in: File | Sequences | None = None,
         sort: bool = False,
         top: Whole | None = None,
         by: Literal["hit", "avoid", "p-value", "over", "under"] | None = None,
@@ -87,18 +89,26 @@ class Model(Sources, Weighted):
     ) -> Result:
         """The odds of each phrase on its own, or of `all_words` of some length. A bad phrase spoils only its own row.
 
-        Counts give p-values: either `observed`, in order or by phrase, or those found in the file `observed_in`, which
-        gives the length too. `sort`, `top` and `by` rank the phrases. With `both_strands`, `canonical` lists a word and
-        its reverse complement once.
+        `phrases` may also be a data frame with a column of them, whose other columns are carried through. Counts give
+        p-values: either `observed`, in order or by label, or those found in `observed_in`, a file or some sequences,
+        which gives the length too. `sort`, `top` and `by` rank the phrases. With `both_strands`, `canonical` lists a
+        word and its reverse complement once.
 
         Columns: phrase, those of `prob`, and with counts observed, expected, at_least, at_most, their logarithms, sd,
         z, e_value and log10_e_value.
         """
-        if observed is not None:
-            phrases, observed = lined_up(phrases, observed)
-        own = {"n": n, "all_words": all_words, "observed": observed, "observed_in": observed_in}
+        given = listed(phrases, observed, keywords.get("column"), observed_in is None)
+        own = {
+            "n": n,
+            "all_words": all_words,
+            "observed": None if given.observed is None else lining_up(given.observed, given.labels),
+            "observed_in": observed_in
+            if observed_in is None or is_file(observed_in)
+            else as_texts("observed_in", observed_in),
+            "carried": given.carried,
+        }
         ranking = {"sort": sort, "top": top, "by": by, "canonical": canonical}
-        return answered(_native.table(self._native, phrases, own | ranking, keywords))
+        return answered(_native.table(self._native, given.phrases, own | ranking, keywords))
 
     def count(
         self,

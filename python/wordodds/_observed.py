@@ -2,25 +2,67 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from typing import Any
 
+from ._labels import has_default_index, is_frame, is_missing, is_pandas_series, single_labels, tally
+from ._native import Error
+from ._sequences import as_text, shown
 
-def lined_up(phrases: Any, observed: Any) -> tuple[Any, list[Any]]:
-    """The phrases, and a count or None for each. Labels that are the phrases are heeded."""
-    if isinstance(observed, str | bytes | set | frozenset) or hasattr(observed, "columns"):
+Counts = list[Any]
+
+
+def lining_up(observed: Any, index: list[Any] | None) -> Callable[[list[str]], Counts]:
+    """A function from the phrases to a count or None for each. `index` is the phrases' own, if pandas gave them one."""
+    is_unordered = isinstance(observed, bytes | set | frozenset) or as_text(observed) is not None
+    if is_unordered or (is_frame(observed) and tally(observed) is None):
         raise TypeError(f"observed must be a count for each phrase, not {type(observed).__name__}")
+    return lambda phrases: [None if is_missing(count) else count for count in lined_up(observed, index, phrases)]
+
+
+def lined_up(observed: Any, index: list[Any] | None, phrases: list[str]) -> Iterable[Any]:
     if not isinstance(observed, Iterable):
-        return phrases, [observed]
-    is_listed = isinstance(phrases, Iterable) and not any(
-        hasattr(phrases, name) for name in ("read", "columns", "keys")
-    )
-    is_series = hasattr(phrases, "keys") and hasattr(phrases, "index") and not hasattr(phrases, "columns")
-    shares_labels = is_series and hasattr(observed, "keys") and list(observed.keys()) == list(phrases.keys())
-    if hasattr(observed, "items") and (is_listed or is_series) and not shares_labels:
-        phrases, by_label = [phrases] if isinstance(phrases, str) else list(phrases), dict(observed.items())
-        if isinstance(observed, Mapping) or any(phrase in by_label for phrase in phrases):
-            observed = [by_label.get(phrase) for phrase in phrases]
-    if isinstance(observed, Mapping):
-        raise TypeError("a mapping of observed counts needs the phrases as strings")
-    return phrases, [None if type(count).__name__ == "NAType" else count for count in observed]
+        return [observed]
+    if index is not None and is_pandas_series(observed) and (shared := by_index(observed, index)) is not None:
+        return shared
+    rows = tally(observed)
+    is_unlabelled = rows is None or (is_pandas_series(observed) and has_default_index(observed))
+    if rows is not None and not is_unlabelled and all(len(labels) == 1 for labels, _ in rows):
+        # A mapping has no order, so it goes by its labels whatever they are.
+        must_match = isinstance(observed, Mapping) or is_frame(observed)
+        if (labelled := by_label(single_labels("observed", rows), phrases, must_match)) is not None:
+            return labelled
+    if index is not None and is_pandas_series(observed):
+        raise Error("the phrases and observed have different indexes; align them, or give observed.to_numpy()")
+    if isinstance(observed, Mapping) or is_frame(observed):
+        raise TypeError("observed has several levels of labels; count one column")
+    return observed
+
+
+def by_index(observed: Any, index: list[Any]) -> Counts | None:
+    """The counts in the order of `index`, if the series has that index in any order."""
+    own = list(observed.index)
+    if own == index:
+        return list(observed)
+    by_row = dict(zip(own, observed, strict=True))
+    return [by_row[row] for row in index] if len(by_row) == len(own) and by_row.keys() == set(index) else None
+
+
+def by_label(pairs: list[tuple[str, Any]], phrases: list[str], must_match: bool) -> Counts | None:
+    """None if no label is a phrase, in any case."""
+    if [label for label, _ in pairs] == phrases:
+        return [count for _, count in pairs]
+    if set(phrases).isdisjoint(label for label, _ in pairs):
+        pairs, phrases = [(label.casefold(), count) for label, count in pairs], [own.casefold() for own in phrases]
+    counts, wanted = dict(pairs), set(phrases)
+    if wanted.isdisjoint(counts) and not must_match:
+        return None
+    if len(counts) < len(pairs):
+        raise Error("a label of observed comes twice; add up its counts")
+    strays, lacking = counts.keys() - wanted, wanted - counts.keys()
+    if strays and lacking and not must_match:
+        raise Error(
+            f"only some labels of observed are phrases: {shown(min(strays))} is none, and {shown(min(lacking))} has no "
+            "count; use observed.reindex(phrases), or observed.to_numpy() to go by position"
+        )
+    return [counts.get(phrase) for phrase in phrases]

@@ -10,8 +10,10 @@ from typing import TYPE_CHECKING, Any
 
 from . import _native
 from ._fractions import as_counts
-from ._keywords import File, Making
+from ._keywords import File, Making, Sequences
+from ._labels import as_label, is_frame, is_tally, single_labels, tally
 from ._result import warn
+from ._sequences import as_fasta, as_text, is_file
 
 if TYPE_CHECKING:
     from typing_extensions import Self, Unpack
@@ -39,7 +41,8 @@ class Sources:
     ) -> Self:
         """Words drawn independently, each followed by a space.
 
-        They come from a file, a list or a mapping to counts, or else from the built-in English dictionary.
+        They come from a file, a list, a mapping to counts or a `value_counts`, or else from the built-in English
+        dictionary. With `tokens`, the words themselves are the symbols.
         """
         return cls._made(_native.Model.from_file("dictionary", as_word_list(words), keywords), keywords)
 
@@ -52,21 +55,27 @@ class Sources:
         return cls._made(_native.Model.from_file("text", file, keywords), keywords)
 
     @classmethod
-    def fasta(cls, file: File, **keywords: Unpack[Making]) -> Self:
-        """DNA, RNA or protein, as FASTA or FASTQ."""
-        return cls._made(_native.Model.from_file("fasta", file, keywords), keywords)
+    def fasta(cls, file: File | Sequences, **keywords: Unpack[Making]) -> Self:
+        """DNA, RNA or protein: a FASTA or FASTQ file, a Biopython sequence or record, or several, or strings."""
+        return cls._made(_native.Model.from_file("fasta", as_fasta(file), keywords), keywords)
 
     @classmethod
-    def read(cls, file: File, **keywords: Unpack[Making]) -> Self:
-        """A model file: a list of transitions, a labelled matrix, ARPA, a MEME background or an RSAT table."""
-        return cls._made(_native.Model.from_file("model", file, keywords), keywords)
+    def read(cls, file: File, *, labels: str | Iterable[object] | None = None, **keywords: Unpack[Making]) -> Self:
+        """A model file: a list of transitions, a matrix, n-gram counts, JSON, ARPA, a MEME background or an RSAT table.
+
+        `labels` names the rows and columns of a bare matrix, as a list or as "a,b,c".
+        """
+        if labels is None:
+            return cls._made(_native.Model.from_file("model", file, keywords), keywords)
+        names = labels.split(",") if isinstance(labels, str) else [as_label(label) for label in labels]
+        return cls._made(_native.Model.from_bare_matrix(file, names, keywords), keywords)
 
     @classmethod
     def uniform(cls, alphabet: str | Iterable[object], **keywords: Unpack[Making]) -> Self:
         """Equally likely symbols: a string with ranges such as "a-z ", or a list. With `tokens`, "1-20" is a die."""
         if isinstance(alphabet, str):
             return cls._made(_native.Model.uniform(alphabet, keywords), keywords)
-        symbols = [str(symbol) for symbol in alphabet]
+        symbols = [symbol for symbol, _ in single_labels("the alphabet", (((own,), 1) for own in alphabet))]
         if isinstance(alphabet, set | frozenset):
             symbols.sort()
         return cls._made(_native.Model.from_weights(symbols, [1.0] * len(symbols), keywords), keywords)
@@ -76,13 +85,10 @@ class Sources:
         """Independent symbols, with weights that are scaled to sum to 1: {"W": 0.6, "L": 0.4}, or "W=0.6,L=0.4"."""
         if isinstance(weights, str):
             return cls._made(_native.Model.frequencies(weights, keywords), keywords)
-        if not hasattr(weights, "items"):
-            raise TypeError(f"weights must be a string or a mapping, not {type(weights).__name__}")
-        pairs = list(weights.items())
-        symbols, amounts = (
-            [str(symbol) for symbol, _ in pairs],
-            list(as_counts([amount for _, amount in pairs], keywords)),
-        )
+        if (rows := tally(weights)) is None:
+            raise TypeError(f"weights must be a string, a mapping or a value_counts, not {type(weights).__name__}")
+        pairs = single_labels("weights", rows)
+        symbols, amounts = [symbol for symbol, _ in pairs], list(as_counts([amount for _, amount in pairs], keywords))
         return cls._made(_native.Model.from_weights(symbols, amounts, keywords), keywords)
 
     @classmethod
@@ -96,34 +102,32 @@ class Sources:
     ) -> Self:
         """The chain of order 1 whose rows are probabilities, or whole counts, of what follows each symbol.
 
-        `matrix` is nested lists, a NumPy array or a SciPy sparse matrix, with `symbols` naming its rows, or a pandas
-        data frame, which has its own labels. `first` is the first symbol, or a weight for each. Without it, or a data
-        frame's row labelled start, the start is stationary.
+        `matrix` is nested lists, a NumPy array or a SciPy sparse matrix, with `symbols` naming its rows. Or it has its
+        own labels: a pandas or Polars data frame, or the `value_counts` of two columns. `first` is the first symbol, or
+        a weight for each. Without it, or a data frame's row that has no column, the start is stationary.
         """
         # NumPy takes longer to import than most commands take to run.
         from ._matrix import taken_apart
 
-        names, entries, weights = taken_apart(matrix, symbols, first, keywords)
-        return cls(
-            _native.Model.from_matrix(names, entries, weights, keywords),
-            weights is None and keywords.get("start") is None,
-        )
+        rows, names, entries, weights = taken_apart(matrix, symbols, first, keywords)
+        native = _native.Model.from_matrix(rows, names, entries, weights, keywords)
+        warn(native.notes(), 2)
+        has_own_start = weights is not None or (rows is not None and len(rows) > len(names))
+        return cls(native, not has_own_start and keywords.get("start") is None)
 
 
 def as_word_list(words: Any) -> File | None:
     """A file as it is, and words in memory as one."""
-    if words is None or isinstance(words, str | bytes) or hasattr(words, "read") or hasattr(words, "__fspath__"):
+    if words is None or is_file(words):
         file: File | None = words
         return file
-    if hasattr(words, "columns"):
-        raise TypeError("words must be one column, not a data frame")
-    # A pandas series of numbers, as value_counts gives, has the words as its labels.
-    is_tally = hasattr(words, "items") and getattr(getattr(words, "dtype", None), "kind", "") in ("i", "u", "f")
-    if isinstance(words, Mapping) or is_tally:
+    if is_tally(words) and (rows := tally(words)) is not None:
         table = io.StringIO()
-        csv.writer(table, quoting=csv.QUOTE_ALL).writerows([("word", "count"), *words.items()])
+        csv.writer(table, quoting=csv.QUOTE_ALL).writerows([("word", "count"), *single_labels("words", rows)])
         return io.StringIO(table.getvalue())
-    listed = list(words)
-    if not all(isinstance(word, str) for word in listed):
+    if is_frame(words):
+        raise TypeError("words must be one column, not a data frame")
+    listed = [as_text(word) for word in (words if as_text(words) is None else [words])]
+    if None in listed:
         raise TypeError("words must be strings, or a mapping from them to counts")
     return io.StringIO(json.dumps(listed, indent=0))

@@ -1,25 +1,29 @@
 //! Where a table's phrases come from. Each has a *place*, by which its text and its other cells are found again.
 
 use std::collections::BTreeMap;
+use std::sync::Arc;
 
-use wordodds::{AllWords, Canonical, Error, PhraseBatch, PhraseReader, Source};
+use pyo3::prelude::*;
+use wordodds::{AllWords, Canonical, Error, PhraseBatch, PhraseReader};
 
 use crate::Refusal;
-use crate::arguments::{File, no_phrase};
+use crate::arguments::no_phrase;
 use crate::columns::Column;
 use crate::jobs::Outcome;
 
 const ROWS_AT_A_TIME: usize = 1 << 16;
 
-/// As they were asked for, with any observed counts.
+/// As they were asked for.
 pub enum Phrases {
-    Given(PhraseBatch, Option<Vec<Option<u64>>>),
-    File(File, Option<Vec<Option<u64>>>),
+    Listed(Box<Listed>),
     AllWords(u64),
 }
 
+/// A data frame's column by its name, as a function that picks some of its rows.
+pub type FrameColumn = (String, Arc<Py<PyAny>>);
+
 pub enum Feed<'a> {
-    Listed(Listed),
+    Listed(Box<Listed>),
     AllWords(AllWords<'a>),
 }
 
@@ -27,6 +31,8 @@ pub struct Listed {
     phrases: PhraseBatch,
     observed: Option<Vec<Option<u64>>>,
     file: Option<FileCells>,
+    pub frame: Vec<FrameColumn>,
+    pub notes: Vec<String>,
     /// The places of the rows that are kept, and how many have been handed out.
     kept: Vec<u64>,
     taken: usize,
@@ -49,26 +55,33 @@ pub struct Batch {
 }
 
 impl Listed {
-    pub fn given(phrases: PhraseBatch, observed: Option<Vec<Option<u64>>>) -> Outcome<Self> {
+    pub fn given(phrases: PhraseBatch) -> Outcome<Self> {
         if phrases.is_empty() {
             return Err(no_phrase());
         }
-        if let Some(counts) = observed.as_ref().map(Vec::len).filter(|&counts| counts != phrases.len()) {
-            return Err(Refusal(format!(
-                "there are {} phrases and {counts} observed counts; give one for each",
-                phrases.len()
-            )));
-        }
-        Ok(Self { kept: (0..phrases.len() as u64).collect(), phrases, observed, file: None, taken: 0 })
+        let (kept, (frame, notes)) = ((0..phrases.len() as u64).collect(), Default::default());
+        Ok(Self { kept, phrases, observed: None, file: None, frame, notes, taken: 0 })
     }
 
-    /// A column named observed gives the counts, unless they are given.
-    pub fn read(source: Source, given: Option<Vec<Option<u64>>>, notes: &mut Vec<String>) -> Outcome<Self> {
-        let mut reader = PhraseReader::new(source)?;
+    pub fn phrases(&self) -> Vec<&str> {
+        (0..self.phrases.len()).map(|row| self.phrases.phrase(row)).collect()
+    }
+
+    pub fn set_observed(&mut self, counts: Vec<Option<u64>>) -> Outcome<()> {
+        let (phrases, given) = (self.phrases.len(), counts.len());
+        if phrases != given {
+            return Err(Refusal(format!("there are {phrases} phrases and {given} observed counts; give one for each")));
+        }
+        self.observed = Some(counts);
+        Ok(())
+    }
+
+    /// If it `takes_counts`, the file's observed column gives them. Otherwise that is carried like any other.
+    pub fn read(mut reader: PhraseReader, takes_counts: bool) -> Outcome<Self> {
         let carried = reader.other_columns().iter().map(|name| (name.clone(), Vec::new())).collect();
         let mut file =
             FileCells { name: reader.name().to_owned(), lines: Vec::new(), faults: BTreeMap::new(), carried };
-        let counted = reader.observed_column().filter(|_| given.is_none());
+        let counted = reader.observed_column().filter(|_| takes_counts);
         let (mut phrases, mut counts) = (Vec::new(), Vec::new());
         while let Some(batch) = reader.next_batch(ROWS_AT_A_TIME)? {
             for row in 0..batch.len() {
@@ -82,9 +95,13 @@ impl Listed {
                 counts.extend(counted.map(|column| batch.observed(row, column, &file.name)).transpose()?);
             }
         }
-        notes.extend(reader.into_notes());
-        let observed = counted.map(|column| file.carried.remove(column)).map(|_| counts).or(given);
-        Ok(Self { file: Some(file), ..Self::given(PhraseBatch::from_phrases(phrases, 0), observed)? })
+        let observed = counted.map(|column| file.carried.remove(column)).map(|_| counts);
+        Ok(Self {
+            file: Some(file),
+            observed,
+            notes: reader.into_notes(),
+            ..Self::given(PhraseBatch::from_phrases(phrases, 0))?
+        })
     }
 
     pub fn keep_canonical(&mut self, mut seen: Canonical) -> Outcome<()> {
@@ -96,6 +113,10 @@ impl Listed {
 }
 
 impl Feed<'_> {
+    fn listed(&self) -> Option<&Listed> {
+        if let Self::Listed(listed) = self { Some(listed) } else { None }
+    }
+
     pub fn total(&self) -> u64 {
         match self {
             Self::Listed(listed) => listed.kept.len() as u64,
@@ -104,7 +125,7 @@ impl Feed<'_> {
     }
 
     pub fn has_counts(&self) -> bool {
-        matches!(self, Self::Listed(Listed { observed: Some(_), .. }))
+        self.listed().is_some_and(|listed| listed.observed.is_some())
     }
 
     pub fn next_batch(&mut self, rows: usize) -> Option<Batch> {
@@ -126,8 +147,7 @@ impl Feed<'_> {
 
     #[inline]
     pub fn fault(&self, place: u64) -> Option<&Error> {
-        let Self::Listed(Listed { file: Some(file), .. }) = self else { return None };
-        file.faults.get(&place)
+        self.listed()?.file.as_ref()?.faults.get(&place)
     }
 
     /// What to solve. A row with a fault is given no phrase, so that it gets no answer.
@@ -146,19 +166,17 @@ impl Feed<'_> {
 
     /// What a warning calls a place.
     pub fn name_of(&self, place: u64) -> String {
-        match self {
-            Self::Listed(Listed { file: Some(file), .. }) => {
-                format!("{}, line {}", file.name, file.lines[place as usize])
-            }
-            Self::Listed(_) => format!("phrases[{place}]"),
-            Self::AllWords(_) => format!("--all-words, line {place}"),
+        match self.listed().map(|listed| &listed.file) {
+            Some(Some(file)) => format!("{}, line {}", file.name, file.lines[place as usize]),
+            Some(None) => format!("phrases[{place}]"),
+            None => format!("--all-words, line {place}"),
         }
     }
 
     pub fn phrase_column(&self, places: &[u64]) -> Column {
         let indices = places.iter().map(|&place| place as usize);
         match self {
-            Self::Listed(Listed { file: None, .. }) => Column::Given(indices.collect()),
+            Self::Listed(listed) if listed.file.is_none() => Column::Given(indices.collect()),
             Self::Listed(listed) => {
                 Column::Texts(indices.map(|index| listed.phrases.phrase(index).to_owned()).collect())
             }
@@ -167,7 +185,15 @@ impl Feed<'_> {
     }
 
     pub fn carried_columns(&self, places: &[u64]) -> Vec<(&str, Column)> {
-        let Self::Listed(Listed { file: Some(file), .. }) = self else { return Vec::new() };
+        let Some(listed) = self.listed() else { return Vec::new() };
+        let Some(file) = &listed.file else {
+            let rows = || places.iter().map(|&place| place as usize).collect();
+            return listed
+                .frame
+                .iter()
+                .map(|(name, pick)| (name.as_str(), Column::Picked(Arc::clone(pick), rows())))
+                .collect();
+        };
         let cells =
             |cells: &[String]| Column::Texts(places.iter().map(|&place| cells[place as usize].clone()).collect());
         file.carried.iter().map(|(name, own)| (name.as_str(), cells(own))).collect()

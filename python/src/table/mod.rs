@@ -7,10 +7,10 @@ use std::sync::Arc;
 
 use pyo3::exceptions::PyTypeError;
 use pyo3::prelude::*;
-use pyo3::types::PyDict;
+use pyo3::types::{PyDict, PyList};
 use rayon::prelude::*;
 use wordodds::limits::MAX_COUNT;
-use wordodds::{AllWords, Canonical, Length, ObservedCounts, RankBy, Ranking, Table, TableWarnings};
+use wordodds::{AllWords, Canonical, Length, ListOptions, ObservedCounts, RankBy, Ranking, Table, TableWarnings};
 
 use crate::Refusal;
 use crate::arguments::{Any, File, Given, choice, lengths, maybe_whole, text_of};
@@ -40,12 +40,31 @@ const KEYS: [(&str, RankBy); 5] = [
 pub struct Keywords<'py> {
     n: Option<Any<'py>>,
     all_words: Option<Any<'py>>,
+    /// A function from the phrases to a count for each.
     observed: Option<Any<'py>>,
+    /// A file, or a list of texts.
     observed_in: Option<Any<'py>>,
+    /// A data frame's other columns.
+    carried: Vec<(String, Py<PyAny>)>,
     sort: bool,
     top: Option<Any<'py>>,
     by: Option<Any<'py>>,
     canonical: bool,
+}
+
+enum ObservedIn {
+    File(File),
+    Texts(Vec<String>),
+}
+
+impl ObservedIn {
+    fn of(value: &Any) -> PyResult<Self> {
+        if value.is_instance_of::<PyList>() {
+            value.extract().map(Self::Texts)
+        } else {
+            File::of("observed_in", value).map(Self::File)
+        }
+    }
 }
 
 struct Job {
@@ -53,7 +72,7 @@ struct Job {
     request: Request,
     /// Empty if they come from `observed_in`.
     lengths: Vec<Length>,
-    observed_in: Option<File>,
+    observed_in: Option<ObservedIn>,
     is_ranked: bool,
     top: Option<u64>,
     by: Option<RankBy>,
@@ -79,28 +98,45 @@ pub fn table<'py>(
     if let Some((_, rule)) = rules.into_iter().find(|rule| !rule.0) {
         return Err(PyTypeError::new_err(rule));
     }
-    let observed = own.observed.as_ref().map(observed_counts).transpose()?;
     let (mut given, all_words) = (Vec::new(), maybe_whole("all_words", own.all_words.as_ref(), u64::MAX)?);
-    let phrases = match phrases.map(Given::of).transpose()? {
+    let mut listed = match phrases.map(Given::of).transpose()? {
         Some(Given::Strings(strings)) => {
             given = strings;
             let texts = given.iter().map(text_of).collect::<Outcome<Vec<&str>>>()?;
-            Phrases::Given(wordodds::PhraseBatch::from_phrases(texts, 0), observed)
+            Some(Listed::given(wordodds::PhraseBatch::from_phrases(texts, 0))?)
         }
-        Some(Given::List(file)) => Phrases::File(file, observed),
-        None => Phrases::AllWords(all_words.unwrap_or(0)),
+        Some(Given::List(file)) => {
+            let (request, options, takes_counts) =
+                (request.clone(), ListOptions::for_model(&model.model), own.observed.is_none());
+            Some(jobs::run(py, request.threads, move || Listed::read(request.reader(file, options)?, takes_counts))?)
+        }
+        None => None,
     };
+    if let Some(listed) = &mut listed {
+        listed.frame = own.carried.into_iter().map(|(name, pick)| (name, Arc::new(pick))).collect();
+        if let Some(counts_for) = &own.observed {
+            let counts = counts_for.call1((listed.phrases(),))?;
+            listed.set_observed(observed_counts(&counts)?)?;
+        }
+    }
+    let phrases = listed.map_or(Phrases::AllWords(all_words.unwrap_or(0)), |listed| Phrases::Listed(Box::new(listed)));
     let job = Job {
         model: Arc::clone(&model.model),
         request,
         lengths: own.n.as_ref().map(lengths).transpose()?.unwrap_or_default(),
-        observed_in: own.observed_in.as_ref().map(|file| File::of("observed_in", file)).transpose()?,
+        observed_in: own.observed_in.as_ref().map(ObservedIn::of).transpose()?,
         is_ranked: own.sort || own.top.is_some() || own.by.is_some(),
         top: maybe_whole("top", own.top.as_ref(), u64::MAX)?,
         by: own.by.as_ref().map(|by| choice("by", by, &KEYS)).transpose()?,
         is_canonical: own.canonical,
     };
     jobs::run(py, job.request.threads, move || job.run(phrases))?.into_python(py, &given)
+}
+
+/// Among a data frame's columns: that of the phrases, and any of observed counts.
+#[pyfunction]
+pub fn list_columns(names: Vec<String>, column: Option<&str>) -> Option<(usize, Option<usize>)> {
+    ListOptions::default().column(column).columns_among(&names)
 }
 
 /// None and NaN are counts that there aren't.
@@ -114,12 +150,12 @@ fn observed_counts(counts: &Any) -> PyResult<Vec<Option<u64>>> {
 
 impl Job {
     fn feed<'a>(&self, model: &'a wordodds::Model, phrases: Phrases, notes: &mut Vec<String>) -> Outcome<Feed<'a>> {
-        let Request { matching, settings, ref encoding, .. } = self.request;
+        let Request { matching, settings, .. } = self.request;
         let mut listed = match phrases {
             Phrases::AllWords(length) => return Ok(Feed::AllWords(AllWords::new(model, length, self.is_canonical)?)),
-            Phrases::Given(batch, observed) => Listed::given(batch, observed)?,
-            Phrases::File(file, observed) => Listed::read(file.open(encoding.as_deref())?, observed, notes)?,
+            Phrases::Listed(listed) => listed,
         };
+        notes.append(&mut listed.notes);
         if self.is_canonical {
             listed.keep_canonical(Canonical::new(model, matching, settings.max_memory)?)?;
         }
@@ -130,7 +166,12 @@ impl Job {
         let Request { matching, settings, ref encoding, .. } = self.request;
         let (model, mut answer) = (&*self.model, Answer::default());
         let mut feed = self.feed(model, phrases, &mut answer.notes)?;
-        let read = |file: File| Outcome::Ok(ObservedCounts::read(model, file.open(encoding.as_deref())?, &settings)?);
+        let read = |observed_in| {
+            Outcome::Ok(match observed_in {
+                ObservedIn::File(file) => ObservedCounts::read(model, file.open(encoding.as_deref())?, &settings)?,
+                ObservedIn::Texts(texts) => ObservedCounts::from_texts(model, &texts, &settings)?,
+            })
+        };
         let sequence = self.observed_in.take().map(read).transpose()?;
         let table = match &sequence {
             Some(sequence) => {
