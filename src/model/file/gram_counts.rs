@@ -28,7 +28,7 @@ pub(super) struct GramCounts {
     /// What the first lines show of them all.
     pub has_one_length: bool,
     pub are_whole_counts: bool,
-    /// Whether most lines end in two words and one number, where a matrix's rows end in several numbers.
+    /// Whether most lines end in a word and one number, where a matrix's rows end in several numbers.
     pub is_no_matrix: bool,
 }
 
@@ -59,16 +59,12 @@ fn words_in(gram: &str) -> usize {
     gram.split_ascii_whitespace().count()
 }
 
-/// For lines that have one word before their count, or that end in several numbers. The latter are n-grams only if
-/// they are all whole numbers, such as the throws of a die, and no square.
+/// For lines that end in several numbers. They are n-grams only if they are all whole numbers, such as the throws of
+/// a die, and no square.
 fn could_be_a_matrix(grams: &[&str], are_whole_counts: bool) -> bool {
-    let mut words = grams.iter().flat_map(|gram| gram.split_ascii_whitespace());
+    let are_whole = grams.iter().flat_map(|gram| gram.split_ascii_whitespace()).all(|word| word.parse::<u64>().is_ok());
     let length = words_in(grams[0]);
-    if words.clone().all(is_count) {
-        grams.len() <= length + 1 || length > 1 && !are_whole_counts || words.any(|word| word.parse::<u64>().is_err())
-    } else {
-        grams.iter().any(|gram| words_in(gram) > 1 && gram.split_ascii_whitespace().last().is_some_and(is_count))
-    }
+    !are_whole || grams.len() <= length + 1 || length > 1 && !are_whole_counts
 }
 
 impl GramCounts {
@@ -93,8 +89,7 @@ impl GramCounts {
         let value = |count: &str| Some(Numeral::parse(count, Quantity::Count, b',').ok()?.value);
         let counts: Vec<f64> = sample.iter().map(|line| value(&line.1)).collect::<Option<_>>()?;
         let are_whole_counts = counts.iter().all(|count| count.fract() == 0.0) && counts.iter().sum::<f64>() > 1.0;
-        let ends_in_a_word =
-            |gram: &str| gram.split_ascii_whitespace().skip(1).last().is_some_and(|word| !is_count(word));
+        let ends_in_a_word = |gram: &str| gram.split_ascii_whitespace().last().is_some_and(|word| !is_count(word));
         let end_in_words = 2 * grams.iter().filter(|gram| ends_in_a_word(gram)).count() > grams.len();
         if grams.is_empty() || !end_in_words && could_be_a_matrix(&grams, are_whole_counts) {
             return None;
