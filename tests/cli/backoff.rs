@@ -87,3 +87,13 @@ fn words_that_look_like_labels_survive_a_model_file() {
     assert_close(&hit("'SP U+0041' --model - -n 2", &list), 1.0 / 16.0);
     assert_eq!(run("train --model - --format csv", &list).ok().out, list);
 }
+
+/// An ARPA file as the first release that had them wrote it. It must open in every later one. The values are
+/// Kneser-Ney's, by hand, for "the cat sat on the mat. the dog sat on the cat." with a discount of 0.5.
+#[test]
+fn a_stored_arpa_file_opens() {
+    let stored = include_str!("stored/second-format.arpa");
+    assert_close(&hit("'the cat sat' --model - -n 3", stored), 1.0 / 3.0 * 5.0 / 12.0 * 13.0 / 36.0);
+    assert_close(&hit("'the sat' --model - -n 2", stored), 1.0 / 3.0 * 3.0 / 8.0 * 2.0 / 9.0);
+    assert!(run("train --model -", stored).ok().out.starts_with("\\data\\\nngram 1=9\nngram 2=9\n"));
+}
