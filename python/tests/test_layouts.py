@@ -136,3 +136,18 @@ def test_no_message_quotes_more_than_a_line(call):
     with pytest.raises((Error, TypeError)) as raised:
         call("some words of a novel\n" * 1000)
     assert len(str(raised.value)) < 400 and "\n" not in str(raised.value)
+
+
+def test_labels_are_found_wherever_a_frame_keeps_them():
+    # State 0 never recurs, so it heads no column.
+    pivot = pl.DataFrame({"now": [0, 1, 2], "1": [2, 1, 3], "2": [2, 3, 1]})
+    with pytest.raises(Error, match="differ in their labels"):
+        Model.from_matrix(pivot.head(2))
+    indexed = pd.DataFrame({"name": ["x", "y"]}, index=pd.Index(["AC", "G"], name="phrase"))
+    table = DNA.table(indexed, 4)
+    assert (table["phrase"], table["name"]) == (["AC", "G"], ["x", "y"])
+    with pytest.warns(Note, match="cut marks"):
+        table = DNA.table(["G^AATTC", "G^GATCC"], 100, observed=pd.Series({"GGATCC": 1, "GAATTC": 2}))
+    assert list(table["observed"]) == [2, 1]
+    with pytest.raises(Error, match="no sequence"):
+        Model.fasta(["genome.fa"])

@@ -24,7 +24,11 @@ class Listed(NamedTuple):
 
 def listed(phrases: Any, observed: Any, column: str | None, takes_counts: bool) -> Listed:
     """A frame's own observed column is used if the table `takes_counts` and is given none."""
-    found = _native.list_columns([str(name) for name in phrases.columns], column) if is_frame(phrases) else None
+    found = columns_in(phrases, column)
+    if found is None and is_frame(phrases) and getattr(getattr(phrases, "index", None), "name", None) is not None:
+        # pandas may hold the phrases in its index.
+        found = columns_in(phrases.reset_index(), column)
+        phrases = phrases if found is None else phrases.reset_index().set_index(phrases.index.rename(None))
     if found is None:
         if is_frame(phrases) and column is not None:
             raise _native.Error(f"no column is named {column[:60]!r}; give one of the data frame's")
@@ -41,6 +45,10 @@ def listed(phrases: Any, observed: Any, column: str | None, takes_counts: bool) 
     # An empty cell spoils only its row, as in a file.
     texts = ["" if is_missing(cell) else cell for cell in frame_column(frame, own).to_list()]
     return Listed(texts, observed, index_of(frame_column(frame, own), observed), carried)
+
+
+def columns_in(phrases: Any, column: str | None) -> tuple[int, int | None] | None:
+    return _native.list_columns([str(name) for name in phrases.columns], column) if is_frame(phrases) else None
 
 
 def index_of(phrases: Any, observed: Any) -> list[Any] | None:

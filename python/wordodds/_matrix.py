@@ -162,13 +162,21 @@ def from_frame(frame: Any) -> tuple[list[Any], list[Any], NDArray[Any]]:
 
 
 def label_column(names: list[Any], columns: list[Any]) -> int | None:
-    """The column that holds text, or else a first one that holds the numbers by which the others are named."""
+    """The column that holds text, or else a first one beside columns that are named by numbers."""
     for place, column in enumerate(columns):
         if not is_numeric(column) and any(isinstance(cell, str) for cell in column.to_list()):
             return place
+    is_pivot = not is_number_label(names[0]) and all(is_number_label(name) for name in names[1:])
+    cells = [cell for cell in columns[0].to_list() if not is_missing(cell)]
+    if is_pivot and len(names) > 2 and len(set(cells)) == len(cells) and all(cell % 1 == 0 for cell in cells):
+        return 0
     others = {str(name).removesuffix(".0") for name in names[1:]}
-    labels = [str(plain(cell)) for cell in columns[0].to_list() if not is_missing(cell)]
+    labels = [str(plain(cell)) for cell in cells]
     return 0 if len(labels) < len(names) and others.issuperset(labels) else None
+
+
+def is_number_label(name: object) -> bool:
+    return name == NULL_LABEL or str(name).lstrip("-").removesuffix(".0").isdigit()
 
 
 def is_margin_label(label: object) -> bool:

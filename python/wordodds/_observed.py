@@ -48,12 +48,17 @@ def by_index(observed: Any, index: list[Any]) -> Counts | None:
     return [by_row[row] for row in index] if len(by_row) == len(own) and by_row.keys() == set(index) else None
 
 
+def folded(label: str) -> str:
+    """Without case or marks, such as a site's cut."""
+    return "".join(letter for letter in label.casefold() if letter.isalnum() or letter.isspace()) or label
+
+
 def by_label(pairs: list[tuple[str, Any]], phrases: list[str], must_match: bool) -> Counts | None:
-    """None if no label is a phrase, in any case."""
+    """None if no label is a phrase, in any case and with any marks."""
     if [label for label, _ in pairs] == phrases:
         return [count for _, count in pairs]
     if set(phrases).isdisjoint(label for label, _ in pairs):
-        pairs, phrases = [(label.casefold(), count) for label, count in pairs], [own.casefold() for own in phrases]
+        pairs, phrases = [(folded(label), count) for label, count in pairs], [folded(own) for own in phrases]
     counts, wanted = dict(pairs), set(phrases)
     if wanted.isdisjoint(counts) and not must_match:
         return None

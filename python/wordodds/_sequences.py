@@ -17,6 +17,7 @@ from ._native import Error
 COMPARED_LETTERS = 100
 # No path is longer.
 LONGEST_PATH = 4096
+FILE_ENDINGS = (".fa", ".fasta", ".fna", ".faa", ".fq", ".fastq", ".gz", ".txt")
 # A message shows this much of a user's text.
 SHOWN_CHARACTERS = 60
 
@@ -59,10 +60,16 @@ def as_texts(name: str, value: Any) -> list[str]:
     for index, item in enumerate(value.values() if isinstance(value, Mapping) else value):
         if (text := as_text(item)) is None:
             raise TypeError(f"{name}[{index}] must be a string or a sequence, not {type(item).__name__}")
-        if text.startswith(">") or ("." in text and len(text) < LONGEST_PATH and os.path.isfile(text)):
+        if text.startswith(">") or is_path(text):
             raise Error(f"{name}[{index}] is {shown(text)}, which is no sequence; give one file, or bare sequences")
         texts.append(text)
     return texts
+
+
+def is_path(text: str) -> bool:
+    if len(text) >= LONGEST_PATH:
+        return False
+    return "/" in text or text.lower().endswith(FILE_ENDINGS) or ("." in text and os.path.isfile(text))
 
 
 def as_fasta(value: Any) -> Any:
