@@ -9,7 +9,7 @@ use super::word_list::{Entry, MOST_HEADINGS, Visit, is_entry, is_number, missing
 use super::word_table::COUNT_COLUMNS;
 use crate::error::{Error, Result, quoted};
 use crate::input::{Text, split_line};
-use crate::number::{Numeral, Quantity};
+use crate::number::{Numeral, Quantity, thousands_note};
 
 /// The likeliest first, since a translation may hold the later ones.
 const SEPARATORS: &[u8] = b"\t;|, ";
@@ -22,8 +22,10 @@ pub(super) struct Columns {
     words: usize,
     /// The columns that could hold the counts.
     counts: Vec<usize>,
-    /// Whether a number usually follows the count.
-    has_number_after: bool,
+    /// Those that usually hold a number.
+    numeric: Vec<usize>,
+    /// A warning about how the counts are written.
+    doubt: Option<String>,
 }
 
 /// Between spaces, words that stand together are one cell.
@@ -74,30 +76,42 @@ impl Columns {
         let width = sample.rows.iter().map(Vec::len).max()?;
         let columns_of = |test: fn(&str) -> bool| (0..width).filter(|&column| sample.mostly(column, test)).collect();
         let numeric: Vec<usize> = columns_of(is_number);
-        let wordy: Vec<usize> = columns_of(|cell| !cell.is_empty() && !is_number(cell));
+        let is_word = |cell: &str| !cell.is_empty() && !is_number(cell);
+        let mut wordy: Vec<usize> = columns_of(is_word);
+        // Only some lines may end in a tag.
+        let after_numbers = numeric.last().map_or(width, |last| last + 1);
+        let has_tags = 2 * sample.rows.iter().filter(|row| row.len() > after_numbers).count() <= sample.rows.len();
+        if has_tags && !wordy.is_empty() && sample.column(after_numbers).any(is_word) {
+            wordy.push(after_numbers);
+        }
 
         // Tags repeat, and words hardly do.
         let most_distinct = wordy.iter().map(|&column| sample.distinct(column)).max()?;
-        let words = wordy.iter().copied().find(|&column| 2 * sample.distinct(column) > most_distinct)?;
+        let holds_words = |distinct: usize| 2 * distinct > most_distinct || distinct * distinct > 4 * sample.rows.len();
+        let words = wordy.iter().copied().find(|&column| holds_words(sample.distinct(column)))?;
         // Commas may group a count's digits, or be its decimal mark.
         let is_one_number = separator == b',' && wordy.len() == 1 && header.len() < 3 && numeric.first() > Some(&words);
         if wordy.len() + numeric.len() < 3 || is_one_number && !is_count_and_share(&sample, &numeric) {
             return None;
         }
         let counts = count_columns(&sample, &numeric, &header, words);
-        let has_number_after = numeric.contains(&(counts.first()? + 1));
-        Some(Self { separator, headings, words, counts, has_number_after })
+        let doubt = thousands_note(sample.column(*counts.first()?));
+        Some(Self { separator, headings, words, counts, numeric, doubt })
     }
 
     pub fn read(&self, text: &mut Text, visit: Visit) -> Result<()> {
-        let mut entries = 0;
-        text.for_each_line(|line, _| {
-            entries += usize::from(is_entry(line));
-            if is_entry(line) && entries > self.headings { self.read_line(line, visit) } else { Ok(()) }
+        let mut skipped = Vec::new();
+        text.for_each_line(|line, _| match is_entry(line) {
+            true if skipped.len() >= self.headings => self.read_line(line, visit),
+            is_heading => {
+                skipped.extend(is_heading.then(|| quoted(line)));
+                Ok(())
+            }
         })?;
-        let below = if self.headings > 0 { "below the heading, " } else { "" };
+        text.note_heading(&skipped);
+        self.doubt.iter().for_each(|note| text.note(note));
         text.note(format_args!(
-            "{below}column {} was read as the words and column {} as their counts; if that is wrong, {NAME_THEM}",
+            "column {} was read as the words and column {} as their counts; if that is wrong, {NAME_THEM}",
             self.words + 1,
             self.counts[0] + 1
         ));
@@ -108,7 +122,8 @@ impl Columns {
         let cells = cells(line, self.separator);
         let number = |column: usize| cells.get(column).filter(|cell| is_number(cell));
         // Between spaces, a number inside an entry such as "catch 22" shifts the columns.
-        let is_shifted = self.separator == b' ' && !self.has_number_after && number(self.counts[0] + 1).is_some();
+        let is_unexpected = |column: usize| number(column).is_some() && !self.numeric.contains(&column);
+        let is_shifted = self.separator == b' ' && (self.counts[0]..cells.len()).any(is_unexpected);
         if self.counts.len() > 1 || is_shifted {
             return Err(Error::invalid(format!("{} holds more than one number", quoted(line)), NAME_THEM));
         }
@@ -129,7 +144,10 @@ fn count_columns(sample: &Sample, numeric: &[usize], header: &[String], words: u
     if let Some(&named) = COUNT_COLUMNS.iter().find_map(|name| numeric.iter().find(|column| is_named(column, name))) {
         return vec![named];
     }
-    let is_rank = |column: usize| column < words && only_number_the_lines(&sample.column(column).collect::<Vec<_>>());
+    // After the words, a lone column of numbers is their counts, whatever it looks like.
+    let may_be_rank = |column: usize| column < words || numeric.len() > 1;
+    let is_rank =
+        |column: usize| may_be_rank(column) && only_number_the_lines(&sample.column(column).collect::<Vec<_>>());
     let mut columns: Vec<usize> = numeric.iter().copied().filter(|&column| !is_rank(column)).collect();
     // Two lines are too few to show ranks alone, but 1 and 2 before the words are no counts beside other numbers.
     if columns.len() > 1 && columns[0] < words && sample.column(columns[0]).eq(["1", "2"]) {

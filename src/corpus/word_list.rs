@@ -6,7 +6,7 @@ use super::word_table::{find_table, read_table};
 use super::{hunspell, word_json};
 use crate::error::{Error, Result, quoted};
 use crate::input::{Found, RunningTotal, Text, json};
-use crate::number::{Numeral, Quantity};
+use crate::number::{Numeral, Quantity, thousands_note};
 
 /// The lines above a list that may be a title or a header.
 pub(super) const MOST_HEADINGS: usize = 3;
@@ -48,7 +48,12 @@ pub(super) fn missing_count(word: &str) -> Error {
 }
 
 pub(super) fn is_number(cell: &str) -> bool {
-    cell.contains(|c: char| c.is_ascii_digit())
+    // A space may group the digits.
+    let is_group = |group: &str| group.len() == 3 && group.bytes().all(|byte| byte.is_ascii_digit());
+    let mut groups = cell.split([' ', '\u{a0}', '\u{202f}']);
+    let cell = groups.next().unwrap_or("");
+    groups.all(is_group)
+        && cell.contains(|c: char| c.is_ascii_digit())
         && cell.trim_start_matches(['-', '+']).starts_with(|c: char| c.is_ascii_digit() || c == '.')
         && cell.chars().all(|c| c.is_ascii_digit() || ".,eE+-_%'".contains(c))
 }
@@ -61,7 +66,7 @@ pub(super) fn is_entry(line: &str) -> bool {
 /// Splits a line into its words, its count, and the separator between them.
 pub(super) fn split_count(line: &str, count_first: bool) -> Option<(&str, &str, u8)> {
     let line = line.trim().trim_end_matches([',', ';']);
-    b"\t; ,|:".iter().find_map(|&separator| {
+    b"\t; ,|:=".iter().find_map(|&separator| {
         let mark = char::from(separator);
         let (words, count) = match (count_first, separator) {
             (true, _) => line.split_once(mark).map(|(count, words)| (words, count))?,
@@ -69,6 +74,7 @@ pub(super) fn split_count(line: &str, count_first: bool) -> Option<(&str, &str, 
             (false, _) => line.rsplit_once(mark)?,
         };
         let count = count.trim().trim_matches('"');
+        let count = count.strip_prefix('(').and_then(|inner| inner.strip_suffix(')')).unwrap_or(count);
         is_number(count).then_some((words, count, separator))
     })
 }
@@ -92,13 +98,16 @@ fn read_lines(text: &mut Text, visit: Visit) -> Result<()> {
     {
         return read_numbered(text, numbering, headings, visit);
     } else if counted {
+        let count_first = counts_first > counts_last;
+        let doubt = thousands_note(sample.iter().filter_map(|line| Some(split_count(line, count_first)?.1)));
         if could_be_ids(&sample) {
             text.note("the counts run 1, 2, 3 and so on; if they only number the words, remove them");
         }
+        doubt.into_iter().for_each(|note| text.note(note));
         if wordy > COUNTED_SHARE {
             text.note("most lines have several words beside their count, and it was given to each; if one is a tag or a translation, part the columns with tabs");
         }
-        return read_counts(text, counts_first > counts_last, visit);
+        return read_counts(text, count_first, visit);
     } else if counts_last.max(counts_first) > NOTED_SHARE {
         text.note("only some lines have a count, so the numbers were ignored and each word counts once");
     } else if wordy > WORDY_SHARE {
@@ -161,8 +170,6 @@ fn read_counts(text: &mut Text, count_first: bool, visit: Visit) -> Result<()> {
         }
         Ok(())
     })?;
-    if !skipped.is_empty() {
-        text.note(format_args!("skipped {} as a heading, since it has no count", skipped.join(" and ")));
-    }
+    text.note_heading(&skipped);
     Ok(())
 }

@@ -60,6 +60,13 @@ impl Text {
         self.decoder.notes.push(format!("{}: {note}", self.decoder.name));
     }
 
+    /// Says which lines, if any, were skipped above a list of counts. They are already quoted.
+    pub fn note_heading(&mut self, skipped: &[String]) {
+        if !skipped.is_empty() {
+            self.note(format_args!("skipped {} as a heading, since it has no count", skipped.join(" and ")));
+        }
+    }
+
     pub fn take_notes(&mut self) -> Vec<String> {
         std::mem::take(&mut self.decoder.notes)
     }

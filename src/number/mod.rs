@@ -21,7 +21,7 @@ pub(crate) use complex::{complex_exp_m1, complex_ln_1p, complex_size};
 pub(crate) use jet::Jet;
 pub use length::Length;
 pub(crate) use modular::{PrimeField, Residue};
-pub(crate) use numeral::{Numeral, Quantity};
+pub(crate) use numeral::{Numeral, Quantity, thousands_note};
 pub(crate) use polynomial::{Monomial, Polynomial};
 pub(crate) use precise::Precise;
 pub use probability::Probability;

@@ -260,3 +260,20 @@ fn a_dictionarys_words_can_be_the_symbols() {
     assert_close(&hit("'ab cd' --dictionary - --tokens --order 3 -n 2", "ab 3\ncd 1\n"), 3.0 / 16.0);
     run("train --dictionary - --tokens", "yo-yo\nab\n").ok().says(&["\"yo-yo\"", "2 symbols"]);
 }
+
+#[test]
+fn counts_among_ranks_tags_and_marks() {
+    all_read_alike(
+        "train --dictionary -",
+        "the 5000\nof 300\ncat 20\ndog 7\n",
+        &[
+            b"the\t5 000\tdet\nof\t300\tprep\ncat\t20\tnoun\ndog\t7\tnoun\n",
+            b"the 5000 1\nof 300 2\ncat 20 3\ndog 7 4\n",
+            b"the 5000\nof 300\ncat 20 noun\ndog 7\n",
+            b"the=5000\nof=300\ncat=20\ndog=7\n",
+            b"the (5000)\nof (300)\ncat (20)\ndog (7)\n",
+        ],
+    );
+    run("train --dictionary -", "the\tNA\tdet\nof\t300\tprep\ncat\t20\tnoun\ndog\t7\tnoun\n").says(&["skipped \"the"]);
+    run("train --dictionary -", "der\t3.012\nhund\t300\nmaus\t20\n").says(&["3.012", "thousands"]);
+}
