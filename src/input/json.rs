@@ -120,6 +120,10 @@ impl<'a> Value<'a> {
         Some(members.into_iter().map(|(key, value)| (key, self.part(value))).collect())
     }
 
+    pub fn is_null(self) -> bool {
+        self.raw == "null"
+    }
+
     pub fn string(self) -> Option<String> {
         serde_json::from_str(self.raw).ok()
     }

@@ -93,7 +93,7 @@ impl Model {
             rows: rows.iter().map(|label| label.as_ref().to_owned()).collect(),
             columns: columns.iter().map(|label| label.as_ref().to_owned()).collect(),
         };
-        let mut notes = labels.reconcile();
+        let mut notes = labels.reconcile()?;
         let symbol_of_row = labels.symbols_of_rows()?;
         let (mut own_first, mut placed) = (symbol_of_row.contains(&None).then(|| vec![0.0; columns.len()]), Vec::new());
         for (row, column, amount) in entries {

@@ -14,6 +14,8 @@ fn a_matrix_in_other_layouts() {
             b"a,b\n0.9,0.1\n0.4,0.6\n",
             b"Weather\n\na b\n0.9 0.1\n0.4 0.6\n",
             b",a,b\n0,0.9,0.1\n1,0.4,0.6\n",
+            b"       a   b\n[1,] 0.9 0.1\n[2,] 0.4 0.6\n",
+            b"a;b\n0,9;0,1\n0,4;0,6\n",
             b",To_a,To_b\nFrom_a,0.9,0.1\nFrom_b,0.4,0.6\n",
             b"state;Next a;Next b\nCurrent b;0,4;0,6\nCurrent a;0,9;0,1\n",
             b"{\"a\": {\"a\": 0.9, \"b\": 0.1}, \"b\": {\"a\": 0.4, \"b\": 0.6}}",
@@ -37,6 +39,17 @@ fn a_matrix_in_other_layouts() {
         ",a,b\na,7/8,1/8\nb,1/2,1/2\n",
         &[b",a,b\na,87.5,12.5\nb,50,50\n", b"{\"a\": {\"a\": 87.5, \"b\": 12.5}, \"b\": {\"a\": 50, \"b\": 50}}"],
     );
+}
+
+#[test]
+fn a_matrix_the_wrong_way_round_is_refused() {
+    for matrix in [",From_a,From_b\nTo_a,9,4\nTo_b,1,6\n", r#"{"a": {"a": 0.9, "b": 0.4}, "b": {"a": 0.1, "b": 0.6}}"#]
+    {
+        let refusal = run("train --model -", matrix);
+        refusal.says(&["transpose"]);
+        assert_ne!(refusal.status, 0);
+    }
+    run("train --model -", "a,b\n0.9,0.1\n0.4,O.6\n").says(&["line 3", "O.6"]);
 }
 
 #[test]
@@ -73,7 +86,9 @@ fn a_bare_matrix_takes_its_labels_from_a_flag() {
         "# from, to\n9e-01,1e-01\n4e-01,6e-01\n",
         "0,9;0,1\n0,4;0,6\n",
         "[[0.9, 0.1], [0.4, 0.6]]",
-        "[0.9 0.1; 0.4 0.6]",
+        "P = [0.9 0.1; 0.4 0.6];",
+        "array([[0.9, 0.1],\n       [0.4, 0.6]])",
+        "     [,1] [,2]\n[1,]  0.9  0.1\n[2,]  0.4  0.6\n",
         "\"\",\"V1\",\"V2\"\n\"1\",0.9,0.1\n\"2\",0.4,0.6\n",
     ] {
         assert_eq!(run("train --model - --labels a,b", bare).ok().out, want, "{bare}");
@@ -94,6 +109,16 @@ fn counts_of_n_grams() {
             b"bigram,count\nTH,3\nHT,1\nHH,5\nTT,1\nTotal,10\n",
             b"T T 1\nH T 1\nT H 3\nH H 5\n",
             b"      3 TH\n      1 HT\n      5 HH\n      1 TT\n",
+            b",bigram,count\n0,TH,3\n1,HT,1\n2,HH,5\n3,TT,1\n",
+            b",0\nTH,3\nHT,1\nHH,5\nTT,1\n",
+            b"1 TH 3\n2 HT 1\n3 HH 5\n4 TT 1\n",
+            b"TH: 3\nHT: 1\nHH: 5\nTT: 1\n",
+            b"TH:3\nHT:1\nHH:5\nTT:1\n",
+            b"('T', 'H') 3\n('H', 'T') 1\n('H', 'H') 5\n('T', 'T') 1\n",
+            b"\"TH\"\t3\n\"HT\"\t1\n\"HH\"\t5\n\"TT\"\t1\n",
+            b"3 T H\n1 H T\n5 H H\n1 T T\n",
+            b"word1,word2,n\nT,H,3\nH,T,1\nH,H,5\nT,T,1\n",
+            b"from,to,count\nT,H,3\nH,T,1\nH,H,5\nT,T,1\n,T,4\n,H,6\n",
             b"TH\t1.5\nHT\t0.5\nHH\t2.5\nTT\t0.5\n",
         ],
     );
@@ -103,6 +128,9 @@ fn counts_of_n_grams() {
     // Nothing follows c, so the text goes on from the first symbols' counts.
     assert_close(&hit("abca --model - -n 4", "ab 3\nbc 1\n"), 0.75 * 0.75);
     run("train --model -", "ab 3\nbc 1\n").says(&["\"c\"", "longest suffix"]);
+    run("train --model -", "TH NA\nHT 1\nHH 5\nTT 1\n").says(&["skipped \"TH NA\""]);
+    run("train --model -", "TH\t3.012\nHT\t100\nHH\t500\nTT\t12\n").says(&["3.012", "thousands"]);
+    run("train --model -", "<s> a 3\na b 2\nb a 1\n").says(&["<s> was read as a word"]);
     run("train --model -", "the 30\nof 20\n").says(&["line 2", "--dictionary"]);
 }
 

@@ -10,19 +10,29 @@ use crate::corpus::nfc;
 use crate::error::{Error, Result, quoted};
 use crate::input::{RunningTotal, Text, is_margin_label, split_line};
 use crate::model::trie::Node;
-use crate::number::{Numeral, Quantity};
-use crate::symbols::Symbol;
+use crate::number::{Numeral, Quantity, thousands_note};
+use crate::symbols::{SENTENCE_START, Symbol};
 
 /// A space stands for any run of white space.
-const SEPARATORS: &[u8] = b"\t;, ";
+const SEPARATORS: &[u8] = b"\t;, :";
 /// The lines above the counts that may be a title or a header.
 const MOST_HEADINGS: usize = 3;
 /// What a prefix's sum, or an n-gram's suffix, takes while it is kept.
 const KEPT_BYTES: usize = 96;
 
-pub(super) struct GramCounts {
+/// Where a line has its n-gram and its count.
+#[derive(Clone, Copy)]
+struct LineLayout {
     separator: u8,
     count_first: bool,
+    /// Whether a first cell only numbers the lines.
+    is_numbered: bool,
+}
+
+pub(super) struct GramCounts {
+    layout: LineLayout,
+    /// A warning about how the counts are written.
+    doubt: Option<String>,
     headings: usize,
     are_words: bool,
     /// What the first lines show of them all.
@@ -40,15 +50,46 @@ fn is_filled(line: &str) -> bool {
     !line.trim_matches([' ', '\t', ',', ';']).is_empty()
 }
 
-/// A line's n-gram and count. Between tabs, an n-gram of letters keeps the spaces at its ends.
-fn parts(line: &str, separator: u8, count_first: bool) -> Option<(String, String)> {
-    let mut cells: Vec<String> = match separator {
-        b' ' => line.split_ascii_whitespace().map(String::from).collect(),
-        b'\t' => line.trim_end().split('\t').map(String::from).collect(),
-        _ => split_line(line, separator),
+impl LineLayout {
+    /// Between tabs, an n-gram of letters keeps the spaces at its ends.
+    fn cells(self, line: &str) -> Vec<String> {
+        match self.separator {
+            b' ' => line.split_ascii_whitespace().map(String::from).collect(),
+            b'\t' if !line.contains('"') => line.trim_end().split('\t').map(String::from).collect(),
+            separator => split_line(line, separator),
+        }
+    }
+
+    /// A line's n-gram and count.
+    fn parts(self, line: &str) -> Option<(String, String)> {
+        let mut cells = self.cells(line);
+        cells.drain(..usize::from(self.is_numbered).min(cells.len()));
+        let count = if self.count_first && !cells.is_empty() { cells.remove(0) } else { cells.pop()? };
+        let gram = cells.join(" ");
+        let gram = tuple_items(&gram).unwrap_or(gram);
+        let gram = gram.strip_suffix(':').filter(|_| self.separator == b' ').unwrap_or(&gram);
+        (!gram.is_empty() && is_count(&count)).then(|| (nfc(gram).into_owned(), count))
+    }
+
+    /// Whether the `lines` that end in a count start with 0 or 1, and count up from there beside their n-grams.
+    fn numbers(self, lines: &[&str]) -> bool {
+        let rows = lines.iter().filter(|line| self.parts(line).is_some()).map(|line| self.cells(line));
+        // pandas heads its columns with numbers, under an empty corner.
+        let rows: Vec<Vec<String>> = rows.skip_while(|cells| cells[0].is_empty()).collect();
+        let run_from = |first: usize| rows.iter().zip(first..).all(|(cells, number)| cells[0].parse() == Ok(number));
+        let has_words = rows.iter().all(|cells| cells.len() > 2) && rows.iter().any(|cells| !is_count(&cells[1]));
+        !self.count_first && rows.len() > 1 && has_words && (run_from(0) || run_from(1))
+    }
+}
+
+/// The items of a tuple as Python prints it, such as `('of', 'the')`, with spaces between them.
+fn tuple_items(gram: &str) -> Option<String> {
+    let inner = gram.trim_end_matches(':').strip_prefix('(')?.strip_suffix(')')?;
+    let unquoted = |item: &str| {
+        let item = item.strip_suffix(',').unwrap_or(item);
+        ['\'', '"'].into_iter().find_map(|quote| Some(item.strip_prefix(quote)?.strip_suffix(quote)?.to_owned()))
     };
-    let count = if count_first && !cells.is_empty() { cells.remove(0) } else { cells.pop()? };
-    (!cells.is_empty() && is_count(&count)).then(|| (nfc(&cells.join(" ")).into_owned(), count))
+    Some(inner.split_whitespace().map(unquoted).collect::<Option<Vec<_>>>()?.join(" "))
 }
 
 fn all_equal(mut lengths: impl Iterator<Item = usize>) -> bool {
@@ -75,13 +116,16 @@ impl GramCounts {
             lines.pop();
         }
         let mut layouts = [false, true].into_iter().flat_map(|first| SEPARATORS.iter().map(move |&own| (own, first)));
-        layouts.find_map(|(separator, count_first)| Self::with(&lines, separator, count_first, tokens))
+        layouts.find_map(|(separator, count_first)| {
+            let plain = LineLayout { separator, count_first, is_numbered: false };
+            Self::with(&lines, LineLayout { is_numbered: plain.numbers(&lines), ..plain }, tokens)
+        })
     }
 
-    fn with(lines: &[&str], separator: u8, count_first: bool, tokens: bool) -> Option<Self> {
-        let split = |line: &&str| parts(line, separator, count_first);
+    fn with(lines: &[&str], layout: LineLayout, tokens: bool) -> Option<Self> {
+        let split = |line: &&str| layout.parts(line);
         let headings = lines.iter().take(MOST_HEADINGS + 1).position(|line| split(line).is_some())?;
-        let mut sample: Vec<(String, String)> = lines[headings..].iter().map_while(split).collect();
+        let mut sample: Vec<(String, String)> = lines[headings..].iter().filter_map(split).collect();
         // A line further down that has no count is reported as it is read.
         (2 * sample.len() > lines.len() - headings).then_some(())?;
         sample.pop_if(|last| is_margin_label(&last.0) && last.0.starts_with(char::is_uppercase));
@@ -97,26 +141,27 @@ impl GramCounts {
         let same_words = all_equal(grams.iter().map(|gram| words_in(gram)));
         let same_letters = all_equal(grams.iter().map(|gram| gram.chars().count()));
         let has_spaces = grams.iter().any(|gram| words_in(gram) > 1);
-        let are_words = tokens || has_spaces && (same_words || !same_letters || separator == b' ');
+        let are_words = tokens || has_spaces && (same_words || !same_letters || layout.separator == b' ');
         let has_one_length = if are_words { same_words } else { same_letters };
-        let is_no_matrix = end_in_words && !count_first && headings == 0;
-        Some(Self { separator, count_first, headings, are_words, has_one_length, are_whole_counts, is_no_matrix })
+        let is_no_matrix = end_in_words && !layout.count_first && headings == 0;
+        let doubt = thousands_note(sample.iter().map(|line| line.1.as_str()));
+        Some(Self { layout, doubt, headings, are_words, has_one_length, are_whole_counts, is_no_matrix })
     }
 
     pub fn read(&self, text: &mut Text, entries: &mut Entries) -> Result<()> {
         let mut reader =
             Reader { layout: self, entries, length: None, sums: FxHashMap::default(), suffixes: FxHashSet::default() };
-        let (mut filled, mut total, mut margins) = (0, RunningTotal::default(), Vec::new());
+        let (mut skipped, mut total, mut margins) = (Vec::new(), RunningTotal::default(), Vec::new());
         text.for_each_line(|line, number| {
-            filled += usize::from(is_filled(line));
-            if !is_filled(line) || filled <= self.headings {
+            if !is_filled(line) || skipped.len() < self.headings {
+                skipped.extend(is_filled(line).then(|| quoted(line)));
                 return Ok(());
             }
             let no_count = || {
                 Error::invalid(format!("{} is not an n-gram and its count", quoted(line)), "correct it, or remove it")
             };
-            let (gram, count) = parts(line, self.separator, self.count_first).ok_or_else(no_count)?;
-            let count = Numeral::parse(&count, Quantity::Count, self.separator)?;
+            let (gram, count) = self.layout.parts(line).ok_or_else(no_count)?;
+            let count = Numeral::parse(&count, Quantity::Count, self.layout.separator)?;
             if total.is_margin(&gram, count.value) && reader.length != Some(self.length_of(&gram)) {
                 margins.push(format!("skipped {}, which is the sum of those above it", quoted(&gram)));
                 return Ok(());
@@ -124,8 +169,13 @@ impl GramCounts {
             reader.add(&gram, &count, number)
         })?;
         let (length, unit) = (reader.length.unwrap_or(0), if self.are_words { "words" } else { "characters" });
-        let below = if self.headings > 0 { "below the heading, " } else { "" };
-        text.note(format_args!("{below}read as the counts of n-grams of {length} {unit}"));
+        text.note_heading(&skipped);
+        let numbered = if self.layout.is_numbered { ", after a column that numbers the lines" } else { "" };
+        text.note(format_args!("read as the counts of n-grams of {length} {unit}{numbered}"));
+        if reader.entries.alphabet.find(SENTENCE_START).is_some() {
+            text.note("<s> was read as a word like any other; for a model of sentences, give an ARPA file");
+        }
+        self.doubt.iter().for_each(|note| text.note(note));
         margins.into_iter().chain(reader.finish()?).for_each(|note| text.note(note));
         Ok(())
     }

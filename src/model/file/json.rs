@@ -4,7 +4,7 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use dashu_ratio::RBig;
 
-use super::entries::{Amount, Entries};
+use super::entries::{Amount, Entries, SUM_TOLERANCE};
 use super::labels::{Reading, is_letter, underscored, underscores_note};
 use super::scale::Scale;
 use crate::corpus::nfc;
@@ -54,7 +54,7 @@ fn followers(row: Value<'_>) -> Result<Vec<Follower<'_>>> {
             .collect());
     };
     let mut followers = Vec::new();
-    for (label, amount) in members {
+    for (label, amount) in members.into_iter().filter(|member| !member.1.is_null()) {
         let number = amount.number(Quantity::Count)?;
         followers.push(Follower { label, value: number.value, written: Some(number), line: amount.line() });
     }
@@ -81,6 +81,13 @@ fn read_nested(members: &[(String, Value)], entries: &mut Entries) -> Result<Vec
     let scale = if are_ones { Scale::Counts } else { Scale::of(values()) };
     let mut notes: BTreeSet<String> = scale.note().map(String::from).into_iter().collect();
     notes.extend(underscores_note(symbols.iter().copied()));
+    // pandas writes a frame column by column.
+    let mut column_sums: BTreeMap<&str, f64> = BTreeMap::new();
+    rows.iter().flatten().for_each(|follower| *column_sums.entry(&follower.label).or_default() += follower.value);
+    entries.looks_transposed = column_sums.values().all(|sum| (sum - 1.0).abs() <= SUM_TOLERANCE);
+    if scale == Scale::Counts {
+        notes.insert("each outer key was read as a context, and the keys inside it as what follows".to_owned());
+    }
     let mut unusual = BTreeMap::new();
     for ((key, place), row) in members.iter().zip(&rows) {
         let is_spelt = are_letters && key.chars().all(|c| symbols.contains(&*c.encode_utf8(&mut [0; 4])));
@@ -111,7 +118,7 @@ fn read_nested(members: &[(String, Value)], entries: &mut Entries) -> Result<Vec
 
 /// The words that follow a state, and their counts. A compiled chain has the words and then their running totals.
 fn markovify_followers(row: Value<'_>) -> Option<Vec<(String, f64)>> {
-    let count = |value: Value| Some(value.number(Quantity::Count).ok()?.value).filter(|count| count.fract() == 0.0);
+    let count = |value: Value| Some(value.number(Quantity::Count).ok()?.value);
     if let Some(members) = row.object() {
         return members.into_iter().map(|(word, value)| Some((word, count(value)?))).collect();
     }
@@ -155,7 +162,7 @@ fn read_markovify(chain: Value, entries: &mut Entries) -> Result<()> {
             for &(symbol, count) in &followers {
                 entries.push_value(
                     (node, symbol),
-                    (count, || RBig::from(count as u64)),
+                    (count, || RBig::try_from(count).unwrap_or_default()),
                     Amount::Count,
                     None,
                     item.line(),

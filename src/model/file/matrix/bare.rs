@@ -34,12 +34,35 @@ pub(in crate::model::file) fn is_bare(text: &Text) -> bool {
     text.head().flat_map(|line| cells(line, false)).all(|cell| is_number(cell.trim_start_matches('V')))
 }
 
+/// What a line has inside brackets, so without `array(` or `P =`. `depth` counts those that are open.
+fn in_brackets(line: &str, depth: &mut usize) -> String {
+    let mut keep = |c: char| {
+        *depth = (*depth + usize::from(c == '[')).saturating_sub(usize::from(c == ']'));
+        if *depth > 0 { c } else { ' ' }
+    };
+    line.chars().map(&mut keep).collect()
+}
+
+/// A line without R's `[,1]` and `[1,]`.
+fn without_indices(line: &str) -> String {
+    line.split_whitespace().filter(|cell| !cell.starts_with('[')).collect::<Vec<_>>().join(" ")
+}
+
 /// The rows of the numbers. In brackets, a row may be wrapped over lines or share one.
 fn rows(text: &mut Text, size: usize, entries: &Entries) -> Result<Vec<Cells>> {
-    let (is_bracketed, decimal_commas) = (text.head().any(|line| line.contains('[')), has_decimal_commas(text));
-    let (mut rows, mut bytes): (Vec<Cells>, _) = (Vec::new(), 0);
+    let is_printed_by_r = text.head().any(|line| line.trim_start().starts_with("[1,]"));
+    let is_bracketed = !is_printed_by_r && text.head().any(|line| line.contains('['));
+    let decimal_commas = has_decimal_commas(text);
+    let (mut rows, mut bytes, mut depth): (Vec<Cells>, _, _) = (Vec::new(), 0, 0);
     text.for_each_line(|line, number| {
-        for cell in cells(line, decimal_commas) {
+        let line = if is_printed_by_r {
+            without_indices(line)
+        } else if is_bracketed {
+            in_brackets(line, &mut depth)
+        } else {
+            line.to_owned()
+        };
+        for cell in cells(&line, decimal_commas) {
             let goes_on = |row: &Cells| if is_bracketed { row.0.len() < size } else { row.1 == number };
             match rows.last_mut().filter(|row| goes_on(row)) {
                 Some(row) => row.0.push(cell.to_owned()),

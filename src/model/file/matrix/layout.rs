@@ -124,7 +124,11 @@ fn column_labels(header: &[&str], rows: &[Vec<&str>]) -> Option<(Vec<String>, bo
     let first = body().next()?;
     let is_numeric = first[1..].iter().any(|cell| cell.contains(|c: char| c.is_ascii_digit()));
     let labels_all = body().all(is_labelled);
-    (labels.len() > 1 && is_labelled(first) && is_numeric).then_some((labels, labels_all))
+    // In a list of transitions or of n-grams, one line's words may label the lines below it by chance.
+    let cells = || body().flat_map(|row| &row[1..]).filter(|cell| !cell.is_empty());
+    let is_numeric = is_numeric && 2 * cells().filter(|cell| !is_number(cell)).count() < cells().count();
+    (labels.len() > 1 && (width > 2 || header[0].is_empty()) && is_labelled(first) && is_numeric)
+        .then_some((labels, labels_all))
 }
 
 /// Whether a header of numbers names the columns below it, and is no row of the matrix or of a list of counts.
@@ -194,8 +198,11 @@ impl Layout {
         // pandas prints the name of its index on a line of its own.
         let rows: Vec<Vec<&str>> = body.iter().map(trimmed).filter(|row| row.len() > 1).collect();
         let width = rows.iter().map(Vec::len).max()?;
-        let hold_numbers_from =
-            |first: usize| rows.iter().all(|row| row[first..].iter().all(|cell| cell.is_empty() || is_number(cell)));
+        // One bad cell is reported on its own line, as the rows are read.
+        let hold_numbers_from = |first: usize| {
+            let cells = || rows.iter().flat_map(|row| &row[first..]);
+            cells().filter(|cell| !cell.is_empty() && !is_number(cell)).count() <= usize::from(cells().count() > 3)
+        };
         // Only the first rows of a large matrix are in sight.
         let is_whole = text.is_all_in_head();
         let has_rows_for = |columns: usize| !is_whole || rows.len() >= columns;

@@ -83,7 +83,7 @@ impl Matrix {
 
     fn add_to(mut self, entries: &mut Entries, text: &mut Text, header_line: u64) -> Result<()> {
         let name = text.name().to_owned();
-        self.relabel().into_iter().for_each(|note| text.note(note));
+        self.relabel().map_err(|error| error.at_line(&name, header_line))?.into_iter().for_each(|note| text.note(note));
         self.remove_margins(&name, header_line)?.into_iter().for_each(|note| text.note(note));
         let symbols = self.symbols(entries).map_err(|error| error.at_line(&name, header_line))?;
         let values = |row: &'_ Row| self.columns.iter().filter_map(|&column| self.value(row.cell(column))).collect();
@@ -102,13 +102,13 @@ impl Matrix {
         Ok(())
     }
 
-    fn relabel(&mut self) -> Vec<String> {
+    fn relabel(&mut self) -> Result<Vec<String>> {
         let rows = self.rows.iter_mut().map(|row| std::mem::take(&mut row.label)).collect();
         let mut labels = Labels { rows, columns: std::mem::take(&mut self.labels) };
-        let notes = labels.reconcile();
+        let notes = labels.reconcile()?;
         self.rows.iter_mut().zip(labels.rows).for_each(|(row, label)| row.label = label);
         self.labels = labels.columns;
-        notes
+        Ok(notes)
     }
 
     /// A cell as a count if it can be one, and else as a probability.

@@ -8,6 +8,10 @@ use crate::input::is_margin_label;
 use crate::model::file::labels::{Reading, is_start, underscored, underscores_note};
 use crate::symbols::whole_number;
 
+/// Prefixes that show on which side of a transition a label stands.
+const EARLIER: [&str; 6] = ["from", "prev", "previous", "last", "current", "source"];
+const LATER: [&str; 3] = ["to", "next", "target"];
+
 /// A matrix's labels. A row's is empty if it gives the first symbol.
 pub(in crate::model) struct Labels {
     pub rows: Vec<String>,
@@ -16,9 +20,10 @@ pub(in crate::model) struct Labels {
 
 impl Labels {
     /// Returns a note for each change. Labels that agree already, and hold no space, stay as they are.
-    pub fn reconcile(&mut self) -> Vec<String> {
-        let steps = [Self::join_floats, Self::number_rows, Self::drop_prefixes, Self::join_words, Self::find_start];
-        steps.into_iter().filter_map(|step| step(self)).collect()
+    pub fn reconcile(&mut self) -> Result<Vec<String>> {
+        let notes =
+            [self.join_floats(), self.number_rows(), self.drop_prefixes()?, self.join_words(), self.find_start()];
+        Ok(notes.into_iter().flatten().collect())
     }
 
     /// For a chain of order 1: each row's column, or `None` for the start's row.
@@ -66,7 +71,8 @@ impl Labels {
 
     /// pandas and R number the rows that were given no labels.
     fn number_rows(&mut self) -> Option<String> {
-        let run_from = |first: usize| self.rows.iter().zip(first..).all(|(label, number)| label.parse() == Ok(number));
+        let number_in = |label: &String| label.trim_start_matches('[').trim_end_matches([',', ']']).parse().ok();
+        let run_from = |first: usize| self.rows.iter().zip(first..).all(|(label, own)| number_in(label) == Some(own));
         let are_numbers = self.rows.len() == self.columns.len() && (run_from(0) || run_from(1));
         // Columns such as X1 and X2 name the same numbers, and lose their prefix instead.
         let names_a_row = |column: &String| {
@@ -78,22 +84,31 @@ impl Labels {
         })
     }
 
-    fn drop_prefixes(&mut self) -> Option<String> {
+    fn drop_prefixes(&mut self) -> Result<Option<String>> {
         let strays = self.stray_rows();
         let columns: Vec<usize> = (0..self.columns.len()).filter(|&own| !is_margin_label(&self.columns[own])).collect();
         if strays.len() < 2 || strays.len() != columns.len() {
-            return None;
+            return Ok(None);
         }
         let row_labels: Vec<&str> = strays.iter().map(|&row| self.rows[row].as_str()).collect();
         let column_labels: Vec<&str> = columns.iter().map(|&column| self.columns[column].as_str()).collect();
-        let [of_rows, of_columns] = parting_prefixes(&row_labels, &column_labels)?.map(str::to_owned);
+        let Some(prefixes) = parting_prefixes(&row_labels, &column_labels) else { return Ok(None) };
+        let [of_rows, of_columns] = prefixes.map(str::to_owned);
+        if names_one_of(&of_rows, &LATER) || names_one_of(&of_columns, &EARLIER) {
+            let cause = format!(
+                "the rows' labels start with {}, and the columns' with {}",
+                quoted(&of_rows),
+                quoted(&of_columns)
+            );
+            return Err(Error::invalid(cause, "transpose the matrix: a row is what follows its label"));
+        }
         strays.iter().for_each(|&row| _ = self.rows[row].drain(..of_rows.len()));
         columns.iter().for_each(|&column| _ = self.columns[column].drain(..of_columns.len()));
-        Some(format!(
+        Ok(Some(format!(
             "dropped the prefix {} from the rows' labels, and {} from the columns'",
             quoted(&of_rows),
             quoted(&of_columns)
-        ))
+        )))
     }
 
     /// Spaces part the words of a phrase, so those inside a label become underscores.
@@ -120,6 +135,10 @@ impl Labels {
         let label = std::mem::take(&mut self.rows[stray]);
         Some(format!("the row {} has no column, so it was read as where the chain starts", quoted(&label)))
     }
+}
+
+fn names_one_of(prefix: &str, words: &[&str]) -> bool {
+    words.contains(&prefix.trim_matches(|c: char| !c.is_alphabetic()).to_lowercase().as_str())
 }
 
 fn common_prefix<'a>(labels: &[&'a str]) -> &'a str {
