@@ -106,9 +106,12 @@ impl ListOptions {
         Ok(())
     }
 
-    /// Whether every line of `text` is a phrase and a count, as a k-mer counter writes them. A header may come first.
+    /// Whether most lines of `text` are a phrase and a count, as a k-mer counter writes them. Comments and a header may
+    /// come first.
     pub(super) fn find_counted_lines(&self, text: &mut Text) -> bool {
         let mut lines: Vec<(usize, &str)> = text.head().enumerate().filter(|line| !line.1.trim().is_empty()).collect();
+        let comments = lines.iter().take_while(|line| line.1.starts_with('#')).count();
+        let last_comment = lines.drain(..comments).next_back().map(|line| line.0);
         if !text.is_all_in_head() {
             lines.pop();
         }
@@ -118,11 +121,11 @@ impl ListOptions {
             .filter(|first| is_header(first.1) && phrase_and_count(first.1).is_none())
             .map(|first| first.0);
         let body = &lines[usize::from(header.is_some())..];
-        if !self.lines_may_have_counts || body.is_empty() || !body.iter().all(|line| phrase_and_count(line.1).is_some())
-        {
+        let counted = body.iter().filter(|line| phrase_and_count(line.1).is_some()).count();
+        if !self.lines_may_have_counts || 2 * counted <= body.len() {
             return false;
         }
-        text.skip_lines(header.map_or(0, |index| index + 1));
+        text.skip_lines(header.or(last_comment).map_or(0, |index| index + 1));
         text.note("each line was read as a phrase and its observed count");
         true
     }
@@ -135,5 +138,6 @@ pub(super) fn phrase_and_count(line: &str) -> Option<(&str, &str)> {
     let line = line.trim();
     let (first, second) = line.split_once([' ', '\t']).or_else(|| line.rsplit_once([',', ';']))?;
     let (first, second) = (first.trim_end_matches([',', ';']), second.trim_start());
+    let second = second.strip_suffix(".0").unwrap_or(second);
     [(first, second), (second, first)].into_iter().find(|&(phrase, count)| is_phrase(phrase) && is_count(count))
 }

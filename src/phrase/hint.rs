@@ -15,6 +15,7 @@ pub(crate) fn rewriting(alphabet: &Alphabet, phrase: &str) -> Option<String> {
 }
 
 fn rewriting_of_marks(alphabet: &Alphabet, phrase: &str) -> Option<String> {
+    let phrase = phrase.strip_prefix(SENTENCE_START).filter(|_| alphabet.tokens).map_or(phrase, str::trim_start);
     // A corpus has lost its own apostrophes and joiners, so a phrase's are no news.
     let is_mark = |c: char| if is_dropped(c) { alphabet.is_typed_out } else { is_punctuation(c) && !c.is_whitespace() };
     let marks = |text: &str| text.chars().filter(|&c| is_mark(c)).count();

@@ -57,7 +57,10 @@ fn add_all(list: &str, tokens: bool, entries: &mut Entries, notes: &mut Vec<Stri
         for symbol in symbols(label, are_words, entries, notes)? {
             if symbol as usize != weights.len() {
                 let cause = format!("{} is listed twice", quoted(&entries.alphabet.symbol_label(symbol)));
-                return Err(Error::invalid(cause, "keep one of the two"));
+                return Err(Error::invalid(
+                    cause,
+                    "keep one of the two; a label such as A-T is a range, unless --tokens makes it a word",
+                ));
             }
             entries.push((context, symbol), &weight, Amount::Count, None, 1)?;
             weights.push(weight.value);

@@ -11,6 +11,8 @@ use crate::limits::MAX_SYMBOLS;
 use crate::symbols::Alphabet;
 
 const FOR_WEIGHTS: &str = "to weigh them, use --frequencies, as in W=3,L=2";
+/// What a word processor turns a hyphen into.
+const DASHES: [char; 2] = ['\u{2013}', '\u{2014}'];
 
 /// The ends of a range of numbers, such as `1-20`.
 fn number_range(item: &str) -> Option<(&str, &str)> {
@@ -49,6 +51,8 @@ fn other_meaning(typed: &str, plain: &str) -> Option<String> {
     let is_bracketed = |text: &str| text.starts_with('[') && text.ends_with(']');
     if let Some(meant) = classes::meant_by(typed).filter(|_| plain == typed) {
         Some(format!("since each character is one; for the alphabet of that name, write {meant}"))
+    } else if typed.chars().count() > 2 && plain.trim_matches(DASHES).contains(DASHES) {
+        Some("since only a plain hyphen makes a range, as in a-z".to_owned())
     } else if seems_tokens(typed) {
         Some("since each character is one; for a die's faces or for words, use --uniform with --tokens".to_owned())
     } else if is_list || typed.len() > 2 && is_bracketed(typed) && is_bracketed(plain) {
