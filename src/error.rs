@@ -27,6 +27,8 @@ pub enum ErrorKind {
 pub struct Error {
     kind: ErrorKind,
     message: String,
+    /// Whether some route lacked only work.
+    pub(crate) lacks_work: bool,
 }
 
 impl Error {
@@ -36,7 +38,7 @@ impl Error {
     }
 
     pub(crate) fn new(kind: ErrorKind, cause: impl Display, fix: impl Display) -> Self {
-        Self { kind, message: format!("{cause}; {fix}") }
+        Self { kind, message: format!("{cause}; {fix}"), lacks_work: false }
     }
 
     pub(crate) fn invalid(cause: impl Display, fix: impl Display) -> Self {

@@ -26,17 +26,19 @@
 //! | the same over many reads or contigs | [`Texts`], [`Query::count_over`] |
 //! | how soon one comes, and which | [`Query::wait`], [`Query::race`] |
 //! | text typed by the model | [`Model::sampler`], [`Query::simulate`] |
+//! | the transfer matrix itself | [`Query::matrix`], [`Model::from_csr`] |
 //! | weighted counts of words, exact or not | [`Weights`], [`Series`] |
 //!
 //! The method is that of Kupin and Yuster, *Generalizations of the Goulden–Jackson Cluster Method*.
 //! Large problems run on rayon's current thread pool, and no result depends on its size.
 
 // What every stage uses.
+mod algebra;
 mod error;
-mod graph;
 pub mod interrupt;
 pub mod limits;
 mod number;
+mod progress;
 mod settings;
 mod symbols;
 
@@ -54,14 +56,17 @@ mod transfer;
 
 pub use answer::{
     CountRow, Distribution, Entrant, Experiment, Expression, Frequency, GeneratingFunction, Monkey, Odds, Query, Race,
-    RankBy, Ranking, Score, Series, Table, TableRows, TableWarnings, Trial, Wait,
+    RankBy, Ranking, Score, Series, Table, TableRows, TableWarnings, TransferMatrix, Trial, Wait, columns,
 };
 pub use error::{Error, ErrorKind, Result};
 pub use input::Source;
 pub use model::{Model, ModelOptions, Sampler, Scheme, Start, Transition, Weights};
+/// The crate whose matrices go in and out, at the version that they are of.
+pub use nalgebra_sparse;
 pub use number::{Length, Probability, Texts, Wide};
 pub use pattern::{Canonical, Matching, Syntax};
 pub use phrase::{AllWords, ListOptions, ObservedCounts, PhraseBatch, PhraseReader, read_whole_phrase};
+pub use progress::Progress;
 pub use settings::{Diagnostics, Method, Route, Settings};
 
 /// Runs the README's example as a test.

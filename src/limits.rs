@@ -24,8 +24,10 @@ pub const MAX_PATTERN_DEPTH: u32 = 100;
 pub const MAX_PATTERN_STATES: usize = 1_000_000;
 /// The memory that a request may take unless the caller says otherwise, in bytes.
 pub const DEFAULT_MAX_MEMORY: u64 = 3 << 30;
+/// The digits that can be asked for. The most are the default.
+pub const DIGITS: std::ops::RangeInclusive<u32> = 3..=11;
 
-/// The longest route worth taking, in estimated nanoseconds. Estimates come from operation
+/// The longest route worth taking unless the caller says otherwise, in estimated nanoseconds. Estimates come from operation
 /// counts and never from a clock, so a request is refused on every machine or on none.
 pub(crate) const MAX_WORK: f64 = 120e9;
 /// The most entries of a model that is written out in full or solved in exact numbers.

@@ -4,7 +4,8 @@ use std::fmt;
 use std::time::Duration;
 
 use crate::error::{Error, Result};
-use crate::limits::DEFAULT_MAX_MEMORY;
+use crate::limits::{DEFAULT_MAX_MEMORY, DIGITS};
+use crate::progress::Progress;
 
 /// Which equations to use.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -19,7 +20,7 @@ pub enum Method {
     Recursive,
 }
 
-/// How the equations are carried to the text's length.
+/// How the equations are solved. A question heeds a route only if it is one of its own.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Route {
@@ -32,32 +33,92 @@ pub enum Route {
     Squaring,
     /// The scalar cluster equation of a single phrase.
     Scalar,
-    /// Steps on the chain's forks alone, then a small chain for its periods and slow parts.
+    /// Steps on the chain's branching states alone, then an aggregated chain for its periods and slow parts.
     Structure,
+    /// For a table: Markov renewal equations, on a model that is solved once for all the rows.
+    Renewal,
+    /// For a wait: Gaussian elimination without subtraction.
+    Elimination,
+    /// For a count: Fourier inversion on a circle through the saddle point.
+    Fourier,
+    /// For a count: a contour integral over the length, in ball arithmetic.
+    Contour,
+    /// For a count: powers of a matrix of polynomials.
+    Polynomials,
+    /// For a count: the same for the coefficients next to the least or the largest count.
+    Extremes,
 }
 
-/// Choices that change how an answer is found, and never its value.
+impl Route {
+    /// Every route, with its name on the command line and in Python.
+    pub const NAMES: &[(&str, Self)] = &[
+        ("auto", Self::Auto),
+        ("stepping", Self::Stepping),
+        ("squaring", Self::Squaring),
+        ("scalar", Self::Scalar),
+        ("structure", Self::Structure),
+        ("renewal", Self::Renewal),
+        ("elimination", Self::Elimination),
+        ("fourier", Self::Fourier),
+        ("contour", Self::Contour),
+        ("polynomials", Self::Polynomials),
+        ("extremes", Self::Extremes),
+    ];
+}
+
+/// How an answer is found, how accurately, and at what cost at most.
 #[derive(Clone, Copy, Debug)]
 #[non_exhaustive]
 pub struct Settings {
     /// Which equations to use.
     pub method: Method,
-    /// How to power them when avoiding phrases. Counts and waits heed only [`Route::Structure`], and exact work none.
+    /// How to solve them. Counts and waits try [`Route::Stepping`] or [`Route::Squaring`] first and then go on as usual.
+    /// Exact work heeds none.
     pub route: Route,
     /// A request estimated to need more bytes than this is refused.
     pub max_memory: u64,
+    /// From 3 to 11: a probability p holds to a relative 10 to minus this, times max(1, |ln p|).
+    pub digits: u32,
+    /// The estimated seconds that one call of a [`Query`](crate::Query) or a [`Series`](crate::Series) may take, or all
+    /// the calls of one [`Table`](crate::Table) together. It may be infinite. With `None`, each question or row has 600,
+    /// of which one route may take 120.
+    pub max_work: Option<f64>,
+    /// Where to report the work as it is done.
+    pub progress: Option<&'static Progress>,
 }
 
 impl Default for Settings {
     fn default() -> Self {
-        Self { method: Method::Auto, route: Route::Auto, max_memory: DEFAULT_MAX_MEMORY }
+        Self {
+            method: Method::Auto,
+            route: Route::Auto,
+            max_memory: DEFAULT_MAX_MEMORY,
+            digits: *DIGITS.end(),
+            max_work: None,
+            progress: None,
+        }
     }
 }
 
 impl Settings {
-    /// For a question that the other routes can't be forced on.
-    pub(crate) fn heeding_only_structure(self) -> Self {
-        Self { route: if self.route == Route::Structure { Route::Structure } else { Route::Auto }, ..self }
+    /// The settings for each of so many `calls` that share the budget equally.
+    #[must_use]
+    pub fn for_each_of(self, calls: usize) -> Self {
+        Self { max_work: self.max_work.map(|seconds| seconds / calls.max(1) as f64), ..self }
+    }
+
+    /// An error if the digits or the work are out of range. Every question checks this.
+    pub fn check(&self) -> Result<()> {
+        if !DIGITS.contains(&self.digits) {
+            let fix = format!("ask for {} to {}", DIGITS.start(), DIGITS.end());
+            return Err(Error::invalid(format!("--digits {} is out of range", self.digits), fix));
+        }
+        match self.max_work {
+            Some(seconds) if seconds.is_nan() || seconds <= 0.0 => {
+                Err(Error::invalid(format!("--max-work {seconds} leaves no time"), "give some seconds, or none"))
+            }
+            _ => Ok(()),
+        }
     }
 }
 
@@ -83,7 +144,7 @@ pub struct Diagnostics {
     pub build_time: Duration,
     /// Time spent solving.
     pub solve_time: Duration,
-    /// Why this route was taken, for people. The wording may change.
+    /// Why this route was taken, and why any before it declined, for people. The wording may change.
     pub plan: String,
 }
 
@@ -92,10 +153,10 @@ impl fmt::Display for Diagnostics {
         let Self { states, entries, iterations, build_time, solve_time, .. } = self;
         let work = match self.route {
             Route::Scalar => return write!(f, "scalar cluster equation, solved in {solve_time:.1?}"),
-            Route::Auto => "nothing to solve".to_owned(),
             Route::Stepping => format!("{iterations} sparse steps"),
             Route::Squaring => format!("{iterations} dense squarings"),
-            Route::Structure => format!("{iterations} sparse steps on the forks"),
+            Route::Structure => format!("{iterations} sparse steps on the branching states"),
+            _ => "nothing to solve".to_owned(),
         };
         let form = match (self.method, self.handed_over) {
             (Method::Recursive, true) => "recursive form (the cluster form cancelled)",
@@ -119,7 +180,7 @@ pub(crate) fn check_memory(bytes: f64, budget: u64, what: &str, fix: &str) -> Re
     ))
 }
 
-fn size(bytes: f64) -> String {
+pub(crate) fn size(bytes: f64) -> String {
     let units = ["B", "KiB", "MiB", "GiB", "TiB"];
     let level = ((bytes.max(1.0).log2() / 10.0) as usize).min(units.len() - 1);
     match bytes / 1024f64.powi(level as i32) {

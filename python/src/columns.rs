@@ -6,7 +6,8 @@ use dashu_int::IBig;
 use numpy::IntoPyArray;
 use pyo3::prelude::*;
 use pyo3::types::{PyDict, PyInt, PyList, PyString};
-use wordodds::{Expression, Length, Probability, Wide};
+use wordodds::columns::{Cell, Sink};
+use wordodds::{Expression, Length};
 
 use crate::arguments::Any;
 
@@ -32,7 +33,6 @@ pub enum Exact {
 
 impl From<&Expression> for Exact {
     fn from(term: &Expression) -> Self {
-        wordodds::interrupt::checkpoint();
         let text = term.to_string();
         let hexadecimal = |decimal: &str| decimal.parse::<IBig>().ok().map(|number| format!("{number:x}"));
         let number = match text.split_once('/') {
@@ -57,31 +57,19 @@ impl Answer {
         self.columns.push((name.into(), column));
     }
 
-    pub fn has(&self, name: &str) -> bool {
-        self.columns.iter().any(|column| column.0.eq_ignore_ascii_case(name))
-    }
-
-    pub fn numbers<R>(&mut self, name: &str, rows: &[R], number: impl Fn(&R) -> Option<Wide>) {
-        self.add(name, Column::Numbers(rows.iter().map(|row| number(row).map_or(f64::NAN, Wide::to_f64)).collect()));
-    }
-
-    /// The column `log10_` and then `name`.
-    pub fn logarithms<R>(&mut self, name: &str, rows: &[R], number: impl Fn(&R) -> Option<Wide>) {
-        self.numbers(&format!("log10_{name}"), rows, |row| number(row).map(|number| number.log10().into()));
-    }
-
-    /// A column for each of some chances, and then one for each's logarithm.
-    pub fn chances<R, const N: usize>(
-        &mut self,
-        names: [&str; N],
-        rows: &[R],
-        chances: impl Fn(&R) -> [Probability; N],
-    ) {
-        for (index, name) in names.into_iter().enumerate() {
-            self.numbers(name, rows, |row| Some(chances(row)[index].value()));
-        }
-        for (index, name) in names.into_iter().enumerate() {
-            self.numbers(&format!("log10_{name}"), rows, |row| Some(chances(row)[index].log10()));
+    /// Takes `rows` of the library's columns. The first gives their names and kinds.
+    pub fn add_rows(&mut self, rows: impl IntoIterator<Item = impl Fn(&mut Sink)>) {
+        let first = self.columns.len();
+        for cells in rows {
+            wordodds::interrupt::checkpoint();
+            let mut place = first;
+            cells(&mut |name, cell| {
+                if place == self.columns.len() {
+                    self.add(name.to_string(), Column::for_cells_like(cell));
+                }
+                self.columns[place].1.push(cell);
+                place += 1;
+            });
         }
     }
 
@@ -99,6 +87,30 @@ impl Answer {
 }
 
 impl Column {
+    fn for_cells_like(cell: Cell) -> Self {
+        match cell {
+            Cell::Text(_) => Self::Texts(Vec::new()),
+            Cell::Length(_) => Self::Lengths(Vec::new(), Vec::new()),
+            Cell::Count(_) => Self::Counts(Vec::new()),
+            Cell::Exact(_) => Self::Exact(Vec::new()),
+            _ => Self::Numbers(Vec::new()),
+        }
+    }
+
+    fn push(&mut self, cell: Cell) {
+        match (self, cell) {
+            (Self::Texts(texts), Cell::Text(text)) => texts.push(text.to_owned()),
+            (Self::Counts(counts), Cell::Count(count)) => counts.push(count as i64),
+            (Self::Exact(terms), Cell::Exact(term)) => terms.push(term.into()),
+            (Self::Numbers(numbers), cell) => numbers.push(cell.to_f64()),
+            (Self::Lengths(lengths, indices), Cell::Length(length)) => {
+                lengths.extend((lengths.last() != Some(length)).then(|| length.clone()));
+                indices.push(lengths.len() as u32 - 1);
+            }
+            _ => unreachable!("a column's cells are of one kind"),
+        }
+    }
+
     fn into_python<'py>(self, py: Python<'py>, given: &[Bound<'py, PyString>]) -> PyResult<Any<'py>> {
         let integer = |digits: &str, base: u8| py.get_type::<PyInt>().call1((digits, base));
         let objects = |objects: Vec<Py<PyAny>>| objects.into_pyarray(py).into_any();

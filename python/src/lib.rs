@@ -63,6 +63,7 @@ fn _native(module: &Bound<'_, PyModule>) -> PyResult<()> {
     module.add_function(wrap_pyfunction!(questions::count, module)?)?;
     module.add_function(wrap_pyfunction!(questions::wait, module)?)?;
     module.add_function(wrap_pyfunction!(questions::monkey, module)?)?;
+    module.add_function(wrap_pyfunction!(questions::matrix, module)?)?;
     module.add_function(wrap_pyfunction!(table::list_columns, module)?)?;
     module.add_function(wrap_pyfunction!(table::table, module)?)
 }

@@ -6,6 +6,7 @@ use std::sync::Arc;
 use numpy::PyReadonlyArray1;
 use pyo3::prelude::*;
 use pyo3::types::{PyBytes, PyDict, PyString};
+use wordodds::columns;
 use wordodds::limits::DEFAULT_MAX_MEMORY;
 use wordodds::{ModelOptions, Source, Start, interrupt};
 
@@ -203,7 +204,7 @@ impl Model {
                 piece
             };
             answer.add(
-                "text",
+                columns::SAMPLE[0],
                 Column::Texts((0..lines).map(|_| sampler.text(length).enumerate().map(checked).collect()).collect()),
             );
             Ok(answer)
@@ -230,10 +231,13 @@ impl Model {
                 Ok(())
             })?;
             let mut answer = Answer::default();
-            answer.add("context", Column::Texts(contexts));
-            answer.add("symbol", Column::Texts(symbols));
-            answer.add("count", Column::Numbers(counts));
-            answer.add("probability", Column::Numbers(probabilities));
+            let cells = [
+                Column::Texts(contexts),
+                Column::Texts(symbols),
+                Column::Numbers(counts),
+                Column::Numbers(probabilities),
+            ];
+            columns::TRAIN.into_iter().zip(cells).for_each(|(name, column)| answer.add(name, column));
             Ok(answer)
         })?;
         answer.into_python(py, &[])

@@ -1,14 +1,15 @@
-//! `prob`, `count`, `wait` and `monkey`.
+//! `prob`, `count`, `wait`, `monkey` and `matrix`.
 
 use std::sync::Arc;
 
 use pyo3::prelude::*;
 use pyo3::types::PyDict;
+use wordodds::columns::{self, Sink};
 use wordodds::limits::{MAX_COUNT, MAX_COUNT_ROWS};
-use wordodds::{Experiment, Frequency, ListOptions, Monkey, Query, Trial, Wait, Wide};
+use wordodds::{Experiment, ListOptions, Query, Trial};
 
 use crate::Refusal;
-use crate::arguments::{Any, lengths, maybe_whole, whole};
+use crate::arguments::{Any, flag, lengths, maybe_whole, whole};
 use crate::columns::{Answer, Column, Returned};
 use crate::jobs::{self, Outcome};
 use crate::model::Model;
@@ -49,13 +50,14 @@ pub fn prob<'py>(
     model: &Model,
     phrases: Option<&Any>,
     n: &Any,
+    errors: &Any,
     keywords: &Bound<PyDict>,
 ) -> Returned<'py> {
-    let lengths = lengths(n)?;
+    let (lengths, errors) = (lengths(n)?, flag("errors", errors)?);
     ask(py, (model, Request::new(phrases, keywords)?), &[], move |asked, answer| {
         let odds = asked.query.odds(&lengths)?;
-        answer.lengths(&lengths, 0..lengths.len());
-        answer.chances(["avoid", "hit"], &odds, |odds| [odds.avoid(), odds.hit()]);
+        let row = |(length, odds)| move |sink: &mut Sink| columns::prob(sink, length, odds, errors);
+        answer.add_rows(lengths.iter().zip(odds).map(row));
         Ok(())
     })
 }
@@ -66,31 +68,33 @@ pub fn count<'py>(
     model: &Model,
     phrases: Option<&Any>,
     n: &Any,
-    min: Option<&Any>,
-    max: Option<&Any>,
+    range: (Option<Any>, Option<Any>),
+    errors: &Any,
     keywords: &Bound<PyDict>,
 ) -> Returned<'py> {
-    let (lengths, min, max) = (lengths(n)?, maybe_whole("min", min, MAX_COUNT)?, maybe_whole("max", max, MAX_COUNT)?);
+    let (lengths, errors) = (lengths(n)?, flag("errors", errors)?);
+    let (min, max) =
+        (maybe_whole("min", range.0.as_ref(), MAX_COUNT)?, maybe_whole("max", range.1.as_ref(), MAX_COUNT)?);
     if min.is_some() && max.is_none() {
         return Err(Refusal("min needs max; give both".to_owned()).into());
     }
-    ask(py, (model, Request::new(phrases, keywords)?), &[], move |asked, answer| {
-        let mut rows = Vec::new();
-        for (index, length) in lengths.iter().enumerate() {
+    let mut request = Request::new(phrases, keywords)?;
+    request.settings = request.settings.for_each_of(lengths.len());
+    ask(py, (model, request), &[], move |asked, answer| {
+        let (mut distributions, mut rows) = (Vec::new(), 0);
+        for length in &lengths {
             let found = asked.query.count(length, max.map(|max| min.unwrap_or(0)..=max))?;
-            rows.extend(found.rows.into_iter().map(|row| (index, row, [found.mean, found.sd])));
-            if index > 0 && rows.len() as u64 > MAX_COUNT_ROWS {
+            rows += found.rows.len() as u64;
+            if !distributions.is_empty() && rows > MAX_COUNT_ROWS {
                 return Err(Refusal(format!(
                     "these lengths and counts make more than the limit of {MAX_COUNT_ROWS} rows; ask for fewer"
                 )));
             }
+            distributions.push(found);
         }
-        answer.lengths(&lengths, rows.iter().map(|row| row.0));
-        answer.add("count", Column::Counts(rows.iter().map(|row| row.1.count as i64).collect()));
-        answer
-            .chances(["exactly", "at_least", "at_most"], &rows, |(_, row, _)| [row.exactly, row.at_least, row.at_most]);
-        answer.numbers("mean", &rows, |row| Some(row.2[0]));
-        answer.numbers("sd", &rows, |row| Some(row.2[1]));
+        answer.add_rows(lengths.iter().zip(&distributions).flat_map(|(length, found)| {
+            found.rows.iter().map(move |row| move |sink: &mut Sink| columns::count(sink, length, found, row, errors))
+        }));
         Ok(())
     })
 }
@@ -104,17 +108,12 @@ pub fn wait<'py>(
     keywords: &Bound<PyDict>,
 ) -> Returned<'py> {
     let levels = [&[0.5], &quantiles[..]].concat();
-    let mut names = ["first", "mean", "sd", "median"].map(String::from).to_vec();
-    names.extend(quantiles.iter().map(|level| format!("q{level}")));
     ask(py, (model, Request::new(phrases, keywords)?), &[], move |asked, answer| {
-        let race = asked.query.race(&levels)?;
-        let numbers = |first: Wide, wait: &Wait| [&[first, wait.mean, wait.sd], &wait.quantiles[..]].concat();
-        let mut rows = vec![numbers(race.any.ever, &race.any)];
-        rows.extend(race.entrants.iter().map(|own| numbers(own.first, &own.alone)));
+        let (race, quantiles) = (&asked.query.race(&levels)?, &quantiles[..]);
+        let label = |entrant: Option<usize>| entrant.map_or("", |own| asked.phrases[own].as_str());
+        let row = |entrant| move |sink: &mut Sink| columns::wait(sink, label(entrant), race, entrant, quantiles);
+        answer.add_rows([None].into_iter().chain((0..race.entrants.len()).map(Some)).map(row));
         answer.notes.extend(race.note());
-        answer.add("phrase", Column::Texts([&[String::new()], &asked.phrases[..]].concat()));
-        names.iter().enumerate().for_each(|(index, name)| answer.numbers(name, &rows, |row| Some(row[index])));
-        names.iter().enumerate().for_each(|(index, name)| answer.logarithms(name, &rows, |row| Some(row[index])));
         Ok(())
     })
 }
@@ -133,40 +132,28 @@ pub fn monkey<'py>(
     let (texts, seed) = (maybe_whole("simulate", simulate.as_ref(), u64::MAX / 2)?, whole("seed", &seed, u64::MAX)?);
     let lengths = lengths(n)?;
     ask(py, (model, Request::new(phrases, keywords)?), &Experiment::PHRASES, move |asked, answer| {
-        let experiment = Experiment::new(asked.model, asked.request.matching, asked.request.settings)?;
+        let settings = asked.request.settings.for_each_of(asked.phrases.len());
+        let experiment = Experiment::new(asked.model, asked.request.matching, settings)?;
         let experiment = experiment.at_speed(speed)?.simulating(texts, seed);
         let trials =
             asked.phrases.iter().map(|phrase| experiment.trial(phrase, &lengths)).collect::<Result<Vec<_>, _>>()?;
         answer.notes.extend(trials.iter().flat_map(Trial::notes));
-        let phrases = asked.phrases.iter().flat_map(|phrase| std::iter::repeat_n(phrase.clone(), lengths.len()));
-        answer.add("phrase", Column::Texts(phrases.collect()));
-        let rows: Vec<(&Trial, usize)> =
-            trials.iter().flat_map(|trial| (0..lengths.len()).map(move |index| (trial, index))).collect();
-        answer.lengths(&lengths, rows.iter().map(|row| row.1));
-        add_monkeys(answer, &rows, texts.is_some());
+        let lengths = &lengths[..];
+        answer.add_rows(asked.phrases.iter().zip(&trials).flat_map(|(phrase, trial)| {
+            (0..lengths.len())
+                .map(move |index| move |sink: &mut Sink| columns::monkey(sink, phrase, trial, lengths, index))
+        }));
         Ok(())
     })
 }
 
-/// Each row is a phrase's trial and the index of a length.
-fn add_monkeys(answer: &mut Answer, rows: &[(&Trial, usize)], is_simulated: bool) {
-    type Choice = fn(&Trial) -> &Monkey;
-    let monkeys: [(&str, Choice); 2] = [("", |trial| &trial.trained), ("uniform_", |trial| &trial.even)];
-    answer.numbers("avoid", rows, |&(trial, length)| Some(trial.trained.odds[length].avoid().value()));
-    for (prefix, monkey) in monkeys {
-        answer.chances([&format!("{prefix}hit")], rows, |&(trial, length)| [monkey(trial).odds[length].hit()]);
-    }
-    for (prefix, monkey) in monkeys {
-        answer.numbers(&format!("{prefix}wait"), rows, |row| monkey(row.0).wait.clone().ok());
-        answer.numbers(&format!("{prefix}wait_years"), rows, |row| monkey(row.0).years);
-    }
-    let shares = |found: Frequency| [found.share(), found.interval().0, found.interval().1];
-    for (index, name) in
-        ["simulated", "simulated_low", "simulated_high"].into_iter().enumerate().filter(|_| is_simulated)
-    {
-        answer.numbers(name, rows, |&(trial, length)| Some(shares(trial.simulated[length])[index].into()));
-    }
-    for (prefix, monkey) in monkeys {
-        answer.logarithms(&format!("{prefix}wait"), rows, |row| monkey(row.0).wait.clone().ok());
-    }
+/// Beside the columns, `states` names every state, in the matrix's order.
+#[pyfunction]
+pub fn matrix<'py>(py: Python<'py>, model: &Model, phrases: Option<&Any>, keywords: &Bound<PyDict>) -> Returned<'py> {
+    ask(py, (model, Request::new(phrases, keywords)?), &[], |asked, answer| {
+        let transfer = asked.query.matrix()?;
+        answer.add_rows(columns::matrix(&transfer));
+        answer.add("states", Column::Texts(transfer.states));
+        Ok(())
+    })
 }

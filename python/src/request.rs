@@ -6,7 +6,9 @@ use pyo3::types::PyDict;
 use wordodds::{ListOptions, Matching, Method, PhraseReader, Route, Settings, Syntax, read_whole_phrase};
 
 use crate::Refusal;
-use crate::arguments::{Any, File, Given, choice, flag, no_phrase, size, text_of, threads, unknown_keyword, whole};
+use crate::arguments::{
+    Any, File, Given, choice, flag, no_phrase, size, text_of, threads, unknown_keyword, whole, wrong_type,
+};
 use crate::jobs::Outcome;
 
 const ROWS_AT_A_TIME: usize = 1 << 16;
@@ -38,6 +40,7 @@ impl Request {
         for (name, value) in keywords {
             request.set(name.extract()?, &value)?;
         }
+        request.settings.check().map_err(Refusal::from)?;
         Ok(request)
     }
 
@@ -55,16 +58,14 @@ impl Request {
                 let methods = [("auto", Method::Auto), ("cluster", Method::Cluster), ("recursive", Method::Recursive)];
                 self.settings.method = choice(name, value, &methods)?;
             }
-            "route" => {
-                use Route::{Auto, Scalar, Squaring, Stepping, Structure};
-                let routes = [
-                    ("auto", Auto),
-                    ("stepping", Stepping),
-                    ("squaring", Squaring),
-                    ("scalar", Scalar),
-                    ("structure", Structure),
-                ];
-                self.settings.route = choice(name, value, &routes)?;
+            "route" => self.settings.route = choice(name, value, Route::NAMES)?,
+            "digits" => self.settings.digits = whole(name, value, u32::MAX.into())? as u32,
+            "max_work" if value.extract::<&str>().is_ok_and(|text| text == "none") => {
+                self.settings.max_work = Some(f64::INFINITY);
+            }
+            "max_work" => {
+                let seconds = value.extract().map_err(|_| wrong_type(name, "some seconds or \"none\"", value));
+                self.settings.max_work = seconds?;
             }
             "phrase_file" | "column" | "encoding" | "threads" | "max_memory" if value.is_none() => {}
             "phrase_file" => self.whole_file = Some(File::of(name, value)?),

@@ -4,12 +4,13 @@ use std::sync::Arc;
 
 use pyo3::prelude::*;
 use pyo3::types::PyDict;
+use wordodds::columns::{self, Cell, Sink};
 use wordodds::limits::MAX_COUNT;
-use wordodds::{Length, ListOptions, Scheme, Series};
+use wordodds::{ListOptions, Scheme, Series};
 
 use crate::Refusal;
 use crate::arguments::{Any, File, choice, lengths, maybe_whole};
-use crate::columns::{Answer, Column, Exact, Returned};
+use crate::columns::{Answer, Returned};
 use crate::jobs::{self, Outcome};
 use crate::model::Model;
 use crate::request::Request;
@@ -103,18 +104,14 @@ impl Weights {
             return Err(Refusal("max is a number of occurrences; add occurrences=True".to_owned()).into());
         }
         self.ask(py, Request::new(phrases, keywords)?, move |series, answer| {
-            let layout = Layout { lengths: &lengths, occurrences, max };
             if is_exact {
                 let terms =
                     if occurrences { series.exact_by_count(&lengths)? } else { singly(series.exact(&lengths)?) };
-                let terms = layout.add_to(answer, terms);
-                answer.add("weight", Column::Exact(terms.iter().map(Exact::from).collect()));
+                answer.add_rows(columns::series(&lengths, &terms, (occurrences, max), |term| Cell::Exact(term)));
             } else {
                 let terms =
                     if occurrences { series.values_by_count(&lengths, max)? } else { singly(series.values(&lengths)?) };
-                let terms = layout.add_to(answer, terms);
-                answer.numbers("weight", &terms, |&term| Some(term));
-                answer.logarithms("weight", &terms, |&term| Some(term));
+                answer.add_rows(columns::series(&lengths, &terms, (occurrences, max), |&term| Cell::Number(term)));
             }
             Ok(())
         })
@@ -129,8 +126,16 @@ impl Weights {
     ) -> Returned<'py> {
         self.ask(py, Request::new(phrases, keywords)?, move |series, answer| {
             let function = if occurrences { series.occurrence_function() } else { series.generating_function() }?;
-            answer.add("numerator", Column::Texts(vec![function.numerator().to_string()]));
-            answer.add("denominator", Column::Texts(vec![function.denominator().to_string()]));
+            // A polynomial stays text even where it is a constant.
+            answer.add_rows([|sink: &mut Sink| {
+                columns::gf(
+                    &mut |name, cell| match cell {
+                        Cell::Exact(polynomial) => sink(name, Cell::Text(&polynomial.to_string())),
+                        cell => sink(name, cell),
+                    },
+                    &function,
+                );
+            }]);
             Ok(())
         })
     }
@@ -138,25 +143,4 @@ impl Weights {
 
 fn singly<T>(terms: Vec<T>) -> Vec<Vec<T>> {
     terms.into_iter().map(|term| vec![term]).collect()
-}
-
-struct Layout<'a> {
-    lengths: &'a [Length],
-    occurrences: bool,
-    max: Option<u64>,
-}
-
-impl Layout<'_> {
-    /// From each length's terms by number of occurrences, adds the columns that say which is which, and gives the terms.
-    fn add_to<T>(&self, answer: &mut Answer, mut terms: Vec<Vec<T>>) -> Vec<T> {
-        terms.iter_mut().for_each(|own| own.truncate(self.max.map_or(usize::MAX, |max| max as usize + 1)));
-        answer.lengths(
-            self.lengths,
-            terms.iter().enumerate().flat_map(|(index, own)| std::iter::repeat_n(index, own.len())),
-        );
-        if self.occurrences {
-            answer.add("count", Column::Counts(terms.iter().flat_map(|own| 0..own.len() as i64).collect()));
-        }
-        terms.into_iter().flatten().collect()
-    }
 }

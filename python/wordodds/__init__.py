@@ -11,9 +11,10 @@ array([0.8068])
 from ._model import Model
 from ._native import Error, __version__
 from ._result import Note, Result
+from ._transfer import TransferMatrix
 from ._weights import Weights
 
-__all__ = ["Error", "Model", "Note", "Result", "Weights", "__version__"]
+__all__ = ["Error", "Model", "Note", "Result", "TransferMatrix", "Weights", "__version__"]
 
-for _public in (Model, Note, Result, Weights):
+for _public in (Model, Note, Result, TransferMatrix, Weights):
     _public.__module__ = __name__

@@ -17,6 +17,19 @@ Phrases = str | Sequences | PathLike[str] | IO[str] | IO[bytes]
 Whole = SupportsIndex | float
 Lengths = Whole | str | Iterable[Whole]
 Scheme = Literal["single", "double", "triple", "prob-double", "prob-triple", "double-if"]
+Route = Literal[
+    "auto",
+    "stepping",
+    "squaring",
+    "scalar",
+    "structure",
+    "renewal",
+    "elimination",
+    "fourier",
+    "contour",
+    "polynomials",
+    "extremes",
+]
 
 
 class Resources(TypedDict, total=False):
@@ -44,4 +57,6 @@ class Asking(Resources, total=False):
     phrase_file: File | None
     column: str | None
     method: Literal["auto", "cluster", "recursive"]
-    route: Literal["auto", "stepping", "squaring", "scalar", "structure"]
+    route: Route
+    digits: int
+    max_work: float | Literal["none"] | None

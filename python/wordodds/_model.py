@@ -12,6 +12,7 @@ from ._observed import lining_up
 from ._result import Result, answered
 from ._sequences import as_texts, is_file
 from ._sources import Sources
+from ._transfer import TransferMatrix
 from ._weights import Weighted
 
 if TYPE_CHECKING:
@@ -27,8 +28,9 @@ class Model(Sources, Weighted):
 
     In a question, `phrases` is one string, several, or a `pathlib.Path` to a list of them. `n` is a length of any
     size, several, or text such as "100..400:100". Each question takes the keywords regex, iupac, prosite, ignore_case,
-    mismatches, non_overlapping, both_strands, phrase_file, column, encoding, method, route, threads and max_memory,
-    which mean what the command line's flags do.
+    mismatches, non_overlapping, both_strands, phrase_file, column, encoding, method, route, digits, max_work, threads
+    and max_memory, which mean what the command line's flags do. With `errors`, `prob`, `table` and `count` gain the
+    column error: a bound on the relative error of every probability in the row.
     """
 
     __slots__ = ()
@@ -61,7 +63,7 @@ class Model(Sources, Weighted):
     def _weights(self) -> _native.Weights:
         return _native.Weights.of(self._native)
 
-    def prob(self, phrases: Phrases | None = None, n: Lengths | None = None, **keywords: Unpack[Asking]) -> Result:
+    def prob(self, phrases: Phrases | None = None, n: Lengths | None = None, *, errors: bool = False, **keywords: Unpack[Asking]) -> Result:
         """The chance that a text of each length avoids every phrase, or holds at least one.
 
         Columns: length, avoid, hit, log10_avoid, log10_hit.
@@ -71,7 +73,7 @@ class Model(Sources, Weighted):
         4       0.5           0.5
         1e6     5.165e-92043  1
         """
-        return answered(_native.prob(self._native, phrases, n, keywords))
+        return answered(_native.prob(self._native, phrases, n, errors, keywords))
 
     def table(
         self,
@@ -85,6 +87,7 @@ class Model(Sources, Weighted):
         top: Whole | None = None,
         by: Literal["hit", "avoid", "p-value", "over", "under"] | None = None,
         canonical: bool = False,
+        errors: bool = False,
         **keywords: Unpack[Asking],
     ) -> Result:
         """The odds of each phrase on its own, or of `all_words` of some length. A bad phrase spoils only its own row.
@@ -106,6 +109,7 @@ class Model(Sources, Weighted):
             if observed_in is None or is_file(observed_in)
             else as_texts("observed_in", observed_in),
             "carried": given.carried,
+            "errors": errors,
         }
         ranking = {"sort": sort, "top": top, "by": by, "canonical": canonical}
         return answered(_native.table(self._native, given.phrases, own | ranking, keywords))
@@ -117,13 +121,14 @@ class Model(Sources, Weighted):
         *,
         min: Whole | None = None,
         max: Whole | None = None,
+        errors: bool = False,
         **keywords: Unpack[Asking],
     ) -> Result:
         """The distribution of the number of occurrences, from `min` to `max` or else around the mean.
 
         Columns: length, count, exactly, at_least, at_most, the logarithms of those three, mean, sd.
         """
-        return answered(_native.count(self._native, phrases, n, min, max, keywords))
+        return answered(_native.count(self._native, phrases, n, (min, max), errors, keywords))
 
     def wait(
         self, phrases: Phrases | None = None, *, quantiles: float | Iterable[float] = (), **keywords: Unpack[Asking]
@@ -152,6 +157,18 @@ class Model(Sources, Weighted):
         """
         trained = self._native.starting_on_space() if self._may_start_on_space else self._native
         return answered(_native.monkey(trained, phrases, n, speed, (simulate, seed), keywords))
+
+    def matrix(self, phrases: Phrases | None = None, **keywords: Unpack[Asking]) -> TransferMatrix:
+        """The transfer matrix for avoiding the phrases, in the cluster form unless `method` is "recursive".
+
+        Columns: from, to, weight.
+
+        >>> transfer = Model.uniform("HT").matrix("HH")
+        >>> steps = transfer.sparse()
+        >>> float(transfer.start @ steps @ steps @ steps @ steps @ transfer.final)
+        0.5
+        """
+        return TransferMatrix.of(answered(_native.matrix(self._native, phrases, keywords)))
 
     def sample(self, n: Whole = 200, *, lines: Whole = 1, seed: int | None = None) -> Result:
         """Independent texts of `n` symbols, which a `seed` makes repeatable. Column: text."""

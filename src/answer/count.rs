@@ -2,13 +2,14 @@
 
 use std::ops::RangeInclusive;
 
-use super::Query;
+use super::{Query, allowance};
 use crate::error::Result;
 use crate::model::Chain;
-use crate::number::{Ball, Length, Probability, Texts, Wide};
+use crate::number::{Ball, Estimate, Length, Probability, Texts, Wide};
 use crate::pattern::Purpose;
-use crate::settings::{Method, Route, Settings};
-use crate::solver::count::{Counted, Request, Split, check_range};
+use crate::settings::Route;
+use crate::solver::count::{Counted, Counting, Split, check_range};
+use crate::solver::route::{Job, Tolerance};
 use crate::solver::scalar::Scalar;
 use crate::transfer::{Form, OnHit, Transfer};
 
@@ -28,8 +29,10 @@ pub struct Distribution {
     pub rows: Vec<CountRow>,
     /// What ran, for people. The wording may change.
     pub summary: String,
-    /// Why that ran, likewise.
+    /// Why that ran, and why any route before it declined, likewise.
     pub plan: String,
+    /// The last route that ran; [`Route::Auto`] if the odds alone gave the answer.
+    pub route: Route,
 }
 
 /// The chances around one count. Each keeps its own relative accuracy.
@@ -44,16 +47,21 @@ pub struct CountRow {
     pub at_least: Probability,
     /// The chance of that many or fewer: the p-value for under-representation.
     pub at_most: Probability,
+    /// A bound on the relative error of the three chances and of their complements.
+    pub error: f64,
 }
 
 impl CountRow {
-    pub(super) fn new(count: u64, Split { below, exactly, above }: Split) -> Self {
-        Self {
-            count,
-            exactly: Probability::from_sides(exactly, below + above),
-            at_least: Probability::from_sides(exactly + above, below),
-            at_most: Probability::from_sides(below + exactly, above),
-        }
+    /// With the `allowance` for the model's own rounding.
+    pub(super) fn new(count: u64, Split { below, exactly, above }: Split, allowance: f64) -> Self {
+        let sides = [(exactly, below + above), (exactly + above, below), (below + exactly, above)];
+        // A probability takes its larger side from its smaller.
+        let error = |(one, other): (Estimate, Estimate)| match if one.value <= other.value { one } else { other } {
+            smaller if smaller.value.is_zero() => 0.0,
+            smaller => smaller.relative_error() + (allowance - allowance::FOR_EACH_LN * smaller.value.ln()).exp_m1(),
+        };
+        let [exactly, at_least, at_most] = sides.map(|(one, other)| Probability::from_sides(one.value, other.value));
+        Self { count, exactly, at_least, at_most, error: sides.into_iter().map(error).fold(0.0, f64::max) }
     }
 }
 
@@ -84,26 +92,47 @@ impl Query<'_> {
     /// # Ok::<(), wordodds::Error>(())
     /// ```
     pub fn count_over(&self, texts: &Texts, counts: Option<RangeInclusive<u64>>) -> Result<Distribution> {
+        self.distribution(texts, counts, self.ledger()?.job(&self.model.chain))
+    }
+
+    pub(super) fn distribution(
+        &self,
+        texts: &Texts,
+        counts: Option<RangeInclusive<u64>>,
+        job: Job,
+    ) -> Result<Distribution> {
         counts.as_ref().map_or(Ok(()), check_range)?;
-        let settings = Settings { method: Method::Auto, route: Route::Auto, ..self.settings };
-        let matcher = self.sought.matcher(Purpose::Count, texts.longest().steps(), settings.max_memory)?;
-        let transfer =
-            Transfer::following(&self.model.chain, &matcher, Form::Recursive, OnHit::Mark(1.0), settings.max_memory)?;
-        let any = || Ok(Query { model: self.model, sought: self.sought.clone(), settings }.odds_over(texts)?.hit());
+        let (chain, max_memory) = (&self.model.chain, self.settings.max_memory);
+        let matcher = self.sought.matcher(Purpose::Count, texts.longest().steps(), max_memory)?;
+        let transfer = job.build(chain, &matcher, Form::Recursive, OnHit::Mark(1.0))?;
+        // What is built beside that matrix has only the memory that it leaves.
+        let max_memory = max_memory.saturating_sub(transfer.bytes() as u64);
         let phrases = self.sought.as_counted_phrases().unwrap_or_default();
         let lone = phrases.first().filter(|&first| phrases.iter().all(|phrase| phrase == first));
-        let renewal =
-            || lone.and_then(|lone| Scalar::new(&self.model.chain, &[], settings.max_memory).ok()?.renewal(lone));
+        let renewal = || lone.and_then(|lone| Scalar::new(chain, &[], Tolerance::FULL, max_memory).ok()?.renewal(lone));
         let finer = |mean: Wide| {
-            let chain = self.chain_in_balls(mean);
-            Transfer::following(&chain, &matcher, Form::Recursive, OnHit::Mark(Ball::ONE), settings.max_memory).ok()
+            Transfer::following(
+                &self.chain_in_balls(mean),
+                &matcher,
+                Form::Recursive,
+                OnHit::Mark(Ball::ONE),
+                max_memory,
+            )
+            .ok()
         };
-        let request = Request { transfer: &transfer, texts, counts, any: &any, renewal: &renewal, finer: &finer };
-        let (Counted { mean, sd, counts, splits, route }, plan) = request.solve(&self.planner())?;
-        let row = |(count, split)| CountRow::new(count, split);
+        let any = |job: Job| self.chance_over(texts, job);
+        let counting = Counting { transfer: &transfer, texts, counts, any: &any, renewal: &renewal, finer: &finer };
+        let (Counted { wanted, splits, route, summary }, plan) = counting.solve(job)?;
+        let allowance = |count: u64| allowance::for_count(self.model, transfer.longest_phrase, count, wanted.mean);
+        let rows = wanted
+            .counts
+            .clone()
+            .zip(splits)
+            .map(|(count, split)| CountRow::new(count, split, allowance(count)))
+            .collect();
         let summary =
-            format!("recursive form: {} states, {} entries, {route}", transfer.states - 1, transfer.entries());
-        Ok(Distribution { mean, sd, rows: counts.zip(splits).map(row).collect(), summary, plan })
+            format!("recursive form: {} states, {} entries, {summary}", transfer.states - 1, transfer.entries());
+        Ok(Distribution { mean: wanted.mean, sd: wanted.sd, rows, summary, plan, route })
     }
 
     /// The model's fractions in 106 bits, or its floats if it has none or their rounding can't show.

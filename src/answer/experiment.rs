@@ -94,8 +94,9 @@ impl<'a> Experiment<'a> {
 
     /// Both monkeys' results for one phrase.
     pub fn trial(&self, phrase: &str, lengths: &[Length]) -> Result<Trial> {
-        let query =
-            |model| Ok::<_, Error>(Query::matching(model, &[phrase], self.matching)?.with_settings(self.settings));
+        // Two monkeys, each with its odds and its wait.
+        let settings = self.settings.for_each_of(4);
+        let query = |model| Ok::<_, Error>(Query::matching(model, &[phrase], self.matching)?.with_settings(settings));
         let (trained, even) = (query(self.trained)?, query(&self.even)?);
         let simulated = self.simulation.map(|(texts, seed)| trained.simulate(lengths, texts, seed)).transpose()?;
         Ok(Trial {

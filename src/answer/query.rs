@@ -1,32 +1,64 @@
 //! A set of phrases under a model, and the odds of avoiding them.
 
+use std::cmp::Ordering;
 use std::time::Instant;
 
+use super::allowance;
 use crate::error::{Error, Result};
 use crate::model::Model;
 use crate::number::{Length, Probability, Texts};
 use crate::pattern::{Matching, Purpose, Reader, Sought};
 use crate::settings::{Diagnostics, Method, Route, Settings};
-use crate::solver::avoid::{self, RowSums};
-use crate::solver::plan::{LONG_PHRASE, starts_with_scalar};
-use crate::solver::scalar::{Scalar, Scratch, Verdict};
+use crate::solver::avoid;
+use crate::solver::odds::{Chance, RowSums};
+use crate::solver::route::{Decline, Job, Ledger, require};
+use crate::solver::scalar::{Scalar, Verdict};
 use crate::symbols::Symbol;
 
-/// The odds at one length.
-#[derive(Clone, Copy, Debug, PartialEq, PartialOrd)]
-pub struct Odds(pub(super) Probability);
+const QUICKER: &str = "lower --order, add --smoothing, or ask for fewer phrases or --digits";
+
+/// The odds at one length. They compare by their chance of a hit.
+#[derive(Clone, Copy, Debug)]
+pub struct Odds(pub(super) Chance);
+
+impl PartialEq for Odds {
+    fn eq(&self, other: &Self) -> bool {
+        self.hit() == other.hit()
+    }
+}
+
+impl PartialOrd for Odds {
+    fn partial_cmp(&self, other: &Self) -> Option<Ordering> {
+        self.hit().partial_cmp(&other.hit())
+    }
+}
 
 impl Odds {
+    /// With the `allowance` for the model's own rounding.
+    #[inline]
+    pub(super) fn new(chance: Chance, allowance: f64) -> Self {
+        Self(Chance { error: chance.error + allowance, ..chance })
+    }
+
     /// The chance that the text holds at least one of the phrases.
     #[inline]
     pub fn hit(self) -> Probability {
-        self.0
+        self.0.hit
     }
 
     /// The chance that it holds none.
     #[inline]
     pub fn avoid(self) -> Probability {
-        self.0.complement()
+        self.0.hit.complement()
+    }
+
+    /// A bound on the relative error of both chances. It grows with |ln p|, and is infinite where only that is known.
+    pub fn error(self) -> f64 {
+        let [ln_avoid, ln_hit] = [self.avoid(), self.hit()].map(|side| side.value().ln());
+        if ln_avoid.is_infinite() || ln_hit.is_infinite() {
+            return 0.0;
+        }
+        (self.0.error * (-ln_avoid).max(1.0) - allowance::FOR_EACH_LN * (ln_hit + ln_avoid)).exp_m1()
     }
 }
 
@@ -72,58 +104,73 @@ impl<'a> Query<'a> {
         Self { settings, ..self }
     }
 
-    /// The odds at each length, each side to a relative 1e-11 × max(1, |ln p|) or better.
+    /// The odds at each length, each side to a relative 1e-11 × max(1, |ln p|) or better, unless the settings ask for less.
     pub fn odds(&self, lengths: &[Length]) -> Result<Vec<Odds>> {
         Ok(self.odds_with_diagnostics(lengths)?.0)
     }
 
     /// The odds that any of several independent texts holds a phrase.
     pub fn odds_over(&self, texts: &Texts) -> Result<Odds> {
-        if let Some(length) = texts.lone() {
-            return Ok(self.odds(std::slice::from_ref(length))?[0]);
-        }
-        let matcher = self.sought.matcher(Purpose::Stop, texts.longest().steps(), self.settings.max_memory)?;
-        avoid::hit_in_any(&self.model.chain, &matcher, texts, &self.settings.heeding_only_structure()).map(Odds)
+        let chance = self.chance_over(texts, self.ledger()?.job(&self.model.chain))?;
+        Ok(Odds::new(chance, allowance::for_odds(self.model, texts.total_length())))
     }
 
     /// [`Self::odds`], and what ran to find them.
     pub fn odds_with_diagnostics(&self, lengths: &[Length]) -> Result<(Vec<Odds>, Diagnostics)> {
-        let Settings { route, max_memory, .. } = self.settings;
-        if let Some([phrase]) = self.sought.as_phrases()
-            && starts_with_scalar(&self.settings, phrase.len())
-        {
-            let (clock, mut hits) = (Instant::now(), vec![Probability::IMPOSSIBLE; lengths.len()]);
-            if Scalar::new(&self.model.chain, lengths, max_memory)?.solve(phrase, &mut Scratch::default(), &mut hits)
-                != Verdict::Unsolved
-            {
-                let diagnostics = Diagnostics {
-                    method: Method::Cluster,
-                    route: Route::Scalar,
-                    solve_time: clock.elapsed(),
-                    plan: "the scalar equation first: it costs a phrase's length, where steps cost its square".into(),
-                    ..Diagnostics::default()
-                };
-                return Ok((hits.into_iter().map(Odds).collect(), diagnostics));
-            }
-        }
-        if route == Route::Scalar {
-            return Err(Error::invalid("the scalar equation can't vouch for these phrases", "let the route be chosen"));
-        }
-        let (clock, longest) = (Instant::now(), lengths.iter().max().map_or(0, Length::steps));
-        let matcher = self.sought.matcher(Purpose::Stop, longest, max_memory)?;
-        let gathering = clock.elapsed();
-        let mut solution = avoid::solve(&self.model.chain, &matcher, RowSums::One, lengths, &self.settings)?;
-        solution.diagnostics.build_time += gathering;
-        Ok((
-            solution.weights.into_iter().map(|weighed| Odds(weighed.hit_probability())).collect(),
-            solution.diagnostics,
-        ))
+        let (chances, diagnostics) = self.chances(lengths, self.ledger()?.job(&self.model.chain))?;
+        let odds = |(chance, length)| Odds::new(chance, allowance::for_odds(self.model, length));
+        Ok((chances.into_iter().zip(lengths).map(odds).collect(), diagnostics))
     }
 
-    pub(super) fn lone_long_phrase(&self) -> Option<&[Symbol]> {
-        match self.sought.as_phrases()? {
-            [phrase] if phrase.len() >= LONG_PHRASE => Some(phrase),
-            _ => None,
+    pub(super) fn ledger(&self) -> Result<Ledger> {
+        Ledger::new(self.settings, QUICKER)
+    }
+
+    pub(super) fn chance_over(&self, texts: &Texts, job: Job) -> Result<Chance> {
+        if let Some(length) = texts.lone() {
+            return Ok(self.chances(std::slice::from_ref(length), job)?.0[0]);
         }
+        let matcher = self.sought.matcher(Purpose::Stop, texts.longest().steps(), self.settings.max_memory)?;
+        avoid::hit_in_any(
+            &self.model.chain,
+            &matcher,
+            texts,
+            Job { planner: job.planner.heeding(&[Route::Structure]), ..job },
+        )
+    }
+
+    pub(super) fn chances(&self, lengths: &[Length], job: Job) -> Result<(Vec<Chance>, Diagnostics)> {
+        let (clock, plan) =
+            (Instant::now(), job.planner.lone_phrase("the odds", self.lone_phrase().map_or(0, <[_]>::len)));
+        let by_scalar = |_, job: Job| {
+            let phrase = self.lone_phrase().ok_or(Decline::Unsuited("takes one literal phrase only"))?;
+            let scalar = Scalar::new(&self.model.chain, lengths, job.tolerance, self.settings.max_memory)?;
+            let mut chances = vec![Chance::IMPOSSIBLE; lengths.len()];
+            let verdicts = scalar.solve_batch(&[phrase], &mut chances, job.budget, 1.0)?;
+            require(verdicts[0] != Verdict::Unsolved, Decline::Accuracy).map(|()| chances)
+        };
+        match job.run(&plan, by_scalar) {
+            Ok(chances) => {
+                let (method, route, plan) = (Method::Cluster, Route::Scalar, job.report(&plan.reason));
+                return Ok((
+                    chances,
+                    Diagnostics { method, route, solve_time: clock.elapsed(), plan, ..Diagnostics::default() },
+                ));
+            }
+            Err(decline) if job.planner.route == Route::Scalar => {
+                return Err(Error::invalid(format!("the scalar equation {decline}"), "let the route be chosen"));
+            }
+            Err(_) => {}
+        }
+        let (clock, longest) = (Instant::now(), lengths.iter().max().map_or(0, Length::steps));
+        let matcher = self.sought.matcher(Purpose::Stop, longest, self.settings.max_memory)?;
+        let gathering = clock.elapsed();
+        let mut solution = avoid::solve(&self.model.chain, &matcher, RowSums::One, lengths, job)?;
+        solution.diagnostics.build_time += gathering;
+        Ok((solution.odds.chances().collect(), solution.diagnostics))
+    }
+
+    pub(super) fn lone_phrase(&self) -> Option<&[Symbol]> {
+        if let [phrase] = self.sought.as_phrases()? { Some(phrase) } else { None }
     }
 }

@@ -1,12 +1,12 @@
 //! How soon a phrase comes, and which.
 
-use rayon::prelude::*;
-
 use super::Query;
 use crate::error::{Error, Result};
-use crate::number::{Length, Probability, Wide};
-use crate::pattern::Purpose;
-use crate::solver::plan::Planner;
+use crate::number::{Length, Wide};
+use crate::pattern::{Purpose, Sought};
+use crate::settings::Route;
+use crate::solver::odds::Chance;
+use crate::solver::route::{Decline, Job, Ledger, Outcome, Tolerance, require};
 use crate::solver::scalar::{Scalar, Scratch, Verdict};
 use crate::solver::wait::{self, Level, Waiting};
 use crate::symbols::Symbol;
@@ -78,12 +78,17 @@ impl Query<'_> {
     /// # Ok::<(), wordodds::Error>(())
     /// ```
     pub fn race(&self, levels: &[f64]) -> Result<Race> {
-        let (any, each) = (self.wait(levels)?, self.sought.one_by_one());
-        let wait_for = |sought| Query { model: self.model, sought, settings: self.settings }.wait(levels);
-        let waits: Vec<Result<Wait>> =
-            if each.len() == 1 { vec![Ok(any.clone())] } else { each.into_par_iter().map(wait_for).collect() };
+        let (ledger, each) = (self.ledger()?, self.sought.one_by_one());
+        let job = self.job_for_waits(&ledger);
+        let any = self.wait_within(levels, job)?;
+        let wait_for = |sought: &Sought, job: Job| Query { sought: sought.clone(), ..*self }.wait_within(levels, job);
+        let (firsts, waits) = if each.len() == 1 {
+            (vec![any.ever], vec![Ok(any.clone())])
+        } else {
+            (self.first_within(job)?, job.in_parallel(&each, 1.0, wait_for))
+        };
         let entrant = |(first, alone): (Wide, Result<Wait>)| Ok(Entrant { first, alone: alone? });
-        let entrants = self.first()?.into_iter().zip(waits).map(entrant).collect::<Result<_>>()?;
+        let entrants = firsts.into_iter().zip(waits).map(entrant).collect::<Result<_>>()?;
         Ok(Race { any, entrants, ends_in_a_boundary: self.sought.ends_in_a_boundary() })
     }
 
@@ -99,6 +104,17 @@ impl Query<'_> {
     /// # Ok::<(), wordodds::Error>(())
     /// ```
     pub fn wait(&self, levels: &[f64]) -> Result<Wait> {
+        self.wait_within(levels, self.job_for_waits(&self.ledger()?))
+    }
+
+    /// A quantile is an exact integer, which takes all the digits whatever the settings say.
+    fn job_for_waits<'a>(&self, ledger: &'a Ledger) -> Job<'a> {
+        let job = ledger.job(&self.model.chain);
+        let planner = job.planner.heeding(&[Route::Stepping, Route::Structure, Route::Elimination]);
+        Job { planner, tolerance: Tolerance::FULL, ..job }
+    }
+
+    fn wait_within(&self, levels: &[f64], job: Job) -> Result<Wait> {
         if let Some(level) = levels.iter().find(|level| !(LEAST_LEVEL..1.0).contains(*level)) {
             return Err(Error::invalid(
                 format!("the quantile {level:?} is out of range"),
@@ -107,50 +123,55 @@ impl Query<'_> {
         }
         self.sought.check_endless()?;
         let levels: Vec<Level> = levels.iter().map(|&level| Level::new(level)).collect();
-        let hazard = self.lone_long_phrase().map(|phrase| self.constant_hazard(phrase)).transpose()?.flatten();
+        let hazard = self.constant_hazard(job).ok();
         let Waiting { ever, mean, sd, quantiles, summary } = match hazard {
             Some(hazard) => Waiting::exponential(hazard, &levels),
             None => {
                 let memory = self.settings.max_memory;
                 let matcher = self.sought.matcher(Purpose::Wait, usize::MAX, memory)?;
-                let transfer = Transfer::following(&self.model.chain, &matcher, Form::Recursive, OnHit::Stop, memory)?;
+                let transfer = job.build(&self.model.chain, &matcher, Form::Recursive, OnHit::Stop)?;
                 let in_fractions = || {
                     let chain = self.model.exact_chain().ok()?;
                     Transfer::following(&chain, &matcher, Form::Recursive, OnHit::Stop, memory).ok()
                 };
-                wait::wait(&transfer, in_fractions, &levels, &self.planner())?
+                wait::wait(&transfer, in_fractions, &levels, job)?
             }
         };
         Ok(Wait { ever, mean, sd, quantiles, summary })
     }
 
-    pub(super) fn planner(&self) -> Planner {
-        Planner::new(&self.model.chain, self.settings.heeding_only_structure())
-    }
-
-    /// The hazard of a phrase whose wait is exponential: it is rare in the long run, and the start doesn't favour it.
-    fn constant_hazard(&self, phrase: &[Symbol]) -> Result<Option<Wide>> {
-        let lengths = [Length::from(PAST_THE_OPENING)];
-        let scalar = Scalar::new(&self.model.chain, &lengths, self.settings.max_memory)?;
-        let Some(hazard) = scalar.renewal(phrase).and_then(|renewal| renewal.hazard_if_rare()) else { return Ok(None) };
-        let mut early = [Probability::IMPOSSIBLE];
-        let is_solved = scalar.solve(phrase, &mut Scratch::default(), &mut early) != Verdict::Unsolved;
-        let allowed = if hazard.is_zero() { Wide::ZERO } else { NEGLIGIBLE_EARLY_HIT.into() };
-        Ok((is_solved && early[0].value() <= allowed).then_some(hazard))
+    /// The hazard of a lone phrase whose wait is exponential: it is rare in the long run, and the start doesn't favour it.
+    fn constant_hazard(&self, job: Job) -> Outcome<Wide> {
+        const NOT_EXPONENTIAL: Decline = Decline::Unsuited("takes only a wait that is exponential");
+        let phrase: &[Symbol] = self.lone_phrase().unwrap_or_default();
+        job.run(&job.planner.unforced().lone_phrase("the wait", phrase.len()), |_, job| {
+            let lengths = [Length::from(PAST_THE_OPENING)];
+            let scalar = Scalar::new(&self.model.chain, &lengths, job.tolerance, self.settings.max_memory)?;
+            job.budget.spend(2.0 * scalar.sweep_work(1))?;
+            let hazard = scalar.renewal(phrase).and_then(|renewal| renewal.hazard_if_rare()).ok_or(NOT_EXPONENTIAL)?;
+            let mut early = [Chance::IMPOSSIBLE];
+            require(scalar.solve(phrase, &mut Scratch::default(), &mut early) != Verdict::Unsolved, Decline::Accuracy)?;
+            let allowed = if hazard.is_zero() { Wide::ZERO } else { NEGLIGIBLE_EARLY_HIT.into() };
+            require(early[0].hit.value() <= allowed, NOT_EXPONENTIAL).map(|()| hazard)
+        })
     }
 
     /// Each phrase's chance to be completed before the others, as in Penney's game.
     /// A tie goes to the shorter phrase, or to the pattern whose shortest match is the shorter and then to the earlier.
     /// A repeated phrase gets its chance each time.
     pub fn first(&self) -> Result<Vec<Wide>> {
-        if self.lone_long_phrase().is_some() {
-            return Ok(vec![self.wait(&[])?.ever]);
+        self.first_within(self.job_for_waits(&self.ledger()?))
+    }
+
+    fn first_within(&self, job: Job) -> Result<Vec<Wide>> {
+        if let Ok(hazard) = self.constant_hazard(job) {
+            return Ok(vec![Waiting::exponential(hazard, &[]).ever]);
         }
         self.sought.check_endless()?;
         let memory = self.settings.max_memory;
         let matcher = self.sought.matcher(Purpose::Race, usize::MAX, memory)?;
-        let transfer = Transfer::following(&self.model.chain, &matcher, Form::Recursive, OnHit::Race, memory)?;
-        let by_hit = transfer.hits.iter().map(|hit| hit.1).zip(wait::first(&transfer, &self.planner())?);
+        let transfer = job.build(&self.model.chain, &matcher, Form::Recursive, OnHit::Race)?;
+        let by_hit = transfer.hits.iter().map(|hit| hit.1).zip(wait::first(&transfer, job)?);
         Ok(self.sought.shares(&matcher, &by_hit.collect::<Vec<_>>()))
     }
 }

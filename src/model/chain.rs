@@ -35,6 +35,12 @@ pub(crate) struct Estimation<F> {
 }
 
 impl<W: Weight> Chain<W> {
+    /// About what it takes, with the counts that a model keeps beside it.
+    pub fn bytes(&self) -> usize {
+        let numbers = self.weights.len() + self.floors.len() + self.factors.len() + self.finals.len();
+        self.shape.bytes() + numbers * size_of::<W>() + self.shape.states() * size_of::<f64>()
+    }
+
     /// Takes the rows' amounts as weights.
     pub fn new(rows: Rows<W>, first: Option<Symbol>) -> Self {
         let Rows { order, alphabet_size, contexts, offsets, mut symbols, amounts: mut weights } = rows;

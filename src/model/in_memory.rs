@@ -1,6 +1,7 @@
 //! A model from numbers in memory: a matrix for order 1, or a weight for each symbol.
 
 use dashu_ratio::RBig;
+use nalgebra_sparse::CsrMatrix;
 
 use super::file::{Labels, SUM_TOLERANCE, Scale, underscored, underscores_note};
 use super::recipe::{as_typed, is_whole};
@@ -70,6 +71,36 @@ impl Model {
         let notes =
             scale.note().filter(|_| !are_counts).map(String::from).into_iter().chain(spaces_note(symbols)).collect();
         Ok(Self { description: "a matrix".to_owned(), notes, ..model })
+    }
+
+    /// [`Self::from_matrix`] for a sparse matrix.
+    ///
+    /// ```
+    /// use wordodds::nalgebra_sparse::CsrMatrix;
+    /// use wordodds::{Model, ModelOptions, Query};
+    /// let matrix = CsrMatrix::try_from_csr_data(2, 2, vec![0, 2, 3], vec![0, 1, 0], vec![0.5, 0.5, 1.0]).unwrap();
+    /// let model = Model::from_csr(&["a", "b"], &matrix, Some(&[1.0, 0.0]), &ModelOptions::default())?;
+    /// assert_eq!(Query::new(&model, &["ab"])?.odds(&[3.into()])?[0].hit().to_f64(), 0.75);
+    /// # Ok::<(), wordodds::Error>(())
+    /// ```
+    pub fn from_csr(
+        symbols: &[impl AsRef<str>],
+        matrix: &CsrMatrix<f64>,
+        first: Option<&[f64]>,
+        options: &ModelOptions,
+    ) -> Result<Self> {
+        let (rows, columns) = (matrix.nrows(), matrix.ncols());
+        if [rows, columns] != [symbols.len(); 2] {
+            let cause =
+                format!("the matrix has {rows} rows and {columns} columns, and there are {} symbols", symbols.len());
+            return Err(Error::invalid(cause, "give a row and a column for each"));
+        }
+        Self::from_matrix(
+            symbols,
+            matrix.triplet_iter().map(|(row, column, &amount)| (row, column, amount)),
+            first,
+            options,
+        )
     }
 
     /// [`Self::from_matrix`] for a table whose `rows` and `columns` have their own labels, which are matched as a

@@ -9,7 +9,7 @@ use std::ops::Range;
 use rayon::prelude::*;
 
 use super::trie::{Node, ROOT, Trie};
-use crate::graph::reach;
+use crate::algebra::reach;
 use crate::symbols::Symbol;
 
 /// A context's node, or an opening state, which is numbered after all the nodes.
@@ -36,6 +36,11 @@ pub(crate) struct Shape {
 impl Shape {
     pub fn states(&self) -> usize {
         self.rows.len()
+    }
+
+    pub fn bytes(&self) -> usize {
+        let entries = size_of_val(&self.symbols[..]) + size_of_val(&self.next[..]) + self.shared.len();
+        entries + size_of_val(&self.rows[..]) + self.contexts.len() * Trie::NODE_BYTES
     }
 
     /// The state before the first symbol.

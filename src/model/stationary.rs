@@ -11,8 +11,8 @@ use super::chain::Chain;
 use super::rows::Rows;
 use super::shape::State;
 use super::trie::Node;
+use crate::algebra::{Components, Convergence, Elimination};
 use crate::error::{Error, Result};
-use crate::graph::{reach, reversed};
 use crate::interrupt::checkpoint;
 use crate::number::{Field, sum};
 
@@ -90,21 +90,19 @@ pub(super) fn with_stationary_start<F: Solvable>(chain: &Chain<F>) -> Result<Row
 /// The only set of full-length contexts that the chain never leaves.
 fn closed_class<F: Field>(chain: &Chain<F>, short: Node) -> Result<Vec<State>> {
     let shape = &chain.shape;
-    let count = shape.contexts.len();
-    let onward = |state: State| shape.row(state).filter(move |_| state >= short).map(|entry| shape.next(entry));
-    let sources = reversed(count, onward);
-    let backward = |state: State| sources[state as usize].iter().copied();
-    let states: Vec<State> = (short..count as State).filter(|&state| !shape.row(state).is_empty()).collect();
-    // The last search against the arrows that finds anything new starts in a closed class.
-    let mut marked = vec![false; count];
-    let last = states.iter().fold(None, |last, &state| reach(state, &mut marked, backward).first().copied().or(last));
-    match last.filter(|&last| reach(last, &mut vec![false; count], backward).len() == states.len()) {
-        Some(last) => Ok(reach(last, &mut vec![false; count], onward)),
-        None => Err(Error::invalid(
+    let edges = |state: usize| {
+        shape.row(state as State).filter(move |_| state >= short as usize).map(|entry| (shape.next(entry) as usize, 1))
+    };
+    let components = Components::of(shape.contexts.len(), edges);
+    let [class] = components.closed(edges).collect::<Vec<usize>>()[..] else {
+        return Err(Error::invalid(
             "the chain falls into separate parts, so it has no single stationary start",
             GIVE_A_START,
-        )),
-    }
+        ));
+    };
+    let mut members = components.members(class).to_vec();
+    members.sort_unstable();
+    Ok(members)
 }
 
 fn positions<F>(chain: &Chain<F>, class: &[State]) -> Vec<usize> {
@@ -113,30 +111,16 @@ fn positions<F>(chain: &Chain<F>, class: &[State]) -> Vec<usize> {
     position
 }
 
-/// Grassmann, Taksar and Heyman's elimination, which never subtracts and so suits nearly split chains.
+/// The visits to each state between two to the first. Nothing is subtracted, so this suits nearly split chains.
 fn by_elimination<F: Field>(chain: &Chain<F>, class: &[State]) -> Vec<F> {
     let position = positions(chain, class);
     let mut matrix = vec![vec![F::zero(); class.len()]; class.len()];
     for (row, &state) in matrix.iter_mut().zip(class) {
         chain.for_each_step(state, |_, weight, next| row[position[next as usize]] = weight);
     }
-    for last in (1..class.len()).rev() {
-        checkpoint();
-        let (kept, removed) = matrix.split_at_mut(last);
-        let exits = &removed[0][..last];
-        let leaving = sum(exits);
-        for row in kept.iter_mut().filter(|row| !row[last].is_zero()) {
-            let visits = row[last].over(&leaving);
-            row.iter_mut().zip(exits).for_each(|(entry, exit)| entry.add_product(&visits, exit));
-            row[last] = visits;
-        }
-    }
-    let mut law = vec![F::one()];
-    for state in 1..class.len() {
-        let inflow: Vec<F> = law.iter().zip(&matrix).map(|(weight, row)| weight.times(&row[state])).collect();
-        law.push(sum(&inflow));
-    }
-    law
+    let mut returns: Vec<F> = matrix.iter_mut().map(|row| row.remove(0)).collect();
+    let from_first = matrix.remove(0);
+    [vec![F::one()], Elimination::new(matrix, returns.split_off(1)).visits(from_first)].concat()
 }
 
 /// Steps two starts until they agree entry by entry. Staying put half the time defeats periods.
@@ -152,7 +136,7 @@ fn by_iteration(chain: &Chain<f64>, class: &[State]) -> Option<Vec<f64>> {
     let uneven: Vec<f64> = class.iter().map(|_| (random.next_u64() as f64 + 1.0).recip()).collect();
     let total = sum(&uneven);
     let mut laws: Vec<[f64; 2]> = uneven.iter().map(|weight| [1.0 / class.len() as f64, weight / total]).collect();
-    let mut previous_gap = f64::INFINITY;
+    let mut convergence = Convergence::new(TIGHT, LOOSE);
     for _ in 0..most_steps {
         checkpoint();
         let mut next = vec![[0.0; 2]; class.len()];
@@ -164,12 +148,11 @@ fn by_iteration(chain: &Chain<f64>, class: &[State]) -> Option<Vec<f64>> {
         }
         laws.iter_mut().zip(next).for_each(|(law, next)| *law = [0.5 * (law[0] + next[0]), 0.5 * (law[1] + next[1])]);
         let gap = laws.iter().map(|law| (law[1] / law[0] - 1.0).abs()).fold(0.0, f64::max);
-        if gap < TIGHT || gap < LOOSE && gap >= previous_gap {
+        if convergence.accepts(gap) {
             let law: Vec<f64> = laws.into_iter().map(|law| law[0]).collect();
             let likeliest = (0..law.len()).max_by(|&one, &other| law[one].total_cmp(&law[other]))?;
             return all_starts_reach(chain, class, class[likeliest], most_steps).then_some(law);
         }
-        previous_gap = gap;
     }
     None
 }

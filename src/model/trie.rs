@@ -24,6 +24,8 @@ pub(crate) struct Trie {
 }
 
 impl Trie {
+    pub const NODE_BYTES: usize = 5 * size_of::<Node>();
+
     /// From each node's parent and last symbol, already in order, the root first.
     pub fn from_sorted(nodes: Vec<(Node, Symbol)>) -> Self {
         let (parent, symbol): (Vec<Node>, Vec<Symbol>) = nodes.into_iter().unzip();

@@ -2,6 +2,7 @@
 
 mod ball;
 mod complex;
+mod estimate;
 mod jet;
 mod length;
 mod modular;
@@ -18,6 +19,7 @@ mod wide;
 
 pub(crate) use ball::Ball;
 pub(crate) use complex::{complex_exp_m1, complex_ln_1p, complex_size};
+pub(crate) use estimate::Estimate;
 pub(crate) use jet::Jet;
 pub use length::Length;
 pub(crate) use modular::{PrimeField, Residue};
@@ -30,6 +32,6 @@ pub(crate) use running_sum::RunningSum;
 pub(crate) use texts::Bundle;
 pub use texts::Texts;
 pub(crate) use truncated::Truncated;
-pub(crate) use weight::{CACHE_LINE, Field, Lane, Weight, sum};
+pub(crate) use weight::{CACHE_LINE, Field, Lane, Ring, Weight, sum};
 pub use wide::Wide;
 pub(crate) use wide::power_of_two;

@@ -4,7 +4,7 @@ use dashu_base::RemEuclid;
 use dashu_int::IBig;
 use dashu_ratio::RBig;
 
-use super::Weight;
+use super::{Ring, Weight};
 
 /// Leaves room to add two residues in a word.
 const PRIMES_BELOW: u64 = 1 << 62;
@@ -128,6 +128,9 @@ impl Weight for Residue {
         };
         Self { value, field: left.field }
     }
+}
+
+impl Ring for Residue {
     #[inline]
     fn negated(&self) -> Self {
         Self { value: if self.value == 0 { 0 } else { self.field.modulus.wrapping_sub(self.value) }, ..*self }

@@ -2,7 +2,7 @@
 
 use std::cmp::Ordering;
 
-use super::Weight;
+use super::{Ring, Weight};
 
 /// Pairs of a variable and its power, in the order of the variables.
 pub(crate) type Monomial = Vec<(u32, u32)>;
@@ -67,6 +67,12 @@ impl<C: Weight> Polynomial<C> {
     }
 }
 
+impl<C: Ring> Ring for Polynomial<C> {
+    fn negated(&self) -> Self {
+        self.map(C::negated)
+    }
+}
+
 impl<C: Weight> Weight for Polynomial<C> {
     fn zero() -> Self {
         Self(Vec::new())
@@ -84,9 +90,6 @@ impl<C: Weight> Weight for Polynomial<C> {
         let mut result = Self::zero();
         result.add_product(self, other);
         result
-    }
-    fn negated(&self) -> Self {
-        self.map(C::negated)
     }
     fn add_product(&mut self, left: &Self, right: &Self) {
         for (monomial, factor) in &left.0 {

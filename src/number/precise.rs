@@ -4,7 +4,7 @@ use dashu_base::BitTest;
 use dashu_int::IBig;
 use dashu_ratio::RBig;
 
-use super::{Weight, Wide};
+use super::{Ring, Weight, Wide};
 
 /// More than an `f64` holds, and few enough to convert to one without overflow.
 const CONVERTED_BITS: usize = 100;
@@ -64,6 +64,9 @@ impl Weight for Precise {
     fn times(&self, other: &Self) -> Self {
         Self::cut(&self.mantissa * &other.mantissa, &self.exponent + &other.exponent, self.bits.max(other.bits))
     }
+}
+
+impl Ring for Precise {
     fn negated(&self) -> Self {
         Self { mantissa: -&self.mantissa, ..self.clone() }
     }

@@ -5,39 +5,49 @@ use dashu_ratio::RBig;
 use num_complex::Complex64;
 use prefetch_index::prefetch_index;
 
-use super::Wide;
+use super::{Length, Wide};
 
 /// In bytes.
 pub(crate) const CACHE_LINE: usize = 64;
 
-/// A commutative ring. Models and transfer matrices are written once over this.
+/// A commutative semiring. Matrices are stepped and powered once over this.
 pub(crate) trait Weight: Clone + Send + Sync {
     fn zero() -> Self;
     fn one() -> Self;
     fn is_zero(&self) -> bool;
     fn plus(&self, other: &Self) -> Self;
     fn times(&self, other: &Self) -> Self;
-    fn negated(&self) -> Self;
 
     #[inline]
     fn add_product(&mut self, left: &Self, right: &Self) {
         *self = self.plus(&left.times(right));
     }
 
-    fn minus(&self, other: &Self) -> Self {
-        self.plus(&other.negated())
+    fn to_power(&self, exponent: u64) -> Self {
+        self.raised(&exponent.into())
     }
 
-    fn to_power(&self, exponent: u64) -> Self {
-        (0..u64::BITS - exponent.leading_zeros()).rev().fold(Self::one(), |power, bit| {
+    /// Binary exponentiation, from the highest bit down.
+    fn raised(&self, exponent: &Length) -> Self {
+        (0..exponent.bits()).rev().fold(Self::one(), |power, bit| {
             let square = power.times(&power);
-            if exponent >> bit & 1 == 1 { square.times(self) } else { square }
+            if exponent.bit(bit) { square.times(self) } else { square }
         })
     }
 }
 
+/// A commutative ring. Models and transfer matrices are written once over this.
+pub(crate) trait Ring: Weight {
+    fn negated(&self) -> Self;
+
+    #[inline]
+    fn minus(&self, other: &Self) -> Self {
+        self.plus(&other.negated())
+    }
+}
+
 /// A ring with division, which turning counts into probabilities needs.
-pub(crate) trait Field: Weight {
+pub(crate) trait Field: Ring {
     fn over(&self, divisor: &Self) -> Self;
     fn from_count(count: usize) -> Self;
 }
@@ -77,6 +87,9 @@ macro_rules! impl_weight {
             fn times(&self, other: &Self) -> Self {
                 self * other
             }
+        }
+
+        impl Ring for $type {
             #[inline]
             fn negated(&self) -> Self {
                 -self
@@ -110,6 +123,9 @@ impl Weight for Wide {
     fn times(&self, other: &Self) -> Self {
         *self * *other
     }
+}
+
+impl Ring for Wide {
     fn negated(&self) -> Self {
         -*self
     }

@@ -1,13 +1,20 @@
 //! Transfer matrices to numbers. No solver knows what a letter is.
+//!
+//! `route` has the contract that every route keeps, and the planner. Start there.
 
-pub(crate) mod avoid;
-pub(crate) mod closed;
-pub(crate) mod count;
-mod ending;
-pub(crate) mod exact;
-pub(crate) mod plan;
+// What the routes share.
+pub(crate) mod odds;
+mod powering;
 mod probe;
-mod ring_power;
+pub(crate) mod route;
+
+// Methods that serve several questions.
+pub(crate) mod closed;
 pub(crate) mod scalar;
-pub(crate) mod structural;
+mod structural;
+
+// The questions.
+pub(crate) mod avoid;
+pub(crate) mod count;
+pub(crate) mod exact;
 pub(crate) mod wait;

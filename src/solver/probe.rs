@@ -7,6 +7,8 @@
 use rand_xoshiro::SplitMix64;
 use rand_xoshiro::rand_core::{Rng, SeedableRng};
 
+use crate::algebra::Extremes;
+
 pub(super) const LANES: usize = 8;
 const SAFETY: f64 = 300.0;
 const RANGE_ROUNDING: f64 = 1e-15;
@@ -15,21 +17,15 @@ const RANGE_ROUNDING: f64 = 1e-15;
 pub(super) type Probe = [f64; LANES];
 
 /// The same on every run.
-pub(super) fn random_probes(states: usize) -> Vec<Probe> {
+pub(super) fn random_probes<const N: usize>(states: usize) -> Vec<[f64; N]> {
     let mut random = SplitMix64::seed_from_u64(0);
     let mut draw = || 2.0 * (random.next_u64() as f64 / u64::MAX as f64) - 1.0;
     (0..states).map(|_| std::array::from_fn(|_| draw())).collect()
 }
 
 pub(super) fn widest_range(averages: impl Iterator<Item = Probe>) -> f64 {
-    let (mut least, mut most) = ([f64::INFINITY; LANES], [f64::NEG_INFINITY; LANES]);
-    for value in averages {
-        for lane in 0..LANES {
-            least[lane] = if value[lane] < least[lane] { value[lane] } else { least[lane] };
-            most[lane] = if value[lane] > most[lane] { value[lane] } else { most[lane] };
-        }
-    }
-    (0..LANES).map(|lane| most[lane] - least[lane]).fold(0.0, f64::max)
+    let extremes = Extremes::of(averages);
+    (0..LANES).map(|lane| extremes.range(lane)).fold(0.0, f64::max)
 }
 
 /// The bound on every distance, from the widest range.

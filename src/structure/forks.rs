@@ -3,6 +3,7 @@
 use super::Ending;
 use super::membership::Membership;
 use super::opening::type_opening;
+use crate::algebra::Components;
 use crate::number::{Wide, sum};
 use crate::transfer::Transfer;
 
@@ -190,13 +191,26 @@ impl ForkGraph {
         (0..members.len() as u32).map(|part| Self { seeds: seeds(part), ..self.clone() }).collect()
     }
 
-    /// Sends whatever leads to a node that isn't `hopeful` to the escape.
-    pub(super) fn merge_hopeless(&mut self, hopeful: &[bool]) {
-        let escape = self.exits - 1;
-        for edge in self.edges.iter_mut().filter(|edge| !hopeful[edge.fork as usize]) {
+    pub(super) fn classes(&self) -> Components {
+        Components::of(self.nodes(), |node| {
+            let own_symbol = u64::from(self.sum_ranks[node] == 0);
+            self.row(node).iter().map(move |edge| (edge.fork as usize, own_symbol + u64::from(edge.delay)))
+        })
+    }
+
+    /// Sends whatever leads to a node from which no hit can be reached to the escape.
+    pub(super) fn merge_dead_ends(&mut self, classes: &Components) {
+        let (escape, mut can_hit) = (self.exits - 1, vec![false; self.nodes()]);
+        for class in 0..classes.periods.len() {
+            let members = || classes.members(class).iter().map(|&node| node as usize);
+            if members().any(|node| node < escape || self.row(node).iter().any(|edge| can_hit[edge.fork as usize])) {
+                members().for_each(|node| can_hit[node] = true);
+            }
+        }
+        for edge in self.edges.iter_mut().filter(|edge| !can_hit[edge.fork as usize]) {
             (edge.fork, edge.delay) = (escape as u32, 0);
         }
-        let escaped = self.seeds.extract_if(.., |seed| !hopeful[seed.fork as usize]);
+        let escaped = self.seeds.extract_if(.., |seed| !can_hit[seed.fork as usize]);
         self.endings.extend(escaped.map(|seed| Ending { length: self.opening, exit: escape, weight: seed.weight }));
     }
 }

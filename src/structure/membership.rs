@@ -3,7 +3,7 @@
 use rustc_hash::FxHashMap;
 
 use super::ForkGraph;
-use crate::graph::reach;
+use crate::algebra::reach;
 
 /// Two parts share exits at most, and those belong to none.
 pub(super) struct Membership {

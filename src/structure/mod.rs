@@ -6,7 +6,6 @@
 //! exchange any weight, and each is solved alone.
 
 mod bypass;
-mod classes;
 mod forks;
 mod lines;
 mod membership;
@@ -48,12 +47,19 @@ impl Structure {
 
     pub fn from_forks(mut graph: ForkGraph) -> Self {
         bypass::bypass_cheap_forks(&mut graph);
-        let classes = classes::Classes::of(&graph);
+        let classes = graph.classes();
         if graph.exits > 0 {
-            graph.merge_hopeless(&classes.hopeful(&graph));
+            graph.merge_dead_ends(&classes);
         }
         let parts = part::split(&graph, &classes);
         Self { opening: graph.opening, endings: graph.endings, parts, hits: graph.exits.saturating_sub(1) }
+    }
+
+    /// About the most bytes that finding and stepping the structure of `transfer` takes.
+    pub fn most_bytes(transfer: &Transfer<f64>) -> usize {
+        const ENTRY_BYTES: usize = 28;
+        const ROW_BYTES: usize = 64;
+        ENTRY_BYTES * transfer.entries() + ROW_BYTES * transfer.width()
     }
 
     /// About the bytes that it takes, with two lanes to step.

@@ -6,9 +6,9 @@
 use std::cmp::Reverse;
 use std::ops::Range;
 
-use super::classes::Classes;
 use super::membership::Membership;
 use super::{ForkGraph, Seed};
+use crate::algebra::Components;
 use crate::number::{Real, Wide, sum};
 
 /// The share of a part's texts that start in a slot, having completed `marks` phrases.
@@ -120,7 +120,7 @@ impl Part {
 }
 
 /// The parts that the seeds reach.
-pub(super) fn split(graph: &ForkGraph, classes: &Classes) -> Vec<Part> {
+pub(super) fn split(graph: &ForkGraph, classes: &Components) -> Vec<Part> {
     let Membership { part_of, members } = Membership::of(graph);
     let mut lines = vec![1; graph.nodes()];
     let mut lengthen = |fork: u32, delay: u32| lines[fork as usize] = (delay + 1).max(lines[fork as usize]);
@@ -150,7 +150,7 @@ pub(super) fn split(graph: &ForkGraph, classes: &Classes) -> Vec<Part> {
 }
 
 /// A part without its starts. `heads` gets the slot of each of its nodes.
-fn lay_out(graph: &ForkGraph, classes: &Classes, mut members: Vec<u32>, lines: &[u32], heads: &mut [u32]) -> Part {
+fn lay_out(graph: &ForkGraph, classes: &Components, mut members: Vec<u32>, lines: &[u32], heads: &mut [u32]) -> Part {
     // Rows of equal length stand together, so that the inner loop's exit is predictable.
     members.sort_by_cached_key(|&node| (graph.sum_ranks[node as usize], Reverse(graph.row(node as usize).len())));
     let members: Vec<usize> = members.into_iter().map(|node| node as usize).collect();
@@ -176,7 +176,7 @@ fn lay_out(graph: &ForkGraph, classes: &Classes, mut members: Vec<u32>, lines: &
         heads: own_heads,
         sums: members.iter().filter(|&&node| graph.sum_ranks[node] > 0).count(),
         marks: marked.map(|&node| (heads[node] as usize, graph.marks[node])).collect(),
-        periods: forks().map(|&node| classes.periods[classes.of_node[node] as usize] as u32).collect(),
+        periods: forks().map(|&node| classes.periods[classes.of_vertex[node] as usize] as u32).collect(),
         exits,
         weight: Wide::ZERO,
         starts: Vec::new(),

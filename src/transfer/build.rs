@@ -8,7 +8,7 @@ use crate::error::{Error, Result};
 use crate::interrupt::checkpoint;
 use crate::limits::{MAX_ENTRIES, MAX_WORK};
 use crate::model::{Chain, Id};
-use crate::number::Weight;
+use crate::number::Ring;
 use crate::pattern::Matcher;
 use crate::phrase::PhraseSet;
 use crate::settings::check_memory;
@@ -20,7 +20,7 @@ const PREFIX_WORK: f64 = 10.0;
 /// Index arrays while building, then the vectors that a solver steps.
 const BYTES_PER_STATE: f64 = 80.0;
 
-impl<W: Weight> Transfer<W> {
+impl<W: Ring> Transfer<W> {
     /// An automaton has the recursive form only.
     pub fn following(
         chain: &Chain<W>,
@@ -82,7 +82,7 @@ impl<W: Weight> Transfer<W> {
 }
 
 /// Writes the entries of `rows`, which start at `offsets`, in parallel if there are many.
-fn fill<W: Weight>(
+fn fill<W: Ring>(
     equations: &Equations<W>,
     position: &[u32],
     rows: &[(Id, u32)],
@@ -110,7 +110,7 @@ fn fill<W: Weight>(
     }
 }
 
-fn check_size<W: Weight>(
+fn check_size<W: Ring>(
     equations: &Equations<W>,
     chain: &Chain<W>,
     phrases: &PhraseSet,
@@ -151,7 +151,7 @@ fn check_size<W: Weight>(
 
 /// Each reachable row and its length. An unreachable state that survives better than the start
 /// would drive the answer out of range, so dropping these is more than a saving.
-fn reachable_rows<W: Weight>(equations: &mut Equations<W>, start: Id) -> Vec<(Id, u32)> {
+fn reachable_rows<W: Ring>(equations: &mut Equations<W>, start: Id) -> Vec<(Id, u32)> {
     let (mut seen, mut rows, mut visited) = (vec![false; equations.sums.end()], vec![(start, 0)], 0);
     seen[start as usize] = true;
     let mut sorted = 0;

@@ -8,7 +8,7 @@
 
 use super::{Form, OnHit};
 use crate::model::{Chain, Change, Id, Node, ROOT, State, Sums, Term};
-use crate::number::Weight;
+use crate::number::Ring;
 use crate::phrase::PhraseSet;
 use crate::symbols::Symbol;
 
@@ -26,7 +26,7 @@ pub(super) struct Equations<'a, W> {
     pub sums: Sums<W>,
 }
 
-impl<'a, W: Weight> Equations<'a, W> {
+impl<'a, W: Ring> Equations<'a, W> {
     pub fn new(chain: &'a Chain<W>, phrases: &'a PhraseSet, form: Form, on_hit: OnHit<W>) -> Self {
         let shape = &chain.shape;
         let (first_prefix, hit) = (shape.states() as Id, (shape.states() + phrases.trie.len()) as Id);

@@ -5,14 +5,14 @@
 
 mod build;
 mod equations;
+mod iteration;
 mod lasting;
 mod product;
 mod step;
 
 use std::ops::Range;
 
-use nalgebra_sparse::{CooMatrix, CsrMatrix};
-
+pub(crate) use iteration::Iteration;
 pub(crate) use lasting::Lasting;
 pub(crate) use step::step_work;
 
@@ -87,7 +87,12 @@ impl<W: Weight> Transfer<W> {
         self.columns[entries.clone()].iter().map(|&column| column as usize).zip(&self.weights[entries])
     }
 
-    /// The same matrix in another kind of number; `None` if an entry has no value there.
+    /// The same matrix in another kind of number.
+    pub fn map<V>(&self, convert: impl Fn(&W) -> V) -> Transfer<V> {
+        self.try_map(|weight| Some(convert(weight))).expect("no conversion fails")
+    }
+
+    /// The same; `None` if an entry has no value there.
     pub fn try_map<V>(&self, convert: impl Fn(&W) -> Option<V>) -> Option<Transfer<V>> {
         Some(Transfer {
             offsets: self.offsets.clone(),
@@ -136,6 +141,11 @@ impl<W: Weight> Transfer<W> {
         (0..self.states).map(expand).collect()
     }
 
+    /// The most phrases that one symbol completes.
+    pub fn most_marks(&self) -> u32 {
+        self.marks.iter().map(|mark| mark.1).max().unwrap_or(0)
+    }
+
     /// For each state, how many phrases entering it completes.
     pub fn marks_by_state(&self) -> Vec<u32> {
         let mut marks = vec![0; self.states];
@@ -145,6 +155,14 @@ impl<W: Weight> Transfer<W> {
 }
 
 impl Transfer<f64> {
+    /// [`Self::dense_rows`] in another kind of number, made from each entry and the phrases that its column completes.
+    pub fn marked_rows<V>(&self, convert: impl Fn(f64, u32) -> V) -> Vec<Vec<V>> {
+        let marks = self.marks_by_state();
+        let marked =
+            |row: Vec<f64>| row.into_iter().zip(&marks).map(|(weight, &count)| convert(weight, count)).collect();
+        self.dense_rows().into_iter().map(marked).collect()
+    }
+
     /// The least and the largest size, 1 among them, of the weights along one way through a step's sums.
     pub fn weight_range(&self) -> (f64, f64) {
         let mut of_sums: Vec<(f64, f64)> = Vec::with_capacity(self.width() - self.states);
@@ -168,24 +186,5 @@ impl Transfer<f64> {
         let states: Vec<usize> = self.end_marks.drain(..).map(|mark| mark.0).collect();
         states.iter().for_each(|&state| self.finals[state] = 1.0);
         states
-    }
-
-    /// The matrix over the states alone, with the sums multiplied out.
-    pub fn to_csr(&self) -> CsrMatrix<f64> {
-        let assemble = |rows: Range<usize>, height: usize| {
-            let mut matrix = CooMatrix::new(height, self.width());
-            (0..rows.start).for_each(|state| matrix.push(state, state, 1.0));
-            rows.for_each(|row| self.row(row).for_each(|(column, &weight)| matrix.push(row, column, weight)));
-            CsrMatrix::from(&matrix)
-        };
-        let expand_sums = assemble(self.states..self.width(), self.width());
-        let expanded =
-            self.stages.iter().fold(assemble(0..self.states, self.states), |matrix, _| matrix * &expand_sums);
-        let mut square = CooMatrix::new(self.states, self.states);
-        expanded
-            .triplet_iter()
-            .filter(|entry| entry.1 < self.states)
-            .for_each(|(row, column, &weight)| square.push(row, column, weight));
-        CsrMatrix::from(&square)
     }
 }

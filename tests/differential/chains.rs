@@ -35,7 +35,13 @@ pub struct Chain {
     rows: BTreeMap<String, Vec<UBig>>,
     /// Zero or a power of two, so that `f64` holds it exactly.
     smoothing: f64,
+    /// The library's model has so many states for the last letter. They share its weight and each has its row, so
+    /// the odds of phrases without that letter don't depend on their number.
+    copies: usize,
 }
+
+/// A row leads to this many of the copies.
+const COPIES_IN_A_ROW: usize = 3;
 
 /// Every word of `length` over the first `letters` letters.
 pub fn words(letters: usize, length: usize) -> Vec<String> {
@@ -53,8 +59,13 @@ pub fn index_of(letter: char) -> usize {
 }
 
 impl Chain {
-    pub fn draw(dice: &mut Dice) -> Self {
-        Self::draw_with(dice, |_| &[0, 0, 1, 1, 1, 2])
+    /// A large `trial` gets thousands of states.
+    pub fn draw(dice: &mut Dice, trial: &Trial) -> Self {
+        if !trial.is_large {
+            return Self::draw_with(dice, |_| &[0, 0, 1, 1, 1, 2]);
+        }
+        let chain = std::iter::repeat_with(|| Self::draw_with(dice, |_| &[1])).find(|chain| chain.letters > 2).unwrap();
+        Self { smoothing: 0.0, copies: dice.pick(&[2100, 2100, 3000, 7000]), ..chain }
     }
 
     /// Up to some dozens of contexts, at any order that gives so many.
@@ -117,14 +128,14 @@ impl Chain {
             rows.insert(context, row);
         }
         let smoothing = if dice.one_in(8) { dice.pick(&[1.0, 0.5, 2f64.powi(-10), 2f64.powi(-60)]) } else { 0.0 };
-        Self { letters, order, rows, smoothing }
+        Self { letters, order, rows, smoothing, copies: 1 }
     }
 
     /// A chain of order 1, from the counts of its first letter and of what follows each letter.
     pub fn of_order_one(first: Vec<UBig>, rows: Vec<Vec<UBig>>) -> Self {
         let letters = first.len();
         let rows = words(letters, 1).into_iter().zip(rows).chain([(String::new(), first)]).collect();
-        Self { letters, order: 1, rows, smoothing: 0.0 }
+        Self { letters, order: 1, rows, smoothing: 0.0, copies: 1 }
     }
 
     /// The chance of `letter` after `text`.
@@ -140,6 +151,11 @@ impl Chain {
         Oracle { alphabet: LETTERS[..self.letters].to_vec(), order: self.order, chance }
     }
 
+    /// The same with only the letters that a phrase may have.
+    pub fn speller(&self) -> Oracle<'_> {
+        Oracle { alphabet: LETTERS[..self.letters - usize::from(self.copies > 1)].to_vec(), ..self.oracle() }
+    }
+
     /// Whether no step is rare, so that stepping soon settles.
     pub fn mixes_fast(&self) -> bool {
         self.rows.values().all(|row| row.iter().all(|count| count * 40u8 >= row.iter().sum()))
@@ -147,7 +163,33 @@ impl Chain {
 
     /// Has the library read this chain, as the input of `trial`.
     pub fn load(&self, trial: &mut Trial) -> Option<Model> {
-        self.load_as(trial, str::to_owned)
+        if self.copies == 1 {
+            return self.load_as(trial, str::to_owned);
+        }
+        let file = self.with_copies();
+        trial.set_input("--model -".to_owned(), &file);
+        trial.ask_auto("train".to_owned(), || {
+            Model::from_file(Source::from_bytes("model.csv", file), &Default::default())
+        })
+    }
+
+    fn with_copies(&self) -> String {
+        let copied = LETTERS[self.letters - 1].to_string();
+        let name = |copy: usize| char::from_u32((0x4E00 + copy % self.copies) as u32).unwrap();
+        let mut file = "context,symbol,count\n".to_owned();
+        for (context, row) in &self.rows {
+            let (shared, others) = row.split_last().unwrap();
+            for copy in 0..if *context == copied { self.copies } else { 1 } {
+                let context = if *context == copied { name(copy).to_string() } else { context.clone() };
+                for (letter, count) in LETTERS.into_iter().zip(others) {
+                    writeln!(file, "{context},{letter},{}", count * COPIES_IN_A_ROW).unwrap();
+                }
+                for target in 0..COPIES_IN_A_ROW {
+                    writeln!(file, "{context},{},{shared}", name(COPIES_IN_A_ROW * copy + target)).unwrap();
+                }
+            }
+        }
+        file
     }
 
     /// The same, with its letters renamed.

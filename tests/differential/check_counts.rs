@@ -5,14 +5,14 @@ use std::slice;
 
 use dashu_int::UBig;
 use wordodds::limits::MAX_COUNT;
-use wordodds::{Distribution, Method, Model, Query, Route, Settings};
+use wordodds::{Distribution, Method, Model, Query, Route};
 
 use crate::chains::{Chain, LETTERS};
 use crate::dice::{Dice, ten_to};
 use crate::graph::Graph;
 use crate::laws::{self, End, Extremes, Row};
 use crate::phrases;
-use crate::trial::{Trial, as_lengths, every_route};
+use crate::trial::{Trial, as_lengths};
 use crate::two_state::{Real, TwoState};
 
 /// Every length that is drawn can afford this many counts at either end of its law.
@@ -23,6 +23,12 @@ const MOMENTS_ALLOWANCE: f64 = 4.0;
 
 /// Enough to step a law through some thousands of letters.
 const MIDDLING_BUDGET: f64 = 1e7;
+
+const ROUTES: [Route; 6] =
+    [Route::Auto, Route::Structure, Route::Fourier, Route::Contour, Route::Extremes, Route::Polynomials];
+
+/// The estimated seconds for an inversion that is forced, and that may not suit the request at all.
+const FORCED_WORK: f64 = 0.03;
 
 struct Request<'a> {
     model: &'a Model,
@@ -44,8 +50,10 @@ impl<'a> Request<'a> {
         let (asked, list) = as_lengths(slice::from_ref(&self.length));
         let command =
             format!("count {} -n {list} --min {} --max {}", self.phrases.join(" "), counts.start(), counts.end());
-        let heeded = |settings: &Settings| matches!(settings.route, Route::Auto | Route::Structure);
-        for settings in every_route().filter(|settings| heeded(settings) && settings.method == Method::Auto) {
+        for mut settings in trial.settings(&ROUTES, &[Method::Auto]) {
+            if !matches!(settings.route, Route::Auto | Route::Structure) {
+                settings.max_work = Some(FORCED_WORK);
+            }
             let query = || Query::new(self.model, self.phrases).map(|query| query.with_settings(settings));
             if let Some(got) = trial.ask(command.clone(), settings, || query()?.count(&asked[0], Some(counts.clone())))
             {
@@ -64,8 +72,12 @@ impl<'a> Request<'a> {
                 ("at least", got.at_least, wanted.at_least, wanted.below),
                 ("at most", got.at_most, wanted.at_most, wanted.above),
             ] {
-                trial.compare(format_args!("{name} {}", got.count), chance.value(), ln_chance);
-                trial.compare(format_args!("not {name} {}", got.count), chance.complement().value(), ln_complement);
+                trial.compare_chance(
+                    format_args!("{name} {}", got.count),
+                    chance,
+                    got.error,
+                    [ln_chance, ln_complement],
+                );
             }
         }
     }
@@ -108,9 +120,9 @@ fn draw_rows(dice: &mut Dice) -> usize {
 }
 
 pub fn any_length(dice: &mut Dice, trial: &mut Trial) {
-    let (chain, budget) = (Chain::draw(dice), dice.budget());
+    let (chain, budget) = (Chain::draw(dice, trial), dice.budget());
     let longest = phrases::longest(dice, budget);
-    let phrases = phrases::set(dice, &chain.oracle(), longest);
+    let phrases = phrases::set(dice, &chain.speller(), longest);
     let Some(model) = chain.load(trial) else { return };
     let graph = Graph::counting(&chain.oracle(), &phrases);
     let length = dice.length(|length| graph.cost(length, NARROWEST) <= budget);
@@ -127,9 +139,9 @@ pub fn p_values(dice: &mut Dice, trial: &mut Trial, chain: &Chain, model: &Model
 
 /// Counts in the hundreds and thousands on any chain.
 pub fn middling(dice: &mut Dice, trial: &mut Trial) {
-    let (chain, budget) = (Chain::draw(dice), dice.budget().max(MIDDLING_BUDGET));
+    let (chain, budget) = (Chain::draw(dice, trial), dice.budget().max(MIDDLING_BUDGET));
     let longest = dice.pick(&[1, 2, 2, 3, 3, 4, 6, 12, 150]);
-    let phrases = phrases::set(dice, &chain.oracle(), longest);
+    let phrases = phrases::set(dice, &chain.speller(), longest);
     let Some(model) = chain.load(trial) else { return };
     let graph = Graph::counting(&chain.oracle(), &phrases);
     let length = UBig::from(dice.magnitude(300.0, 5000.0) as u64);
@@ -139,9 +151,9 @@ pub fn middling(dice: &mut Dice, trial: &mut Trial) {
 
 /// A few occurrences of a long tandem repeat. However faint its overlap is, two apart are fainter.
 pub fn repeat(dice: &mut Dice, trial: &mut Trial) {
-    let chain = Chain::draw(dice);
+    let chain = Chain::draw(dice, trial);
     let (copies, letters) = (dice.pick(&[2, 2, 3, 5]), dice.between(60, 150));
-    let phrases = [phrases::word(dice, &chain.oracle(), letters / copies).repeat(copies)];
+    let phrases = [phrases::word(dice, &chain.speller(), letters / copies).repeat(copies)];
     let Some(model) = chain.load(trial) else { return };
     let graph = Graph::counting(&chain.oracle(), &phrases);
     let length = UBig::from(dice.between(1000, 6000));

@@ -1,12 +1,12 @@
 //! `prob` and `table`.
 
 use dashu_int::UBig;
-use wordodds::{Odds, Query, Route, Settings, Table};
+use wordodds::{Method, Odds, Query, Route, Settings, Table};
 
 use crate::chains::Chain;
 use crate::dice::Dice;
 use crate::graph::Graph;
-use crate::trial::{Trial, as_lengths, every_route};
+use crate::trial::{METHODS, Trial, as_lengths};
 use crate::{check_counts, phrases};
 
 /// Forced stepping may take a minute to decline a chain that doesn't settle, so there it gets only lengths to this.
@@ -22,32 +22,35 @@ pub fn draw_lengths(dice: &mut Dice, graphs: &[Graph], budget: f64) -> Vec<UBig>
 }
 
 /// Each route, with the leading `lengths` that it is asked for.
-pub fn routes(lengths: &[UBig], settles: bool) -> impl Iterator<Item = (Settings, &[UBig])> {
+pub fn routes<'a>(trial: &Trial, lengths: &'a [UBig], settles: bool) -> Vec<(Settings, &'a [UBig])> {
     let short = lengths.partition_point(|length| settles || *length <= UBig::from(LONGEST_STEPPED));
-    every_route()
+    let routes = [Route::Auto, Route::Stepping, Route::Squaring, Route::Scalar, Route::Structure];
+    trial
+        .settings(&routes, &METHODS)
+        .into_iter()
         .map(move |settings| (settings, if settings.route == Route::Stepping { &lengths[..short] } else { lengths }))
         .filter(|(_, lengths)| !lengths.is_empty())
+        .collect()
 }
 
 pub fn compare(trial: &mut Trial, lengths: &[UBig], got: &[Odds], wanted: &[[f64; 2]]) {
     trial.check(got.len() == lengths.len(), || format!("{} answers", got.len()));
     for ((length, odds), &[avoid, hit]) in lengths.iter().zip(got).zip(wanted) {
-        trial.compare(format_args!("avoid at {length}"), odds.avoid().value(), avoid);
-        trial.compare(format_args!("hit at {length}"), odds.hit().value(), hit);
+        trial.compare_chance(format_args!("hit at {length}"), odds.hit(), odds.error(), [hit, avoid]);
     }
 }
 
 pub fn prob(dice: &mut Dice, trial: &mut Trial) {
-    let (chain, budget) = (Chain::draw(dice), dice.budget());
+    let (chain, budget) = (Chain::draw(dice, trial), dice.budget());
     let longest = phrases::longest(dice, budget);
-    let phrases = phrases::set(dice, &chain.oracle(), longest);
+    let phrases = phrases::set(dice, &chain.speller(), longest);
     let graphs = [Graph::avoiding(&chain.oracle(), &phrases)];
     let lengths = draw_lengths(dice, &graphs, budget);
     let wanted = graphs[0].odds(&lengths);
     let Some(model) = chain.load(trial) else { return };
     // One long phrase can't take enough texts away to split a chain, but a short one or a set can.
     let settles = chain.mixes_fast() && phrases.len() == 1 && phrases[0].len() > 3;
-    for (settings, lengths) in routes(&lengths, settles) {
+    for (settings, lengths) in routes(trial, &lengths, settles) {
         let (asked, list) = as_lengths(lengths);
         let call = || Query::new(&model, &phrases)?.with_settings(settings).odds(&asked);
         if let Some(got) = trial.ask(format!("prob {} -n {list}", phrases.join(" ")), settings, call) {
@@ -57,14 +60,15 @@ pub fn prob(dice: &mut Dice, trial: &mut Trial) {
 }
 
 pub fn table(dice: &mut Dice, trial: &mut Trial) {
-    let (chain, budget) = (Chain::draw(dice), dice.budget());
+    let (chain, budget) = (Chain::draw(dice, trial), dice.budget());
     let longest = phrases::longest(dice, budget);
-    let phrases: Vec<String> = (0..dice.between(1, 3)).map(|_| phrases::one(dice, &chain.oracle(), longest)).collect();
+    let phrases: Vec<String> = (0..dice.between(1, 3)).map(|_| phrases::one(dice, &chain.speller(), longest)).collect();
     let graphs: Vec<Graph> = phrases.chunks(1).map(|phrase| Graph::avoiding(&chain.oracle(), phrase)).collect();
     let lengths = draw_lengths(dice, &graphs, budget);
     let wanted: Vec<_> = graphs.iter().map(|graph| graph.odds(&lengths)).collect();
     let Some(model) = chain.load(trial) else { return };
-    for (settings, lengths) in routes(&lengths, false) {
+    let renewal = trial.settings(&[Route::Renewal], &[Method::Auto]).into_iter().map(|own| (own, &lengths[..]));
+    for (settings, lengths) in routes(trial, &lengths, false).into_iter().chain(renewal) {
         let (asked, list) = as_lengths(lengths);
         let command = format!("table <(printf '{}\\n') -n {list}", phrases.join("\\n"));
         let call = || Ok(Table::new(&model, &asked, settings)?.solve(&phrases));

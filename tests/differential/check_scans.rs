@@ -3,7 +3,7 @@
 use std::slice;
 
 use dashu_int::UBig;
-use wordodds::{Settings, Table};
+use wordodds::{Method, Route, Table};
 
 use crate::chains::{Chain, LETTERS, index_of};
 use crate::dice::Dice;
@@ -46,20 +46,20 @@ pub fn scan(dice: &mut Dice, trial: &mut Trial) {
     let ((asked, list), bases) = (as_lengths(slice::from_ref(&length)), as_bases(&phrase));
     let flag = if both_strands { " --both-strands" } else { "" };
     let command = format!("table <(printf 'phrase,observed\\n{bases},{observed}\\n') -n {list}{flag}");
+    let settings = trial.settings(&[Route::Auto], &[Method::Auto])[0];
     let call = || {
-        let table = Table::new(&model, &asked, Settings::default())?.with_both_strands(both_strands);
+        let table = Table::new(&model, &asked, settings)?.with_both_strands(both_strands);
         let rows = table.solve_observed(&[bases], &[Some(observed)]);
         let odds = rows.get(0).map_err(Clone::clone)?.to_vec();
         Ok((odds, rows.scores(0).expect("it has a count").map_err(Clone::clone)?[0]))
     };
-    let Some((odds, score)) = trial.ask_auto(command, call) else { return };
+    let Some((odds, score)) = trial.ask(command, settings, call) else { return };
     let lengths = slice::from_ref(&length);
     check_odds::compare(trial, lengths, &odds, &Graph::avoiding(&chain.oracle(), &strands).odds(lengths));
     trial.compare_if_known("mean", score.mean, mean);
     trial.compare_if_known("sd", score.sd, sd);
-    trial.compare("at least", score.chances.at_least.value(), wanted.at_least);
-    trial.compare("fewer", score.chances.at_least.complement().value(), wanted.below);
-    trial.compare("at most", score.chances.at_most.value(), wanted.at_most);
-    trial.compare("more", score.chances.at_most.complement().value(), wanted.above);
-    trial.compare("exactly", score.chances.exactly.value(), wanted.exactly);
+    let found = score.chances;
+    trial.compare_chance("at least", found.at_least, found.error, [wanted.at_least, wanted.below]);
+    trial.compare_chance("at most", found.at_most, found.error, [wanted.at_most, wanted.above]);
+    trial.compare_chance("exactly", found.exactly, found.error, [wanted.exactly, wanted.other]);
 }

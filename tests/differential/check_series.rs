@@ -26,7 +26,7 @@ pub fn values(dice: &mut Dice, trial: &mut Trial) {
     let lengths = draw_lengths(dice, &graphs, budget);
     let wanted = graphs[0].odds(&lengths);
     let Some(weights) = weighting.load(trial) else { return };
-    for (settings, lengths) in routes(&lengths, false) {
+    for (settings, lengths) in routes(trial, &lengths, false) {
         let (asked, list) = as_lengths(lengths);
         let call = || Series::new(&weights, &phrases)?.with_settings(settings).values(&asked);
         let Some(got) = trial.ask(format!("series {} -n {list}", phrases.join(" ")), settings, call) else { continue };

@@ -6,7 +6,7 @@ use std::slice;
 use dashu_base::BitTest;
 use dashu_int::UBig;
 use dashu_ratio::RBig;
-use wordodds::{Query, Route, Wide};
+use wordodds::{Method, Query, Route, Wide};
 
 use crate::absorption::{Absorption, has_fixed_wait};
 use crate::chains::Chain;
@@ -15,7 +15,7 @@ use crate::graph::{Graph, Step};
 use crate::oracle::Big;
 use crate::oracle::float::Float;
 use crate::phrases;
-use crate::trial::{TOLERANCE, Trial, every_route};
+use crate::trial::{TOLERANCE, Trial};
 
 const LEVELS: [f64; 12] =
     [1e-15, 1e-9, 0.001, 0.05, 0.25, 0.5, 0.5, 0.9, 0.99, 0.999999, 0.999999999, 0.999999999999999];
@@ -93,9 +93,9 @@ fn mean_and_sd(graph: &Graph, absorption: &Absorption<4>) -> (f64, Option<f64>) 
 }
 
 pub fn wait(dice: &mut Dice, trial: &mut Trial) {
-    let (chain, budget) = (Chain::draw(dice), dice.budget());
+    let (chain, budget) = (Chain::draw(dice, trial), dice.budget());
     let longest = phrases::longest(dice, budget);
-    let phrases = phrases::set(dice, &chain.oracle(), longest);
+    let phrases = phrases::set(dice, &chain.speller(), longest);
     let levels = [dice.pick(&LEVELS), dice.between(1, 999) as f64 / 1000.0];
     let graph = Graph::avoiding(&chain.oracle(), &phrases);
     let absorption = Absorption::<4>::new(&graph);
@@ -108,8 +108,9 @@ pub fn wait(dice: &mut Dice, trial: &mut Trial) {
     let Some(model) = chain.load(trial) else { return };
     let command = format!("wait {} --quantiles {},{}", phrases.join(" "), levels[0], levels[1]);
     let mut checked = Vec::new();
-    // A wait chooses its own route.
-    for settings in every_route().filter(|settings| matches!(settings.route, Route::Auto | Route::Structure)) {
+    for mut settings in trial.settings(&[Route::Auto, Route::Structure, Route::Elimination], &[Method::Auto]) {
+        // A wait has all the digits, whatever is asked.
+        settings.digits = *wordodds::limits::DIGITS.end();
         let query = || Query::new(&model, &phrases).map(|query| query.with_settings(settings));
         if let Some(got) = trial.ask(command.clone(), settings, || query()?.wait(&levels)) {
             trial.compare("ever", got.ever, ever.ln());

@@ -38,14 +38,20 @@ use trial::{Totals, Trial};
 /// Few enough for every run of the tests.
 const DEFAULT_REQUESTS: u64 = 1000;
 
+/// In a run of at least so many, every kind must have compared values and every route must have answered.
+const TELLING_REQUESTS: u64 = 500;
+
 struct Kind {
     name: &'static str,
-    /// Of every 100 requests. The costly kinds have small shares.
+    /// How often it is drawn. The costly kinds have small shares.
     share: u64,
     run: fn(&mut Dice, &mut Trial),
 }
 
-const KINDS: [Kind; 10] = [
+/// A kind whose name starts so has its chain's states cloned into thousands.
+const LARGE: &str = "large-";
+
+const KINDS: [Kind; 14] = [
     Kind { name: "prob", share: 14, run: check_odds::prob },
     Kind { name: "scan", share: 6, run: check_scans::scan },
     Kind { name: "table", share: 8, run: check_odds::table },
@@ -56,6 +62,10 @@ const KINDS: [Kind; 10] = [
     Kind { name: "wait", share: 14, run: check_waits::wait },
     Kind { name: "series", share: 16, run: check_series::values },
     Kind { name: "series-by-count", share: 6, run: check_series::by_count },
+    Kind { name: "large-prob", share: 2, run: check_odds::prob },
+    Kind { name: "large-table", share: 1, run: check_odds::table },
+    Kind { name: "large-count", share: 2, run: check_counts::any_length },
+    Kind { name: "large-wait", share: 1, run: check_waits::wait },
 ];
 
 /// The index of a seed's kind, and the dice for the rest of its request.
@@ -76,13 +86,14 @@ fn every_route_agrees_with_many_digits() {
     let is_wanted = |kind: &Kind| only.as_ref().is_none_or(|name| name == kind.name);
     assert!(KINDS.iter().any(is_wanted), "WORDODDS_KIND must be one of {:?}", KINDS.map(|kind| kind.name));
     let seeds = (number_from("WORDODDS_FIRST_SEED", 0)..).filter(|&seed| is_wanted(&KINDS[draw_kind(seed).0]));
-    let seeds = Mutex::new(seeds.take(number_from("WORDODDS_REQUESTS", DEFAULT_REQUESTS) as usize));
+    let requests = number_from("WORDODDS_REQUESTS", DEFAULT_REQUESTS);
+    let seeds = Mutex::new(seeds.take(requests as usize));
     let next_seed = || seeds.lock().unwrap().next();
-    let totals = Mutex::new([Totals::default(); KINDS.len()]);
+    let totals = Mutex::new(vec![Totals::default(); KINDS.len()]);
     let work = || {
         while let Some(seed) = next_seed() {
             let (index, mut dice) = draw_kind(seed);
-            let mut trial = Trial::new(seed, KINDS[index].name);
+            let mut trial = Trial::new(seed, KINDS[index].name, KINDS[index].name.starts_with(LARGE));
             if catch_unwind(AssertUnwindSafe(|| (KINDS[index].run)(&mut dice, &mut trial))).is_err() {
                 trial.wrong("the test itself panicked".to_owned());
             }
@@ -96,12 +107,18 @@ fn every_route_agrees_with_many_digits() {
         }
     });
 
-    let mut all = Totals::default();
+    let (mut all, mut idle) = (Totals::default(), Vec::new());
     println!("{:16}{}", "kind", Totals::HEADER);
     for (kind, totals) in KINDS.iter().zip(totals.into_inner().unwrap()).filter(|(kind, _)| is_wanted(kind)) {
         println!("{:16}{totals}", kind.name);
+        idle.extend((!totals.has_compared()).then(|| kind.name.to_owned()));
         all.add(&totals);
     }
-    println!("{:16}{all}", "all");
+    println!("{:16}{all}\n\n{:16} answered  declined", "all", "forced route");
+    for (route, [answered, declined]) in &all.by_route {
+        println!("{route:16}{answered:9} {declined:9}");
+        idle.extend((*answered == 0).then(|| route.clone()));
+    }
     assert!(all.is_clean(), "some requests failed; each is printed above");
+    assert!(idle.is_empty() || requests < TELLING_REQUESTS, "these compared or answered nothing: {idle:?}");
 }

@@ -9,6 +9,7 @@ use pyo3::exceptions::PyTypeError;
 use pyo3::prelude::*;
 use pyo3::types::{PyDict, PyList};
 use rayon::prelude::*;
+use wordodds::columns::TableColumns;
 use wordodds::limits::MAX_COUNT;
 use wordodds::{AllWords, Canonical, Length, ListOptions, ObservedCounts, RankBy, Ranking, Table, TableWarnings};
 
@@ -50,6 +51,7 @@ pub struct Keywords<'py> {
     top: Option<Any<'py>>,
     by: Option<Any<'py>>,
     canonical: bool,
+    errors: bool,
 }
 
 enum ObservedIn {
@@ -77,6 +79,7 @@ struct Job {
     top: Option<u64>,
     by: Option<RankBy>,
     is_canonical: bool,
+    with_errors: bool,
 }
 
 #[pyfunction]
@@ -129,6 +132,7 @@ pub fn table<'py>(
         top: maybe_whole("top", own.top.as_ref(), u64::MAX)?,
         by: own.by.as_ref().map(|by| choice("by", by, &KEYS)).transpose()?,
         is_canonical: own.canonical,
+        with_errors: own.errors,
     };
     jobs::run(py, job.request.threads, move || job.run(phrases))?.into_python(py, &given)
 }
@@ -188,7 +192,7 @@ impl Job {
             return Err(Refusal("there are no p-values to rank by; give observed or observed_in".to_owned()));
         }
 
-        let mut rows = Rows::new(self.lengths.len(), has_counts, total);
+        let mut rows = Rows::new(self.lengths.len(), TableColumns::new(has_counts.then_some(total), self.with_errors));
         rows.check_fits(total.min(self.top.unwrap_or(total)), settings.max_memory)?;
         let mut ranking = self.is_ranked.then(|| Ranking::<(u64, Cells)>::new(self.top, settings.max_memory));
         let longest = (0..self.lengths.len()).max_by_key(|&index| &self.lengths[index]).unwrap_or(0);
@@ -201,6 +205,7 @@ impl Job {
                 counts = sequence.count_matching(&phrases, matching, &settings)?.into_iter().map(Result::ok).collect();
             }
             let solved = table.solve_observed(&phrases, &counts);
+            solved.check_work()?;
             let check = |(first, places): (usize, &[u64])| {
                 let mut own = TableWarnings::default();
                 for (row, &place) in (first * CHECKED_ROWS..).zip(places) {

@@ -11,7 +11,7 @@ use crate::error::{Error, Result};
 use crate::interrupt::checkpoint;
 use crate::limits::MAX_EXACT_ENTRIES;
 use crate::model::{Chain, WeightTable};
-use crate::number::{Length, Polynomial, Weight};
+use crate::number::{Length, Polynomial, Ring};
 use crate::pattern::{Matcher, Purpose};
 use crate::settings::Method;
 use crate::solver::exact::{integer_terms, polynomial_terms};
@@ -87,25 +87,34 @@ impl Series<'_> {
 
     fn exact_terms(&self, lengths: &[Length], occurrences: bool) -> Result<Vec<Polynomial<RBig>>> {
         let mark = occurrences.then(|| Polynomial::variable(MARK));
+        let ledger = self.ledger()?;
+        let refusal = |decline, fix| ledger.budget().refusal(decline, "these exact terms are out of reach", fix);
+        let in_polynomials = |chain: &Chain<Polynomial<IBig>>| {
+            let fix = "ask for shorter lengths, give numbers instead of --symbolic, or use `gf` or `count`";
+            polynomial_terms(&self.exact_transfer(chain, mark)?, lengths, ledger.budget())
+                .map_err(|decline| refusal(decline, fix))
+        };
         if let WeightTable::Variables(_, chain, _) = &self.weights.table {
-            let terms = polynomial_terms(&self.exact_transfer(chain, mark)?, lengths)?;
+            let terms = in_polynomials(chain)?;
             return Ok(terms.iter().map(|term| term.map(|value| value.clone().into())).collect());
         }
         let scaled = Scaled::of(self.fractions()?)?;
         let terms = if occurrences {
             let chain = scaled.chain.map(|weight| Polynomial::constant(weight.clone()));
-            polynomial_terms(&self.exact_transfer(&chain, mark)?, lengths)?
+            in_polynomials(&chain)?
         } else {
             let transfer = self.exact_transfer(&scaled.chain, None)?;
             let (growth, are_fractions) = (scaled.bits_per_symbol(), !scaled.scale.is_one());
-            let terms = integer_terms(&transfer, lengths, growth, are_fractions, self.settings.max_memory)?;
+            let fix = "leave out --exact for floating point at any length, or use `gf` for the exact function";
+            let terms = integer_terms(&transfer, lengths, growth, are_fractions, ledger.budget())
+                .map_err(|decline| refusal(decline, fix))?;
             terms.into_iter().map(Polynomial::constant).collect()
         };
         Ok(terms.iter().zip(lengths).map(|(term, length)| scaled.unscale(term, length)).collect())
     }
 
     /// Exact numbers can't cancel, so they take the cluster form wherever it applies.
-    pub(super) fn exact_transfer<W: Weight>(&self, chain: &Chain<W>, mark: Option<W>) -> Result<Transfer<W>> {
+    pub(super) fn exact_transfer<W: Ring>(&self, chain: &Chain<W>, mark: Option<W>) -> Result<Transfer<W>> {
         let matcher = self.matcher(if mark.is_some() { Purpose::Count } else { Purpose::Stop })?;
         let has_nesting = matches!(&matcher, Matcher::Phrases(phrases) if phrases.holds_another().contains(&true));
         let needs_recursion = self.settings.method == Method::Recursive || has_nesting;

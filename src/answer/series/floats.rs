@@ -4,14 +4,15 @@ use dashu_ratio::RBig;
 
 use super::{Series, row_sums};
 use crate::error::{Error, Result};
-use crate::limits::MAX_WORK;
 use crate::model::{Chain, WeightTable};
-use crate::number::{Length, Wide};
+use crate::number::{Length, Truncated, Weight, Wide};
 use crate::pattern::{Matcher, Purpose};
-use crate::settings::{Diagnostics, Method, Route, Settings};
-use crate::solver::avoid::{self, PROMISED_ERROR, ROUNDING_DRIFT, RowSums};
-use crate::solver::count::{tally, tally_cost};
-use crate::solver::exact::{Counted, precise_tallies, precise_terms};
+use crate::settings::{Diagnostics, Method, Route};
+use crate::solver::avoid::{self, ROUNDING_DRIFT};
+use crate::solver::count::tally;
+use crate::solver::exact::{precise_tallies, precise_terms};
+use crate::solver::odds::{RowSums, Weighed};
+use crate::solver::route::{Budget, Decline, Job, Tolerance};
 use crate::transfer::{Form, OnHit, Transfer};
 
 /// The relative error allowed for each symbol of a tally, which neither subtracts nor has a tail:
@@ -28,56 +29,82 @@ impl Series<'_> {
 
     /// [`Self::values`], and what ran to find them.
     pub fn values_with_diagnostics(&self, lengths: &[Length]) -> Result<(Vec<Wide>, Diagnostics)> {
-        let matcher = self.matcher(Purpose::Stop)?;
-        let (solution, sums) =
-            self.with_floats(|chain, sums| Ok((avoid::solve(chain, &matcher, sums, lengths, &self.settings)?, sums)))?;
-        if sums == RowSums::One {
-            let values = solution.weights.iter().map(|weighed| weighed.hit_probability().complement().value());
-            return Ok((values.collect(), solution.diagnostics));
-        }
-        let mut values: Vec<Wide> = solution.weights.iter().map(|weighed| weighed.avoid).collect();
-        let doubtful: Vec<usize> =
-            (0..lengths.len()).filter(|&index| is_doubtful(values[index], &lengths[index], solution.drift)).collect();
-        if !doubtful.is_empty() {
-            let floats_may_do =
-                doubtful.iter().all(|&index| !is_doubtful(values[index], &lengths[index], ROUNDING_DRIFT));
-            let lengths: Vec<Length> = doubtful.iter().map(|&index| lengths[index].clone()).collect();
-            let redone = match floats_may_do.then(|| self.values_with_least_drift(&matcher, &lengths)).flatten() {
-                Some(redone) => redone,
-                None => self.values_in_many_digits(&matcher, &lengths)?,
-            };
-            doubtful.into_iter().zip(redone).for_each(|(index, value)| values[index] = value);
-        }
-        Ok((values, solution.diagnostics))
+        let (matcher, ledger) = (self.matcher(Purpose::Stop)?, self.ledger()?);
+        self.with_floats(|chain, sums| {
+            // The tolerance scales a rate's error, which general weights multiply by the length.
+            let job = Job { tolerance: Tolerance::FULL, ..ledger.job(chain) };
+            let solution = avoid::solve(chain, &matcher, sums, lengths, job)?;
+            if sums == RowSums::One {
+                return Ok((
+                    solution.odds.chances().map(|chance| chance.hit.complement().value()).collect(),
+                    solution.diagnostics,
+                ));
+            }
+            let mut values: Vec<Wide> = solution.odds.weights.iter().map(|weighed| weighed.avoid).collect();
+            let doubtful: Vec<usize> = (0..lengths.len())
+                .filter(|&index| self.is_doubtful(values[index], &lengths[index], solution.drift))
+                .collect();
+            if !doubtful.is_empty() {
+                let floats_may_do =
+                    doubtful.iter().all(|&index| !self.is_doubtful(values[index], &lengths[index], ROUNDING_DRIFT));
+                let lengths: Vec<Length> = doubtful.iter().map(|&index| lengths[index].clone()).collect();
+                let redone =
+                    match floats_may_do.then(|| self.values_with_least_drift(chain, &matcher, &lengths, job)).flatten()
+                    {
+                        Some(redone) => redone,
+                        None => self.values_in_many_digits(&matcher, &lengths, ledger.budget())?,
+                    };
+                doubtful.into_iter().zip(redone).for_each(|(index, value)| values[index] = value);
+            }
+            Ok((values, solution.diagnostics))
+        })
     }
 
     /// By squaring the recursive form, where only rounding drifts; `None` if that is too dear or still in doubt.
-    fn values_with_least_drift(&self, matcher: &Matcher, lengths: &[Length]) -> Option<Vec<Wide>> {
-        let settings = Settings { method: Method::Recursive, route: Route::Squaring, ..self.settings };
-        let solution = self.with_floats(|chain, sums| avoid::solve(chain, matcher, sums, lengths, &settings)).ok()?;
-        let vouched = |(weighed, length): (&avoid::Weighed, &Length)| {
-            (!is_doubtful(weighed.avoid, length, solution.drift)).then_some(weighed.avoid)
+    fn values_with_least_drift(
+        &self,
+        chain: &Chain<f64>,
+        matcher: &Matcher,
+        lengths: &[Length],
+        mut job: Job,
+    ) -> Option<Vec<Wide>> {
+        (job.planner.method, job.planner.route) = (Method::Recursive, Route::Squaring);
+        let solution = avoid::solve(chain, matcher, RowSums::Any, lengths, job).ok()?;
+        let if_accurate = |(weighed, length): (&Weighed, &Length)| {
+            (!self.is_doubtful(weighed.avoid, length, solution.drift)).then_some(weighed.avoid)
         };
-        solution.weights.iter().zip(lengths).map(vouched).collect()
+        solution.odds.weights.iter().zip(lengths).map(if_accurate).collect()
     }
 
-    fn values_in_many_digits(&self, matcher: &Matcher, lengths: &[Length]) -> Result<Vec<Wide>> {
+    fn values_in_many_digits(&self, matcher: &Matcher, lengths: &[Length], budget: Budget) -> Result<Vec<Wide>> {
         let transfer =
             Transfer::following(&self.fractions()?, matcher, Form::Recursive, OnHit::Stop, self.settings.max_memory)?;
-        precise_terms(&transfer, lengths).ok_or_else(too_near_one)
+        precise_terms(&transfer, lengths, budget).map_err(|decline| too_near_one(decline, budget))
     }
 
-    fn tallies_in_many_digits(&self, matcher: &Matcher, lengths: &[Length], classes: usize) -> Result<Vec<Vec<Wide>>> {
-        let chain = self.fractions()?.map(|weight| Counted::constant(weight.clone()));
-        let (mark, max_memory) = (OnHit::Mark(Counted::mark(classes)), self.settings.max_memory);
-        let transfer = Transfer::following(&chain, matcher, Form::Recursive, mark, max_memory)?;
-        precise_tallies(&transfer, lengths, classes, max_memory).ok_or_else(too_near_one)
+    fn tallies_in_many_digits(
+        &self,
+        matcher: &Matcher,
+        lengths: &[Length],
+        classes: usize,
+        budget: Budget,
+    ) -> Result<Vec<Truncated<Wide>>> {
+        let chain = self.fractions()?.map(|weight| Truncated::constant(weight.clone()));
+        let mark = OnHit::Mark(Truncated { terms: vec![RBig::zero(), RBig::one()], last: classes });
+        let transfer = Transfer::following(&chain, matcher, Form::Recursive, mark, self.settings.max_memory)?;
+        precise_tallies(&transfer, lengths, classes, budget).map_err(|decline| too_near_one(decline, budget))
+    }
+
+    /// Whether an error of `drift` for each symbol could pass the promised accuracy. A 0 is exact, as nothing underflows.
+    fn is_doubtful(&self, value: Wide, length: &Length, drift: f64) -> bool {
+        let promised = Tolerance::of_digits(self.settings.digits).share(1.0);
+        !value.is_zero() && length.to_f64() * drift > promised * value.ln().abs().max(1.0)
     }
 
     /// For each length, the weight of the words with 0, 1, ... occurrences, in floating point: up to
     /// `max`, or to the most that can occur.
     pub fn values_by_count(&self, lengths: &[Length], max: Option<u64>) -> Result<Vec<Vec<Wide>>> {
-        let matcher = self.matcher(Purpose::Count)?;
+        let (matcher, ledger) = (self.matcher(Purpose::Count)?, self.ledger()?);
         self.with_floats(|chain, sums| {
             let transfer =
                 Transfer::following(chain, &matcher, Form::Recursive, OnHit::Mark(1.0), self.settings.max_memory)?;
@@ -85,28 +112,28 @@ impl Series<'_> {
             let longest = lengths.iter().max().map_or(0, Length::steps);
             let most = longest.saturating_mul(most_of(&transfer.marks)).saturating_add(most_of(&transfer.end_marks));
             let last = max.map_or(most, |max| most.min(max as usize)).min(usize::MAX / 2);
-            if tally_cost(&transfer, lengths, last + 1, self.settings.max_memory) > MAX_WORK / 2.0 {
-                let cause = format!(
-                    "weights for up to {last} occurrences at these lengths are past the limit of about a minute's work"
-                );
-                return Err(Error::too_large(
-                    cause,
+            let refusal = |decline| {
+                let subject = format!("weights for up to {last} occurrences at these lengths are out of reach");
+                ledger.budget().refusal(
+                    decline,
+                    &subject,
                     "give a smaller --max or shorter lengths, or use `count` on a model",
-                ));
-            }
-            let mut tallies = tally(&transfer, sums, lengths, last + 1, self.settings.max_memory)?;
-            let in_doubt = |(classes, length): (&Vec<Wide>, &Length)| {
-                classes.iter().take(last + 1).any(|&weight| is_doubtful(weight, length, TALLY_DRIFT))
+                )
+            };
+            let (mut tallies, _) = tally(&transfer, sums, lengths, last + 1, ledger.budget()).map_err(refusal)?;
+            let in_doubt = |(tally, length): (&Truncated<Wide>, &Length)| {
+                tally.terms.iter().take(last + 1).any(|&weight| self.is_doubtful(weight, length, TALLY_DRIFT))
             };
             if sums == RowSums::Any && tallies.iter().zip(lengths).any(in_doubt) {
-                tallies = self.tallies_in_many_digits(&matcher, lengths, last + 1)?;
+                tallies = self.tallies_in_many_digits(&matcher, lengths, last + 1, ledger.budget())?;
             }
-            for classes in &mut tallies {
-                classes.truncate(last + 1);
-                while classes.pop_if(|weight| weight.is_zero()).is_some() {}
-                classes.resize(classes.len().max(1), Wide::ZERO);
-            }
-            Ok(tallies)
+            let trimmed = |Truncated { mut terms, .. }: Truncated<Wide>| {
+                terms.truncate(last + 1);
+                while terms.pop_if(|weight| weight.is_zero()).is_some() {}
+                terms.resize(terms.len().max(1), Wide::ZERO);
+                terms
+            };
+            Ok(tallies.into_iter().map(trimmed).collect())
         })
     }
 
@@ -135,14 +162,7 @@ impl Series<'_> {
     }
 }
 
-/// Whether an error of `drift` for each symbol could pass the promised accuracy. A 0 is exact, as nothing underflows.
-fn is_doubtful(value: Wide, length: &Length, drift: f64) -> bool {
-    !value.is_zero() && length.to_f64() * drift > PROMISED_ERROR * value.ln().abs().max(1.0)
-}
-
-fn too_near_one() -> Error {
-    Error::too_large(
-        "these weights grow at a rate so near 1 that floating point can't carry them to this length",
-        "ask for a shorter length, or use --exact or `gf`",
-    )
+fn too_near_one(decline: Decline, budget: Budget) -> Error {
+    let subject = "these weights grow at a rate so near 1 that they take many digits at this length";
+    budget.refusal(decline, subject, "ask for a shorter length, or use --exact or `gf`")
 }

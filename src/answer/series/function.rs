@@ -9,7 +9,7 @@ use super::exact::common_denominator;
 use super::{Expression, MARK, Series};
 use crate::error::{Error, Result};
 use crate::model::{State, WeightTable};
-use crate::number::{Polynomial, Weight};
+use crate::number::{Polynomial, Ring, Weight};
 use crate::solver::exact::{RationalFunction, growth_rate, rational_function};
 
 /// A symbolic denominator is a determinant over the contexts, with about their factorial in terms.
@@ -55,8 +55,17 @@ impl Series<'_> {
                 (chain.map(|weight| Polynomial::constant(weight.clone())), usize::from(occurrences), bits)
             };
         let transfer = self.exact_transfer(&chain, occurrences.then(|| Polynomial::variable(MARK)))?;
+        let ledger = self.ledger()?;
+        let refusal = |decline| {
+            let subject = format!(
+                "the function of these {} states and {variables} weights or marks is out of reach",
+                transfer.states
+            );
+            let fix = "use fewer letters or phrases or a lower --order, give numbers instead of --symbolic, or ask `series` for terms";
+            ledger.budget().refusal(decline, &subject, fix)
+        };
         let RationalFunction { numerator, denominator } =
-            rational_function(&transfer, variables, denominator_bits as f64)?;
+            rational_function(&transfer, variables, denominator_bits as f64, ledger.budget()).map_err(refusal)?;
         Ok(GeneratingFunction {
             numerator: Expression::new(numerator, &names),
             denominator: Expression::new(denominator, &names),

@@ -15,6 +15,7 @@ use crate::model::{Chain, State, WeightTable, Weights};
 use crate::number::{Weight, sum};
 use crate::pattern::{Matcher, Matching, Purpose, Reader, Sought, rewritings};
 use crate::settings::Settings;
+use crate::solver::route::Ledger;
 
 /// The variable that marks an occurrence.
 const MARK: u32 = 0;
@@ -57,6 +58,10 @@ impl<'a> Series<'a> {
     #[must_use]
     pub fn with_settings(self, settings: Settings) -> Self {
         Self { settings, ..self }
+    }
+
+    fn ledger(&self) -> Result<Ledger> {
+        Ledger::new(self.settings, "ask for shorter lengths, fewer phrases or a lower --order")
     }
 
     fn matcher(&self, purpose: Purpose) -> Result<Matcher> {

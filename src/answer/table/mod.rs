@@ -7,20 +7,24 @@ mod strands;
 mod warnings;
 
 use std::sync::OnceLock;
+use std::sync::atomic::AtomicUsize;
 
 pub use ranking::{RankBy, Ranking};
 pub use rows::{Score, TableRows};
 pub use warnings::TableWarnings;
 
-use super::{Odds, Query};
+use super::{Odds, Query, allowance};
 use crate::error::{Error, Result};
 use crate::model::Model;
 use crate::number::{Length, Texts};
 use crate::pattern::{Matching, Reader, Sought};
 use crate::settings::{Route, Settings};
 use crate::solver::closed::{Closed, Span};
-use crate::solver::plan::{table_prepares_model, table_starts_with_scalar};
+use crate::solver::odds::Chance;
+use crate::solver::route::{Decline, Job, Ledger, Outcome, Planner, require};
 use crate::solver::scalar::{Scalar, Verdict};
+
+const QUICKER: &str = "lower --order, or ask for fewer phrases or --digits";
 
 /// A model prepared to give each of many phrases its own odds. It can be shared between threads.
 ///
@@ -42,9 +46,13 @@ pub struct Table<'a> {
     settings: Settings,
     reader: Reader<'a>,
     expected_rows: usize,
+    /// How many have been taken up so far.
+    started_rows: AtomicUsize,
+    planner: Planner,
+    ledger: Ledger,
     scalar: Scalar<'a>,
     /// Made on first use, with a span for each length; or why there is none.
-    closed: OnceLock<Result<(Closed, Vec<Span>), &'static str>>,
+    closed: OnceLock<Outcome<(Closed, Vec<Span>)>>,
 }
 
 impl<'a> Table<'a> {
@@ -53,6 +61,8 @@ impl<'a> Table<'a> {
         if lengths.is_empty() {
             return Err(Error::invalid("a table has no lengths", "give at least one"));
         }
+        let ledger = Ledger::for_rows(settings, QUICKER)?;
+        let Job { planner, tolerance, .. } = ledger.job(&model.chain);
         Ok(Self {
             model,
             lengths: lengths.to_vec(),
@@ -60,7 +70,10 @@ impl<'a> Table<'a> {
             settings,
             reader: Reader::literal(&model.alphabet),
             expected_rows: usize::MAX,
-            scalar: Scalar::new(&model.chain, lengths, settings.max_memory)?,
+            started_rows: 0.into(),
+            planner,
+            ledger,
+            scalar: Scalar::new(&model.chain, lengths, tolerance, settings.max_memory)?,
             closed: OnceLock::new(),
         })
     }
@@ -104,15 +117,19 @@ impl<'a> Table<'a> {
             let (closed, spans) = self.closed()?;
             let mut solver = closed.solver(&self.scalar);
             (solver.load(&set) == Verdict::Solved).then_some(())?;
-            spans.iter().map(|span| solver.solve(span, None).0.map(Odds)).collect()
+            spans.iter().map(|span| solver.solve(span, None).0).collect()
         });
-        by_equations.map_or_else(|| self.odds_in_general(&query), Ok)
+        let one_by_one =
+            || self.job().in_parallel(&[query], 1.0, |query, job| self.chances_in_general(query, job)).remove(0);
+        let odds = |(chance, length)| Odds::new(chance, allowance::for_odds(self.model, length));
+        Ok(by_equations.map_or_else(one_by_one, Ok)?.into_iter().zip(&self.lengths).map(odds).collect())
     }
 
     /// Whether phrases in one call of [`Self::solve`] share work, as they do on a large alphabet.
-    /// If so, larger batches are faster. No answer depends on the batch that it is in.
+    /// If so, larger batches are faster. No answer depends on the batch that it is in. They also share a limit on the
+    /// work, so calls should then come one after another.
     pub fn shares_work(&self) -> bool {
-        !self.scalar.is_cached()
+        !self.scalar.is_cached() || self.settings.max_work.is_some()
     }
 
     /// Every phrase's odds, in parallel if there are many. A bad phrase spoils only its own row.
@@ -139,9 +156,9 @@ impl<'a> Table<'a> {
     /// What has been prepared so far, for people. The wording may change.
     pub fn summary(&self) -> String {
         match self.closed.get() {
-            _ if !table_starts_with_scalar(&self.settings) => "the general engine, as asked".to_owned(),
-            Some(Ok((closed, _))) => format!("closed equations on {}", closed.summary()),
-            Some(Err(reason)) => format!("no closed equations for the whole model, since {reason}"),
+            _ if !self.planner.shares_the_model() => "the general engine, as asked".to_owned(),
+            Some(Ok((closed, _))) => format!("Markov renewal equations on {}", closed.summary()),
+            Some(Err(decline)) => format!("no Markov renewal equations, since that route {decline}"),
             None => "the scalar cluster equation, on sweeps that all phrases share".to_owned(),
         }
     }
@@ -153,7 +170,7 @@ impl<'a> Table<'a> {
     }
 
     fn closed(&self) -> Option<&(Closed, Vec<Span>)> {
-        table_starts_with_scalar(&self.settings).then_some(())?;
+        self.planner.shares_the_model().then_some(())?;
         if self.closed.get().is_none() {
             // No lock is held meanwhile: a thread that waits for parallel work may take up another call of this.
             _ = self.closed.set(self.prepare());
@@ -161,12 +178,15 @@ impl<'a> Table<'a> {
         self.closed.get()?.as_ref().ok()
     }
 
-    fn prepare(&self) -> Result<(Closed, Vec<Span>), &'static str> {
-        if !table_prepares_model(self.expected_rows, self.scalar.transfer()) {
-            return Err("so few phrases are quicker one by one");
-        }
+    fn job(&self) -> Job<'_> {
+        self.ledger.job_with(self.planner).holding(self.model.chain.bytes() + self.scalar.transfer().bytes())
+    }
+
+    fn prepare(&self) -> Outcome<(Closed, Vec<Span>)> {
+        let is_worthwhile = self.planner.prepares_the_model(self.expected_rows, self.scalar.transfer());
+        require(is_worthwhile, Decline::Unsuited("is slower for so few phrases"))?;
         let spans: Vec<Span> = (0..self.lengths.len()).map(|index| Span::of(&self.texts(index))).collect();
-        Ok((Closed::new(&self.scalar, &spans, self.expected_rows, self.settings.max_memory)?, spans))
+        Ok((Closed::new(&self.scalar, &spans, self.expected_rows, self.job())?, spans))
     }
 
     fn texts(&self, length: usize) -> Texts {
@@ -174,15 +194,14 @@ impl<'a> Table<'a> {
     }
 
     fn query(&self, sought: Sought) -> Query<'a> {
-        let is_scalar = self.settings.route == Route::Scalar;
-        let route = if is_scalar { Route::Auto } else { self.settings.route };
-        Query { model: self.model, sought, settings: Settings { route, ..self.settings } }
+        Query { model: self.model, sought, settings: self.settings }
     }
 
-    fn odds_in_general(&self, query: &Query) -> Result<Vec<Odds>> {
+    fn chances_in_general(&self, query: &Query, mut job: Job) -> Result<Vec<Chance>> {
+        job.planner = job.planner.heeding(&[Route::Stepping, Route::Squaring, Route::Structure]);
         match &self.several {
-            Some(texts) => Ok(vec![query.odds_over(texts)?]),
-            None => query.odds(&self.lengths),
+            Some(texts) => Ok(vec![query.chance_over(texts, job)?]),
+            None => Ok(query.chances(&self.lengths, job)?.0),
         }
     }
 }

@@ -3,6 +3,7 @@
 use crate::answer::{CountRow, Odds};
 use crate::error::{Error, ErrorKind, Result};
 use crate::number::{Probability, Wide};
+use crate::solver::odds::Chance;
 use crate::solver::scalar::Verdict;
 
 /// An observed count against its law.
@@ -42,6 +43,8 @@ pub struct TableRows {
     pub(super) slow_rows: usize,
     /// Whether a mismatch could stand for an unknown symbol.
     pub(super) allows_mismatches: bool,
+    /// Whether the caller has set a limit on the work.
+    pub(super) is_limited: bool,
 }
 
 impl TableRows {
@@ -57,11 +60,16 @@ impl TableRows {
     /// A phrase's chance of a hit at one of the lengths, if it has one. With an unknown symbol that is 0.
     #[inline]
     pub fn hit(&self, row: usize, length: usize) -> Option<Probability> {
+        self.odds(row, length).map(Odds::hit)
+    }
+
+    /// The same with its error.
+    #[inline]
+    pub fn odds(&self, row: usize, length: usize) -> Option<Odds> {
         match self.get(row) {
-            Ok(odds) => Some(odds[length].hit()),
-            Err(error) => {
-                (error.kind() == ErrorKind::UnknownSymbol && !self.allows_mismatches).then_some(Probability::IMPOSSIBLE)
-            }
+            Ok(odds) => Some(odds[length]),
+            Err(error) => (error.kind() == ErrorKind::UnknownSymbol && !self.allows_mismatches)
+                .then_some(Odds(Chance::IMPOSSIBLE)),
         }
     }
 
@@ -77,7 +85,14 @@ impl TableRows {
         Some(self.scores.get(row)?.as_ref()?.as_deref())
     }
 
-    /// How many phrases the prepared model couldn't vouch for, so that they took a slower route.
+    /// An error if the settings limit the work and some row has lacked it, so that later batches would too.
+    pub fn check_work(&self) -> Result<()> {
+        let of_scores = self.scores.iter().flatten().filter_map(|scores| scores.as_ref().err());
+        let mut errors = self.errors.iter().map(|error| &error.1).chain(of_scores).take_while(|_| self.is_limited);
+        errors.find(|error| error.lacks_work).map_or(Ok(()), |error| Err(error.clone()))
+    }
+
+    /// How many phrases the prepared model declined, so that they took a slower route.
     pub fn slow_rows(&self) -> usize {
         self.slow_rows
     }

@@ -1,172 +1,262 @@
-//! A batch's three passes: the prepared model, then steps that rows share, and the general engine for what is still open.
+//! A batch's passes, each over the rows that those before it left open.
+
+use std::sync::atomic::Ordering;
 
 use rayon::prelude::*;
 
 use super::strands::Strands;
-use super::{Score, Table, TableRows};
-use crate::answer::{CountRow, Odds};
+use super::{QUICKER, Score, Table, TableRows};
+use crate::answer::{CountRow, Odds, allowance};
 use crate::error::{Error, Result};
 use crate::interrupt::checkpoint;
 use crate::limits::MAX_COUNT;
-use crate::number::{Probability, Wide};
-use crate::solver::closed::{Closed, Scored, Solver, Span};
+use crate::number::{Estimate, Wide};
+use crate::solver::closed::{Scored, Solver, Span};
 use crate::solver::count::Split;
-use crate::solver::plan::table_starts_with_scalar;
+use crate::solver::odds::Chance;
+use crate::solver::route::{Job, Outcome, TablePass};
 use crate::solver::scalar::{Scratch, Verdict};
 use crate::symbols::Symbol;
 
 /// Phrases for a thread to take at a time, on the scalar equation and on the closed ones.
 const SCALAR_CHUNK: usize = 1024;
 const CLOSED_CHUNK: usize = 64;
+/// Estimated nanoseconds for a row at one length: on each of those, and for its p-values.
+const SCALAR_WORK: f64 = 200.0;
+const CLOSED_WORK: f64 = 3e3;
+const SCORE_WORK: f64 = 2e4;
 
 type Scores = Option<Result<Vec<Score>>>;
 
-/// A row that the first pass left open, in its odds or in its scores.
+/// A row that the prepared model left open, in its odds or in its scores.
 struct Open {
     row: usize,
     strands: Strands,
     count: Option<u64>,
 }
 
-impl Open {
-    fn needs_literal_odds(&self, verdicts: &[Verdict]) -> bool {
-        verdicts[self.row] == Verdict::Unsolved && self.strands.pattern.is_none()
-    }
-}
-
 /// What the general engine found for one.
 struct Late {
-    odds: Option<Result<(Vec<Odds>, Verdict)>>,
+    odds: Option<Result<(Vec<Chance>, Verdict)>>,
     scores: Scores,
 }
 
+struct Batch<'a, P> {
+    table: &'a Table<'a>,
+    job: Job<'a>,
+    phrases: &'a [P],
+    observed: &'a [Option<u64>],
+    /// How many like it are to come, itself among them.
+    batches: f64,
+    hits: Vec<Chance>,
+    verdicts: Vec<Verdict>,
+    scores: Vec<Scores>,
+    errors: Vec<(usize, Error)>,
+    /// `None` until the passes over all the rows are done.
+    open: Option<Vec<Open>>,
+}
+
 pub(super) fn solve(table: &Table, phrases: &[impl AsRef<str> + Sync], observed: &[Option<u64>]) -> TableRows {
-    let (lengths, count) = (table.lengths.len(), |row: usize| observed.get(row).copied().flatten());
-    let mut hits = vec![Probability::IMPOSSIBLE; phrases.len() * lengths];
-    let mut verdicts = vec![Verdict::Unsolved; phrases.len()];
-    let mut scores: Vec<Scores> = vec![None; if observed.is_empty() { 0 } else { phrases.len() }];
-
-    // The scalar equation takes one phrase in one text. Where its sweeps are kept, nothing is quicker.
-    let is_scalar =
-        table_starts_with_scalar(&table.settings) && !table.reader.matching.both_strands && table.several.is_none();
-    let is_kept = is_scalar && !table.shares_work();
-    if is_kept {
-        by_kept_sweeps(table, phrases, &mut hits, &mut verdicts);
-    }
-    if (!is_kept || !observed.is_empty())
-        && let Some(closed) = table.closed()
-    {
-        by_closed_equations(table, closed, phrases, observed, (&mut hits, &mut verdicts, &mut scores));
-    }
-
-    let (mut open, mut errors) = (Vec::new(), Vec::new());
-    for (row, verdict) in verdicts.iter().enumerate() {
-        let count = count(row).filter(|_| scores[row].is_none());
-        if *verdict == Verdict::Unsolved || count.is_some() {
-            let mut strands = Strands::default();
-            match strands.read(table, phrases[row].as_ref()) {
-                Ok(()) => open.push(Open { row, strands, count }),
-                Err(error) => errors.push((row, error)),
-            }
+    let (lengths, started) = (table.lengths.len(), table.started_rows.fetch_add(phrases.len(), Ordering::Relaxed));
+    let rows_left = if table.expected_rows == usize::MAX { 0 } else { table.expected_rows.saturating_sub(started) };
+    let mut batch = Batch {
+        table,
+        job: table.job(),
+        phrases,
+        observed,
+        batches: (rows_left as f64 / phrases.len() as f64).max(1.0),
+        hits: vec![Chance::IMPOSSIBLE; phrases.len() * lengths],
+        verdicts: vec![Verdict::Unsolved; phrases.len()],
+        scores: vec![None; if observed.is_empty() { 0 } else { phrases.len() }],
+        errors: Vec::new(),
+        open: None,
+    };
+    let is_plain = !table.reader.matching.both_strands && table.several.is_none();
+    for pass in table.planner.table(is_plain, table.scalar.is_cached(), !observed.is_empty()) {
+        let outcome = match pass {
+            TablePass::KeptSweeps => batch.by_kept_sweeps(),
+            TablePass::Renewal => batch.by_closed_equations(),
+            TablePass::SharedSteps => batch.by_shared_steps(),
+            TablePass::SharedSweeps => batch.by_shared_sweeps(),
+            TablePass::OneByOne => batch.one_by_one(),
+        };
+        // No later pass is cheaper.
+        if let Err(decline) = outcome {
+            batch.refuse(&batch.job.budget.refusal(decline, "the table is out of reach", QUICKER));
+            break;
         }
     }
-    let slow_rows = open.len();
-    if let Some(Ok((closed, _))) = table.closed.get().filter(|_| !is_kept && table.several.is_none()) {
-        by_shared_steps(table, closed, &open, &mut hits, &mut verdicts);
-    }
-    if is_scalar && !is_kept {
-        by_shared_sweeps(table, &open, &mut hits, &mut verdicts);
-    }
-    let late: Vec<Late> =
-        open.par_iter().with_max_len(1).map(|open| in_general(table, open, verdicts[open.row])).collect();
+    let Batch { hits, verdicts, scores, mut errors, open, .. } = batch;
+    errors.sort_by_key(|error| error.0);
+    let allowances: Vec<f64> = table.lengths.iter().map(|length| allowance::for_odds(table.model, length)).collect();
     let mut odds: Vec<Odds> = hits.into_iter().map(Odds).collect();
-    for (&Open { row, .. }, late) in open.iter().zip(late) {
-        match late.odds {
-            Some(Ok((found, verdict))) => {
-                odds[row * lengths..][..lengths].copy_from_slice(&found);
-                verdicts[row] = verdict;
+    for row in odds.chunks_mut(lengths) {
+        row.iter_mut().zip(&allowances).for_each(|(odds, &allowance)| *odds = Odds::new(odds.0, allowance));
+    }
+    let (slow_rows, allows_mismatches) = (open.map_or(0, |open| open.len()), table.reader.matching.mismatches > 0);
+    let is_limited = table.settings.max_work.is_some();
+    TableRows { lengths, odds, verdicts, errors, scores, slow_rows, allows_mismatches, is_limited }
+}
+
+impl<P: AsRef<str> + Sync> Batch<'_, P> {
+    /// Takes the work of a pass over all the rows, given that for each at one length.
+    fn commit(&self, each: f64) -> Outcome<()> {
+        let work = each * self.hits.len() as f64;
+        self.job.budget.check(work, f64::NEG_INFINITY).map(|()| self.job.budget.expect_of_request(work * self.batches))
+    }
+
+    fn by_kept_sweeps(&mut self) -> Outcome<()> {
+        self.commit(SCALAR_WORK)?;
+        let (table, phrases, budget, lengths) = (self.table, self.phrases, self.job.budget, self.table.lengths.len());
+        let solve = |first: usize, hits: &mut [Chance], verdicts: &mut [Verdict]| {
+            budget.record(SCALAR_WORK * hits.len() as f64);
+            let (mut strands, mut scratch) = (Strands::default(), Scratch::default());
+            for (phrase, (hits, verdict)) in phrases[first..].iter().zip(hits.chunks_mut(lengths).zip(verdicts)) {
+                if strands.read_literal(table, phrase.as_ref()) {
+                    *verdict = table.scalar.solve(&strands.forward, &mut scratch, hits);
+                }
             }
-            Some(Err(error)) => errors.push((row, error)),
-            None => {}
+        };
+        if phrases.len() <= SCALAR_CHUNK {
+            solve(0, &mut self.hits, &mut self.verdicts);
+        } else {
+            let chunks =
+                self.hits.par_chunks_mut(SCALAR_CHUNK * lengths).zip(self.verdicts.par_chunks_mut(SCALAR_CHUNK));
+            chunks.enumerate().for_each(|(index, (hits, verdicts))| solve(index * SCALAR_CHUNK, hits, verdicts));
         }
-        if late.scores.is_some() {
-            scores[row] = late.scores;
+        Ok(())
+    }
+
+    fn by_closed_equations(&mut self) -> Outcome<()> {
+        let (table, phrases, observed, budget) = (self.table, self.phrases, self.observed, self.job.budget);
+        let Some((closed, spans)) = table.closed() else { return Ok(()) };
+        let row_work = if observed.is_empty() { CLOSED_WORK } else { SCORE_WORK };
+        self.commit(row_work)?;
+        let solve = |(index, (hits, verdicts)): (usize, (&mut [Chance], &mut [Verdict]))| {
+            budget.record(row_work * hits.len() as f64);
+            let (mut solver, mut strands, mut scores) = (closed.solver(&table.scalar), Strands::default(), Vec::new());
+            for (row, (hits, verdict)) in (index * CLOSED_CHUNK..).zip(hits.chunks_mut(spans.len()).zip(verdicts)) {
+                let count = observed.get(row).copied().flatten().filter(|&count| count <= MAX_COUNT);
+                if (*verdict == Verdict::Unsolved || count.is_some())
+                    && strands.read_literal(table, phrases[row].as_ref())
+                {
+                    scores.extend(
+                        closed_row(table, &mut solver, spans, &strands, count, (hits, verdict))
+                            .map(|found| (row, found)),
+                    );
+                }
+            }
+            scores
+        };
+        let chunks =
+            self.hits.par_chunks_mut(CLOSED_CHUNK * spans.len()).zip(self.verdicts.par_chunks_mut(CLOSED_CHUNK));
+        let found: Vec<Vec<_>> = chunks.enumerate().with_max_len(1).map(solve).collect();
+        found.into_iter().flatten().for_each(|(row, found)| self.scores[row] = Some(Ok(found)));
+        Ok(())
+    }
+
+    /// The rows that are open, for the caller to put back. One that can't be read gets its error.
+    fn take_open(&mut self) -> Vec<Open> {
+        self.open.take().unwrap_or_else(|| {
+            let mut open = Vec::new();
+            for (row, verdict) in self.verdicts.iter().enumerate() {
+                let count = self.observed.get(row).copied().flatten().filter(|_| self.scores[row].is_none());
+                if *verdict == Verdict::Unsolved || count.is_some() {
+                    let mut strands = Strands::default();
+                    match strands.read(self.table, self.phrases[row].as_ref()) {
+                        Ok(()) => open.push(Open { row, strands, count }),
+                        Err(error) => self.errors.push((row, error)),
+                    }
+                }
+            }
+            open
+        })
+    }
+
+    /// Has `solve` find the odds of the literal rows that still lack theirs.
+    fn for_literal_rows(
+        &mut self,
+        solve: impl FnOnce(&[&Open]) -> Outcome<Vec<(usize, Vec<Chance>, Verdict)>>,
+    ) -> Outcome<()> {
+        let open = self.take_open();
+        let lacks_odds = |own: &&Open| self.verdicts[own.row] == Verdict::Unsolved && own.strands.pattern.is_none();
+        let found = solve(&open.iter().filter(lacks_odds).collect::<Vec<&Open>>());
+        self.open = Some(open);
+        found?.into_iter().for_each(|(row, hits, verdict)| self.set(row, &hits, verdict));
+        Ok(())
+    }
+
+    fn refuse(&mut self, error: &Error) {
+        for Open { row, count, .. } in self.take_open() {
+            match self.verdicts[row] {
+                Verdict::Unsolved => self.errors.push((row, error.clone())),
+                _ => self.scores[row] = count.map(|_| Err(error.clone())),
+            }
         }
     }
-    errors.sort_by_key(|error: &(usize, Error)| error.0);
-    TableRows {
-        lengths,
-        odds,
-        verdicts,
-        errors,
-        scores,
-        slow_rows,
-        allows_mismatches: table.reader.matching.mismatches > 0,
+
+    fn set(&mut self, row: usize, hits: &[Chance], verdict: Verdict) {
+        self.hits[row * hits.len()..][..hits.len()].copy_from_slice(hits);
+        self.verdicts[row] = verdict;
+    }
+
+    fn by_shared_steps(&mut self) -> Outcome<()> {
+        let (table, budget) = (self.table, self.job.budget);
+        let Some(Ok((closed, _))) = table.closed.get().filter(|_| table.several.is_none()) else { return Ok(()) };
+        self.for_literal_rows(|open| {
+            let as_states =
+                |own: &&Open| Some((own.row, closed.states_ending_with(&table.model.chain, own.strands.phrases())?));
+            let (rows, sets): (Vec<usize>, Vec<_>) = open.iter().filter_map(as_states).unzip();
+            let found = rows.into_iter().zip(closed.hits_by_steps(&table.scalar, &sets, &table.lengths, budget)?);
+            Ok(found.filter_map(|(row, hits)| Some((row, hits?, Verdict::Solved))).collect())
+        })
+    }
+
+    fn by_shared_sweeps(&mut self) -> Outcome<()> {
+        let (table, budget, batches, lengths) = (self.table, self.job.budget, self.batches, self.table.lengths.len());
+        self.for_literal_rows(|open| {
+            let phrases: Vec<&[Symbol]> = open.iter().map(|own| &own.strands.forward[..]).collect();
+            let mut hits = vec![Chance::IMPOSSIBLE; open.len() * lengths];
+            let verdicts = table.scalar.solve_batch(&phrases, &mut hits, budget, batches)?;
+            let found = open.iter().zip(hits.chunks(lengths)).zip(verdicts);
+            Ok(found.map(|((own, hits), verdict)| (own.row, hits.to_vec(), verdict)).collect())
+        })
+    }
+
+    fn one_by_one(&mut self) -> Outcome<()> {
+        let (open, table, verdicts) = (self.take_open(), self.table, &self.verdicts);
+        let late = self.job.in_parallel(&open, self.batches, |own, job| in_general(table, own, verdicts[own.row], job));
+        for (&Open { row, .. }, late) in open.iter().zip(late) {
+            match late.odds {
+                Some(Ok((hits, verdict))) => self.set(row, &hits, verdict),
+                Some(Err(error)) => self.errors.push((row, error)),
+                None => {}
+            }
+            if late.scores.is_some() {
+                self.scores[row] = late.scores;
+            }
+        }
+        self.open = Some(open);
+        Ok(())
     }
 }
 
-fn by_kept_sweeps(
-    table: &Table,
-    phrases: &[impl AsRef<str> + Sync],
-    hits: &mut [Probability],
-    verdicts: &mut [Verdict],
-) {
-    let lengths = table.lengths.len();
-    let solve = |first: usize, hits: &mut [Probability], verdicts: &mut [Verdict]| {
-        checkpoint();
-        let (mut strands, mut scratch) = (Strands::default(), Scratch::default());
-        for (phrase, (hits, verdict)) in phrases[first..].iter().zip(hits.chunks_mut(lengths).zip(verdicts)) {
-            if strands.read_literal(table, phrase.as_ref()) {
-                *verdict = table.scalar.solve(&strands.forward, &mut scratch, hits);
-            }
-        }
-    };
-    if phrases.len() <= SCALAR_CHUNK {
-        return solve(0, hits, verdicts);
-    }
-    let chunks = hits.par_chunks_mut(SCALAR_CHUNK * lengths).zip(verdicts.par_chunks_mut(SCALAR_CHUNK));
-    chunks.enumerate().for_each(|(index, (hits, verdicts))| solve(index * SCALAR_CHUNK, hits, verdicts));
-}
-
-fn by_closed_equations(
-    table: &Table,
-    (closed, spans): &(Closed, Vec<Span>),
-    phrases: &[impl AsRef<str> + Sync],
-    observed: &[Option<u64>],
-    (hits, verdicts, scores): (&mut [Probability], &mut [Verdict], &mut [Scores]),
-) {
-    let solve = |(index, (hits, verdicts)): (usize, (&mut [Probability], &mut [Verdict]))| {
-        let (mut solver, mut strands, mut scores) = (closed.solver(&table.scalar), Strands::default(), Vec::new());
-        for (row, (hits, verdict)) in (index * CLOSED_CHUNK..).zip(hits.chunks_mut(spans.len()).zip(verdicts)) {
-            let count = observed.get(row).copied().flatten().filter(|&count| count <= MAX_COUNT);
-            if (*verdict == Verdict::Unsolved || count.is_some()) && strands.read_literal(table, phrases[row].as_ref())
-            {
-                scores.extend(closed_row(&mut solver, spans, &strands, count, hits, verdict).map(|found| (row, found)));
-            }
-        }
-        scores
-    };
-    let chunks = hits.par_chunks_mut(CLOSED_CHUNK * spans.len()).zip(verdicts.par_chunks_mut(CLOSED_CHUNK));
-    let found: Vec<Vec<_>> = chunks.enumerate().with_max_len(1).map(solve).collect();
-    found.into_iter().flatten().for_each(|(row, found)| scores[row] = Some(Ok(found)));
-}
-
-/// Fills in the odds if they are open, and gives the scores, as far as either can be vouched for at every length.
+/// Fills in the odds if they are open, and gives the scores, as far as either is accurate at every length.
 #[inline]
 fn closed_row(
+    table: &Table,
     solver: &mut Solver,
     spans: &[Span],
     strands: &Strands,
     count: Option<u64>,
-    hits: &mut [Probability],
-    verdict: &mut Verdict,
+    (hits, verdict): (&mut [Chance], &mut Verdict),
 ) -> Option<Vec<Score>> {
     let both = [&strands.forward[..], &strands.reverse[..]];
     checkpoint();
     match solver.load(&both[..strands.phrases().count()]) {
         Verdict::Unsolved => return None,
         Verdict::Impossible => {
-            hits.fill(Probability::IMPOSSIBLE);
+            hits.fill(Chance::IMPOSSIBLE);
             *verdict = Verdict::Impossible;
             return count.map(|count| vec![never_seen(count); spans.len()]);
         }
@@ -179,7 +269,8 @@ fn closed_row(
             (*own, solved) = (hit, solved + 1);
         }
         if let (Some(Scored { mean, sd, split }), Some(count)) = (scored, count) {
-            scores.push(Score { mean, sd, chances: CountRow::new(count, split) });
+            let allowance = allowance::for_count(table.model, strands.forward.len(), count, mean);
+            scores.push(Score { mean, sd, chances: CountRow::new(count, split, allowance) });
         }
     }
     if solved == spans.len() {
@@ -189,55 +280,23 @@ fn closed_row(
 }
 
 fn never_seen(count: u64) -> Score {
-    let (exactly, below) = if count == 0 { (Wide::ONE, Wide::ZERO) } else { (Wide::ZERO, Wide::ONE) };
-    Score {
-        mean: Wide::ZERO,
-        sd: Wide::ZERO,
-        chances: CountRow::new(count, Split { below, exactly, above: Wide::ZERO }),
-    }
-}
-
-fn by_shared_steps(table: &Table, closed: &Closed, open: &[Open], hits: &mut [Probability], verdicts: &mut [Verdict]) {
-    let as_states =
-        |open: &Open| Some((open.row, closed.states_ending_with(&table.model.chain, open.strands.phrases())?));
-    let (rows, sets): (Vec<usize>, Vec<_>) =
-        open.iter().filter(|open| open.needs_literal_odds(verdicts)).filter_map(as_states).unzip();
-    for (row, found) in rows.into_iter().zip(closed.hits_by_steps(&table.scalar, &sets, &table.lengths)) {
-        if let Some(found) = found {
-            hits[row * found.len()..][..found.len()].copy_from_slice(&found);
-            verdicts[row] = Verdict::Solved;
-        }
-    }
-}
-
-fn by_shared_sweeps(table: &Table, open: &[Open], hits: &mut [Probability], verdicts: &mut [Verdict]) {
-    let (lengths, open): (_, Vec<&Open>) =
-        (table.lengths.len(), open.iter().filter(|open| open.needs_literal_odds(verdicts)).collect());
-    let phrases: Vec<&[Symbol]> = open.iter().map(|open| &open.strands.forward[..]).collect();
-    let mut found = vec![Probability::IMPOSSIBLE; open.len() * lengths];
-    let own_verdicts = match phrases[..] {
-        [phrase] => vec![table.scalar.solve(phrase, &mut Scratch::default(), &mut found)],
-        _ => table.scalar.solve_batch(&phrases, &mut found),
-    };
-    for ((open, verdict), found) in open.iter().zip(own_verdicts).zip(found.chunks(lengths)) {
-        hits[open.row * lengths..][..lengths].copy_from_slice(found);
-        verdicts[open.row] = verdict;
-    }
+    let split = if count == 0 { Split { exactly: Estimate::ONE, ..Split::ZERO } } else { Split::BEYOND };
+    Score { mean: Wide::ZERO, sd: Wide::ZERO, chances: CountRow::new(count, split, 0.0) }
 }
 
 #[cold]
-fn in_general(table: &Table, open: &Open, verdict: Verdict) -> Late {
+fn in_general(table: &Table, open: &Open, verdict: Verdict, job: Job) -> Late {
     let query = table.query(open.strands.sought());
-    let with_verdict = |odds: Vec<Odds>| {
-        let is_impossible = odds.iter().all(|odds| odds.hit().value().is_zero()) && {
+    let with_verdict = |hits: Vec<Chance>| {
+        let is_impossible = hits.iter().all(|chance| chance.hit.value().is_zero()) && {
             let spelt: Vec<String> = open.strands.phrases().map(|phrase| table.model.alphabet.spell(phrase)).collect();
             !spelt.is_empty() && table.model.impossible_phrases(&spelt).count() == spelt.len()
         };
-        (odds, if is_impossible { Verdict::Impossible } else { Verdict::Solved })
+        (hits, if is_impossible { Verdict::Impossible } else { Verdict::Solved })
     };
-    let odds = (verdict == Verdict::Unsolved).then(|| table.odds_in_general(&query).map(with_verdict));
+    let odds = (verdict == Verdict::Unsolved).then(|| table.chances_in_general(&query, job).map(with_verdict));
     let score = |count: u64, length: usize| {
-        let found = query.count_over(&table.texts(length), Some(count..=count))?;
+        let found = query.distribution(&table.texts(length), Some(count..=count), job)?;
         Ok(Score { mean: found.mean, sd: found.sd, chances: found.rows[0] })
     };
     let count = open.count.filter(|_| !matches!(odds, Some(Err(_))));

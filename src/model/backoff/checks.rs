@@ -1,8 +1,8 @@
 //! What is refused, or noted, once a listing's weights have been summed.
 
 use super::Scaled;
+use crate::algebra::reach;
 use crate::error::{Error, Result, quoted};
-use crate::graph::reach;
 use crate::model::State;
 use crate::symbols::{Alphabet, Symbol};
 

@@ -5,7 +5,7 @@ use std::sync::LazyLock;
 use num_complex::Complex64 as Complex;
 
 use super::{Ball, beyond_linear};
-use crate::number::{Weight, Wide};
+use crate::number::{Ring, Weight, Wide};
 
 /// The series is summed for arguments below two to this power, and larger ones are halved first.
 const SMALL_EXPONENT: f64 = -5.0;

@@ -17,7 +17,7 @@ use dashu_ratio::RBig;
 use num_complex::Complex64 as Complex;
 use twofloat::TwoFloat;
 
-use super::{Length, Weight, Wide, power_of_two};
+use super::{Length, Ring, Weight, Wide, power_of_two};
 
 /// The relative error of one complex operation in double words: 12 × 2⁻¹⁰⁶ for a product, from the
 /// bounds of Joldes, Muller and Popescu (2017), and less for a sum.
@@ -327,7 +327,9 @@ impl Weight for Ball {
         let product = Self { re, im, linear: from_self + from_other, radius, slope: self.slope, exponent, is_upright };
         if other.slope == Complex::ZERO { product } else { product.sloped(other.slope) }.normalised()
     }
+}
 
+impl Ring for Ball {
     fn negated(&self) -> Self {
         Self { re: -self.re, im: -self.im, linear: -self.linear, ..*self }
     }

@@ -6,9 +6,9 @@
 //! The weight of a hit needs no guard of its own. Whatever is subtracted is itself the weight of some
 //! hits, so its rounding is small beside their total.
 
-use super::RowSums;
-use crate::error::{Error, ErrorKind, Result};
 use crate::number::Wide;
+use crate::solver::odds::RowSums;
+use crate::solver::route::{Decline, Outcome};
 use crate::transfer::Transfer;
 
 /// How much larger than the answer the terms that make it may be. This costs a symbol's rounding
@@ -53,15 +53,7 @@ impl Signs {
 }
 
 /// How many times larger than `answer` the `terms` that were added and subtracted to get it are.
-pub(super) fn guard(terms: Wide, answer: Wide) -> Result<f64> {
+pub(super) fn guard(terms: Wide, answer: Wide) -> Outcome<f64> {
     let ratio = (terms / answer).to_f64();
-    if answer > Wide::ZERO && ratio <= MAX_CANCELLATION { Ok(ratio) } else { Err(cancelled()) }
-}
-
-pub(super) fn cancelled() -> Error {
-    Error::new(
-        ErrorKind::Cancellation,
-        "the cluster equations cancel too much here to be trusted",
-        "use --method auto or --method recursive",
-    )
+    if answer > Wide::ZERO && ratio <= MAX_CANCELLATION { Ok(ratio) } else { Err(Decline::Cancellation) }
 }

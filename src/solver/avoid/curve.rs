@@ -1,11 +1,9 @@
 //! What stepping has found: the answer at each length so far, and perhaps the rate beyond.
 
-use super::settle::{Tail, retained};
-use super::{PROMISED_ERROR, RowSums, Weighed};
+use super::settle::retained;
 use crate::number::{Length, Wide};
-
-/// The share of the promise that rounding may take over a walk.
-const MAX_LEAK: f64 = 0.8 * PROMISED_ERROR;
+use crate::solver::odds::{AtLengths, RATE_MAGNIFICATION, RowSums, Tail, Weighed};
+use crate::solver::route::rounding_with_leak;
 
 /// The answer at every length that was stepped, and the rate beyond.
 pub(in crate::solver) struct Curve {
@@ -30,12 +28,16 @@ impl Curve {
         self.rate_error + self.cancellation * f64::EPSILON
     }
 
-    /// Whether rounding has taken too much of the promise. With probabilities the two sides sum to 1,
-    /// and what they miss it by is what the rows' sums have leaked so far.
-    pub(super) fn has_leaked(&self) -> bool {
+    /// With probabilities the two sides sum to 1, and what they miss it by is what the rows' sums have leaked so far.
+    pub(super) fn leak(&self) -> f64 {
         let Weighed { avoid, hit } = self.points[self.steps()];
-        let leak = ((avoid + hit).to_f64() - 1.0).abs();
-        leak > MAX_LEAK && leak > MAX_LEAK * hit.ln().abs()
+        ((avoid + hit).to_f64() - 1.0).abs()
+    }
+
+    /// With probabilities, the error at any length in the sense of a chance's.
+    pub fn error(&self) -> f64 {
+        let cancelled = self.cancellation * f64::EPSILON * (self.steps() as f64).sqrt();
+        RATE_MAGNIFICATION * self.rate_error + rounding_with_leak(self.steps(), self.leak()) + cancelled
     }
 
     /// x(t) Lʲ / x(j) for the last step, from t, and j = `earlier`. The least of these is the retention.
@@ -57,8 +59,8 @@ impl Curve {
         found
     }
 
-    pub fn reaches(&self, length: &Length) -> bool {
-        self.tail.is_some() || length.steps() <= self.steps()
+    pub fn at_lengths(&self, lengths: &[Length]) -> AtLengths {
+        AtLengths { weights: lengths.iter().map(|length| self.at(length)).collect(), error: self.error() }
     }
 
     /// The answer at a length that the curve reaches.

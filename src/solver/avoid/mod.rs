@@ -1,76 +1,52 @@
 //! The weight of the texts that avoid every phrase, and of those that don't.
-//!
-//! Sparse steps, the structural route and dense squarings take their turns as the planner says.
 
 mod cancellation;
 mod curve;
+mod ending;
 mod matrix;
 mod range;
 mod settle;
 mod squaring;
 mod stepping;
-mod texts;
 
 use std::time::Instant;
 
-use cancellation::cancelled;
 pub(super) use curve::Curve;
-pub(super) use settle::Tail;
+pub(super) use ending::shares;
 use squaring::{Squared, square};
 pub(super) use stepping::Walk;
-pub(crate) use texts::{hit_in_any, hit_in_any_of};
 
-use super::ending;
-use super::plan::{Plan, Planner, Question, Turn};
+use super::odds::{AtLengths, Chance, RATE_MAGNIFICATION, RowSums, Weighed};
+use super::route::{Attempt, ChainCosts, Decline, Job, Outcome, Plan, require, rounding_of_weights};
 use super::structural::{Effort, Outlook};
-use crate::error::{Error, ErrorKind, Result};
+use crate::error::Result;
 use crate::model::Chain;
-use crate::number::{Length, Probability, Wide};
+use crate::number::{Length, Texts, Wide};
 use crate::pattern::Matcher;
-use crate::settings::{Diagnostics, Method, Route, Settings, check_memory};
+use crate::settings::{Diagnostics, Method, Route};
 use crate::structure::Structure;
 use crate::transfer::{Form, OnHit, Transfer};
 
-/// A value v is promised to a relative error of this, times max(1, |ln v|).
-pub(crate) const PROMISED_ERROR: f64 = 1e-11;
 /// The relative error allowed for each symbol's rounding, where no row sum can correct it: nine
 /// half-units in the last place, for a weight, its product, and the sum of a row.
 pub(crate) const ROUNDING_DRIFT: f64 = 1e-15;
 /// Two vectors of two `f64` lanes.
 const STEPPING_BYTES_PER_ROW: usize = 32;
 
-#[derive(Clone, Copy, PartialEq)]
-pub(crate) enum RowSums {
-    /// Probabilities: what doesn't avoid, hits.
-    One,
-    /// General weights: only `avoid` means anything.
-    Any,
-}
-
-#[derive(Clone, Copy)]
-pub(crate) struct Weighed {
-    pub avoid: Wide,
-    pub hit: Wide,
-}
-
-impl Weighed {
-    pub fn hit_probability(self) -> Probability {
-        Probability::from_sides(self.hit, self.avoid)
-    }
-
-    /// With this `share` of the avoiding texts taken as hits.
-    fn also_hitting(self, share: Probability) -> Self {
-        let (hit, avoid) = (self.hit_probability().value(), self.hit_probability().complement().value());
-        Self { hit: hit + avoid * share.value(), avoid: avoid * share.complement().value() }
-    }
-}
-
 pub(crate) struct Solution {
-    /// One for each length.
-    pub weights: Vec<Weighed>,
+    pub odds: AtLengths,
     /// With general weights, the relative error to allow for each symbol of the length.
     pub drift: f64,
     pub diagnostics: Diagnostics,
+}
+
+/// A matrix that stops at its hits, and the lengths to carry it to.
+pub(super) struct Avoiding<'a> {
+    pub transfer: &'a Transfer<f64>,
+    /// Builds the recursive form, which the structural route needs if `transfer` is signed.
+    pub recursive: &'a (dyn Fn() -> Result<Transfer<f64>> + Sync),
+    pub sums: RowSums,
+    pub lengths: &'a [Length],
 }
 
 /// `matcher` must be one that stops.
@@ -79,116 +55,131 @@ pub(crate) fn solve(
     matcher: &Matcher,
     sums: RowSums,
     lengths: &[Length],
-    settings: &Settings,
+    job: Job,
 ) -> Result<Solution> {
-    let planner = Planner::new(chain, *settings);
-    let build = |form: Form| Transfer::following(chain, matcher, form, OnHit::Stop, settings.max_memory);
-    let attempt = |form: Form| {
+    let build = |form: Form| job.build(chain, matcher, form, OnHit::Stop);
+    let forms = match matcher {
+        Matcher::Phrases(_) => job.planner.forms(lengths.iter().max().map_or(0, Length::steps), sums == RowSums::One),
+        Matcher::Automaton(_) => &[Form::Recursive],
+    };
+    for (earlier_forms, &form) in forms.iter().enumerate() {
         let clock = Instant::now();
         let mut transfer = build(form)?;
-        let build_time = clock.elapsed();
         // Texts that end with a weight of 0 don't show in the answer, so nothing bounds their rounding by it.
         if transfer.signed && chain.finals.contains(&0.0) {
-            return Err(cancelled());
+            continue;
         }
+        let (build_time, job) = (clock.elapsed(), job.holding(transfer.bytes()));
         let ends = if sums == RowSums::One { transfer.take_ends() } else { Vec::new() };
-        let mut solution = power(&transfer, &|| build(Form::Recursive), sums, lengths, &planner)?;
+        let problem = Avoiding { transfer: &transfer, recursive: &|| build(Form::Recursive), sums, lengths };
+        let plan = job.planner.odds(&transfer, problem.costs(job), job.budget);
+        let mut solution = match problem.solve(&plan, job) {
+            Err(Decline::Cancellation) => continue,
+            outcome => outcome.map_err(|decline| job.budget.refusal(decline, &out_of_reach(&transfer), &plan.fix))?,
+        };
         if !ends.is_empty() {
-            let shares = ending::shares(&transfer, ends.into_iter(), lengths, &planner)?;
-            solution.weights.iter_mut().zip(shares).for_each(|(weighed, share)| *weighed = weighed.also_hitting(share));
+            solution.odds = ending::with_hits_at_the_end(solution.odds, &shares(&transfer, &ends, lengths, job)?);
         }
+        solution.odds.error += rounding_of_weights(transfer.longest_phrase);
         let is_cluster = form == Form::Cluster && !(transfer.signed && solution.diagnostics.route == Route::Structure);
         solution.diagnostics = Diagnostics {
             method: if is_cluster { Method::Cluster } else { Method::Recursive },
+            handed_over: earlier_forms > 0,
             states: transfer.states - 1 - transfer.hits.len(),
             entries: transfer.entries(),
             bytes: transfer.bytes() + solution.diagnostics.bytes,
             build_time,
             solve_time: clock.elapsed() - build_time,
+            plan: job.report(&(plan.reason + &solution.diagnostics.plan)),
             ..solution.diagnostics
         };
-        Ok::<_, Error>(solution)
-    };
-    // With general weights the guard must assume the worst of every scale, too often to stop a run for.
-    let may_hand_over = settings.method == Method::Auto || sums == RowSums::Any;
-    let form = match matcher {
-        Matcher::Phrases(_) => planner.form(lengths.iter().max().map_or(0, Length::steps), sums == RowSums::One),
-        Matcher::Automaton(_) => Form::Recursive,
-    };
-    match attempt(form) {
-        Err(error) if error.kind() == ErrorKind::Cancellation && may_hand_over => {
-            let mut solution = attempt(Form::Recursive)?;
-            solution.diagnostics.handed_over = true;
-            Ok(solution)
-        }
-        outcome => outcome,
+        return Ok(solution);
     }
+    Err(job.budget.refusal(Decline::Cancellation, "", ""))
 }
 
-/// The plan for these lengths, of which `longest` is one, and the bytes that squaring would take.
-fn plan(
-    transfer: &Transfer<f64>,
-    sums: RowSums,
-    lengths: &[Length],
-    longest: &Length,
-    planner: &Planner,
-) -> (Plan, f64) {
-    let (work, bytes) = squaring::cost(transfer.states, longest.bits(), lengths.len());
-    let dense_work = if bytes <= planner.settings.max_memory as f64 { work } else { f64::INFINITY };
-    let question = Question { steps: longest.steps(), dense_work, is_conserved: sums == RowSums::One };
-    (planner.plan(transfer, &question), bytes)
+/// The chance that any of several independent `texts` holds a phrase. The logarithms of those that reach into the
+/// geometric tail add up in one product, so a million lengths cost no more than the steps before the tail.
+pub(crate) fn hit_in_any(chain: &Chain<f64>, matcher: &Matcher, texts: &Texts, job: Job) -> Result<Chance> {
+    let build = || job.build(chain, matcher, Form::Recursive, OnHit::Stop);
+    let (transfer, lengths) = (build()?, texts.lengths());
+    if !transfer.end_marks.is_empty() || transfer.hits.is_empty() {
+        drop(transfer);
+        return Ok(solve(chain, matcher, RowSums::One, lengths, job)?.odds.in_any_of(texts));
+    }
+    let problem = Avoiding { transfer: &transfer, recursive: &build, sums: RowSums::One, lengths };
+    let job = job.holding(transfer.bytes());
+    let plan = job.planner.odds(&transfer, problem.costs(job), job.budget);
+    let solve = |attempt: Attempt, job: Job| {
+        let Attempt::Stepping { limit } = attempt else { return Ok(problem.by(attempt, job)?.odds.in_any_of(texts)) };
+        let curve = Walk::new(&transfer, RowSums::One, job).run(texts.longest().steps(), limit)?;
+        let stepped = texts.kinds().take_while(|kind| kind.0.steps() <= curve.steps());
+        let mut ln: Wide = stepped.map(|(length, copies)| curve.at(length).ln_avoid(copies)).sum();
+        let (copies, symbols) = texts.beyond(curve.steps());
+        if let Some(tail) = curve.tail.filter(|_| copies > 0) {
+            ln += curve.points[curve.steps()].ln_avoid(copies) + tail.ln_survival * symbols.to_wide();
+        }
+        Ok(Chance::from_ln_avoid(ln, RATE_MAGNIFICATION * curve.error()))
+    };
+    let chance =
+        job.run(&plan, solve).map_err(|decline| job.budget.refusal(decline, &out_of_reach(&transfer), &plan.fix))?;
+    Ok(Chance { error: chance.error + rounding_of_weights(transfer.longest_phrase), ..chance })
 }
 
-/// `recursive` builds the recursive form, which is needed if `transfer` is signed and the structure gets a turn.
-pub(super) fn power(
-    transfer: &Transfer<f64>,
-    recursive: &dyn Fn() -> Result<Transfer<f64>>,
-    sums: RowSums,
-    lengths: &[Length],
-    planner: &Planner,
-) -> Result<Solution> {
-    let solution = |weights, drift: f64, route, iterations, bytes, plan: String| Solution {
-        weights,
-        drift: drift.max(ROUNDING_DRIFT),
-        diagnostics: Diagnostics { route, iterations, bytes, plan, ..Diagnostics::default() },
-    };
-    let Some(longest) = lengths.iter().max().filter(|_| sums == RowSums::Any || !transfer.hits.is_empty()) else {
-        let certain = vec![Weighed { avoid: Wide::ONE, hit: Wide::ZERO }; lengths.len()];
-        return Ok(solution(certain, 0.0, Route::Auto, 0, 0, String::new()));
-    };
-    let ((plan, dense_bytes), max_memory) =
-        (plan(transfer, sums, lengths, longest, planner), planner.settings.max_memory);
-    for &turn in &plan.turns {
-        match turn {
-            Turn::Stepping { limit } => {
-                let curve = Walk::new(transfer, sums).run(longest.steps(), limit)?;
-                if curve.reaches(longest) {
-                    let weights = lengths.iter().map(|length| curve.at(length)).collect();
-                    let bytes = STEPPING_BYTES_PER_ROW * transfer.width();
-                    return Ok(solution(weights, curve.drift(), Route::Stepping, curve.steps(), bytes, plan.reason));
-                }
+fn out_of_reach(transfer: &Transfer<f64>) -> String {
+    format!("the odds on these {} states are out of reach", transfer.states)
+}
+
+impl Avoiding<'_> {
+    pub fn costs(&self, job: Job) -> ChainCosts {
+        let (steps, bits) = self.lengths.iter().max().map_or((0, 0), |longest| (longest.steps(), longest.bits()));
+        let (work, bytes) = squaring::cost(self.transfer.states, bits, self.lengths.len());
+        let dense_work = if bytes <= job.budget.free_bytes() { work } else { f64::INFINITY };
+        ChainCosts { steps, dense_work, has_structure: self.sums == RowSums::One }
+    }
+
+    pub fn solve(&self, plan: &Plan, job: Job) -> Outcome<Solution> {
+        if self.lengths.is_empty() || self.sums == RowSums::One && self.transfer.hits.is_empty() {
+            let odds = AtLengths { weights: vec![Weighed::NO_HIT; self.lengths.len()], error: 0.0 };
+            return Ok(Solution { odds, drift: ROUNDING_DRIFT, diagnostics: Diagnostics::default() });
+        }
+        job.run(plan, |attempt, job| self.by(attempt, job))
+    }
+
+    fn by(&self, attempt: Attempt, job: Job) -> Outcome<Solution> {
+        let Self { transfer, sums, lengths, .. } = *self;
+        let solution = |odds, drift: f64, iterations, bytes, plan| Solution {
+            odds,
+            drift: drift.max(ROUNDING_DRIFT),
+            diagnostics: Diagnostics { route: attempt.route(), iterations, bytes, plan, ..Diagnostics::default() },
+        };
+        match attempt {
+            Attempt::Stepping { limit } => {
+                let curve = Walk::new(transfer, sums, job).run(self.costs(job).steps, limit)?;
+                let bytes = STEPPING_BYTES_PER_ROW * transfer.width();
+                Ok(solution(curve.at_lengths(lengths), curve.drift(), curve.steps(), bytes, String::new()))
             }
-            Turn::Structure { alternative } => {
+            Attempt::Structure { alternative } => {
+                let is_suited = sums == RowSums::One && !(transfer.signed && job.planner.method == Method::Cluster);
+                require(is_suited, Decline::Unsuited("takes probabilities in the recursive form only"))?;
+                let mut effort = Effort::new(alternative, transfer, job)?;
                 let structure = if transfer.signed {
-                    recursive().ok().as_ref().map(Structure::of)
+                    job.budget.check(0.0, (transfer.bytes() + Structure::most_bytes(transfer)) as f64)?;
+                    Structure::of(
+                        &(self.recursive)().map_err(|_| Decline::Unsuited("has no room for the recursive form"))?,
+                    )
                 } else {
-                    Some(Structure::of(transfer))
+                    Structure::of(transfer)
                 };
-                let Some(structure) = structure else { continue };
-                let mut effort = Effort::new(alternative, planner);
-                if let Some(weights) = Outlook::odds(&structure, lengths, &mut effort) {
-                    let why = format!("{}; {}", plan.reason, effort.summary(&structure));
-                    return Ok(solution(weights, 0.0, Route::Structure, effort.steps, structure.bytes(), why));
-                }
+                let odds = Outlook::odds(&structure, lengths, &mut effort)?;
+                Ok(solution(odds, 0.0, effort.steps, structure.bytes(), format!("; {}", effort.summary(&structure))))
             }
-            Turn::Dense => {
-                check_memory(dense_bytes, max_memory, "dense squaring", "let the route be chosen")?;
-                if let Some(squared) = transfer.with_threads(|| square(transfer, sums, lengths))? {
-                    let Squared { weights, drift, squarings } = squared;
-                    return Ok(solution(weights, drift, Route::Squaring, squarings, dense_bytes as usize, plan.reason));
-                }
+            _ => {
+                let Squared { weights, drift, squarings, error } =
+                    transfer.with_threads(|| square(transfer, sums, lengths, job))?;
+                let bytes = squaring::cost(transfer.states, 0, lengths.len()).1 as usize;
+                Ok(solution(AtLengths { weights, error }, drift, squarings, bytes, String::new()))
             }
         }
     }
-    Err(plan.refusal(transfer.states, true))
 }

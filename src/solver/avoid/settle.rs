@@ -29,18 +29,14 @@
 //! stands in for v(t), and they share one floor between them.
 
 use super::cancellation::Signs;
-use super::{PROMISED_ERROR, Weighed};
 use crate::number::{Real, Wide};
 
 /// A mismatch at the level of rounding: some dozens of units in the last place.
 pub(super) const TIGHT: f64 = 8e-15;
-/// The most that a tail's rate may be off, relatively. It moves ln p by at most 1.45 times as much of
-/// itself, at any length, which leaves a quarter of the promise for the rounding before the tail.
-pub(super) const MAX_RATE_ERROR: f64 = PROMISED_ERROR / 2.0;
+/// The most that a tail's rate may be off, relatively. That leaves a quarter of the promise for the rounding before it.
+pub(super) const MAX_RATE_ERROR: f64 = 5e-12;
 /// A larger mismatch isn't measured to the end, since it could hardly meet [`MAX_RATE_ERROR`].
-const LOOSE: f64 = 1e-12;
-/// From this hazard on, 1 - hazard has fewer good digits than the hazard, so survival is measured itself.
-const STEEP_HAZARD: f64 = 0.5;
+pub(super) const LOOSE: f64 = 1e-12;
 
 /// What each state's weight is judged against, if it is smaller.
 #[derive(Clone, Copy)]
@@ -49,10 +45,12 @@ pub(super) struct Floors<'a> {
     pub level: Wide,
     pub finals: &'a [f64],
     pub signs: Option<Signs>,
+    /// The largest mismatch that is of any use.
+    pub limit: f64,
 }
 
 impl Floors<'_> {
-    /// How far the pairs' ratios stray from that of `start`, relatively; infinite once past [`LOOSE`].
+    /// How far the pairs' ratios stray from that of `start`, relatively; infinite once past the limit.
     /// The first of each pair is in multiples of `unit`.
     pub fn mismatch<R: Real>(&self, pairs: impl Iterator<Item = (R, R)>, start: (R, R), unit: Wide) -> f64 {
         let mut level = R::narrow(self.level / unit);
@@ -61,7 +59,7 @@ impl Floors<'_> {
             level = R::narrow(f64::MAX.into());
         }
         let correction_share = self.signs.map_or(0.0, |signs| signs.correction_share);
-        let (ratio, loose) = (start.1 / start.0, R::narrow(LOOSE.into()));
+        let (ratio, loose) = (start.1 / start.0, R::narrow(self.limit.into()));
         let mut worst = R::empty();
         for ((before, after), &final_weight) in pairs.zip(self.finals) {
             let mut floor = R::empty();
@@ -88,42 +86,6 @@ impl Floors<'_> {
         };
         // No mismatch is known more finely than the rounding of the numbers that were compared.
         (reach * mismatch.max(f64::EPSILON / 2.0)).to_f64()
-    }
-}
-
-/// The constant rate at which avoiding texts run out.
-#[derive(Clone, Copy)]
-pub(in crate::solver) struct Tail {
-    /// The share that hits in one stride.
-    pub hazard: Wide,
-    /// The logarithm of the share that survives one.
-    pub ln_survival: Wide,
-}
-
-impl Tail {
-    /// Nothing survives. This is exact: no float here underflows, and the cluster form's guard refuses a 0.
-    pub(super) const EXTINCT: Self = Self { hazard: Wide::ONE, ln_survival: Wide::NEGATIVE_INFINITY };
-
-    /// From the weight before a stride, and what of it survived and hit. Without `hit`, the weights are general.
-    pub fn new(before: Wide, survived: Wide, hit: Option<Wide>) -> Self {
-        // Rounding can lift a hazard that is all but 1 above it.
-        let hazard = hit.map_or(Wide::ONE, |hit| (hit / before).min(Wide::ONE));
-        let ln_survival =
-            if hazard < STEEP_HAZARD.into() { (-hazard).ln_1p() } else { (survived / before).ln().into() };
-        Self { hazard, ln_survival }
-    }
-
-    /// Whether survival has to be checked on its own, as it doesn't follow accurately from the hazard.
-    pub fn is_steep(&self) -> bool {
-        self.hazard >= STEEP_HAZARD.into()
-    }
-
-    pub fn extend(&self, from: Weighed, strides: Wide) -> Weighed {
-        if strides.is_zero() {
-            return from;
-        }
-        let ln = self.ln_survival * strides;
-        Weighed { avoid: from.avoid * Wide::exp(ln.to_f64()), hit: from.hit - from.avoid * ln.min(Wide::ZERO).exp_m1() }
     }
 }
 

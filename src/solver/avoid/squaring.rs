@@ -11,13 +11,13 @@
 
 use nalgebra::DMatrix;
 
-use super::cancellation::{Signs, cancelled, guard};
+use super::cancellation::{Signs, guard};
 use super::matrix::{Matrix, PARALLEL_SIZE};
-use super::settle::{Floors, MAX_RATE_ERROR, TIGHT, Tail, retained};
-use super::{RowSums, Weighed};
-use crate::error::Result;
-use crate::limits::MAX_WORK;
+use super::settle::{Floors, LOOSE, MAX_RATE_ERROR, TIGHT, retained};
+use crate::algebra::Convergence;
 use crate::number::{Length, Wide};
+use crate::solver::odds::{RATE_MAGNIFICATION, RowSums, STEEP_HAZARD, Tail, Weighed};
+use crate::solver::route::{Decline, Job, Outcome, rounding_of_squares};
 use crate::transfer::Transfer;
 
 /// Lengths are taken this many at a time, which bounds the memory of their vectors.
@@ -26,8 +26,6 @@ const BATCH: usize = 4096;
 const FEWEST_SQUARINGS: usize = 20;
 /// A mismatch this small will do once a squaring fails to halve it, since a true one would be squared.
 const STALLED_MISMATCH: f64 = 1e-13;
-/// A row that has lost less than this is known better from its loss than from its sum.
-const RESCALED_LOSS: f64 = 0.5;
 
 // Estimated nanoseconds at each level, fitted to timings. They choose between routes, and change no result.
 /// For each term of the square, on the vector kernel.
@@ -67,8 +65,8 @@ struct Level<'a> {
     /// The matrix's norm, if the cluster form's guard needs it.
     norm: Option<Wide>,
     span: Span,
-    /// The mismatch at the level before.
-    last_mismatch: f64,
+    job: Job<'a>,
+    convergence: Convergence,
     /// The most that the cluster form's terms have exceeded the answer by, as a factor.
     cancellation: f64,
 }
@@ -80,6 +78,8 @@ pub(super) struct Squared {
     pub squarings: usize,
     /// With general weights, the relative error that a tail and cancellation add for each symbol.
     pub drift: f64,
+    /// With probabilities, the error in the sense of a chance's.
+    pub error: f64,
 }
 
 /// A rate for each further stride of a level's length, with the bound on its relative error.
@@ -89,22 +89,17 @@ struct ProvenTail {
     rate_error: f64,
 }
 
-/// `None` if it is too much work.
-pub(super) fn square(transfer: &Transfer<f64>, sums: RowSums, lengths: &[Length]) -> Result<Option<Squared>> {
-    let mut all = Squared::default();
+pub(super) fn square(transfer: &Transfer<f64>, sums: RowSums, lengths: &[Length], job: Job) -> Outcome<Squared> {
+    let (mut all, bits) = (Squared::default(), lengths.iter().map(Length::bits).max().unwrap_or(0));
+    let (level_work, bytes) = cost(transfer.states, 1, lengths.len().min(BATCH));
+    job.budget.check(level_work * (bits.min(FEWEST_SQUARINGS) * lengths.len().div_ceil(BATCH)) as f64, bytes)?;
     for batch in lengths.chunks(BATCH) {
-        let bits = batch.iter().map(Length::bits).max().unwrap_or(0);
-        let (work, _) = cost(transfer.states, lengths.len().div_ceil(BATCH), batch.len());
-        let affordable = (MAX_WORK / work) as usize;
-        if affordable < bits.min(FEWEST_SQUARINGS) {
-            return Ok(None);
-        }
-        let Some(squared) = Level::first(transfer, sums).climb(batch, bits.min(affordable))? else { return Ok(None) };
+        let squared = Level::first(transfer, sums, job).climb(batch)?;
         all.weights.extend(squared.weights);
         all.squarings += squared.squarings;
-        all.drift = all.drift.max(squared.drift);
+        (all.drift, all.error) = (all.drift.max(squared.drift), all.error.max(squared.error));
     }
-    Ok(Some(all))
+    Ok(all)
 }
 
 fn peak(weights: &[Wide]) -> Wide {
@@ -112,8 +107,12 @@ fn peak(weights: &[Wide]) -> Wide {
 }
 
 impl<'a> Level<'a> {
-    fn first(transfer: &'a Transfer<f64>, sums: RowSums) -> Self {
-        let mut entries = DMatrix::from(&transfer.to_csr());
+    fn first(transfer: &'a Transfer<f64>, sums: RowSums, job: Job<'a>) -> Self {
+        let (target, stalled) =
+            (job.tolerance.target(TIGHT), if sums == RowSums::One { STALLED_MISMATCH } else { 0.0 });
+        let mut entries = DMatrix::<f64>::zeros(transfer.states, transfer.states);
+        (0..transfer.states)
+            .for_each(|state| transfer.for_each_step(state, |target, weight| entries[(state, target)] += weight));
         let mut hit = vec![Wide::ZERO; transfer.states];
         for &(state, _) in &transfer.hits {
             if sums == RowSums::One {
@@ -126,7 +125,8 @@ impl<'a> Level<'a> {
             transfer,
             sums,
             signs: Signs::of(transfer, sums),
-            last_mismatch: f64::INFINITY,
+            job,
+            convergence: Convergence::new(target, job.tolerance.limit(stalled)).halving(),
             cancellation: 0.0,
             norm: transfer.signed.then(|| matrix.norm()),
             matrix,
@@ -147,31 +147,34 @@ impl<'a> Level<'a> {
         self.matrix.apply(&[&self.empty_span().avoid]).remove(0)
     }
 
-    /// `None` if `levels` neither reach the lengths nor settle.
-    fn climb(mut self, lengths: &[Length], levels: usize) -> Result<Option<Squared>> {
+    fn climb(mut self, lengths: &[Length]) -> Outcome<Squared> {
         // Each length's span covers its bits below the level.
         let mut spans = vec![self.empty_span(); lengths.len()];
+        let (levels, level_work) =
+            (lengths.iter().map(Length::bits).max().unwrap_or(0), cost(self.transfer.states, 1, lengths.len()).0);
         for level in 0..levels {
-            if lengths.iter().all(|length| length.bits() <= level + 1) {
+            self.job.budget.spend_on_step(level_work, level, levels)?;
+            if level + 1 == levels {
                 self.lengthen(&mut spans, |index| lengths[index].bit(level))?;
-                return Ok(Some(self.finish(&spans, level)));
+                break;
             }
             let (next, cancellation) = self.product(&self.span)?;
             self.cancellation = self.cancellation.max(cancellation);
             if let Some(squared) = self.finish_by_tail(&next, &spans, lengths, level)? {
-                return Ok(Some(squared));
+                return Ok(squared);
             }
             self.lengthen(&mut spans, |index| lengths[index].bit(level))?;
             self.double(&next.hit);
         }
-        Ok(lengths.iter().all(|length| length.bits() == 0).then(|| self.finish(&spans, 0)))
+        Ok(self.finish(&spans, levels.saturating_sub(1)))
     }
 
     fn finish(&self, spans: &[Span], squarings: usize) -> Squared {
         let start = self.transfer.start;
         let weights = spans.iter().map(|span| Weighed { avoid: span.avoid[start], hit: span.hit[start] }).collect();
         // A square's rounding is as large as the terms that cancel, and later squares magnify it as much again.
-        Squared { weights, squarings, drift: self.cancellation.powi(2) * f64::EPSILON }
+        let drift = self.cancellation.powi(2) * f64::EPSILON;
+        Squared { weights, squarings, drift, error: drift + rounding_of_squares(squarings + 1, self.transfer.states) }
     }
 
     /// The answers, if the stride from this level's span to `next` proves the rest geometric for every length.
@@ -181,7 +184,7 @@ impl<'a> Level<'a> {
         spans: &[Span],
         lengths: &[Length],
         level: usize,
-    ) -> Result<Option<Squared>> {
+    ) -> Outcome<Option<Squared>> {
         let start = self.transfer.start;
         let (before, after) = (self.span.avoid[start], next.avoid[start]);
         let mut retention = retained(after, before).min(retained(before, self.transfer.finals[start].into()));
@@ -197,18 +200,19 @@ impl<'a> Level<'a> {
         }
         let Some(ProvenTail { tail, rate_error }) = self.proven_tail(next, retention) else {
             // The cluster form's bound doesn't shrink with further squarings.
-            return if self.transfer.signed { Err(cancelled()) } else { Ok(None) };
+            return if self.transfer.signed { Err(Decline::Cancellation) } else { Ok(None) };
         };
         let mut squared = self.finish(&longer, level);
         for (index, weighed) in squared.weights.iter_mut().enumerate().filter(|(index, _)| goes_on(*index)) {
             *weighed = tail.extend(*weighed, Length((&lengths[index].0 >> level) - 1u8).to_wide());
         }
         squared.drift += rate_error / 2f64.powi(level as i32);
+        squared.error += RATE_MAGNIFICATION * rate_error;
         Ok(Some(squared))
     }
 
     /// Adds this level's length to the spans whose index is `chosen`.
-    fn lengthen(&mut self, spans: &mut [Span], chosen: impl Fn(usize) -> bool) -> Result<()> {
+    fn lengthen(&mut self, spans: &mut [Span], chosen: impl Fn(usize) -> bool) -> Outcome<()> {
         let indices: Vec<usize> = (0..spans.len()).filter(|&index| chosen(index)).collect();
         let vectors: Vec<&[Wide]> =
             indices.iter().flat_map(|&index| [&spans[index].avoid[..], &spans[index].hit[..]]).collect();
@@ -223,7 +227,7 @@ impl<'a> Level<'a> {
     }
 
     /// The matrix times both vectors of `span`, and how much that cancelled.
-    fn product(&self, span: &Span) -> Result<(Span, f64)> {
+    fn product(&self, span: &Span) -> Outcome<(Span, f64)> {
         let mut products = self.matrix.apply(&[&span.avoid, &span.hit]).into_iter();
         let [avoid, hit] = [(); 2].map(|()| products.next().unwrap_or_default());
         let cancellation = self.check_cancellation(&span.avoid, &avoid)?;
@@ -231,7 +235,7 @@ impl<'a> Level<'a> {
     }
 
     /// A square's rounding is as large as its norm allows in every column, whatever the final weight there.
-    fn check_cancellation(&self, vector: &[Wide], product: &[Wide]) -> Result<f64> {
+    fn check_cancellation(&self, vector: &[Wide], product: &[Wide]) -> Outcome<f64> {
         match self.norm.zip(self.signs) {
             Some((norm, signs)) => guard(norm * peak(vector) * signs.final_spread, product[self.transfer.start]),
             None => Ok(0.0),
@@ -251,8 +255,7 @@ impl<'a> Level<'a> {
             return conserved || next.avoid.iter().all(|weight| weight.is_zero());
         }
         let (_, mismatch) = self.measure(next, self.floors(retention));
-        let is_stalled = mismatch > std::mem::replace(&mut self.last_mismatch, mismatch) / 2.0;
-        mismatch <= TIGHT || conserved && is_stalled && mismatch <= STALLED_MISMATCH
+        self.convergence.accepts(mismatch)
     }
 
     /// The tail of a stride that looks settled, if its bound holds.
@@ -263,11 +266,11 @@ impl<'a> Level<'a> {
         let floors = self.floors(retention);
         let (tail, mismatch) = self.measure(next, floors);
         let rate_error = floors.rate_error(mismatch, retention, peak(&self.span.avoid));
-        (rate_error <= MAX_RATE_ERROR).then_some(ProvenTail { tail, rate_error })
+        (rate_error <= self.job.tolerance.limit(MAX_RATE_ERROR)).then_some(ProvenTail { tail, rate_error })
     }
 
     fn floors(&self, level: Wide) -> Floors<'a> {
-        Floors { level, finals: &self.transfer.finals, signs: self.signs }
+        Floors { level, finals: &self.transfer.finals, signs: self.signs, limit: self.job.tolerance.limit(LOOSE) }
     }
 
     /// The start's rate over the stride to `next`, and the other states' mismatch with it.
@@ -288,7 +291,7 @@ impl<'a> Level<'a> {
         if self.sums == RowSums::One {
             let rows = self.span.avoid.iter_mut().zip(&self.span.hit).zip(&self.transfer.finals);
             let factors = rows.map(|((avoid, hit), &final_weight)| match hit.to_f64() {
-                lost if lost < RESCALED_LOSS && final_weight > 0.0 => {
+                lost if lost < STEEP_HAZARD && final_weight > 0.0 => {
                     (1.0 - lost) / std::mem::replace(avoid, (1.0 - lost).into()).to_f64()
                 }
                 _ => 1.0,

@@ -7,15 +7,15 @@
 //! if the chain is periodic, split or slow to mix and the length is out of reach, or if rounding has
 //! built up; the next route then takes over. In the cluster form it can also fail by cancellation.
 
-use super::cancellation::{Signs, cancelled, guard};
+use super::cancellation::{Signs, guard};
 use super::curve::Curve;
 use super::range::span;
-use super::settle::{Floors, MAX_RATE_ERROR, TIGHT, Tail};
-use super::{RowSums, Weighed};
-use crate::error::Result;
+use super::settle::{Floors, LOOSE, MAX_RATE_ERROR, TIGHT};
+use crate::algebra::Convergence;
 use crate::number::{Real, Wide, power_of_two};
-use crate::solver::plan::HOPEFUL_STEPS;
-use crate::transfer::Transfer;
+use crate::solver::odds::{RowSums, Tail, Weighed};
+use crate::solver::route::{Decline, HOPEFUL_STEPS, Job, MAX_STEPS, Outcome, require};
+use crate::transfer::{Iteration, Transfer};
 
 const AVOID: usize = 0;
 const HIT: usize = 1;
@@ -45,20 +45,21 @@ const STALLED_CHECKS: u32 = 4;
 const HOPELESS_CHECKS: u32 = 32;
 /// Rounding at its worst takes longer than this to use up its share of the promise.
 const LEAKLESS_STEPS: usize = 8000;
+/// That share.
+const LEAK_SHARE: f64 = 0.8;
 /// The guard looks at every earlier step each time the walk has grown by one part in this many.
 const AUDIT_GROWTH: usize = 4;
 
 pub(in crate::solver) struct Walk<'a> {
     transfer: &'a Transfer<f64>,
+    job: Job<'a>,
     watched: Vec<usize>,
     earliest_tail: usize,
     /// The power of two that each lane is in units of.
     exponents: [f64; 2],
     /// What rounding has taken from the running total of hits.
     hit_remainder: Wide,
-    least_mismatch: f64,
-    /// How many checks have failed to beat `least_mismatch`.
-    idle_checks: u32,
+    convergence: Convergence,
     /// The length that set the retention when it was last searched for.
     least_retained: usize,
     signs: Option<Signs>,
@@ -69,16 +70,18 @@ pub(in crate::solver) struct Walk<'a> {
 }
 
 impl<'a> Walk<'a> {
-    pub fn new(transfer: &'a Transfer<f64>, sums: RowSums) -> Self {
+    pub fn new(transfer: &'a Transfer<f64>, sums: RowSums, job: Job<'a>) -> Self {
+        let target = if sums == RowSums::One && transfer.states > LARGE_STATES { LARGE_MISMATCH } else { TIGHT };
+        let convergence = Convergence::new(job.tolerance.target(target), job.tolerance.limit(LOOSE));
         let points = vec![Weighed { avoid: transfer.finals[transfer.start].into(), hit: Wide::ZERO }];
         Self {
             transfer,
+            job,
             watched: transfer.hits.iter().filter(|_| sums == RowSums::One).map(|hit| hit.0).collect(),
             earliest_tail: 0,
             exponents: [0.0; 2],
             hit_remainder: Wide::ZERO,
-            least_mismatch: f64::INFINITY,
-            idle_checks: 0,
+            convergence: convergence.stalling_after(STALLED_CHECKS),
             least_retained: 0,
             signs: Signs::of(transfer, sums),
             peaks: Vec::new(),
@@ -93,68 +96,71 @@ impl<'a> Walk<'a> {
     }
 
     /// Steps to `wanted`, or gives up on settling after about the work of `limit` plain steps.
-    pub fn run(mut self, wanted: usize, limit: usize) -> Result<Curve> {
-        let transfer = self.transfer;
-        let limit = limit.min(wanted);
-        let mut values = transfer.vector(|state| [transfer.finals[state], 0.0]);
-        self.watched.iter().for_each(|&state| values[state][HIT] = 1.0);
+    pub fn run(mut self, wanted: usize, limit: usize) -> Outcome<Curve> {
+        let (transfer, limit) = (self.transfer, limit.min(wanted));
+        let mut plain = transfer.iterate(|state| [transfer.finals[state], 0.0]);
+        self.watched.iter().for_each(|&state| plain.values[state][HIT] = 1.0);
         // A step moves a nonzero entry by at most this many bits, the sum over a row included.
         let (least, most) = transfer.weight_range();
         let safe_steps = (DRIFT_BITS / (-least.log2()).max(most.log2() + ROW_SUM_BITS)) as usize;
         let interval = safe_steps.min(if transfer.states < LARGE_STATES { 1 } else { LARGE_INTERVAL });
         transfer.with_threads(|| {
-            if interval == 0
-                || !self.rescale(&mut values)
-                || !self.advance(&mut values, limit, interval, Self::rescale)?
+            if interval > 0
+                && self.rescale(&mut plain.values)
+                && self.advance(&mut plain, limit, interval, Self::rescale)?
             {
-                let exponents = std::mem::take(&mut self.exponents);
-                let mut values: Vec<[Wide; 2]> = values
-                    .iter()
-                    .map(|value| [AVOID, HIT].map(|lane| Wide::scaled(value[lane], exponents[lane])))
-                    .collect();
-                let steps_left = limit - self.curve.steps();
-                let affordable = if limit == wanted {
-                    steps_left
-                } else {
-                    (steps_left / WIDE_STEP_COST).max(HOPEFUL_STEPS + 2 * transfer.longest_phrase)
-                };
-                self.advance(&mut values, self.curve.steps() + steps_left.min(affordable), interval.max(1), |_, _| {
-                    true
-                })?;
+                return Ok(());
             }
-            Ok(self.curve)
-        })
+            let exponents = std::mem::take(&mut self.exponents);
+            let mut wide = transfer
+                .iterate(|state| [AVOID, HIT].map(|lane| Wide::scaled(plain.values[state][lane], exponents[lane])));
+            drop(plain);
+            let steps_left = limit - self.curve.steps();
+            let affordable = (steps_left / WIDE_STEP_COST).max(HOPEFUL_STEPS + 2 * transfer.longest_phrase);
+            let limit = if limit == wanted { limit } else { self.curve.steps() + steps_left.min(affordable) };
+            self.advance(&mut wide, limit, interval.max(1), |_, _| true).map(drop)
+        })?;
+        if self.curve.tail.is_none() && self.curve.steps() < wanted {
+            let steps_to_the_end = if wanted <= MAX_STEPS { wanted } else { 0 };
+            self.job.budget.check(steps_to_the_end as f64 * transfer.step_cost(), 0.0)?;
+            return Err(Decline::NoConvergence);
+        }
+        Ok(self.curve)
     }
 
-    /// Steps on; false if `in_range` fails first, with `values` ready for a wider type.
+    /// Steps on; false if `in_range` fails first, with the values ready for a wider type.
     fn advance<R: Real>(
         &mut self,
-        values: &mut Vec<[R; 2]>,
+        iteration: &mut Iteration<f64, [R; 2]>,
         limit: usize,
         interval: usize,
         in_range: impl Fn(&mut Self, &mut [[R; 2]]) -> bool,
-    ) -> Result<bool> {
-        let (transfer, mut next) = (self.transfer, values.clone());
+    ) -> Outcome<bool> {
+        let (transfer, states) = (self.transfer, self.transfer.states);
         let sees_every_hit = self.curve.sums == RowSums::One && self.watched.len() == transfer.hits.len();
         while self.curve.steps() < limit && self.curve.tail.is_none() {
-            if sees_every_hit && self.curve.steps() > LEAKLESS_STEPS && self.curve.has_leaked() {
-                break;
+            if sees_every_hit && self.curve.steps() > LEAKLESS_STEPS {
+                let ln_hit = self.curve.points[self.curve.steps()].hit.ln();
+                require(
+                    self.curve.leak() <= self.job.tolerance.share(LEAK_SHARE) * (-ln_hit).max(1.0),
+                    Decline::Accuracy,
+                )?;
             }
-            transfer.step(values, &mut next);
-            self.record(next[transfer.start]);
+            self.job.budget.spend_on_step(transfer.step_cost(), self.curve.steps(), limit)?;
+            iteration.step();
+            self.record(*iteration.at_start());
             let steps = self.curve.steps();
             let is_check = steps.is_multiple_of(interval) || steps == limit;
             if is_check && transfer.signed {
-                self.record_peak(&values[..transfer.states]);
+                self.record_peak(&iteration.previous[..states]);
             }
             if is_check && steps >= self.earliest_tail {
-                self.look_for_tail(&values[..transfer.states], &next[..transfer.states])?;
+                self.look_for_tail(&iteration.previous[..states], iteration.at_states())?;
             }
             if let Some(signs) = self.signs {
                 self.check_cancellation(signs, steps == limit || self.curve.tail.is_some())?;
             }
-            std::mem::swap(values, &mut next);
-            if is_check && !in_range(self, values) {
+            if is_check && !in_range(self, &mut iteration.values) {
                 return Ok(false);
             }
         }
@@ -200,7 +206,7 @@ impl<'a> Walk<'a> {
     /// An error made t steps from the end is as large as the largest entry then, and reaches the
     /// answer weighted by the texts that survive the other steps. Each step looks at the middle and the
     /// latest t, and an audit now and then, and at the last step, looks at all that were checked.
-    fn check_cancellation(&mut self, signs: Signs, is_last: bool) -> Result<()> {
+    fn check_cancellation(&mut self, signs: Signs, is_last: bool) -> Outcome<()> {
         let steps = self.curve.steps();
         let mut peaks = &self.peaks[self.peaks.len().saturating_sub(1)..];
         if is_last || steps >= self.next_audit {
@@ -217,7 +223,7 @@ impl<'a> Walk<'a> {
     }
 
     /// Gives the curve its tail, if the last step proves one and more steps aren't worth their digits.
-    fn look_for_tail<R: Real>(&mut self, before: &[[R; 2]], after: &[[R; 2]]) -> Result<()> {
+    fn look_for_tail<R: Real>(&mut self, before: &[[R; 2]], after: &[[R; 2]]) -> Outcome<()> {
         let steps = self.curve.steps();
         let (previous, survived) = (self.curve.points[steps - 1].avoid, self.curve.points[steps].avoid);
         let conserved = self.curve.sums == RowSums::One;
@@ -234,22 +240,16 @@ impl<'a> Walk<'a> {
         // The best floor is the retention. Finding that takes a pass over the curve, so a guess goes first.
         let guesses = [0, self.least_retained, steps - 1].map(|earlier| self.curve.retention_from(earlier, ln_factor));
         let level = guesses.into_iter().fold(Wide::INFINITY, Wide::min);
-        let floors = Floors { level, finals: &self.transfer.finals, signs: self.signs };
+        let floors = Floors { level, finals: &self.transfer.finals, signs: self.signs, limit: self.convergence.limit };
         let mismatch = self.mismatch(floors, tail, before, after);
-        if mismatch < self.least_mismatch {
-            (self.least_mismatch, self.idle_checks) = (mismatch, 0);
-        } else {
-            self.idle_checks += 1;
-        }
-        let is_stalled = mismatch.is_finite() && self.idle_checks >= STALLED_CHECKS;
-        let is_large = conserved && self.transfer.states > LARGE_STATES;
-        if !is_stalled && mismatch > if is_large { LARGE_MISMATCH } else { TIGHT } {
+        if !self.convergence.accepts(mismatch) {
             return Ok(());
         }
 
         let peak = self.peaks.last().map_or(Wide::ZERO, |peak| peak.1);
         // General weights that grow at a rate near 1 need every digit of it that can be had.
-        let wanted = if conserved || is_stalled { MAX_RATE_ERROR } else { MAX_RATE_ERROR * ln_factor.abs().min(1.0) };
+        let share = if conserved || self.convergence.has_stalled() { 1.0 } else { ln_factor.abs().min(1.0) };
+        let wanted = self.job.tolerance.limit(MAX_RATE_ERROR) * share;
         let mut rate_error = floors.rate_error(mismatch, level, peak);
         if rate_error <= wanted {
             self.least_retained = self.curve.least_retained(factor);
@@ -257,8 +257,8 @@ impl<'a> Walk<'a> {
         }
         if rate_error <= wanted {
             (self.curve.tail, self.curve.rate_error) = (Some(tail), rate_error);
-        } else if self.transfer.signed && self.idle_checks >= HOPELESS_CHECKS {
-            return Err(cancelled());
+        } else if self.transfer.signed && self.convergence.idle_checks() >= HOPELESS_CHECKS {
+            return Err(Decline::Cancellation);
         }
         Ok(())
     }

@@ -8,11 +8,14 @@
 //!
 //! If a stride of steps multiplies every state's chance by a factor within some range, so does every later stride.
 
+use std::array::from_fn;
+
 use dashu_base::DivRem;
 
 use super::model::{Prepared, step_forward};
-use super::row::TOLERANCE;
-use crate::number::{Length, Probability, sum};
+use crate::algebra::Extremes;
+use crate::number::{Length, sum};
+use crate::solver::odds::Chance;
 use crate::transfer::Transfer;
 
 /// More lanes than this would push a large model's vectors out of the cache.
@@ -37,7 +40,7 @@ struct Lane {
     entering: Vec<f64>,
     /// For each length, the logarithm of avoiding at the last step that is a whole number of strides short of it.
     readings: Vec<f64>,
-    hits: Option<Vec<Probability>>,
+    hits: Option<Vec<Chance>>,
 }
 
 impl Lane {
@@ -66,7 +69,7 @@ impl Lane {
     }
 
     /// The odds at every length, if a stride's factor lies within `range` and that is close enough.
-    fn conclude(&mut self, journeys: &[(Length, usize)], steps: usize, range: [f64; 2]) {
+    fn conclude(&mut self, journeys: &[(Length, usize)], steps: usize, range: [f64; 2], tolerance: f64) {
         let (ln_factor, ln_error) = (range[0].midpoint(range[1]).ln(), (range[1] / range[0]).ln() / 2.0);
         let hit = |(&reading, (strides, phase)): (&f64, &(Length, usize))| {
             let later = strides.to_f64() - ((steps - phase) / STRIDE) as f64;
@@ -75,10 +78,17 @@ impl Lane {
                 ln += later * ln_factor;
                 error += later * (ln_error + STEP_ROUNDING * STRIDE as f64);
             }
-            (error <= TOLERANCE * -ln).then(|| Probability::from_ln(ln.into()).complement())
+            (error <= tolerance * -ln).then(|| Chance::from_ln_avoid(ln.into(), error / -ln))
         };
         self.hits = self.readings.iter().zip(journeys).map(hit).collect();
     }
+}
+
+/// Estimated nanoseconds for [`hits`].
+pub(super) fn work(model: &Prepared) -> f64 {
+    /// A step of all the lanes costs this many plain ones.
+    const STEP_COST: f64 = 1.5;
+    STEP_COST * model.mixing.steps as f64 * model.lasting.matrix.step_cost()
 }
 
 /// For each set of rows, the chance of meeting one of them by each length.
@@ -87,7 +97,8 @@ pub(super) fn hits(
     whole: &Transfer<f64>,
     sets: &[Vec<u32>],
     lengths: &[Length],
-) -> Vec<Option<Vec<Probability>>> {
+    tolerance: f64,
+) -> Vec<Option<Vec<Chance>>> {
     if lengths.len() > MOST_LENGTHS || lengths.iter().any(|length| length.steps() <= whole.opening) {
         return vec![None; sets.len()];
     }
@@ -97,42 +108,31 @@ pub(super) fn hits(
     };
     let (matrix, journeys): (_, Vec<(Length, usize)>) = (&model.lasting.matrix, lengths.iter().map(journey).collect());
     let mut lanes: Vec<Lane> = sets.iter().map(|rows| Lane::new(model, whole, rows, lengths.len())).collect();
-    let mut values = vec![[1.0; LANES]; matrix.width()];
-    let (mut next, mut before) = (values.clone(), values.clone());
+    let mut iteration = matrix.iterate(|_| [1.0; LANES]);
+    let mut before = iteration.at_states().to_vec();
     for steps in 0..=PATIENCE * model.mixing.steps + 2 * STRIDE {
         for (index, lane) in lanes.iter_mut().enumerate().filter(|(_, lane)| lane.hits.is_none()) {
-            lane.closed_rows.iter().for_each(|&row| values[row][index] = 0.0);
+            lane.closed_rows.iter().for_each(|&row| iteration.values[row][index] = 0.0);
             for (length, (strides, phase)) in journeys.iter().enumerate() {
                 if steps % STRIDE == *phase && steps / STRIDE <= strides.steps() {
-                    lane.readings[length] = lane.ln_avoiding(&values[..matrix.states], index);
+                    lane.readings[length] = lane.ln_avoiding(iteration.at_states(), index);
                 }
             }
         }
         if steps % STRIDE == 0 {
-            let ranges = factor_ranges(&before[..matrix.states], &values);
-            let open = lanes.iter_mut().zip(ranges).filter(|(lane, _)| lane.hits.is_none() && steps > 0);
-            open.for_each(|(lane, range)| lane.conclude(&journeys, steps, range));
+            // A state that had no chance gives a NaN, which is passed over.
+            let pairs = before.iter().zip(iteration.at_states());
+            let factors: Extremes<LANES> =
+                Extremes::of(pairs.map(|(before, after)| from_fn(|lane| after[lane] / before[lane])));
+            for (index, lane) in lanes.iter_mut().enumerate().filter(|(_, lane)| lane.hits.is_none() && steps > 0) {
+                lane.conclude(&journeys, steps, [factors.least[index], factors.most[index]], tolerance);
+            }
             if lanes.iter().all(|lane| lane.hits.is_some()) {
                 break;
             }
-            before.copy_from_slice(&values);
+            before.copy_from_slice(iteration.at_states());
         }
-        matrix.step_alone(&mut values, &mut next);
-        std::mem::swap(&mut values, &mut next);
+        iteration.step_alone();
     }
     lanes.into_iter().map(|lane| lane.hits).collect()
-}
-
-/// For each lane, the least and the largest factor among the states that had any chance.
-fn factor_ranges(before: &[[f64; LANES]], after: &[[f64; LANES]]) -> [[f64; 2]; LANES] {
-    let (mut least, mut most) = ([f64::INFINITY; LANES], [0.0; LANES]);
-    for (before, after) in before.iter().zip(after) {
-        for lane in 0..LANES {
-            // Where both are 0 this is NaN, and fails both comparisons.
-            let factor = after[lane] / before[lane];
-            least[lane] = if factor < least[lane] { factor } else { least[lane] };
-            most[lane] = if factor > most[lane] { factor } else { most[lane] };
-        }
-    }
-    std::array::from_fn(|lane| [least[lane], most[lane]])
 }

@@ -23,9 +23,11 @@ use rayon::prelude::*;
 pub(crate) use span::Span;
 
 use super::count::Split;
+use super::odds::Chance;
+use super::route::{Budget, Job, Outcome};
 use super::scalar::{Scalar, Verdict};
 use crate::model::Chain;
-use crate::number::{Length, Probability, Wide};
+use crate::number::{Length, Wide};
 use crate::symbols::Symbol;
 use crate::transfer::Transfer;
 use model::{Demand, Lookup, Prepared};
@@ -34,6 +36,8 @@ use row::{Equations, Generating, Unsuitable};
 /// A prepared model. It can be shared between threads.
 pub(crate) struct Closed {
     model: Prepared,
+    /// The largest relative error that is accepted.
+    tolerance: f64,
     /// Buffers that no thread is using. They are as long as the model.
     spare: Mutex<Vec<Lookup>>,
 }
@@ -44,6 +48,7 @@ struct Parts<'a> {
     scalar: &'a Scalar<'a>,
     transfer: &'a Transfer<f64>,
     model: &'a Prepared,
+    tolerance: f64,
 }
 
 /// A count's mean and standard deviation, and the chances around one value of it.
@@ -62,12 +67,13 @@ pub(crate) struct Solver<'a> {
 }
 
 impl Closed {
-    /// Prepares the scalar equation's model for about so many `rows`, or says why not, for people.
-    pub fn new(scalar: &Scalar, spans: &[Span], rows: usize, max_memory: u64) -> Result<Self, &'static str> {
+    /// Prepares the scalar equation's model for about so many `rows`.
+    pub fn new(scalar: &Scalar, spans: &[Span], rows: usize, job: Job) -> Outcome<Self> {
         let longest_short_text = spans.iter().flat_map(|span| &span.short).map(|text| text.0).max().unwrap_or(0);
         let shortest_long_text = spans.iter().map(|span| span.shortest).fold(f64::INFINITY, f64::min);
-        let demand = Demand { rows, longest_short_text, shortest_long_text, max_memory };
-        Ok(Self { model: Prepared::new(scalar.chain(), scalar.transfer(), demand)?, spare: Mutex::default() })
+        let demand = Demand { rows, longest_short_text, shortest_long_text };
+        let model = Prepared::new(scalar.chain(), scalar.transfer(), demand, job.budget)?;
+        Ok(Self { model, tolerance: job.tolerance.share(row::SHARE), spare: Mutex::default() })
     }
 
     /// What was found, for people.
@@ -96,14 +102,27 @@ impl Closed {
         scalar: &Scalar,
         sets: &[Vec<u32>],
         lengths: &[Length],
-    ) -> Vec<Option<Vec<Probability>>> {
+        budget: Budget,
+    ) -> Outcome<Vec<Option<Vec<Chance>>>> {
+        let work = common::work(&self.model) * sets.len().div_ceil(common::LANES) as f64;
+        budget.commit(work, 0.0)?;
+        let solve = |sets| {
+            budget.record(common::work(&self.model));
+            common::hits(&self.model, scalar.transfer(), sets, lengths, self.tolerance)
+        };
         let groups = sets.par_chunks(common::LANES).with_max_len(1);
-        groups.flat_map_iter(|sets| common::hits(&self.model, scalar.transfer(), sets, lengths)).collect()
+        Ok(groups.flat_map_iter(solve).collect())
     }
 
     /// `scalar` is the one that this was prepared from.
     pub fn solver<'a>(&'a self, scalar: &'a Scalar<'a>) -> Solver<'a> {
-        let parts = Parts { chain: scalar.chain(), scalar, transfer: scalar.transfer(), model: &self.model };
+        let parts = Parts {
+            chain: scalar.chain(),
+            scalar,
+            transfer: scalar.transfer(),
+            model: &self.model,
+            tolerance: self.tolerance,
+        };
         let spare = self.spare.lock().ok().and_then(|mut spare| spare.pop());
         Solver { parts, spare: &self.spare, lookup: spare, equations: Equations::default() }
     }
@@ -122,13 +141,13 @@ impl Solver<'_> {
 
     /// The chance of a hit, and the chances around `count` if one is given. Either may be beyond vouching for.
     #[inline]
-    pub fn solve(&self, span: &Span, count: Option<u64>) -> (Option<Probability>, Option<Scored>) {
+    pub fn solve(&self, span: &Span, count: Option<u64>) -> (Option<Chance>, Option<Scored>) {
         let Some(generating) = Generating::new(&self.parts, &self.equations, span) else { return (None, None) };
         let hit = generating.hit();
         let score = |count: u64| {
             let (mean, variance) = generating.moments().filter(|moments| moments.0 > 0.0)?;
             let split = match count {
-                0 => Split { below: Wide::ZERO, exactly: hit?.complement().value(), above: hit?.value() },
+                0 => Split::at_zero(hit?),
                 _ => generating.split(count, mean, variance)?,
             };
             Some(Scored { mean: mean.into(), sd: variance.sqrt().into(), split })

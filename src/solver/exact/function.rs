@@ -7,13 +7,12 @@
 use dashu_ratio::RBig;
 use rayon::prelude::*;
 
-use super::MAX_EXACT_WORK;
 use super::interpolation::{Interpolator, RESIDUE_WORK, Skeleton, solving_cost};
 use super::reconstruction::Remainders;
 use super::recurrence::lowest_terms;
-use crate::error::{Error, Result};
 use crate::model::Random;
-use crate::number::{Polynomial, PrimeField, Residue, Weight};
+use crate::number::{Polynomial, PrimeField, Residue, Ring, Weight};
+use crate::solver::route::{Budget, Outcome};
 use crate::transfer::Transfer;
 
 /// Estimated nanoseconds to put a point into one entry, and for a point's allocations.
@@ -50,8 +49,7 @@ impl Image {
     }
 
     fn function_at(&self, point: &[Residue], order: usize) -> [Vec<Residue>; 2] {
-        let numeric = self.transfer.try_map(|weight| Some(weight.evaluate(point).within(self.field)));
-        lowest_terms(&numeric.expect("evaluation can't fail"), self.field, order)
+        lowest_terms(&self.transfer.map(|weight| weight.evaluate(point).within(self.field)), self.field, order)
     }
 
     /// Calls `work` with an interpolator of both sides' coefficients, `order` + 1 of each.
@@ -68,25 +66,14 @@ pub(crate) fn rational_function(
     transfer: &Transfer<Polynomial<RBig>>,
     variables: usize,
     denominator_bits: f64,
-) -> Result<RationalFunction> {
-    let refusal = || {
-        Error::too_large(
-            format!(
-                "the function of these {} states and {variables} weights or marks is past the limit of about a minute's work",
-                transfer.states
-            ),
-            "use fewer letters or phrases or a lower --order, give numbers instead of --symbolic, or ask `series` for terms",
-        )
-    };
+    budget: Budget,
+) -> Outcome<RationalFunction> {
     let evaluation_cost = |order: usize| {
         let (order, entries) = (order as f64, transfer.entries() as f64);
         RESIDUE_WORK * order * (entries + order) + SUBSTITUTION_WORK * entries + POINT_WORK
     };
     let expected_primes = denominator_bits / BITS_A_PRIME + 1.0;
-    let mut work_left = MAX_EXACT_WORK - evaluation_cost(transfer.states);
-    if work_left < 0.0 {
-        return Err(refusal());
-    }
+    budget.spend(evaluation_cost(transfer.states))?;
     let mut fields = PrimeField::descending();
     let mut next_image =
         || fields.by_ref().find_map(|field| Image::new(transfer, field)).expect("primes don't run out");
@@ -96,12 +83,11 @@ pub(crate) fn rational_function(
     let order = first.function_at(&point, transfer.states)[1].len() - 1;
     let afford = |skeleton: &Skeleton, variables_left: usize| {
         let cost = solving_cost(skeleton, evaluation_cost(order));
-        work_left -= cost;
         // Monomials multiply as variables are freed, so what is to come is counted generously.
-        cost * (3.0 * (variables_left as f64).powi(2) + expected_primes) < work_left
+        budget.check(cost * (3.0 * (variables_left as f64).powi(2) + expected_primes), 0.0)?;
+        budget.spend(cost)
     };
-    let (skeleton, coefficients) =
-        first.interpolate(order, |interpolator| interpolator.discover(variables, afford)).ok_or_else(refusal)?;
+    let (skeleton, coefficients) = first.interpolate(order, |interpolator| interpolator.discover(variables, afford))?;
     let mut remainders = Remainders::new(coefficients.len());
     remainders.include(first.field, &coefficients);
 
@@ -113,15 +99,14 @@ pub(crate) fn rational_function(
             return Ok(function);
         }
         let batch = (primes / 2).max(2);
-        if prime_cost * expected_primes.max((primes + batch) as f64) > work_left {
-            return Err(refusal());
-        }
+        budget.commit(prime_cost * (expected_primes - primes as f64).max(batch as f64), 0.0)?;
         let images: Vec<Image> = (0..batch).map(|_| next_image()).collect();
         let solve = |image: &Image| {
             image.interpolate(order, |interpolator| interpolator.coefficients(&skeleton, &[], variables))
         };
         let solved: Vec<Vec<Residue>> = images.par_iter().map(solve).collect();
         images.iter().zip(&solved).for_each(|(image, residues)| remainders.include(image.field, residues));
+        budget.record(prime_cost * batch as f64);
         primes += batch;
     }
 }

@@ -2,7 +2,7 @@
 
 use dashu_ratio::RBig;
 
-use crate::number::{Precise, Weight};
+use crate::number::{Precise, Ring, Weight};
 
 /// Root squarings, after which the bound below is tight to about 1e-12.
 const SQUARINGS: i32 = 44;

@@ -6,7 +6,8 @@
 use rayon::prelude::*;
 
 use crate::model::Random;
-use crate::number::{Monomial, Polynomial, PrimeField, Residue, Weight};
+use crate::number::{Monomial, Polynomial, PrimeField, Residue, Ring, Weight};
+use crate::solver::route::Outcome;
 
 /// For each polynomial, the monomials that it has.
 pub(super) type Skeleton = Vec<Vec<Monomial>>;
@@ -38,8 +39,8 @@ impl Interpolator<'_> {
     pub fn discover(
         &mut self,
         variables: usize,
-        mut afford: impl FnMut(&Skeleton, usize) -> bool,
-    ) -> Option<(Skeleton, Vec<Residue>)> {
+        afford: impl Fn(&Skeleton, usize) -> Outcome<()>,
+    ) -> Outcome<(Skeleton, Vec<Residue>)> {
         let mut anchor = self.random_point(variables);
         let mut coefficients = (self.values_at)(&anchor);
         let mut skeleton: Skeleton = vec![vec![Vec::new()]; coefficients.len()];
@@ -47,9 +48,7 @@ impl Interpolator<'_> {
             // Newton's divided differences in this variable, until one more adds nothing.
             let (mut nodes, mut differences) = (vec![anchor[variable]], vec![coefficients]);
             loop {
-                if !afford(&skeleton, variables - variable) {
-                    return None;
-                }
+                afford(&skeleton, variables - variable)?;
                 anchor[variable] = self.random_point(1)[0];
                 let mut difference = self.coefficients(&skeleton, &anchor[variable..], variable);
                 for (node, earlier) in nodes.iter().zip(&differences) {
@@ -67,7 +66,7 @@ impl Interpolator<'_> {
             }
             (skeleton, coefficients) = expand(&skeleton, variable as u32, &nodes, &differences);
         }
-        Some((skeleton, coefficients))
+        Ok((skeleton, coefficients))
     }
 
     /// The coefficients of `skeleton`, in the first `free` variables, with the others set to `fixed`.

@@ -10,8 +10,5 @@ mod terms;
 
 pub(crate) use function::{RationalFunction, rational_function};
 pub(crate) use growth::growth_rate;
-pub(crate) use many_digits::{Counted, precise_tallies, precise_terms};
+pub(crate) use many_digits::{precise_tallies, precise_terms};
 pub(crate) use terms::{integer_terms, polynomial_terms};
-
-/// The longest exact computation worth starting, in estimated nanoseconds.
-const MAX_EXACT_WORK: f64 = 60e9;

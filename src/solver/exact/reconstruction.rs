@@ -4,7 +4,7 @@ use dashu_base::{BitTest, UnsignedAbs};
 use dashu_int::{IBig, UBig};
 use dashu_ratio::RBig;
 
-use crate::number::{PrimeField, Residue, Weight};
+use crate::number::{PrimeField, Residue, Ring, Weight};
 
 /// A true fraction leaves this many bits of the modulus unused; a chance one almost never does.
 const SPARE_BITS: usize = 20;

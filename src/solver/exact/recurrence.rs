@@ -1,18 +1,16 @@
 //! A series modulo a prime, to its rational function in lowest terms.
 
 use crate::interrupt::checkpoint;
-use crate::number::{PrimeField, Residue, Weight};
+use crate::number::{PrimeField, Residue, Ring, Weight};
 use crate::transfer::Transfer;
 
 /// The numerator's coefficients, then the denominator's, in equally many places. `order` bounds
 /// that of the series' recurrence, and twice as many terms determine it.
 pub(super) fn lowest_terms(transfer: &Transfer<Residue>, field: PrimeField, order: usize) -> [Vec<Residue>; 2] {
-    let mut values = transfer.vector(|state| transfer.finals[state].within(field));
-    let (mut next, mut series) = (values.clone(), Vec::new());
+    let (mut iteration, mut series) = (transfer.iterate(|state| transfer.finals[state].within(field)), Vec::new());
     for _ in 0..2 * order + 1 {
-        series.push(values[transfer.start].within(field));
-        transfer.step_alone(&mut values, &mut next);
-        std::mem::swap(&mut values, &mut next);
+        series.push(iteration.at_start().within(field));
+        iteration.step_alone();
     }
     let denominator = berlekamp_massey(&series, field);
     [(0..denominator.len()).map(|power| convolution(&denominator, &series[..=power], field)).collect(), denominator]

@@ -3,11 +3,9 @@
 use dashu_base::BitTest;
 use dashu_int::IBig;
 
-use super::MAX_EXACT_WORK;
-use crate::error::{Error, Result};
 use crate::number::{Length, Polynomial, Weight};
-use crate::settings::check_memory;
-use crate::solver::ring_power::{by_squaring, by_stepping};
+use crate::solver::powering::{Cost, Powering};
+use crate::solver::route::{Budget, Decline, Outcome, require};
 use crate::transfer::Transfer;
 
 /// The most digits in one exact term.
@@ -29,32 +27,34 @@ const LONG_PRODUCT_POWER: f64 = 1.5;
 const MONOMIAL_WORK: f64 = 150.0;
 const COEFFICIENT_BIT_WORK: f64 = 0.03;
 
+/// With its copy in the next step.
+const MONOMIAL_BYTES: f64 = 250.0;
 const WORD_BITS: f64 = u64::BITS as f64;
 const WORD_BYTES: f64 = size_of::<u64>() as f64;
 /// A finished term is held in binary and in decimal, with their copies.
 const RESULT_BYTES_A_WORD: f64 = 40.0;
 
-/// By stepping or by squaring, whichever is cheaper given the cost of one product in each.
+/// By stepping or by squaring, given the estimated nanoseconds for one product in each and the bytes of a number.
 pub(super) fn cheaper_route<W: Weight>(
     transfer: &Transfer<W>,
     lengths: &[Length],
-    step_product: f64,
-    square_product: f64,
-    extra: f64,
-) -> Option<Vec<W>> {
-    let longest = lengths.iter().max().cloned().unwrap_or(0.into());
-    let states = transfer.states as f64;
-    let stepping = longest.to_f64() * transfer.entries() as f64 * step_product;
-    let squaring =
-        states * states * (states + lengths.len() as f64) * (square_product + ALLOCATION_WORK * longest.bits() as f64);
-    if stepping.min(squaring) + extra > MAX_EXACT_WORK {
-        None
-    } else if stepping <= squaring {
-        let steps: Vec<usize> = lengths.iter().map(Length::steps).collect();
-        by_stepping(transfer, transfer.vector(|state| transfer.finals[state].clone()), &steps, |_| Ok(())).ok()
-    } else {
-        Some(by_squaring(transfer.dense_rows(), &transfer.finals, transfer.start, lengths, |_| {}))
-    }
+    [step_product, square_product]: [f64; 2],
+    number_bytes: f64,
+    budget: Budget,
+) -> Outcome<Vec<W>> {
+    let (longest, states) = (lengths.iter().max().cloned().unwrap_or(0.into()), transfer.states as f64);
+    let stepping = Cost {
+        work: longest.to_f64() * transfer.entries() as f64 * step_product,
+        bytes: 2.0 * number_bytes * transfer.width() as f64,
+    };
+    let squaring = Cost {
+        work: states
+            * states
+            * (states + lengths.len() as f64)
+            * (square_product + ALLOCATION_WORK * longest.bits() as f64),
+        bytes: number_bytes * states * (1.5 * states + lengths.len() as f64),
+    };
+    Powering::cheaper(transfer, lengths, [stepping, squaring], budget).totals(budget)
 }
 
 /// `growth` bounds the bits that a symbol adds. If the weights were scaled, each term has a fraction to reduce too.
@@ -63,66 +63,44 @@ pub(crate) fn integer_terms(
     lengths: &[Length],
     growth: f64,
     scaled: bool,
-    max_memory: u64,
-) -> Result<Vec<IBig>> {
-    let words = |length: &Length| length.to_f64() * growth / WORD_BITS + 1.0;
-    let most = lengths.iter().map(words).fold(1.0, f64::max);
+    budget: Budget,
+) -> Outcome<Vec<IBig>> {
+    let words = || lengths.iter().map(|length| length.to_f64() * growth / WORD_BITS + 1.0);
+    let most = words().fold(1.0, f64::max);
     let digits = most * WORD_BITS * std::f64::consts::LOG10_2;
-    let refusal = |limit: &str| {
-        let cause = format!("exact terms would have up to {digits:.1e} digits, which is past the limit of {limit}");
-        Error::too_large(
-            cause,
-            "leave out --exact for floating point at any length, or use `gf` for the exact function",
-        )
+    require(digits <= MAX_DIGITS, Decline::Unsuited("would pass the limit of 5e6 digits in a term"))?;
+    let finishing = |words: f64| {
+        DECIMAL_WORK * words.powf(LONG_PRODUCT_POWER) + if scaled { REDUCTION_WORK * words * words } else { 0.0 }
     };
-    if digits > MAX_DIGITS {
-        return Err(refusal(&format!("{MAX_DIGITS:e}")));
-    }
-    let two_vectors = 2.0 * WORD_BYTES * most * transfer.width() as f64;
-    let held = two_vectors + RESULT_BYTES_A_WORD * lengths.iter().map(words).sum::<f64>();
-    check_memory(held, max_memory, "exact terms", "ask for fewer or shorter ones")?;
-    let finishing = lengths
-        .iter()
-        .map(words)
-        .map(|words| {
-            DECIMAL_WORK * words.powf(LONG_PRODUCT_POWER) + if scaled { REDUCTION_WORK * words * words } else { 0.0 }
-        })
-        .sum();
+    let (finishing, result_bytes) = (words().map(finishing).sum(), RESULT_BYTES_A_WORD * words().sum::<f64>());
+    budget.commit(finishing, result_bytes)?;
+    budget.record(finishing);
     let step_product = ALLOCATION_WORK + WORD_WORK * most * (1.0 + growth / WORD_BITS);
-    cheaper_route(transfer, lengths, step_product, LONG_PRODUCT_WORK * most.powf(LONG_PRODUCT_POWER), finishing)
-        .ok_or_else(|| refusal("about a minute's work on this many states"))
+    let products = [step_product, LONG_PRODUCT_WORK * most.powf(LONG_PRODUCT_POWER)];
+    cheaper_route(transfer, lengths, products, WORD_BYTES * most, budget.holding(result_bytes as usize))
 }
 
 /// Terms only grow, so the work still to come is at least the next step's for each step left.
 pub(crate) fn polynomial_terms(
     transfer: &Transfer<Polynomial<IBig>>,
     lengths: &[Length],
-) -> Result<Vec<Polynomial<IBig>>> {
-    let steps: Vec<usize> = lengths.iter().map(Length::steps).collect();
-    let (mut steps_left, mut spent) = (steps.iter().max().map_or(0.0, |&steps| steps as f64), 0.0);
-    let mut last_monomials = f64::INFINITY;
-    by_stepping(
-        transfer,
-        transfer.vector(|state| transfer.finals[state].clone()),
-        &steps,
-        |values: &mut [Polynomial<IBig>]| {
-            let size = |value: &Polynomial<IBig>| {
-                value.0.iter().map(|term| MONOMIAL_WORK + COEFFICIENT_BIT_WORK * term.1.bit_len() as f64).sum::<f64>()
-            };
-            let sizes: Vec<f64> = values.iter().map(size).collect();
-            let columns = || (0..transfer.width()).flat_map(|row| transfer.row(row).map(|entry| entry.0));
-            let work = columns().map(|column| ALLOCATION_WORK + sizes[column]).sum::<f64>();
-            let monomials = values.iter().map(|value| value.0.len()).sum::<usize>() as f64;
-            // A quickly multiplying series is stopped a step or two before it fills the memory.
-            let coming = monomials * (monomials / last_monomials.max(1.0)).max(1.0).powf(steps_left.min(2.0));
-            if spent + work * steps_left > MAX_EXACT_WORK / 2.0 || coming > MAX_MONOMIALS as f64 {
-                return Err(Error::too_large(
-                    format!("these terms would pass the limit of {MAX_MONOMIALS} monomials or half a minute's work"),
-                    "ask for shorter lengths, give numbers instead of --symbolic, or use `gf` or `count`",
-                ));
-            }
-            (steps_left, spent, last_monomials) = (steps_left - 1.0, spent + work, monomials);
-            Ok(())
-        },
-    )
+    budget: Budget,
+) -> Outcome<Vec<Polynomial<IBig>>> {
+    let (longest, mut last_monomials) = (lengths.iter().max().map_or(0.0, Length::to_f64), f64::INFINITY);
+    let size = |value: &Polynomial<IBig>| {
+        value.0.iter().map(|term| MONOMIAL_WORK + COEFFICIENT_BIT_WORK * term.1.bit_len() as f64).sum::<f64>()
+    };
+    transfer.iterate(|state| transfer.finals[state].clone()).at_lengths(lengths, |iteration| {
+        let (sizes, steps_left): (Vec<f64>, _) =
+            (iteration.values.iter().map(size).collect(), longest - iteration.steps as f64);
+        let columns = (0..transfer.width()).flat_map(|row| transfer.row(row).map(|entry| entry.0));
+        let work = columns.map(|column| ALLOCATION_WORK + sizes[column]).sum::<f64>();
+        let monomials = iteration.values.iter().map(|value| value.0.len()).sum::<usize>() as f64;
+        // A quickly multiplying series is stopped a step or two before it fills the memory.
+        let coming = monomials * (monomials / last_monomials.max(1.0)).max(1.0).powf(steps_left.min(2.0));
+        require(coming <= MAX_MONOMIALS as f64, Decline::Unsuited("would pass the limit of 2000000 monomials"))?;
+        budget.commit(work * steps_left, coming * MONOMIAL_BYTES)?;
+        last_monomials = monomials;
+        budget.spend(work)
+    })
 }

@@ -20,9 +20,11 @@ use std::sync::OnceLock;
 
 use rayon::prelude::*;
 
+use super::odds::Chance;
+use super::route::{Budget, Outcome, Tolerance, rounding_of_weights};
 use crate::error::Result;
 use crate::model::{Chain, State};
-use crate::number::{Length, Probability, Wide};
+use crate::number::{Length, Wide};
 use crate::symbols::Symbol;
 use crate::transfer::Transfer;
 use equation::Equation;
@@ -33,13 +35,15 @@ use root::Root;
 pub(crate) use weigh::Scratch;
 use weigh::{Weighed, Weigher};
 
-/// The relative error that a route's own bound must stay within. It is half of what is promised, which leaves the rest
-/// for the rounding of the model's probabilities and of their product.
-const TOLERANCE: f64 = 5e-12;
+/// The share of the promise that a bound here may take.
+const SHARE: f64 = 0.5;
 
 /// Heads swept together. Eight fill a cache line; a large model gains from sixteen.
 const CACHED_LANES: usize = 8;
 const BATCH_LANES: usize = 16;
+/// A sweep takes about this many steps, and each lane adds this share of a plain step to each.
+const USUAL_TERMS: f64 = 80.0;
+const LANE_COST: f64 = 0.3;
 /// The most pairs of a head and a state whose returns are kept.
 const CACHED_PAIRS: f64 = 600_000.0;
 /// The bytes to allow for each: its longest series, and its moments.
@@ -70,13 +74,15 @@ pub(crate) struct Scalar<'a> {
     sweeper: Sweeper<'a>,
     /// Each length as an index, saturating, and as a float.
     lengths: Vec<(usize, f64)>,
+    /// The largest relative error that is accepted.
+    tolerance: f64,
     /// Empty for a model too large to keep every head's returns.
     cache: Vec<Block>,
 }
 
 impl<'a> Scalar<'a> {
-    pub fn new(chain: &'a Chain<f64>, lengths: &[Length], max_memory: u64) -> Result<Self> {
-        let sweeper = Sweeper::new(chain, max_memory)?;
+    pub fn new(chain: &'a Chain<f64>, lengths: &[Length], tolerance: Tolerance, max_memory: u64) -> Result<Self> {
+        let sweeper = Sweeper::new(chain, tolerance, max_memory)?;
         let heads = (chain.shape.alphabet_size as f64).powi(sweeper.head_length() as i32);
         let pairs = heads * (sweeper.states() + STATES_PER_HEAD) as f64;
         let fits = pairs <= CACHED_PAIRS.min(max_memory as f64 / BYTES_PER_PAIR);
@@ -85,6 +91,7 @@ impl<'a> Scalar<'a> {
             weigher: Weigher::new(chain, sweeper.head_length()),
             sweeper,
             lengths: lengths.iter().map(|length| (length.steps(), length.to_f64())).collect(),
+            tolerance: tolerance.share(SHARE),
             cache: std::iter::repeat_with(Block::default).take(blocks).collect(),
         })
     }
@@ -117,7 +124,7 @@ impl<'a> Scalar<'a> {
 
     /// Writes the chance of a hit at each length.
     #[inline]
-    pub fn solve(&self, phrase: &[Symbol], scratch: &mut Scratch, hits: &mut [Probability]) -> Verdict {
+    pub fn solve(&self, phrase: &[Symbol], scratch: &mut Scratch, hits: &mut [Chance]) -> Verdict {
         let (weighed, end) = match self.weigh(phrase, scratch, hits) {
             Ok(found) => found,
             Err(verdict) => return verdict,
@@ -146,8 +153,23 @@ impl<'a> Scalar<'a> {
         self.finish(&weighed, head, &moments[end], series, scratch, hits)
     }
 
-    /// Solves many phrases, with one sweep for each group of heads among them.
-    pub fn solve_batch(&self, phrases: &[&[Symbol]], hits: &mut [Probability]) -> Vec<Verdict> {
+    /// Estimated nanoseconds for one sweep with so many `lanes`.
+    pub fn sweep_work(&self, lanes: usize) -> f64 {
+        USUAL_TERMS * self.transfer().step_cost() * (1.0 + LANE_COST * lanes as f64)
+    }
+
+    /// Solves many phrases, with one sweep for each group of heads among them. `batches` like this one are to come.
+    pub fn solve_batch(
+        &self,
+        phrases: &[&[Symbol]],
+        hits: &mut [Chance],
+        budget: Budget,
+        batches: f64,
+    ) -> Outcome<Vec<Verdict>> {
+        if let [phrase] = phrases {
+            budget.spend(self.sweep_work(1))?;
+            return Ok(vec![self.solve(phrase, &mut Scratch::default(), hits)]);
+        }
         let mut verdicts = vec![Verdict::Unsolved; phrases.len()];
         let mut scratch = Scratch::default();
         let mut open = Vec::new();
@@ -159,6 +181,9 @@ impl<'a> Scalar<'a> {
         }
         open.sort_by_key(|entry| entry.0);
         let mut by_head: Vec<_> = open.chunk_by_mut(|a, b| a.0 == b.0).collect();
+        let work = self.sweep_work(BATCH_LANES) * by_head.len().div_ceil(BATCH_LANES) as f64;
+        budget.commit(work, 0.0)?;
+        budget.expect_of_request(work * batches);
         by_head.par_chunks_mut(BATCH_LANES).with_max_len(1).for_each_init(Scratch::default, |scratch, groups| {
             let heads: Vec<&[Symbol]> = groups.iter().map(|group| group[0].0).collect();
             let mut pairs: Vec<(usize, usize)> = groups
@@ -169,6 +194,7 @@ impl<'a> Scalar<'a> {
             pairs.sort_unstable();
             pairs.dedup();
             let (heads, series) = self.sweeper.series::<BATCH_LANES>(&heads, &pairs, Precision::Plain);
+            budget.record(self.sweep_work(BATCH_LANES));
             for (lane, (group, head)) in groups.iter_mut().zip(&heads).enumerate() {
                 for (_, end, phrase, hits, verdict) in group.iter_mut() {
                     let series = &series[pairs.partition_point(|pair| *pair < (lane, *end))];
@@ -177,7 +203,7 @@ impl<'a> Scalar<'a> {
                 }
             }
         });
-        verdicts
+        Ok(verdicts)
     }
 
     /// One phrase's equation in full; `None` if it is shorter than a head.
@@ -199,7 +225,7 @@ impl<'a> Scalar<'a> {
         &self,
         phrase: &[Symbol],
         scratch: &mut Scratch,
-        hits: &mut [Probability],
+        hits: &mut [Chance],
     ) -> Result<(Weighed, usize), Verdict> {
         if phrase.len() < self.sweeper.head_length() {
             return Err(Verdict::Unsolved);
@@ -208,7 +234,7 @@ impl<'a> Scalar<'a> {
         match self.sweeper.row(weighed.end).filter(|_| !weighed.body.is_zero()) {
             Some(end) => Ok((weighed, end)),
             None => {
-                hits.fill(Probability::IMPOSSIBLE);
+                hits.fill(Chance::IMPOSSIBLE);
                 Err(Verdict::Impossible)
             }
         }
@@ -222,26 +248,26 @@ impl<'a> Scalar<'a> {
         moments: &Moments,
         series: impl Fn() -> &'s [f64],
         scratch: &mut Scratch,
-        hits: &mut [Probability],
+        hits: &mut [Chance],
     ) -> Verdict {
         if head.is_impossible() {
-            hits.fill(Probability::IMPOSSIBLE);
+            hits.fill(Chance::IMPOSSIBLE);
             return Verdict::Impossible;
         }
         let equation = Equation { phrase, overlaps: &scratch.overlaps, head, moments, series };
         let mut root = None;
         for (hit, &(steps, length)) in hits.iter_mut().zip(&self.lengths) {
             let Some(slack) = steps.checked_sub(phrase.length) else {
-                *hit = Probability::IMPOSSIBLE;
+                *hit = Chance::IMPOSSIBLE;
                 continue;
             };
             let mut found = None;
             if slack > root::LEAST_SLACK {
                 let root = root.get_or_insert_with(|| Root::find(&equation));
-                found = root.as_ref().and_then(|root| root.hit(length, slack as f64, &equation));
+                found = root.as_ref().and_then(|root| root.hit(length, slack as f64, &equation, self.tolerance));
             }
-            match found.or_else(|| recurrence::hit(slack, &equation, &mut scratch.totals)) {
-                Some(found) => *hit = found,
+            match found.or_else(|| recurrence::hit(slack, &equation, self.tolerance, &mut scratch.totals)) {
+                Some(found) => *hit = Chance { error: found.error + rounding_of_weights(phrase.length), ..found },
                 None => return Verdict::Unsolved,
             }
         }

@@ -13,10 +13,10 @@
 
 use std::f64::consts::LN_2;
 
-use super::TOLERANCE;
 use super::equation::Equation;
 use super::head::Head;
 use crate::number::{Probability, Wide};
+use crate::solver::odds::Chance;
 
 /// The cost grows with the square of the slack, so beyond this the general engine is quicker.
 const MOST_SLACK: usize = 1500;
@@ -41,8 +41,9 @@ const TERM_ROUNDING: f64 = f64::EPSILON / 2.0;
 pub(super) fn hit<'s>(
     slack: usize,
     equation: &Equation<'_, impl Fn() -> &'s [f64]>,
+    tolerance: f64,
     totals: &mut Vec<f64>,
-) -> Option<Probability> {
+) -> Option<Chance> {
     let Equation { phrase, mut overlaps, head, .. } = *equation;
     let (terms, body) = (head.terms(), phrase.body.to_f64());
     let most_slack = if phrase.length < LONG_PHRASE { MOST_SLACK } else { MOST_SLACK_IF_LONG };
@@ -97,15 +98,16 @@ pub(super) fn hit<'s>(
     let keeps_digits = total * MOST_CANCELLATION >= occurrences && avoid * MOST_CANCELLATION >= body * occurrences;
     let is_trusted = total > LEAST_TOTAL
         && keeps_digits
-        && is_tolerable(error, total, hit)
-        && is_tolerable(avoid_error, avoid, avoid.into());
-    is_trusted.then(|| Probability::from_sides(hit, avoid.into()))
+        && is_tolerable(error, total, hit, tolerance)
+        && is_tolerable(avoid_error, avoid, avoid.into(), tolerance);
+    let error = if avoid < 0.5 { avoid_error / avoid } else { error / total };
+    is_trusted.then(|| Chance { hit: Probability::from_sides(hit, avoid.into()), error })
 }
 
 /// Whether `error` in `value`, which is a multiple of `chance`, is within the tolerance times max(1, |ln chance|).
 #[inline]
-fn is_tolerable(error: f64, value: f64, chance: Wide) -> bool {
-    error <= TOLERANCE * value || error <= TOLERANCE * value * -(chance.exponent() + 1.0) * LN_2
+fn is_tolerable(error: f64, value: f64, chance: Wide, tolerance: f64) -> bool {
+    error <= tolerance * value || error <= tolerance * value * -(chance.exponent() + 1.0) * LN_2
 }
 
 /// Over the shorter of the two, in independent sums that the compiler can vectorise.

@@ -4,12 +4,14 @@ use std::sync::OnceLock;
 
 use num_complex::Complex64 as Complex;
 
+use super::SHARE;
 use super::equation::Equation;
 use super::head::{Head, Moments};
 use super::marked::Marked;
 use super::root::Root;
 use super::weigh::Weighed;
 use crate::number::{Length, Wide};
+use crate::solver::route::Tolerance;
 
 /// A wait is exponential to within rounding if its hazard is below this: the earliest quantile, at a level of 1e-15,
 /// is then past 1e25, well after [`SETTLED_BY`], where one symbol can't be told from the next.
@@ -52,7 +54,9 @@ impl Renewal {
         let head_start = root.excess * root.ln_coefficient.abs();
         let is_exponential = root.excess < RARE_HAZARD.into()
             && head_start < MOST_HEAD_START.into()
-            && root.hit(SETTLED_BY + self.phrase.length as f64, SETTLED_BY, &equation).is_some();
+            && root
+                .hit(SETTLED_BY + self.phrase.length as f64, SETTLED_BY, &equation, Tolerance::FULL.share(SHARE))
+                .is_some();
         is_exponential.then_some(root.excess)
     }
 

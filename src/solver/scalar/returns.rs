@@ -9,10 +9,12 @@
 //!   unlikely from some state that underflow could matter gets no terms.
 
 use super::head::{Head, LEAST_CHANCE, Moments};
+use crate::algebra::{Convergence, Extremes};
 use crate::error::Result;
 use crate::model::{Chain, ROOT, State};
 use crate::number::CACHE_LINE;
 use crate::phrase::PhraseSet;
+use crate::solver::route::Tolerance;
 use crate::symbols::Symbol;
 use crate::transfer::{Form, OnHit, Transfer};
 
@@ -44,6 +46,7 @@ pub(super) struct Sweeper<'a> {
     pub transfer: Transfer<f64>,
     /// Each model state's row, if it can be reached.
     rows: Vec<Option<u32>>,
+    tolerance: Tolerance,
 }
 
 /// A whole sweep: every term, state and lane.
@@ -54,11 +57,11 @@ pub(super) struct History<const N: usize> {
 }
 
 impl<'a> Sweeper<'a> {
-    pub fn new(chain: &'a Chain<f64>, max_memory: u64) -> Result<Self> {
+    pub fn new(chain: &'a Chain<f64>, tolerance: Tolerance, max_memory: u64) -> Result<Self> {
         let transfer = Transfer::build(chain, &PhraseSet::new([]), Form::Recursive, OnHit::Stop, max_memory)?;
         let mut rows = vec![None; chain.shape.states()];
         transfer.origins.iter().zip(0..).for_each(|(&state, row)| rows[state as usize] = Some(row));
-        Ok(Self { chain, transfer, rows })
+        Ok(Self { chain, transfer, rows, tolerance })
     }
 
     /// Enough symbols to fix the model's state.
@@ -134,26 +137,27 @@ impl<'a> Sweeper<'a> {
         let is_too_rare = self.chances_at_once(heads, values, next);
         let goal = match precision {
             Precision::Fine => FINE_SPREAD,
-            Precision::Plain if transfer.entries() > LARGE_ENTRIES => STALLED_SPREAD,
+            Precision::Plain if transfer.entries() > LARGE_ENTRIES => self.tolerance.target(STALLED_SPREAD),
             Precision::Plain => PLAIN_SPREAD,
         };
-        let mut lanes: Vec<Lane> = heads.iter().map(|_| Lane::default()).collect();
+        let mut lanes: Vec<Lane> = heads.iter().map(|_| Lane::new(goal)).collect();
         let mut shared = [0.0; N];
         for _ in 0..most_terms {
             visit(&values[..transfer.states], &shared);
-            let (mut least, mut most) = extremes(&values[..transfer.states.min(SAMPLED_STATES)]);
-            let is_near =
-                |index: usize| !lanes[index].mixed && most[index] - least[index] <= STALLED_SPREAD * least[index];
+            let mut extremes = Extremes::of(values[..transfer.states.min(SAMPLED_STATES)].iter().copied());
+            let is_near = |index: usize| {
+                !lanes[index].mixed && extremes.range(index) <= lanes[index].convergence.limit * extremes.least[index]
+            };
             if transfer.states > SAMPLED_STATES && (precision == Precision::Fine || (0..heads.len()).any(is_near)) {
-                (least, most) = extremes(&values[..transfer.states]);
+                extremes = Extremes::of(values[..transfer.states].iter().copied());
             }
             let mut is_open = false;
             for (index, lane) in lanes.iter_mut().enumerate() {
                 if lane.mixed || is_too_rare[index] {
                     continue;
                 }
-                let (least, most) = (least[index], most[index]);
-                lane.record(shared[index], values[transfer.start][index], least, most, goal);
+                let (least, most) = (extremes.least[index], extremes.most[index]);
+                lane.record(shared[index], values[transfer.start][index], least, most);
                 is_open |= !lane.mixed;
                 // Sooner than this, the rounding of the shared part could swamp a state's own small chance.
                 if precision == Precision::Fine && most - least <= shared[index] + least {
@@ -210,22 +214,22 @@ impl<'a> Sweeper<'a> {
 }
 
 /// One head's part in a sweep.
-#[derive(Default)]
 struct Lane {
     opening: Vec<f64>,
+    convergence: Convergence,
     mixed: bool,
-    /// The last term's range over all states, and the furthest that any state was from the start.
-    range: f64,
+    /// The furthest that any state was from the start, in the last term.
     miss: f64,
 }
 
 impl Lane {
+    fn new(goal: f64) -> Self {
+        Self { opening: Vec::new(), convergence: Convergence::new(goal, STALLED_SPREAD), mixed: false, miss: 0.0 }
+    }
+
     /// Takes a term: its value from the start and its extremes, all less the part that they share.
-    fn record(&mut self, shared: f64, from_start: f64, least: f64, most: f64, goal: f64) {
-        let (range, level) = (most - least, shared + least);
-        let has_stalled = !self.opening.is_empty() && range >= self.range && range <= STALLED_SPREAD * level;
-        self.mixed = range <= goal * level || has_stalled;
-        self.range = range;
+    fn record(&mut self, shared: f64, from_start: f64, least: f64, most: f64) {
+        self.mixed = self.convergence.accepts(if most == least { 0.0 } else { (most - least) / (shared + least) });
         self.miss = f64::max(most - from_start, from_start - least);
         self.opening.push(shared + from_start);
     }
@@ -242,17 +246,6 @@ impl Lane {
         let spread = if miss == 0.0 { 0.0 } else { miss / limit };
         Head { opening_moments: Moments::of(&opening, limit), opening, expected, mixed, limit, spread }
     }
-}
-
-fn extremes<const N: usize>(values: &[[f64; N]]) -> ([f64; N], [f64; N]) {
-    let (mut least, mut most) = ([f64::INFINITY; N], [f64::NEG_INFINITY; N]);
-    for value in values {
-        for lane in 0..N {
-            least[lane] = if value[lane] < least[lane] { value[lane] } else { least[lane] };
-            most[lane] = if value[lane] > most[lane] { value[lane] } else { most[lane] };
-        }
-    }
-    (least, most)
 }
 
 impl<const N: usize> History<N> {

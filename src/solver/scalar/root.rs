@@ -5,7 +5,7 @@
 //!
 //! - **Applies** when the chain has mixed, and the text is long enough for the other roots to have died away.
 //! - **Costs** up to a few values of G for each phrase, and a few operations for each length.
-//! - **Fails**, with `None`, if no circle holds the root alone, or if the errors pass [`TOLERANCE`]. They do for a
+//! - **Fails**, with `None`, if no circle holds the root alone, or if the errors pass the tolerance. They do for a
 //!   common phrase in a slow chain, where tʲ magnifies the series' last terms, and where the hit is a small difference.
 //!
 //! The series are cut where every state is within the spread of the limit. With the cut series, each state's own
@@ -14,17 +14,18 @@
 
 use std::f64::consts::LN_2;
 
-use super::TOLERANCE;
 use super::circle::{Circle, Run};
 use super::equation::{Equation, grown_at_most};
 use super::head::{Head, Moments};
 use super::weigh::FAINTEST_OVERLAP;
-use crate::number::{Probability, Wide};
+use crate::number::Wide;
+use crate::solver::odds::Chance;
 
 /// With no more slack than this, the other roots are sure to matter.
 pub(super) const LEAST_SLACK: usize = 56;
-/// The other roots may add at most e to this power, relatively: about 1e-14.
+/// The other roots may add at most e to this power, relatively, which is the second number.
 const LN_OTHERS: f64 = -32.0;
+const OTHERS: f64 = 1.3e-14;
 
 /// Below this, a series in x that stops before its cube is off by under 1e-18.
 const TINY: f64 = 1e-6;
@@ -176,13 +177,15 @@ impl Root {
         length: f64,
         slack: f64,
         equation: &Equation<'_, impl Fn() -> &'s [f64]>,
-    ) -> Option<Probability> {
+        tolerance: f64,
+    ) -> Option<Chance> {
         // Avoiding is exp(-δ decay). A relative error in that exponent is at most as large in the hit, and is within
         // the factor |ln p| that avoiding is allowed.
         let decay = self.ln_root * length - self.ln_coefficient;
-        let is_accurate = decay >= 1.0 && self.coefficient_error <= (TOLERANCE - self.error) * decay;
+        let is_accurate = decay >= 1.0 && self.coefficient_error <= (tolerance - self.error) * decay;
         let is_trusted = is_accurate && (slack >= self.ample_slack || self.others_vanish(slack, equation));
-        is_trusted.then(|| Probability::from_ln(self.excess * -decay).complement())
+        is_trusted
+            .then(|| Chance::from_ln_avoid(self.excess * -decay, self.error + self.coefficient_error / decay + OTHERS))
     }
 
     /// Whether some circle shows that the other roots add nothing to either side, at this slack and beyond.

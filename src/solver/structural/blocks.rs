@@ -120,9 +120,9 @@ impl<'a, R: Real> Probe<'a, R> {
     /// The blocks that show after `steps`. The `probe` is kept for a later guess.
     pub fn guess(probe: &mut Option<Self>, part: &'a Part, steps: usize, effort: &mut Effort) -> Option<Blocks> {
         let (step_work, bytes) = Self::cost(part);
-        effort.has_room_for(bytes).then_some(())?;
+        effort.job.budget.check(0.0, bytes).ok()?;
         let probe = probe.get_or_insert_with(|| Self::new(part));
-        effort.spend(step_work * steps.saturating_sub(probe.steps) as f64);
+        effort.spend(step_work * steps.saturating_sub(probe.steps) as f64).ok()?;
         probe.advance_to(steps);
         probe.blocks()
     }

@@ -3,7 +3,7 @@
 //! Such a chain takes millions of steps to mix, and this costs only the cube of the forks. Each edge carries its chance
 //! and the first two moments of its length. Each pivot is the sum of what leaves a fork, so nothing is subtracted.
 
-use crate::interrupt::checkpoint;
+use crate::algebra::Elimination;
 use crate::number::{Jet, Weight, Wide, sum};
 use crate::structure::{Part, Structure};
 
@@ -61,22 +61,18 @@ fn ways_out(part: &Part) -> Option<Vec<Timed>> {
         }
         row.iter().map(|ways| sum(ways)).collect::<Vec<Timed>>()
     };
-    // The starts' row comes first, and then those of the forks.
-    let mut rows = vec![by_fork(&mut part.starts.iter().map(|start| (start.slot as usize, start.share)), 0)];
-    rows.extend((exits..forks).map(|fork| by_fork(&mut part.row(fork).map(|(slot, weight)| (slot, weight.into())), 1)));
-    for last in (exits..forks).rev() {
-        checkpoint();
-        let onward = rows.pop()?;
-        let (Jet([_, mean, half_square]), leaving) = (onward[last].clone(), sum(&onward[..last]).0[0]);
-        // Any number of rounds of the fork's own loop.
-        let lingering = mean / leaving;
-        let rounds =
-            Jet([Wide::ONE, lingering, half_square / leaving + lingering * lingering].map(|term| term / leaving));
-        for row in rows.iter_mut().filter(|row| !row[last].is_zero()) {
-            let visits = row[last].times(&rounds);
-            let ways = row.iter_mut().zip(&onward[..last]).filter(|(_, way)| !way.is_zero());
-            ways.for_each(|(entry, way)| entry.add_product(&visits, way));
-        }
+    let mut ways = by_fork(&mut part.starts.iter().map(|start| (start.slot as usize, start.share)), 0);
+    let row = |fork: usize| by_fork(&mut part.row(fork).map(|(slot, weight)| (slot, weight.into())), 1);
+    let mut to_exits: Vec<Vec<Timed>> = (exits..forks).map(row).collect();
+    let to_forks: Vec<Vec<Timed>> = to_exits.iter_mut().map(|row| row.split_off(exits)).collect();
+    // What a row lacks of 1: the chance of an exit, less the moments of the lengths to the forks.
+    let lack = |(to_exits, to_forks): (&Vec<Timed>, &Vec<Timed>)| {
+        let Jet([_, mean, half_square]) = sum(to_forks);
+        Jet([sum(to_exits).0[0], -mean, -half_square])
+    };
+    let lacks = to_exits.iter().zip(&to_forks).map(lack).collect();
+    for (visits, row) in Elimination::new(to_forks, lacks).visits(ways.split_off(exits)).iter().zip(&to_exits) {
+        ways.iter_mut().zip(row).for_each(|(way, last)| way.add_product(visits, last));
     }
-    Some(rows.pop()?[..exits].to_vec())
+    Some(ways)
 }

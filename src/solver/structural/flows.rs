@@ -18,8 +18,9 @@ use std::ops::Range;
 use rayon::prelude::*;
 
 use super::blocks::{Blocks, clearest_slot, unit_rows};
-use super::slow_chain::{STEEP_LOSS, SlowChain, times, total};
+use super::slow_chain::{SlowChain, times, total};
 use crate::number::{Real, Wide};
+use crate::solver::odds::STEEP_HAZARD;
 use crate::structure::{Backward, Part, step_work};
 
 /// What underflows in plain floats is too small to show beside a value above this.
@@ -167,7 +168,7 @@ impl<'a, R: Real> Flows<'a, R> {
             1 => total(&rows[0][self.lanes.exits.clone()]),
             _ => rows[block][self.lanes.departures.start + block],
         };
-        leaving >= STEEP_LOSS.into()
+        leaving >= STEEP_HAZARD.into()
     }
 
     /// The slow chain, and by what factor its rates have cancelled.

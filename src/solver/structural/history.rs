@@ -1,11 +1,7 @@
 //! A part's texts typed forwards, and what each symbol took out by the exits.
 
 use crate::number::{Real, RunningSum, Wide};
-use crate::solver::avoid::PROMISED_ERROR;
 use crate::structure::{Forward, Part};
-
-/// The share of the promise that rounding may take over the steps.
-const MAX_LEAK: f64 = 0.5 * PROMISED_ERROR;
 
 /// Everything is a share of the texts that enter the part.
 pub(super) struct History<'a, R> {
@@ -65,10 +61,8 @@ impl<R: Real> History<'_, R> {
         remaining
     }
 
-    /// Whether rounding has taken too much of the promise, which shows as a total that isn't 1.
-    pub fn has_leaked(&self) -> bool {
-        let gone: Wide = self.gathered().sum();
-        let leak = ((gone + self.forward.remaining()).to_f64() - 1.0).abs();
-        leak > MAX_LEAK && leak > MAX_LEAK * gone.ln().abs()
+    /// What rounding has moved the total from 1 by.
+    pub fn leak(&self) -> f64 {
+        ((self.gathered().sum::<Wide>() + self.forward.remaining()).to_f64() - 1.0).abs()
     }
 }

@@ -9,9 +9,9 @@ use dashu_base::DivRem;
 
 use super::flows::LEAST_PLAIN;
 use super::progress::{Effort, LARGE_MISMATCH, Progress, first_patience};
-use super::slow_chain::STEEP_LOSS;
 use crate::number::{Length, Wide};
-use crate::solver::avoid::{Tail, Weighed};
+use crate::solver::odds::{AtLengths, RATE_MAGNIFICATION, STEEP_HAZARD, Tail, Weighed};
+use crate::solver::route::rounding_of_steps;
 use crate::structure::{Backward, Part, step_work};
 
 /// A smaller part is quick in any case.
@@ -61,7 +61,7 @@ impl Lane<'_> {
         let mut stops: Vec<usize> = stops.chain(turns).filter(|&stop| self.steps < stop && stop < end).collect();
         stops.sort_unstable();
         for stop in stops.into_iter().chain([end]) {
-            if self.read(stop).hit > STEEP_LOSS.into() && may_turn && std::mem::take(&mut self.holds_hits) {
+            if self.read(stop).hit > STEEP_HAZARD.into() && may_turn && std::mem::take(&mut self.holds_hits) {
                 (0..self.part.width()).for_each(|slot| self.backward.at_mut(slot)[0] = 1.0 - self.backward.at(slot)[0]);
             }
         }
@@ -73,9 +73,21 @@ impl Lane<'_> {
         /// The larger side may come this near to 1 before the lane turns.
         const LEAST_COMPLEMENT: f64 = 0.02;
         let odds = self.readings.iter().find(|reading| reading.0 == steps)?.1;
-        let turned_late = self.readings.iter().find(|reading| reading.1.hit > STEEP_LOSS.into());
         let is_in_range = steps == 0 || odds.hit.min(odds.avoid) > LEAST_PLAIN.into();
-        (is_in_range && turned_late.is_none_or(|reading| reading.1.avoid > LEAST_COMPLEMENT.into())).then_some(odds)
+        (is_in_range && self.least_complement() > LEAST_COMPLEMENT).then_some(odds)
+    }
+
+    /// The smallest side that was taken from the other.
+    fn least_complement(&self) -> f64 {
+        let turned = self.readings.iter().find(|reading| reading.1.hit > STEEP_HAZARD.into());
+        turned.map_or(STEEP_HAZARD, |reading| reading.1.avoid.to_f64())
+    }
+
+    fn finish(&self, weights: Vec<Weighed>, rate_error: f64) -> AtLengths {
+        AtLengths {
+            weights,
+            error: RATE_MAGNIFICATION * rate_error + rounding_of_steps(self.steps) / self.least_complement(),
+        }
     }
 
     /// The most by which a slot's flow since `before` misses the share `hazard` of what went on from it.
@@ -99,23 +111,23 @@ impl Lane<'_> {
 }
 
 /// The odds of the part's texts after each of `lengths` in steps.
-pub(super) fn odds(part: &Part, lengths: &[Length], effort: &mut Effort) -> Option<Vec<Weighed>> {
+pub(super) fn odds(part: &Part, lengths: &[Length], effort: &mut Effort) -> Option<AtLengths> {
     let is_simple = part.exits.len() == 1 && part.periods.contains(&1) && lengths.len() <= MOST_LENGTHS;
     (is_simple && (part.edges() >= LEAST_EDGES || effort.is_forced())).then_some(())?;
     let mut lane = Lane { part, backward: Backward::new(part, 1), holds_hits: true, steps: 0, readings: Vec::new() };
     lane.backward.at_mut(0)[0] = 1.0;
     lane.read(0);
     let (asked, longest) = (|| lengths.iter().map(Length::steps), lengths.iter().max()?.steps());
-    let (mut progress, work) = (Progress::new(part, LARGE_MISMATCH), step_work::<f64>(part, 1));
+    let (mut progress, work) = (Progress::new(part, LARGE_MISMATCH, effort.job.tolerance), step_work::<f64>(part, 1));
     let mut needed_stride = 1.0;
     loop {
         let steps = progress.next_look(1).max(lane.steps);
         let stride = steps / STRIDE_SHARE + needed_stride as usize;
-        effort.spend(work * (longest.min(steps + stride) - lane.steps) as f64);
+        effort.spend(work * (longest.min(steps + stride) - lane.steps) as f64).ok()?;
         if steps + stride >= longest {
             lane.advance(longest, asked(), true);
             effort.note(longest, 1, 1);
-            return asked().map(|steps| lane.at(steps)).collect();
+            return Some(lane.finish(asked().map(|steps| lane.at(steps)).collect::<Option<_>>()?, 0.0));
         }
         // A length beyond the stride starts from its own phase of it.
         let split = |length: &Length| match length.steps() < steps {
@@ -135,13 +147,15 @@ pub(super) fn odds(part: &Part, lengths: &[Length], effort: &mut Effort) -> Opti
         let tail = Tail::new(first.avoid, last.avoid, Some(flow));
         let floor = FLOOR_SHARE * lane.retention(steps, last.avoid, tail.ln_survival.to_f64() / stride as f64);
         (flow > LEAST_PLAIN.into() && !tail.is_steep()).then_some(())?;
-        (held * (ROW_BIAS * stride as f64) <= flow * MOST_BIAS).then_some(())?;
+        let bias = (held / flow).to_f64() * ROW_BIAS * stride as f64;
+        (bias <= effort.job.tolerance.limit(MOST_BIAS)).then_some(())?;
         needed_stride = (LEAST_FLOW * stride as f64 / tail.hazard.to_f64()).ceil();
         (needed_stride <= LONGEST_NEEDED_STRIDE).then_some(())?;
-        if progress.accepts(steps, lane.mismatch(&before, tail.hazard.to_f64(), floor)) {
+        let mismatch = lane.mismatch(&before, tail.hazard.to_f64(), floor);
+        if progress.accepts(steps, mismatch) {
             effort.note(lane.steps, 1, 1);
             let extended = |(strides, from): (Length, usize)| Some(tail.extend(lane.at(from)?, strides.to_wide()));
-            return lengths.iter().map(split).map(extended).collect();
+            return Some(lane.finish(lengths.iter().map(split).map(extended).collect::<Option<_>>()?, mismatch + bias));
         }
         progress.goes_on(first_patience(part), work, effort).then_some(())?;
     }

@@ -8,7 +8,8 @@ use super::progress::Effort;
 use super::search::{Found, Goal, Proof, search};
 use super::slow_chain::{SlowChain, Spread, times, total};
 use crate::number::{Length, RunningSum, Wide, sum};
-use crate::solver::avoid::Weighed;
+use crate::solver::odds::{AtLengths, RATE_MAGNIFICATION, Weighed};
+use crate::solver::route::{Decline, Outcome, require, rounding_of_squares};
 use crate::structure::Structure;
 
 /// A variance below this share of the mean square that it is taken from has lost too many digits.
@@ -36,6 +37,7 @@ pub(crate) struct Outlook {
     branches: Vec<Branch>,
     /// The chance of ending by each exit, of which the escape is the last. It is whole only for [`Goal::Wait`].
     pub ends: Vec<Wide>,
+    rounding: f64,
 }
 
 /// Some weights by exit, as any hit and the escape.
@@ -45,18 +47,17 @@ fn hit_and_escape(weights: &[Wide], exits: &[usize], escape: usize) -> [Wide; 2]
 }
 
 impl Outlook {
-    /// `None` if some part can't be settled with this `effort`.
-    pub fn of(structure: &Structure, goal: Goal, effort: &mut Effort) -> Option<Self> {
+    pub fn of(structure: &Structure, goal: Goal, effort: &mut Effort) -> Outcome<Self> {
         let mut outlook = Self::of_opening(structure);
         for part in &structure.parts {
             let found = rayon::scope(|_| search(part, goal, structure.hits, structure.opening, effort))?;
             outlook.add(found, &part.exits, part.weight, structure.opening);
         }
-        Some(outlook)
+        Ok(outlook)
     }
 
     /// The odds at these lengths alone, by a single lane where that will do.
-    pub fn odds(structure: &Structure, lengths: &[Length], effort: &mut Effort) -> Option<Vec<Weighed>> {
+    pub fn odds(structure: &Structure, lengths: &[Length], effort: &mut Effort) -> Outcome<AtLengths> {
         let opening = UBig::from(structure.opening);
         let steps: Vec<Length> = lengths.iter().map(|length| Length((&length.0).max(&opening) - &opening)).collect();
         if let [part] = &structure.parts[..]
@@ -66,13 +67,18 @@ impl Outlook {
                 avoid: sooner.avoid + part.weight * later.avoid,
                 hit: sooner.hit + part.weight * later.hit,
             };
-            return Some(Self::of_opening(structure).at(lengths)?.into_iter().zip(later).map(both).collect());
+            let weights = Self::of_opening(structure).at(lengths)?.into_iter().zip(later.weights).map(both).collect();
+            return Ok(AtLengths { weights, ..later });
         }
-        Self::of(structure, Goal::Odds(lengths.iter().max()?.steps()), effort)?.at(lengths)
+        let (steps, bits) = lengths.iter().max().map_or((0, 0), |longest| (longest.steps(), longest.bits()));
+        let outlook = Self::of(structure, Goal::Odds(steps), effort)?;
+        let blocks = outlook.proofs().map(|proof| proof.chain.blocks()).max().filter(|&blocks| blocks > 1);
+        let rounding = outlook.rounding + blocks.map_or(0.0, |blocks| rounding_of_squares(bits, blocks));
+        Ok(AtLengths { weights: outlook.at(lengths)?, error: RATE_MAGNIFICATION * outlook.rate_error() + rounding })
     }
 
     fn of_opening(structure: &Structure) -> Self {
-        let mut outlook = Self { branches: Vec::new(), ends: vec![Wide::ZERO; structure.hits + 1] };
+        let mut outlook = Self { branches: Vec::new(), ends: vec![Wide::ZERO; structure.hits + 1], rounding: 0.0 };
         outlook.add_opening(structure);
         outlook
     }
@@ -86,7 +92,7 @@ impl Outlook {
         let mut departures: Vec<Wide> = sums.iter().map(|sum| sum.total).collect();
         let at_once: Vec<Wide> = departures.drain(..exits.len()).collect();
         let remaining = (0..=structure.opening).map(|length| sum(&departures[length * exits.len()..])).collect();
-        self.add(Found { departures, remaining, proof: None }, &exits, Wide::ONE, 0);
+        self.add(Found { departures, remaining, proof: None, rounding: 0.0 }, &exits, Wide::ONE, 0);
         let [hit, escaped] = hit_and_escape(&at_once, &exits, structure.hits);
         self.ends.iter_mut().zip(at_once).for_each(|(end, weight)| *end += weight);
         for point in &mut self.branches[0].points {
@@ -94,7 +100,14 @@ impl Outlook {
         }
     }
 
-    fn add(&mut self, Found { departures, remaining, mut proof }: Found, exits: &[usize], weight: Wide, first: usize) {
+    fn add(
+        &mut self,
+        Found { departures, remaining, mut proof, rounding }: Found,
+        exits: &[usize],
+        weight: Wide,
+        first: usize,
+    ) {
+        self.rounding = self.rounding.max(rounding);
         let escape = self.ends.len() - 1;
         let tabled = proof.as_ref().map_or(remaining.len(), |proof| proof.steps + proof.phases.len());
         let (mut sums, mut points) = ([RunningSum::new(Wide::ZERO); 2], Vec::with_capacity(tabled));
@@ -118,17 +131,17 @@ impl Outlook {
         self.branches.push(Branch { weight, first, points, proof });
     }
 
-    /// The odds at lengths that the goal covers; `None` if a slow chain's rounding has left a weight below 0.
-    pub fn at(&self, lengths: &[Length]) -> Option<Vec<Weighed>> {
+    /// The odds at lengths that the goal covers, unless a slow chain's rounding has left a weight below 0.
+    pub fn at(&self, lengths: &[Length]) -> Outcome<Vec<Weighed>> {
         let mut all = vec![Weighed { avoid: Wide::ZERO, hit: Wide::ZERO }; lengths.len()];
         for branch in &self.branches {
             for (all, point) in all.iter_mut().zip(branch.at(lengths)) {
-                (point.remaining >= Wide::ZERO && point.hit >= Wide::ZERO).then_some(())?;
+                require(point.remaining >= Wide::ZERO && point.hit >= Wide::ZERO, Decline::Accuracy)?;
                 all.avoid += branch.weight * (point.remaining + point.escaped);
                 all.hit += branch.weight * point.hit;
             }
         }
-        Some(all)
+        Ok(all)
     }
 
     /// The bound on the relative error of the slow chains' rates.
@@ -145,11 +158,11 @@ impl Outlook {
         self.branches.iter().filter_map(|branch| branch.proof.as_ref())
     }
 
-    /// The mean and the standard deviation of a wait that is sure to end; `None` if the variance cancels.
+    /// The mean and the standard deviation of a wait that is sure to end, unless the variance cancels.
     ///
     /// They are measured from the median, or from the end of the shortest table, so that nothing cancels even when
     /// the wait is all but certain.
-    pub fn moments(&self) -> Option<(Wide, Wide)> {
+    pub fn moments(&self) -> Outcome<(Wide, Wide)> {
         let table_ends = self.branches.iter().filter_map(|branch| Some(branch.first + branch.proof.as_ref()?.steps));
         let lengths: Vec<Length> = (0..table_ends.min().unwrap_or(self.steps()) as u64).map(Length::from).collect();
         let points = self.at(&lengths)?;
@@ -166,7 +179,8 @@ impl Outlook {
             square += branch.weight * own_square;
         }
         let variance = square - excess * excess;
-        (variance >= square * LEAST_VARIANCE_SHARE).then(|| (excess + (centre as f64).into(), variance.sqrt()))
+        require(variance >= square * LEAST_VARIANCE_SHARE, Decline::Accuracy)?;
+        Ok((excess + (centre as f64).into(), variance.sqrt()))
     }
 }
 
@@ -186,9 +200,9 @@ impl Branch {
             let Point { hit, escaped, .. } = self.points[steps + phase];
             (Spread { blocks: phases[phase].clone(), gone: vec![hit, escaped] }, Length(strides))
         };
-        let mut journeys: Vec<(Spread, Length)> = beyond.iter().map(journey).collect();
-        chain.advance(&mut journeys);
-        for (index, (Spread { blocks, gone }, _)) in beyond.into_iter().zip(journeys) {
+        let (mut spreads, strides): (Vec<Spread>, Vec<Length>) = beyond.iter().map(journey).unzip();
+        chain.advance(&mut spreads, &strides);
+        for (index, Spread { blocks, gone }) in beyond.into_iter().zip(spreads) {
             points[index] = Point { hit: gone[0], escaped: gone[1], remaining: total(&blocks) };
         }
         points

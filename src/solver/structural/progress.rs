@@ -1,19 +1,19 @@
 //! When to look again, and when to give up. None of this changes a result.
 
 use super::blocks::Probe;
-use crate::interrupt::checkpoint;
-use crate::limits::MAX_WORK;
+use crate::algebra::Convergence;
 use crate::number::Real;
 use crate::settings::Route;
-use crate::solver::plan::Planner;
+use crate::solver::route::{Decline, Job, Outcome, Tolerance, require};
 use crate::structure::{Part, Structure};
+use crate::transfer::Transfer;
 
 /// The work spent in the hope of settling, with no sign of it. It keeps a refusal within two seconds.
 const HOPEFUL_WORK: f64 = 5e8;
-/// The most work, even with such a sign.
-const MOST_WORK: f64 = MAX_WORK / 2.0;
 /// The history takes 16 bytes for each step and exit.
 const MOST_STEPS: usize = 1 << 23;
+/// Finding the structure costs about this many steps of the whole matrix.
+const FINDING_STEPS: f64 = 60.0;
 /// The steps before the first look.
 const FIRST_LOOK: usize = 32;
 /// The steps grow by between these factors from one look to the next.
@@ -43,25 +43,27 @@ pub(crate) fn first_patience(part: &Part) -> usize {
     LEAST_PATIENCE + LINES_OF_PATIENCE * part.longest_line()
 }
 
-/// The work and the memory that the route may take, over all the parts.
-pub(crate) struct Effort {
+/// How long the route keeps trying, over all the parts.
+pub(crate) struct Effort<'a> {
+    pub job: Job<'a>,
     spent: f64,
     /// What had been spent when a part was last settled.
     well_spent: f64,
     /// The estimated nanoseconds of the route that would follow a failure.
     alternative: f64,
-    max_memory: u64,
-    is_forced: bool,
     /// The steps taken in the part that needed most, and its blocks and stride.
     pub steps: usize,
     blocks: usize,
     stride: usize,
 }
 
-impl Effort {
-    pub fn new(alternative: f64, planner: &Planner) -> Self {
-        let (max_memory, is_forced) = (planner.settings.max_memory, planner.settings.route == Route::Structure);
-        Self { spent: 0.0, well_spent: 0.0, alternative, max_memory, is_forced, steps: 0, blocks: 1, stride: 1 }
+impl<'a> Effort<'a> {
+    /// It pays for finding the structure of `transfer`.
+    pub fn new(alternative: f64, transfer: &Transfer<f64>, job: Job<'a>) -> Outcome<Self> {
+        job.budget.check(0.0, Structure::most_bytes(transfer) as f64)?;
+        job.budget.spend(FINDING_STEPS * transfer.step_cost())?;
+        let job = job.holding(Structure::most_bytes(transfer) / 2);
+        Ok(Self { job, spent: 0.0, well_spent: 0.0, alternative, steps: 0, blocks: 1, stride: 1 })
     }
 
     /// What was found, for people.
@@ -77,7 +79,7 @@ impl Effort {
 
     /// Whether the route was asked for, so that every piece of it should run however small the chain.
     pub fn is_forced(&self) -> bool {
-        self.is_forced
+        self.job.planner.route == Route::Structure
     }
 
     /// As much of `work` as is worth spending.
@@ -92,13 +94,14 @@ impl Effort {
     }
 
     /// Whether so many `steps` can simply be taken.
-    pub fn can_step(&self, steps: f64, step_work: f64) -> bool {
-        steps <= MOST_STEPS as f64 && self.affords(steps * step_work)
+    pub fn check_steps(&self, steps: f64, step_work: f64) -> Outcome<()> {
+        require(steps <= MOST_STEPS as f64, Decline::NoConvergence)?;
+        self.check(steps * step_work, 0.0)
     }
 
-    pub fn spend(&mut self, work: f64) {
-        checkpoint();
+    pub fn spend(&mut self, work: f64) -> Outcome<()> {
         self.spent += work;
+        self.job.budget.commit(work, 0.0).map(|()| self.job.budget.record(work))
     }
 
     /// Whether this much more work is worth a try.
@@ -106,14 +109,11 @@ impl Effort {
         self.spent - self.well_spent + work <= HOPEFUL_WORK.min(self.alternative / 2.0)
     }
 
-    /// Whether this much more work is worth an answer.
-    pub fn affords(&self, work: f64) -> bool {
-        let counted = if self.is_forced { self.spent + work } else { work };
-        self.spent + work <= MOST_WORK && counted <= self.alternative
-    }
-
-    pub fn has_room_for(&self, bytes: f64) -> bool {
-        bytes <= self.max_memory as f64
+    /// Whether this much more work is worth an answer, and the memory can be had.
+    pub fn check(&self, work: f64, bytes: f64) -> Outcome<()> {
+        let counted = if self.is_forced() { self.spent + work } else { work };
+        require(counted <= self.alternative, Decline::Patience)?;
+        self.job.budget.check(work, bytes)
     }
 
     /// Notes a part that has been settled.
@@ -126,23 +126,23 @@ impl Effort {
 
 /// The mismatch at each look so far.
 pub(crate) struct Progress {
-    target: f64,
+    convergence: Convergence,
     /// The steps that are taken whatever they cost.
     hopeful_steps: usize,
     looks: Vec<(usize, f64)>,
 }
 
 impl Progress {
-    pub fn new(part: &Part, target: f64) -> Self {
-        Self { target, hopeful_steps: HOPEFUL_STEPS + HOPEFUL_LINES * part.longest_line(), looks: Vec::new() }
+    pub fn new(part: &Part, target: f64, tolerance: Tolerance) -> Self {
+        let convergence = Convergence::new(tolerance.target(target), tolerance.limit(LOOSE)).halving();
+        Self { convergence, hopeful_steps: HOPEFUL_STEPS + HOPEFUL_LINES * part.longest_line(), looks: Vec::new() }
     }
 
     /// Notes a look, and says whether its mismatch will do.
     pub fn accepts(&mut self, steps: usize, mismatch: f64) -> bool {
-        let has_stalled = self.looks.last().is_some_and(|last| mismatch > last.1 / 2.0);
         let was_long = self.looks.last().is_some_and(|last| steps as f64 > last.0 as f64 * LEAST_GROWTH.powi(2));
         self.looks.push((steps, mismatch));
-        mismatch <= self.target || mismatch <= LOOSE && has_stalled && (was_long || mismatch <= 4.0 * self.target)
+        self.convergence.accepts(mismatch) && (was_long || mismatch <= 4.0 * self.convergence.target)
     }
 
     /// The steps at which the target will be met, if the mismatch keeps shrinking as it has over the last half of them.
@@ -155,7 +155,11 @@ impl Progress {
         let Some(&(steps, mismatch)) = self.looks.iter().rfind(|look| look.0 <= steps) else { return f64::INFINITY };
         let Some(earlier) = self.looks.iter().rfind(|look| 2 * look.0 <= steps) else { return f64::INFINITY };
         let rate = (earlier.1 / mismatch).ln() / (steps - earlier.0) as f64;
-        if rate > 0.0 && rate.is_finite() { steps as f64 + (mismatch / self.target).ln() / rate } else { f64::INFINITY }
+        if rate > 0.0 && rate.is_finite() {
+            steps as f64 + (mismatch / self.convergence.target).ln() / rate
+        } else {
+            f64::INFINITY
+        }
     }
 
     /// Whether the target moves off about as fast as the steps go, as it does when the mismatch falls like a power.
@@ -168,9 +172,11 @@ impl Progress {
     pub fn goes_on(&self, patience: usize, step_work: f64, effort: &Effort) -> bool {
         let (steps, forecast) = (self.looks.last().map_or(0, |look| look.0), self.forecast());
         let stalled = if effort.hopes_for(0.0) || self.is_receding(steps) { STALLED } else { STALLED_FOR_GOOD };
-        let is_promising = forecast <= stalled * steps as f64 && effort.can_step(forecast - steps as f64, step_work);
+        let is_promising =
+            forecast <= stalled * steps as f64 && effort.check_steps(forecast - steps as f64, step_work).is_ok();
+        effort.job.budget.expect(if is_promising { (forecast - steps as f64) * step_work } else { 0.0 });
         let is_too_soon =
-            steps < patience && (steps < self.hopeful_steps && effort.affords(0.0) || effort.hopes_for(0.0));
+            steps < patience && (steps < self.hopeful_steps && effort.check(0.0, 0.0).is_ok() || effort.hopes_for(0.0));
         steps < MOST_STEPS && (is_promising || is_too_soon)
     }
 

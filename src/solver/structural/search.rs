@@ -6,6 +6,7 @@ use super::history::History;
 use super::progress::{Effort, LARGE_MISMATCH, Progress, TIGHT, first_patience};
 use super::slow_chain::SlowChain;
 use crate::number::{Real, Wide};
+use crate::solver::route::{Decline, Outcome, require, rounding_with_leak};
 use crate::structure::{Part, step_work};
 
 /// From this many edges each further digit is dear.
@@ -20,6 +21,9 @@ const NEGLIGIBLE: f64 = 1e-18;
 const LEAST_LEVEL: f64 = 1e-16;
 /// A product of a plain value and a weight above this can't underflow unseen.
 const LEAST_PLAIN_WEIGHT: f64 = 1e-100;
+
+/// The share of the promise that rounding may take over the steps.
+const LEAK_SHARE: f64 = 0.5;
 
 /// What a search must serve.
 #[derive(Clone, Copy, PartialEq)]
@@ -48,11 +52,19 @@ pub(super) struct Found {
     pub departures: Vec<Wide>,
     pub remaining: Vec<Wide>,
     pub proof: Option<Proof>,
+    /// The allowance for the steps' relative rounding.
+    pub rounding: f64,
 }
 
 enum Stop {
     OutOfRange,
-    Hopeless,
+    Declined(Decline),
+}
+
+impl From<Decline> for Stop {
+    fn from(decline: Decline) -> Self {
+        Self::Declined(decline)
+    }
 }
 
 impl From<OutOfRange> for Stop {
@@ -62,7 +74,7 @@ impl From<OutOfRange> for Stop {
 }
 
 /// How stepping with one guess of the blocks has ended.
-enum Outcome {
+enum Pursuit {
     Proved(Proof),
     Finished,
     Stalled,
@@ -75,18 +87,18 @@ struct Attempt<'a, R> {
     step_work: f64,
 }
 
-struct Search<'a, 'e, R> {
+struct Search<'a, 'e, 'j, R> {
     part: &'a Part,
     history: History<'a, R>,
     goal: Goal,
     /// The steps after which the goal is met in any case.
     wanted: usize,
     may_drop_the_rest: bool,
-    effort: &'e mut Effort,
+    effort: &'e mut Effort<'j>,
 }
 
 /// `escape` is that exit's number, and `opening` the symbols that come before the part.
-pub(super) fn search(part: &Part, goal: Goal, escape: usize, opening: usize, effort: &mut Effort) -> Option<Found> {
+pub(super) fn search(part: &Part, goal: Goal, escape: usize, opening: usize, effort: &mut Effort) -> Outcome<Found> {
     let wanted = match goal {
         Goal::Odds(longest) | Goal::Rate(longest) => longest.saturating_sub(opening),
         Goal::Wait => usize::MAX,
@@ -95,31 +107,36 @@ pub(super) fn search(part: &Part, goal: Goal, escape: usize, opening: usize, eff
     // Until every exit has been taken, a zero in plain floats could be an underflow.
     let mut history = History::new(part);
     let (step_work, patience) = (step_work::<Wide>(part, 1), first_patience(part));
-    let can_finish = effort.can_step(wanted as f64, step_work);
+    let can_finish = effort.check_steps(wanted as f64, step_work).is_ok();
     while history.steps() < wanted && history.gathered().any(Wide::is_zero) {
         history.advance_to(history.steps() + 1);
-        effort.spend(step_work);
-        (can_finish || history.steps() < patience || effort.hopes_for(0.0)).then_some(())?;
+        effort.spend(step_work)?;
+        require(can_finish || history.steps() < patience || effort.hopes_for(0.0), Decline::NoConvergence)?;
     }
+    let mut outcome = Err(Stop::OutOfRange);
     if history.gathered().all(|gathered| gathered > LEAST_PLAIN.into()) && part.least_weight() > LEAST_PLAIN_WEIGHT {
-        match (Search::<f64> { part, history: history.narrowed(), goal, wanted, may_drop_the_rest, effort }).run() {
-            Err(Stop::OutOfRange) => {}
-            outcome => return outcome.ok(),
-        }
+        outcome = Search::<f64> { part, history: history.narrowed(), goal, wanted, may_drop_the_rest, effort }.run();
     }
-    Search { part, history, goal, wanted, may_drop_the_rest, effort }.run().ok()
+    if let Err(Stop::OutOfRange) = outcome {
+        outcome = Search { part, history, goal, wanted, may_drop_the_rest, effort }.run();
+    }
+    outcome.map_err(|stop| if let Stop::Declined(decline) = stop { decline } else { Decline::Accuracy })
 }
 
-impl<'a, R: Real> Search<'a, '_, R> {
+impl<'a, R: Real> Search<'a, '_, '_, R> {
     fn run(mut self) -> Result<Found, Stop> {
         let proof = self.settle()?;
-        if self.history.has_leaked() {
-            return Err(Stop::Hopeless);
-        }
+        let (leak, ln_gone) = (self.history.leak(), self.history.gathered().sum::<Wide>().ln());
+        require(leak <= self.effort.job.tolerance.share(LEAK_SHARE) * ln_gone.abs().max(1.0), Decline::Accuracy)?;
         let (blocks, stride) = proof.as_ref().map_or((1, 1), |proof| (proof.chain.blocks(), proof.phases.len()));
         self.effort.note(proof.as_ref().map_or(self.history.steps(), |proof| proof.steps), blocks, stride);
         let departures = self.history.departures().flatten().copied().collect();
-        Ok(Found { departures, remaining: self.history.remaining(), proof })
+        Ok(Found {
+            departures,
+            remaining: self.history.remaining(),
+            proof,
+            rounding: rounding_with_leak(self.history.steps(), leak),
+        })
     }
 
     /// One block goes first. Each time that stalls, another stride or several blocks get a try.
@@ -132,17 +149,17 @@ impl<'a, R: Real> Search<'a, '_, R> {
         let (mut probe, mut patience) = (None, first_patience(part));
         loop {
             match self.pursue(&mut whole, patience, usize::MAX)? {
-                Outcome::Proved(proof) => return Ok(Some(proof)),
-                Outcome::Finished => return Ok(None),
-                Outcome::Stalled => patience = 2 * whole.flows.steps,
+                Pursuit::Proved(proof) => return Ok(Some(proof)),
+                Pursuit::Finished => return Ok(None),
+                Pursuit::Stalled => patience = 2 * whole.flows.steps,
             }
             let (steps, steps_left) = (whole.flows.steps, (self.wanted - self.history.steps()) as f64);
             let (forward_work, is_hopeful) = (step_work::<R>(part, 1), self.effort.hopes_for_probe::<R>(part, steps));
             let is_end_nearer = forward_work * steps_left < Probe::<R>::cost(part).0 * steps as f64;
-            if self.effort.can_step(steps_left, forward_work) && (is_end_nearer || !is_hopeful) {
+            let to_the_end = self.effort.check_steps(steps_left, forward_work);
+            if !is_hopeful || is_end_nearer && to_the_end.is_ok() {
+                to_the_end?;
                 return self.step_to_the_end().map(|()| None);
-            } else if !is_hopeful {
-                return Err(Stop::Hopeless);
             }
 
             let lasting = Blocks::weighed(part, steps, |fork| self.lasting_weight(&whole.flows, fork));
@@ -152,9 +169,9 @@ impl<'a, R: Real> Search<'a, '_, R> {
                 && let Ok(mut several) = self.attempt(&blocks)
             {
                 match self.pursue(&mut several, 2 * steps, STEPS_FOR_BLOCKS * steps)? {
-                    Outcome::Proved(proof) => return Ok(Some(proof)),
-                    Outcome::Finished => return Ok(None),
-                    Outcome::Stalled => {}
+                    Pursuit::Proved(proof) => return Ok(Some(proof)),
+                    Pursuit::Finished => return Ok(None),
+                    Pursuit::Stalled => {}
                 }
             }
         }
@@ -162,46 +179,42 @@ impl<'a, R: Real> Search<'a, '_, R> {
 
     fn attempt(&mut self, blocks: &Blocks) -> Result<Attempt<'a, R>, Stop> {
         let (step_work, bytes) = Flows::<R>::cost(self.part, blocks);
-        self.effort.spend(step_work * blocks.stride as f64);
-        if !self.effort.has_room_for(bytes) || !self.effort.affords(0.0) {
-            return Err(Stop::Hopeless);
-        }
-        let progress = Progress::new(
-            self.part,
-            match self.goal {
-                Goal::Rate(_) => FINEST_MISMATCH,
-                _ if self.part.edges() > LARGE_EDGES => LARGE_MISMATCH,
-                _ => TIGHT,
-            },
-        );
+        self.effort.spend(step_work * blocks.stride as f64)?;
+        self.effort.check(0.0, bytes)?;
+        let target = match self.goal {
+            Goal::Rate(_) => FINEST_MISMATCH,
+            _ if self.part.edges() > LARGE_EDGES => LARGE_MISMATCH,
+            _ => TIGHT,
+        };
+        let progress = Progress::new(self.part, target, self.effort.job.tolerance);
         Ok(Attempt { flows: Flows::new(self.part, blocks), progress, step_work })
     }
 
     /// Steps on while that promises to end well, and at least to `patience`, but not past `most_steps`.
-    fn pursue(&mut self, attempt: &mut Attempt<'a, R>, patience: usize, most_steps: usize) -> Result<Outcome, Stop> {
+    fn pursue(&mut self, attempt: &mut Attempt<'a, R>, patience: usize, most_steps: usize) -> Result<Pursuit, Stop> {
         let Attempt { flows, progress, step_work } = attempt;
         loop {
             let steps = progress.next_look(flows.stride);
             if steps >= self.wanted {
-                return self.step_to_the_end().map(|()| Outcome::Finished);
+                return self.step_to_the_end().map(|()| Pursuit::Finished);
             }
-            self.effort.spend(*step_work * (steps - flows.steps) as f64);
+            self.effort.spend(*step_work * (steps - flows.steps) as f64)?;
             self.advance_both(flows, steps);
             let remaining = self.history.remaining();
             let last = remaining[remaining.len() - 1];
             if is_plain::<R>() && last < LEAST_PLAIN.into() {
                 return Err(Stop::OutOfRange);
             } else if last.is_zero() || self.is_rest_negligible(flows, last) {
-                return Ok(Outcome::Finished);
+                return Ok(Pursuit::Finished);
             }
             let reading = flows.read(&remaining, &self.history.gathered().collect::<Vec<Wide>>())?;
             let is_accepted = progress.accepts(steps, reading.as_ref().map_or(f64::INFINITY, |read| read.mismatch));
             if let Some(reading) = reading.filter(|_| is_accepted) {
                 let (phases, rate_error) = (phases(flows, &remaining), reading.mismatch);
-                return Ok(Outcome::Proved(Proof { steps, chain: reading.chain, phases, rate_error }));
+                return Ok(Pursuit::Proved(Proof { steps, chain: reading.chain, phases, rate_error }));
             }
             if steps >= most_steps || !progress.goes_on(patience, *step_work, self.effort) {
-                return Ok(Outcome::Stalled);
+                return Ok(Pursuit::Stalled);
             }
         }
     }
@@ -219,7 +232,7 @@ impl<'a, R: Real> Search<'a, '_, R> {
     }
 
     fn step_to_the_end(&mut self) -> Result<(), Stop> {
-        self.effort.spend(step_work::<R>(self.part, 1) * self.wanted.saturating_sub(self.history.steps()) as f64);
+        self.effort.spend(step_work::<R>(self.part, 1) * self.wanted.saturating_sub(self.history.steps()) as f64)?;
         self.history.advance_to(self.wanted);
         if is_plain::<R>() && self.history.forward.remaining() < LEAST_PLAIN.into() {
             Err(Stop::OutOfRange)

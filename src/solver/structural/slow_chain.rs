@@ -3,10 +3,9 @@
 //! An entry for two blocks that don't touch can be slightly negative. It takes back what a text that is between two
 //! other blocks is counted for twice, and is outweighed by that.
 
+use crate::algebra::{Elimination, by_binary_powers};
 use crate::number::{Length, Wide};
-
-/// A row that has lost less than this is known better from its loss than from its sum.
-pub(super) const STEEP_LOSS: f64 = 0.5;
+use crate::solver::odds::STEEP_HAZARD;
 
 #[derive(Clone)]
 pub(crate) struct SlowChain {
@@ -38,59 +37,38 @@ impl SlowChain {
         self.moves.len()
     }
 
-    /// The strides that are spent in each block, starting `from` these weights. Each pivot is the sum of what leaves a
-    /// block, and never 1 minus what stays, as in Grassmann, Taksar and Heyman's method.
+    fn eliminated(&self) -> Elimination<Wide> {
+        Elimination::new(self.moves.clone(), self.exits.iter().map(|exits| total(exits)).collect())
+    }
+
+    /// The strides that are spent in each block, starting `from` these weights.
     pub(super) fn visits(&self, from: &[Wide]) -> Vec<Wide> {
-        let (mut moves, mut visits) = (self.moves.clone(), from.to_vec());
-        let mut losses: Vec<Wide> = self.exits.iter().map(|exits| total(exits)).collect();
-        let mut pivots = losses.clone();
-        for last in (0..self.blocks()).rev() {
-            pivots[last] = losses[last] + total(&moves[last][..last]);
-            let onward: Vec<Wide> = moves[last][..last].iter().map(|&weight| weight / pivots[last]).collect();
-            let (lost, arriving) = (losses[last] / pivots[last], visits[last]);
-            for kept in 0..last {
-                let entering = moves[kept][last];
-                moves[kept].iter_mut().zip(&onward).for_each(|(entry, &share)| *entry += entering * share);
-                losses[kept] += entering * lost;
-                visits[kept] += arriving * onward[kept];
-            }
-        }
-        for block in 0..self.blocks() {
-            let entering: Wide = (0..block).map(|kept| visits[kept] * moves[kept][block]).sum();
-            visits[block] = (visits[block] + entering) / pivots[block];
-        }
-        visits
+        self.eliminated().visits(from.to_vec())
     }
 
     /// A lower bound on the rate at which the slowest weight leaves: one over the longest mean stay.
     pub(super) fn least_hazard(&self) -> Wide {
-        let unit = |block: usize| (0..self.blocks()).map(|at| f64::from(at == block).into()).collect::<Vec<Wide>>();
-        let stays = (0..self.blocks()).map(|block| total(&self.visits(&unit(block))));
+        let stays = self.eliminated().totals(vec![Wide::ONE; self.blocks()]).into_iter();
         stays.map(|stay| if stay > Wide::ZERO { Wide::ONE / stay } else { Wide::ZERO }).fold(Wide::ONE, Wide::min)
     }
 
     /// The logarithm of the chance of staying in the only block.
     pub(super) fn ln_survival(&self) -> Wide {
         let loss = total(&self.exits[0]);
-        if loss < STEEP_LOSS.into() { (-loss).ln_1p() } else { self.moves[0][0].ln().into() }
+        if loss < STEEP_HAZARD.into() { (-loss).ln_1p() } else { self.moves[0][0].ln().into() }
     }
 
-    /// Takes each spread through its number of strides.
-    pub(super) fn advance(&self, journeys: &mut [(Spread, Length)]) {
-        if self.blocks() == 1 {
-            let (ln_survival, loss) = (self.ln_survival(), total(&self.exits[0]));
-            for (spread, strides) in journeys.iter_mut().filter(|journey| journey.1.bits() > 0) {
-                let ln = ln_survival * strides.to_wide();
-                let visits = -spread.blocks[0] * ln.exp_m1() / loss;
-                spread.gone.iter_mut().zip(&self.exits[0]).for_each(|(gone, &rate)| *gone += visits * rate);
-                spread.blocks[0] = spread.blocks[0] * Wide::exp(ln.to_f64());
-            }
-            return;
+    /// Takes each spread through its number of `strides`.
+    pub(super) fn advance(&self, spreads: &mut [Spread], strides: &[Length]) {
+        if self.blocks() > 1 {
+            return by_binary_powers(self.clone(), strides, spreads, Self::squared, Self::carry);
         }
-        let mut power = self.clone();
-        for bit in 0..journeys.iter().map(|journey| journey.1.bits()).max().unwrap_or(0) {
-            journeys.iter_mut().filter(|journey| journey.1.bit(bit)).for_each(|journey| power.carry(&mut journey.0));
-            power = power.squared();
+        let (ln_survival, loss) = (self.ln_survival(), total(&self.exits[0]));
+        for (spread, strides) in spreads.iter_mut().zip(strides).filter(|(_, strides)| strides.bits() > 0) {
+            let ln = ln_survival * strides.to_wide();
+            let visits = -spread.blocks[0] * ln.exp_m1() / loss;
+            spread.gone.iter_mut().zip(&self.exits[0]).for_each(|(gone, &rate)| *gone += visits * rate);
+            spread.blocks[0] = spread.blocks[0] * Wide::exp(ln.to_f64());
         }
     }
 
@@ -105,7 +83,7 @@ impl SlowChain {
             let mut row = Spread { blocks: moves.clone(), gone: exits.clone() };
             self.carry(&mut row);
             let loss = total(&row.gone);
-            if loss < STEEP_LOSS.into() {
+            if loss < STEEP_HAZARD.into() {
                 let factor = (Wide::ONE - loss) / total(&row.blocks);
                 row.blocks.iter_mut().for_each(|weight| *weight = *weight * factor);
             }

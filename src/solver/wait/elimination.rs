@@ -4,32 +4,21 @@
 //! Taksar and Heyman's method. So a wait of 1e400 is as accurate as one of 4. It applies to any
 //! chain, drops nothing, and costs states³; a chain too large for that is refused.
 
-use std::ops::Div;
-
-use rayon::prelude::*;
-
-use crate::interrupt::checkpoint;
-use crate::limits::MAX_WORK;
-use crate::number::{Weight, Wide, sum};
+use crate::algebra::Elimination;
+use crate::number::{Field, Weight, Wide, sum};
 use crate::transfer::Transfer;
 
 /// A wide float for the factors, and a plain one while the rows are written out.
 const BYTES_PER_ENTRY: f64 = 24.0;
-/// Fewer rows than this aren't worth another thread.
-const ROWS_PER_TASK: usize = 64;
 /// A variance below this share of the squared mean loses three digits as a difference of moments.
 const NEARLY_CERTAIN: f64 = 1e-3;
 /// A wait's variance is at least mean² / states - mean. So from this mean it is never far below that share,
 /// while a step's surprise would be lost in the rounding of the means.
 const LONGEST_NEARLY_CERTAIN: f64 = 1e7;
 
-/// Estimated nanoseconds.
-pub(super) fn cost(states: usize) -> f64 {
-    (states as f64).powi(3) / 2.0
-}
-
-pub(super) fn fits(states: usize, max_memory: u64) -> bool {
-    cost(states) <= MAX_WORK && BYTES_PER_ENTRY * (states as f64).powi(2) <= max_memory as f64
+/// Estimated nanoseconds and bytes.
+pub(super) fn cost(states: usize) -> (f64, f64) {
+    ((states as f64).powi(3) / 2.0, BYTES_PER_ENTRY * (states as f64).powi(2))
 }
 
 /// Weights `W`, solved in numbers `N`: floats in wide floats, or fractions in fractions.
@@ -38,65 +27,42 @@ pub(super) struct Eliminated<'a, W, N> {
     rows: Vec<Vec<W>>,
     /// The states that x is solved for. It is 0 at the others.
     open: Vec<usize>,
-    /// Over `open`: the entries as they stood when the later of their two states was removed.
-    factors: Vec<Vec<N>>,
-    pivots: Vec<N>,
+    elimination: Elimination<N>,
 }
 
-impl<'a, W: Weight, N: Weight + From<W> + Div<Output = N>> Eliminated<'a, W, N> {
+impl<'a, W: Weight, N: Field + From<W>> Eliminated<'a, W, N> {
     /// Over the `wanted` states in which the wait goes on. A hit must be within reach of each.
     pub fn new(transfer: &'a Transfer<W>, wanted: &[bool]) -> Self {
         let mut is_open = wanted[..transfer.states].to_vec();
         transfer.hits.iter().for_each(|hit| is_open[hit.0] = false);
         let (open, closed): (Vec<usize>, Vec<usize>) = (0..transfer.states).partition(|&state| is_open[state]);
         let rows = transfer.dense_rows();
-        let entries =
-            |from: usize, targets: &[usize]| targets.iter().map(|&to| N::from(rows[from][to].clone())).collect();
-        let mut factors: Vec<Vec<N>> = open.iter().map(|&from| entries(from, &open)).collect();
-        let mut exits: Vec<N> = open.iter().map(|&from| sum(&entries(from, &closed))).collect();
-        let mut pivots = vec![N::zero(); open.len()];
-        for last in (0..open.len()).rev() {
-            checkpoint();
-            let (kept, removed) = factors.split_at_mut(last);
-            let (onward, exit) = (&removed[0][..last], exits[last].clone());
-            let pivot = exit.plus(&sum(onward));
-            let rows = kept.par_iter_mut().zip(&mut exits).with_min_len(ROWS_PER_TASK);
-            rows.filter(|(row, _)| !row[last].is_zero()).for_each(|(row, own_exit)| {
-                let visits = row[last].clone() / pivot.clone();
-                row.iter_mut().zip(onward).for_each(|(entry, weight)| entry.add_product(&visits, weight));
-                own_exit.add_product(&visits, &exit);
-            });
-            pivots[last] = pivot;
-        }
-        Self { transfer, rows, open, factors, pivots }
+        let entries = |from: usize, targets: &[usize]| -> Vec<N> {
+            targets.iter().map(|&to| N::from(rows[from][to].clone())).collect()
+        };
+        let exits = open.iter().map(|&from| sum(&entries(from, &closed))).collect();
+        let elimination = Elimination::new(open.iter().map(|&from| entries(from, &open)).collect(), exits);
+        Self { transfer, rows, open, elimination }
     }
 
-    /// Solves x = b + T x, or if `transposed`, x = b + x T. The result has an entry for every state.
-    fn solve(&self, constant: impl Fn(usize) -> N, transposed: bool) -> Vec<N> {
-        let entry = |row: usize, column: usize| match transposed {
-            false => &self.factors[row][column],
-            true => &self.factors[column][row],
-        };
-        let mut values: Vec<N> = self.open.iter().map(|&state| constant(state)).collect();
-        for last in (0..values.len()).rev() {
-            let share = values[last].clone() / self.pivots[last].clone();
-            (0..last).for_each(|kept| values[kept].add_product(entry(kept, last), &share));
-        }
+    /// Solves x = b + T x. The result has an entry for every state.
+    fn solve(&self, constant: impl Fn(usize) -> N) -> Vec<N> {
         let mut by_state = vec![N::zero(); self.transfer.states];
-        for (index, &state) in self.open.iter().enumerate() {
-            let mut total = values[index].clone();
-            (0..index).for_each(|kept| total.add_product(entry(index, kept), &values[kept]));
-            values[index] = total / self.pivots[index].clone();
-            by_state[state] = values[index].clone();
-        }
+        let totals = self.elimination.totals(self.open.iter().map(|&state| constant(state)).collect());
+        self.open.iter().zip(totals).for_each(|(&state, total)| by_state[state] = total);
         by_state
     }
 
     /// The chance of leaving the open states by each of `exits`.
     fn chances(&self, exits: impl Iterator<Item = usize>) -> Vec<N> {
-        let visits = self.solve(|state| if state == self.transfer.start { N::one() } else { N::zero() }, true);
+        let start = self.open.iter().map(|&state| N::from_count((state == self.transfer.start).into()));
+        let visits = self.elimination.visits(start.collect());
         let chance = |exit: usize| {
-            let by_state = self.open.iter().map(|&state| visits[state].times(&self.rows[state][exit].clone().into()));
+            let by_state = self
+                .open
+                .iter()
+                .zip(&visits)
+                .map(|(&state, visits)| visits.times(&self.rows[state][exit].clone().into()));
             sum(&by_state.collect::<Vec<N>>())
         };
         exits.map(chance).collect()
@@ -122,8 +88,8 @@ impl Eliminated<'_, f64, Wide> {
     /// The mean and standard deviation of a wait that is sure to end.
     pub fn moments(self) -> (Wide, Wide) {
         let (transfer, start) = (self.transfer, self.transfer.start);
-        let means = self.solve(|_| Wide::ONE, false);
-        let squares = self.solve(|state| means[state] * 2.0 - Wide::ONE, false);
+        let means = self.solve(|_| Wide::ONE);
+        let squares = self.solve(|state| means[state] * 2.0 - Wide::ONE);
         let variances: Vec<Wide> = squares.iter().zip(&means).map(|(&square, &mean)| square - mean * mean).collect();
         let cancels = |(&mean, &variance): (&Wide, &Wide)| {
             variance < mean * mean * NEARLY_CERTAIN && mean < LONGEST_NEARLY_CERTAIN.into()
@@ -148,11 +114,11 @@ impl Eliminated<'_, f64, Wide> {
             self.rows[from].iter().enumerate().map(|(to, &weight)| term(to) * weight).sum()
         };
         let jump = |from: usize, to: usize| anchors[to] - anchors[from] + Wide::ONE;
-        let excesses = self.solve(|from| average(from, &|to| jump(from, to)), false);
+        let excesses = self.solve(|from| average(from, &|to| jump(from, to)));
         let added = |from: usize, to: usize| {
             let surprise = jump(from, to) + (excesses[to] - excesses[from]);
             surprise * surprise + known_variances[to]
         };
-        self.solve(|from| average(from, &|to| added(from, to)), false)[self.transfer.start]
+        self.solve(|from| average(from, &|to| added(from, to)))[self.transfer.start]
     }
 }

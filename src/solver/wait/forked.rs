@@ -3,7 +3,8 @@
 use super::level::Level;
 use super::{SURE, quantile};
 use crate::number::Wide;
-use crate::solver::avoid::Weighed;
+use crate::solver::odds::Weighed;
+use crate::solver::route::Outcome;
 use crate::solver::structural::{Effort, Goal, Outlook, eliminate, suits_elimination};
 use crate::structure::Structure;
 
@@ -25,14 +26,14 @@ fn limit_of(ends: &[Wide]) -> Weighed {
     if ends[1].is_zero() { SURE } else { Weighed { hit: ends[0], avoid: ends[1] } }
 }
 
-pub(super) fn solve(structure: &Structure, levels: &[Level], effort: &mut Effort) -> Option<Forked> {
+pub(super) fn solve(structure: &Structure, levels: &[Level], effort: &mut Effort) -> Outcome<Forked> {
     if let Some(forked) = suits_elimination(structure).then(|| by_elimination(structure, levels, effort)).flatten() {
-        return Some(forked);
+        return Ok(forked);
     }
     let outlook = Outlook::of(structure, Goal::Wait, effort)?;
     let limit = limit_of(&outlook.ends);
     let moments = if limit.avoid.is_zero() { Some(outlook.moments()?) } else { None };
-    Some(Forked { outlook, limit, moments })
+    Ok(Forked { outlook, limit, moments })
 }
 
 fn by_elimination(structure: &Structure, levels: &[Level], effort: &mut Effort) -> Option<Forked> {
@@ -43,8 +44,8 @@ fn by_elimination(structure: &Structure, levels: &[Level], effort: &mut Effort) 
     // Where the quantile would be if the wait had a geometric tail.
     let mut steps = reached().map(|level| (mean - sd * level.ln_avoid()).to_f64()).fold(1.0, f64::max);
     for _ in 0..MOST_TRIES {
-        let outlook = Outlook::of(structure, Goal::Odds(steps as usize), effort)?;
-        let last = outlook.at(&[(steps as u64).into()])?[0];
+        let outlook = Outlook::of(structure, Goal::Odds(steps as usize), effort).ok()?;
+        let last = outlook.at(&[(steps as u64).into()]).ok()?[0];
         if reached().all(|level| quantile::is_clearly_past(level, last)) {
             return Some(Forked { outlook, limit, moments: limit.avoid.is_zero().then_some((mean, sd)) });
         }
@@ -54,7 +55,7 @@ fn by_elimination(structure: &Structure, levels: &[Level], effort: &mut Effort) 
 }
 
 /// The chance of ending by each exit.
-pub(super) fn ends(structure: &Structure, effort: &mut Effort) -> Option<Vec<Wide>> {
+pub(super) fn ends(structure: &Structure, effort: &mut Effort) -> Outcome<Vec<Wide>> {
     let eliminated = suits_elimination(structure).then(|| eliminate(structure)).flatten();
-    eliminated.map(|eliminated| eliminated.ends).or_else(|| Some(Outlook::of(structure, Goal::Wait, effort)?.ends))
+    eliminated.map_or_else(|| Ok(Outlook::of(structure, Goal::Wait, effort)?.ends), |eliminated| Ok(eliminated.ends))
 }

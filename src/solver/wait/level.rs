@@ -4,7 +4,7 @@ use dashu_int::UBig;
 use dashu_ratio::RBig;
 
 use crate::number::Wide;
-use crate::solver::avoid::Weighed;
+use crate::solver::odds::Weighed;
 
 /// The shortest decimal that gives some `f64`, so that 0.999999999 leaves exactly 1e-9.
 pub(crate) struct Level {

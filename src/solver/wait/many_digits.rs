@@ -13,8 +13,8 @@ use dashu_ratio::RBig;
 use super::elimination::Eliminated;
 use super::level::Level;
 use super::quantile::MOST_BITS;
-use crate::number::{Length, Precise, Weight, Wide};
-use crate::solver::ring_power::{Square, apply, product};
+use crate::algebra::{Square, apply, product};
+use crate::number::{Length, Precise, Ring, Weight, Wide};
 use crate::transfer::Transfer;
 
 /// The precisions to try, beyond the bits of the length, by which rounding is multiplied.
@@ -62,7 +62,7 @@ pub(super) fn quantile(transfer: &Transfer<RBig>, level: &Level, guess: Wide) ->
             // A judge is replaced when the length has used up half of the bits that it had to spare for that.
             if judge.as_ref().is_none_or(|judge: &Judge| judge.bits + ROUNDING_BITS / 2 < spare_bits + length.bit_len())
             {
-                *judge = Some(Judge::new(transfer, level, spare_bits + length.bit_len())?);
+                *judge = Some(Judge::new(transfer, level, spare_bits + length.bit_len()));
             }
             match judge.as_mut()?.compare(length)? {
                 Ordering::Equal => {}
@@ -116,11 +116,11 @@ struct Judge {
 }
 
 impl Judge {
-    fn new(exact: &Transfer<RBig>, level: &Level, bits: usize) -> Option<Self> {
-        let transfer = exact.try_map(|weight| Some(Precise::new(weight, bits)))?;
+    fn new(exact: &Transfer<RBig>, level: &Level, bits: usize) -> Self {
+        let transfer = exact.map(|weight| Precise::new(weight, bits));
         let avoiding = transfer.vector(|state| transfer.finals[state].clone());
         let hitting = transfer.vector(|state| Precise::new(&(RBig::ONE - &exact.finals[state]), bits));
-        Some(Self {
+        Self {
             bits,
             wanted: Precise::new(&(RBig::ONE - &level.exact), bits),
             smaller_side: level.hit.min(level.avoid),
@@ -129,7 +129,7 @@ impl Judge {
             survival: None,
             squares: Vec::new(),
             transfer,
-        })
+        }
     }
 
     /// How the chance of a hit compares with the level: equal if it can't be told, and `None` if it is too much work.
@@ -148,7 +148,7 @@ impl Judge {
             return Some(self.order(avoid, rounding));
         }
         if let (Some(survival), Some(last)) = (&self.survival, self.stepped.last()) {
-            let avoid = last.times(&raised(survival, &(length - (self.stepped.len() - 1))));
+            let avoid = last.times(&survival.raised(&Length(length - (self.stepped.len() - 1))));
             let order = self.order(&avoid, rounding + TAIL_ERROR.into());
             if order.is_ne() {
                 return Some(order);
@@ -197,13 +197,6 @@ impl Judge {
         let avoiding = chosen.fold(self.transfer.finals.clone(), |vector, (_, square)| apply(square, &vector));
         avoiding[self.transfer.start].clone()
     }
-}
-
-fn raised(base: &Precise, exponent: &UBig) -> Precise {
-    (0..exponent.bit_len()).rev().fold(Precise::one(), |power, bit| {
-        let square = power.times(&power);
-        if exponent.bit(bit) { square.times(base) } else { square }
-    })
 }
 
 /// `None` if `value` is outside the range of an `f64`.

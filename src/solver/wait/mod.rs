@@ -18,20 +18,20 @@ use std::cell::LazyCell;
 use std::cmp::Ordering;
 
 use dashu_ratio::RBig;
-use rayon::prelude::*;
 
-use super::avoid::{Curve, RowSums, Walk, Weighed};
-use super::plan::{Plan, Planner, Question, Turn};
+use super::avoid::{Curve, Walk};
+use super::odds::{RowSums, Weighed};
+use super::route::{Attempt, ChainCosts, Decline, Job, Outcome, Plan, require};
 use super::structural::Effort;
+use crate::algebra::{reach, reversed};
 use crate::error::Result;
-use crate::graph::{reach, reversed};
 use crate::number::{Weight, Wide};
 use crate::structure::Structure;
 use crate::transfer::Transfer;
 use elimination::Eliminated;
 use forked::Forked;
 pub(crate) use level::Level;
-use quantile::{Estimate, Source};
+use quantile::{Quantile, Source};
 
 // These choose between routes, and change no result.
 /// Elimination and the search for quantiles that follows it cost about this many eliminations...
@@ -70,18 +70,18 @@ pub(crate) fn wait(
     transfer: &Transfer<f64>,
     in_fractions: impl FnOnce() -> Option<Transfer<RBig>>,
     levels: &[Level],
-    planner: &Planner,
+    job: Job,
 ) -> Result<Waiting> {
     if transfer.hits.is_empty() {
         return Ok(Waiting::exponential(Wide::ZERO, levels));
     }
     let exact = LazyCell::new(|| many_digits::is_affordable(transfer).then(in_fractions).flatten());
-    let decided = |level: &Level, Estimate { length, in_doubt }| {
+    let decided = |level: &Level, Quantile { length, in_doubt }| {
         let exact = if in_doubt && length.is_finite() { exact.as_ref() } else { None };
         exact.and_then(|exact| many_digits::quantile(exact, level, length)).unwrap_or(length)
     };
     // `limit` has the chances that the wait ends and that it doesn't.
-    let searched = |source: &Source, limit: Weighed, level: &Level| {
+    let searched = |source: &Source, limit: Weighed, level: &Level| -> Outcome<Wide> {
         let exact = if quantile::is_at_limit(level, limit) { exact.as_ref() } else { None };
         match exact.and_then(|exact| many_digits::compare_limit(exact, level)) {
             Some(Ordering::Less) => return Ok(Wide::INFINITY),
@@ -97,87 +97,96 @@ pub(crate) fn wait(
     };
     let by_search = |source: Source, limit: Weighed, moments: Option<(Wide, Wide)>, summary: String| {
         let (mean, sd) = moments.unwrap_or((Wide::INFINITY, Wide::INFINITY));
-        let quantiles = levels.iter().map(|level| searched(&source, limit, level)).collect::<Result<_>>()?;
+        let quantiles = levels.iter().map(|level| searched(&source, limit, level)).collect::<Outcome<_>>()?;
         Ok(Waiting { ever: limit.hit.min(Wide::ONE), mean, sd, quantiles, summary })
     };
 
-    let dense_work = ELIMINATIONS_PER_WAIT * elimination::cost(transfer.states) + LEAST_SEARCH_WORK;
-    let (plan, hopeful) = (plan(transfer, planner, dense_work), LazyCell::new(|| hopeful(transfer)));
-    for &turn in &plan.turns {
-        match turn {
-            Turn::Stepping { limit } if !hopeful.contains(&false) => {
-                let Some(curve) = settled(Walk::new(transfer, RowSums::One), limit)? else { continue };
-                let (mean, sd) = moments(&curve);
-                let quantiles = levels.iter().map(|level| decided(level, quantile::on_curve(&curve, level))).collect();
-                let summary = format!("{}; settled in {} steps", plan.reason, curve.steps());
-                return Ok(Waiting { ever: Wide::ONE, mean, sd, quantiles, summary });
-            }
-            Turn::Stepping { .. } => {}
-            Turn::Structure { alternative } => {
-                let (structure, mut effort) = (Structure::of(transfer), Effort::new(alternative, planner));
-                let Some(Forked { outlook, limit, moments }) = forked::solve(&structure, levels, &mut effort) else {
-                    continue;
-                };
-                let source = Source::Outlook { outlook: &outlook, has_cycles: structure.has_cycles() };
-                return by_search(source, limit, moments, format!("{}; {}", plan.reason, effort.summary(&structure)));
-            }
-            Turn::Dense => {
-                let (eliminated, source) = (Eliminated::new(transfer, &hopeful), Source::Powers { transfer, planner });
-                let summary = format!("{}; solved by elimination", plan.reason);
-                if !hopeful.contains(&false) {
-                    return by_search(source, SURE, Some(eliminated.moments()), summary);
-                }
-                let limit = Weighed { hit: eliminated.ever(), avoid: eliminated.never(&hopeful) };
-                return by_search(source, limit, None, summary);
-            }
+    let (job, hopeful) = (job.holding(transfer.bytes()), LazyCell::new(|| hopeful(transfer)));
+    let plan = plan("the wait", transfer, job, |work| ELIMINATIONS_PER_WAIT * work + LEAST_SEARCH_WORK);
+    let solve = |attempt: Attempt, job: Job| match attempt {
+        Attempt::Stepping { limit } => {
+            require(!hopeful.contains(&false), Decline::Unsuited("takes only a wait that is sure to end"))?;
+            let curve = Walk::new(transfer, RowSums::One, job).run(usize::MAX, limit)?;
+            let (mean, sd) = moments(&curve);
+            let quantiles = levels.iter().map(|level| decided(level, quantile::on_curve(&curve, level))).collect();
+            Ok(Waiting {
+                ever: Wide::ONE,
+                mean,
+                sd,
+                quantiles,
+                summary: format!("converged in {} steps", curve.steps()),
+            })
         }
-    }
-    Err(plan.refusal(transfer.states, false))
+        Attempt::Structure { alternative } => {
+            let (mut effort, structure) = (Effort::new(alternative, transfer, job)?, Structure::of(transfer));
+            let Forked { outlook, limit, moments } = forked::solve(&structure, levels, &mut effort)?;
+            let source = Source::Outlook { outlook: &outlook, has_cycles: structure.has_cycles() };
+            by_search(source, limit, moments, effort.summary(&structure))
+        }
+        _ => {
+            let (eliminated, source) = (eliminate(transfer, &hopeful, job)?, Source::Powers { transfer, job });
+            let summary = "solved by elimination".to_owned();
+            if !hopeful.contains(&false) {
+                return by_search(source, SURE, Some(eliminated.moments()), summary);
+            }
+            let limit = Weighed { hit: eliminated.ever(), avoid: eliminated.never(&hopeful) };
+            drop(eliminated);
+            by_search(source, limit, None, summary)
+        }
+    };
+    let waiting =
+        job.run(&plan, solve).map_err(|decline| job.budget.refusal(decline, &out_of_reach(transfer), &plan.fix))?;
+    Ok(Waiting { summary: job.report(&format!("{}; {}", plan.reason, waiting.summary)), ..waiting })
 }
 
-/// `work` is the dense route's, in estimated nanoseconds.
-fn plan(transfer: &Transfer<f64>, planner: &Planner, work: f64) -> Plan {
-    let dense_work = if elimination::fits(transfer.states, planner.settings.max_memory) { work } else { f64::INFINITY };
-    planner.plan(transfer, &Question { steps: usize::MAX, dense_work, is_conserved: true })
+/// `dense_work` turns one elimination's estimated nanoseconds into what the question takes that way.
+fn plan(question: &'static str, transfer: &Transfer<f64>, job: Job, dense_work: impl Fn(f64) -> f64) -> Plan {
+    let (work, bytes) = elimination::cost(transfer.states);
+    let dense_work = job.budget.check(work, bytes).map_or(f64::INFINITY, |()| dense_work(work));
+    job.planner.wait(question, transfer, ChainCosts { steps: usize::MAX, dense_work, has_structure: true }, job.budget)
+}
+
+fn out_of_reach(transfer: &Transfer<f64>) -> String {
+    format!("the wait on these {} states is out of reach", transfer.states)
+}
+
+fn eliminate<'a>(transfer: &'a Transfer<f64>, hopeful: &[bool], job: Job) -> Outcome<Eliminated<'a, f64, Wide>> {
+    let (work, bytes) = elimination::cost(transfer.states);
+    job.budget.commit(work, bytes)?;
+    let eliminated = Eliminated::new(transfer, hopeful);
+    job.budget.record(work);
+    Ok(eliminated)
 }
 
 /// The chance of ending in each of the hits of a race.
-pub(crate) fn first(transfer: &Transfer<f64>, planner: &Planner) -> Result<Vec<Wide>> {
-    let hopeful = hopeful(transfer);
-    if transfer.hits.len() <= usize::from(!hopeful.contains(&false)) {
-        return Ok(vec![Wide::ONE; transfer.hits.len()]);
+pub(crate) fn first(transfer: &Transfer<f64>, job: Job) -> Result<Vec<Wide>> {
+    let (hopeful, hits, job) = (hopeful(transfer), transfer.hits.len(), job.holding(transfer.bytes()));
+    if hits <= usize::from(!hopeful.contains(&false)) {
+        return Ok(vec![Wide::ONE; hits]);
     }
     // Elimination gives every phrase at once, and steps take a run or a lane for each.
-    let plan = plan(transfer, planner, elimination::cost(transfer.states) / transfer.hits.len() as f64);
-    for &turn in &plan.turns {
-        let shares = match turn {
-            Turn::Stepping { limit } => shares_by_steps(transfer, limit)?,
-            Turn::Structure { alternative } => {
-                let mut effort = Effort::new(alternative * transfer.hits.len() as f64, planner);
-                forked::ends(&Structure::of(transfer), &mut effort).map(|ends| ends[..transfer.hits.len()].to_vec())
-            }
-            Turn::Dense => Some(Eliminated::new(transfer, &hopeful).shares()),
-        };
-        if let Some(shares) = shares {
-            return Ok(shares);
+    let plan = plan("the race", transfer, job, |work| work / hits as f64);
+    let solve = |attempt: Attempt, job: Job| match attempt {
+        Attempt::Stepping { limit } => shares_by_steps(transfer, limit, job),
+        Attempt::Structure { alternative } => {
+            let mut effort = Effort::new(alternative * hits as f64, transfer, job)?;
+            Ok(forked::ends(&Structure::of(transfer), &mut effort)?[..hits].to_vec())
         }
-    }
-    Err(plan.refusal(transfer.states, false))
-}
-
-fn shares_by_steps(transfer: &Transfer<f64>, limit: usize) -> Result<Option<Vec<Wide>>> {
-    let Some(all) = settled(Walk::new(transfer, RowSums::One), limit)? else { return Ok(None) };
-    let Some(tail) = all.tail.filter(|tail| !tail.hazard.is_zero()) else { return Ok(None) };
-    let share = |&(state, _): &(usize, _)| {
-        let own = settled(Walk::new(transfer, RowSums::One).watching(state, all.steps()), 2 * limit).ok()??;
-        let end = own.points[own.steps()];
-        Some(end.hit + end.avoid * own.tail?.hazard / tail.hazard)
+        _ => Ok(eliminate(transfer, &hopeful, job)?.shares()),
     };
-    Ok(transfer.hits.par_iter().map(share).collect())
+    job.run(&plan, solve).map_err(|decline| job.budget.refusal(decline, &out_of_reach(transfer), &plan.fix))
 }
 
-fn settled(walk: Walk, limit: usize) -> Result<Option<Curve>> {
-    Ok(Some(walk.run(usize::MAX, limit)?).filter(|curve| curve.tail.is_some()))
+fn shares_by_steps(transfer: &Transfer<f64>, limit: usize, job: Job) -> Outcome<Vec<Wide>> {
+    let all = Walk::new(transfer, RowSums::One, job).run(usize::MAX, limit)?;
+    let hazard = |curve: &Curve| curve.tail.map_or(Wide::ZERO, |tail| tail.hazard);
+    require(!hazard(&all).is_zero(), Decline::NoConvergence)?;
+    let share = |&(state, _): &(usize, _), job: Job| {
+        let own = Walk::new(transfer, RowSums::One, job).watching(state, all.steps()).run(usize::MAX, 2 * limit)?;
+        let end = own.points[own.steps()];
+        Ok(end.hit + end.avoid * hazard(&own) / hazard(&all))
+    };
+    job.in_parallel(&transfer.hits, 1.0, share).into_iter().collect()
 }
 
 /// For each row, whether a hit can still be reached from it.

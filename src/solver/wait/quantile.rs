@@ -6,11 +6,11 @@
 use dashu_int::UBig;
 
 use super::level::Level;
-use crate::error::{Error, Result};
+use crate::error::Error;
 use crate::number::{Length, Wide};
-use crate::settings::Route;
-use crate::solver::avoid::{Curve, RowSums, Weighed, power};
-use crate::solver::plan::Planner;
+use crate::solver::avoid::{Avoiding, Curve};
+use crate::solver::odds::{RowSums, Weighed};
+use crate::solver::route::{Job, Outcome, rounding_of_squares};
 use crate::solver::structural::Outlook;
 use crate::transfer::Transfer;
 
@@ -29,8 +29,6 @@ const CLOSING_STEPS: usize = 8;
 const TIE: f64 = 2e-15;
 /// The same as a share of one symbol, at most. Ties don't occur far out in a tail.
 const TIE_IN_SYMBOLS: f64 = 1e-6;
-/// A length of more bits than this is beyond stepping.
-const STEPPED_BITS: usize = 18;
 /// Lengths tried in each round of a search.
 const PROBES: usize = 64;
 /// Powers of two tried in each round of finding a bracket.
@@ -40,7 +38,7 @@ const WIDE_BRACKET_BITS: usize = 8;
 /// The search ends at lengths of about 1e1262611. Squaring stops far sooner, once its stride has settled.
 pub(super) const MOST_BITS: usize = 1 << 22;
 
-pub(super) struct Estimate {
+pub(super) struct Quantile {
     pub length: Wide,
     /// Whether rounding could have moved it by more than is promised.
     pub in_doubt: bool,
@@ -61,14 +59,14 @@ fn at_level(level: &Level, rounding: f64) -> f64 {
 }
 
 /// `curve` has a tail.
-pub(super) fn on_curve(curve: &Curve, level: &Level) -> Estimate {
+pub(super) fn on_curve(curve: &Curve, level: &Level) -> Quantile {
     let rounding = STEP_ROUNDING * (curve.steps() + CLOSING_STEPS) as f64;
     if let Some(length) = curve.points.iter().position(|&point| reaches(point, level)) {
         let is_clear = separates(level, curve.points[length - 1], curve.points[length], at_level(level, rounding));
-        return Estimate { length: (length as f64).into(), in_doubt: !is_clear };
+        return Quantile { length: (length as f64).into(), in_doubt: !is_clear };
     }
-    let Some(tail) = curve.tail else { return Estimate { length: Wide::INFINITY, in_doubt: true } };
-    let ln_avoid = curve.points[curve.steps()].hit_probability().complement().log10() * std::f64::consts::LN_10;
+    let Some(tail) = curve.tail else { return Quantile { length: Wide::INFINITY, in_doubt: true } };
+    let ln_avoid = curve.points[curve.steps()].ln_avoid(1);
     let strides = (Wide::from(level.ln_avoid()) - ln_avoid) / tail.ln_survival;
     // The rate's error scales the strides. The table's is a share of the logarithms, of which they are a difference.
     let error = strides * curve.rate_error + Wide::from(2.0 * level.ln_avoid() * rounding) / tail.ln_survival;
@@ -80,7 +78,7 @@ pub(super) fn on_curve(curve: &Curve, level: &Level) -> Estimate {
     } else {
         error > strides * RELATIVE_ACCURACY
     };
-    Estimate { length: whole + steps.into(), in_doubt }
+    Quantile { length: whole + steps.into(), in_doubt }
 }
 
 /// Whether floats can't tell the chance that the wait ends from the level.
@@ -96,7 +94,7 @@ pub(super) fn is_clearly_past(level: &Level, point: Weighed) -> bool {
 pub(super) enum Source<'a> {
     Powers {
         transfer: &'a Transfer<f64>,
-        planner: &'a Planner,
+        job: Job<'a>,
     },
     /// `has_cycles` is of the states from which a hit can be reached.
     Outlook {
@@ -106,15 +104,13 @@ pub(super) enum Source<'a> {
 }
 
 impl Source<'_> {
-    fn points_at(&self, lengths: &[Length]) -> Result<Vec<Weighed>> {
+    fn points_at(&self, lengths: &[Length]) -> Outcome<Vec<Weighed>> {
         match *self {
-            Self::Outlook { outlook, .. } => outlook.at(lengths).ok_or_else(too_long),
-            Self::Powers { transfer, planner } => {
-                // The chain is known not to settle, so no round need find that out again.
-                let is_long = lengths.iter().any(|length| length.bits() > STEPPED_BITS);
-                let by = |route| power(transfer, &|| Err(too_long()), RowSums::One, lengths, &planner.forcing(route));
-                let squared = is_long.then(|| by(Route::Squaring).ok()).flatten();
-                Ok(squared.map_or_else(|| by(Route::Auto), Ok)?.weights)
+            Self::Outlook { outlook, .. } => outlook.at(lengths),
+            Self::Powers { transfer, job } => {
+                let problem = Avoiding { transfer, recursive: &|| Err(too_long()), sums: RowSums::One, lengths };
+                let plan = job.planner.odds_without_convergence(transfer, problem.costs(job), job.budget);
+                Ok(problem.solve(&plan, job.unforced())?.odds.weights)
             }
         }
     }
@@ -138,10 +134,7 @@ impl Source<'_> {
     /// The relative error of the odds at a length of so many bits.
     fn rounding(&self, bits: usize) -> f64 {
         match self {
-            // Each doubling rounds as a step does, over a row of all the states.
-            Self::Powers { transfer, .. } => {
-                STEP_ROUNDING * (bits * (transfer.states.ilog2() as usize + CLOSING_STEPS)) as f64
-            }
+            Self::Powers { transfer, .. } => rounding_of_squares(bits, transfer.states),
             Self::Outlook { outlook, .. } => {
                 outlook.rate_error() + STEP_ROUNDING * (outlook.steps() + bits * CLOSING_STEPS) as f64
             }
@@ -150,20 +143,20 @@ impl Source<'_> {
 }
 
 /// `limit` has the chances that the wait ends, and that it doesn't.
-pub(super) fn by_search(source: &Source, level: &Level, limit: Weighed) -> Result<Estimate> {
+pub(super) fn by_search(source: &Source, level: &Level, limit: Weighed) -> Outcome<Quantile> {
     let points_at = |lengths: &[Length]| source.points_at(lengths);
     let first_to_reach = |lengths: &[Length]| {
         points_at(lengths).map(|points: Vec<Weighed>| points.into_iter().position(|point| reaches(point, level)))
     };
     let limit_margin = level.margin(limit);
     if limit_margin < -SOLVER_ERROR {
-        return Ok(Estimate { length: Wide::INFINITY, in_doubt: false });
+        return Ok(Quantile { length: Wide::INFINITY, in_doubt: false });
     }
     if limit_margin <= STEP_ROUNDING * (source.longest_finite() + CLOSING_STEPS) as f64 {
         // A limit that is met at all is met before any state repeats, and then stays. One that is only neared is not.
         let lengths: Vec<Length> = (0..=source.longest_finite() as u64).map(Length::from).collect();
         let met = first_to_reach(&lengths)?.filter(|_| !source.can_hit_late());
-        return Ok(Estimate { length: met.map_or(Wide::INFINITY, |length| (length as f64).into()), in_doubt: true });
+        return Ok(Quantile { length: met.map_or(Wide::INFINITY, |length| (length as f64).into()), in_doubt: true });
     }
 
     let (low, high) = bracket(first_to_reach)?;
@@ -174,23 +167,19 @@ pub(super) fn by_search(source: &Source, level: &Level, limit: Weighed) -> Resul
     let rounding = source.rounding(length.bits());
     let promised = SOLVER_ERROR * level.hit.min(level.avoid).ln().abs().max(1.0);
     let error = if slack.is_zero() { promised } else { at_level(level, rounding) };
-    Ok(Estimate { length: length.to_wide(), in_doubt: !separates(level, around[0], around[1], error) })
+    Ok(Quantile { length: length.to_wide(), in_doubt: !separates(level, around[0], around[1], error) })
 }
 
 /// Whether a first hit can come after more symbols than there are states, and so however late.
 fn can_hit_late(transfer: &Transfer<f64>) -> bool {
-    let mut weights = transfer.vector(|_| Wide::ZERO);
-    transfer.hits.iter().for_each(|hit| weights[hit.0] = Wide::ONE);
-    let mut next = weights.clone();
-    for _ in 0..transfer.states {
-        transfer.step(&mut weights, &mut next);
-        std::mem::swap(&mut weights, &mut next);
-    }
-    weights[..transfer.states].iter().any(|weight| !weight.is_zero())
+    let mut iteration = transfer.iterate(|_| Wide::ZERO);
+    transfer.hits.iter().for_each(|hit| iteration.values[hit.0] = Wide::ONE);
+    (0..transfer.states).for_each(|_| iteration.step());
+    iteration.at_states().iter().any(|weight| !weight.is_zero())
 }
 
 /// A length that falls short and one that doesn't, among the powers of two.
-fn bracket(first_to_reach: impl Fn(&[Length]) -> Result<Option<usize>>) -> Result<(UBig, UBig)> {
+fn bracket(first_to_reach: impl Fn(&[Length]) -> Outcome<Option<usize>>) -> Outcome<(UBig, UBig)> {
     let mut bits = BRACKET_PROBES;
     while bits <= MOST_BITS {
         let powers: Vec<Length> =
@@ -201,7 +190,7 @@ fn bracket(first_to_reach: impl Fn(&[Length]) -> Result<Option<usize>>) -> Resul
         }
         bits *= 2;
     }
-    Err(too_long())
+    Err(too_long().into())
 }
 
 fn too_long() -> Error {
@@ -209,7 +198,11 @@ fn too_long() -> Error {
 }
 
 /// Narrows a bracket to one length, or to an `f64`'s last place. Each round shares one set of squares.
-fn narrow(mut low: UBig, mut high: UBig, first_to_reach: impl Fn(&[Length]) -> Result<Option<usize>>) -> Result<UBig> {
+fn narrow(
+    mut low: UBig,
+    mut high: UBig,
+    first_to_reach: impl Fn(&[Length]) -> Outcome<Option<usize>>,
+) -> Outcome<UBig> {
     while &high - &low > (&high >> (f64::MANTISSA_DIGITS as usize - 1)).max(UBig::ONE) {
         let span = Length(high.clone()).bits() - Length(low.clone()).bits();
         let probe = |from_top: usize| {

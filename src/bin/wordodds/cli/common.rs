@@ -4,11 +4,13 @@ use std::fmt::Display;
 use std::path::{Path, PathBuf};
 use std::sync::atomic::{AtomicBool, Ordering};
 
+use clap::builder::{PossibleValuesParser, TypedValueParser};
 use clap::{Args, ValueEnum};
+use wordodds::limits::DIGITS;
 use wordodds::{Diagnostics, Length, Method, Route, Settings, Source};
 
 use crate::failure::{Failure, Outcome};
-use crate::report::terminal::tell;
+use crate::report::terminal::{PROGRESS, tell};
 use crate::report::{Format, Output};
 
 pub const LENGTHS_HELP: &str = "Text lengths: a list such as 300,1e24, a range 0..25, or a stepped one 100..1000:100";
@@ -20,19 +22,10 @@ enum MethodName {
     Recursive,
 }
 
-#[derive(Clone, Copy, ValueEnum)]
-enum RouteName {
-    Auto,
-    Stepping,
-    Squaring,
-    Scalar,
-    Structure,
-}
-
 #[derive(Args)]
 #[command(next_help_heading = "General")]
 pub struct Common {
-    /// The output's format [default: text; csv for table; csv or arpa for train]
+    /// The output's format [default: text; csv for table and matrix; csv or arpa for train]
     #[arg(long, global = true, hide_possible_values = true, value_name = "text|csv|json")]
     format: Option<Format>,
     /// Write to a file, which is replaced only if the run succeeds
@@ -41,10 +34,16 @@ pub struct Common {
     /// The equations to use
     #[arg(long, global = true, default_value = "auto")]
     method: MethodName,
-    /// How to carry them to the length, when avoiding phrases
-    #[arg(long, global = true, default_value = "auto", hide_short_help = true)]
-    route: RouteName,
-    /// Say what ran, and its size
+    /// The numerical method that solves them, where the question has that route
+    #[arg(long, global = true, default_value = "auto", hide_short_help = true, value_parser = route_parser())]
+    route: Route,
+    /// The digits that probabilities hold to, from 3 to 11. Fewer can be quicker
+    #[arg(long, global = true, value_name = "D", default_value_t = *DIGITS.end(), value_parser = digits_parser())]
+    digits: u32,
+    /// Refuse a request estimated to take more seconds, or none [default: 600 for each question or row]
+    #[arg(long, global = true, value_name = "SECONDS", value_parser = parse_work, allow_negative_numbers = true)]
+    max_work: Option<f64>,
+    /// Say which routes were tried, why any declined, and the size of what ran
     #[arg(short, long, global = true)]
     verbose: bool,
     /// The input files' encoding, such as windows-1252 [default: detected]
@@ -92,13 +91,8 @@ impl Common {
             MethodName::Cluster => Method::Cluster,
             MethodName::Recursive => Method::Recursive,
         };
-        settings.route = match self.route {
-            RouteName::Auto => Route::Auto,
-            RouteName::Stepping => Route::Stepping,
-            RouteName::Squaring => Route::Squaring,
-            RouteName::Scalar => Route::Scalar,
-            RouteName::Structure => Route::Structure,
-        };
+        (settings.route, settings.digits, settings.max_work) = (self.route, self.digits, self.max_work);
+        settings.progress = Some(&PROGRESS);
         settings
     }
 
@@ -142,6 +136,28 @@ impl Common {
             tell("note", &format!("{work} always use the recursive form"));
         }
     }
+}
+
+fn route_parser() -> impl TypedValueParser<Value = Route> {
+    let named = |name: String| Route::NAMES.iter().find(|own| own.0 == name).map_or(Route::Auto, |own| own.1);
+    PossibleValuesParser::new(Route::NAMES.iter().map(|own| own.0)).map(named)
+}
+
+fn digits_parser() -> impl TypedValueParser<Value = u32> {
+    clap::value_parser!(u32).range(i64::from(*DIGITS.start())..=i64::from(*DIGITS.end()))
+}
+
+fn parse_work(text: &str) -> Result<f64, String> {
+    let seconds =
+        if text.eq_ignore_ascii_case("none") { Ok(f64::INFINITY) } else { text.trim_end_matches('s').parse() };
+    seconds.ok().filter(|&seconds| seconds > 0.0).ok_or_else(|| "write some seconds, such as 30, or none".to_owned())
+}
+
+#[derive(Args)]
+pub struct ErrorsArg {
+    /// Add a column `error`: a bound on the relative error of every probability in the row
+    #[arg(long)]
+    pub errors: bool,
 }
 
 #[derive(Args)]

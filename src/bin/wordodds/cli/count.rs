@@ -1,28 +1,17 @@
 //! `wordodds count`.
 
 use clap::Args;
+use wordodds::columns::{self, Sink};
 use wordodds::limits::{MAX_COUNT, MAX_COUNT_ROWS};
 use wordodds::{CountRow, Distribution, Length, Probability};
 
-use super::common::{Common, LENGTHS_HELP, PlotArg, whole_number};
+use super::common::{Common, ErrorsArg, LENGTHS_HELP, PlotArg, whole_number};
 use super::model_args::ModelArgs;
 use super::phrase_args::{PhraseArgs, StrandArg};
 use crate::failure::{Failure, Outcome};
 use crate::report::plot::{self, Line, Panel};
 use crate::report::{Format, Output, Records, chart, prose, terminal};
 
-const COLUMNS: [&str; 10] = [
-    "length",
-    "count",
-    "exactly",
-    "at_least",
-    "at_most",
-    "log10_exactly",
-    "log10_at_least",
-    "log10_at_most",
-    "mean",
-    "sd",
-];
 /// A range that the program chose is thinned to about this many rows of text, and a chart always is.
 const TEXT_ROWS: usize = 50;
 const CHART_ROWS: usize = 20;
@@ -48,6 +37,8 @@ pub struct Count {
     #[command(flatten)]
     strands: StrandArg,
     #[command(flatten)]
+    errors: ErrorsArg,
+    #[command(flatten)]
     plot: PlotArg,
     #[command(flatten)]
     model: ModelArgs,
@@ -66,7 +57,7 @@ impl Count {
         self.phrases.check_given()?;
         let model = self.model.load(common)?;
         let phrases = self.phrases.for_model(&model, self.strands.both_strands, common, &[])?;
-        let query = phrases.query(&model, common)?;
+        let query = phrases.query(&model, common)?.with_settings(common.settings().for_each_of(lengths.len()));
         common.note_recursive_only("counts");
         let solve = |length| query.count(length, max.map(|max| min..=max));
         let distributions = terminal::during("solving", || lengths.iter().map(solve).collect::<Result<Vec<_>, _>>())?;
@@ -101,39 +92,39 @@ impl Count {
             for (index, (length, distribution)) in solved().enumerate() {
                 output.write(if index > 0 { b"\n" } else { b"" })?;
                 output.heading(&format!("{title} in {} symbols", prose::length(&length)))?;
-                narrate(output, distribution, max.is_none())?;
+                narrate(output, distribution, max.is_none(), self.errors.errors)?;
             }
             return Ok(());
         }
-        let mut records = Records::new(output, common.format(), &COLUMNS);
-        for (length, distribution) in solved() {
-            for &CountRow { count, exactly, at_least, at_most, .. } in &distribution.rows {
-                records.push(|row| {
-                    row.digits(&length).whole(count).probability(exactly).probability(at_least).probability(at_most);
-                    row.number(exactly.log10())
-                        .number(at_least.log10())
-                        .number(at_most.log10())
-                        .number(distribution.mean)
-                        .number(distribution.sd);
-                })?;
-            }
-        }
-        records.finish()
+        let with_error = self.errors.errors;
+        let rows = lengths.iter().zip(&distributions).flat_map(|(length, found)| {
+            found
+                .rows
+                .iter()
+                .map(move |row| move |sink: &mut Sink| columns::count(sink, length, found, row, with_error))
+        });
+        Records::write_all(output, common.format(), rows)
     }
 }
 
-fn narrate(output: &mut Output, distribution: &Distribution, may_thin: bool) -> Outcome {
+fn narrate(output: &mut Output, distribution: &Distribution, may_thin: bool, with_error: bool) -> Outcome {
     let Distribution { mean, sd, rows, .. } = distribution;
-    output.line(&format!("  mean {}, standard deviation {}", prose::digits(*mean, 10), prose::digits(*sd, 10)))?;
+    let [mean, sd] = [*mean, *sd].map(|moment| prose::digits(moment, output.digits()));
+    output.line(&format!("  mean {mean}, standard deviation {sd}"))?;
     let stride = if may_thin { rows.len().div_ceil(TEXT_ROWS) } else { 1 };
     if stride > 1 {
         output.line(&format!("  one count in {stride} is shown; --format csv has them all"))?;
     }
     output.line("")?;
-    let mut records = Records::indented(output, &["count", "exactly", "at least", "at most"]);
+    let mut names = vec!["count", "exactly", "at least", "at most"];
+    names.extend(with_error.then_some("error"));
+    let mut records = Records::indented(output, &names);
     for count in rows.iter().step_by(stride) {
         records.push(|row| {
-            _ = row.whole(count.count).probability(count.exactly).probability(count.at_least).probability(count.at_most)
+            row.whole(count.count).probability(count.exactly).probability(count.at_least).probability(count.at_most);
+            if with_error {
+                row.put(columns::bound(Some(count.error)));
+            }
         })?;
     }
     records.finish()?;

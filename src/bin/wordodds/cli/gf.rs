@@ -2,6 +2,7 @@
 
 use clap::Args;
 use wordodds::GeneratingFunction;
+use wordodds::columns::{self, Sink};
 
 use super::common::Common;
 use super::phrase_args::PhraseArgs;
@@ -44,11 +45,7 @@ impl Gf {
         match common.format() {
             Format::Latex => output.line(&function.to_latex()),
             Format::Text => self.narrate(output, &function),
-            format => {
-                let mut records = Records::new(output, format, &["numerator", "denominator"]);
-                records.push(|row| _ = row.exact(function.numerator()).exact(function.denominator()))?;
-                records.finish()
-            }
+            format => Records::write_all(output, format, [|sink: &mut Sink| columns::gf(sink, &function)]),
         }
     }
 

@@ -5,6 +5,7 @@ pub mod common;
 mod count;
 mod gf;
 mod manual;
+mod matrix;
 mod model_args;
 mod monkey;
 mod pattern_args;
@@ -54,6 +55,7 @@ enum Command {
     Wait(wait::WaitCommand),
     Series(series::SeriesCommand),
     Gf(gf::Gf),
+    Matrix(matrix::Matrix),
     Train(train::Train),
     Sample(sample::Sample),
     Bench(bench::Bench),
@@ -69,14 +71,15 @@ pub fn main(arguments: impl IntoIterator<Item = OsString>) -> u8 {
 
 impl Cli {
     fn run(mut self) -> Outcome {
-        let rows_by_default = matches!(self.command, Command::Table(_) | Command::Train(_));
+        let rows_by_default = matches!(self.command, Command::Table(_) | Command::Matrix(_) | Command::Train(_));
         let own_format = match self.command {
             Command::Gf(_) => Some(Format::Latex),
             Command::Train(_) => Some(Format::Arpa),
             _ => None,
         };
         self.common.prepare(if rows_by_default { Format::Csv } else { Format::Text }, own_format)?;
-        let (common, mut output) = (&self.common, Output::open(self.common.output.as_deref())?);
+        let common = &self.common;
+        let mut output = Output::open(common.output.as_deref())?.holding_to(common.settings().digits);
         match self.command {
             Command::Monkey(command) => command.run(common, &mut output),
             Command::Prob(command) => command.run(common, &mut output),
@@ -85,6 +88,7 @@ impl Cli {
             Command::Wait(command) => command.run(common, &mut output),
             Command::Series(command) => command.run(common, &mut output),
             Command::Gf(command) => command.run(common, &mut output),
+            Command::Matrix(command) => command.run(common, &mut output),
             Command::Train(command) => command.run(common, &mut output),
             Command::Sample(command) => command.run(common, &mut output),
             Command::Bench(command) => command.run(common, &mut output),

@@ -1,6 +1,7 @@
 //! `wordodds monkey`.
 
 use clap::Args;
+use wordodds::columns::{self, Sink};
 use wordodds::{Experiment, Length, Model, Monkey, Odds, Start, Trial, Wide};
 
 use super::common::{Common, LENGTHS_HELP, PlotArg, whole_number};
@@ -58,7 +59,8 @@ impl MonkeyCommand {
             self.simulate.as_ref().map(|trials| whole_number("--simulate", trials, u64::MAX / 2)).transpose()?;
         let trained = self.model.load_with(common, &self.model.options(common, Start::SpaceIfPresent))?;
         let phrases = self.phrases.for_model(&trained, false, common, &Experiment::PHRASES)?;
-        let experiment = Experiment::new(&trained, phrases.matching, common.settings())?;
+        let experiment =
+            Experiment::new(&trained, phrases.matching, common.settings().for_each_of(phrases.texts.len()))?;
         let experiment = experiment.at_speed(self.speed)?.simulating(simulations, self.seed);
         phrases.query(&trained, common)?;
 
@@ -91,7 +93,12 @@ impl MonkeyCommand {
             )?;
         }
         if common.format() != Format::Text {
-            return self.write_rows(output, common.format(), &lengths, &trials);
+            let lengths = &lengths[..];
+            let rows = trials.iter().flat_map(|(phrase, trial)| {
+                (0..lengths.len())
+                    .map(move |index| move |sink: &mut Sink| columns::monkey(sink, phrase, trial, lengths, index))
+            });
+            return Records::write_all(output, common.format(), rows);
         }
         self.introduce(output, &trained)?;
         trials.iter().try_for_each(|(phrase, trial)| self.narrate(output, &lengths, phrase, trial))
@@ -99,35 +106,6 @@ impl MonkeyCommand {
 
     fn seconds(&self, keys: Wide) -> Wide {
         keys * (60.0 / self.speed)
-    }
-
-    fn write_rows(&self, output: &mut Output, format: Format, lengths: &[Length], trials: &[(&str, Trial)]) -> Outcome {
-        let mut columns = vec!["phrase", "length", "avoid", "hit", "log10_hit", "uniform_hit", "log10_uniform_hit"];
-        columns.extend(["wait", "wait_years", "uniform_wait", "uniform_wait_years"]);
-        columns.extend(self.simulate.iter().flat_map(|_| ["simulated", "simulated_low", "simulated_high"]));
-        columns.extend(["log10_wait", "log10_uniform_wait"]);
-        let mut records = Records::new(output, format, &columns);
-        for (phrase, trial) in trials {
-            let waits = monkeys(trial).map(|monkey| monkey.wait.as_ref().ok().copied());
-            for (index, length) in lengths.iter().enumerate() {
-                records.push(|row| {
-                    row.text(phrase).whole(length).probability(trial.trained.odds[index].avoid());
-                    for hit in monkeys(trial).map(|monkey| monkey.odds[index].hit()) {
-                        row.probability(hit).number(hit.log10());
-                    }
-                    for (wait, monkey) in waits.into_iter().zip(monkeys(trial)) {
-                        row.maybe(wait).maybe(monkey.years);
-                    }
-                    if let Some(frequency) = trial.simulated.get(index) {
-                        row.number(frequency.share()).number(frequency.interval().0).number(frequency.interval().1);
-                    }
-                    for wait in waits {
-                        row.maybe(wait.map(Wide::log10));
-                    }
-                })?;
-            }
-        }
-        records.finish()
     }
 
     fn introduce(&self, output: &mut Output, model: &Model) -> Outcome {

@@ -1,16 +1,15 @@
 //! `wordodds prob`.
 
 use clap::Args;
+use wordodds::columns::{self, Sink};
 use wordodds::{Length, Odds, Probability};
 
-use super::common::{Common, LENGTHS_HELP, PlotArg};
+use super::common::{Common, ErrorsArg, LENGTHS_HELP, PlotArg};
 use super::model_args::ModelArgs;
 use super::phrase_args::{PhraseArgs, StrandArg};
 use crate::failure::Outcome;
 use crate::report::plot::{self, Line, Panel};
 use crate::report::{Output, Records, prose, terminal};
-
-pub const COLUMNS: [&str; 5] = ["length", "avoid", "hit", "log10_avoid", "log10_hit"];
 
 /// The chance that a text avoids every phrase, or holds at least one
 #[derive(Args)]
@@ -25,6 +24,8 @@ pub struct Prob {
     lengths: String,
     #[command(flatten)]
     strands: StrandArg,
+    #[command(flatten)]
+    errors: ErrorsArg,
     #[command(flatten)]
     plot: PlotArg,
     #[command(flatten)]
@@ -50,11 +51,8 @@ impl Prob {
             let panels = [panel("chance of a hit", Odds::hit), panel("chance of avoiding", Odds::avoid as fn(_) -> _)];
             plot::write(plot, &format!("The odds of {}", prose::phrases(&phrases.texts)), &panels)?;
         }
-        let mut records = Records::new(output, common.format(), &COLUMNS);
-        for (length, odds) in lengths.iter().zip(odds) {
-            records.push(|row| _ = row.whole(length).hit(odds.hit()))?;
-        }
-        records.finish()
+        let row = |(length, odds)| move |sink: &mut Sink| columns::prob(sink, length, odds, self.errors.errors);
+        Records::write_all(output, common.format(), lengths.iter().zip(odds).map(row))
     }
 }
 

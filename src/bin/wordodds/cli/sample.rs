@@ -48,7 +48,7 @@ impl Sample {
                     sampler.text(length).chain(["\n"]).try_for_each(|piece| output.write(piece.as_bytes()))
                 });
             }
-            let mut records = Records::new(output, common.format(), &["text"]);
+            let mut records = Records::new(output, common.format(), &wordodds::columns::SAMPLE);
             (0..lines).try_for_each(|_| records.push(|row| _ = row.text(&sampler.text(length).collect::<String>())))?;
             records.finish()
         };

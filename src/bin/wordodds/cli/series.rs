@@ -1,14 +1,15 @@
 //! `wordodds series`.
 
 use clap::Args;
+use wordodds::Length;
+use wordodds::columns::{self, Cell};
 use wordodds::limits::MAX_COUNT;
-use wordodds::{Expression, Length, Wide};
 
 use super::common::{Common, LENGTHS_HELP, whole_number};
 use super::phrase_args::PhraseArgs;
 use super::weight_args::WeightArgs;
 use crate::failure::Outcome;
-use crate::report::{Output, Records, Row, terminal};
+use crate::report::{Output, Records, terminal};
 
 /// The total weight of the words that avoid the phrases
 #[derive(Args)]
@@ -38,59 +39,30 @@ impl SeriesCommand {
         self.phrases.check_given()?;
         let weights = self.weights.load(common)?;
         let series = self.phrases.series(&weights, common)?;
-        let occurrences = self.weights.occurrences;
-        let is_exact = self.exact || self.weights.symbolic;
-        let columns =
-            [Some("length"), occurrences.then_some("count"), Some("weight"), (!is_exact).then_some("log10_weight")];
-        let columns: Vec<&str> = columns.into_iter().flatten().collect();
-        let mut sheet =
-            Terms { records: Records::new(output, common.format(), &columns), lengths: &lengths, occurrences, max };
-        if is_exact {
+        let (occurrences, format) = (self.weights.occurrences, common.format());
+        if self.exact || self.weights.symbolic {
             let terms = terminal::during("solving", || {
                 if occurrences { series.exact_by_count(&lengths) } else { series.exact(&lengths).map(singly) }
             })?;
-            sheet.write(terms, |row, term: Expression| _ = row.exact(&term))?;
-        } else if occurrences {
+            let rows = columns::series(&lengths, &terms, (occurrences, max), |term| Cell::Exact(term));
+            return Records::write_all(output, format, rows);
+        }
+        let terms = if occurrences {
             common.note_recursive_only("occurrences in floating point");
-            sheet.write(terminal::during("solving", || series.values_by_count(&lengths, max))?, number)?;
+            terminal::during("solving", || series.values_by_count(&lengths, max))?
         } else {
             let (values, diagnostics) = terminal::during("solving", || series.values_with_diagnostics(&lengths))?;
             common.explain_solving("solver", &diagnostics);
-            sheet.write(singly(values), number)?;
-        }
-        sheet.records.finish()
+            singly(values)
+        };
+        Records::write_all(
+            output,
+            format,
+            columns::series(&lengths, &terms, (occurrences, max), |&term| Cell::Number(term)),
+        )
     }
 }
 
 fn singly<T>(terms: Vec<T>) -> Vec<Vec<T>> {
     terms.into_iter().map(|term| vec![term]).collect()
-}
-
-fn number(row: &mut Row, value: Wide) {
-    row.number(value).number(value.log10());
-}
-
-struct Terms<'a> {
-    records: Records<'a>,
-    lengths: &'a [Length],
-    occurrences: bool,
-    max: Option<u64>,
-}
-
-impl Terms<'_> {
-    /// Each length's terms, by number of occurrences.
-    fn write<T>(&mut self, terms: Vec<Vec<T>>, cell: impl Fn(&mut Row, T)) -> Outcome {
-        for (length, by_count) in self.lengths.iter().zip(terms) {
-            for (count, term) in (0..=self.max.unwrap_or(u64::MAX)).zip(by_count) {
-                self.records.push(|row| {
-                    row.whole(length);
-                    if self.occurrences {
-                        row.whole(count);
-                    }
-                    cell(row, term);
-                })?;
-            }
-        }
-        Ok(())
-    }
 }

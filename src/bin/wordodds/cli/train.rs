@@ -34,7 +34,7 @@ impl Train {
             let mut write = || model.write_arpa(|piece| output.write(piece.as_bytes()));
             return if to_terminal { write() } else { terminal::during("writing the model", write) };
         }
-        let mut records = Records::new(output, common.format(), &["context", "symbol", "count", "probability"]);
+        let mut records = Records::new(output, common.format(), &wordodds::columns::TRAIN);
         let mut write = || {
             model.for_each_transition(|transition| {
                 records.push(|row| {

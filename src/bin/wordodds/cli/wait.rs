@@ -1,7 +1,7 @@
 //! `wordodds wait`.
 
 use clap::Args;
-use wordodds::{Race, Wait};
+use wordodds::columns::{self, Sink};
 
 use super::common::Common;
 use super::model_args::ModelArgs;
@@ -43,27 +43,20 @@ impl WaitCommand {
         common.note_recursive_only("waits");
         let race = terminal::during("solving", || query.race(&levels))?;
         terminal::notes(race.note().as_slice());
-        let Race { any, entrants, .. } = race;
         common.explain("solver", "recursive form");
-        common.explain("plan", &any.summary);
+        common.explain("plan", &race.any.summary);
 
-        let mut columns = ["phrase", "first", "mean", "sd", "median"].map(String::from).to_vec();
-        columns.extend(asked.iter().map(|level| format!("q{level}")));
-        let logarithms: Vec<String> = columns[1..].iter().map(|name| format!("log10_{name}")).collect();
-        columns.extend(logarithms);
-        let is_text = common.format() == Format::Text;
-        let label = |phrase: &String| if is_text { prose::phrase(phrase) } else { phrase.clone() };
-        let any_row = (if is_text { "any phrase" } else { "" }.to_owned(), (any.ever, any));
-        let mut records = Records::new(output, common.format(), &columns);
-        let own_rows = phrases.texts.iter().map(label).zip(entrants.into_iter().map(|own| (own.first, own.alone)));
-        for (label, (first, Wait { mean, sd, quantiles, .. })) in [any_row].into_iter().chain(own_rows) {
-            records.push(|row| {
-                row.text(&label);
-                let numbers = [&[first, mean, sd], &quantiles[..]].concat();
-                numbers.iter().for_each(|&number| _ = row.number(number));
-                numbers.iter().for_each(|number| _ = row.number(number.log10()));
-            })?;
-        }
-        records.finish()
+        let (is_text, race, asked) = (common.format() == Format::Text, &race, &asked[..]);
+        let label = |entrant: Option<usize>| match (entrant.map(|own| &phrases.texts[own]), is_text) {
+            (None, true) => "any phrase".to_owned(),
+            (Some(phrase), true) => prose::phrase(phrase),
+            (phrase, false) => phrase.cloned().unwrap_or_default(),
+        };
+        let row = |entrant| move |sink: &mut Sink| columns::wait(sink, &label(entrant), race, entrant, asked);
+        Records::write_all(
+            output,
+            common.format(),
+            [None].into_iter().chain((0..race.entrants.len()).map(Some)).map(row),
+        )
     }
 }

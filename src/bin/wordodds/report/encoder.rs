@@ -1,6 +1,7 @@
 //! Rows to bytes. An encoder holds no state, so many threads can share one.
 
 use clap::ValueEnum;
+use wordodds::columns::Cell;
 use wordodds::{Probability, Wide};
 
 use super::prose;
@@ -22,12 +23,14 @@ pub(super) const CELL_END: u8 = 0x1f;
 #[derive(Clone)]
 pub struct Encoder {
     pub(super) format: Format,
+    /// The significant digits of a number in the text format.
+    digits: usize,
     /// What stands before each cell; `None` for a column that this format leaves out.
     leads: Vec<Option<Vec<u8>>>,
 }
 
 impl Encoder {
-    pub fn new(format: Format, columns: &[impl AsRef<str>]) -> Self {
+    pub fn new(format: Format, digits: usize, columns: &[impl AsRef<str>]) -> Self {
         let lead = |(index, name): (usize, &str)| match format {
             // Every object opens with a comma, and the writer drops the first.
             Format::Json => Some(
@@ -38,13 +41,13 @@ impl Encoder {
             Format::Csv => Some(vec![b',']),
             _ => Some(vec![CELL_END]),
         };
-        Self { format, leads: columns.iter().map(AsRef::as_ref).enumerate().map(lead).collect() }
+        Self { format, digits, leads: columns.iter().map(AsRef::as_ref).enumerate().map(lead).collect() }
     }
 
     /// Appends one row to `bytes`. Cells that `fill` leaves out are empty.
     #[inline]
     pub fn row(&self, bytes: &mut Vec<u8>, fill: impl FnOnce(&mut Row)) {
-        let mut row = Row { format: self.format, leads: self.leads.iter(), bytes };
+        let mut row = Row { format: self.format, digits: self.digits, leads: self.leads.iter(), bytes };
         fill(&mut row);
         while row.leads.len() > 0 {
             row.empty();
@@ -55,6 +58,7 @@ impl Encoder {
 
 pub struct Row<'a> {
     format: Format,
+    digits: usize,
     leads: std::slice::Iter<'a, Option<Vec<u8>>>,
     bytes: &'a mut Vec<u8>,
 }
@@ -71,6 +75,20 @@ impl Row<'_> {
             write(self.format, self.bytes);
         }
         self
+    }
+
+    /// Any cell of the library's.
+    #[inline(always)]
+    pub fn put(&mut self, cell: Cell) {
+        match cell {
+            Cell::Text(text) => self.text(text),
+            Cell::Length(length) => self.whole(length),
+            Cell::Count(count) => self.whole(count),
+            Cell::Number(number) => self.number(number),
+            Cell::Probability(probability) => self.probability(probability),
+            Cell::Exact(expression) => self.exact(expression),
+            _ => self.empty(),
+        };
     }
 
     pub fn empty(&mut self) -> &mut Self {
@@ -91,7 +109,7 @@ impl Row<'_> {
     }
 
     /// An exact result. It is text, since no reader's numbers could hold it, but a negative integer is no formula.
-    pub fn exact(&mut self, expression: &wordodds::Expression) -> &mut Self {
+    fn exact(&mut self, expression: &wordodds::Expression) -> &mut Self {
         let text = expression.to_string();
         let is_integer = text.trim_start_matches('-').bytes().all(|byte| byte.is_ascii_digit());
         if is_integer && self.format == Format::Csv { self.digits(&text) } else { self.text(&text) }
@@ -112,9 +130,9 @@ impl Row<'_> {
 
     #[inline]
     pub fn number(&mut self, number: impl Into<Wide>) -> &mut Self {
-        let number = number.into();
+        let (number, digits) = (number.into(), self.digits);
         self.cell(|format, bytes| match format {
-            Format::Text => bytes.extend_from_slice(prose::digits(number, 10).as_bytes()),
+            Format::Text => bytes.extend_from_slice(prose::digits(number, digits).as_bytes()),
             // JSON has no infinity. The logarithm of 0 is absent, and an endless wait is named.
             Format::Json if !number.is_finite() => {
                 bytes.extend_from_slice(if number < Wide::ZERO { b"null" } else { b"\"inf\"" })
@@ -126,7 +144,8 @@ impl Row<'_> {
     #[inline]
     pub fn probability(&mut self, probability: Probability) -> &mut Self {
         if self.format == Format::Text {
-            return self.cell(|_, bytes| bytes.extend_from_slice(prose::probability(probability).as_bytes()));
+            let text = prose::probability(probability, self.digits);
+            return self.cell(|_, bytes| bytes.extend_from_slice(text.as_bytes()));
         }
         self.number(probability.value())
     }
@@ -136,12 +155,6 @@ impl Row<'_> {
             Some(number) => self.number(number),
             None => self.empty(),
         }
-    }
-
-    /// The columns `avoid,hit,log10_avoid,log10_hit`.
-    #[inline]
-    pub fn hit(&mut self, hit: Probability) -> &mut Self {
-        self.probability(hit.complement()).probability(hit).number(hit.complement().log10()).number(hit.log10())
     }
 }
 

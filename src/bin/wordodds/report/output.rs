@@ -6,11 +6,15 @@ use std::path::Path;
 use super::staging::{self, Staged};
 use crate::failure::{Failure, Outcome};
 
+/// The text format shows no more significant digits than this.
+const MOST_DIGITS: usize = 10;
+
 pub struct Output {
     name: String,
     writer: BufWriter<Box<dyn Write + Send>>,
     pending: Option<Staged>,
     is_terminal: bool,
+    digits: usize,
 }
 
 impl Output {
@@ -23,11 +27,22 @@ impl Output {
                 writer,
                 pending: None,
                 is_terminal: io::stdout().is_terminal(),
+                digits: MOST_DIGITS,
             });
         };
         let name = path.display().to_string();
         let (file, pending) = staging::open(path).map_err(|error| Failure::writing(&name, &error))?;
-        Ok(Self { name, writer: BufWriter::new(Box::new(file)), pending, is_terminal: false })
+        Ok(Self { name, writer: BufWriter::new(Box::new(file)), pending, is_terminal: false, digits: MOST_DIGITS })
+    }
+
+    /// For answers that hold to so many `digits`.
+    pub fn holding_to(self, digits: u32) -> Self {
+        Self { digits: MOST_DIGITS.min(digits as usize), ..self }
+    }
+
+    /// The significant digits of a number in the text format.
+    pub fn digits(&self) -> usize {
+        self.digits
     }
 
     pub fn is_terminal(&self) -> bool {

@@ -15,10 +15,12 @@ pub fn digits(number: Wide, significant: usize) -> String {
 }
 
 /// A probability that only rounds to 1 shows what it lacks.
-pub fn probability(probability: Probability) -> String {
+pub fn probability(probability: Probability, significant: usize) -> String {
+    // Below this, the value itself would keep too few digits of what it lacks.
+    let least_shown = 10f64.powi(-(significant as i32 - 3).max(significant.min(4) as i32));
     match probability.complement().value() {
-        rest if !rest.is_zero() && rest < 1e-7.into() => format!("1 - {}", digits(rest, 4)),
-        _ => digits(probability.value(), 10),
+        rest if !rest.is_zero() && rest < least_shown.into() => format!("1 - {}", digits(rest, significant.min(4))),
+        _ => digits(probability.value(), significant),
     }
 }
 

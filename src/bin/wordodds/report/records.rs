@@ -1,6 +1,7 @@
 //! A stream of rows under one header: CSV, a JSON array, or aligned text.
 
 use unicode_width::UnicodeWidthStr;
+use wordodds::columns::Sink;
 
 use super::encoder::CELL_END;
 use super::{Encoder, Format, Output, Row};
@@ -22,11 +23,26 @@ pub struct Records<'a> {
 
 impl<'a> Records<'a> {
     pub fn new(output: &'a mut Output, format: Format, columns: &[impl AsRef<str>]) -> Self {
-        let (encoder, mut waiting) = (Encoder::new(format, columns), Vec::new());
+        let (encoder, mut waiting) = (Encoder::new(format, output.digits(), columns), Vec::new());
         if format != Format::Json {
             encoder.row(&mut waiting, |row| columns.iter().for_each(|name| _ = row.text(name.as_ref())));
         }
         Self { output, encoder, waiting, widths: Vec::new(), has_rows: false, indent: "" }
+    }
+
+    /// Writes `rows` of the library's columns, whose names the first row gives.
+    pub fn write_all(
+        output: &'a mut Output,
+        format: Format,
+        rows: impl IntoIterator<Item = impl Fn(&mut Sink)>,
+    ) -> Outcome {
+        let (mut rows, mut names) = (rows.into_iter().peekable(), Vec::new());
+        rows.peek().into_iter().for_each(|first| first(&mut |name, _| names.push(name.to_string())));
+        let mut records = Self::new(output, format, &names);
+        for cells in rows {
+            records.push(|row| cells(&mut |_, cell| row.put(cell)))?;
+        }
+        records.finish()
     }
 
     /// Aligned text under a heading.

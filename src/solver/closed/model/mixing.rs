@@ -3,7 +3,8 @@
 //! The limit is a blend of those laws, so it is no further from one than they are from each other, which probes show.
 
 use crate::solver::closed::nodes::NODES;
-use crate::solver::probe::{distance, random_probes, widest_range};
+use crate::solver::probe::{Probe, distance, random_probes, widest_range};
+use crate::solver::route::{Budget, Decline, Outcome, require};
 use crate::transfer::Transfer;
 
 /// No two laws are further apart.
@@ -55,11 +56,11 @@ pub(in crate::solver::closed) struct Mixing {
 }
 
 impl Mixing {
-    /// `None` for a chain that is periodic, split or too slow. `states` counts the opening's too.
-    pub fn of(lasting: &Transfer<f64>, states: usize) -> Option<Self> {
+    /// It declines a chain that is periodic, split or too slow. `states` counts the opening's too.
+    pub fn of(lasting: &Transfer<f64>, states: usize, budget: Budget) -> Outcome<Self> {
         // An opening state's law is soon a blend of lasting states' laws.
         let mut distances = vec![FURTHEST; lasting.opening];
-        distances.extend(lasting.with_threads(|| sweep(lasting))?);
+        distances.extend(lasting.with_threads(|| sweep(lasting, budget))?);
         let steps = distances.len() - 1;
         let contraction = (states as f64).sqrt() * distances[steps];
         for step in steps + 1..ROUNDS * steps {
@@ -69,7 +70,7 @@ impl Mixing {
         let mut mixing = Self { distances, steps, contraction, unmixed, rings: Vec::new() };
         let gaps = std::iter::successors(Some(NARROWEST_GAP), |gap| Some(gap * GAP_RATIO));
         mixing.rings = gaps.take_while(|&gap| gap <= WIDEST_GAP).map_while(|gap| mixing.ring_at(gap)).collect();
-        Some(mixing)
+        Ok(mixing)
     }
 
     /// The sum over all steps of the distance, times (1 + gap) to the step, times `weight`; infinite if that is in doubt.
@@ -122,23 +123,22 @@ impl Mixing {
 }
 
 /// The distances up to the first that is small enough.
-fn sweep(transfer: &Transfer<f64>) -> Option<Vec<f64>> {
+fn sweep(transfer: &Transfer<f64>, budget: Budget) -> Outcome<Vec<f64>> {
     let most_steps = MOST_STEPS.min((MOST_WORK / transfer.step_cost()) as usize);
-    let mut values = random_probes(transfer.width());
-    let (mut next, mut ranges) = (values.clone(), vec![2.0]);
+    let probes: Vec<Probe> = random_probes(transfer.states);
+    let (mut iteration, mut ranges) = (transfer.iterate(move |state| probes[state]), vec![2.0]);
     while ranges[ranges.len() - 1] > LAST_RANGE {
         for _ in 0..=ranges.len() / LOOKS_PER_DOUBLING {
-            transfer.step(&mut values, &mut next);
-            std::mem::swap(&mut values, &mut next);
+            budget.spend_on_step(transfer.step_cost(), iteration.steps, most_steps)?;
+            iteration.step();
             ranges.push(ranges[ranges.len() - 1]);
         }
         let steps = ranges.len() - 1;
-        ranges[steps] = widest_range(values[..transfer.states].iter().copied()).min(ranges[steps]);
+        ranges[steps] = widest_range(iteration.at_states().iter().copied()).min(ranges[steps]);
         let rate = (ranges[steps / 2] / ranges[steps]).ln() / (steps / 2) as f64;
         let forecast = steps as f64 + (ranges[steps] / LAST_RANGE).ln() / rate;
-        if steps > most_steps || steps >= FIRST_FORECAST && forecast > 2.0 * most_steps as f64 {
-            return None;
-        }
+        let is_hopeless = steps >= FIRST_FORECAST && forecast > 2.0 * most_steps as f64;
+        require(steps <= most_steps && !is_hopeless, Decline::NoConvergence)?;
     }
-    Some(ranges.iter().map(|&range| distance(range).min(FURTHEST)).collect())
+    Ok(ranges.iter().map(|&range| distance(range).min(FURTHEST)).collect())
 }

@@ -13,6 +13,8 @@ pub(super) use walks::step_forward;
 
 use super::nodes::Nodes;
 use crate::model::Chain;
+use crate::solver::probe::Probe;
+use crate::solver::route::{Budget, Decline, Outcome, require};
 use crate::transfer::{Lasting, Transfer};
 use endings::Endings;
 use green::Green;
@@ -59,42 +61,42 @@ pub(crate) struct Demand {
     /// 0 and infinity where there is none.
     pub longest_short_text: usize,
     pub shortest_long_text: f64,
-    pub max_memory: u64,
 }
 
 impl Prepared {
-    /// Or why the model can't be, for people.
-    pub fn new(chain: &Chain<f64>, transfer: &Transfer<f64>, demand: Demand) -> Result<Self, &'static str> {
-        const TOO_SHORT: &str = "a text is too short for so large or slow a model";
-        const TOO_SLOW: &str = "the model is periodic, split or too slow to mix";
-        const TOO_LARGE: &str = "the model's core is too large";
-        (!chain.backs_off() || chain.shape.alphabet_size <= MOST_BACKOFF_SYMBOLS).then_some(()).ok_or(TOO_LARGE)?;
+    pub fn new(chain: &Chain<f64>, transfer: &Transfer<f64>, demand: Demand, budget: Budget) -> Outcome<Self> {
+        const TOO_SHORT: Decline = Decline::Unsuited("takes no text that is so short for so large or slow a model");
+        const TOO_LARGE: Decline = Decline::Unsuited("takes no model whose core is so large");
+        require(!chain.backs_off() || chain.shape.alphabet_size <= MOST_BACKOFF_SYMBOLS, TOO_LARGE)?;
         let is_walked = transfer.states <= MOST_WALKED_STATES;
-        (is_walked || demand.longest_short_text == 0).then_some(()).ok_or(TOO_SHORT)?;
+        require(is_walked || demand.longest_short_text == 0, TOO_SHORT)?;
+        budget.check(0.0, (transfer.bytes() + 2 * transfer.width() * size_of::<Probe>()) as f64)?;
         let lasting = Lasting::of(transfer, chain.shape.start());
-        let mixing = Mixing::of(&lasting.matrix, transfer.states).ok_or(TOO_SLOW)?;
+        let mixing = Mixing::of(&lasting.matrix, transfer.states, budget)?;
         mixing.ring(super::row::least_gap(demand.shortest_long_text)).ok_or(TOO_SHORT)?;
-        let (reach, interpolation_error) = mixing.reach().ok_or(TOO_SLOW)?;
+        let (reach, interpolation_error) = mixing.reach().ok_or(Decline::NoConvergence)?;
         let (nodes, (limit_steps, limit_error)) = (Nodes::new(reach), mixing.first_within(LIMIT_DISTANCE));
 
-        let most_bytes = MOST_BYTES.min(demand.max_memory / 2) as usize;
+        let most_bytes = MOST_BYTES.min(budget.free_bytes() as u64 / 2) as usize;
         let eliminate = || elimination::eliminate(transfer, &nodes, most_bytes / elimination::BYTES_PER_EDGE);
         let limit = || walks::limit(transfer, &lasting, limit_steps);
         let (eliminated, limits) =
             if transfer.entries() < PARALLEL_ENTRIES { (eliminate(), limit()) } else { rayon::join(eliminate, limit) };
         let (factors, core) = eliminated.ok_or(TOO_LARGE)?;
         let (states, sweep_work) = (core.rows.len(), mixing.steps as f64 * transfer.step_cost());
-        let is_worthwhile =
-            WORK_PER_CUBE * (states as f64).powi(3) <= SLIGHT_WORK + SWEEP_SHARE * sweep_work * demand.rows as f64;
-        (is_worthwhile && states * states <= most_bytes / BYTES_PER_SQUARE).then_some(()).ok_or(TOO_LARGE)?;
-        let green = Green::new(factors, Inverse::of(&core).ok_or(TOO_SLOW)?, transfer.start);
+        let work = WORK_PER_CUBE * (states as f64).powi(3);
+        require(work <= SLIGHT_WORK + SWEEP_SHARE * sweep_work * demand.rows as f64, TOO_LARGE)?;
+        require(states * states <= most_bytes / BYTES_PER_SQUARE, TOO_LARGE)?;
+        budget.commit(work, 0.0)?;
+        let green = Green::new(factors, Inverse::of(&core).ok_or(Decline::Accuracy)?, transfer.start);
+        budget.record(work);
 
         let (walk_steps, walk_error) = mixing.first_within(WALK_DISTANCE);
         let walks = Walks::new(
             transfer.states,
             lasting.matrix.states,
             walk_steps.min(demand.longest_short_text),
-            demand.max_memory,
+            budget.free_bytes() as u64,
         );
         Ok(Self {
             nodes,

@@ -2,14 +2,14 @@
 
 use num_complex::Complex64 as Complex;
 
-use super::TOLERANCE;
 use super::equations::Equations;
 use super::root::{Circle, Root};
 use super::short::ShortSeries;
-use crate::number::{Probability, complex_ln_1p, complex_size};
+use crate::number::{complex_ln_1p, complex_size};
 use crate::solver::closed::Parts;
 use crate::solver::closed::model::Prepared;
 use crate::solver::closed::span::Span;
+use crate::solver::odds::Chance;
 
 /// The errors are added up to first order, which holds only while their sum is this small. The odds can bear it relatively.
 const MOST_ERROR: f64 = 1e-3;
@@ -21,6 +21,7 @@ pub(in crate::solver::closed) struct Generating<'a> {
     model: &'a Prepared,
     pub(super) span: &'a Span,
     pub(super) short: ShortSeries,
+    pub(super) tolerance: f64,
 }
 
 /// What holds for every u up to some size.
@@ -38,6 +39,7 @@ impl<'a> Generating<'a> {
             equations,
             model: parts.model,
             span,
+            tolerance: parts.tolerance,
             short: ShortSeries::new(parts, &equations.kinds, &span.short)?,
         })
     }
@@ -114,11 +116,12 @@ impl<'a> Generating<'a> {
     /// The chance of any occurrence. A relative error in the logarithm is at most as large in that chance, and is
     /// within the factor |ln p| that its complement is allowed.
     #[inline]
-    pub fn hit(&self) -> Option<Probability> {
+    pub fn hit(&self) -> Option<Chance> {
         let (ln_avoid, error) = self.at(&self.disc(1.0)?, Complex::ONE)?;
         if ln_avoid.re == 0.0 && error == 0.0 {
-            return Some(Probability::IMPOSSIBLE);
+            return Some(Chance::IMPOSSIBLE);
         }
-        (error <= TOLERANCE * -ln_avoid.re).then(|| Probability::from_ln(ln_avoid.re.into()).complement())
+        (error <= self.tolerance * -ln_avoid.re)
+            .then(|| Chance::from_ln_avoid(ln_avoid.re.into(), error / -ln_avoid.re))
     }
 }

@@ -13,6 +13,5 @@ pub(super) use generating::Generating;
 pub(super) use kinds::{Unsuitable, head};
 pub(super) use root::least_gap;
 
-/// The relative error that a bound must stay within. It is half of what is promised, which leaves the rest for the
-/// rounding of the model's probabilities and of their product.
-pub(super) const TOLERANCE: f64 = 5e-12;
+/// The share of the promise that a bound here may take.
+pub(super) const SHARE: f64 = 0.5;

@@ -1,29 +1,15 @@
 //! The count's mean and variance, from the first two orders of ln E[zᴺ] in u = 1 - z.
 
-use super::TOLERANCE;
 use super::generating::Generating;
+use crate::number::{Jet, Weight};
 use crate::solver::closed::nodes::{NODES, Polynomial};
 
 /// A function's value and derivative at t = 1.
-#[derive(Clone, Copy, Default)]
-struct Line {
-    value: f64,
-    slope: f64,
-}
+type Line = Jet<f64, 2>;
 
-impl Line {
-    /// `weight` times t to the `power`.
-    fn term(weight: f64, power: usize) -> Self {
-        Self { value: weight, slope: weight * power as f64 }
-    }
-
-    fn times(self, other: Self) -> Self {
-        Self { value: self.value * other.value, slope: self.slope * other.value + self.value * other.slope }
-    }
-
-    fn plus(self, other: Self) -> Self {
-        Self { value: self.value + other.value, slope: self.slope + other.slope }
-    }
+/// `weight` times t to the `power`.
+fn term(weight: f64, power: usize) -> Line {
+    Jet([weight, weight * power as f64])
 }
 
 impl Generating<'_> {
@@ -49,36 +35,36 @@ impl Generating<'_> {
                 + others;
         }
         let variance = mean + 2.0 * second;
-        (mean_error <= TOLERANCE * mean && mean_error + 2.0 * second_error <= TOLERANCE * variance)
+        (mean_error <= self.tolerance * mean && mean_error + 2.0 * second_error <= self.tolerance * variance)
             .then_some((mean, variance))
     }
 
     /// The long texts' coefficients of u and u².
     fn long_orders(&self) -> [f64; 2] {
         let (equations, kinds) = (self.equations, &self.equations.kinds);
-        let series = |polynomial: &Polynomial, body: usize| {
-            Line { value: polynomial[0], slope: polynomial[1] / equations.reach }.times(Line::term(1.0, body))
+        let series = |polynomial: &Polynomial, body| {
+            Jet([polynomial[0], polynomial[1] / equations.reach]).times(&term(1.0, body))
         };
         // The sums of p and of a, and of each times K's row sums.
-        let [mut rate, mut opening, mut pairs, mut opening_pairs] = [Line::default(); 4];
-        let mut rate_curvature = 0.0;
+        let ([mut rate, mut opening, mut pairs, mut opening_pairs], mut rate_curvature) = ([Line::zero(); 4], 0.0);
         for (from, (kind, row)) in kinds.all.iter().zip(equations.returns.chunks(kinds.all.len())).enumerate() {
             let returns = row.iter().zip(&kinds.all).map(|(polynomial, to)| series(polynomial, to.body));
-            let overlaps = kinds.overlaps.iter().filter(|overlap| overlap.from == from);
-            let further =
-                returns.chain(overlaps.map(|own| Line::term(own.weight, own.shift))).fold(Line::default(), Line::plus);
-            let (own_rate, own_opening) =
-                (Line::term(kind.rate, kind.body), series(&equations.opening[from], kind.body));
-            (rate, opening) = (rate.plus(own_rate), opening.plus(own_opening));
-            (pairs, opening_pairs) =
-                (pairs.plus(own_rate.times(further)), opening_pairs.plus(own_opening.times(further)));
-            rate_curvature += own_rate.slope * (kind.body as f64 - 1.0);
+            let overlaps =
+                kinds.overlaps.iter().filter(|overlap| overlap.from == from).map(|own| term(own.weight, own.shift));
+            let further = returns.chain(overlaps).fold(Line::zero(), |total, own| total.plus(&own));
+            let (own_rate, own_opening) = (term(kind.rate, kind.body), series(&equations.opening[from], kind.body));
+            (rate, opening) = (rate.plus(&own_rate), opening.plus(&own_opening));
+            pairs.add_product(&own_rate, &further);
+            opening_pairs.add_product(&own_opening, &further);
+            rate_curvature += own_rate.0[1] * (kind.body as f64 - 1.0);
         }
 
-        let ln_root = [rate.value, rate.value * (rate.slope - rate.value / 2.0) - pairs.value];
-        let of_numerator = opening_pairs.value - rate.value * opening.slope - opening.value.powi(2) / 2.0;
-        let of_slope = rate.value * rate_curvature - pairs.slope + rate.slope.powi(2) / 2.0;
-        let ln_coefficient = [rate.slope - opening.value, of_numerator + of_slope];
+        let (Jet([rate, rate_slope]), Jet([opening, opening_slope]), Jet([pairs, pairs_slope])) =
+            (rate, opening, pairs);
+        let ln_root = [rate, rate * (rate_slope - rate / 2.0) - pairs];
+        let of_numerator = opening_pairs.0[0] - rate * opening_slope - opening.powi(2) / 2.0;
+        let of_slope = rate * rate_curvature - pairs_slope + rate_slope.powi(2) / 2.0;
+        let ln_coefficient = [rate_slope - opening, of_numerator + of_slope];
         [0, 1]
             .map(|order| self.span.count * ln_coefficient[order] - (self.span.total + self.span.count) * ln_root[order])
     }

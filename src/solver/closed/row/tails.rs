@@ -7,9 +7,8 @@ use std::f64::consts::PI;
 
 use num_complex::Complex64 as Complex;
 
-use super::TOLERANCE;
 use super::generating::Generating;
-use crate::number::{Wide, complex_size};
+use crate::number::{Estimate, Wide, complex_size};
 use crate::solver::count::Split;
 
 /// The tilted law beyond each end of the window is below e to minus this, and a skipped point below e to minus the second.
@@ -25,13 +24,6 @@ const MOST_HALF_WIDTH: f64 = 1e6;
 const LEAST_LN_TILT: f64 = 1e-9;
 /// What rounding costs a point's phase and its kernel.
 const POINT_ROUNDING: f64 = 8.0 * f64::EPSILON;
-
-/// A sum, and a bound on its error.
-#[derive(Clone, Copy, Default)]
-struct Bounded {
-    value: f64,
-    error: f64,
-}
 
 /// The root's t - 1 over u at the last points, as its backward differences. It changes so slowly that the next guess
 /// often needs no correcting.
@@ -78,16 +70,14 @@ impl Generating<'_> {
         let ln_scale = ln_total - count as f64 * ln_tilt;
         let (scale, scale_error) =
             (Wide::exp(ln_scale), f64::EPSILON * (ln_total.abs() + (count as f64 * ln_tilt).abs()));
-        let both = Bounded { value: exactly.value + tail.value, error: exactly.error + tail.error };
-        let is_accurate = |own: Bounded| {
-            own.error + own.value * scale_error <= TOLERANCE * own.value * (-ln_scale - own.value.ln()).max(1.0)
+        let is_accurate = |own: Estimate<f64>| {
+            own.error + own.value * scale_error <= self.tolerance * own.value * (-ln_scale - own.value.ln()).max(1.0)
         };
-        let (rest, rest_error) =
-            (1.0 - (scale * both.value).to_f64(), (scale * (both.error + both.value * scale_error)).to_f64());
-        let is_trusted = is_accurate(exactly) && is_accurate(tail) && rest_error <= TOLERANCE * rest;
-        let (near, far) = (Wide::from(rest), scale * tail.value);
-        let (below, above) = if ln_tilt > 0.0 { (near, far) } else { (far, near) };
-        is_trusted.then(|| Split { below, exactly: scale * exactly.value, above })
+        (is_accurate(exactly) && is_accurate(tail)).then_some(())?;
+        let [exactly, tail] = [exactly, tail]
+            .map(|own| Estimate { value: scale * own.value, error: scale * (own.error + own.value * scale_error) });
+        let rest = Estimate::ONE.less(exactly + tail);
+        (rest.error <= rest.value * self.tolerance).then(|| Split::with_tail(exactly, tail, rest, ln_tilt > 0.0))
     }
 
     fn at_real(&self, ln_z: f64) -> Option<(f64, f64)> {
@@ -103,13 +93,19 @@ impl Generating<'_> {
     }
 
     /// The tilted chance of `count`, and the tail on the side that the tilt points to, in the same unit.
-    fn fourier_sums(&self, count: u64, ln_tilt: f64, ln_total: f64, half_width: u64) -> Option<(Bounded, Bounded)> {
+    fn fourier_sums(
+        &self,
+        count: u64,
+        ln_tilt: f64,
+        ln_total: f64,
+        half_width: u64,
+    ) -> Option<(Estimate<f64>, Estimate<f64>)> {
         let (tilt, tilt_excess, angle) = (ln_tilt.exp(), ln_tilt.exp_m1(), PI / half_width as f64);
         let disc = self.disc(1.0 + tilt)?;
         // 1 less the tail's last weight, at an even and at an odd point.
         let ln_last = -ln_tilt.abs() * half_width as f64;
         let kernel_ends = [-ln_last.exp_m1(), 1.0 + ln_last.exp()];
-        let [mut exactly, mut tail] = [Bounded::default(); 2];
+        let [mut exactly, mut tail] = [Estimate::default(); 2];
         let (mut flows, mut last_ln_size) = (Flows::default(), 0.0);
         for point in 0..=half_width {
             let (half_sine, half_cosine) = (angle * point as f64 / 2.0).sin_cos();
@@ -136,8 +132,8 @@ impl Generating<'_> {
             let toward_tail = if ln_tilt > 0.0 { -loss.inv() } else { (1.0 - loss) / loss };
             let (kernel, error) =
                 (toward_tail * kernel_ends[point as usize % 2], size * (error * (1.0 + error) + POINT_ROUNDING));
-            (exactly.value, exactly.error) = (exactly.value + term.re, exactly.error + error);
-            (tail.value, tail.error) = (tail.value + (term * kernel).re, tail.error + error * complex_size(kernel));
+            exactly += Estimate { value: term.re, error };
+            tail += Estimate { value: (term * kernel).re, error: error * complex_size(kernel) };
         }
         // What lies beyond either end is missed once and wraps round once. The kernel's mean size is below ln(2 width) + 1 times its first weight.
         let (wrapped, skipped) = (4.0 * (-LN_WRAPPED).exp(), (-LN_SKIPPED).exp());

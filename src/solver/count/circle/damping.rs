@@ -5,6 +5,8 @@
 //! whatever state it starts in, and the losses multiply. Counts that come in pairs lose nothing at z = -|z|,
 //! so such a second peak is never skipped.
 
+use std::array::from_fn;
+
 use super::ending::{Ending, LONGEST_QUIET};
 use super::stepping::Majorant;
 use crate::number::Texts;
@@ -41,22 +43,19 @@ impl Damping {
     /// For the circle of radius exp(`x`).
     pub fn new(transfer: &Transfer<f64>, texts: &Texts, x: f64, majorant: &Majorant, ending: &Ending) -> Self {
         let Majorant { weights, ln_growth } = majorant;
-        let mut values = transfer.vector(|_| [0.0; COUNTS]);
-        values.iter_mut().zip(&ending.weights).for_each(|(counts, &weight)| counts[0] = weight);
-        let (mut next, mut best) = (values.clone(), (0.0, 1, [0.0; COUNTS]));
+        let mut iteration =
+            transfer.iterate(|state| from_fn(|count| if count == 0 { ending.weights[state] } else { 0.0 }));
+        let (mut best, shrink) = ((0.0, 1, [0.0; COUNTS]), (-ln_growth).exp());
         for symbols in (ending.symbols + 1..).take(LONGEST_BLOCK + transfer.longest_phrase) {
-            for &(state, marks) in &transfer.marks {
-                let (before, factor) = (values[state], (x * f64::from(marks)).exp());
-                values[state] = std::array::from_fn(|count| {
-                    count.checked_sub(marks as usize).map_or(0.0, |fewer| before[fewer] * factor)
-                });
-            }
-            transfer.step(&mut values, &mut next);
-            std::mem::swap(&mut values, &mut next);
-            let shrink = (-ln_growth).exp();
-            values.iter_mut().flatten().for_each(|value| *value *= shrink);
+            iteration.mark(|counts: &mut [f64; COUNTS], marks| {
+                let factor = (x * f64::from(marks)).exp();
+                *counts =
+                    from_fn(|count| count.checked_sub(marks as usize).map_or(0.0, |fewer| counts[fewer] * factor));
+            });
+            iteration.step();
+            iteration.values.iter_mut().flatten().for_each(|value| *value *= shrink);
 
-            let losses = least_losses(&values, weights);
+            let losses = least_losses(&iteration.values, weights);
             let curvature = curvature(&losses);
             if curvature.is_finite() && curvature / symbols as f64 > best.0 {
                 best = (curvature / symbols as f64, symbols, losses);

@@ -32,7 +32,7 @@ impl Ending {
     /// end so unless the phrases are common. `None` if the chain doesn't forget that soon.
     pub fn quiet(transfer: &Transfer<f64>, majorant: &Majorant) -> Option<Self> {
         let (Majorant { weights, ln_growth }, states) = (majorant, transfer.states);
-        let (probes, shrink) = (random_probes(states), (-ln_growth).exp());
+        let (probes, shrink) = (random_probes::<LANES>(states), (-ln_growth).exp());
         let mut sums = transfer.vector(|state| probes[state].map(|probe| probe * weights[state]));
         let mut totals = transfer.vector(|state| weights[state]);
         let (mut next_sums, mut next_totals) = (sums.clone(), totals.clone());

@@ -6,11 +6,11 @@ use rayon::prelude::*;
 
 use super::damping::Damping;
 use super::ending::Ending;
-use super::product::Factor;
-use super::stepping::{Stepped, Value, by_steps, step_work};
+use super::product::Value;
+use super::stepping::{Stepped, by_steps, step_bytes, step_work};
+use super::{Shortfall, Source};
 use crate::number::{Length, Texts};
-use crate::solver::count::Budget;
-use crate::solver::count::structural::Source;
+use crate::solver::route::Account;
 use crate::solver::scalar::Renewal;
 use crate::transfer::Transfer;
 
@@ -37,23 +37,20 @@ const LOOSE_DAMPING: f64 = 0.25;
 pub(super) struct Generating<'a> {
     pub transfer: &'a Transfer<f64>,
     pub texts: &'a Texts,
-    /// A quicker way, if there is just one phrase.
-    renewal: Option<Renewal>,
+    pub source: Source<'a>,
     /// The short and the long texts, once steps have failed to settle on several.
     divided: Option<[Texts; 2]>,
-    pub source: Option<&'a Source<'a>>,
-    pub budget: Budget,
+    pub budget: Account<'a>,
+    pub shortfall: Shortfall,
 }
 
 impl<'a> Generating<'a> {
-    pub fn new(
-        transfer: &'a Transfer<f64>,
-        texts: &'a Texts,
-        renewal: Option<Renewal>,
-        source: Option<&'a Source<'a>>,
-        budget: Budget,
-    ) -> Self {
-        Self { transfer, texts, renewal, divided: None, source, budget }
+    pub fn new(transfer: &'a Transfer<f64>, texts: &'a Texts, source: Source<'a>, budget: Account<'a>) -> Self {
+        Self { transfer, texts, source, divided: None, budget, shortfall: Shortfall::default() }
+    }
+
+    fn renewal(&self) -> Option<&Renewal> {
+        if let Source::Matrix { renewal, .. } = &self.source { renewal.as_ref() } else { None }
     }
 
     /// The texts that steps are for.
@@ -69,6 +66,7 @@ impl<'a> Generating<'a> {
         if xs.iter().any(|x| x.abs() > LARGEST_LN) {
             return None;
         }
+        self.budget.reserve(0.0, step_bytes::<N>(self.transfer) as f64)?;
         let (stepped, steps) =
             by_steps(self.transfer, self.stepped_texts(), xs.map(Complex::from), self.step_limit::<N>());
         self.budget.spend(steps as f64 * step_work::<N>(self.transfer))?;
@@ -76,25 +74,25 @@ impl<'a> Generating<'a> {
     }
 
     fn is_scalar(&self) -> bool {
-        self.renewal.is_some() && self.divided.is_none() && self.texts.lengths().len() <= MOST_SCALAR_LENGTHS
+        self.renewal().is_some() && self.divided.is_none() && self.texts.lengths().len() <= MOST_SCALAR_LENGTHS
     }
 
     /// By the scalar equation, given the logarithm of the value at |z|.
     fn scalar(&self, ln_z: Complex, ln_real: Option<f64>) -> Option<Value> {
-        let renewal = self.renewal.as_ref().filter(|_| self.is_scalar())?;
+        let renewal = self.renewal().filter(|_| self.is_scalar())?;
         let (mut ln, mut error) = (Complex::ZERO, 0.0);
         for (length, copies) in self.texts.kinds() {
             let one = renewal.ln_generating(ln_z, length)?;
             (ln, error) = (ln + one.0 * copies as f64, error + one.1 * copies as f64);
         }
-        Some(Value { ln, error: error.exp_m1() * ln_real.map_or(1.0, |real| (ln.re - real).exp()) })
+        Some(Value::new(ln, error.exp_m1() * ln_real.map_or(1.0, |real| (ln.re - real).exp())))
     }
 
     /// The logarithm of the long texts' product, and its error. One root gives a logarithm that is linear in the
     /// length, so each bundle is read off its two ends. An error is largest at one of them.
     fn long_texts(&self, ln_z: Complex) -> Option<(Complex, f64)> {
         let Some([_, long]) = &self.divided else { return Some((Complex::ZERO, 0.0)) };
-        let at = |length: f64| self.renewal.as_ref()?.ln_generating(ln_z, &Length::from(length as u64));
+        let at = |length: f64| self.renewal()?.ln_generating(ln_z, &Length::from(length as u64));
         let (mut ln, mut error) = (Complex::ZERO, 0.0);
         for bundle in long.bundles_beyond(0) {
             let (near, far) = (at(bundle.shortest)?, at(bundle.longest)?);
@@ -112,16 +110,14 @@ impl<'a> Generating<'a> {
             return Some(stepped);
         }
         let ((ln, error), [short_real, long_real]) = (self.long_texts(ln_z)?, ln_real);
-        let short = Factor { ln: stepped.ln, share: (stepped.ln.re - short_real).exp(), error: stepped.error };
         let share = (ln.re - long_real).exp();
-        let Factor { ln, error, .. } = short.times(Factor { ln, share, error: error.exp_m1() * share });
-        Some(Value { ln, error })
+        Some(stepped.beside(short_real).times(Value { ln, share, error: error.exp_m1() * share }))
     }
 
     /// Tries `work` with the texts as they are, and then divided if they were not, or whole if they were.
     fn either_way<T>(&mut self, work: impl Fn(&mut Self) -> Option<T>) -> Option<T> {
         let found = work(self);
-        if found.is_some() || self.renewal.is_none() || self.texts.lone().is_some() {
+        if found.is_some() || self.renewal().is_none() || self.texts.lone().is_some() {
             return found;
         }
         self.divided = self.divided.is_none().then(|| self.texts.split_at(LONGEST_STEPPED));
@@ -140,10 +136,12 @@ impl<'a> Generating<'a> {
 
     /// The values at z = exp(x).
     pub fn on_axis<const N: usize>(&mut self, xs: [f64; N]) -> Option<[Value; N]> {
-        if let Some(source) = self.source {
+        if let Source::Aggregated(source) = self.source {
             self.budget.spend(N as f64 * source.work(0))?;
-            let values: Option<Vec<Value>> = xs.par_iter().map(|&x| source.values(x, &[0.0])?.pop()).collect();
-            return values.filter(|values| values.iter().all(|value| value.ln.is_finite()))?.try_into().ok();
+            let found: Vec<_> = xs.par_iter().map(|&x| source.values(x, &[0.0])).collect();
+            let values: Vec<Option<Value>> = found.into_iter().map(|own| self.shortfall.note(own)?.pop()).collect();
+            let values: Vec<Value> = values.into_iter().flatten().filter(|value| value.ln.is_finite()).collect();
+            return values.try_into().ok();
         }
         self.budget.spend(N as f64 * SCALAR_WORK)?;
         let quick: Option<Vec<Value>> = xs.iter().map(|&x| self.scalar(x.into(), None)).collect();
@@ -155,9 +153,9 @@ impl<'a> Generating<'a> {
 
     /// The values at z = exp(`x` + i angle). `ln_real` is the logarithm of the one at exp(`x`).
     pub fn on_circle(&mut self, x: f64, ln_real: f64, angles: &[f64]) -> Option<Vec<Value>> {
-        if let Some(source) = self.source {
+        if let Source::Aggregated(source) = self.source {
             self.budget.spend(source.work(angles.len()))?;
-            return source.values(x, angles);
+            return self.shortfall.note(source.values(x, angles));
         }
         let work = angles.len() as f64 * SCALAR_WORK;
         self.budget.spend(work)?;
@@ -188,6 +186,7 @@ impl<'a> Generating<'a> {
         }
         let (transfer, limit) = (self.transfer, self.step_limit::<{ BATCH + 1 }>());
         let texts = self.divided.as_ref().map_or(self.texts, |[short, _]| short);
+        self.budget.reserve(0.0, (2 * step_bytes::<{ BATCH + 1 }>(transfer)) as f64)?;
         let batch = |angles: &[f64]| {
             let ln_z = |lane: usize| Complex::new(x, lane.checked_sub(1).map_or(0.0, |at| angles[at % angles.len()]));
             let (stepped, steps) = by_steps::<{ BATCH + 1 }>(transfer, texts, std::array::from_fn(ln_z), limit);
@@ -197,13 +196,14 @@ impl<'a> Generating<'a> {
         let (first, others) = angles.split_at(angles.len().min(BATCH));
         let (values, steps) = batch(first);
         let work = (steps * angles.len().div_ceil(BATCH)) as f64 * step_work::<{ BATCH + 1 }>(transfer);
-        self.budget.spend(work)?;
-        let mut values = values?;
+        self.budget.reserve(work, 0.0)?;
+        let Some(mut values) = values else { return self.budget.spend(work).and(None) };
         let others: Option<Vec<Vec<Value>>> = if work < PARALLEL_WORK {
             others.chunks(BATCH).map(|angles| batch(angles).0).collect()
         } else {
             others.par_chunks(BATCH).map(|angles| batch(angles).0).collect()
         };
+        self.budget.spend(work)?;
         values.extend(others?.into_iter().flatten());
         Some(values)
     }
@@ -213,7 +213,7 @@ impl<'a> Generating<'a> {
     pub fn damping(&mut self, x: f64, variance: f64, points: usize) -> Option<Damping> {
         let stepping = USUAL_STEPS * step_work::<{ BATCH + 1 }>(self.transfer) / BATCH as f64;
         let point_work = if self.is_scalar() { SCALAR_WORK } else { stepping };
-        if self.source.is_some()
+        if matches!(self.source, Source::Aggregated(_))
             || self.divided.is_some()
             || points as f64 * point_work < 2.0 * Damping::work(self.transfer)
         {

@@ -5,7 +5,7 @@
 
 use num_complex::Complex64 as Complex;
 
-use crate::number::{Ball, Weight, Wide};
+use crate::number::{Ball, Ring, Weight, Wide};
 use crate::transfer::Transfer;
 
 /// A shorter leap saves nothing, and a longer one gains no more digits on an ordinary chain.
@@ -40,7 +40,7 @@ impl Leaper {
     /// With the `scales`, each row sums to 1.
     pub fn new(exact: &Transfer<Ball>, scales: &[Ball]) -> Option<Self> {
         let in_range = |ball: &Ball| Some(ball.re().to_f64()).filter(|value| value.is_normal());
-        let (transfer, scales) = (exact.try_map(|ball| Some(ball.re().to_f64()))?, scales.iter().map(in_range));
+        let (transfer, scales) = (exact.map(|ball| ball.re().to_f64()), scales.iter().map(in_range));
         let mut roundings = vec![0; transfer.width()];
         // Smoothing's sums come before the states that use them.
         for row in (transfer.states..transfer.width()).chain(0..transfer.states) {

@@ -22,13 +22,17 @@ mod stepping;
 mod tilt;
 mod window;
 
-pub(super) use product::Factor;
-pub(super) use stepping::Value;
+use std::f64::consts::LN_10;
 
-use super::law::{Estimate, Law};
-use super::structural::Source;
-use super::{Budget, Counting};
-use crate::number::Ball;
+pub(super) use product::Value;
+
+use super::law::Law;
+use super::range::Wanted;
+use super::split::Split;
+use crate::number::{Ball, Estimate, Texts};
+use crate::solver::odds::Chance;
+use crate::solver::route::{Account, Decline, Job, Outcome};
+use crate::solver::scalar::Renewal;
 use crate::transfer::Transfer;
 use generating::Generating;
 use tilt::Tilt;
@@ -42,12 +46,51 @@ const END_MARGIN: f64 = 0.25;
 /// How near, in standard deviations, the saddle is sought: at first, and when that window fell short.
 const CLOSENESS: [f64; 2] = [1.0, 0.2];
 
-/// The matrix in 106 bits, where the points of a window may be redone.
-pub(super) type Finer<'a> = &'a (dyn Fn() -> Option<&'a Transfer<Ball>> + Sync);
+/// Where the values of E[zᴺ] come from.
+pub(super) enum Source<'a> {
+    Matrix {
+        /// A quicker way than steps, if there is just one phrase.
+        renewal: Option<Renewal>,
+        /// The matrix in 106 bits, where the points of a window may be redone.
+        finer: &'a (dyn Fn() -> Option<&'a Transfer<Ball>> + Sync),
+    },
+    Aggregated(&'a dyn Aggregated),
+}
+
+/// A small chain that stands for the matrix at each z.
+pub(super) trait Aggregated: Sync {
+    /// Estimated nanoseconds for so many points of one circle.
+    fn work(&self, points: usize) -> f64;
+    /// The relative error of its rate of occurrences.
+    fn rate_error(&self) -> f64;
+    /// The values at z = exp(`x` + i angle).
+    fn values(&self, x: f64, angles: &[f64]) -> (Option<Vec<Value>>, Shortfall);
+}
+
+/// What such a chain would have needed more of, to give a value or a better one.
+#[derive(Clone, Copy, Default)]
+pub(super) struct Shortfall {
+    pub terms: bool,
+    pub steps: bool,
+}
+
+impl Shortfall {
+    fn note<T>(&mut self, (values, other): (T, Self)) -> T {
+        (self.terms, self.steps) = (self.terms || other.terms, self.steps || other.steps);
+        values
+    }
+}
+
+#[derive(Clone, Copy)]
+pub(super) struct Inversion<'a> {
+    pub transfer: &'a Transfer<f64>,
+    pub texts: &'a Texts,
+    pub any: Chance,
+    pub wanted: &'a Wanted,
+}
 
 struct Inverter<'a> {
     generating: Generating<'a>,
-    finer: Finer<'a>,
     none: Estimate,
     ln_none: f64,
     mean: f64,
@@ -55,31 +98,21 @@ struct Inverter<'a> {
     most: u64,
 }
 
-/// Fills in what `law` lacks, or as much of it as can be vouched for. No count exceeds `most`.
-/// With a `source`, every value comes from that.
-pub(super) fn fill<'a>(
-    law: &mut Law,
-    problem: &Counting<'a>,
-    source: Option<&'a Source<'a>>,
-    most: u64,
-    finer: Finer<'a>,
-    budget: Budget,
-) -> Option<()> {
-    let (mean, none) = (problem.mean.to_f64(), problem.any.complement());
-    if mean / problem.texts.total_length().to_f64() < LEAST_RATE {
-        return None;
+impl<'a> Inversion<'a> {
+    /// Fills in what `law` lacks, or as much of it as is accurate.
+    pub fn fill(&self, law: &mut Law, source: Source<'a>, job: Job<'a>) -> (Outcome<Vec<Split>>, Shortfall) {
+        let (Self { transfer, texts, any, wanted }, mean) = (*self, self.wanted.mean.to_f64());
+        if mean / texts.total_length().to_f64() < LEAST_RATE {
+            return (Err(Decline::Unsuited("takes no phrase so rare")), Shortfall::default());
+        }
+        let generating = Generating::new(transfer, texts, source, Account::new(job.budget));
+        let ln_none = any.hit.complement().log10().to_f64() * LN_10;
+        let mut inverter = Inverter { generating, none: any.sides()[0], ln_none, mean, most: wanted.most };
+        let untilted = Tilt { x: 0.0, ln_whole: 0.0, ln_total: 0.0, mean, sd: wanted.sd.to_f64() };
+        transfer.with_threads(|| inverter.fill(law, untilted));
+        let Generating { budget, shortfall, .. } = inverter.generating;
+        (law.splits().ok_or_else(|| budget.decline()), shortfall)
     }
-    let Counting { transfer, texts, .. } = *problem;
-    let mut inverter = Inverter {
-        generating: Generating::new(transfer, texts, (problem.renewal)(), source, budget),
-        finer,
-        none: Estimate::of_odds(none),
-        ln_none: none.log10().to_f64() * std::f64::consts::LN_10,
-        mean,
-        most,
-    };
-    let untilted = Tilt { x: 0.0, ln_whole: 0.0, ln_total: 0.0, mean, sd: problem.sd.to_f64() };
-    transfer.with_threads(|| inverter.fill(law, untilted))
 }
 
 impl Inverter<'_> {
@@ -120,7 +153,8 @@ impl Inverter<'_> {
         window.offer(law, self.none, self.most);
         if !is_enough(law)
             && window.is_worth_refining()
-            && let Some(transfer) = (self.finer)()
+            && let Source::Matrix { finer, .. } = self.generating.source
+            && let Some(transfer) = finer()
             && window.refine(transfer, self.generating.texts, self.none.value, &mut self.generating.budget).is_some()
         {
             window.offer(law, self.none, self.most);

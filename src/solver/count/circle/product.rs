@@ -2,16 +2,26 @@
 
 use num_complex::Complex64 as Complex;
 
-/// A value, with its size and its error as shares of the value at |z|.
+/// The logarithm of E[zᴺ] at one z, with bounds on the value's size and on its error, as shares of the value at |z|.
 #[derive(Clone, Copy)]
-pub(crate) struct Factor {
+pub(crate) struct Value {
     pub ln: Complex,
     pub share: f64,
     pub error: f64,
 }
 
-impl Factor {
+impl Value {
     pub const ONE: Self = Self { ln: Complex::ZERO, share: 1.0, error: 0.0 };
+
+    /// No value is larger than that at |z|.
+    pub fn new(ln: Complex, error: f64) -> Self {
+        Self { ln, share: 1.0, error }
+    }
+
+    /// With its true size, given the logarithm of the value at |z|.
+    pub fn beside(self, ln_real: f64) -> Self {
+        Self { share: (self.ln.re - ln_real).exp(), ..self }
+    }
 
     /// A value that is only known to be at most `error`.
     pub fn vanished(error: f64) -> Self {

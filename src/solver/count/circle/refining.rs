@@ -9,8 +9,8 @@ use twofloat::consts::PI;
 
 use super::leaping::Leaper;
 use super::window::{Sample, Window};
-use crate::number::{Ball, Length, Texts, Weight, Wide};
-use crate::solver::count::Budget;
+use crate::number::{Ball, Length, Ring, Texts, Weight, Wide};
+use crate::solver::route::Account;
 use crate::transfer::Transfer;
 
 /// Estimated nanoseconds for each entry of a step in balls.
@@ -25,6 +25,8 @@ const MOST_POINTS: usize = 64;
 const PEAK_SHARE: usize = 32;
 /// The real point's residual may add this share to its value, since it only bounds the others.
 const REAL_ERROR: f64 = 0.1;
+/// The vectors that two threads hold between them.
+const VECTORS: usize = 10;
 /// A leap costs this many steps in balls, with the one before it.
 const LEAP_COST: usize = 4;
 
@@ -58,13 +60,6 @@ impl Settled {
     fn growth(&self) -> Ball {
         self.rate.plus(&self.residual.into())
     }
-}
-
-fn power(base: Ball, exponent: &Length) -> Ball {
-    (0..exponent.bits()).rev().fold(Ball::ONE, |power, bit| {
-        let square = power.times(&power);
-        if exponent.bit(bit) { square.times(&base) } else { square }
-    })
 }
 
 impl Refiner<'_> {
@@ -109,20 +104,20 @@ impl Refiner<'_> {
     fn magnification(&self, real: &Settled) -> Wide {
         let weights = real.values[..self.transfer.states].iter().map(Ball::re);
         let spread = weights.map(|weight| real.values[self.transfer.start].re() / weight).fold(Wide::ZERO, Wide::max);
-        spread * power(real.growth(), self.texts.longest()).bound()
+        spread * real.growth().raised(self.texts.longest()).bound()
     }
 
     /// E[zᴺ] and a bound on its error but for the blur, given what settled at z and at |z|.
     fn value(&self, settled: &Settled, real: &Settled) -> (Ball, Wide) {
         let Settled { ref values, steps, ended, rate, residual, .. } = *settled;
         let ((copies, symbols), start) = (self.texts.beyond(steps), self.transfer.start);
-        let value = ended.times(&values[start].to_power(copies)).times(&power(rate, &symbols));
+        let value = ended.times(&values[start].to_power(copies)).times(&rate.raised(&symbols));
         if copies == 0 {
             return (value, Wide::ZERO);
         }
         // What each symbol of the longest text can add, as a share of that text's value.
         let (rest, growth) = (Length(&self.texts.longest().0 - steps), real.growth());
-        let lead = power(growth, &rest).bound() / power(rate, &rest).bound();
+        let lead = growth.raised(&rest).bound() / rate.raised(&rest).bound();
         let carried = (Wide::ONE / rate.bound()).max(lead / growth.bound());
         let shares = residual * real.values[start].re() / values[start].bound() * carried * symbols.to_wide();
         // The errors of different texts also multiply each other.
@@ -142,7 +137,8 @@ impl Window {
     }
 
     /// `none` is the chance of no occurrence that the other samples left out.
-    pub fn refine(&mut self, transfer: &Transfer<Ball>, texts: &Texts, none: Wide, budget: &mut Budget) -> Option<()> {
+    pub fn refine(&mut self, transfer: &Transfer<Ball>, texts: &Texts, none: Wide, budget: &mut Account) -> Option<()> {
+        budget.reserve(0.0, (transfer.bytes() + VECTORS * transfer.width() * size_of::<Ball>()) as f64)?;
         let (points, mut sums) = (self.rough_points(), transfer.vector(|_| Ball::ZERO));
         transfer.step_alone(&mut transfer.vector(|_| Ball::ONE), &mut sums);
         let scales: Vec<Ball> = sums[..transfer.states].iter().map(Ball::inverse).collect::<Option<_>>()?;

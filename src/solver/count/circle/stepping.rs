@@ -12,9 +12,11 @@ use std::f64::consts::LN_2;
 
 use num_complex::Complex64 as Complex;
 
-use super::product::Factor;
+use super::product::Value;
+use crate::algebra::Convergence;
 use crate::number::{Bundle, Texts, Wide, complex_exp_m1, complex_ln_1p, power_of_two};
-use crate::transfer::Transfer;
+use crate::solver::route::rounding_of_steps;
+use crate::transfer::{Iteration, Transfer};
 
 /// A residual below this share of the rate is as small as rounding lets it be.
 const SETTLED: f64 = 1e-15;
@@ -30,21 +32,9 @@ const LARGEST_VALUE: f64 = 1e20;
 const LEAST_VALUE: f64 = 1e-200;
 /// Up to this size, a change from 1 keeps more digits than the changed number does.
 const SMALL_CHANGE: f64 = 0.5;
-/// The rounding allowed to a step, in units of the last place. A row's sum misses 1 by the same amount at every
-/// step, and the other errors vary, so that they grow as the square root of the steps.
-const STEADY_ROUNDING: f64 = 0.125;
-const RANDOM_ROUNDING: f64 = 2.0;
 /// A step costs this many plain ones, and this many more for each lane.
 const STEP_COST: f64 = 1.5;
 const LANE_COST: f64 = 0.5;
-
-/// E[zᴺ] at one z.
-#[derive(Clone, Copy)]
-pub(crate) struct Value {
-    pub ln: Complex,
-    /// The error of the value itself, as a share of the value at |z|.
-    pub error: f64,
-}
 
 /// Positive weights for the states that a step at |z| multiplies by at most exp(`ln_growth`).
 pub(super) struct Majorant {
@@ -96,19 +86,23 @@ struct Walk<'a, const N: usize> {
     transfer: &'a Transfer<f64>,
     /// Each lane's lane at |z|.
     real: [usize; N],
-    values: Vec<Lanes<N>>,
-    steps: usize,
+    iteration: Iteration<'a, f64, Lanes<N>>,
     /// The start's value less 1, and the sum of the sizes of its terms; for lanes that have not been scaled.
     excess: [Complex; N],
     travel: [f64; N],
     exponents: [f64; N],
     /// The product over the texts that have ended.
-    ended: [Factor; N],
+    ended: [Value; N],
 }
 
 /// Estimated nanoseconds for one step of N lanes.
 pub(super) fn step_work<const N: usize>(transfer: &Transfer<f64>) -> f64 {
     transfer.step_cost() * (STEP_COST + LANE_COST * N as f64)
+}
+
+/// The bytes for their vectors.
+pub(super) fn step_bytes<const N: usize>(transfer: &Transfer<f64>) -> usize {
+    2 * transfer.width() * size_of::<Lanes<N>>()
 }
 
 /// The values at z = exp(`ln_z`), and the steps taken. A z that is not real must have the size of the first, which is.
@@ -121,14 +115,13 @@ pub(super) fn by_steps<const N: usize>(
     let mut walk = Walk {
         transfer,
         real: from_fn(|lane| if ln_z[lane].im == 0.0 { lane } else { 0 }),
-        values: transfer.vector(|_| [[1.0; N], [0.0; N], [0.0; N], [0.0; N]]),
-        steps: 0,
+        iteration: transfer.iterate(|_| [[1.0; N], [0.0; N], [0.0; N], [0.0; N]]),
         excess: [Complex::ZERO; N],
         travel: [0.0; N],
         exponents: [0.0; N],
-        ended: [Factor::ONE; N],
+        ended: [Value::ONE; N],
     };
-    (walk.run(texts, ln_z, limit), walk.steps)
+    (walk.run(texts, ln_z, limit), walk.iteration.steps)
 }
 
 impl<const N: usize> Walk<'_, N> {
@@ -136,18 +129,17 @@ impl<const N: usize> Walk<'_, N> {
         let transfer = self.transfer;
         let factors: Vec<[Complex; N]> =
             transfer.marks.iter().map(|&(_, count)| ln_z.map(|ln_z| (ln_z * f64::from(count)).exp())).collect();
-        let (mut next, mut unmarked) = (self.values.clone(), Vec::new());
-        let mut last_residuals = [f64::INFINITY; N];
-        while self.steps < texts.longest().steps() {
-            if self.steps >= limit {
+        let (mut unmarked, mut convergence) = (Vec::new(), [Convergence::new(SETTLED, STALLED); N]);
+        while self.iteration.steps < texts.longest().steps() {
+            if self.iteration.steps >= limit {
                 return None;
             }
             unmarked.clear();
             for (&(state, count), factors) in transfer.marks.iter().zip(&factors) {
-                let lanes = &mut self.values[state];
+                let lanes = &mut self.iteration.values[state];
                 unmarked.push(*lanes);
                 for lane in 0..N {
-                    let gain = match self.steps {
+                    let gain = match self.iteration.steps {
                         0 => complex_exp_m1(ln_z[lane] * f64::from(count)),
                         _ => get(lanes, GAIN, lane) * factors[lane],
                     };
@@ -155,34 +147,31 @@ impl<const N: usize> Walk<'_, N> {
                     set(lanes, VALUE, lane, get(lanes, VALUE, lane) * factors[lane]);
                 }
             }
-            transfer.step(&mut self.values, &mut next);
-            if (self.steps + 1).is_multiple_of(CHECK_INTERVAL) {
-                transfer.marks.iter().zip(&unmarked).for_each(|(mark, lanes)| self.values[mark.0] = *lanes);
-                let rates = self.rates(&next)?;
-                if let Some(stepped) = self.extend(&rates, &last_residuals, texts) {
+            transfer.step(&mut self.iteration.values, &mut self.iteration.previous);
+            if (self.iteration.steps + 1).is_multiple_of(CHECK_INTERVAL) {
+                transfer.marks.iter().zip(&unmarked).for_each(|(mark, lanes)| self.iteration.values[mark.0] = *lanes);
+                if let Some(stepped) = self.extend(&self.rates(&self.iteration.previous)?, &mut convergence, texts) {
                     return Some(stepped);
                 }
-                last_residuals = rates.map(|rate| rate.residual);
             }
-            std::mem::swap(&mut self.values, &mut next);
+            self.iteration.finish_step();
             self.record_step()?;
-            self.end_texts(texts.copies_of(self.steps));
+            self.end_texts(texts.copies_of(self.iteration.steps));
         }
-        Some(Stepped { values: self.ended.map(|Factor { ln, error, .. }| Value { ln, error }), majorant: None })
+        Some(Stepped { values: self.ended, majorant: None })
     }
 
     fn end_texts(&mut self, copies: u64) {
         for lane in (0..N).filter(|_| copies > 0) {
             let ln = self.ln_so_far(lane);
             let share = (ln.re - self.ln_so_far(self.real[lane]).re).exp();
-            let one = Factor { ln, share, error: self.rounding_so_far(lane) + f64::EPSILON * ln.l1_norm() };
+            let one = Value { ln, share, error: self.rounding_so_far(lane) + f64::EPSILON * ln.l1_norm() };
             self.ended[lane] = self.ended[lane].times(one.to_power(copies as f64));
         }
     }
 
     fn record_step(&mut self) -> Option<()> {
-        self.steps += 1;
-        let start = self.values[self.transfer.start];
+        let start = self.iteration.values[self.transfer.start];
         let mut scales = [1.0; N];
         for lane in 0..N {
             self.excess[lane] += get(&start, GAIN, lane);
@@ -198,7 +187,11 @@ impl<const N: usize> Walk<'_, N> {
             }
         }
         if scales != [1.0; N] {
-            self.values.iter_mut().flatten().for_each(|part| (0..N).for_each(|lane| part[lane] *= scales[lane]));
+            self.iteration
+                .values
+                .iter_mut()
+                .flatten()
+                .for_each(|part| (0..N).for_each(|lane| part[lane] *= scales[lane]));
         }
         Some(())
     }
@@ -207,26 +200,26 @@ impl<const N: usize> Walk<'_, N> {
         if self.travel[lane] < SMALL_CHANGE {
             return complex_ln_1p(self.excess[lane]);
         }
-        get(&self.values[self.transfer.start], VALUE, lane).ln() + self.exponents[lane] * LN_2
+        get(&self.iteration.values[self.transfer.start], VALUE, lane).ln() + self.exponents[lane] * LN_2
     }
 
     /// The allowance for rounding in the start's value, as a share of its value at |z|.
     fn rounding_so_far(&self, lane: usize) -> f64 {
         let size = self.travel[lane].max(self.travel[self.real[lane]]).min(1.0);
-        let steps = self.steps as f64;
-        f64::EPSILON * size * (RANDOM_ROUNDING * steps.sqrt() + STEADY_ROUNDING * steps)
+        size * rounding_of_steps(self.iteration.steps)
     }
 
     /// What the step to `after` did; `None` if a state is in danger of underflow.
     fn rates(&self, after: &[Lanes<N>]) -> Option<[Rate; N]> {
         let (start, states) = (self.transfer.start, self.transfer.states);
         let mut rates: [Rate; N] = from_fn(|lane| {
-            let ratio = |part: usize| get(&after[start], part, lane).fdiv(get(&self.values[start], VALUE, lane));
+            let ratio =
+                |part: usize| get(&after[start], part, lane).fdiv(get(&self.iteration.values[start], VALUE, lane));
             let part = if ratio(GAIN).l1_norm() <= SMALL_CHANGE { GAIN } else { VALUE };
             let ratio = if ratio(part).is_finite() { ratio(part) } else { Complex::ZERO };
             Rate { ratio, part, residual: 0.0, size: 0.0 }
         });
-        for (before, after) in self.values[..states].iter().zip(after) {
+        for (before, after) in self.iteration.values[..states].iter().zip(after) {
             for (lane, rate) in rates.iter_mut().enumerate() {
                 let (value, real) = (get(before, VALUE, lane), before[VALUE][self.real[lane]]);
                 let miss = (get(after, rate.part, lane) - rate.ratio * value).l1_norm();
@@ -242,33 +235,30 @@ impl<const N: usize> Walk<'_, N> {
     }
 
     /// The values over all the texts, if every lane has settled or died away.
-    fn extend(&self, rates: &[Rate; N], last_residuals: &[f64; N], texts: &Texts) -> Option<Stepped<N>> {
-        let is_settled = |lane: usize| {
+    fn extend(&self, rates: &[Rate; N], convergence: &mut [Convergence; N], texts: &Texts) -> Option<Stepped<N>> {
+        let is_settled: [bool; N] = from_fn(|lane| {
             let Rate { ratio, residual, size, .. } = rates[lane];
             let scale = (ratio.l1_norm() * size).max(rates[self.real[lane]].ratio.l1_norm());
-            residual <= SETTLED * scale || residual <= STALLED * scale && residual >= last_residuals[lane]
-        };
-        if !self.real.into_iter().all(is_settled) {
-            return None;
-        }
-        let bundles = texts.bundles_beyond(self.steps);
-        let mut values = [Value { ln: Complex::ZERO, error: 0.0 }; N];
+            convergence[lane].accepts(if residual == 0.0 { 0.0 } else { residual / scale })
+        });
+        self.real.iter().all(|&lane| is_settled[lane]).then_some(())?;
+        let bundles = texts.bundles_beyond(self.iteration.steps);
+        let mut values = [Value::ONE; N];
         for (lane, value) in values.iter_mut().enumerate() {
             let factors = bundles.iter().map(|bundle| self.extended(lane, rates, bundle));
-            let Factor { ln, error, .. } = factors.fold(self.ended[lane], Factor::times);
+            *value = factors.fold(self.ended[lane], Value::times);
             let (real_rate, real_travel) = (rates[self.real[lane]].ratio.l1_norm(), self.travel[self.real[lane]]);
             let real_size: f64 = bundles.iter().map(|all| real_rate * all.symbols + real_travel * all.copies).sum();
-            if !is_settled(lane) && error > HARMLESS * real_size.min(1.0) {
+            if !is_settled[lane] && value.error > HARMLESS * real_size.min(1.0) {
                 return None;
             }
-            *value = Value { ln, error };
         }
-        let weights = self.values[..self.transfer.states].iter().map(|lanes| lanes[VALUE][0]).collect();
+        let weights = self.iteration.values[..self.transfer.states].iter().map(|lanes| lanes[VALUE][0]).collect();
         Some(Stepped { values, majorant: Some(Majorant { weights, ln_growth: rates[0].ln(rates[0].residual).re }) })
     }
 
     /// A lane's product over a bundle of texts, if each goes on at the present rate.
-    fn extended(&self, lane: usize, rates: &[Rate; N], bundle: &Bundle) -> Factor {
+    fn extended(&self, lane: usize, rates: &[Rate; N], bundle: &Bundle) -> Value {
         let Bundle { copies, symbols, shortest, longest } = *bundle;
         let (rate, real) = (&rates[lane], &rates[self.real[lane]]);
         let (ln_so_far, ln_rate, ln_growth) = (self.ln_so_far(lane), rate.ln(0.0), real.ln(real.residual).re);
@@ -281,12 +271,12 @@ impl<const N: usize> Walk<'_, N> {
         let rounding = self.rounding_so_far(lane) + 2.0 * f64::EPSILON * rate.size * ln_longest.l1_norm();
         let error = overshoot * (residual_sum * decay.max(1.0) + rounding * decay);
         if !(ln_longest.is_finite() && error <= overshoot * rate.size) {
-            return Factor::vanished((overshoot * rate.size).powf(copies));
+            return Value::vanished((overshoot * rate.size).powf(copies));
         }
         let (gap_so_far, gap_a_step) =
             (ln_so_far.re - self.ln_so_far(self.real[lane]).re, ln_rate.re - real.ln(0.0).re);
-        let largest = Factor { ln: ln_longest, share: gap_so_far.exp() * overshoot * decay, error };
+        let largest = Value { ln: ln_longest, share: gap_so_far.exp() * overshoot * decay, error };
         let share = (gap_so_far * copies + gap_a_step * symbols).exp();
-        Factor { ln: ln_so_far * copies + ln_rate * symbols, share, error: largest.error_of(copies) }
+        Value { ln: ln_so_far * copies + ln_rate * symbols, share, error: largest.error_of(copies) }
     }
 }

@@ -3,7 +3,7 @@
 //! The search may be rough, since any θ gives the same chances. The extent is a bound.
 
 use super::Inverter;
-use super::stepping::Value;
+use super::Value;
 use crate::number::Wide;
 
 /// Derivatives are taken over this share of the scale on which the cumulants change.

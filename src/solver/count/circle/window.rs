@@ -7,17 +7,18 @@ use std::ops::RangeInclusive;
 use num_complex::Complex64 as Complex;
 use rustfft::FftPlanner;
 
-use super::Inverter;
 use super::tilt::Tilt;
-use crate::number::{RunningSum, Wide, complex_exp_m1, sum};
-use crate::solver::count::law::{Estimate, Law};
+use super::{Inverter, Source};
+use crate::number::{Estimate, RunningSum, Wide, complex_exp_m1, sum};
+use crate::solver::count::law::Law;
 
 /// What is left out may be e to minus this power of a typical count's weight: the counts beyond the window, which
 /// wrap round into it, and each point that is skipped.
 const DEPTH: f64 = 35.0;
-/// The largest transform, which takes about 200 MB, and the estimated nanoseconds for each of its counts.
+/// The largest transform, and the estimated nanoseconds and bytes for each of its counts.
 const MOST_COUNTS: f64 = 4e6;
 const COUNT_WORK: f64 = 60.0;
+const COUNT_BYTES: f64 = 70.0;
 /// The relative error allowed for in the rate of occurrences, from rounding the model's probabilities and mixing its
 /// rows. Each symbol of a phrase adds a rounding. At a mean of many thousand standard deviations this decides.
 const RATE_ERROR: f64 = 1.5e-15;
@@ -66,6 +67,7 @@ impl Inverter<'_> {
         }
         let first = low as u64;
         let size = quick_size(high as u64 + 2 - first);
+        self.generating.budget.reserve(0.0, size as f64 * COUNT_BYTES)?;
         self.generating.budget.spend(size as f64 * COUNT_WORK)?;
 
         let none = (self.ln_none - tilt.ln_total).exp();
@@ -81,7 +83,8 @@ impl Inverter<'_> {
         let mut values = self.generating.on_circle(tilt.x, tilt.ln_whole, &wanted)?.into_iter().zip(wanted);
 
         let rate_error = RATE_ERROR + f64::EPSILON / 2.0 * self.generating.transfer.longest_phrase as f64;
-        let source_error = self.generating.source.map_or(0.0, |source| source.rate_error);
+        let source_error =
+            if let Source::Aggregated(source) = self.generating.source { source.rate_error() } else { 0.0 };
         let rounding = f64::EPSILON * (f64::from(size.ilog2()) + tilt.ln_total.abs() + (tilt.x * first as f64).abs());
         let at_real = rounding + rate_error * ((tilt.mean - self.mean).abs() + tilt.ln_whole.abs());
         let at_real = at_real + source_error * (tilt.mean - self.mean).abs().max(tilt.ln_whole.abs());

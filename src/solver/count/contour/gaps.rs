@@ -7,8 +7,8 @@
 use std::collections::{BTreeMap, BTreeSet};
 
 use super::pieces::Piece;
-use crate::number::{Ball, Weight, Wide};
-use crate::solver::ring_power::Square;
+use crate::algebra::Square;
+use crate::number::{Ball, Ring, Weight, Wide};
 
 /// A place in the array of a matrix's entries.
 type Slot = usize;

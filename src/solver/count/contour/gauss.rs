@@ -3,7 +3,7 @@
 use std::f64::consts::PI;
 use std::sync::LazyLock;
 
-use crate::number::{Ball, Weight};
+use crate::number::{Ball, Ring, Weight};
 
 pub(super) const NODES: usize = 24;
 /// The rule's error on [-1, 1], for a function that is analytic and at most 1 in size on the disc of radius 2.

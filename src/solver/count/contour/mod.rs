@@ -18,9 +18,10 @@ mod possible;
 mod saddle;
 mod series;
 
-use super::Budget;
-use super::law::{Estimate, Law};
-use crate::number::{Ball, Length, Wide};
+use super::law::Law;
+use super::split::Split;
+use crate::number::{Ball, Estimate, Length, Wide};
+use crate::solver::route::{Account, Budget, Decline, Outcome, require};
 use crate::transfer::Transfer;
 use gaps::Gaps;
 use path::Integrand;
@@ -29,6 +30,8 @@ use possible::Possible;
 use saddle::{Peak, Saddle, Search};
 use series::{Event, OPERATION_WORK, Series};
 
+/// Past this many entries, even ordering the elimination would take too long.
+const MOST_ENTRIES: usize = 200_000;
 /// No integral takes fewer evaluations than this.
 const FEWEST_EVALUATIONS: f64 = 300.0;
 /// The error allowed to each segment, as a share of the peak. The later ones are for a chance far below the peak.
@@ -62,28 +65,33 @@ struct Share<'a> {
 struct Solver<'a> {
     parts: &'a [Part<'a>],
     length: &'a Length,
-    budget: Budget,
+    budget: Account<'a>,
 }
 
 /// Fills in what `law` lacks, or as much of it as the budget allows. `mean` says which tail is the smaller.
-pub(super) fn fill(
+pub(super) fn fill<'a>(
     law: &mut Law,
-    transfer: &Transfer<Ball>,
+    transfer: &Transfer<f64>,
+    in_balls: impl FnOnce() -> Option<&'a Transfer<Ball>>,
     length: &Length,
     mean: Wide,
     budget: Budget,
-) -> Option<()> {
-    let pieces = Piece::whole(transfer).divided();
+) -> Outcome<Vec<Split>> {
+    const TOO_LARGE: Decline = Decline::Unsuited("takes no chain so large");
+    // Smoothing's sums fill the rows.
+    let entries = if transfer.width() > transfer.states { transfer.states.pow(2) } else { transfer.entries() };
+    require(entries <= MOST_ENTRIES, TOO_LARGE)?;
+    let pieces = Piece::whole(in_balls().ok_or(TOO_LARGE)?).divided();
     let most_operations = (budget.left() / FEWEST_EVALUATIONS / OPERATION_WORK) as usize;
     let part = |piece| {
         let gaps = Gaps::new(piece, most_operations)?;
         let unmarked = (pieces.len() > 1).then(|| Gaps::new(&piece.unmarked(), most_operations)).flatten();
         Some(Part { gaps, unmarked, possible: Possible::new(piece, length) })
     };
-    let parts: Vec<Part> = pieces.iter().map(part).collect::<Option<_>>()?;
-    let mut solver = Solver { parts: &parts, length, budget };
-    solver.fill_counts(law)?;
-    solver.fill_tails(law, mean)
+    let parts: Vec<Part> = pieces.iter().map(part).collect::<Option<_>>().ok_or(TOO_LARGE)?;
+    let mut solver = Solver { parts: &parts, length, budget: Account::new(budget) };
+    solver.fill_counts(law).and_then(|()| solver.fill_tails(law, mean));
+    law.splits().ok_or_else(|| solver.budget.decline())
 }
 
 impl<'a> Solver<'a> {
@@ -91,7 +99,7 @@ impl<'a> Solver<'a> {
         let mut block = 1;
         while let Some(first) = law.first_missing() {
             let rows = block.min((law.last() - first + 1) as usize);
-            let is_enough = |estimates: &[Estimate]| law.vouches_for_count(estimates[0]);
+            let is_enough = |estimates: &[Estimate]| law.accepts_count(estimates[0]);
             // Only a lone count is worth a finer pass.
             let precisions = if rows == 1 { &PRECISIONS[..] } else { &PRECISIONS[..1] };
             let estimates = self.chances(Event::Exactly { first, rows }, precisions, is_enough)?;
@@ -113,8 +121,8 @@ impl<'a> Solver<'a> {
             tails.reverse();
         }
         for tail in tails {
-            let is_enough = |estimates: &[Estimate]| estimates[0].is_accurate();
             law.complete();
+            let is_enough = |estimates: &[Estimate]| law.accepts_tail(estimates[0]);
             match tail {
                 Event::Above(_) if law.lacks_above() => law.offer_above(self.chances(tail, &PRECISIONS, is_enough)?[0]),
                 Event::Below(_) if law.lacks_below() => law.offer_below(self.chances(tail, &PRECISIONS, is_enough)?[0]),
@@ -152,7 +160,7 @@ impl<'a> Solver<'a> {
                 for (row, (total, estimate)) in totals.iter_mut().zip(estimates).enumerate() {
                     let may_be_zero = estimate.value <= estimate.error && !is_negligible((&estimate, total));
                     if !(may_be_zero && possible.rules_out(event.row(row))) {
-                        *total = *total + estimate + Estimate { value: Wide::ZERO, error: *surplus };
+                        *total = *total + estimate + Estimate::at_most(*surplus);
                     }
                 }
             }
@@ -190,7 +198,7 @@ impl<'a> Solver<'a> {
 }
 
 /// A block takes the saddle of its middle row, or of the nearest row that has any text at any length.
-fn find_saddle(series: Series, length: &Length, budget: &mut Budget) -> Option<Saddle> {
+fn find_saddle(series: Series, length: &Length, budget: &mut Account) -> Option<Saddle> {
     let rows = series.event.rows();
     for row in (rows / 2..rows).chain(0..rows / 2) {
         let series = Series { event: series.event.row(row), ..series };

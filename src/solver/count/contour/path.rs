@@ -12,9 +12,8 @@ use twofloat::consts::PI;
 use super::gauss;
 use super::saddle::{MOST_HALVINGS, Peak};
 use super::series::Series;
-use crate::number::{Ball, Length, Weight, Wide};
-use crate::solver::count::Budget;
-use crate::solver::count::law::{Estimate, MOST_ERROR};
+use crate::number::{Ball, Estimate, Length, Ring, Weight, Wide};
+use crate::solver::route::{Account, Tolerance};
 
 /// A segment moves by this many half-lengths, which keeps it within the disc of two.
 const SHIFT: f64 = 1.5;
@@ -127,8 +126,8 @@ impl<'a> Integrand<'a> {
     }
 
     /// Each row's chance. A segment may cost `precision` times the area of the peak.
-    pub fn integrate(&self, peak: &Peak, precision: f64, budget: &mut Budget) -> Option<Vec<Estimate>> {
-        if self.series.first_row(&self.origin(), 0.0)?.0.blur() >= MOST_ERROR {
+    pub fn integrate(&self, peak: &Peak, precision: f64, budget: &mut Account) -> Option<Vec<Estimate>> {
+        if self.series.first_row(&self.origin(), 0.0)?.0.blur() >= Tolerance::MOST_ERROR {
             // Rounding has taken the peak's own digits, and no path can bring them back.
             return self.upper_bounds();
         }
@@ -182,7 +181,7 @@ impl<'a> Integrand<'a> {
         segments: Vec<Segment>,
         allowance: Wide,
         may_move: bool,
-        budget: &mut Budget,
+        budget: &mut Account,
     ) -> Option<Vec<(Segment, Fate)>> {
         let mut path: Vec<(Segment, Option<Fate>)> = segments.into_iter().map(|segment| (segment, None)).collect();
         for _ in 0..MOST_HALVINGS {

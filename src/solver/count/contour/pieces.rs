@@ -5,7 +5,7 @@
 
 use rustc_hash::FxHashMap;
 
-use crate::graph::{reach, reversed};
+use crate::algebra::{Components, reach, reversed};
 use crate::number::{Ball, Weight, sum};
 use crate::transfer::Transfer;
 
@@ -61,21 +61,9 @@ impl Piece {
 
     /// The sets of states that all reach each other and hold a cycle, among those with a state that is `wanted`.
     pub fn classes(&self, wanted: impl Fn(usize) -> bool) -> Vec<Vec<u32>> {
-        let states = self.rows.len();
-        let sources = reversed(states, |state| self.targets(state));
-        let (mut classes, mut placed) = (Vec::new(), vec![false; states]);
-        for state in (0..states).filter(|&state| wanted(state)) {
-            if placed[state] {
-                continue;
-            }
-            let mut leads_here = vec![false; states];
-            reach(state as u32, &mut leads_here, |state| sources[state as usize].iter().copied());
-            let onward = |from: u32| self.targets(from).filter(|&target| leads_here[target as usize]);
-            if onward(state as u32).next().is_some() {
-                classes.push(reach(state as u32, &mut placed, onward));
-            }
-        }
-        classes
+        let components = Components::of(self.rows.len(), |state| self.rows[state].iter().map(|step| (step.0, 1)));
+        let classes = components.cyclic().map(|class| components.members(class).to_vec());
+        classes.filter(|members| members.iter().any(|&state| wanted(state as usize))).collect()
     }
 
     /// Pieces that share out the texts between them.

@@ -9,8 +9,8 @@ use dashu_base::Gcd;
 
 use super::pieces::Piece;
 use super::series::Event;
+use crate::algebra::power_times;
 use crate::number::{Length, Weight};
-use crate::solver::ring_power::by_squaring;
 
 /// The most estimated nanoseconds for one powering, and those of one product in it.
 const MOST_WORK: f64 = 4e8;
@@ -69,9 +69,6 @@ impl Weight for Top {
         let below = if is_full { u64::MAX } else { sumset(self.below, other.below) as u64 };
         Self { largest: (self.largest + other.largest).clamp(-FARTHEST, FARTHEST), below }
     }
-    fn negated(&self) -> Self {
-        unreachable!("powering a matrix never subtracts")
-    }
 }
 
 /// A set of remainders. The ring's constants have modulus 0, and take that of whatever they meet.
@@ -97,9 +94,6 @@ impl Weight for Remainders {
     fn times(&self, other: &Self) -> Self {
         let (sums, modulus) = (sumset(self.bits, other.bits), self.modulus.max(other.modulus));
         Self { bits: (sums & ((1 << modulus) - 1) | sums >> modulus) as u64, modulus }
-    }
-    fn negated(&self) -> Self {
-        unreachable!("powering a matrix never subtracts")
     }
 }
 
@@ -167,7 +161,7 @@ impl<'a> Possible<'a> {
             let mut is_member = vec![false; reached.len()];
             class.iter().for_each(|&state| is_member[state as usize] = true);
             reached[class[0] as usize] = Some((0, 0));
-            // A class lists its states in the order that they are reached from its first.
+            // Each of a class's states but the first is reached from one that is listed before it.
             for &state in class {
                 let (length, count) = reached[state as usize].unwrap_or_default();
                 for target in self.piece.targets(state).map(|target| target as usize).filter(|&to| is_member[to]) {
@@ -204,6 +198,6 @@ impl<'a> Possible<'a> {
             }
         }
         (matrix[stopped][stopped], finals[stopped]) = (step(0), step(0));
-        by_squaring(matrix, &finals, 0, std::slice::from_ref(self.length), |_| {}).pop()
+        Some(power_times(matrix, self.length.clone(), finals).swap_remove(0))
     }
 }

@@ -5,7 +5,7 @@ use twofloat::TwoFloat;
 
 use super::series::Series;
 use crate::number::{Ball, Weight, Wide};
-use crate::solver::count::Budget;
+use crate::solver::route::Account;
 
 /// The logarithm of t goes no further from 0 than two to this power, far past any ratio of two weights.
 const LARGEST_EXPONENT: i32 = 16;
@@ -33,13 +33,13 @@ pub(super) struct Peak {
     pub width: f64,
 }
 
-pub(super) struct Search<'a> {
+pub(super) struct Search<'a, 'b> {
     pub series: Series<'a>,
     pub length: f64,
-    pub budget: &'a mut Budget,
+    pub budget: &'a mut Account<'b>,
 }
 
-impl Search<'_> {
+impl Search<'_, '_> {
     fn value(&mut self, place: TwoFloat) -> Option<Option<Ball>> {
         self.budget.spend(self.series.work())?;
         let found = self.series.first_row(&Ball::new(place, 0.0.into()), PROBE / self.length);

@@ -1,8 +1,8 @@
 //! The series in t whose coefficient of tⁿ is the chance of an event at length n.
 
 use super::gaps::{Gaps, Renewals};
-use crate::number::{Ball, Weight, Wide};
-use crate::solver::ring_power::{Square, apply, power_times};
+use crate::algebra::{Square, apply, power_times};
+use crate::number::{Ball, Ring, Weight, Wide};
 
 /// Estimated nanoseconds for a product and a sum of balls.
 pub(super) const OPERATION_WORK: f64 = 60.0;

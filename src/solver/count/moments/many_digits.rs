@@ -6,8 +6,9 @@
 use dashu_ratio::RBig;
 
 use super::Moments;
-use crate::number::{Jet, Length, Precise, Weight, Wide};
-use crate::solver::ring_power::{by_squaring, marked};
+use crate::algebra::power_times;
+use crate::number::{Jet, Length, Precise, Ring, Weight, Wide};
+use crate::solver::route::{Job, Outcome};
 use crate::transfer::Transfer;
 
 /// Rounding grows with the length and E[N²] with its square. These bits are kept beyond what the length takes.
@@ -21,9 +22,10 @@ fn precision(length: &Length) -> usize {
     2 * length.bits() + SPARE_BITS
 }
 
-/// Estimated nanoseconds.
-pub(super) fn cost(states: usize, length: &Length) -> f64 {
-    (states as f64).powi(3) * (length.bits() * precision(length)) as f64
+/// Estimated nanoseconds and bytes.
+pub(super) fn cost(states: usize, length: &Length) -> (f64, f64) {
+    let (entries, entry_bytes) = ((states * states) as f64, size_of::<Jet<Precise>>() + 3 * precision(length) / 8);
+    (entries * (states * length.bits() * precision(length)) as f64, 3.0 * entries * entry_bytes as f64)
 }
 
 /// The short fraction that rounds to `weight`, so that 1/3 + 1/6 stays equal to 1/2, or else the float itself.
@@ -32,10 +34,9 @@ fn fraction(weight: f64) -> RBig {
     short.or_else(|| RBig::try_from(weight).ok()).unwrap_or_default()
 }
 
-/// `None` if the variance is lost in rounding even so.
-pub(super) fn in_many_digits(transfer: &Transfer<f64>, length: &Length) -> Option<Moments> {
+pub(super) fn in_many_digits(transfer: &Transfer<f64>, length: &Length, job: Job) -> Outcome<Moments> {
     let bits = precision(length);
-    let exact = marked(transfer, &transfer.dense_rows(), |weight, count| (fraction(weight), RBig::from(count)));
+    let exact = transfer.marked_rows(|weight, count| (fraction(weight), RBig::from(count)));
     let scaled = |row: &Vec<(RBig, RBig)>| {
         let total = row.iter().fold(RBig::ZERO, |total, entry| total + &entry.0);
         let jet = |(weight, count): &(RBig, RBig)| {
@@ -45,10 +46,10 @@ pub(super) fn in_many_digits(transfer: &Transfer<f64>, length: &Length) -> Optio
         row.iter().map(jet).collect()
     };
     let (matrix, finals) = (exact.iter().map(scaled).collect(), vec![Jet::one(); transfer.states]);
-    let Jet([_, first, second]) =
-        by_squaring(matrix, &finals, transfer.start, std::slice::from_ref(length), |_| {}).remove(0);
+    let Jet([_, first, second]) = power_times(matrix, length.clone(), finals).swap_remove(transfer.start);
+    job.budget.record(cost(transfer.states, length).0);
     let mean = first.to_wide();
     let variance = second.plus(&second).minus(&first.times(&first)).to_wide();
     let rounding = mean * mean * Wide::scaled(1.0, (length.bits() + ROUNDING_BITS) as f64 - bits as f64);
-    Moments { mean, variance }.if_within(rounding)
+    Moments { mean, variance }.if_within(rounding, job.tolerance)
 }

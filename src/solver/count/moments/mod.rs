@@ -3,7 +3,6 @@
 //! E[N²] - E[N]² would cancel to nothing at large counts, so it is the last resort. Stepping and squaring take their
 //! turns as the planner says.
 
-mod classes;
 mod many_digits;
 mod paths;
 mod pooling;
@@ -11,12 +10,12 @@ mod product;
 mod squaring;
 mod stepping;
 
-use crate::limits::MAX_WORK;
 use crate::number::{Length, Texts, Wide};
+use crate::solver::route::{Attempt, Budget, Decline, Job, Outcome, Tolerance, require};
 use crate::transfer::Transfer;
 
-/// The relative error allowed in the variance, which leaves the standard deviation a fifth of the promised 1e-11.
-const TOLERANCE: f64 = 4e-12;
+/// The share of the promise that the variance may take, which leaves the standard deviation a fifth of it.
+pub(super) const VARIANCE_SHARE: f64 = 0.4;
 
 #[derive(Clone, Copy)]
 struct Moments {
@@ -34,41 +33,42 @@ impl Moments {
     }
 
     /// These moments, unless an `error` of that size in the variance would show.
-    fn if_within(self, error: Wide) -> Option<Self> {
-        (error <= self.variance * TOLERANCE).then_some(self)
-    }
-}
-
-impl From<Moments> for (Wide, Wide) {
-    fn from(moments: Moments) -> Self {
-        (moments.mean, moments.variance.sqrt())
+    fn if_within(self, error: Wide, tolerance: Tolerance) -> Outcome<Self> {
+        require(error <= self.variance * tolerance.share(VARIANCE_SHARE), Decline::Accuracy).map(|()| self)
     }
 }
 
 /// Estimated nanoseconds for squaring; infinite if it doesn't fit in memory.
-pub(super) fn dense_work(transfer: &Transfer<f64>, texts: &Texts, max_memory: u64) -> f64 {
-    let fits = squaring::bytes(transfer.states) <= max_memory as f64;
-    if fits { squaring::cost(transfer.states, texts.longest()) * texts.lengths().len() as f64 } else { f64::INFINITY }
+pub(super) fn dense_work(transfer: &Transfer<f64>, texts: &Texts, budget: Budget) -> f64 {
+    let (work, bytes) = squaring::cost(transfer.states, texts.longest());
+    if bytes <= budget.free_bytes() { work * texts.lengths().len() as f64 } else { f64::INFINITY }
 }
 
-/// The mean and the standard deviation, if they settle or the texts end within `limit` steps.
-pub(super) fn by_steps(transfer: &Transfer<f64>, texts: &Texts, limit: usize, dense_work: f64) -> Option<(Wide, Wide)> {
-    let rounding = if dense_work < MAX_WORK { stepping::Rounding::Aligned } else { stepping::Rounding::Mixed };
-    // Steps that reach the end can only have failed on a variance that is small beside its rounding.
-    let can_pool = texts.longest().steps() <= limit && pooling::cost(transfer, texts) < dense_work.min(MAX_WORK / 2.0);
-    let by_pooling = || can_pool.then(|| pooling::by_pooling(transfer, texts));
-    transfer.with_threads(|| stepping::by_steps(transfer, texts, limit, rounding).or_else(by_pooling)).map(Into::into)
-}
-
-/// The same by squaring, in many digits if need be.
-pub(super) fn by_squares(transfer: &Transfer<f64>, texts: &Texts, dense_work: f64) -> Option<(Wide, Wide)> {
-    let each_by = |route: fn(&Transfer<f64>, &Length) -> Option<Moments>, work: f64| {
-        let mut total = (work < MAX_WORK).then_some(Moments::ZERO)?;
+/// The mean and the standard deviation.
+pub(super) fn solve(
+    transfer: &Transfer<f64>,
+    texts: &Texts,
+    attempt: Attempt,
+    dense_work: f64,
+    job: Job,
+) -> Outcome<(Wide, Wide)> {
+    let length_by_length = |route: fn(&Transfer<f64>, &Length, Job) -> Outcome<Moments>, (work, bytes): (f64, f64)| {
+        job.budget.commit(work * texts.lengths().len() as f64, bytes)?;
+        let mut total = Moments::ZERO;
         for (length, copies) in texts.kinds() {
-            total.add(route(transfer, length)?, (copies as f64).into());
+            total.add(route(transfer, length, job)?, (copies as f64).into());
         }
-        Some(total.into())
+        Ok(total)
     };
-    let precise_work = many_digits::cost(transfer.states, texts.longest()) * texts.lengths().len() as f64;
-    each_by(squaring::by_squares, dense_work).or_else(|| each_by(many_digits::in_many_digits, precise_work))
+    let Moments { mean, variance } = match attempt {
+        Attempt::Stepping { limit } => {
+            let rounding =
+                if dense_work < job.budget.left() { stepping::Rounding::Aligned } else { stepping::Rounding::Mixed };
+            transfer.with_threads(|| stepping::by_steps(transfer, texts, limit, rounding, job))
+        }
+        Attempt::Pooling { .. } => transfer.with_threads(|| pooling::by_pooling(transfer, texts, job.budget)),
+        Attempt::Squaring => length_by_length(squaring::by_squares, squaring::cost(transfer.states, texts.longest())),
+        _ => length_by_length(many_digits::in_many_digits, many_digits::cost(transfer.states, texts.longest())),
+    }?;
+    Ok((mean, variance.sqrt()))
 }

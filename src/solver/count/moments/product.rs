@@ -7,8 +7,8 @@ use dashu_int::IBig;
 use rayon::prelude::*;
 
 use super::paths::{Paths, heaviest};
+use crate::algebra::Square;
 use crate::number::{Wide, power_of_two};
-use crate::solver::ring_power::Square;
 
 /// Whole numbers up to this size, and the sum of four of them, are exact in an `f64`.
 const EXACT_OFFSET: f64 = (1u64 << 50) as f64;

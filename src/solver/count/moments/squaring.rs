@@ -8,12 +8,11 @@ use dashu_base::Gcd;
 use dashu_int::UBig;
 
 use super::Moments;
-use super::classes::{ClosedClass, closed_classes};
 use super::paths::Paths;
 use super::product::product;
-use crate::limits::MAX_WORK;
+use crate::algebra::{Components, Square, by_binary_powers};
 use crate::number::{Length, Wide};
-use crate::solver::ring_power::{Square, marked};
+use crate::solver::route::{Job, Outcome};
 use crate::transfer::Transfer;
 
 /// Rows that agree this well, entry by entry, agree to its square after two strides: well within rounding.
@@ -30,48 +29,57 @@ const NANOSECONDS_PER_TERM: f64 = 3.0;
 /// Two matrices of paths, and one's copy in plain floats.
 const BYTES_PER_ENTRY: f64 = 200.0;
 
-/// Estimated nanoseconds.
-pub(super) fn cost(states: usize, length: &Length) -> f64 {
-    doubling_cost(states) * length.bits().min(USUAL_DOUBLINGS) as f64
+/// States that all reach each other and no others, in the groups that the chain visits in turn.
+type ClosedClass = Vec<Vec<usize>>;
+
+/// Estimated nanoseconds and bytes.
+pub(super) fn cost(states: usize, length: &Length) -> (f64, f64) {
+    (doubling_cost(states) * length.bits().min(USUAL_DOUBLINGS) as f64, BYTES_PER_ENTRY * (states as f64).powi(2))
 }
 
 fn doubling_cost(states: usize) -> f64 {
     NANOSECONDS_PER_TERM * (states as f64).powi(3)
 }
 
-pub(super) fn bytes(states: usize) -> f64 {
-    BYTES_PER_ENTRY * (states as f64).powi(2)
+fn closed_classes(step: &Square<Paths>) -> Vec<ClosedClass> {
+    let edges = |from: usize| (0..step.len()).filter(move |&to| !step[from][to].is_empty()).map(|to| (to, 1));
+    let components = Components::of(step.len(), edges);
+    let by_phase = |class: usize| {
+        let mut phases = vec![Vec::new(); components.periods[class] as usize];
+        components
+            .members(class)
+            .iter()
+            .for_each(|&state| phases[components.phase(state as usize)].push(state as usize));
+        phases
+    };
+    components.closed(edges).map(by_phase).collect()
 }
 
-pub(super) fn by_squares(transfer: &Transfer<f64>, length: &Length) -> Option<Moments> {
-    let step = marked(transfer, &transfer.dense_rows(), |weight, count| Paths::certain(weight.into(), count));
-    let targets = |row: &Vec<Paths>| (0..row.len() as u32).filter(|&to| !row[to as usize].is_empty()).collect();
-    let classes = closed_classes(&step.iter().map(targets).collect::<Vec<_>>());
-    let period = classes.iter().map(|class| UBig::from(class.phases.len())).fold(UBig::ONE, least_common_multiple);
-    let most_marks = transfer.marks.iter().map(|mark| mark.1).max().unwrap_or(0);
-    let largest_count = length.to_wide() * f64::from(most_marks);
-
+pub(super) fn by_squares(transfer: &Transfer<f64>, length: &Length, job: Job) -> Outcome<Moments> {
+    let step = transfer.marked_rows(|weight, count| Paths::certain(weight.into(), count));
+    let (classes, largest_count) = (closed_classes(&step), length.to_wide() * f64::from(transfer.most_marks()));
+    let period = classes.iter().map(|class| UBig::from(class.len())).fold(UBig::ONE, least_common_multiple);
     let nothing = vec![vec![Paths::certain(Wide::ONE, 0)]; transfer.states];
     let ending = power_times(&step, &(&length.0 % &period), nothing);
     let matrix = if period.is_one() { step } else { power_times(&step, &(&period - 1u8), step.clone()) };
     let mut text = Text { matrix, strides: &length.0 / &period, stride: Length(period).to_wide(), ending };
     let mut doublings_in_agreement = 0;
-    for _ in 0..=(MAX_WORK / doubling_cost(transfer.states)) as usize {
+    loop {
         if text.strides <= UBig::ONE {
-            return Some(moments(&power_times(&text.matrix, &text.strides, text.ending)[transfer.start][0]));
+            return Ok(moments(&power_times(&text.matrix, &text.strides, text.ending)[transfer.start][0]));
         }
         if doublings_in_agreement >= DOUBLINGS_AFTER_AGREEMENT {
             let Extrapolated { moments, transient, rounding } = text.extrapolate(&classes, transfer.start);
             let left_out = transient * largest_count;
             if left_out <= moments.mean * NEGLIGIBLE && left_out * largest_count <= moments.variance * NEGLIGIBLE {
-                return moments.if_within(rounding);
+                return moments.if_within(rounding, job.tolerance);
             }
         } else if text.rows_agree(&classes) {
             doublings_in_agreement += 1;
         }
+        job.budget.spend(doubling_cost(transfer.states))?;
         text.double_stride();
     }
-    None
 }
 
 /// A text as some equal strides, each a multiple of every period, and an ending.
@@ -106,7 +114,7 @@ impl Text {
     /// Whether all states of a phase have one row. The rows of every later power are averages of these.
     fn rows_agree(&self, classes: &[ClosedClass]) -> bool {
         let agree = |(one, other): (&Paths, &Paths)| (one.weight - other.weight).abs() <= one.weight * AGREEMENT;
-        let mut phases = classes.iter().flat_map(|class| &class.phases);
+        let mut phases = classes.iter().flatten();
         phases.all(|phase| phase.iter().all(|&state| self.matrix[phase[0]].iter().zip(&self.matrix[state]).all(agree)))
     }
 
@@ -118,9 +126,10 @@ impl Text {
         let mut is_transient = vec![true; first.len()];
         let (mut by_class, mut mean_errors) = (Vec::new(), Vec::new());
         for class in classes {
-            class.states().for_each(|state| is_transient[state] = false);
-            let ends: Vec<Paths> = class.states().map(|state| first[state].then(&last[state][0])).collect();
-            let returns: Vec<Paths> = class.states().map(|state| self.matrix[state][state].clone()).collect();
+            let states = || class.iter().flatten().copied();
+            states().for_each(|state| is_transient[state] = false);
+            let ends: Vec<Paths> = states().map(|state| first[state].then(&last[state][0])).collect();
+            let returns: Vec<Paths> = states().map(|state| self.matrix[state][state].clone()).collect();
             let gain = Paths::pooled(&returns);
             let spread = gain.variance.min((gain.variance * self.stride).sqrt());
             mean_errors.push(spread * Length(between.clone()).to_wide() * MEAN_ROUNDING);
@@ -153,8 +162,17 @@ fn moments(paths: &Paths) -> Moments {
 
 /// `matrix` to the power `exponent`, times `right`.
 fn power_times(matrix: &Square<Paths>, exponent: &UBig, right: Square<Paths>) -> Square<Paths> {
-    let right = if exponent % 2u8 == 1 { product(matrix, &right) } else { right };
-    if *exponent <= UBig::ONE { right } else { power_times(&product(matrix, matrix), &(exponent >> 1), right) }
+    let (mut products, multiply) =
+        ([right], |power: &Square<Paths>, right: &mut Square<Paths>| *right = product(power, right));
+    by_binary_powers(
+        matrix.clone(),
+        &[Length(exponent.clone())],
+        &mut products,
+        |power| product(power, power),
+        multiply,
+    );
+    let [product] = products;
+    product
 }
 
 fn least_common_multiple(one: UBig, other: UBig) -> UBig {

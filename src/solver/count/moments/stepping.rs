@@ -3,11 +3,11 @@
 //! It applies to any chain at a short length, and to one that mixes at any length. It costs the matrix's entries
 //! for each step. It gives up on a chain that doesn't settle, and on a variance that is small beside its rounding.
 
-use rand_xoshiro::SplitMix64;
-use rand_xoshiro::rand_core::{Rng, SeedableRng};
-
 use super::Moments;
+use crate::algebra::Convergence;
 use crate::number::{Real, Texts, Wide};
+use crate::solver::probe::random_probes;
+use crate::solver::route::{Decline, Job, Outcome, require};
 use crate::transfer::Transfer;
 
 /// A mismatch between the states that is at the level of rounding.
@@ -43,67 +43,73 @@ impl Rounding {
     }
 }
 
-pub(super) fn by_steps(transfer: &Transfer<f64>, texts: &Texts, limit: usize, rounding: Rounding) -> Option<Moments> {
-    match step_in::<f64>(transfer, texts, limit, rounding)? {
+pub(super) fn by_steps(
+    transfer: &Transfer<f64>,
+    texts: &Texts,
+    limit: usize,
+    rounding: Rounding,
+    job: Job,
+) -> Outcome<Moments> {
+    match step_in::<f64>(transfer, texts, limit, rounding, job)? {
         rare if rare.mean < texts.total_length().to_wide() * LEAST_PLAIN_RATE => {
-            step_in::<Wide>(transfer, texts, limit, rounding)
+            step_in::<Wide>(transfer, texts, limit, rounding, job)
         }
-        moments => Some(moments),
+        moments => Ok(moments),
     }
 }
 
 /// The lanes are the x and x² terms of E[exp(x N)] from each state, then how much the last step added to each.
-fn step_in<R: Real>(transfer: &Transfer<f64>, texts: &Texts, limit: usize, rounding: Rounding) -> Option<Moments> {
-    let mut values = transfer.vector(|_| [R::empty(); 4]);
-    let mut next = values.clone();
+fn step_in<R: Real>(
+    transfer: &Transfer<f64>,
+    texts: &Texts,
+    limit: usize,
+    rounding: Rounding,
+    job: Job,
+) -> Outcome<Moments> {
+    job.budget.check(0.0, (9 * transfer.width() * size_of::<R>()) as f64)?;
+    let mut iteration = transfer.iterate(|_| [R::empty(); 4]);
     let mut means_before = vec![R::empty(); transfer.states];
     // Of one text so far, and of all the texts that have ended.
     let (mut so_far, mut total, longest) = (Moments::ZERO, Moments::ZERO, texts.longest().steps());
-    let mut last_mismatch = f64::INFINITY;
+    let mut convergence = Convergence::new(TIGHT, LOOSE);
     for step in 0..limit.min(longest) {
-        means_before.iter_mut().zip(&values).for_each(|(before, value)| *before = value[0]);
-        count_marks(transfer, &mut values, step == 0);
-        transfer.step(&mut values, &mut next);
-        std::mem::swap(&mut values, &mut next);
+        job.budget.spend_on_step(transfer.step_cost(), step, limit.min(longest))?;
+        means_before.iter_mut().zip(&iteration.values).for_each(|(before, value)| *before = value[0]);
+        iteration.mark(|value, count| *value = marked(*value, count, step == 0));
+        iteration.step();
+        let values = iteration.at_states();
 
         // One more symbol multiplies the generating function by 1 + rate x + curve x².
         let factor = |state: usize| (values[state][2], values[state][3] - values[state][2] * means_before[state]);
         let (rate, curve) = factor(transfer.start);
         let mean_so_far = so_far.mean;
         let mismatch = mismatch((0..transfer.states).map(factor), (rate, curve), Wide::ONE + mean_so_far);
-        let settled = mismatch <= TIGHT || mismatch <= LOOSE && mismatch >= last_mismatch;
-        last_mismatch = mismatch;
 
         let gain = Moments { mean: rate.widen(), variance: (curve + curve - rate * rate).widen() };
-        if settled {
+        if convergence.accepts(mismatch) {
             let (copies, symbols) = texts.beyond(step);
             total.add(so_far, (copies as f64).into());
             total.add(gain, symbols.to_wide());
             // Every later rate is an average of the states' present ones, so the mismatch bounds the mean's error.
             // But parts of the chain that never exchange could keep that difference, and add its square.
             let hidden_gap = total.mean * mismatch.max(STEP_ROUNDING);
-            let hides_no_split = total.if_within(hidden_gap * hidden_gap).is_some() || forgets(transfer, limit);
+            let hides_no_split =
+                total.if_within(hidden_gap * hidden_gap, job.tolerance).is_ok() || forgets(transfer, limit);
             let error = total.mean * rounding.after(step, mean_so_far, mismatch);
-            return total.if_within(error).filter(|_| hides_no_split);
+            return require(hides_no_split, Decline::Accuracy).and(total.if_within(error, job.tolerance));
         }
         so_far.add(gain, Wide::ONE);
         total.add(so_far, (texts.copies_of(step + 1) as f64).into());
     }
-    if longest > limit {
-        return None;
-    }
-    total.if_within(total.mean * rounding.after(longest, so_far.mean, 0.0))
+    require(longest <= limit, Decline::NoConvergence)?;
+    total.if_within(total.mean * rounding.after(longest, so_far.mean, 0.0), job.tolerance)
 }
 
-/// Multiplies by exp(x) for each phrase that a state completes.
-fn count_marks<R: Real>(transfer: &Transfer<f64>, values: &mut [[R; 4]], is_first_step: bool) {
-    for &(state, count) in &transfer.marks {
-        let [first, second, first_gain, second_gain] = values[state];
-        let [count, half_square] =
-            [f64::from(count), f64::from(count).powi(2) / 2.0].map(|value| R::narrow(value.into()));
-        let gains = if is_first_step { [count, half_square] } else { [first_gain, second_gain + first_gain * count] };
-        values[state] = [first + count, second + first * count + half_square, gains[0], gains[1]];
-    }
+/// Times exp(x) for each of the `count` phrases that a state completes.
+fn marked<R: Real>([first, second, first_gain, second_gain]: [R; 4], count: u32, is_first_step: bool) -> [R; 4] {
+    let [count, half_square] = [f64::from(count), f64::from(count).powi(2) / 2.0].map(|value| R::narrow(value.into()));
+    let gains = if is_first_step { [count, half_square] } else { [first_gain, second_gain + first_gain * count] };
+    [first + count, second + first * count + half_square, gains[0], gains[1]]
 }
 
 /// How far the states' rates and curves are from the start's, in units of its rate. It stops once past [`LOOSE`].
@@ -123,12 +129,10 @@ fn mismatch<R: Real>(factors: impl Iterator<Item = (R, R)>, (rate, curve): (R, R
 
 /// Whether the chain forgets its start within `limit` steps, judged on values that have nothing to do with the phrases.
 fn forgets(transfer: &Transfer<f64>, limit: usize) -> bool {
-    let mut random = SplitMix64::seed_from_u64(0);
-    let mut values: Vec<f64> = (0..transfer.width()).map(|_| random.next_u64() as f64 / u64::MAX as f64).collect();
-    let mut next = values.clone();
+    let probes = random_probes::<1>(transfer.states);
+    let mut iteration = transfer.iterate(|state| probes[state][0]);
     (0..limit).any(|_| {
-        transfer.step(&mut values, &mut next);
-        std::mem::swap(&mut values, &mut next);
-        values[..transfer.states].iter().all(|value| (value - values[transfer.start]).abs() <= FORGOTTEN)
+        iteration.step();
+        iteration.at_states().iter().all(|value| (value - iteration.at_start()).abs() <= FORGOTTEN)
     })
 }

@@ -7,13 +7,16 @@ use super::expansion::Expansion;
 use super::moments::{Spread, has_enough_terms, spreads};
 use super::renewal::renewal_graph;
 use super::settling::{Settled, settle};
-use super::source::Source;
+use super::source::Expansions;
 use super::tallies::{GROUP, Lanes, Tallies};
 use super::term_by_term;
-use crate::number::{Length, Probability, Texts, Wide};
-use crate::solver::avoid::hit_in_any_of;
-use crate::solver::count::law::{Law, accumulate};
-use crate::solver::count::{Budget, Counting, Split, circle, with_ends};
+use crate::number::{Length, Texts, Wide};
+use crate::solver::count::circle::{Aggregated, Inversion, Shortfall, Source};
+use crate::solver::count::law::Law;
+use crate::solver::count::split::{Split, from_chances, with_ends};
+use crate::solver::count::{ODDS_SHARE, Wanted};
+use crate::solver::odds::Chance;
+use crate::solver::route::{Decline, Job, Outcome, require, rounding_with_leak};
 use crate::solver::structural::{Blocks, Effort, Outlook};
 use crate::structure::{ForkGraph, Part, Structure};
 use crate::transfer::Transfer;
@@ -44,6 +47,8 @@ const BRIEF_CIRCLE_WORK: f64 = 1.5e8;
 const MOST_TRIES: usize = 5;
 /// The series is given up once more steps fail to shrink its mismatch by this factor.
 const LEAST_GAIN: f64 = 10.0;
+const TOO_RARE: Decline = Decline::Unsuited("takes no phrase or part so rare");
+const TOO_COMMON: Decline = Decline::Unsuited("takes no phrase that comes so often before the chain has mixed");
 /// From this count, the series is dear enough to be kept for the rows that need it.
 const LEAST_HALVED: u64 = 64;
 
@@ -77,10 +82,11 @@ impl<'a> Class<'a> {
     }
 
     /// The chance of an occurrence.
-    fn any(&self, effort: &mut Effort) -> Option<Probability> {
+    fn any(&self, effort: &mut Effort) -> Outcome<Chance> {
         let structure = Structure::from_forks(self.graph.stopping_at_marks(&self.graph.seeds));
-        let points = Outlook::odds(&structure, &self.lengths, &mut effort.aside())?;
-        Some(hit_in_any_of(points, self.texts))
+        let mut effort = effort.aside();
+        effort.job.tolerance = effort.job.tolerance.aiming_at(ODDS_SHARE);
+        Ok(Outlook::odds(&structure, &self.lengths, &mut effort)?.in_any_of(self.texts))
     }
 
     /// Steps that reach the text's end give the counts themselves, which spares the circle and its further tries.
@@ -134,30 +140,31 @@ pub(super) struct Stepped<'a> {
 }
 
 impl<'a> Stepped<'a> {
-    pub fn new(class: &'a Class<'a>, last: Option<u64>, effort: &mut Effort) -> Option<Self> {
+    pub fn new(class: &'a Class<'a>, last: Option<u64>, effort: &mut Effort) -> Outcome<Self> {
         let parts = &class.structure.parts;
         let is_in_range = |part: &Part| part.weight >= LEAST_VALUE.into();
-        (class.weight >= LEAST_VALUE.into() && parts.iter().all(is_in_range)).then_some(())?;
-        let settle = |part: &Part| Some(class.to_the_end_if_near(settle(part, class.longest(), effort)?));
-        let settled: Vec<Settled> = parts.iter().map(settle).collect::<Option<_>>()?;
+        require(class.weight >= LEAST_VALUE.into() && parts.iter().all(is_in_range), TOO_RARE)?;
+        let settle = |part: &Part| Ok(class.to_the_end_if_near(settle(part, class.longest(), effort)?));
+        let settled: Vec<Settled> = parts.iter().map(settle).collect::<Outcome<_>>()?;
         let expand = |(part, settled): (&'a Part, &Settled)| {
             let doubling = std::iter::successors(Some(class.first_terms(part, settled, last)), |terms| Some(2 * terms));
             let tries = doubling.take_while(|&terms| terms <= MOST_TERMS);
-            tries.map_while(|terms| Expansion::new(part, settled, terms, &class.lengths, effort)).find(has_enough_terms)
+            let mut expansions = tries.map(|terms| Expansion::new(part, settled, terms, &class.lengths, effort));
+            expansions.find(|own| own.as_ref().map_or(true, has_enough_terms)).unwrap_or(Err(TOO_COMMON))
         };
-        let expansions: Vec<Expansion> = parts.iter().zip(&settled).map(expand).collect::<Option<_>>()?;
+        let expansions: Vec<Expansion> = parts.iter().zip(&settled).map(expand).collect::<Outcome<_>>()?;
 
-        let by_part: Vec<Vec<Spread>> = expansions.iter().map(spreads).collect::<Option<_>>()?;
+        let by_part: Vec<Vec<Spread>> = expansions.iter().map(spreads).collect::<Option<_>>().ok_or(TOO_RARE)?;
         let mut spread = Spread::default();
         for (length, (_, copies)) in class.texts.kinds().enumerate() {
             let shares: Vec<(f64, Spread)> =
                 parts.iter().zip(&by_part).map(|(part, own)| (part.weight.to_f64(), own[length])).collect();
             spread = spread.plus(Spread::mixed(&shares), copies as f64);
         }
-        spread.mean_error += class.rate_error * spread.mean;
-        spread.variance_error +=
-            2.0 * class.rate_error * (spread.mean + spread.variance) * f64::from(spread.variance > 0.0);
-        Some(Self { class, settled, expansions, spread })
+        let (mean, variance) = (spread.mean.value, spread.variance.value);
+        spread.mean.error += class.rate_error * mean;
+        spread.variance.error += 2.0 * class.rate_error * (mean + variance) * f64::from(variance > 0.0);
+        Ok(Self { class, settled, expansions, spread })
     }
 
     pub fn weight(&self) -> Wide {
@@ -171,16 +178,16 @@ impl<'a> Stepped<'a> {
         counts: RangeInclusive<u64>,
         most: u64,
         effort: &mut Effort,
-    ) -> Option<Vec<Split>> {
+    ) -> Outcome<Vec<Split>> {
         // Blocks make humps, and a deep valley between them needs the series, whose cost is the square of its last count.
         // The circle takes as much as it can from the top.
         let (first, last, middle) = (*counts.start(), *counts.end(), counts.end() / 2);
         if last >= LEAST_HALVED && first <= middle && self.expansions.iter().any(|own| own.lanes.blocks > 1) {
-            if let Some(all) = self.solve(transfer, counts.clone(), most, false, effort) {
-                return Some(all);
+            if let Ok(all) = self.solve(transfer, counts.clone(), most, false, effort) {
+                return Ok(all);
             }
-            if let Some(upper) = self.solve(transfer, middle + 1..=last, most, false, effort) {
-                return Some([self.distribution(transfer, first..=middle, most, effort)?, upper].concat());
+            if let Ok(upper) = self.solve(transfer, middle + 1..=last, most, false, effort) {
+                return Ok([self.distribution(transfer, first..=middle, most, effort)?, upper].concat());
             }
         }
         self.solve(transfer, counts, most, true, effort)
@@ -193,78 +200,76 @@ impl<'a> Stepped<'a> {
         most: u64,
         may_use_series: bool,
         effort: &mut Effort,
-    ) -> Option<Vec<Split>> {
-        if self
-            .class
-            .structure
-            .parts
-            .iter()
-            .all(|part| part.marks.is_empty() && part.starts.iter().all(|start| start.marks == 0))
-        {
-            return with_ends(counts, Probability::IMPOSSIBLE, 0, |_| None::<Vec<Split>>.ok_or(())).ok();
+    ) -> Outcome<Vec<Split>> {
+        let parts = &self.class.structure.parts;
+        let most_marks = parts.iter().try_fold(0, |most, part| Some(part.most_marks()?.max(most)));
+        if most_marks == Some(0) {
+            return Ok(from_chances(&[Wide::ONE], 0.0, counts));
         }
-        let most_marks = self.class.structure.parts.iter().try_fold(0, |most, part| Some(part.most_marks()?.max(most)));
         let most = most_marks.map_or(most, |each| most.min(each.saturating_mul(self.class.texts.count())));
-        let last = most.min(*counts.end()) as usize;
-        let in_range = |splits: Vec<Split>| {
-            counts.clone().map(|count| splits.get(count as usize).copied().unwrap_or(Split::BEYOND)).collect()
-        };
-        if let Some(splits) = self.tallied(last, effort) {
-            return Some(in_range(splits));
+        let (last, tolerance) = (most.min(*counts.end()) as usize, effort.job.tolerance);
+        if let Some((chances, rounding)) = self.tallied(last, effort) {
+            return Ok(from_chances(&chances, rounding, counts));
         }
-        let (any, mut law) = (self.class.any(effort)?, None);
-        let mut last_mismatch = f64::INFINITY;
+        let (any, mut law, mut last_mismatch) = (self.class.any(effort)?, None, f64::INFINITY);
+        let (mean, sd) = (self.spread.mean.value.into(), self.spread.variance.value.sqrt().into());
+        let wanted = Wanted { mean, sd, counts: counts.clone(), most };
         let mut has_series =
             may_use_series && self.expansions.len() == 1 && self.class.texts.lone().is_some() && last + 2 <= MOST_TERMS;
         for _ in 0..MOST_TRIES {
             let series_work = if has_series { term_by_term::work(&self.expansions[0], last) } else { f64::INFINITY };
             let has_terms = has_series && self.expansions[0].tallies.terms >= last + 2;
-            if has_terms && self.expansions[0].has_strides() && effort.affords(series_work) {
-                effort.spend(series_work);
-                match term_by_term::splits(&self.expansions[0], last) {
-                    Ok(splits) => return Some(in_range(splits)),
+            if has_terms && self.expansions[0].has_strides() && effort.check(series_work, 0.0).is_ok() {
+                effort.spend(series_work)?;
+                match term_by_term::splits(&self.expansions[0], last, tolerance) {
+                    Ok(splits) => {
+                        return Ok(counts.map(|count| *splits.get(count as usize).unwrap_or(&Split::BEYOND)).collect());
+                    }
                     Err(mismatch) => (has_series, last_mismatch) = (mismatch <= last_mismatch / LEAST_GAIN, mismatch),
                 }
             }
             let series_work = if has_series { series_work } else { f64::INFINITY };
-            let (source, work) = (
-                self.source(any.to_f64()),
-                effort.most_for(CIRCLE_WORK.min(series_work + self.expansions[0].work + BRIEF_CIRCLE_WORK)),
-            );
+            let work = effort.most_for(CIRCLE_WORK.min(series_work + self.expansions[0].work + BRIEF_CIRCLE_WORK));
+            let (mut lacks, job) =
+                (Shortfall::default(), Job { budget: effort.job.budget.with_patience(work), ..effort.job });
             let inverted = with_ends(counts.clone(), any, most, |open| {
-                let law = law.get_or_insert_with(|| Law::new(open, any, most).row_by_row());
-                self.invert(law, &source, transfer, any, most, Budget(work)).ok_or(())
+                let law = law.get_or_insert_with(|| Law::new(open, any, most, tolerance).row_by_row());
+                let (inversion, source) = (
+                    Inversion { transfer, texts: self.class.texts, any, wanted: &wanted },
+                    self.source(any.hit.to_f64()),
+                );
+                let splits;
+                (splits, lacks) = inversion.fill(law, Source::Aggregated(&source), job);
+                splits
             });
-            if let Ok(splits) = inverted {
-                return Some(splits);
+            if inverted.is_ok() || !(has_series || lacks.terms || lacks.steps) {
+                return inverted;
             }
 
             // Far from z = 1, overlaps make long clumps, and those take more steps as well as more terms.
-            let (lacks_terms, lacks_steps) = (source.has_lacked_terms(), source.has_lacked_steps());
-            (has_series || lacks_terms || lacks_steps).then_some(())?;
             for (expansion, settled) in self.expansions.iter_mut().zip(&mut self.settled) {
                 let mut terms = 2 * expansion.tallies.terms;
-                if has_series && (2 * terms >= last || !lacks_terms && !lacks_steps) {
+                if has_series && (2 * terms >= last || !lacks.terms && !lacks.steps) {
                     terms = expansion.tallies.terms.max((last + 2).next_multiple_of(GROUP));
                     settled.steps += settled.steps.max(last * settled.blocks.stride);
                     if self.class.ends_soon_after(settled.steps) {
                         settled.steps = self.class.longest() as usize;
                     }
-                } else if lacks_steps {
+                } else if lacks.steps {
                     settled.steps *= 2;
                 }
-                (terms <= MOST_TERMS).then_some(())?;
+                require(terms <= MOST_TERMS, TOO_COMMON)?;
                 *expansion = Expansion::new(expansion.tallies.part, settled, terms, &self.class.lengths, effort)?;
             }
-            if let Some(splits) = self.tallied(last, effort) {
-                return Some(in_range(splits));
+            if let Some((chances, rounding)) = self.tallied(last, effort) {
+                return Ok(from_chances(&chances, rounding, counts));
             }
         }
-        None
+        Err(Decline::Accuracy)
     }
 
-    /// The terms themselves, for one text that the steps reach the end of.
-    fn tallied(&self, last: usize, effort: &mut Effort) -> Option<Vec<Split>> {
+    /// The terms themselves and their relative error, for one text that the steps reach the end of.
+    fn tallied(&self, last: usize, effort: &mut Effort) -> Option<(Vec<Wide>, f64)> {
         let ([expansion], Some(_)) = (&self.expansions[..], self.class.texts.lone()) else { return None };
         let part = expansion.tallies.part;
         (!expansion.has_strides() && last < MOST_TERMS).then_some(())?;
@@ -272,47 +277,36 @@ impl<'a> Stepped<'a> {
         let mut terms: Vec<Wide> = (0..expansion.tallies.terms).map(|count| term(count).into()).collect();
         if terms.len() < last + 2 || terms[..=last + 1].iter().any(|&term| term < LEAST_VALUE.into()) {
             let (step_work, bytes) = Tallies::<Wide>::cost(part, 1, last + 2);
-            (effort.affords(step_work * self.class.longest()) && effort.has_room_for(bytes)).then_some(())?;
+            let work = step_work * self.class.longest();
+            effort.check(work, bytes).and_then(|()| effort.spend(work)).ok()?;
             let mut tallies = Tallies::<Wide>::of_blocks(part, &Blocks::SINGLE, last + 2);
             tallies.advance_to(self.class.lengths[0].steps());
             terms = tallies.at_starts(0);
         }
         let total: Wide = terms.iter().copied().sum();
         terms.iter_mut().for_each(|term| *term = *term / total);
-        Some(accumulate(Wide::ZERO, &terms[..=last], terms[last + 1..].iter().copied().sum()))
+        // Scaling to a sum of 1 has taken out what the rows' sums add to all the terms alike.
+        let rounding = rounding_with_leak(expansion.tallies.steps, 0.0);
+        Some((terms, rounding + self.class.rate_error * (last as f64).max(self.spread.mean.value)))
     }
 
-    fn invert(
-        &self,
-        law: &mut Law,
-        source: &Source,
-        transfer: &Transfer<f64>,
-        any: Probability,
-        most: u64,
-        budget: Budget,
-    ) -> Option<Vec<Split>> {
-        let (mean, sd, texts) = (self.spread.mean.into(), self.spread.variance.sqrt().into(), self.class.texts);
-        let problem = Counting { transfer, texts, renewal: &|| None, finer: &|| None, any, mean, sd, max_memory: 0 };
-        circle::fill(law, &problem, Some(source), most, &|| None, budget);
-        law.splits()
-    }
-
-    fn source(&self, any: f64) -> Source<'_> {
+    fn source(&self, any: f64) -> Expansions<'_> {
         let parts = self.expansions.iter().map(|expansion| (expansion.tallies.part.weight.to_f64(), expansion));
-        Source::new(parts.collect(), self.class.texts, any, self.class.rate_error)
+        Expansions { parts: parts.collect(), texts: self.class.texts, any, rate_error: self.class.rate_error }
     }
 
     /// How many of the rows, from the count `first` on, this class can show in beside the `others`.
     pub fn telling_rows(&self, first: u64, others: &[Split]) -> usize {
-        if others.iter().all(|split| split.exactly.is_zero()) {
+        if others.iter().all(|split| split.exactly.value.is_zero()) {
             return others.len();
         }
         let source = self.source(1.0);
-        let ln_bound = |x: f64| source.values(x, &[0.0])?.pop().map(|value| (x, value.ln.re + value.error));
+        let ln_bound = |x: f64| source.values(x, &[0.0]).0?.pop().map(|value| (x, value.ln.re + value.error));
         let ln_bounds: Vec<(f64, f64)> = CHERNOFF_TILTS.into_iter().map_while(ln_bound).collect();
         let is_telling = |(row, split): (usize, &Split)| {
             let at_least = ln_bounds.iter().map(|(x, ln)| ln - x * (first + row as u64) as f64).fold(0.0, f64::min);
-            Wide::exp(at_least) > (split.exactly.min(split.above) / self.weight()).min(Wide::ONE) * NEGLIGIBLE
+            Wide::exp(at_least)
+                > (split.exactly.value.min(split.above.value) / self.weight()).min(Wide::ONE) * NEGLIGIBLE
         };
         others.iter().enumerate().rposition(is_telling).map_or(0, |row| row + 1)
     }

@@ -4,6 +4,7 @@ use super::at_one::anchors;
 use super::settling::Settled;
 use super::tallies::{Lanes, Tallies};
 use crate::number::{Length, Wide};
+use crate::solver::route::{Outcome, rounding_of_steps};
 use crate::solver::structural::Effort;
 use crate::structure::Part;
 
@@ -11,10 +12,6 @@ use crate::structure::Part;
 const SPARE_STEPS: f64 = 1.05;
 /// Estimated nanoseconds for each term of each start, in an average over them.
 const START_WORK: f64 = 1.0;
-/// The rounding allowed to a step, in units of the last place. A row's sum misses 1 by the same amount at every
-/// step, and the other errors vary, so that they grow as the square root of the steps.
-const STEADY_ROUNDING: f64 = 0.125;
-const RANDOM_ROUNDING: f64 = 2.0;
 
 /// The texts of one length: their polynomial in each block after the steps, and the strides that they have left.
 pub(super) struct Horizon {
@@ -42,10 +39,11 @@ impl<'a> Expansion<'a> {
         terms: usize,
         lengths: &[Length],
         effort: &mut Effort,
-    ) -> Option<Self> {
+    ) -> Outcome<Self> {
         let (lanes, stride) = (Lanes::new(settled.blocks.count), settled.blocks.stride);
-        let steps =
-            ((settled.steps as f64 * SPARE_STEPS) as usize).next_multiple_of(stride).min(lengths.last()?.steps());
+        let steps = ((settled.steps as f64 * SPARE_STEPS) as usize)
+            .next_multiple_of(stride)
+            .min(lengths[lengths.len() - 1].steps());
         // Each length is read where it ends, or at its phase of the stride that follows the steps.
         let place = |length: &Length| match length.steps() <= steps {
             true => (length.steps(), Length::from(0)),
@@ -59,8 +57,8 @@ impl<'a> Expansion<'a> {
         let (step_work, bytes) = Tallies::<f64>::cost(part, lanes.count(), terms);
         let reading_work = START_WORK * (stops.len() * part.starts.len() * terms * lanes.blocks) as f64;
         let work = step_work * (steps + stride) as f64 + reading_work;
-        (effort.affords(work) && effort.has_room_for(bytes * stride.min(2) as f64)).then_some(())?;
-        effort.spend(work);
+        effort.check(work, bytes * stride.min(2) as f64)?;
+        effort.spend(work)?;
         effort.note(steps, lanes.blocks, stride);
 
         let (mut tallies, mut settled_tallies) = (Tallies::with_flows(part, &settled.blocks, terms)?, None);
@@ -75,7 +73,7 @@ impl<'a> Expansion<'a> {
         let horizon =
             |(stop, strides)| Horizon { blocks: readings[stops.partition_point(|&at| at < stop)].clone(), strides };
         let (tallies, horizons) = (settled_tallies.unwrap_or(tallies), places.into_iter().map(horizon).collect());
-        Some(Self { anchors: anchors(&tallies, &lanes), tallies, lanes, horizons, floor: settled.floor, work })
+        Ok(Self { anchors: anchors(&tallies, &lanes), tallies, lanes, horizons, floor: settled.floor, work })
     }
 
     /// Whether any text goes on past the steps.
@@ -85,8 +83,7 @@ impl<'a> Expansion<'a> {
 
     /// The allowance for the relative rounding of a term.
     pub fn rounding(&self) -> f64 {
-        let steps = self.tallies.steps as f64;
-        f64::EPSILON * (RANDOM_ROUNDING * (steps + 1.0).sqrt() + STEADY_ROUNDING * steps)
+        rounding_of_steps(self.tallies.steps + 1)
     }
 
     /// The most phrases that one step of any kind adds to a count, past the last term.

@@ -12,6 +12,7 @@ mod at_one;
 mod circle_reading;
 mod class;
 mod expansion;
+mod majorant;
 mod moments;
 mod powers;
 mod renewal;
@@ -20,76 +21,46 @@ mod source;
 mod tallies;
 mod term_by_term;
 
-use std::ops::RangeInclusive;
-
-pub(super) use source::Source;
-
-use super::{Counted, Split};
-use crate::error::Result;
-use crate::number::{Texts, Wide};
+use super::moments::VARIANCE_SHARE;
+use super::{Counted, Counting, Split, Wanted};
+use crate::number::Estimate;
+use crate::settings::Route;
+use crate::solver::route::{Decline, Outcome, require};
 use crate::solver::structural::Effort;
 use crate::structure::ForkGraph;
-use crate::transfer::Transfer;
 use class::{Class, Stepped};
 use moments::Spread;
 
-/// The relative error allowed in the mean and the variance, which leaves the standard deviation a fifth of the promise.
-const TOLERANCE: f64 = 4e-12;
 /// Up to this many parts are inverted one by one.
 const MOST_CLASSES: usize = 32;
 
-/// The counts that are wanted, given the mean and the standard deviation, and a count that can't be exceeded.
-pub(super) type Wanted<'a> = &'a (dyn Fn(Wide, Wide) -> Result<(RangeInclusive<u64>, u64)> + Sync);
-
-/// What the route could vouch for.
-pub(super) enum Outcome {
-    Nothing,
-    Moments(Wide, Wide),
-    Law(Counted),
-}
-
-/// `last` is the largest count that is wanted, if that is known beforehand.
-pub(super) fn count(
-    transfer: &Transfer<f64>,
-    texts: &Texts,
-    last: Option<u64>,
-    wanted: Wanted,
-    effort: &mut Effort,
-) -> Result<Outcome> {
+/// The moments with the counts that they call for, and then the chances of those, which may be out of reach.
+pub(super) fn count(problem: &Counting, effort: &mut Effort) -> Outcome<(Wanted, Outcome<Counted>)> {
+    let (transfer, texts, job) = (problem.transfer, problem.texts, effort.job);
     let graph = ForkGraph::of(transfer, texts.lengths()[0].steps());
     let most_classes = if texts.lone().is_some() { MOST_CLASSES } else { 1 };
     let classes: Vec<Class> =
         graph.by_part(most_classes).into_iter().map(|graph| Class::new(graph, texts, effort)).collect();
-    let Some(mut stepped) = classes.iter().map(|class| Stepped::new(class, last, effort)).collect::<Option<Vec<_>>>()
-    else {
-        return Ok(Outcome::Nothing);
-    };
-    let spread =
+    let last = problem.counts.as_ref().map(|counts| *counts.end());
+    let mut stepped = classes.iter().map(|class| Stepped::new(class, last, effort)).collect::<Outcome<Vec<_>>>()?;
+    let Spread { mean, variance } =
         Spread::mixed(&stepped.iter().map(|class| (class.weight().to_f64(), class.spread)).collect::<Vec<_>>());
-    if !(spread.mean_error <= TOLERANCE * spread.mean && spread.variance_error <= TOLERANCE * spread.variance) {
-        return Ok(Outcome::Nothing);
-    }
-    let (mean, sd) = (spread.mean.into(), spread.variance.sqrt().into());
-    let (counts, most) = wanted(mean, sd)?;
+    let is_accurate = |moment: Estimate<f64>| moment.error <= job.tolerance.share(VARIANCE_SHARE) * moment.value;
+    require(is_accurate(mean) && is_accurate(variance), Decline::Accuracy)?;
+    let wanted = problem.wanted(mean.value.into(), variance.value.sqrt().into(), job)?;
 
-    let mut splits = vec![Split { below: Wide::ZERO, exactly: Wide::ZERO, above: Wide::ZERO }; counts.clone().count()];
     // A class with few occurrences would need long clumps for the larger counts, and is lost there beside the others.
-    stepped.sort_by(|a, b| b.spread.mean.total_cmp(&a.spread.mean));
-    for class in &mut stepped {
-        let (first, rows) = (*counts.start(), class.telling_rows(*counts.start(), &splits) as u64);
-        let own = if rows == 0 {
-            Some(Vec::new())
-        } else {
-            class.distribution(transfer, first..=first + rows - 1, most, effort)
+    stepped.sort_by(|a, b| b.spread.mean.value.total_cmp(&a.spread.mean.value));
+    let (first, mut splits) = (*wanted.counts.start(), vec![Split::ZERO; wanted.counts.clone().count()]);
+    let added = stepped.iter_mut().try_for_each(|class| {
+        let mut own = match class.telling_rows(first, &splits) as u64 {
+            0 => Vec::new(),
+            rows => class.distribution(transfer, first..=first + rows - 1, wanted.most, effort)?,
         };
-        let Some(mut own) = own else { return Ok(Outcome::Moments(mean, sd)) };
         own.resize(splits.len(), Split::BEYOND);
-        for (total, own) in splits.iter_mut().zip(own) {
-            total.below += class.weight() * own.below;
-            total.exactly += class.weight() * own.exactly;
-            total.above += class.weight() * own.above;
-        }
-    }
-    let route = format!("polynomials on the forks; {}", effort.summary(&classes[0].structure));
-    Ok(Outcome::Law(Counted { mean, sd, counts, splits, route }))
+        splits.iter_mut().zip(own).for_each(|(total, own)| *total = *total + own * class.weight());
+        Ok(())
+    });
+    let summary = format!("polynomials on the forks; {}", effort.summary(&classes[0].structure));
+    Ok((wanted.clone(), added.map(|()| Counted { wanted, splits, route: Route::Structure, summary })))
 }

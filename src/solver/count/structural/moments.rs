@@ -3,8 +3,8 @@
 use super::at_one::{NearOne, jet_of};
 use super::circle_reading::LEAST_VALUE;
 use super::expansion::{Expansion, Horizon};
-use crate::number::{Ball, Jet, Length, Weight};
-use crate::solver::ring_power::{Square, powers_times};
+use crate::algebra::{Square, powers_times};
+use crate::number::{Ball, Estimate, Jet, Length, Ring, Weight};
 
 /// The last term stands for larger counts too. Below this share of the mean, that can't show in the moments.
 const NEGLIGIBLE_LAST_TERM: f64 = 1e-17;
@@ -14,10 +14,8 @@ const HARMLESS_CANCELLATION: f64 = 2.0;
 /// Moments, with a bound on the error of each.
 #[derive(Clone, Copy, Default)]
 pub(super) struct Spread {
-    pub mean: f64,
-    pub variance: f64,
-    pub mean_error: f64,
-    pub variance_error: f64,
+    pub mean: Estimate<f64>,
+    pub variance: Estimate<f64>,
 }
 
 impl Spread {
@@ -26,27 +24,23 @@ impl Spread {
         if let [(_, only)] = parts {
             return *only;
         }
-        let average = |term: &dyn Fn(&Self) -> f64| parts.iter().map(|(share, part)| share * term(part)).sum::<f64>();
-        let mean = average(&|part| part.mean);
-        let gap_error = |part: &Self| part.mean_error + f64::EPSILON * part.mean;
-        Self {
-            mean,
-            variance: average(&|part| part.variance + (part.mean - mean).powi(2)),
-            mean_error: average(&|part| part.mean_error),
-            variance_error: average(&|part| {
-                part.variance_error + gap_error(part) * (2.0 * (part.mean - mean).abs() + gap_error(part))
-            }),
-        }
+        let mean = parts.iter().fold(Estimate::default(), |mean, &(share, part)| mean + part.mean * share);
+        let variance = parts.iter().fold(Estimate::default(), |variance, &(share, part)| {
+            let (gap, gap_error) = (part.mean.value - mean.value, part.mean.error + f64::EPSILON * part.mean.value);
+            variance
+                + (part.variance + Estimate { value: gap * gap, error: gap_error * (2.0 * gap.abs() + gap_error) })
+                    * share
+        });
+        Self { mean, variance }
     }
 
     /// With independent `copies` of another count added.
     pub fn plus(self, other: Self, copies: f64) -> Self {
-        Self {
-            mean: self.mean + copies * other.mean,
-            variance: self.variance + copies * other.variance,
-            mean_error: self.mean_error + copies * other.mean_error,
-            variance_error: self.variance_error + copies * other.variance_error,
-        }
+        Self { mean: self.mean + other.mean * copies, variance: self.variance + other.variance * copies }
+    }
+
+    fn exact(mean: f64, variance: f64) -> Self {
+        Self { mean: Estimate { value: mean, error: 0.0 }, variance: Estimate { value: variance, error: 0.0 } }
     }
 }
 
@@ -56,7 +50,9 @@ pub(super) fn has_enough_terms(expansion: &Expansion) -> bool {
     if !expansion.has_strides() {
         // The texts have ended, so the other states' counts are never read.
         let last_term = |horizon: &Horizon| horizon.blocks.iter().map(|own| own[tallies.terms - 1]).sum::<f64>();
-        return horizons.iter().all(|own| last_term(own) <= NEGLIGIBLE_LAST_TERM * opening(own, 0.0).mean.min(1.0));
+        return horizons
+            .iter()
+            .all(|own| last_term(own) <= NEGLIGIBLE_LAST_TERM * opening(own, 0.0).mean.value.min(1.0));
     }
     let largest =
         |lane: usize| tallies.part.live().map(|slot| tallies.lane(slot, lane)[tallies.terms - 1]).fold(0.0, f64::max);
@@ -70,7 +66,7 @@ pub(super) fn has_enough_terms(expansion: &Expansion) -> bool {
 pub(super) fn spreads(expansion: &Expansion) -> Option<Vec<Spread>> {
     let openings: Vec<Spread> =
         expansion.horizons.iter().map(|horizon| opening(horizon, expansion.rounding())).collect();
-    (expansion.tallies.part.marks.is_empty() || openings.last()?.mean >= LEAST_VALUE).then_some(())?;
+    (expansion.tallies.part.marks.is_empty() || openings.last()?.mean.value >= LEAST_VALUE).then_some(())?;
     if !expansion.has_strides() {
         return Some(openings);
     }
@@ -87,15 +83,15 @@ pub(super) fn spreads(expansion: &Expansion) -> Option<Vec<Spread>> {
     let [value_mismatch, slope_mismatch] = near_one.mismatch;
     for ((spread, opening), horizon) in spreads.iter_mut().zip(&openings).zip(&expansion.horizons) {
         let strides = horizon.strides.to_f64();
-        let flows = spread.mean * f64::from(strides > 0.0) + strides * expansion.floor;
+        let flows = spread.mean.value * f64::from(strides > 0.0) + strides * expansion.floor;
         let drift = value_mismatch * flows;
-        spread.mean_error += opening.mean_error + drift;
+        spread.mean.error += opening.mean.error + drift;
         // A slope is judged beside the count so far. And states that never exchange could keep a difference of rates.
         let slopes = 2.0
             * (slope_mismatch + value_mismatch)
             * flows
-            * (1.0 + opening.mean + opening.variance / opening.mean.max(LEAST_VALUE));
-        spread.variance_error += opening.variance_error + slopes + drift * drift;
+            * (1.0 + opening.mean.value + opening.variance.value / opening.mean.value.max(LEAST_VALUE));
+        spread.variance.error += opening.variance.error + slopes + drift * drift;
     }
     Some(spreads)
 }
@@ -104,15 +100,15 @@ fn opening(horizon: &Horizon, rounding: f64) -> Spread {
     let terms = || horizon.blocks.iter().flat_map(|polynomial| (0u32..).map(f64::from).zip(polynomial));
     let mean: f64 = terms().map(|(count, term)| count * term).sum();
     let variance: f64 = terms().map(|(count, term)| (count - mean).powi(2) * term).sum();
-    let mean_error = rounding * mean;
-    Spread { mean, variance, mean_error, variance_error: rounding * variance + mean_error * mean_error }
+    let mean = Estimate { value: mean, error: rounding * mean };
+    Spread { mean, variance: Estimate { value: variance, error: rounding * variance + mean.error * mean.error } }
 }
 
 /// Each stride multiplies the generating function by 1 + (z - 1) gain.
 fn with_one_block(opening: Spread, horizon: &Horizon, near_one: &NearOne) -> Spread {
     let [rate, slope, _] = near_one.rows[0][1].0;
-    let stride = Spread { mean: rate, variance: rate + 2.0 * slope - rate * rate, ..Spread::default() };
-    Spread { mean_error: 0.0, variance_error: 0.0, ..opening.plus(stride, horizon.strides.to_f64()) }
+    let stride = Spread::exact(rate, rate + 2.0 * slope - rate * rate);
+    Spread::exact(opening.mean.value, opening.variance.value).plus(stride, horizon.strides.to_f64())
 }
 
 /// The blocks' rates may differ by little, and then the variance hangs on their errors. Moving each shows by how much.
@@ -120,8 +116,8 @@ fn with_blocks(expansion: &Expansion, near_one: &NearOne) -> Vec<Spread> {
     let (mut spreads, blocks) = (powered(expansion, near_one, None), expansion.lanes.blocks);
     for block in 0..blocks {
         for (spread, moved) in spreads.iter_mut().zip(powered(expansion, near_one, Some(Moved::Rate(block)))) {
-            let by_exchange = 4.0 * (near_one.mismatch[0] + near_one.mismatch[1]) * spread.variance;
-            spread.variance_error += (moved.variance - spread.variance).abs() + by_exchange;
+            let by_exchange = 4.0 * (near_one.mismatch[0] + near_one.mismatch[1]) * spread.variance.value;
+            spread.variance.error += (moved.variance.value - spread.variance.value).abs() + by_exchange;
         }
     }
     // An exchange is what enters less what soon leaves again. Where those cancel, its error may be far above its value.
@@ -133,8 +129,8 @@ fn with_blocks(expansion: &Expansion, near_one: &NearOne) -> Vec<Spread> {
             if terms > HARMLESS_CANCELLATION * (entering - leaving).abs() {
                 let moved = Moved::Exchange { from, to, by: near_one.mismatch[0] * terms };
                 for (spread, moved) in spreads.iter_mut().zip(powered(expansion, near_one, Some(moved))) {
-                    spread.mean_error += (moved.mean - spread.mean).abs();
-                    spread.variance_error += (moved.variance - spread.variance).abs();
+                    spread.mean.error += (moved.mean.value - spread.mean.value).abs();
+                    spread.variance.error += (moved.variance.value - spread.variance.value).abs();
                 }
             }
         }
@@ -171,8 +167,8 @@ fn powered(expansion: &Expansion, near_one: &NearOne, moved: Option<Moved>) -> V
     };
     let matrix: Square<Jet<Ball>> = near_one.rows.iter().enumerate().map(row).collect();
     let strides: Vec<Length> = expansion.horizons.iter().map(|horizon| horizon.strides.clone()).collect();
-    let [futures] = powers_times(matrix, [vec![Jet::one(); lanes.blocks]], &strides, |_| {});
-    let spread = |(horizon, future): (&Horizon, Vec<Jet<Ball>>)| {
+    let futures = powers_times(matrix, [vec![Jet::one(); lanes.blocks]], &strides, |_| {});
+    let spread = |(horizon, [future]): (&Horizon, [Vec<Jet<Ball>>; 1])| {
         let mut total = Jet::zero();
         horizon
             .blocks
@@ -182,12 +178,9 @@ fn powered(expansion: &Expansion, near_one: &NearOne, moved: Option<Moved>) -> V
         let scale = total.0[0].inverse().unwrap_or(f64::NAN.into());
         let [_, mean, pairs] = total.0.map(|term| term.times(&scale));
         let variance = pairs.plus(&pairs).plus(&mean).minus(&mean.times(&mean));
-        Spread {
-            mean: mean.re().to_f64(),
-            variance: variance.re().to_f64(),
-            mean_error: 0.0,
-            variance_error: variance.error().to_f64(),
-        }
+        let mut spread = Spread::exact(mean.re().to_f64(), variance.re().to_f64());
+        spread.variance.error = variance.error().to_f64();
+        spread
     };
     expansion.horizons.iter().zip(futures).map(spread).collect()
 }

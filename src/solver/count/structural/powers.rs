@@ -6,10 +6,10 @@ use num_complex::Complex64 as Complex;
 
 use super::circle_reading::{Rates, value_at};
 use super::expansion::{Expansion, Horizon};
+use super::majorant::{Uncertain, carried};
 use super::tallies::{Lanes, gain_terms};
-use crate::number::{Ball, Length, Weight, Wide, complex_ln_1p};
+use crate::number::{Ball, Length, Ring, Weight, Wide, complex_ln_1p};
 use crate::solver::count::circle::Value;
-use crate::solver::ring_power::{Square, powers_times};
 
 /// Up to this size, a change from 1 keeps more digits than the changed number does.
 const SMALL_CHANGE: f64 = 0.5;
@@ -68,7 +68,7 @@ fn of_one_block(
     let ln_opening = if is_near_one { complex_ln_1p(opening.excess) } else { opening.blocks[0].ln() };
     let opening_error = rounding * (opening.travel / real_weight).min(1.0) + cut_off;
     if strides == 0.0 {
-        return Value { ln: ln_opening, error: opening_error };
+        return Value::new(ln_opening, opening_error);
     }
     let miss = |rates: &Rates| rates.errors[0][GAIN] * rates.change.norm();
     let (ln_rate, real_gain) =
@@ -84,7 +84,7 @@ fn of_one_block(
         * (2.0 * ln.l1_norm() + strides * (rates.change * rates.rows[0][GAIN]).l1_norm() / ln_rate.re.exp());
     let rounded = if ln.is_finite() { ln_error * opening.blocks[0].l1_norm() / real_weight } else { 0.0 };
     let ln = if ln.is_finite() { ln } else { f64::NEG_INFINITY.into() };
-    Value { ln, error: overshoot * (misses + decay * (opening_error + rounded)) }
+    Value::new(ln, overshoot * (misses + decay * (opening_error + rounded)))
 }
 
 /// For each length, columns of the powers of a chain of several blocks, in 106 bits.
@@ -92,33 +92,21 @@ fn of_one_block(
 /// The value is the sum of the blocks' weights, and also 1 plus all the gains. The second keeps a rare phrase's digits.
 struct Powers {
     /// For each of the two ways: what a unit of weight in each block adds to the value, at z and at |z|...
-    values: [Vec<Vec<Ball>>; 2],
-    real_values: Vec<Vec<Ball>>,
+    values: Vec<[Vec<Ball>; 2]>,
+    real_values: Vec<[Vec<Ball>; 2]>,
     /// ...and what a unit of weight at |z|, and then a unit of error, add to the error.
-    errors: [Vec<Vec<Ball>>; 2],
+    errors: Vec<[Vec<Ball>; 2]>,
 }
 
 fn ball(value: Complex) -> Ball {
     Ball::new(value.re.into(), value.im.into())
 }
 
-/// The chain with one more state, which gathers the gains.
-fn matrix(lanes: &Lanes, rates: &Rates) -> Square<Ball> {
-    let row = |(from, row): (usize, &Vec<Complex>)| {
-        let (factors, change): (Vec<Ball>, _) = (row.iter().copied().map(ball).collect(), ball(rates.change));
-        [lanes.moves(&factors, &change, from), vec![change.times(&factors[lanes.total_gain()])]].concat()
-    };
-    rates.rows.iter().enumerate().map(row).chain([unit(lanes.blocks + 1, lanes.blocks..lanes.blocks + 1)]).collect()
-}
-
-/// The bound on the error of each entry in a row of that matrix.
-fn misses(lanes: &Lanes, rates: &Rates, from: usize) -> Vec<Ball> {
-    let (errors, change) = (&rates.errors[from], rates.change.l1_norm());
-    lanes.misses(errors, &change).into_iter().chain([change * errors[lanes.total_gain()]]).map(Ball::from).collect()
-}
-
-fn unit(size: usize, ones: std::ops::Range<usize>) -> Vec<Ball> {
-    (0..size).map(|index| f64::from(ones.contains(&index)).into()).collect()
+fn in_balls(lanes: &Lanes, rates: &Rates) -> Uncertain<Ball> {
+    let rows: Vec<Vec<Ball>> = rates.rows.iter().map(|row| row.iter().copied().map(ball).collect()).collect();
+    let errors: Vec<Vec<Ball>> = rates.errors.iter().map(|row| row.iter().copied().map(Ball::from).collect()).collect();
+    let change = [&ball(rates.change), &rates.change.l1_norm().into()];
+    Uncertain::new(lanes, &rows, &errors, change, change)
 }
 
 /// The size of an entry. One near 1 keeps the digits of its distance from 1.
@@ -132,20 +120,10 @@ fn size(entry: &Ball) -> Ball {
 
 impl Powers {
     fn new(lanes: &Lanes, rates: &Rates, real: &Rates, strides: &[Length]) -> Self {
-        let (blocks, at_z, at_real) = (lanes.blocks, matrix(lanes, rates), matrix(lanes, real));
-        // The weights at |z| come first, then the errors of those at z, and last the error of the gains.
-        let weight_row = |from: usize| {
-            let grown = at_real[from].iter().zip(misses(lanes, real, from)).map(|(entry, miss)| entry.plus(&miss));
-            grown.take(blocks).chain(misses(lanes, rates, from)).collect()
-        };
-        let error_row = |row: &Vec<Ball>| unit(blocks, 0..0).into_iter().chain(row.iter().map(size)).collect();
-        let bounds: Square<Ball> = (0..blocks).map(weight_row).chain(at_z.iter().map(error_row)).collect();
-        let both_ways = |matrix: Square<Ball>| {
-            let (size, gains) = (matrix.len(), matrix.len() - 1);
-            powers_times(matrix, [unit(size, gains - blocks..gains), unit(size, gains..size)], strides, |_| {})
-        };
-        let [real_values, _] = both_ways(at_real);
-        Self { values: both_ways(at_z), real_values, errors: both_ways(bounds) }
+        let (at_z, at_real) = (in_balls(lanes, rates), in_balls(lanes, real));
+        let matrices = [at_z.bounds(&at_real, size), at_z.matrix, at_real.matrix];
+        let [errors, values, real_values] = matrices.map(|matrix| carried(matrix, lanes.blocks, strides));
+        Self { values, real_values, errors }
     }
 
     fn value(&self, length: usize, opening: &Opening, rounding: f64, cut_off: f64) -> Value {
@@ -155,10 +133,10 @@ impl Powers {
         let real_weight: f64 = opening.real_blocks.iter().sum();
         let real_weights = || opening.real_blocks.iter().map(Complex::from);
         let opening_errors = || real_weights().map(|weight| weight * rounding + cut_off * real_weight);
-        let [whole, gained] = [0, 1].map(|way| dot(&mut opening.blocks.iter().copied(), &self.values[way][length]));
+        let [whole, gained] = [0, 1].map(|way| dot(&mut opening.blocks.iter().copied(), &self.values[length][way]));
         let [whole_error, gained_error] =
-            [0, 1].map(|way| dot(&mut real_weights().chain(opening_errors()), &self.errors[way][length]).bound());
-        let real = dot(&mut real_weights(), &self.real_values[length]).re();
+            [0, 1].map(|way| dot(&mut real_weights().chain(opening_errors()), &self.errors[length][way]).bound());
+        let real = dot(&mut real_weights(), &self.real_values[length][0]).re();
 
         let whole_error = whole_error + whole.error();
         let gained_error = gained_error + gained.error() + (rounding * opening.travel + cut_off * real_weight).into();
@@ -171,6 +149,6 @@ impl Powers {
                 let ln = Complex::new((whole.re() / size).to_f64(), (whole.im() / size).to_f64()).ln() + size.ln();
                 (ln, whole_error + size * (f64::EPSILON * (1.0 + size.ln().abs())))
             };
-        Value { ln, error: if real > Wide::ZERO { (error / real).to_f64() } else { f64::INFINITY } }
+        Value::new(ln, if real > Wide::ZERO { (error / real).to_f64() } else { f64::INFINITY })
     }
 }

@@ -2,6 +2,7 @@
 
 use super::at_one::NearOne;
 use super::tallies::{Lanes, Tallies};
+use crate::solver::route::{Decline, Outcome};
 use crate::solver::structural::{Blocks, Effort, Probe, Progress, TIGHT, first_patience};
 use crate::structure::Part;
 
@@ -27,19 +28,19 @@ struct Attempt<'a> {
 }
 
 impl<'a> Attempt<'a> {
-    fn new(part: &'a Part, blocks: Blocks, effort: &Effort) -> Option<Self> {
-        effort.has_room_for(Tallies::<f64>::cost(part, Lanes::new(blocks.count).count(), 1).1).then_some(())?;
+    fn new(part: &'a Part, blocks: Blocks, effort: &Effort) -> Outcome<Self> {
+        effort.job.budget.check(0.0, Tallies::<f64>::cost(part, Lanes::new(blocks.count).count(), 1).1)?;
         let tallies = Tallies::with_flows(part, &blocks, 1)?;
-        Some(Self { blocks, tallies, progress: Progress::new(part, TIGHT), rate: 0.0 })
+        Ok(Self { blocks, tallies, progress: Progress::new(part, TIGHT, effort.job.tolerance), rate: 0.0 })
     }
 
     /// Steps on while that promises to end well, but not past `most_steps`. No text takes more than `longest` steps.
-    fn pursue(&mut self, longest: f64, patience: usize, most_steps: usize, effort: &mut Effort) -> Option<Settled> {
+    fn pursue(&mut self, longest: f64, patience: usize, most_steps: usize, effort: &mut Effort) -> Outcome<Settled> {
         let (lanes, stride) = (Lanes::new(self.blocks.count), self.blocks.stride);
         let (step_work, _) = Tallies::<f64>::cost(self.tallies.part, lanes.count(), 1);
         loop {
             let steps = self.progress.next_look(stride).min(longest as usize);
-            effort.spend(step_work * (steps - self.tallies.steps) as f64);
+            effort.spend(step_work * (steps - self.tallies.steps) as f64)?;
             self.tallies.advance_to(steps);
             let gain = self.tallies.at_starts(lanes.total_gain())[0].to_f64();
             self.rate = self.rate.max(gain / stride as f64);
@@ -47,46 +48,40 @@ impl<'a> Attempt<'a> {
             let NearOne { rows, mismatch } = NearOne::read(&self.tallies, &lanes, floor);
             if self.progress.accepts(steps, mismatch[0]) || steps as f64 >= longest {
                 let rates = rows.iter().map(|row| row[lanes.total_gain()].0[0] / stride as f64);
-                return Some(Settled {
+                return Ok(Settled {
                     blocks: self.blocks.clone(),
                     steps,
                     rate: rates.fold(self.rate, f64::max),
                     floor,
                 });
             } else if steps >= most_steps || !self.progress.goes_on(patience, step_work, effort) {
-                return None;
+                return Err(Decline::NoConvergence);
             }
         }
     }
 }
 
 /// One block goes first, and each time that stalls, several get a try.
-pub(super) fn settle(part: &Part, longest: f64, effort: &mut Effort) -> Option<Settled> {
-    let strides = [Blocks::whole(part), Blocks::SINGLE];
-    let mut whole = strides.into_iter().find_map(|blocks| Attempt::new(part, blocks, effort))?;
+pub(super) fn settle(part: &Part, longest: f64, effort: &mut Effort) -> Outcome<Settled> {
+    let mut whole =
+        Attempt::new(part, Blocks::whole(part), effort).or_else(|_| Attempt::new(part, Blocks::SINGLE, effort))?;
     let (mut probe, mut patience) = (None, first_patience(part));
     loop {
-        if let Some(settled) = whole.pursue(longest, patience, usize::MAX, effort) {
-            return Some(settled);
+        match whole.pursue(longest, patience, usize::MAX, effort) {
+            Err(Decline::NoConvergence) => patience = 2 * whole.tallies.steps,
+            outcome => return outcome,
         }
         let steps = whole.tallies.steps;
-        patience = 2 * steps;
         if !effort.hopes_for_probe::<f64>(part, steps) {
             // With nothing else to try, the end of the text may still be within reach.
-            let (step_work, _) = Tallies::<f64>::cost(part, 2, 1);
-            return effort.can_step(longest, step_work).then_some(Settled {
-                blocks: whole.blocks,
-                steps: longest as usize,
-                rate: whole.rate,
-                floor: 0.0,
-            });
+            effort.check_steps(longest, Tallies::<f64>::cost(part, 2, 1).0)?;
+            return Ok(Settled { blocks: whole.blocks, steps: longest as usize, rate: whole.rate, floor: 0.0 });
         }
-        let blocks = Probe::<f64>::guess(&mut probe, part, steps, effort);
-        let several = blocks.and_then(|blocks| Attempt::new(part, blocks, effort));
-        if let Some(settled) =
-            several.and_then(|mut several| several.pursue(longest, 2 * steps, STEPS_FOR_BLOCKS * steps, effort))
+        if let Some(blocks) = Probe::<f64>::guess(&mut probe, part, steps, effort)
+            && let Ok(mut several) = Attempt::new(part, blocks, effort)
+            && let Ok(settled) = several.pursue(longest, patience, STEPS_FOR_BLOCKS * steps, effort)
         {
-            return Some(settled);
+            return Ok(settled);
         }
     }
 }

@@ -1,7 +1,5 @@
 //! The count's generating function from the parts' expansions, for the circle to invert.
 
-use std::sync::atomic::{AtomicBool, Ordering};
-
 use num_complex::Complex64 as Complex;
 use rayon::prelude::*;
 
@@ -9,7 +7,7 @@ use super::circle_reading::{Circle, Rates};
 use super::expansion::Expansion;
 use super::powers::values;
 use crate::number::{Texts, complex_exp_m1, complex_ln_1p};
-use crate::solver::count::circle::{Factor, Value};
+use crate::solver::count::circle::{Aggregated, Shortfall, Value};
 
 /// Points that share one pass over the slots.
 const BATCH: usize = 32;
@@ -23,35 +21,21 @@ const TELLING_CUT_OFF: f64 = 1e-14;
 /// A rate with a larger relative error than this has not settled to the level of rounding.
 const UNSETTLED: f64 = 1e-13;
 
-pub(crate) struct Source<'a> {
+pub(super) struct Expansions<'a> {
     /// One for each part, with the share of the texts that enter it.
-    parts: Vec<(f64, &'a Expansion<'a>)>,
-    texts: &'a Texts,
+    pub parts: Vec<(f64, &'a Expansion<'a>)>,
+    pub texts: &'a Texts,
     /// The chance of an occurrence, which errors near z = 1 are held against.
-    any: f64,
-    /// The relative error of the rate of occurrences in the chain that was stepped.
+    pub any: f64,
     pub rate_error: f64,
-    lacked_terms: AtomicBool,
-    lacked_steps: AtomicBool,
 }
 
-impl<'a> Source<'a> {
-    pub(super) fn new(parts: Vec<(f64, &'a Expansion<'a>)>, texts: &'a Texts, any: f64, rate_error: f64) -> Self {
-        Self { parts, texts, any, rate_error, lacked_terms: false.into(), lacked_steps: false.into() }
+impl Aggregated for Expansions<'_> {
+    fn rate_error(&self) -> f64 {
+        self.rate_error
     }
 
-    /// Whether longer polynomials might have given a value, or a better one.
-    pub(super) fn has_lacked_terms(&self) -> bool {
-        self.lacked_terms.load(Ordering::Relaxed)
-    }
-
-    /// Likewise more steps.
-    pub(super) fn has_lacked_steps(&self) -> bool {
-        self.lacked_steps.load(Ordering::Relaxed)
-    }
-
-    /// Estimated nanoseconds for so many points of one circle.
-    pub fn work(&self, points: usize) -> f64 {
+    fn work(&self, points: usize) -> f64 {
         let of_part = |&(_, expansion): &(f64, &Expansion)| {
             let (lanes, terms) = (&expansion.lanes, (expansion.tallies.part.width() * expansion.tallies.terms) as f64);
             let checking = TERM_WORK * terms * (lanes.flows().len() * (lanes.blocks + 1)) as f64;
@@ -63,13 +47,19 @@ impl<'a> Source<'a> {
         self.parts.iter().map(of_part).sum()
     }
 
-    /// The values at z = exp(`x` + i angle).
-    pub fn values(&self, x: f64, angles: &[f64]) -> Option<Vec<Value>> {
-        // For each part, point and length. The first point is the real one.
-        let by_part: Vec<Vec<Vec<Value>>> =
-            self.parts.iter().map(|part| self.of_part(part.1, x, angles)).collect::<Option<_>>()?;
+    fn values(&self, x: f64, angles: &[f64]) -> (Option<Vec<Value>>, Shortfall) {
+        let mut shortfall = Shortfall::default();
+        let by_part: Option<Vec<_>> =
+            self.parts.iter().map(|part| self.of_part(part.1, x, angles, &mut shortfall)).collect();
+        (by_part.and_then(|by_part| self.joined(&by_part, angles)), shortfall)
+    }
+}
+
+impl Expansions<'_> {
+    /// From the value for each part, point and length. The first point is the real one.
+    fn joined(&self, by_part: &[Vec<Vec<Value>>], angles: &[f64]) -> Option<Vec<Value>> {
         let mixed = |point: usize, length: usize| {
-            let parts = self.parts.iter().zip(&by_part);
+            let parts = self.parts.iter().zip(by_part);
             mix(&parts
                 .map(|(part, values)| (part.0, values[point][length], values[0][length].ln.re))
                 .collect::<Vec<_>>())
@@ -77,32 +67,30 @@ impl<'a> Source<'a> {
         let real: Vec<f64> = (0..self.texts.lengths().len()).map(|length| mixed(0, length).ln.re).collect();
         let over_texts = |&angle: &f64, point: usize| {
             let factors = self.texts.kinds().enumerate().map(|(length, (_, copies))| {
-                let Value { ln, error } = mixed(if angle == 0.0 { 0 } else { point }, length);
-                Factor { ln, share: (ln.re - real[length]).exp(), error }.to_power(copies as f64)
+                mixed(if angle == 0.0 { 0 } else { point }, length).beside(real[length]).to_power(copies as f64)
             });
-            let Factor { ln, error, .. } = factors.reduce(Factor::times)?;
-            (error < 1.0).then_some(Value { ln, error })
+            factors.reduce(Value::times).filter(|value| value.error < 1.0)
         };
         angles.iter().zip(1..).map(|(angle, point)| over_texts(angle, point)).collect()
     }
 
-    fn of_part(&self, expansion: &Expansion, x: f64, angles: &[f64]) -> Option<Vec<Vec<Value>>> {
+    fn of_part(
+        &self,
+        expansion: &Expansion,
+        x: f64,
+        angles: &[f64],
+        shortfall: &mut Shortfall,
+    ) -> Option<Vec<Vec<Value>>> {
         let circle = Circle::new(expansion, x);
         let strides = expansion.horizons.iter().map(|horizon| horizon.strides.to_f64()).fold(1.0, f64::max);
-        if circle
-            .as_ref()
-            .is_none_or(|circle| circle.cut_off * strides > TELLING_CUT_OFF * (self.any * x.exp()).min(1.0))
-        {
-            self.lacked_terms.store(true, Ordering::Relaxed);
-        }
+        let telling = TELLING_CUT_OFF * (self.any * x.exp()).min(1.0);
+        shortfall.terms |= circle.as_ref().is_none_or(|circle| circle.cut_off * strides > telling);
         let circle = circle?;
         let real = circle.rates(&[0.0]).pop()?;
         let gain = expansion.lanes.total_gain();
-        if real.rows.iter().zip(&real.errors).any(|(row, errors)| {
+        shortfall.steps |= real.rows.iter().zip(&real.errors).any(|(row, errors)| {
             errors[gain] > UNSETTLED * row[gain].re.abs() + expansion.floor * UNSETTLED + 4.0 * circle.cut_off
-        }) {
-            self.lacked_steps.store(true, Ordering::Relaxed);
-        }
+        });
         let of = |rates: &Rates| values(expansion, rates, &real, circle.cut_off);
         let batches = angles.par_chunks(BATCH).filter(|_| angles != [0.0]);
         let others: Vec<Vec<Vec<Value>>> =
@@ -125,8 +113,8 @@ fn mix(parts: &[(f64, Value, f64)]) -> Value {
     let changes = parts.iter().map(|&(share, value, _)| complex_exp_m1(value.ln) * share);
     let travel: f64 = changes.clone().map(|change| change.l1_norm()).sum();
     if travel < SMALL {
-        return Value { ln: complex_ln_1p(changes.sum()), error: error + 2.0 * f64::EPSILON * travel };
+        return Value::new(complex_ln_1p(changes.sum()), error + 2.0 * f64::EPSILON * travel);
     }
     let total: Complex = parts.iter().map(|&(share, value, _)| (value.ln + share.ln() - largest).exp()).sum();
-    Value { ln: total.ln() + largest, error: error + f64::EPSILON * (2.0 + largest.abs()) }
+    Value::new(total.ln() + largest, error + f64::EPSILON * (2.0 + largest.abs()))
 }

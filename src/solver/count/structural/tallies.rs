@@ -11,7 +11,8 @@ use std::ops::Range;
 
 use rayon::prelude::*;
 
-use crate::number::{Real, Weight, Wide, sum};
+use crate::number::{Real, Ring, Wide, sum};
+use crate::solver::route::{Decline, Outcome, require};
 use crate::solver::structural::Blocks;
 use crate::structure::{Backward, Part, step_work};
 
@@ -55,18 +56,18 @@ impl Lanes {
     }
 
     /// The slow chain's row for the block `from`, given that block's `factors` for every lane. `change` is z - 1.
-    pub fn moves<W: Weight>(&self, factors: &[W], change: &W, from: usize) -> Vec<W> {
+    pub fn moves<W: Ring>(&self, factors: &[W], change: &W, from: usize) -> Vec<W> {
         let stays = |to: usize| if to == from { W::one() } else { W::zero() };
         let added = self.combined(factors, change, W::minus);
         added.iter().enumerate().map(|(to, added)| stays(to).plus(added)).collect()
     }
 
     /// The bounds on the errors in such a row, given those of the factors and the size of z - 1.
-    pub fn misses<W: Weight>(&self, errors: &[W], change: &W) -> Vec<W> {
+    pub fn misses<W: Ring>(&self, errors: &[W], change: &W) -> Vec<W> {
         self.combined(errors, change, W::plus)
     }
 
-    fn combined<W: Weight>(&self, factors: &[W], change: &W, exchange: fn(&W, &W) -> W) -> Vec<W> {
+    fn combined<W: Ring>(&self, factors: &[W], change: &W, exchange: fn(&W, &W) -> W) -> Vec<W> {
         if self.blocks == 1 {
             return vec![change.times(&factors[self.total_gain()])];
         }
@@ -225,8 +226,8 @@ impl<'a, R: Real> Tallies<'a, R> {
 }
 
 impl<'a> Tallies<'a, f64> {
-    /// With the flows of a stride; `None` if that completes too many phrases.
-    pub fn with_flows(part: &'a Part, blocks: &Blocks, terms: usize) -> Option<Self> {
+    /// With the flows of a stride, unless that completes too many phrases.
+    pub fn with_flows(part: &'a Part, blocks: &Blocks, terms: usize) -> Outcome<Self> {
         let at_once = part.marks.iter().map(|mark| mark.1 as usize).max().unwrap_or(0);
         let stride_count = (at_once * blocks.stride).min(MOST_STRIDE_COUNT);
         let mut ends = Self::of_blocks(part, blocks, stride_count + 2);
@@ -239,7 +240,10 @@ impl<'a> Tallies<'a, f64> {
             tallies.lane_mut(slot, own)[0] = 1.0;
             for block in 0..blocks.count {
                 let end = ends.lane(slot, block);
-                (end[stride_count + 1] == 0.0).then_some(())?;
+                require(
+                    end[stride_count + 1] == 0.0,
+                    Decline::Unsuited("takes no period that holds so many occurrences"),
+                )?;
                 add_terms(tallies.lane_mut(slot, lanes.total_gain()), gain_terms(end));
                 if block != own {
                     add_terms(tallies.lane_mut(slot, lanes.entries.start + block), end.iter().copied().enumerate());
@@ -249,6 +253,6 @@ impl<'a> Tallies<'a, f64> {
                 }
             }
         }
-        Some(tallies)
+        Ok(tallies)
     }
 }

@@ -10,11 +10,10 @@
 
 use std::ops::RangeInclusive;
 
-use super::{CLASS_WORK, MOST_STEPS, Tally, joining_cost, restore_sum, squaring_cost};
-use crate::number::{Lane, Length, Texts, Weight, Wide};
-use crate::solver::count::Split;
-use crate::solver::count::law::accumulate;
-use crate::solver::ring_power::{Square, by_squaring, by_stepping, marked};
+use super::{Tally, powering, product_work, restore_sum};
+use crate::number::{Estimate, Lane, Texts, Weight};
+use crate::solver::count::split::{Split, accumulate};
+use crate::solver::route::{Budget, Decline, Outcome};
 use crate::transfer::Transfer;
 
 /// Counts saturate here, far past any that can be asked for, and two of them still add up within an `i128`.
@@ -50,15 +49,12 @@ impl Weight for Fringe {
             return if self.is_zero() { other } else { self }.clone();
         }
         let (near, far) = if self.origin <= other.origin { (self, other) } else { (other, self) };
-        let (last_class, mut shifted) = (near.tally.last_class, far.tally.clone());
+        let (last_class, mut shifted) = (near.tally.last, far.tally.clone());
         shifted.shift((far.origin - near.origin).min(last_class as i128) as u32, last_class);
         Self { origin: near.origin, tally: shifted.plus(&near.tally) }
     }
     fn times(&self, other: &Self) -> Self {
         Self { origin: (self.origin + other.origin).clamp(-FARTHEST, FARTHEST), tally: self.tally.times(&other.tally) }
-    }
-    fn negated(&self) -> Self {
-        unreachable!("powering a matrix never subtracts")
     }
 }
 
@@ -68,7 +64,7 @@ impl Lane<f64> for Fringe {
     }
     fn add_weighted(&mut self, weight: &f64, value: &Self) {
         let mut weighted = value.clone();
-        weighted.tally.classes.iter_mut().for_each(|class| *class = *class * *weight);
+        weighted.tally.terms.iter_mut().for_each(|class| *class = *class * *weight);
         *self = self.plus(&weighted);
     }
     fn merge(&mut self, other: &Self) {
@@ -76,61 +72,39 @@ impl Lane<f64> for Fringe {
     }
 }
 
-/// Estimated nanoseconds for stepping and for squaring.
-fn costs(transfer: &Transfer<f64>, texts: &Texts, last_class: f64) -> [f64; 2] {
-    let steps = texts.longest().to_f64();
-    let step = transfer.entries() as f64 * (ALIGNING_WORK + 2.0 * CLASS_WORK * last_class);
-    let stepping = if steps <= MOST_STEPS { steps * step } else { f64::INFINITY };
-    [stepping, squaring_cost(transfer, texts.longest(), texts.lengths().len(), last_class)]
+/// The classes up to `last` from one end, and the allowance for their relative rounding.
+fn from_end(transfer: &Transfer<f64>, texts: &Texts, end: End, last: i128, budget: Budget) -> Outcome<(Fringe, f64)> {
+    let powering = powering(transfer, texts.lengths(), last as f64, ALIGNING_WORK, budget);
+    budget.check(powering.cost.work + texts.multiplications() * product_work(last as f64), powering.cost.bytes)?;
+    let mark = |fringe: &mut Fringe, count: u32| {
+        fringe.origin += if end == End::Least { i128::from(count) } else { -i128::from(count) };
+        fringe.tally.last = last as usize;
+    };
+    let one = Fringe { origin: 0, tally: Tally { last: last as usize, ..Tally::one() } };
+    let restore = |row: &mut [Fringe]| restore_sum(row.iter_mut().map(|entry| &mut entry.tally));
+    let each = powering.marked(|_| one.clone(), mark, restore, budget)?;
+    let total = texts.product(each, |fringe| restore(std::slice::from_mut(fringe)));
+    Ok((total, powering.rounding() + f64::EPSILON * texts.multiplications()))
 }
 
-fn from_end(transfer: &Transfer<f64>, texts: &Texts, end: End, last_class: usize) -> Option<Fringe> {
-    let sign = if end == End::Least { 1 } else { -1 };
-    let entry = |weight: f64, count: u32| Fringe {
-        origin: sign * i128::from(count),
-        tally: Tally { last_class, ..Tally::constant(weight) },
-    };
-    let restore = |matrix: &mut Square<Fringe>| {
-        matrix.iter_mut().for_each(|row| restore_sum(row.iter_mut().map(|entry| &mut entry.tally)));
-    };
-    let [stepping, squaring] = costs(transfer, texts, last_class as f64);
-    let each = if stepping < squaring {
-        let steps: Vec<usize> = texts.lengths().iter().map(Length::steps).collect();
-        let enter = |values: &mut [Fringe]| {
-            transfer.marks.iter().for_each(|&(state, count)| values[state].origin += sign * i128::from(count));
-            Ok(())
-        };
-        by_stepping(transfer, transfer.vector(|_| entry(1.0, 0)), &steps, enter).ok()?
-    } else {
-        let (matrix, finals) = (marked(transfer, &transfer.dense_rows(), entry), vec![entry(1.0, 0); transfer.states]);
-        by_squaring(matrix, &finals, transfer.start, texts.lengths(), restore)
-    };
-    Some(texts.product(each, |fringe| restore_sum(std::iter::once(&mut fringe.tally))))
-}
-
-/// A split for each of `counts`; `None` if they lie too far from both ends for `most_work`.
+/// A split for each of `counts`, unless they lie too far from both ends.
 pub(in crate::solver::count) fn near_an_end(
     transfer: &Transfer<f64>,
     texts: &Texts,
     counts: RangeInclusive<u64>,
-    most_work: f64,
-) -> Option<Vec<Split>> {
-    let is_affordable = |last_class: i128| {
-        let [stepping, squaring] = costs(transfer, texts, last_class as f64);
-        stepping.min(squaring) + joining_cost(texts, last_class as f64) <= most_work
-    };
+    budget: Budget,
+) -> Outcome<Vec<Split>> {
     let (first, last) = (i128::from(*counts.start()), i128::from(*counts.end()));
-    let (end, last_class) = [End::Largest, End::Least].into_iter().filter(|_| is_affordable(1)).find_map(|end| {
+    let from = |end: End| {
         let furthest = if end == End::Least { last } else { -first };
-        let last_class = (furthest - from_end(transfer, texts, end, 0)?.origin).max(0) + 1;
-        is_affordable(last_class).then_some((end, last_class as usize))
-    })?;
-
-    let Fringe { origin, tally: Tally { mut classes, .. } } = from_end(transfer, texts, end, last_class)?;
-    classes.resize(last_class + 1, Wide::ZERO);
-    let from_origin = accumulate(Wide::ZERO, &classes[..last_class], classes[last_class]);
-    let beyond_the_end = Split { below: Wide::ZERO, exactly: Wide::ZERO, above: Wide::ONE };
-    let at = |count: i128| usize::try_from(count - origin).map_or(beyond_the_end, |class| from_origin[class]);
-    let mirrored = |split: Split| Split { below: split.above, above: split.below, ..split };
-    Some((first..=last).map(|count| if end == End::Least { at(count) } else { mirrored(at(-count)) }).collect())
+        let last_class = (furthest - from_end(transfer, texts, end, 0, budget)?.0.origin).max(0) + 1;
+        let (Fringe { origin, tally }, rounding) = from_end(transfer, texts, end, last_class, budget)?;
+        let classes = (0..=last_class as usize).map(|class| Estimate::within(tally.term(class), rounding));
+        let from_origin = accumulate(Estimate::ZERO, classes, Estimate::ZERO);
+        let beyond_the_end = Split { above: Estimate::ONE, ..Split::ZERO };
+        let at = |count: i128| usize::try_from(count - origin).map_or(beyond_the_end, |class| from_origin[class]);
+        let mirrored = |split: Split| Split { below: split.above, above: split.below, ..split };
+        Ok((first..=last).map(|count| if end == End::Least { at(count) } else { mirrored(at(-count)) }).collect())
+    };
+    from(End::Largest).or_else(|_: Decline| from(End::Least))
 }

@@ -11,14 +11,14 @@ mod fringe;
 pub(super) use anchored::Anchored;
 pub(super) use fringe::near_an_end;
 
-use crate::error::Result;
-use crate::number::{Lane, Length, Texts, Weight, Wide};
-use crate::solver::avoid::RowSums;
-use crate::solver::ring_power::{Square, by_squaring, by_stepping, marked};
-use crate::transfer::Transfer;
+use std::ops::RangeInclusive;
 
-/// Rows that sum to 1 only within rounding cost a step 3e-17 on average, which this keeps below the promise.
-const MOST_STEPS: f64 = 200_000.0;
+use super::split::{Split, from_chances};
+use crate::number::{Length, Texts, Truncated, Wide};
+use crate::solver::odds::RowSums;
+use crate::solver::powering::{Cost, Powering};
+use crate::solver::route::{Budget, MAX_STEPS, Outcome};
+use crate::transfer::Transfer;
 
 // Estimated nanoseconds, fitted to timings. They choose between routes, and change no result.
 /// In a step: for each entry, for each class of each entry, and for each state's allocation.
@@ -30,182 +30,99 @@ const PRODUCT_WORK: f64 = 20.0;
 const PAIR_WORK: f64 = 0.67;
 
 /// Weights by number of occurrences, each with its own exponent.
-#[derive(Clone)]
-struct Tally {
-    classes: Vec<Wide>,
-    last_class: usize,
-}
+type Tally = Truncated<Wide>;
 
-impl Tally {
-    fn constant(weight: f64) -> Self {
-        Self { classes: if weight == 0.0 { Vec::new() } else { vec![weight.into()] }, last_class: usize::MAX }
-    }
-
-    /// Multiplies by s to the power `count`.
-    fn shift(&mut self, count: u32, last_class: usize) {
-        self.last_class = last_class;
-        if !self.classes.is_empty() {
-            self.classes.splice(..0, std::iter::repeat_n(Wide::ZERO, count as usize));
-        }
-        if self.classes.len() > last_class {
-            let more = self.classes.drain(last_class..).sum();
-            self.classes.push(more);
-        }
-    }
-}
-
-impl Lane<f64> for Tally {
-    fn empty() -> Self {
-        Self::constant(0.0)
-    }
-    fn add_weighted(&mut self, weight: &f64, value: &Self) {
-        self.classes.resize(self.classes.len().max(value.classes.len()), Wide::ZERO);
-        self.classes.iter_mut().zip(&value.classes).for_each(|(total, &term)| *total += term * *weight);
-    }
-    fn merge(&mut self, other: &Self) {
-        self.add_weighted(&1.0, other);
-    }
-}
-
-impl Weight for Tally {
-    fn zero() -> Self {
-        Self::constant(0.0)
-    }
-    fn one() -> Self {
-        Self::constant(1.0)
-    }
-    fn is_zero(&self) -> bool {
-        self.classes.is_empty()
-    }
-    fn plus(&self, other: &Self) -> Self {
-        let mut total = self.clone();
-        total.add_product(other, &Self::one());
-        total
-    }
-    fn times(&self, other: &Self) -> Self {
-        let mut product = Self::zero();
-        product.add_product(self, other);
-        product
-    }
-    fn negated(&self) -> Self {
-        Self { classes: self.classes.iter().map(|&weight| -weight).collect(), ..*self }
-    }
-    fn add_product(&mut self, left: &Self, right: &Self) {
-        if left.is_zero() || right.is_zero() {
-            return;
-        }
-        let last = self.last_class.min(left.last_class).min(right.last_class);
-        let length = (left.classes.len() + right.classes.len() - 2).min(last) + 1;
-        self.last_class = last;
-        self.classes.resize(self.classes.len().max(length), Wide::ZERO);
-        // The right side's classes from `kept` on, which this left class pushes into the last one.
-        let (mut kept, mut overflow) = (right.classes.len(), Wide::ZERO);
-        for (count, &factor) in left.classes.iter().enumerate() {
-            while kept > last - count {
-                kept -= 1;
-                overflow += right.classes[kept];
-            }
-            self.classes[count..]
-                .iter_mut()
-                .zip(&right.classes[..kept])
-                .for_each(|(total, &term)| *total += factor * term);
-            if !overflow.is_zero() {
-                self.classes[last] += factor * overflow;
-            }
-        }
-    }
-}
-
-fn squaring_cost(transfer: &Transfer<f64>, longest: &Length, lengths: usize, last_class: f64) -> f64 {
-    let (states, classes) = (transfer.states as f64, last_class + 1.0);
-    let products = longest.bits() as f64 * states * states * (states + lengths as f64);
-    products * (PRODUCT_WORK + PAIR_WORK * classes * classes)
-}
-
-/// Estimated nanoseconds for stepping and for squaring; infinite where memory or rounding rules one out.
-fn costs(transfer: &Transfer<f64>, lengths: &[Length], last_class: usize, max_memory: u64) -> [f64; 2] {
-    let Some(longest) = lengths.iter().max() else { return [0.0; 2] };
-    let (states, classes, queries) = (transfer.states as f64, last_class as f64 + 1.0, lengths.len() as f64);
-    let step = transfer.entries() as f64 * (ENTRY_WORK + CLASS_WORK * classes) + STATE_WORK * states;
-    let stepping = longest.to_f64() * step;
-    let squaring = squaring_cost(transfer, longest, lengths.len(), last_class as f64);
+/// Powering with entries that end at the class `last`. Each entry of a step takes `entry_work` beside its classes.
+fn powering<'a>(
+    transfer: &'a Transfer<f64>,
+    lengths: &'a [Length],
+    last: f64,
+    entry_work: f64,
+    budget: Budget,
+) -> Powering<'a, f64> {
+    let (steps, bits) = lengths.iter().max().map_or((0, 0), |longest| (longest.steps(), longest.bits()));
+    let (states, classes, queries) = (transfer.states as f64, last + 1.0, lengths.len() as f64);
+    let step = transfer.entries() as f64 * (entry_work + CLASS_WORK * classes) + STATE_WORK * states;
     let bytes_each = size_of::<Tally>() as f64 + size_of::<Wide>() as f64 * (classes + 1.0);
-    let fits = |tallies: f64| tallies * bytes_each <= max_memory as f64;
-    [
-        if fits(2.0 * transfer.width() as f64 + queries) && longest.to_f64() <= MOST_STEPS {
-            stepping
-        } else {
-            f64::INFINITY
-        },
-        if fits(states * (2.0 * states + queries)) { squaring } else { f64::INFINITY },
-    ]
+    let stepping = Cost {
+        work: if steps <= MAX_STEPS { steps as f64 * step } else { f64::INFINITY },
+        bytes: (2.0 * transfer.width() as f64 + queries) * bytes_each,
+    };
+    let squaring = Cost {
+        work: bits as f64 * states * states * (states + queries) * product_work(last),
+        bytes: states * (2.0 * states + queries) * bytes_each,
+    };
+    Powering::cheaper(transfer, lengths, [stepping, squaring], budget)
 }
 
-pub(crate) fn tally_cost(transfer: &Transfer<f64>, lengths: &[Length], last_class: usize, max_memory: u64) -> f64 {
-    costs(transfer, lengths, last_class, max_memory).into_iter().fold(f64::INFINITY, f64::min)
+fn product_work(last: f64) -> f64 {
+    PRODUCT_WORK + PAIR_WORK * (last + 1.0).powi(2)
 }
 
-/// For each length, the weights of 0, 1, ... occurrences, up to the last class or the most that can occur.
+/// For each length, the weights of 0, 1, ... occurrences, up to the class `last` or the most that can occur. With
+/// probabilities, the number is the allowance for their relative rounding.
 pub(crate) fn tally(
     transfer: &Transfer<f64>,
     sums: RowSums,
     lengths: &[Length],
-    last_class: usize,
-    max_memory: u64,
-) -> Result<Vec<Vec<Wide>>> {
-    Ok(tallies(transfer, sums, lengths, last_class, max_memory)?.into_iter().map(|tally| tally.classes).collect())
+    last: usize,
+    budget: Budget,
+) -> Outcome<(Vec<Tally>, f64)> {
+    let mut finals: Vec<Tally> =
+        transfer.finals.iter().map(|&weight| Tally { last, ..Tally::constant(weight.into()) }).collect();
+    transfer.end_marks.iter().for_each(|&(state, count)| finals[state].shift(count, last));
+    let powering = powering(transfer, lengths, last as f64, ENTRY_WORK, budget);
+    let correct =
+        if sums == RowSums::One { |row: &mut [Tally]| restore_sum(row.iter_mut()) } else { |_: &mut [Tally]| {} };
+    let tallies =
+        powering.marked(|state| finals[state].clone(), |tally, count| tally.shift(count, last), correct, budget)?;
+    Ok((tallies, powering.rounding()))
 }
 
-/// Estimated nanoseconds for multiplying the texts' tallies together.
-fn joining_cost(texts: &Texts, last_class: f64) -> f64 {
-    texts.multiplications() * (PRODUCT_WORK + PAIR_WORK * (last_class + 1.0).powi(2))
-}
-
-pub(super) fn total_cost(transfer: &Transfer<f64>, texts: &Texts, last_class: usize, max_memory: u64) -> f64 {
-    tally_cost(transfer, texts.lengths(), last_class, max_memory) + joining_cost(texts, last_class as f64)
-}
-
-/// The chances of 0, 1, ... occurrences in all the texts together.
-pub(super) fn total(transfer: &Transfer<f64>, texts: &Texts, last_class: usize, max_memory: u64) -> Result<Vec<Wide>> {
-    let mut each = tallies(transfer, RowSums::One, texts.lengths(), last_class, max_memory)?;
-    each.iter_mut().for_each(|tally| tally.last_class = last_class);
-    Ok(texts.product(each, |tally| restore_sum(std::iter::once(tally))).classes)
-}
-
-fn tallies(
-    transfer: &Transfer<f64>,
-    sums: RowSums,
-    lengths: &[Length],
-    last_class: usize,
-    max_memory: u64,
-) -> Result<Vec<Tally>> {
-    let mut finals = transfer.vector(|state| Tally::constant(transfer.finals[state]));
-    transfer.end_marks.iter().for_each(|&(state, count)| finals[state].shift(count, last_class));
-    let [stepping, squaring] = costs(transfer, lengths, last_class, max_memory);
-    Ok(if stepping <= squaring {
-        let steps: Vec<usize> = lengths.iter().map(Length::steps).collect();
-        by_stepping(transfer, finals, &steps, |values| {
-            transfer.marks.iter().for_each(|&(state, count)| values[state].shift(count, last_class));
-            Ok(())
-        })?
+/// The estimated nanoseconds for [`total`] up to this `count`; infinite if it doesn't fit in memory.
+pub(super) fn total_work(transfer: &Transfer<f64>, texts: &Texts, count: u64, budget: Budget) -> f64 {
+    let Cost { work, bytes } = powering(transfer, texts.lengths(), count as f64 + 1.0, ENTRY_WORK, budget).cost;
+    if bytes <= budget.free_bytes() {
+        work + texts.multiplications() * product_work(count as f64 + 1.0)
     } else {
-        let matrix = marked(transfer, &transfer.dense_rows(), |weight, count| {
-            let mut entry = Tally::constant(weight);
-            entry.shift(count, last_class);
-            entry
-        });
-        let correct = if sums == RowSums::One { restore_row_sums } else { |_: &mut Square<Tally>| {} };
-        by_squaring(matrix, &finals[..transfer.states], transfer.start, lengths, correct)
-    })
+        f64::INFINITY
+    }
 }
 
-fn restore_row_sums(matrix: &mut Square<Tally>) {
-    matrix.iter_mut().for_each(|row| restore_sum(row.iter_mut()));
+/// A split for each of `counts`, in all the texts together.
+pub(super) fn total(
+    transfer: &Transfer<f64>,
+    texts: &Texts,
+    counts: RangeInclusive<u64>,
+    budget: Budget,
+) -> Outcome<Vec<Split>> {
+    let last = *counts.end() as usize + 1;
+    budget.check(texts.multiplications() * product_work(last as f64), 0.0)?;
+    let (each, rounding) = tally(transfer, RowSums::One, texts.lengths(), last, budget)?;
+    joined(each, rounding, texts, counts, budget)
+}
+
+/// The same from the tally of `each` length, which has this `rounding`.
+fn joined(
+    mut each: Vec<Tally>,
+    rounding: f64,
+    texts: &Texts,
+    counts: RangeInclusive<u64>,
+    budget: Budget,
+) -> Outcome<Vec<Split>> {
+    let last = *counts.end() as usize + 1;
+    each.iter_mut().for_each(|tally| tally.shift(0, last));
+    let most: f64 = each.iter().zip(texts.kinds()).map(|(tally, kind)| tally.terms.len() as f64 * kind.1 as f64).sum();
+    let work = texts.multiplications() * product_work(most.min(last as f64));
+    budget.commit(work, 0.0)?;
+    let total = texts.product(each, |tally| restore_sum(std::iter::once(tally)));
+    budget.record(work);
+    Ok(from_chances(&total.terms, rounding + f64::EPSILON * texts.multiplications(), counts))
 }
 
 /// Over all columns and classes a row sums to 1, and holding it there stops rounding from doubling.
 fn restore_sum<'a>(row: impl Iterator<Item = &'a mut Tally>) {
     let row: Vec<&mut Tally> = row.collect();
-    let total: Wide = row.iter().map(|entry| entry.classes.iter().copied().sum::<Wide>()).sum();
-    row.into_iter().flat_map(|entry| &mut entry.classes).for_each(|weight| *weight = *weight / total);
+    let total: Wide = row.iter().map(|entry| entry.terms.iter().copied().sum::<Wide>()).sum();
+    row.into_iter().flat_map(|entry| &mut entry.terms).for_each(|weight| *weight = *weight / total);
 }

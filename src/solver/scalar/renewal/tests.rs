@@ -6,8 +6,10 @@ use proptest::prelude::*;
 use proptest::test_runner::RngSeed;
 
 use crate::model::{Chain, State};
-use crate::number::{Precise, Probability, Weight, complex_exp_m1, complex_ln_1p};
+use crate::number::{Precise, Ring, Weight, complex_exp_m1, complex_ln_1p};
 use crate::phrase::encoded;
+use crate::solver::odds::Chance;
+use crate::solver::route::Tolerance;
 use crate::solver::scalar::{Renewal, Scalar, Scratch, Verdict};
 use crate::symbols::Symbol;
 use crate::{Model, ModelOptions, Source};
@@ -99,7 +101,7 @@ fn exact(chain: &Chain<f64>, phrase: &[Symbol], ln_z: Complex, length: u64) -> C
 
 fn prepared(model: &Model, phrase: &str) -> (Vec<Symbol>, Renewal) {
     let symbols = encoded(&model.alphabet, phrase).unwrap();
-    let renewal = Scalar::new(&model.chain, &[], 1 << 30).unwrap().renewal(&symbols).unwrap();
+    let renewal = Scalar::new(&model.chain, &[], Tolerance::FULL, 1 << 30).unwrap().renewal(&symbols).unwrap();
     (symbols, renewal)
 }
 
@@ -222,9 +224,10 @@ fn a_wait_is_not_exponential_if_the_opening_favours_the_phrase() {
 #[test]
 fn common_letters_need_no_general_engine() {
     let model = Model::english(&ModelOptions::default()).unwrap();
-    let scalar = Scalar::new(&model.chain, &[20, 60, 100, 1_000_000].map(Into::into), 1 << 30).unwrap();
+    let scalar =
+        Scalar::new(&model.chain, &[20, 60, 100, 1_000_000].map(Into::into), Tolerance::FULL, 1 << 30).unwrap();
     for letter in ["i", "t", "a", "o", "r"] {
-        let (symbols, mut hits) = (encoded(&model.alphabet, letter).unwrap(), [Probability::IMPOSSIBLE; 4]);
+        let (symbols, mut hits) = (encoded(&model.alphabet, letter).unwrap(), [Chance::IMPOSSIBLE; 4]);
         assert!(scalar.solve(&symbols, &mut Scratch::default(), &mut hits) == Verdict::Solved, "{letter}");
     }
 }

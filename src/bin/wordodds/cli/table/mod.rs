@@ -8,9 +8,10 @@ use std::path::PathBuf;
 
 use clap::{Args, ValueEnum};
 use indicatif::ProgressBar;
+use wordodds::columns::TableColumns;
 use wordodds::{AllWords, Length, ListOptions, ObservedCounts, PhraseBatch, RankBy, Ranking, Table};
 
-use super::common::{Common, LENGTHS_HELP, whole_number};
+use super::common::{Common, ErrorsArg, LENGTHS_HELP, whole_number};
 use super::model_args::ModelArgs;
 use super::pattern_args::PatternArgs;
 use super::phrase_args::{StrandArg, no_phrases};
@@ -95,6 +96,8 @@ pub struct TableCommand {
     #[arg(long, requires = "both_strands")]
     canonical: bool,
     #[command(flatten)]
+    errors: ErrorsArg,
+    #[command(flatten)]
     patterns: PatternArgs,
     #[command(flatten)]
     model: ModelArgs,
@@ -153,8 +156,10 @@ impl TableCommand {
             total.map_or(if first.len() < batch_size { first.len() } else { usize::MAX }, |total| total as usize);
         let table = table.with_matching(matching)?.expecting(expected);
 
-        let (columns, carried) = rows::columns(feed.other_columns(), &observed);
-        let mut records = Records::new(output, common.format(), &columns);
+        let columns = TableColumns::new(has_counts.then_some(total.unwrap_or(0)), self.errors.errors);
+        let carried = observed.carried(feed.other_columns().len());
+        let (names, _) = columns.names(carried.iter().map(|&column| feed.other_columns()[column].as_str()));
+        let mut records = Records::new(output, common.format(), &names);
         let tabulator = Tabulator {
             table: &table,
             labels: lengths.iter().map(Length::to_string).collect(),
@@ -162,7 +167,7 @@ impl TableCommand {
             matching,
             settings,
             observed,
-            tested: total.unwrap_or(0),
+            columns,
             carried,
             key,
             name,

@@ -4,19 +4,16 @@ use std::cell::OnceCell;
 use std::ops::Range;
 
 use rayon::prelude::*;
+use wordodds::columns::TableColumns;
 use wordodds::{
-    CountRow, Matching, ObservedCounts, PhraseBatch, Probability, RankBy, Score, Settings, Table, TableRows,
-    TableWarnings,
+    Matching, ObservedCounts, Odds, PhraseBatch, Probability, RankBy, Score, Settings, Table, TableRows, TableWarnings,
 };
 
-use crate::cli::prob;
 use crate::failure::Outcome;
 use crate::report::Encoder;
 
 /// Output rows in a chunk.
 const CHUNK_ROWS: usize = 512;
-/// The columns that a scan is read by. They come last.
-const SCAN_COLUMNS: [&str; 4] = ["sd", "z", "e_value", "log10_e_value"];
 
 pub enum Observed<'a> {
     No,
@@ -24,28 +21,11 @@ pub enum Observed<'a> {
     In(ObservedCounts<'a>),
 }
 
-/// The output's columns, and which of the input's `others` are carried through.
-pub fn columns(others: &[String], observed: &Observed) -> (Vec<String>, Vec<usize>) {
-    let mut columns: Vec<String> = ["phrase"].into_iter().chain(prob::COLUMNS).map(String::from).collect();
-    if !matches!(observed, Observed::No) {
-        columns.extend(
-            ["observed", "expected", "at_least", "at_most", "log10_at_least", "log10_at_most"].map(String::from),
-        );
+impl Observed<'_> {
+    /// Which of the input's `others` columns are carried through.
+    pub fn carried(&self, others: usize) -> Vec<usize> {
+        (0..others).filter(|column| !matches!(self, Self::Column(used) if used == column)).collect()
     }
-    let carried: Vec<usize> =
-        (0..others.len()).filter(|column| !matches!(observed, Observed::Column(used) if used == column)).collect();
-    let mut add = |name: &str, prefix: &str| {
-        let mut name = name.to_owned();
-        while columns.iter().any(|taken| taken.eq_ignore_ascii_case(&name)) {
-            name.insert_str(0, prefix);
-        }
-        columns.push(name);
-    };
-    carried.iter().for_each(|&column| add(&others[column], "input_"));
-    if !matches!(observed, Observed::No) {
-        SCAN_COLUMNS.into_iter().for_each(|name| add(name, "model_"));
-    }
-    (columns, carried)
 }
 
 #[derive(Default)]
@@ -89,8 +69,7 @@ pub struct Tabulator<'a> {
     pub matching: Matching,
     pub settings: Settings,
     pub observed: Observed<'a>,
-    /// The number of phrases, for the E-value.
-    pub tested: u64,
+    pub columns: TableColumns,
     pub carried: Vec<usize>,
     pub key: Option<RankBy>,
     pub name: String,
@@ -105,6 +84,7 @@ impl Tabulator<'_> {
         // Plain rows on a small model are so quick that each chunk solves its own, while they are in the cache.
         let is_shared = self.table.shares_work() || self.matching != Matching::default() || !counts.is_empty();
         let shared = is_shared.then(|| self.table.solve_observed(&phrases(0..batch.len()), &counts));
+        shared.as_ref().map_or(Ok(()), TableRows::check_work)?;
         let size = (CHUNK_ROWS / self.labels.len()).max(1);
         let chunk = |first: usize| {
             let (rows, own) = (first..batch.len().min(first + size), OnceCell::new());
@@ -117,7 +97,7 @@ impl Tabulator<'_> {
             chunk.remarks.all_rows = rows.len();
             chunk.remarks.slow_rows = if offset == first { solved.slow_rows() } else { 0 };
             for row in rows {
-                self.add(&mut chunk, (batch, row), (solved, row - offset), counts.get(row).copied(), cutoff);
+                self.add(&mut chunk, (batch, row), (solved, row - offset), counts.get(row).copied().flatten(), cutoff);
             }
             chunk
         };
@@ -144,7 +124,7 @@ impl Tabulator<'_> {
         chunk: &mut Chunk,
         (batch, row): (&PhraseBatch, usize),
         (solved, index): (&TableRows, usize),
-        observed: Option<Option<u64>>,
+        observed: Option<u64>,
         cutoff: Option<Probability>,
     ) {
         let (phrase, fault) = (batch.phrase(row), batch.fault(row));
@@ -152,40 +132,20 @@ impl Tabulator<'_> {
             Some(fault) => chunk.remarks.warnings.add_fault(fault),
             None => chunk.remarks.warnings.check(self.table, solved, index, phrase, batch.line(row)),
         }
-        let hit = |length: usize| solved.hit(index, length).filter(|_| fault.is_none());
+        let odds = |length: usize| solved.odds(index, length).filter(|_| fault.is_none());
         let scores: &[Score] =
             solved.scores(index).and_then(Result::ok).filter(|_| fault.is_none()).unwrap_or_default();
-        let rank = self.key.map(|key| key.key(hit(self.longest), scores.get(self.longest)));
+        let rank = self.key.map(|key| key.key(odds(self.longest).map(Odds::hit), scores.get(self.longest)));
         if cutoff.is_some() && rank.is_some_and(|rank| rank <= cutoff) {
             return;
         }
         for (length, label) in self.labels.iter().enumerate() {
             self.encoder.row(&mut chunk.bytes, |cells| {
                 cells.text(phrase).digits(label);
-                match hit(length) {
-                    Some(hit) => cells.hit(hit),
-                    None => cells.empty().empty().empty().empty(),
-                };
-                match (observed, scores.get(length)) {
-                    (None, _) => {}
-                    (_, Some(&Score { mean, chances: CountRow { count, at_least, at_most, .. }, .. })) => {
-                        cells
-                            .whole(count)
-                            .number(mean)
-                            .probability(at_least)
-                            .probability(at_most)
-                            .number(at_least.log10())
-                            .number(at_most.log10());
-                    }
-                    (Some(count), None) => {
-                        _ = cells.maybe(count.map(|count| count as f64)).empty().empty().empty().empty().empty()
-                    }
-                }
+                let (odds, score) = (odds(length), scores.get(length));
+                self.columns.leading(&mut |_, cell| cells.put(cell), odds, observed, score);
                 self.carried.iter().for_each(|&column| _ = cells.text(batch.other(row, column)));
-                if let Some(score) = scores.get(length) {
-                    let e_value = score.e_value(self.tested);
-                    cells.number(score.sd).maybe(score.z()).number(e_value).number(e_value.log10());
-                }
+                self.columns.trailing(&mut |_, cell| cells.put(cell), odds, score);
             });
         }
         chunk.ranks.extend(rank.map(|rank| (rank, chunk.bytes.len())));

@@ -1,0 +1,76 @@
+//! The counts that are shown, and what to say if they are out of reach.
+
+use std::ops::RangeInclusive;
+
+use crate::error::{Error, Result};
+use crate::limits::{MAX_COUNT, MAX_COUNT_ROWS};
+use crate::number::{Texts, Wide};
+use crate::transfer::Transfer;
+
+/// The default range reaches this many standard deviations each way, and some counts more for a rare phrase.
+const BULK_DEVIATIONS: f64 = 5.0;
+const BULK_MARGIN: u64 = 3;
+/// A default range that would start below this starts at 0.
+const LEAST_FIRST_ROW: u64 = 20;
+
+#[derive(Clone)]
+pub(crate) struct Wanted {
+    pub mean: Wide,
+    pub sd: Wide,
+    pub counts: RangeInclusive<u64>,
+    /// No count is larger.
+    pub(super) most: u64,
+}
+
+impl Wanted {
+    /// The counts that were `asked` for, or else the bulk. `most_near` bounds the count, tightly near the one it is given.
+    pub(super) fn new(
+        asked: Option<RangeInclusive<u64>>,
+        mean: Wide,
+        sd: Wide,
+        most_near: impl Fn(u64) -> u64,
+    ) -> Result<Self> {
+        let low = (mean - sd * BULK_DEVIATIONS).to_f64() as u64;
+        let high = ((mean + sd * BULK_DEVIATIONS).to_f64() as u64).saturating_add(BULK_MARGIN);
+        let most = if mean.is_zero() { 0 } else { most_near(asked.as_ref().map_or(high, |counts| *counts.end())) };
+        let counts = asked.unwrap_or(if low < LEAST_FIRST_ROW { 0 } else { low }..=high.min(most));
+        check_range(&counts)
+            .map_err(|error| error.in_file(&format!("the count is {mean:.6} with a standard deviation of {sd:.3}")))?;
+        Ok(Self { mean, sd, counts, most })
+    }
+
+    pub(super) fn out_of_reach(&self, transfer: &Transfer<f64>) -> String {
+        let (Self { mean, sd, .. }, first, last) = (self, self.counts.start(), self.counts.end());
+        let which = if first == last { first.to_string() } else { format!("{first} to {last}") };
+        format!(
+            "the chance of {which} occurrences is out of reach on these {} states (the mean is {mean:.6} and the standard deviation {sd:.3})",
+            transfer.states - 1
+        )
+    }
+
+    pub(super) fn fix(&self, texts: &Texts) -> &'static str {
+        let is_far = |count: &u64| (Wide::from(*count as f64) - self.mean).abs() > self.sd;
+        match texts.lone() {
+            Some(_) if is_far(self.counts.start()) || is_far(self.counts.end()) => {
+                "ask for a shorter text, a count nearer to the mean, fewer phrases or a lower --order"
+            }
+            Some(_) => "ask for a shorter text, fewer phrases or a lower --order",
+            None => "take each record alone, or join the records into one text",
+        }
+    }
+}
+
+pub(crate) fn check_range(counts: &RangeInclusive<u64>) -> Result<()> {
+    let (first, last) = (*counts.start(), *counts.end());
+    if first > last {
+        Err(Error::invalid(format!("the counts from {first} to {last} are none"), "put the smaller first"))
+    } else if last > MAX_COUNT {
+        let cause = format!("a count of {last} is past the limit of {MAX_COUNT}");
+        Err(Error::too_large(cause, "ask for a smaller --max, or a shorter text"))
+    } else if last - first > MAX_COUNT_ROWS {
+        let cause = format!("the counts from {first} to {last} are more than the limit of {MAX_COUNT_ROWS} rows");
+        Err(Error::too_large(cause, "narrow them with --min and --max"))
+    } else {
+        Ok(())
+    }
+}

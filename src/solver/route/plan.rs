@@ -1,0 +1,376 @@
+//! The planner: the one place that lists each question's routes, in order, with how long each may try.
+//!
+//! It goes by the routes' own estimates of their cost. A route that can't bound its error declines, and the next one is
+//! tried, so nothing here changes a result by more than the tolerance. `docs/method.md` has the order as a table.
+
+use super::Budget;
+use super::decline::seconds;
+use crate::limits::MAX_WORK;
+use crate::model::{Chain, State};
+use crate::settings::{Method, Route, Settings};
+use crate::structure::fork_step_work;
+use crate::transfer::{Form, Transfer, step_work};
+
+/// From this length, a lone phrase goes to the scalar equation, since stepping costs its square.
+const LONG_PHRASE: usize = 1000;
+/// Rows that sum to 1 only within rounding cost a step 3e-17 on average, which this keeps below the promise.
+pub(crate) const MAX_STEPS: usize = 200_000;
+/// The work spent in the hope that steps converge: some seconds if nothing but squaring follows, and else a moment.
+const HOPEFUL_WORK: f64 = 4e9;
+const BRIEF_WORK: f64 = 1e8;
+/// Even the largest chain gets this many steps to converge in, as a text's model takes some hundreds.
+pub(crate) const HOPEFUL_STEPS: usize = 1000;
+/// Dense work below this is over before the structure would have helped.
+const SLIGHT_DENSE_WORK: f64 = 3e7;
+/// The structure gets this much when it is asked for, however little the dense route would take.
+const FORCED_WORK: f64 = 1e8;
+/// Finding the structure costs about this many steps.
+const STEPS_FOR_STRUCTURE: usize = 60;
+/// The structure goes first if it makes a step this many times cheaper, on a model of this many states.
+const WORTHWHILE_SAVING: f64 = 1.7;
+const LEAST_REPLAYING_STATES: usize = 2000;
+
+/// An inversion takes about this many sparse steps, so polynomials that cost less go first.
+const INVERSION_STEPS: f64 = 10_000.0;
+/// An inversion may fail after all, so it gets no more than this, and this much more for each row.
+const MOST_INVERSION_WORK: f64 = MAX_WORK / 4.0;
+const ROW_WORK: f64 = 1e5;
+/// Fourier inversion gives up after this many steps, and a start that is the same for every chain.
+const FOURIER_STEPS: f64 = 200_000.0;
+const FOURIER_WORK: f64 = 2e7;
+/// On a chain with up to this many states the contour gets this much, which keeps a refusal within two seconds.
+const SMALL_STATES: usize = 200;
+const SMALL_CONTOUR_WORK: f64 = 2e9;
+/// Extreme coefficients go before the contour if they cost no more than it usually does, and get more once it has failed.
+const EXTREMES_WORK: [f64; 2] = [4e7, 1e9];
+
+/// Preparing a model costs about what this many rows do without, and a model this small takes no time.
+const LEAST_PREPARED_ROWS: usize = 50;
+const SMALL_MODEL_ENTRIES: usize = 1000;
+
+/// One try of a route. A `patience` is the most work that it is worth.
+#[derive(Clone, Copy)]
+pub(crate) enum Attempt {
+    Scalar,
+    /// It gives up on converging after `limit` steps.
+    Stepping {
+        limit: usize,
+    },
+    /// It is worth no more than the `alternative` that follows, in nanoseconds.
+    Structure {
+        alternative: f64,
+    },
+    Squaring,
+    Elimination,
+    /// For moments that are small beside their rounding: steps, and then squares, that don't round so.
+    Pooling {
+        patience: f64,
+    },
+    ManyDigits,
+    Fourier {
+        patience: f64,
+    },
+    Extremes {
+        patience: f64,
+    },
+    Contour {
+        patience: f64,
+    },
+    Polynomials,
+}
+
+impl Attempt {
+    pub fn route(self) -> Route {
+        self.route_and_name().0
+    }
+
+    pub fn name(self) -> &'static str {
+        self.route_and_name().1
+    }
+
+    fn route_and_name(self) -> (Route, &'static str) {
+        match self {
+            Self::Scalar => (Route::Scalar, "the scalar equation"),
+            Self::Stepping { .. } => (Route::Stepping, "stepping"),
+            Self::Structure { .. } => (Route::Structure, "the structural route"),
+            Self::Squaring => (Route::Squaring, "squaring"),
+            Self::Elimination => (Route::Elimination, "elimination"),
+            Self::Pooling { .. } => (Route::Stepping, "stepping without cancellation"),
+            Self::ManyDigits => (Route::Squaring, "squaring in many digits"),
+            Self::Fourier { .. } => (Route::Fourier, "Fourier inversion"),
+            Self::Extremes { .. } => (Route::Extremes, "powering the extreme coefficients"),
+            Self::Contour { .. } => (Route::Contour, "the contour integral"),
+            Self::Polynomials => (Route::Polynomials, "polynomial powering"),
+        }
+    }
+
+    pub(super) fn patience(self) -> f64 {
+        match self {
+            Self::Pooling { patience } | Self::Fourier { patience } => patience,
+            Self::Extremes { patience } | Self::Contour { patience } => patience,
+            _ => f64::INFINITY,
+        }
+    }
+}
+
+pub(crate) struct Plan {
+    /// What the attempts are for, and why the first is first, for people.
+    pub(super) question: &'static str,
+    pub reason: String,
+    pub attempts: Vec<Attempt>,
+    /// How to ask for less, if they all decline.
+    pub fix: String,
+}
+
+/// What a question about the whole chain would cost.
+#[derive(Clone, Copy)]
+pub(crate) struct ChainCosts {
+    /// The steps that reach its longest length. A wait has none, and this is then the largest number.
+    pub steps: usize,
+    /// Estimated nanoseconds by squaring or elimination; infinite if that doesn't fit in memory.
+    pub dense_work: f64,
+    /// Whether the structural route applies, as it does to probabilities.
+    pub has_structure: bool,
+}
+
+/// What the chances of some counts would cost, once their moments are known.
+pub(crate) struct LawCosts {
+    pub rows: f64,
+    pub polynomial_work: f64,
+    pub is_one_text: bool,
+}
+
+/// One pass over the rows of a table that are still open.
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum TablePass {
+    /// The scalar equation, on sweeps that a small model keeps.
+    KeptSweeps,
+    Renewal,
+    /// Steps that common short phrases share.
+    SharedSteps,
+    /// The scalar equation, on a sweep for each group of heads.
+    SharedSweeps,
+    /// Each row as a question of its own.
+    OneByOne,
+}
+
+/// Plans for one model.
+#[derive(Clone, Copy)]
+pub(crate) struct Planner {
+    pub method: Method,
+    pub route: Route,
+    /// How many times cheaper a step is on the forks alone, if that is worth having.
+    saving: Option<f64>,
+}
+
+/// How many times cheaper a step is without the opening and the paths that have no fork.
+fn saving_by_forks(chain: &Chain<f64>) -> f64 {
+    let shape = &chain.shape;
+    let rows = |states: std::ops::Range<usize>| states.map(|state| shape.row(state as State).len());
+    let lasting = || rows(shape.contexts.shorter_than(shape.order)..shape.start() as usize);
+    let opening = || rows(shape.start() as usize..shape.states());
+    let (forks, edges) = lasting().filter(|&row| row > 1).fold((0, 0), |sums, row| (sums.0 + 1, sums.1 + row));
+    let entries = lasting().chain(opening()).sum();
+    step_work(entries, lasting().len() + opening().len()) / fork_step_work(edges + forks, 2)
+}
+
+impl Plan {
+    fn of(question: &'static str, reason: &str, attempts: Vec<Attempt>) -> Self {
+        Self { question, reason: reason.to_owned(), attempts, fix: String::new() }
+    }
+}
+
+impl Planner {
+    pub fn new(chain: &Chain<f64>, settings: &Settings) -> Self {
+        let may_replay = chain.shape.states() >= LEAST_REPLAYING_STATES && chain.floors.is_empty();
+        let saving = may_replay.then(|| saving_by_forks(chain)).filter(|&saving| saving >= WORTHWHILE_SAVING);
+        Self { method: settings.method, route: settings.route, saving }
+    }
+
+    pub fn unforced(self) -> Self {
+        Self { method: Method::Auto, route: Route::Auto, ..self }
+    }
+
+    /// The same, with a route forced only if it is one of `routes`.
+    pub fn heeding(self, routes: &[Route]) -> Self {
+        Self { route: if routes.contains(&self.route) { self.route } else { Route::Auto }, ..self }
+    }
+
+    /// What a lone phrase of so many `symbols` tries before any matrix is built.
+    pub fn lone_phrase(&self, question: &'static str, symbols: usize) -> Plan {
+        let is_long = self.route == Route::Auto && self.method != Method::Recursive && symbols >= LONG_PHRASE;
+        let attempts = if is_long || self.route == Route::Scalar { vec![Attempt::Scalar] } else { Vec::new() };
+        let reason = "the scalar equation first: it costs a phrase's length, where steps cost its square";
+        Plan::of(question, if attempts.is_empty() { "" } else { reason }, attempts)
+    }
+
+    fn starts_with_structure(&self, steps: usize) -> bool {
+        let pays = self.saving.is_some() && steps > STEPS_FOR_STRUCTURE;
+        self.route == Route::Structure || pays && !matches!(self.route, Route::Stepping | Route::Squaring)
+    }
+
+    /// The equations to try in turn, to avoid phrases for up to `steps` symbols. With general weights the guard must
+    /// assume the worst of every scale, too often to stop a run for, so there even a forced cluster form may hand over.
+    pub fn forms(&self, steps: usize, is_conserved: bool) -> &'static [Form] {
+        match self.method {
+            Method::Auto if is_conserved && self.starts_with_structure(steps) => &[Form::Recursive],
+            Method::Cluster if is_conserved => &[Form::Cluster],
+            Method::Auto | Method::Cluster => &[Form::Cluster, Form::Recursive],
+            Method::Recursive => &[Form::Recursive],
+        }
+    }
+
+    pub fn odds(&self, transfer: &Transfer<f64>, costs: ChainCosts, budget: Budget) -> Plan {
+        let planner = self.heeding(&[Route::Stepping, Route::Squaring, Route::Structure]);
+        planner.on_chain("the odds", Attempt::Squaring, transfer, costs, budget)
+    }
+
+    /// For a quantile's search, on a chain that is known not to converge.
+    pub fn odds_without_convergence(&self, transfer: &Transfer<f64>, costs: ChainCosts, budget: Budget) -> Plan {
+        let mut plan = self.unforced().odds(transfer, costs, budget);
+        plan.attempts.splice(..0, (costs.steps > MAX_STEPS).then_some(Attempt::Squaring));
+        Plan { question: "a quantile", ..plan }
+    }
+
+    pub fn last_states(&self, transfer: &Transfer<f64>, costs: ChainCosts, budget: Budget) -> Plan {
+        self.unforced().on_chain("the text's end", Attempt::Squaring, transfer, costs, budget)
+    }
+
+    pub fn wait(&self, question: &'static str, transfer: &Transfer<f64>, costs: ChainCosts, budget: Budget) -> Plan {
+        let planner = self.heeding(&[Route::Structure, Route::Elimination]);
+        self.preferring(planner.on_chain(question, Attempt::Elimination, transfer, costs, budget))
+    }
+
+    /// The structural route gives a count's whole law. The others give its moments, after which [`Self::law`] follows.
+    pub fn moments(&self, transfer: &Transfer<f64>, costs: ChainCosts, budget: Budget) -> Plan {
+        let has_structure =
+            !matches!(self.route, Route::Fourier | Route::Extremes | Route::Contour | Route::Polynomials);
+        let (planner, costs) = (self.heeding(&[Route::Structure]), ChainCosts { has_structure, ..costs });
+        let plan = self.preferring(planner.on_chain("the count", Attempt::Squaring, transfer, costs, budget));
+        let with_fallback = |&attempt: &Attempt| match attempt {
+            Attempt::Stepping { limit } if limit >= costs.steps => {
+                vec![attempt, Attempt::Pooling { patience: costs.dense_work }]
+            }
+            Attempt::Squaring => vec![attempt, Attempt::ManyDigits],
+            _ => vec![attempt],
+        };
+        Plan { attempts: plan.attempts.iter().flat_map(with_fallback).collect(), ..plan }
+    }
+
+    pub fn law(&self, transfer: &Transfer<f64>, costs: &LawCosts) -> Plan {
+        let LawCosts { rows, polynomial_work, is_one_text } = *costs;
+        let is_forced = matches!(self.route, Route::Fourier | Route::Extremes | Route::Contour | Route::Polynomials);
+        let most = if is_forced { MOST_INVERSION_WORK } else { polynomial_work.min(MOST_INVERSION_WORK) };
+        let patience = |work: f64| (work + ROW_WORK * rows).min(most);
+        // Each window serves a number of rows that grows as their square root. For several texts no other inversion
+        // follows, and a window's cost is known before it is spent, so a large patience doesn't slow a refusal.
+        let windows_work = (FOURIER_WORK + FOURIER_STEPS * transfer.step_cost()) * rows.sqrt();
+        let mut attempts = Vec::new();
+        if is_forced || polynomial_work > INVERSION_STEPS * transfer.step_cost() {
+            attempts.push(Attempt::Fourier { patience: patience(if is_one_text { windows_work } else { most }) });
+            attempts.push(Attempt::Extremes { patience: EXTREMES_WORK[0] });
+            let contour_work = if transfer.states <= SMALL_STATES { SMALL_CONTOUR_WORK } else { most };
+            attempts.push(Attempt::Contour { patience: patience(contour_work) });
+        }
+        if is_forced || polynomial_work > EXTREMES_WORK[1] / 2.0 {
+            attempts.push(Attempt::Extremes { patience: EXTREMES_WORK[1] });
+        }
+        attempts.push(Attempt::Polynomials);
+        attempts.retain(|attempt| !is_forced || attempt.route() == self.route);
+        Plan::of("the chances", "", attempts)
+    }
+
+    pub fn law_with_anchor(&self) -> Plan {
+        let reason = "polynomials, since no other route can match at the text's end";
+        let fix = "ask for a shorter text or smaller counts, or leave out the pattern's anchor".to_owned();
+        Plan { fix, ..Plan::of("the count", reason, vec![Attempt::Polynomials]) }
+    }
+
+    /// `is_plain` if each row is one phrase in one text, and `keeps_sweeps` if the model is small enough for that.
+    pub fn table(&self, is_plain: bool, keeps_sweeps: bool, has_counts: bool) -> Vec<TablePass> {
+        use TablePass::{KeptSweeps, OneByOne, Renewal, SharedSteps, SharedSweeps};
+        match self.route {
+            _ if !self.shares_the_model() => vec![OneByOne],
+            Route::Renewal => vec![Renewal, OneByOne],
+            _ if is_plain && keeps_sweeps && has_counts => vec![KeptSweeps, Renewal, OneByOne],
+            _ if is_plain && keeps_sweeps => vec![KeptSweeps, OneByOne],
+            _ if is_plain => vec![Renewal, SharedSteps, SharedSweeps, OneByOne],
+            _ => vec![Renewal, SharedSteps, OneByOne],
+        }
+    }
+
+    /// Whether a table's rows share any work, as they do unless some general route is forced.
+    pub fn shares_the_model(&self) -> bool {
+        self.method == Method::Auto && matches!(self.route, Route::Auto | Route::Scalar | Route::Renewal)
+    }
+
+    /// Whether a table of so many `rows` solves the model's `transfer` matrix once for all of them.
+    pub fn prepares_the_model(&self, rows: usize, transfer: &Transfer<f64>) -> bool {
+        rows >= LEAST_PREPARED_ROWS || transfer.entries() <= SMALL_MODEL_ENTRIES || self.route == Route::Renewal
+    }
+
+    /// Moves stepping or squaring to the front if it is asked for, and keeps the others behind it.
+    fn preferring(&self, mut plan: Plan) -> Plan {
+        plan.attempts.sort_by_key(|attempt| attempt.route() != self.route);
+        plan
+    }
+
+    /// Steps, the structural route and the `dense` one, or whichever of them is forced.
+    fn on_chain(
+        &self,
+        question: &'static str,
+        dense: Attempt,
+        transfer: &Transfer<f64>,
+        ChainCosts { steps, dense_work, has_structure }: ChainCosts,
+        budget: Budget,
+    ) -> Plan {
+        let affordable = |work: f64| (work / transfer.step_cost()) as usize;
+        let most_steps = MAX_STEPS + transfer.longest_phrase;
+        let steppable = affordable(budget.left()).min(most_steps);
+        // A failed try adds at most half to the dense route's cost.
+        let try_for = |work: f64, dense_work: f64| {
+            let patience = affordable(work).max(HOPEFUL_STEPS) + 2 * transfer.longest_phrase;
+            patience.min(affordable(dense_work / 2.0)).min(most_steps)
+        };
+        let is_steppable = |dense_work: f64| steps <= affordable(dense_work).min(steppable);
+        let stepping = |dense_work: f64| Attempt::Stepping {
+            limit: if is_steppable(dense_work) { steps } else { try_for(HOPEFUL_WORK, dense_work) },
+        };
+        let has_structure = has_structure && !(transfer.signed && self.method == Method::Cluster);
+        let mut from_structure = vec![Attempt::Structure { alternative: dense_work }];
+        from_structure.extend(is_steppable(dense_work).then_some(Attempt::Stepping { limit: steps }));
+        from_structure.push(dense);
+        let brief = try_for(BRIEF_WORK, dense_work);
+        let costs = || {
+            let dense_cost = if dense_work.is_finite() { seconds(dense_work) } else { "too much memory".to_owned() };
+            format!("a step costs about {}, and {} {dense_cost}", seconds(transfer.step_cost()), dense.name())
+        };
+
+        let (attempts, reason) = match self.route {
+            Route::Stepping => (vec![stepping(f64::INFINITY)], "stepping, as asked".to_owned()),
+            Route::Squaring | Route::Elimination => (vec![dense], "the dense route, as asked".to_owned()),
+            Route::Structure => (
+                vec![Attempt::Structure { alternative: dense_work.max(FORCED_WORK) }],
+                "the structure, as asked".to_owned(),
+            ),
+            _ if has_structure && self.starts_with_structure(steps) => {
+                let saving = self.saving.unwrap_or(1.0);
+                let why =
+                    format!("the model mostly replays its text, so a step on its forks is {saving:.0} times cheaper");
+                (from_structure, format!("the structure first: {why}; {}", costs()))
+            }
+            _ if has_structure && dense_work > SLIGHT_DENSE_WORK && steps > 2 * brief => (
+                [vec![Attempt::Stepping { limit: brief }], from_structure].concat(),
+                format!("up to {brief} steps first, and then the structure: {}", costs()),
+            ),
+            _ => (vec![stepping(dense_work), dense], format!("steps first, while they are the cheaper: {}", costs())),
+        };
+        let shorter = match steps {
+            usize::MAX if matches!(dense, Attempt::Elimination) => String::new(),
+            _ if steps > steppable => format!("ask for a length of up to {steppable}, "),
+            _ => "ask for a shorter text, ".to_owned(),
+        };
+        let unforced = if self.route == Route::Auto { "" } else { "let the route be chosen, " };
+        Plan { question, reason, attempts, fix: format!("{unforced}{shorter}lower --order, or add --smoothing") }
+    }
+}
