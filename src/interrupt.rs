@@ -1,7 +1,8 @@
 //! Stopping long work from outside, as Ctrl-C does in a program that must go on.
 //!
-//! The solvers' long loops ask their thread whether to stop, and unwind to [`catch`] if so. Nothing is asked on a thread
-//! that is not [`watch`]ed, so parallel work needs a rayon pool whose threads all are. It takes `panic = "unwind"`.
+//! The solvers' long loops ask their thread whether to stop, and unwind to [`catch`] if so. Nothing is asked on a
+//! thread that is not [`watch`]ed, so parallel work needs a rayon pool whose threads all are. It takes `panic =
+//! "unwind"`.
 //!
 //! ```
 //! use wordodds::{Model, ModelOptions, Query, interrupt};
@@ -22,7 +23,8 @@ thread_local! {
 /// What the unwinding carries.
 struct Interrupted;
 
-/// From now on, work on this thread stops soon after `should_stop` gives true. That is called often, so it must be cheap.
+/// From now on, work on this thread stops soon after `should_stop` gives true. That is called often, so it must be
+/// cheap.
 pub fn watch(should_stop: impl Fn() -> bool + 'static) {
     SHOULD_STOP.set(Some(Box::new(should_stop)));
 }

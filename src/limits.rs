@@ -27,8 +27,8 @@ pub const DEFAULT_MAX_MEMORY: u64 = 3 << 30;
 /// The digits that can be asked for. The most are the default.
 pub const DIGITS: std::ops::RangeInclusive<u32> = 3..=11;
 
-/// The longest route worth taking unless the caller says otherwise, in estimated nanoseconds. Estimates come from operation
-/// counts and never from a clock, so a request is refused on every machine or on none.
+/// The longest route worth taking unless the caller says otherwise, in estimated nanoseconds. Estimates come from
+/// operation counts and never from a clock, so a request is refused on every machine or on none.
 pub(crate) const MAX_WORK: f64 = 120e9;
 /// The most entries of a model that is written out in full or solved in exact numbers.
 pub(crate) const MAX_SPELLED_OUT_ENTRIES: usize = 50_000_000;

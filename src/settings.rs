@@ -72,16 +72,16 @@ impl Route {
 pub struct Settings {
     /// Which equations to use.
     pub method: Method,
-    /// How to solve them. Counts and waits try [`Route::Stepping`] or [`Route::Squaring`] first and then go on as usual.
-    /// Exact work heeds none.
+    /// How to solve them. Counts and waits try [`Route::Stepping`] or [`Route::Squaring`] first and then go on as
+    /// usual. Exact work heeds none.
     pub route: Route,
     /// A request estimated to need more bytes than this is refused.
     pub max_memory: u64,
     /// From 3 to 11: a probability p holds to a relative 10 to minus this, times max(1, |ln p|).
     pub digits: u32,
     /// The estimated seconds that one call of a [`Query`](crate::Query) or a [`Series`](crate::Series) may take, or all
-    /// the calls of one [`Table`](crate::Table) together. It may be infinite. With `None`, each question or row has 600,
-    /// of which one route may take 120.
+    /// the calls of one [`Table`](crate::Table) together. It may be infinite. With `None`, each question or row has
+    /// 600, of which one route may take 120.
     pub max_work: Option<f64>,
     /// Where to report the work as it is done.
     pub progress: Option<&'static Progress>,

@@ -4,8 +4,8 @@
 use crate::model::Model;
 use crate::number::{Length, Wide};
 
-/// For the start's weights and the last few operations. A model of many states has long sums behind its weights, and may
-/// have had its stationary start found by iteration.
+/// For the start's weights and the last few operations. A model of many states has long sums behind its weights, and
+/// may have had its stationary start found by iteration.
 const SMALL_MODEL: f64 = 1e-14;
 const LARGE_MODEL: f64 = 1e-12;
 const LARGE_STATES: usize = 500;

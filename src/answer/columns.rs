@@ -151,8 +151,8 @@ pub fn monkey(sink: &mut Sink, phrase: &str, trial: &Trial, lengths: &[Length], 
     }
 }
 
-/// A series' rows, from its `terms` at each length: one, or if `by_count` one for each number of occurrences up to `max`.
-/// `cell` makes a [`Cell::Number`] or a [`Cell::Exact`] of a term.
+/// A series' rows, from its `terms` at each length: one, or if `by_count` one for each number of occurrences up to
+/// `max`. `cell` makes a [`Cell::Number`] or a [`Cell::Exact`] of a term.
 pub fn series<'a, T>(
     lengths: &'a [Length],
     terms: &'a [Vec<T>],
@@ -182,8 +182,8 @@ pub fn gf(sink: &mut Sink, function: &GeneratingFunction) {
     sink(&"denominator", Cell::Exact(function.denominator()));
 }
 
-/// A matrix's rows as `from`, `to` and `weight`: the start's weights with an empty `from`, then the entries, and last the
-/// final weights with an empty `to`.
+/// A matrix's rows as `from`, `to` and `weight`: the start's weights with an empty `from`, then the entries, and last
+/// the final weights with an empty `to`.
 pub fn matrix(transfer: &TransferMatrix) -> impl Iterator<Item = impl Fn(&mut Sink)> {
     let name = |state: usize| transfer.states[state].as_str();
     let starts = transfer.start.iter().enumerate().map(move |(state, &weight)| ("", name(state), weight));
@@ -198,7 +198,8 @@ pub fn matrix(transfer: &TransferMatrix) -> impl Iterator<Item = impl Fn(&mut Si
     })
 }
 
-/// A table's columns: `phrase` and `length`, the leading numbers, any that the input carries through, and the trailing ones.
+/// A table's columns: `phrase` and `length`, the leading numbers, any that the input carries through, and the trailing
+/// ones.
 #[derive(Clone, Copy, Debug)]
 pub struct TableColumns {
     /// The number of phrases, if they have observed counts.

@@ -11,7 +11,8 @@ const MINUTES_IN_A_YEAR: f64 = 365.25 * 24.0 * 60.0;
 /// Any wait, in years, stays in range at these speeds.
 const SPEEDS: std::ops::Range<f64> = 1e-100..1e100;
 
-/// The monkey-typing experiment on one model. The paper's monkey is a model that [starts on a space](Model::starting_on_space).
+/// The monkey-typing experiment on one model. The paper's monkey is a model that [starts on a
+/// space](Model::starting_on_space).
 ///
 /// ```
 /// use wordodds::{Experiment, Matching, Model, ModelOptions, Settings, Start};

@@ -104,7 +104,8 @@ impl<'a> Query<'a> {
         Self { settings, ..self }
     }
 
-    /// The odds at each length, each side to a relative 1e-11 × max(1, |ln p|) or better, unless the settings ask for less.
+    /// The odds at each length, each side to a relative 1e-11 × max(1, |ln p|) or better, unless the settings ask for
+    /// less.
     pub fn odds(&self, lengths: &[Length]) -> Result<Vec<Odds>> {
         Ok(self.odds_with_diagnostics(lengths)?.0)
     }

@@ -86,7 +86,8 @@ impl Query<'_> {
     }
 }
 
-/// Adds a text's hits to `changes`, which has for each of the ascending `lengths` the hits there less those at the last.
+/// Adds a text's hits to `changes`, which has for each of the ascending `lengths` the hits there less those at the
+/// last.
 fn type_one_text(matcher: &Matcher, mut next_symbol: impl FnMut() -> Symbol, lengths: &[usize], changes: &mut [i64]) {
     let (mut state, mut typed) = (Matcher::START, 0);
     for (index, &length) in lengths.iter().enumerate() {

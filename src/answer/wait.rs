@@ -140,7 +140,8 @@ impl Query<'_> {
         Ok(Wait { ever, mean, sd, quantiles, summary })
     }
 
-    /// The hazard of a lone phrase whose wait is exponential: it is rare in the long run, and the start doesn't favour it.
+    /// The hazard of a lone phrase whose wait is exponential: it is rare in the long run, and the start doesn't favour
+    /// it.
     fn constant_hazard(&self, job: Job) -> Outcome<Wide> {
         const NOT_EXPONENTIAL: Decline = Decline::Unsuited("takes only a wait that is exponential");
         let phrase: &[Symbol] = self.lone_phrase().unwrap_or_default();

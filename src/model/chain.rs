@@ -68,7 +68,8 @@ impl<W: Weight> Chain<W> {
         Self { shape: Arc::new(shape), weights, floors: Vec::new(), factors: Vec::new(), finals: Vec::new() }
     }
 
-    /// Takes the rows' amounts as shared weights. Each opening state has the entries of its history, and no floor is set.
+    /// Takes the rows' amounts as shared weights. Each opening state has the entries of its history, and no floor is
+    /// set.
     pub(super) fn backing_off(rows: Rows<W>, factors: Vec<W>, histories: Vec<Node>) -> Self {
         let Rows { order, alphabet_size, contexts, offsets, symbols, amounts: weights } = rows;
         let mut rows: Vec<Range<u32>> = offsets.windows(2).map(|ends| ends[0]..ends[1]).collect();

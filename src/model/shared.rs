@@ -36,7 +36,8 @@ impl<W: Weight> Chain<W> {
         }
     }
 
-    /// The state whose shared weights and targets this one has, but for its [`Self::changed_symbols`], and their factor.
+    /// The state whose shared weights and targets this one has, but for its [`Self::changed_symbols`], and their
+    /// factor.
     pub fn inheritance(&self, state: State) -> Option<(State, W)> {
         if self.shape.is_opening(state) {
             return Some((self.shape.history(state), W::one()));

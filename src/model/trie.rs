@@ -152,7 +152,8 @@ impl TrieBuilder {
         *self.children.entry((node, symbol)).or_insert(fresh)
     }
 
-    /// The same strings in other symbols, less those with a symbol that has none, and each provisional number's new one.
+    /// The same strings in other symbols, less those with a symbol that has none, and each provisional number's new
+    /// one.
     pub fn renamed(self, rename: impl Fn(Symbol) -> Option<Symbol>) -> (Self, Vec<Option<Node>>) {
         let mut edges = vec![(ROOT, 0); self.len()];
         self.children.into_iter().for_each(|(edge, child)| edges[child as usize] = edge);

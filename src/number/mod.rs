@@ -32,6 +32,6 @@ pub(crate) use running_sum::RunningSum;
 pub(crate) use texts::Bundle;
 pub use texts::Texts;
 pub(crate) use truncated::Truncated;
-pub(crate) use weight::{CACHE_LINE, Field, Lane, Ring, Weight, sum};
+pub(crate) use weight::{CACHE_LINE, Field, Operand, Ring, Weight, sum};
 pub use wide::Wide;
 pub(crate) use wide::power_of_two;

@@ -81,7 +81,7 @@ impl<'a> Numeral<'a> {
     }
 
     /// The same with a percent sign, if it has none.
-    pub fn as_percentage(self) -> Self {
+    pub fn into_percentage(self) -> Self {
         if self.percent { self } else { Self { percent: true, value: self.value / 100.0, ..self } }
     }
 

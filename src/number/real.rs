@@ -2,11 +2,11 @@
 
 use std::ops::{Add, Div, Mul, Sub};
 
-use super::{Lane, Wide};
+use super::{Operand, Wide};
 
 /// `f64` while its range is enough, and then [`Wide`].
 pub(crate) trait Real:
-    Lane<f64> + Copy + PartialOrd + Add<Output = Self> + Sub<Output = Self> + Mul<Output = Self> + Div<Output = Self>
+    Operand<f64> + Copy + PartialOrd + Add<Output = Self> + Sub<Output = Self> + Mul<Output = Self> + Div<Output = Self>
 {
     fn size(self) -> Self;
     fn widen(self) -> Wide;

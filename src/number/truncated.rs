@@ -1,6 +1,6 @@
 //! Power series that are cut off after some terms.
 
-use super::{Field, Lane, Ring, Weight, Wide, sum};
+use super::{Field, Operand, Ring, Weight, Wide, sum};
 
 /// A series whose term at the power `last` is the sum of that one and all higher ones. As weights by number of
 /// occurrences, that is "so many or more".
@@ -110,7 +110,7 @@ impl<F: Field> Field for Truncated<F> {
     }
 }
 
-impl Lane<f64> for Truncated<Wide> {
+impl Operand<f64> for Truncated<Wide> {
     fn empty() -> Self {
         Self::zero()
     }

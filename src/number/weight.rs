@@ -53,7 +53,7 @@ pub(crate) trait Field: Ring {
 }
 
 /// What a vector holds for each state, when the matrix's entries are `W`.
-pub(crate) trait Lane<W>: Clone + Send + Sync {
+pub(crate) trait Operand<W>: Clone + Send + Sync {
     fn empty() -> Self;
     fn add_weighted(&mut self, weight: &W, value: &Self);
     fn merge(&mut self, other: &Self);
@@ -167,7 +167,7 @@ impl Field for RBig {
     }
 }
 
-impl<W: Weight> Lane<W> for W {
+impl<W: Weight> Operand<W> for W {
     #[inline]
     fn empty() -> Self {
         W::zero()
@@ -182,9 +182,9 @@ impl<W: Weight> Lane<W> for W {
     }
 }
 
-macro_rules! impl_lane_over_f64 {
+macro_rules! impl_operand_over_f64 {
     ($($type:ty),*) => {$(
-        impl Lane<f64> for $type {
+        impl Operand<f64> for $type {
             #[inline(always)]
             fn empty() -> Self { Self::ZERO }
             #[inline(always)]
@@ -195,30 +195,30 @@ macro_rules! impl_lane_over_f64 {
     )*};
 }
 
-impl_lane_over_f64!(Wide, Complex64);
+impl_operand_over_f64!(Wide, Complex64);
 
 /// Several vectors side by side share one pass over the matrix.
-impl<L: Lane<f64> + Copy, const N: usize> Lane<f64> for [L; N] {
+impl<L: Operand<f64> + Copy, const N: usize> Operand<f64> for [L; N] {
     #[inline(always)]
     fn empty() -> Self {
         [L::empty(); N]
     }
     #[inline(always)]
     fn add_weighted(&mut self, weight: &f64, value: &Self) {
-        for lane in 0..N {
-            self[lane].add_weighted(weight, &value[lane]);
+        for column in 0..N {
+            self[column].add_weighted(weight, &value[column]);
         }
     }
     #[inline(always)]
     fn merge(&mut self, other: &Self) {
-        for lane in 0..N {
-            self[lane].merge(&other[lane]);
+        for column in 0..N {
+            self[column].merge(&other[column]);
         }
     }
     #[inline(always)]
     fn prefetch(&self) {
-        for lane in (0..N).step_by(CACHE_LINE.div_ceil(size_of::<L>())) {
-            prefetch_index(self, lane);
+        for column in (0..N).step_by(CACHE_LINE.div_ceil(size_of::<L>())) {
+            prefetch_index(self, column);
         }
     }
 }

@@ -2,7 +2,7 @@
 
 use super::route::{Budget, Outcome, rounding_of_squares, rounding_of_steps};
 use crate::algebra::{Square, powers_times};
-use crate::number::{Lane, Length, Weight};
+use crate::number::{Length, Operand, Weight};
 use crate::transfer::Transfer;
 
 /// Estimated nanoseconds and bytes.
@@ -48,7 +48,7 @@ impl<'a, W: Weight> Powering<'a, W> {
         self.run(finals, || self.transfer.dense_rows(), |_, _| {}, |_| {}, budget)
     }
 
-    fn run<V: Weight + Lane<W>>(
+    fn run<V: Weight + Operand<W>>(
         &self,
         finals: impl Fn(usize) -> V,
         matrix: impl FnOnce() -> Square<V>,
@@ -76,7 +76,7 @@ impl<'a, W: Weight> Powering<'a, W> {
 impl Powering<'_, f64> {
     /// The sum over the texts of each length, in a semiring where `mark` multiplies by some occurrences' factor.
     /// `correct` sees every row of each new square.
-    pub fn marked<V: Weight + Lane<f64>>(
+    pub fn marked<V: Weight + Operand<f64>>(
         &self,
         finals: impl Fn(usize) -> V,
         mark: impl Fn(&mut V, u32),
@@ -86,7 +86,7 @@ impl Powering<'_, f64> {
         let entry = |weight: f64, count: u32| {
             let mut entry = V::zero();
             if weight != 0.0 {
-                Lane::<f64>::add_weighted(&mut entry, &weight, &V::one());
+                Operand::<f64>::add_weighted(&mut entry, &weight, &V::one());
                 mark(&mut entry, count);
             }
             entry

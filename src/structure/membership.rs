@@ -2,7 +2,7 @@
 
 use rustc_hash::FxHashMap;
 
-use super::ForkGraph;
+use super::ContractedGraph;
 use crate::algebra::reach;
 
 /// Two parts share exits at most, and those belong to none.
@@ -13,11 +13,12 @@ pub(super) struct Membership {
 }
 
 impl Membership {
-    pub fn of(graph: &ForkGraph) -> Self {
+    pub fn of(graph: &ContractedGraph) -> Self {
         let (mut reached, mut groups) = (vec![false; graph.nodes()], Groups((0..graph.nodes() as u32).collect()));
         reached[..graph.exits].fill(true);
-        let targets = |node: u32| graph.row(node as usize).iter().map(|edge| edge.fork);
-        let nodes: Vec<u32> = graph.seeds.iter().flat_map(|seed| reach(seed.fork, &mut reached, targets)).collect();
+        let targets = |node: u32| graph.row(node as usize).iter().map(|edge| edge.branching);
+        let nodes: Vec<u32> =
+            graph.seeds.iter().flat_map(|seed| reach(seed.branching, &mut reached, targets)).collect();
         for &node in &nodes {
             targets(node).filter(|&target| target as usize >= graph.exits).for_each(|target| groups.join(node, target));
         }

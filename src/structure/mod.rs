@@ -1,20 +1,21 @@
-//! What a chain's graph shows before any solving: its opening, its paths without a fork, its classes and their periods.
+//! What a chain's graph shows before any solving: its opening, its paths without a branch, its classes and their
+//! periods.
 //!
 //! A text's model at a high order mostly replays the text. Most of its states have one way on, so a path of them is
-//! only a *delay* on an edge between two *forks*. A step then costs the forks' edges, and not the states. The opening
-//! states serve for the first symbols only, and are gone after them. What is left falls into [`Part`]s that never
-//! exchange any weight, and each is solved alone.
+//! only a *delay* on an edge between two *branching states*. A step then costs the branching states' edges, and not the
+//! states. The opening states serve for the first symbols only, and are gone after them. What is left falls into
+//! [`Part`]s that never exchange any weight, and each is solved alone.
 
 mod bypass;
-mod forks;
-mod lines;
+mod contraction;
 mod membership;
 mod opening;
 mod part;
+mod steps;
 
-pub(crate) use forks::{Edge, ForkGraph, Seed};
-pub(crate) use lines::{Backward, Forward, fork_step_work, step_work};
+pub(crate) use contraction::{ContractedGraph, Edge, Seed};
 pub(crate) use part::Part;
+pub(crate) use steps::{Backward, Forward, contracted_step_work, step_work};
 
 use crate::number::Wide;
 use crate::transfer::Transfer;
@@ -42,11 +43,11 @@ pub(crate) struct Structure {
 impl Structure {
     /// `transfer` is in the recursive form.
     pub fn of(transfer: &Transfer<f64>) -> Self {
-        Self::from_forks(ForkGraph::of(transfer, usize::MAX))
+        Self::from_branchings(ContractedGraph::of(transfer, usize::MAX))
     }
 
-    pub fn from_forks(mut graph: ForkGraph) -> Self {
-        bypass::bypass_cheap_forks(&mut graph);
+    pub fn from_branchings(mut graph: ContractedGraph) -> Self {
+        bypass::bypass_cheap_branchings(&mut graph);
         let classes = graph.classes();
         if graph.exits > 0 {
             graph.merge_dead_ends(&classes);
@@ -62,7 +63,7 @@ impl Structure {
         ENTRY_BYTES * transfer.entries() + ROW_BYTES * transfer.width()
     }
 
-    /// About the bytes that it takes, with two lanes to step.
+    /// About the bytes that it takes, with two columns to step.
     pub fn bytes(&self) -> usize {
         self.parts.iter().map(Part::bytes).sum()
     }
@@ -71,8 +72,8 @@ impl Structure {
         self.parts.iter().flat_map(|part| &part.periods).any(|&period| period > 0)
     }
 
-    pub fn forks(&self) -> usize {
-        self.parts.iter().map(|part| part.forks() - part.exits.len()).sum()
+    pub fn branchings(&self) -> usize {
+        self.parts.iter().map(|part| part.branchings() - part.exits.len()).sum()
     }
 
     pub fn edges(&self) -> usize {

@@ -1,13 +1,13 @@
-//! A connected part of the graph of forks, laid out for stepping.
+//! A connected part of the graph of branching states, laid out for stepping.
 //!
-//! Each fork has a *line* of slots: its own, which is the head, and one for each symbol of the longest delay before it.
-//! A slot stands for every state that is so many symbols before the fork.
+//! Each branching state has a *contracted path* of slots: its own, which is the head, and one for each symbol of the
+//! longest delay before it. A slot stands for every state that is so many symbols before the branching state.
 
 use std::cmp::Reverse;
 use std::ops::Range;
 
 use super::membership::Membership;
-use super::{ForkGraph, Seed};
+use super::{ContractedGraph, Seed};
 use crate::algebra::Components;
 use crate::number::{Real, Wide, sum};
 
@@ -19,7 +19,7 @@ pub(crate) struct Start {
     pub share: Wide,
 }
 
-/// Its rows are the exits, which lead to themselves, then the forks, and then the sums.
+/// Its rows are the exits, which lead to themselves, then the branching states, and then the sums.
 pub(crate) struct Part {
     pub(super) offsets: Vec<u32>,
     pub(super) slots: Vec<u32>,
@@ -29,12 +29,12 @@ pub(crate) struct Part {
     pub(super) sums: usize,
     /// The number of each exit in the whole chain. They have the first slots, one each.
     pub exits: Vec<usize>,
-    /// The head of each fork that completes phrases, and how many.
+    /// The head of each branching state that completes phrases, and how many.
     pub marks: Vec<(usize, u32)>,
     /// The chance that a text enters this part.
     pub weight: Wide,
     pub starts: Vec<Start>,
-    /// For each fork, its class's period; 0 if it is on no cycle.
+    /// For each branching state, its class's period; 0 if it is on no cycle.
     pub periods: Vec<u32>,
 }
 
@@ -46,16 +46,16 @@ impl Part {
         (&self.slots[edges.clone()], &self.weights[edges])
     }
 
-    /// The slot and the weight of each of a fork's edges.
-    pub fn row(&self, fork: usize) -> impl Iterator<Item = (usize, f64)> {
-        let (slots, weights) = self.edges_of(fork);
+    /// The slot and the weight of each of a branching state's edges.
+    pub fn row(&self, branching: usize) -> impl Iterator<Item = (usize, f64)> {
+        let (slots, weights) = self.edges_of(branching);
         slots.iter().map(|&slot| slot as usize).zip(weights.iter().copied())
     }
 
-    /// A slot's fork, and its delay before that.
+    /// A slot's branching state, and its delay before that.
     pub fn place_of(&self, slot: usize) -> (usize, usize) {
-        let fork = self.heads.partition_point(|&head| head as usize <= slot) - 1;
-        (fork, slot - self.heads[fork] as usize)
+        let branching = self.heads.partition_point(|&head| head as usize <= slot) - 1;
+        (branching, slot - self.heads[branching] as usize)
     }
 
     pub fn has_sums(&self) -> bool {
@@ -70,8 +70,8 @@ impl Part {
         Some(self.marks.iter().map(once).sum::<Option<u64>>()? + at_start.unwrap_or(0))
     }
 
-    /// The exits count as forks.
-    pub fn forks(&self) -> usize {
+    /// The exits count as branching states.
+    pub fn branchings(&self) -> usize {
         self.heads.len() - 1 - self.sums
     }
 
@@ -81,7 +81,7 @@ impl Part {
 
     /// The slots, without those of the sums.
     pub fn width(&self) -> usize {
-        self.heads[self.forks()] as usize
+        self.heads[self.branchings()] as usize
     }
 
     /// The slots in which a text goes on.
@@ -89,12 +89,12 @@ impl Part {
         self.exits.len()..self.width()
     }
 
-    pub fn line(&self, fork: usize) -> Range<usize> {
-        self.heads[fork] as usize..self.heads[fork + 1] as usize
+    pub fn path(&self, branching: usize) -> Range<usize> {
+        self.heads[branching] as usize..self.heads[branching + 1] as usize
     }
 
-    pub fn longest_line(&self) -> usize {
-        (0..self.forks()).map(|fork| self.line(fork).len()).max().unwrap_or(0)
+    pub fn longest_path(&self) -> usize {
+        (0..self.branchings()).map(|branching| self.path(branching).len()).max().unwrap_or(0)
     }
 
     pub(super) fn bytes(&self) -> usize {
@@ -120,21 +120,22 @@ impl Part {
 }
 
 /// The parts that the seeds reach.
-pub(super) fn split(graph: &ForkGraph, classes: &Components) -> Vec<Part> {
+pub(super) fn split(graph: &ContractedGraph, classes: &Components) -> Vec<Part> {
     let Membership { part_of, members } = Membership::of(graph);
-    let mut lines = vec![1; graph.nodes()];
-    let mut lengthen = |fork: u32, delay: u32| lines[fork as usize] = (delay + 1).max(lines[fork as usize]);
-    graph.seeds.iter().for_each(|seed| lengthen(seed.fork, seed.delay));
+    let mut paths = vec![1; graph.nodes()];
+    let mut lengthen =
+        |branching: u32, delay: u32| paths[branching as usize] = (delay + 1).max(paths[branching as usize]);
+    graph.seeds.iter().for_each(|seed| lengthen(seed.branching, seed.delay));
     let edges = members.iter().flatten().flat_map(|&node| graph.row(node as usize));
-    edges.for_each(|edge| lengthen(edge.fork, edge.delay));
+    edges.for_each(|edge| lengthen(edge.branching, edge.delay));
 
     let mut heads = vec![0; graph.nodes()];
     let mut parts: Vec<Part> =
-        members.into_iter().map(|members| lay_out(graph, classes, members, &lines, &mut heads)).collect();
+        members.into_iter().map(|members| lay_out(graph, classes, members, &paths, &mut heads)).collect();
     // Many seeds share a slot. Most have completed no phrase, and those are added up.
     let mut unmarked: Vec<Vec<Wide>> = parts.iter().map(|part| vec![Wide::ZERO; part.width()]).collect();
-    for &Seed { fork, delay, marks, weight } in &graph.seeds {
-        let (part, slot) = (part_of[fork as usize] as usize, heads[fork as usize] + delay);
+    for &Seed { branching, delay, marks, weight } in &graph.seeds {
+        let (part, slot) = (part_of[branching as usize] as usize, heads[branching as usize] + delay);
         match marks {
             0 => unmarked[part][slot as usize] += weight,
             _ => parts[part].starts.push(Start { slot, marks, share: weight }),
@@ -150,33 +151,40 @@ pub(super) fn split(graph: &ForkGraph, classes: &Components) -> Vec<Part> {
 }
 
 /// A part without its starts. `heads` gets the slot of each of its nodes.
-fn lay_out(graph: &ForkGraph, classes: &Components, mut members: Vec<u32>, lines: &[u32], heads: &mut [u32]) -> Part {
+fn lay_out(
+    graph: &ContractedGraph,
+    classes: &Components,
+    mut members: Vec<u32>,
+    paths: &[u32],
+    heads: &mut [u32],
+) -> Part {
     // Rows of equal length stand together, so that the inner loop's exit is predictable.
     members.sort_by_cached_key(|&node| (graph.sum_ranks[node as usize], Reverse(graph.row(node as usize).len())));
     let members: Vec<usize> = members.into_iter().map(|node| node as usize).collect();
     let edges = || members.iter().flat_map(|&node| graph.row(node));
-    let mut exits: Vec<usize> = edges().map(|edge| edge.fork as usize).filter(|&node| node < graph.exits).collect();
+    let mut exits: Vec<usize> =
+        edges().map(|edge| edge.branching as usize).filter(|&node| node < graph.exits).collect();
     exits.sort_unstable();
     exits.dedup();
 
     let mut own_heads = vec![0];
     for (row, &node) in exits.iter().chain(&members).enumerate() {
         heads[node] = own_heads[row];
-        own_heads.push(own_heads[row] + lines[node]);
+        own_heads.push(own_heads[row] + paths[node]);
     }
     let loops = 0..exits.len() as u32;
     let mut offsets: Vec<u32> = (0..=loops.end).collect();
     members.iter().for_each(|&node| offsets.push(offsets[offsets.len() - 1] + graph.row(node).len() as u32));
-    let forks = || exits.iter().chain(&members).filter(|&&node| graph.sum_ranks[node] == 0);
+    let branchings = || exits.iter().chain(&members).filter(|&&node| graph.sum_ranks[node] == 0);
     let marked = members.iter().filter(|&&node| graph.marks[node] > 0);
     Part {
         offsets,
-        slots: loops.clone().chain(edges().map(|edge| heads[edge.fork as usize] + edge.delay)).collect(),
+        slots: loops.clone().chain(edges().map(|edge| heads[edge.branching as usize] + edge.delay)).collect(),
         weights: loops.map(|_| 1.0).chain(edges().map(|edge| edge.weight)).collect(),
         heads: own_heads,
         sums: members.iter().filter(|&&node| graph.sum_ranks[node] > 0).count(),
         marks: marked.map(|&node| (heads[node] as usize, graph.marks[node])).collect(),
-        periods: forks().map(|&node| classes.periods[classes.of_vertex[node] as usize] as u32).collect(),
+        periods: branchings().map(|&node| classes.periods[classes.of_vertex[node] as usize] as u32).collect(),
         exits,
         weight: Wide::ZERO,
         starts: Vec::new(),

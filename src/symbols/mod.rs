@@ -137,7 +137,8 @@ impl Alphabet {
         symbols.iter().map(|&symbol| self.symbol_label(symbol)).collect::<Vec<_>>().join(" ")
     }
 
-    /// A symbol as files write it. One that a reader would trim, part, compose or take for a code is written by its codes.
+    /// A symbol as files write it. One that a reader would trim, part, compose or take for a code is written by its
+    /// codes.
     pub fn symbol_label(&self, symbol: Symbol) -> Cow<'_, str> {
         let name = self.name(symbol);
         let is_one_character = name.chars().nth(1).is_none();

@@ -183,7 +183,8 @@ impl<'a, W: Ring> Equations<'a, W> {
         let (mut symbols, whole_prefix) = if id >= self.first_prefix {
             (Vec::new(), Some(prefix))
         } else {
-            // An opening state's history may start with a sentence's end that no text has typed, and no phrase may match.
+            // An opening state's history may start with a sentence's end that no text has typed, and no phrase may
+            // match.
             let history = shape.history(context);
             let prefix = self.prefix_of_context[history as usize];
             let is_inherited = shape.is_opening(context) && history == shape.context(context);

@@ -1,7 +1,7 @@
 //! Power iteration: a vector that is multiplied by the transfer matrix again and again.
 
 use super::Transfer;
-use crate::number::{Lane, Length, Weight};
+use crate::number::{Length, Operand, Weight};
 
 pub(crate) struct Iteration<'a, W, V> {
     transfer: &'a Transfer<W>,
@@ -14,12 +14,12 @@ pub(crate) struct Iteration<'a, W, V> {
 
 impl<W: Weight> Transfer<W> {
     /// Starts from `value` at each state.
-    pub fn iterate<V: Lane<W>>(&self, value: impl Fn(usize) -> V) -> Iteration<'_, W, V> {
+    pub fn iterate<V: Operand<W>>(&self, value: impl Fn(usize) -> V) -> Iteration<'_, W, V> {
         Iteration { transfer: self, values: self.vector(value), previous: self.vector(|_| V::empty()), steps: 0 }
     }
 }
 
-impl<W: Weight, V: Lane<W>> Iteration<'_, W, V> {
+impl<W: Weight, V: Operand<W>> Iteration<'_, W, V> {
     pub fn step(&mut self) {
         self.transfer.step(&mut self.values, &mut self.previous);
         self.finish_step();

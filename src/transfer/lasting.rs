@@ -13,7 +13,8 @@ impl Lasting {
     /// `whole` has no phrases, and the model's states from `first_opening` on are the opening's.
     pub fn of(whole: &Transfer<f64>, first_opening: u32) -> Self {
         let mut kept = depth_first(whole, (0..whole.states).filter(|&state| whole.origins[state] < first_opening));
-        // Rows of equal length stand together, as in the whole matrix. The sums keep their order, which is their stages'.
+        // Rows of equal length stand together, as in the whole matrix. The sums keep their order, which is their
+        // stages'.
         kept.sort_by_cached_key(|&row| if row < whole.states { (0, whole.row(row).count()) } else { (row, 0) });
         let mut rows = vec![None; whole.width()];
         kept.iter().zip(0..).for_each(|(&row, own)| rows[row] = Some(own));
@@ -60,7 +61,7 @@ impl Lasting {
     }
 }
 
-/// The rows that the `roots` reach. In this order a path without a fork is a run, so a step reads memory in sequence.
+/// The rows that the `roots` reach. In this order a path without a branch is a run, so a step reads memory in sequence.
 fn depth_first(whole: &Transfer<f64>, roots: impl Iterator<Item = usize>) -> Vec<usize> {
     let (mut is_found, mut found, mut waiting) = (vec![false; whole.width()], Vec::new(), Vec::new());
     for root in roots {

@@ -17,7 +17,7 @@ pub(crate) use lasting::Lasting;
 pub(crate) use step::step_work;
 
 use crate::model::Node;
-use crate::number::{Lane, Weight};
+use crate::number::{Operand, Weight};
 
 /// The two ways to write the equations.
 #[derive(Clone, Copy, PartialEq)]
@@ -113,7 +113,7 @@ impl<W: Weight> Transfer<W> {
     }
 
     /// A vector to step, with `value` at each state.
-    pub fn vector<V: Lane<W>>(&self, value: impl Fn(usize) -> V) -> Vec<V> {
+    pub fn vector<V: Operand<W>>(&self, value: impl Fn(usize) -> V) -> Vec<V> {
         (0..self.width()).map(|row| if row < self.states { value(row) } else { V::empty() }).collect()
     }
 

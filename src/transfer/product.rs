@@ -1,6 +1,7 @@
 //! The recursive form for patterns: their automaton crossed with the model's contexts.
 //!
-//! Only the pairs that the start can reach are made. The sums of shared weights are the model's own, crossed in the same way.
+//! Only the pairs that the start can reach are made. The sums of shared weights are the model's own, crossed in the
+//! same way.
 
 use std::ops::Range;
 
@@ -80,7 +81,8 @@ pub(super) fn build<W: Weight>(
     Ok(product.finish(stages))
 }
 
-/// For each state of a model without memory, the weight of each class. A row then costs the classes, and not the alphabet.
+/// For each state of a model without memory, the weight of each class. A row then costs the classes, and not the
+/// alphabet.
 fn weights_by_class<W: Weight>(chain: &Chain<W>, automaton: &Automaton) -> Vec<Vec<W>> {
     let of_state = |state: State| {
         let mut terms = vec![Vec::new(); automaton.classes()];

@@ -133,7 +133,8 @@ fn in_full(model: &Model) -> String {
     file
 }
 
-/// Every kind of answer, also after writing the model and reading it back. `typed` turns the oracle's letters into a phrase.
+/// Every kind of answer, also after writing the model and reading it back. `typed` turns the oracle's letters into a
+/// phrase.
 fn check(make: &dyn Fn() -> Model, oracle: &Oracle, phrases: &[String], typed: fn(&str) -> String) {
     let (model, given) = (make(), phrases.iter().map(|phrase| typed(phrase)).collect::<Vec<_>>());
     let options = ModelOptions::default().tokens(model.has_tokens());

@@ -95,7 +95,8 @@ impl Series<'_> {
         precise_tallies(&transfer, lengths, classes, budget).map_err(|decline| too_near_one(decline, budget))
     }
 
-    /// Whether an error of `drift` for each symbol could pass the promised accuracy. A 0 is exact, as nothing underflows.
+    /// Whether an error of `drift` for each symbol could pass the promised accuracy. A 0 is exact, as nothing
+    /// underflows.
     fn is_doubtful(&self, value: Wide, length: &Length, drift: f64) -> bool {
         let promised = Tolerance::of_digits(self.settings.digits).share(1.0);
         !value.is_zero() && length.to_f64() * drift > promised * value.ln().abs().max(1.0)

@@ -19,8 +19,8 @@ use crate::model::Model;
 use crate::number::{Length, Texts};
 use crate::pattern::{Matching, Reader, Sought};
 use crate::settings::{Route, Settings};
-use crate::solver::closed::{Closed, Span};
 use crate::solver::odds::Chance;
+use crate::solver::renewal::{MarkovRenewal, Span};
 use crate::solver::route::{Decline, Job, Ledger, Outcome, Planner, require};
 use crate::solver::scalar::{Scalar, Verdict};
 
@@ -52,7 +52,7 @@ pub struct Table<'a> {
     ledger: Ledger,
     scalar: Scalar<'a>,
     /// Made on first use, with a span for each length; or why there is none.
-    closed: OnceLock<Outcome<(Closed, Vec<Span>)>>,
+    renewal: OnceLock<Outcome<(MarkovRenewal, Vec<Span>)>>,
 }
 
 impl<'a> Table<'a> {
@@ -74,7 +74,7 @@ impl<'a> Table<'a> {
             planner,
             ledger,
             scalar: Scalar::new(&model.chain, lengths, tolerance, settings.max_memory)?,
-            closed: OnceLock::new(),
+            renewal: OnceLock::new(),
         })
     }
 
@@ -114,8 +114,8 @@ impl<'a> Table<'a> {
             let mut set: Vec<&[_]> = phrases.iter().map(Vec::as_slice).collect();
             set.sort_unstable();
             set.dedup();
-            let (closed, spans) = self.closed()?;
-            let mut solver = closed.solver(&self.scalar);
+            let (renewal, spans) = self.renewal()?;
+            let mut solver = renewal.solver(&self.scalar);
             (solver.load(&set) == Verdict::Solved).then_some(())?;
             spans.iter().map(|span| solver.solve(span, None).0).collect()
         });
@@ -155,9 +155,9 @@ impl<'a> Table<'a> {
 
     /// What has been prepared so far, for people. The wording may change.
     pub fn summary(&self) -> String {
-        match self.closed.get() {
+        match self.renewal.get() {
             _ if !self.planner.shares_the_model() => "the general engine, as asked".to_owned(),
-            Some(Ok((closed, _))) => format!("Markov renewal equations on {}", closed.summary()),
+            Some(Ok((renewal, _))) => format!("Markov renewal equations on {}", renewal.summary()),
             Some(Err(decline)) => format!("no Markov renewal equations, since that route {decline}"),
             None => "the scalar cluster equation, on sweeps that all phrases share".to_owned(),
         }
@@ -169,24 +169,24 @@ impl<'a> Table<'a> {
         self.reader.is_literal(phrase) && !self.reader.matching.non_overlapping
     }
 
-    fn closed(&self) -> Option<&(Closed, Vec<Span>)> {
+    fn renewal(&self) -> Option<&(MarkovRenewal, Vec<Span>)> {
         self.planner.shares_the_model().then_some(())?;
-        if self.closed.get().is_none() {
+        if self.renewal.get().is_none() {
             // No lock is held meanwhile: a thread that waits for parallel work may take up another call of this.
-            _ = self.closed.set(self.prepare());
+            _ = self.renewal.set(self.prepare());
         }
-        self.closed.get()?.as_ref().ok()
+        self.renewal.get()?.as_ref().ok()
     }
 
     fn job(&self) -> Job<'_> {
         self.ledger.job_with(self.planner).holding(self.model.chain.bytes() + self.scalar.transfer().bytes())
     }
 
-    fn prepare(&self) -> Outcome<(Closed, Vec<Span>)> {
+    fn prepare(&self) -> Outcome<(MarkovRenewal, Vec<Span>)> {
         let is_worthwhile = self.planner.prepares_the_model(self.expected_rows, self.scalar.transfer());
         require(is_worthwhile, Decline::Unsuited("is slower for so few phrases"))?;
         let spans: Vec<Span> = (0..self.lengths.len()).map(|index| Span::of(&self.texts(index))).collect();
-        Ok((Closed::new(&self.scalar, &spans, self.expected_rows, self.job())?, spans))
+        Ok((MarkovRenewal::new(&self.scalar, &spans, self.expected_rows, self.job())?, spans))
     }
 
     fn texts(&self, length: usize) -> Texts {

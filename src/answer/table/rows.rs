@@ -73,7 +73,8 @@ impl TableRows {
         }
     }
 
-    /// Whether the model can never type a phrase. [`Model::impossible_phrases`](crate::Model::impossible_phrases) says why.
+    /// Whether the model can never type a phrase. [`Model::impossible_phrases`](crate::Model::impossible_phrases) says
+    /// why.
     #[inline]
     pub fn is_impossible(&self, row: usize) -> bool {
         self.verdicts[row] == Verdict::Impossible

@@ -11,19 +11,19 @@ use crate::error::{Error, Result};
 use crate::interrupt::checkpoint;
 use crate::limits::MAX_COUNT;
 use crate::number::{Estimate, Wide};
-use crate::solver::closed::{Scored, Solver, Span};
 use crate::solver::count::Split;
 use crate::solver::odds::Chance;
+use crate::solver::renewal::{Scored, Solver, Span};
 use crate::solver::route::{Job, Outcome, TablePass};
 use crate::solver::scalar::{Scratch, Verdict};
 use crate::symbols::Symbol;
 
-/// Phrases for a thread to take at a time, on the scalar equation and on the closed ones.
+/// Phrases for a thread to take at a time, on the scalar equation and on the renewal equations.
 const SCALAR_CHUNK: usize = 1024;
-const CLOSED_CHUNK: usize = 64;
+const RENEWAL_CHUNK: usize = 64;
 /// Estimated nanoseconds for a row at one length: on each of those, and for its p-values.
 const SCALAR_WORK: f64 = 200.0;
-const CLOSED_WORK: f64 = 3e3;
+const RENEWAL_WORK: f64 = 3e3;
 const SCORE_WORK: f64 = 2e4;
 
 type Scores = Option<Result<Vec<Score>>>;
@@ -75,7 +75,7 @@ pub(super) fn solve(table: &Table, phrases: &[impl AsRef<str> + Sync], observed:
     for pass in table.planner.table(is_plain, table.scalar.is_cached(), !observed.is_empty()) {
         let outcome = match pass {
             TablePass::KeptSweeps => batch.by_kept_sweeps(),
-            TablePass::Renewal => batch.by_closed_equations(),
+            TablePass::Renewal => batch.by_renewal_equations(),
             TablePass::SharedSteps => batch.by_shared_steps(),
             TablePass::SharedSweeps => batch.by_shared_sweeps(),
             TablePass::OneByOne => batch.one_by_one(),
@@ -127,21 +127,21 @@ impl<P: AsRef<str> + Sync> Batch<'_, P> {
         Ok(())
     }
 
-    fn by_closed_equations(&mut self) -> Outcome<()> {
+    fn by_renewal_equations(&mut self) -> Outcome<()> {
         let (table, phrases, observed, budget) = (self.table, self.phrases, self.observed, self.job.budget);
-        let Some((closed, spans)) = table.closed() else { return Ok(()) };
-        let row_work = if observed.is_empty() { CLOSED_WORK } else { SCORE_WORK };
+        let Some((renewal, spans)) = table.renewal() else { return Ok(()) };
+        let row_work = if observed.is_empty() { RENEWAL_WORK } else { SCORE_WORK };
         self.commit(row_work)?;
         let solve = |(index, (hits, verdicts)): (usize, (&mut [Chance], &mut [Verdict]))| {
             budget.record(row_work * hits.len() as f64);
-            let (mut solver, mut strands, mut scores) = (closed.solver(&table.scalar), Strands::default(), Vec::new());
-            for (row, (hits, verdict)) in (index * CLOSED_CHUNK..).zip(hits.chunks_mut(spans.len()).zip(verdicts)) {
+            let (mut solver, mut strands, mut scores) = (renewal.solver(&table.scalar), Strands::default(), Vec::new());
+            for (row, (hits, verdict)) in (index * RENEWAL_CHUNK..).zip(hits.chunks_mut(spans.len()).zip(verdicts)) {
                 let count = observed.get(row).copied().flatten().filter(|&count| count <= MAX_COUNT);
                 if (*verdict == Verdict::Unsolved || count.is_some())
                     && strands.read_literal(table, phrases[row].as_ref())
                 {
                     scores.extend(
-                        closed_row(table, &mut solver, spans, &strands, count, (hits, verdict))
+                        renewal_row(table, &mut solver, spans, &strands, count, (hits, verdict))
                             .map(|found| (row, found)),
                     );
                 }
@@ -149,7 +149,7 @@ impl<P: AsRef<str> + Sync> Batch<'_, P> {
             scores
         };
         let chunks =
-            self.hits.par_chunks_mut(CLOSED_CHUNK * spans.len()).zip(self.verdicts.par_chunks_mut(CLOSED_CHUNK));
+            self.hits.par_chunks_mut(RENEWAL_CHUNK * spans.len()).zip(self.verdicts.par_chunks_mut(RENEWAL_CHUNK));
         let found: Vec<Vec<_>> = chunks.enumerate().with_max_len(1).map(solve).collect();
         found.into_iter().flatten().for_each(|(row, found)| self.scores[row] = Some(Ok(found)));
         Ok(())
@@ -202,12 +202,12 @@ impl<P: AsRef<str> + Sync> Batch<'_, P> {
 
     fn by_shared_steps(&mut self) -> Outcome<()> {
         let (table, budget) = (self.table, self.job.budget);
-        let Some(Ok((closed, _))) = table.closed.get().filter(|_| table.several.is_none()) else { return Ok(()) };
+        let Some(Ok((renewal, _))) = table.renewal.get().filter(|_| table.several.is_none()) else { return Ok(()) };
         self.for_literal_rows(|open| {
             let as_states =
-                |own: &&Open| Some((own.row, closed.states_ending_with(&table.model.chain, own.strands.phrases())?));
+                |own: &&Open| Some((own.row, renewal.states_ending_with(&table.model.chain, own.strands.phrases())?));
             let (rows, sets): (Vec<usize>, Vec<_>) = open.iter().filter_map(as_states).unzip();
-            let found = rows.into_iter().zip(closed.hits_by_steps(&table.scalar, &sets, &table.lengths, budget)?);
+            let found = rows.into_iter().zip(renewal.hits_by_steps(&table.scalar, &sets, &table.lengths, budget)?);
             Ok(found.filter_map(|(row, hits)| Some((row, hits?, Verdict::Solved))).collect())
         })
     }
@@ -243,7 +243,7 @@ impl<P: AsRef<str> + Sync> Batch<'_, P> {
 
 /// Fills in the odds if they are open, and gives the scores, as far as either is accurate at every length.
 #[inline]
-fn closed_row(
+fn renewal_row(
     table: &Table,
     solver: &mut Solver,
     spans: &[Span],

@@ -15,7 +15,8 @@ use crate::model::stationary::{Solvable, with_stationary_start};
 use crate::model::{Model, ModelOptions, Start};
 use crate::symbols::{Alphabet, Symbol};
 
-/// An ARPA file's weights are powers of ten, so in exact work each is the nearest decimal with this many digits after its first.
+/// An ARPA file's weights are powers of ten, so in exact work each is the nearest decimal with this many digits after
+/// its first.
 const EXACT_DECIMALS: usize = 14;
 
 #[derive(Clone)]

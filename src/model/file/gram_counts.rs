@@ -1,6 +1,7 @@
 //! Counts of n-grams of one length, of letters (`TH 30`) or of words (`of the 30`).
 //!
-//! A context's row is the counts of the n-grams that start with it, so the first symbols come from the prefixes' counts.
+//! A context's row is the counts of the n-grams that start with it, so the first symbols come from the prefixes'
+//! counts.
 
 use dashu_ratio::RBig;
 use rustc_hash::{FxHashMap, FxHashSet};

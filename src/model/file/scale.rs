@@ -45,6 +45,6 @@ impl Scale {
     }
 
     pub(super) fn applied(self, number: Numeral<'_>) -> Numeral<'_> {
-        if self == Self::Percentages { number.as_percentage() } else { number }
+        if self == Self::Percentages { number.into_percentage() } else { number }
     }
 }

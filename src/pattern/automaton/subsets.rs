@@ -136,7 +136,8 @@ impl Subsets<'_> {
         Ok(next)
     }
 
-    /// The state after reading `class`, which moved `threads` on and began those that are `begun`. It empties `threads`.
+    /// The state after reading `class`, which moved `threads` on and began those that are `begun`. It empties
+    /// `threads`.
     fn after(&mut self, class: usize, threads: &mut Vec<Thread>, begun: &[Thread], pending: u32) -> u32 {
         let side = self.positions.sides[class];
         let holding = self.pending_lists[pending as usize].iter().filter(|own| own.1 >> side & 1 == 1);

@@ -1,4 +1,5 @@
-//! PROSITE's motifs: elements between hyphens, each a residue, `x`, `[some]` or `{none}`, with a repeat such as `(2,4)`.
+//! PROSITE's motifs: elements between hyphens, each a residue, `x`, `[some]` or `{none}`, with a repeat such as
+//! `(2,4)`.
 
 use regex_syntax::hir::{Class, Dot, Hir, Look, Repetition};
 

@@ -1,6 +1,6 @@
 //! What stepping has found: the answer at each length so far, and perhaps the rate beyond.
 
-use super::settle::retained;
+use super::residual::retained;
 use crate::number::{Length, Wide};
 use crate::solver::odds::{AtLengths, RATE_MAGNIFICATION, RowSums, Tail, Weighed};
 use crate::solver::route::rounding_with_leak;

@@ -1,11 +1,13 @@
-//! Where texts end, for patterns that are anchored there: the share of the unhit texts that end in some states.
+//! Power iteration for the law of the last state, which patterns that are anchored at the text's end need.
 //!
-//! Backward steps carry each state's weight of ending in those states, and of ending in others. The share at any later
-//! length is a blend of the states' own shares, so once those all agree it is known for good.
+//! It computes the share of the unhit texts that end in some states. Backward steps carry each state's weight of ending
+//! in those states, and of ending in others.
 //!
-//! - **Applies** to probabilities in the recursive form.
-//! - **Costs** the entries for each step until the chain has mixed, or else the cube of the states for each bit of the length.
-//! - **Fails** on a large chain that never forgets its start, at a length beyond stepping.
+//! - **Bound.** Rigorous but for the allowance for rounding. The share at any later length is a weighted average of the
+//!   states' own shares, so it lies between the least and the largest of them.
+//! - **Cost.** The entries for each step until the chain has mixed, or else the cube of the states for each bit of the
+//!   length.
+//! - **Declines** a large chain that never forgets its start, at a length beyond stepping.
 
 use crate::algebra::{Square, powers_times};
 use crate::error::Result;

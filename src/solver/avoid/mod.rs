@@ -5,7 +5,7 @@ mod curve;
 mod ending;
 mod matrix;
 mod range;
-mod settle;
+mod residual;
 mod squaring;
 mod stepping;
 
@@ -18,7 +18,7 @@ pub(super) use stepping::Walk;
 
 use super::odds::{AtLengths, Chance, RATE_MAGNIFICATION, RowSums, Weighed};
 use super::route::{Attempt, ChainCosts, Decline, Job, Outcome, Plan, require, rounding_of_weights};
-use super::structural::{Effort, Outlook};
+use super::structural::{Effort, SurvivalFunction};
 use crate::error::Result;
 use crate::model::Chain;
 use crate::number::{Length, Texts, Wide};
@@ -30,7 +30,7 @@ use crate::transfer::{Form, OnHit, Transfer};
 /// The relative error allowed for each symbol's rounding, where no row sum can correct it: nine
 /// half-units in the last place, for a weight, its product, and the sum of a row.
 pub(crate) const ROUNDING_DRIFT: f64 = 1e-15;
-/// Two vectors of two `f64` lanes.
+/// Two vectors of two `f64` columns.
 const STEPPING_BYTES_PER_ROW: usize = 32;
 
 pub(crate) struct Solution {
@@ -171,7 +171,7 @@ impl Avoiding<'_> {
                 } else {
                     Structure::of(transfer)
                 };
-                let odds = Outlook::odds(&structure, lengths, &mut effort)?;
+                let odds = SurvivalFunction::odds(&structure, lengths, &mut effort)?;
                 Ok(solution(odds, 0.0, effort.steps, structure.bytes(), format!("; {}", effort.summary(&structure))))
             }
             _ => {

@@ -1,19 +1,20 @@
-//! Repeated squaring, with one set of squares for all the lengths.
+//! Repeated squaring of the dense transfer matrix, with one set of squares for all the lengths.
 //!
-//! `f64` can't hold 1 - 1e-21, and a row sum that is off by 1e-16 would be raised to the power n.
-//! So the weight of a hit is carried beside the matrix, and after each squaring every row that has
-//! lost less than half is rescaled to sum to exactly what it hasn't lost. That moves it
-//! by its own rounding alone. A row that has lost more needs no such help, as its error then grows no
-//! faster than the logarithm of its weight. General weights have no sum to hold to, and report a drift.
+//! It computes the weights of avoiding and of hitting, on any chain. `f64` can't hold 1 - 1e-21, and a row sum that is
+//! off by 1e-16 would be raised to the power n. So the weight of a hit is carried beside the matrix, and after each
+//! squaring every row that has lost less than half is rescaled to sum to exactly what it hasn't lost. That moves it by
+//! its own rounding alone. A row that has lost more needs no such help, as its error then grows no faster than the
+//! logarithm of its weight. General weights have no sum to hold to, and report a drift.
 //!
-//! This applies to any chain, settled or not, and costs the cube of the states for each bit of the
-//! length. It fails if that is too much time or memory, or in the cluster form by cancellation.
+//! - **Bound.** An allowance, `rounding_of_squares`. An early end has the rigorous bound of `residual`.
+//! - **Cost.** The cube of the states for each bit of the length.
+//! - **Declines** by that cost or its memory, and a cluster form that cancels.
 
 use nalgebra::DMatrix;
 
 use super::cancellation::{Signs, guard};
 use super::matrix::{Matrix, PARALLEL_SIZE};
-use super::settle::{Floors, LOOSE, MAX_RATE_ERROR, TIGHT, retained};
+use super::residual::{Floors, LOOSE, MAX_RATE_ERROR, TIGHT, retained};
 use crate::algebra::Convergence;
 use crate::number::{Length, Wide};
 use crate::solver::odds::{RATE_MAGNIFICATION, RowSums, STEEP_HAZARD, Tail, Weighed};
@@ -22,10 +23,10 @@ use crate::transfer::Transfer;
 
 /// Lengths are taken this many at a time, which bounds the memory of their vectors.
 const BATCH: usize = 4096;
-/// With fewer squarings than this in the budget, a chain that stepping couldn't settle has no hope.
+/// With fewer squarings than this in the budget, a chain that stepping couldn't converge has no hope.
 const FEWEST_SQUARINGS: usize = 20;
-/// A mismatch this small will do once a squaring fails to halve it, since a true one would be squared.
-const STALLED_MISMATCH: f64 = 1e-13;
+/// A residual this small will do once a squaring fails to halve it, since a true one would be squared.
+const STALLED_RESIDUAL: f64 = 1e-13;
 
 // Estimated nanoseconds at each level, fitted to timings. They choose between routes, and change no result.
 /// For each term of the square, on the vector kernel.
@@ -109,7 +110,7 @@ fn peak(weights: &[Wide]) -> Wide {
 impl<'a> Level<'a> {
     fn first(transfer: &'a Transfer<f64>, sums: RowSums, job: Job<'a>) -> Self {
         let (target, stalled) =
-            (job.tolerance.target(TIGHT), if sums == RowSums::One { STALLED_MISMATCH } else { 0.0 });
+            (job.tolerance.target(TIGHT), if sums == RowSums::One { STALLED_RESIDUAL } else { 0.0 });
         let mut entries = DMatrix::<f64>::zeros(transfer.states, transfer.states);
         (0..transfer.states)
             .for_each(|state| transfer.for_each_step(state, |target, weight| entries[(state, target)] += weight));
@@ -188,7 +189,7 @@ impl<'a> Level<'a> {
         let start = self.transfer.start;
         let (before, after) = (self.span.avoid[start], next.avoid[start]);
         let mut retention = retained(after, before).min(retained(before, self.transfer.finals[start].into()));
-        if !self.looks_settled(next, retention) {
+        if !self.looks_converged(next, retention) {
             return Ok(None);
         }
         // Each length has a sequence of its own, a stride apart, whose first stride limits the retention.
@@ -248,24 +249,24 @@ impl<'a> Level<'a> {
     }
 
     /// Whether the stride to `next` is as near geometric as it will get, with a floor at `retention`.
-    fn looks_settled(&mut self, next: &Span, retention: Wide) -> bool {
+    fn looks_converged(&mut self, next: &Span, retention: Wide) -> bool {
         let conserved = self.sums == RowSums::One;
         if self.lacks_factor(next) {
             // A chance of avoiding can't rise again, but a general weight can.
             return conserved || next.avoid.iter().all(|weight| weight.is_zero());
         }
-        let (_, mismatch) = self.measure(next, self.floors(retention));
-        self.convergence.accepts(mismatch)
+        let (_, residual) = self.measure(next, self.floors(retention));
+        self.convergence.accepts(residual)
     }
 
-    /// The tail of a stride that looks settled, if its bound holds.
+    /// The tail of a stride that looks converged, if its bound holds.
     fn proven_tail(&self, next: &Span, retention: Wide) -> Option<ProvenTail> {
         if self.lacks_factor(next) {
             return Some(ProvenTail { tail: Tail::EXTINCT, rate_error: 0.0 });
         }
         let floors = self.floors(retention);
-        let (tail, mismatch) = self.measure(next, floors);
-        let rate_error = floors.rate_error(mismatch, retention, peak(&self.span.avoid));
+        let (tail, residual) = self.measure(next, floors);
+        let rate_error = floors.rate_error(residual, retention, peak(&self.span.avoid));
         (rate_error <= self.job.tolerance.limit(MAX_RATE_ERROR)).then_some(ProvenTail { tail, rate_error })
     }
 
@@ -273,13 +274,13 @@ impl<'a> Level<'a> {
         Floors { level, finals: &self.transfer.finals, signs: self.signs, limit: self.job.tolerance.limit(LOOSE) }
     }
 
-    /// The start's rate over the stride to `next`, and the other states' mismatch with it.
+    /// The start's rate over the stride to `next`, and the other states' residual with it.
     fn measure(&self, next: &Span, floors: Floors) -> (Tail, f64) {
         let (start, before) = (self.transfer.start, &self.span.avoid);
         let tail = Tail::new(before[start], next.avoid[start], (self.sums == RowSums::One).then_some(next.hit[start]));
         let after = if tail.is_steep() { &next.avoid } else { &next.hit };
         let pairs = before.iter().copied().zip(after.iter().copied());
-        (tail, floors.mismatch(pairs, (before[start], after[start]), Wide::ONE))
+        (tail, floors.residual(pairs, (before[start], after[start]), Wide::ONE))
     }
 
     fn double(&mut self, later_hits: &[Wide]) {

@@ -1,31 +1,34 @@
-//! Sparse steps until the length is reached or the rest is geometric.
+//! Power iteration: sparse steps until the length is reached, or until the dominant eigenvalue carries the rest.
 //!
-//! Two lanes share each pass over the matrix: the weight of avoiding for t more symbols, and the
-//! weight of a first hit at exactly the t-th. Neither is ever taken from the other.
+//! It computes the weights of avoiding and of hitting at every length. Two columns share each pass over the matrix: the
+//! weight of avoiding for t more symbols, and the weight of a first hit at exactly the t-th. Neither is ever taken from
+//! the other.
 //!
-//! This applies to any chain, and costs the matrix's entries for each step. It ends without an answer
-//! if the chain is periodic, split or slow to mix and the length is out of reach, or if rounding has
-//! built up; the next route then takes over. In the cluster form it can also fail by cancellation.
+//! - **Bound.** Rigorous for the geometric tail: `residual` derives it from the Collatz–Wielandt bounds. Rounding has
+//!   the allowance `rounding_of_steps`, which the cluster form multiplies by its measured cancellation.
+//! - **Cost.** The matrix's entries for each step, until the chain has mixed.
+//! - **Declines** a periodic, split or slowly mixing chain at a length beyond its steps, and a cluster form that
+//!   cancels.
 
 use super::cancellation::{Signs, guard};
 use super::curve::Curve;
 use super::range::span;
-use super::settle::{Floors, LOOSE, MAX_RATE_ERROR, TIGHT};
+use super::residual::{Floors, LOOSE, MAX_RATE_ERROR, TIGHT};
 use crate::algebra::Convergence;
 use crate::number::{Real, Wide, power_of_two};
 use crate::solver::odds::{RowSums, Tail, Weighed};
-use crate::solver::route::{Decline, HOPEFUL_STEPS, Job, MAX_STEPS, Outcome, require};
+use crate::solver::route::{Decline, Job, MAX_STEPS, Outcome, SPECULATIVE_STEPS, require};
 use crate::transfer::{Iteration, Transfer};
 
 const AVOID: usize = 0;
 const HIT: usize = 1;
 
 // These three sum to less than the 1022 bits of an `f64` below 1, so nothing underflows.
-/// Plain floats serve while a lane spans at most this many bits.
+/// Plain floats serve while a column spans at most this many bits.
 const SPAN_BITS: f64 = 600.0;
 /// An entry may move this many more between checks.
 const DRIFT_BITS: f64 = 380.0;
-/// A lane's largest entry may stray this many from 1 before a pass brings it back.
+/// A column's largest entry may stray this many from 1 before a pass brings it back.
 const SLACK_BITS: f64 = 32.0;
 /// The bits that a sum over the largest alphabet can add.
 const ROW_SUM_BITS: f64 = 21.0;
@@ -36,8 +39,8 @@ const WIDE_STEP_COST: usize = 6;
 const LARGE_STATES: usize = 2000;
 /// The steps between checks on a large chain.
 const LARGE_INTERVAL: usize = 8;
-/// The mismatch that a large chain may stop at. It is the worst state's, and the answer's error is far less.
-const LARGE_MISMATCH: f64 = 2e-13;
+/// The residual that a large chain may stop at. It is the worst state's, and the answer's error is far less.
+const LARGE_RESIDUAL: f64 = 2e-13;
 /// After this many checks without a new low, more steps are unlikely to sharpen the rate. This
 /// decides only when to stop trying: the rate's bound must hold all the same.
 const STALLED_CHECKS: u32 = 4;
@@ -55,7 +58,7 @@ pub(in crate::solver) struct Walk<'a> {
     job: Job<'a>,
     watched: Vec<usize>,
     earliest_tail: usize,
-    /// The power of two that each lane is in units of.
+    /// The power of two that each column is in units of.
     exponents: [f64; 2],
     /// What rounding has taken from the running total of hits.
     hit_remainder: Wide,
@@ -71,7 +74,7 @@ pub(in crate::solver) struct Walk<'a> {
 
 impl<'a> Walk<'a> {
     pub fn new(transfer: &'a Transfer<f64>, sums: RowSums, job: Job<'a>) -> Self {
-        let target = if sums == RowSums::One && transfer.states > LARGE_STATES { LARGE_MISMATCH } else { TIGHT };
+        let target = if sums == RowSums::One && transfer.states > LARGE_STATES { LARGE_RESIDUAL } else { TIGHT };
         let convergence = Convergence::new(job.tolerance.target(target), job.tolerance.limit(LOOSE));
         let points = vec![Weighed { avoid: transfer.finals[transfer.start].into(), hit: Wide::ZERO }];
         Self {
@@ -90,12 +93,12 @@ impl<'a> Walk<'a> {
         }
     }
 
-    /// Counts only the hits in `state`. Survival is taken to have settled after `settled` steps.
-    pub fn watching(self, state: usize, settled: usize) -> Self {
-        Self { watched: vec![state], earliest_tail: settled, ..self }
+    /// Counts only the hits in `state`. Survival is taken to have converged after `converged` steps.
+    pub fn watching(self, state: usize, converged: usize) -> Self {
+        Self { watched: vec![state], earliest_tail: converged, ..self }
     }
 
-    /// Steps to `wanted`, or gives up on settling after about the work of `limit` plain steps.
+    /// Steps to `wanted`, or gives up on converging after about the work of `limit` plain steps.
     pub fn run(mut self, wanted: usize, limit: usize) -> Outcome<Curve> {
         let (transfer, limit) = (self.transfer, limit.min(wanted));
         let mut plain = transfer.iterate(|state| [transfer.finals[state], 0.0]);
@@ -112,11 +115,12 @@ impl<'a> Walk<'a> {
                 return Ok(());
             }
             let exponents = std::mem::take(&mut self.exponents);
-            let mut wide = transfer
-                .iterate(|state| [AVOID, HIT].map(|lane| Wide::scaled(plain.values[state][lane], exponents[lane])));
+            let mut wide = transfer.iterate(|state| {
+                [AVOID, HIT].map(|column| Wide::scaled(plain.values[state][column], exponents[column]))
+            });
             drop(plain);
             let steps_left = limit - self.curve.steps();
-            let affordable = (steps_left / WIDE_STEP_COST).max(HOPEFUL_STEPS + 2 * transfer.longest_phrase);
+            let affordable = (steps_left / WIDE_STEP_COST).max(SPECULATIVE_STEPS + 2 * transfer.longest_phrase);
             let limit = if limit == wanted { limit } else { self.curve.steps() + steps_left.min(affordable) };
             self.advance(&mut wide, limit, interval.max(1), |_, _| true).map(drop)
         })?;
@@ -170,7 +174,7 @@ impl<'a> Walk<'a> {
     /// Adds the start's entry to the curve. The hits are summed with compensation, since many equal
     /// terms would all round the same way.
     fn record<R: Real>(&mut self, at_start: [R; 2]) {
-        let [avoid, first_hit] = [AVOID, HIT].map(|lane| self.in_full(at_start[lane], lane));
+        let [avoid, first_hit] = [AVOID, HIT].map(|column| self.in_full(at_start[column], column));
         let earlier_hits = self.curve.points[self.curve.steps()].hit;
         let addition = first_hit + self.hit_remainder;
         let hit = earlier_hits + addition;
@@ -185,19 +189,19 @@ impl<'a> Walk<'a> {
         self.peaks.push((self.curve.steps() - 1, self.in_full(peak, AVOID)));
     }
 
-    fn in_full<R: Real>(&self, value: R, lane: usize) -> Wide {
-        value.widen() * Wide::scaled(1.0, self.exponents[lane])
+    fn in_full<R: Real>(&self, value: R, column: usize) -> Wide {
+        value.widen() * Wide::scaled(1.0, self.exponents[column])
     }
 
-    /// Brings each lane's largest entry near 1; false if its least could underflow before the next check.
+    /// Brings each column's largest entry near 1; false if its least could underflow before the next check.
     fn rescale(&mut self, values: &mut [[f64; 2]]) -> bool {
         let values = &mut values[..self.transfer.states];
-        [AVOID, HIT].into_iter().all(|lane| {
-            let (largest, fits) = span(values.iter().map(|value| value[lane]), SPAN_BITS);
+        [AVOID, HIT].into_iter().all(|column| {
+            let (largest, fits) = span(values.iter().map(|value| value[column]), SPAN_BITS);
             let exponent = Wide::from(largest).exponent();
             if fits && largest > 0.0 && exponent.abs() > SLACK_BITS {
-                values.iter_mut().for_each(|value| value[lane] *= power_of_two(-exponent));
-                self.exponents[lane] += exponent;
+                values.iter_mut().for_each(|value| value[column] *= power_of_two(-exponent));
+                self.exponents[column] += exponent;
             }
             fits
         })
@@ -241,8 +245,8 @@ impl<'a> Walk<'a> {
         let guesses = [0, self.least_retained, steps - 1].map(|earlier| self.curve.retention_from(earlier, ln_factor));
         let level = guesses.into_iter().fold(Wide::INFINITY, Wide::min);
         let floors = Floors { level, finals: &self.transfer.finals, signs: self.signs, limit: self.convergence.limit };
-        let mismatch = self.mismatch(floors, tail, before, after);
-        if !self.convergence.accepts(mismatch) {
+        let residual = self.residual(floors, tail, before, after);
+        if !self.convergence.accepts(residual) {
             return Ok(());
         }
 
@@ -250,10 +254,10 @@ impl<'a> Walk<'a> {
         // General weights that grow at a rate near 1 need every digit of it that can be had.
         let share = if conserved || self.convergence.has_stalled() { 1.0 } else { ln_factor.abs().min(1.0) };
         let wanted = self.job.tolerance.limit(MAX_RATE_ERROR) * share;
-        let mut rate_error = floors.rate_error(mismatch, level, peak);
+        let mut rate_error = floors.rate_error(residual, level, peak);
         if rate_error <= wanted {
             self.least_retained = self.curve.least_retained(factor);
-            rate_error = floors.rate_error(mismatch, self.curve.retention_from(self.least_retained, ln_factor), peak);
+            rate_error = floors.rate_error(residual, self.curve.retention_from(self.least_retained, ln_factor), peak);
         }
         if rate_error <= wanted {
             (self.curve.tail, self.curve.rate_error) = (Some(tail), rate_error);
@@ -263,12 +267,12 @@ impl<'a> Walk<'a> {
         Ok(())
     }
 
-    /// The worst mismatch in the lanes that `tail` was taken from.
-    fn mismatch<R: Real>(&self, floors: Floors, tail: Tail, before: &[[R; 2]], after: &[[R; 2]]) -> f64 {
+    /// The worst residual in the columns that `tail` was taken from.
+    fn residual<R: Real>(&self, floors: Floors, tail: Tail, before: &[[R; 2]], after: &[[R; 2]]) -> f64 {
         let (start, unit) = (self.transfer.start, Wide::scaled(1.0, self.exponents[AVOID]));
-        let of = |lane: usize| {
-            let pairs = before.iter().zip(after).map(|(before, after)| (before[AVOID], after[lane]));
-            floors.mismatch(pairs, (before[start][AVOID], after[start][lane]), unit)
+        let of = |column: usize| {
+            let pairs = before.iter().zip(after).map(|(before, after)| (before[AVOID], after[column]));
+            floors.residual(pairs, (before[start][AVOID], after[start][column]), unit)
         };
         let hits = if self.curve.sums == RowSums::One { of(HIT) } else { 0.0 };
         if tail.is_steep() && hits.is_finite() { hits.max(of(AVOID)) } else { hits }

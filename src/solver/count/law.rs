@@ -1,4 +1,4 @@
-//! The chances of a range of counts, gathered from whichever routes can vouch for them.
+//! The chances of a range of counts, gathered from whichever routes can bound their errors.
 
 use std::ops::RangeInclusive;
 

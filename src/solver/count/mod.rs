@@ -3,22 +3,22 @@
 //! The moments come first, and show which counts are wanted. The routes then fill in one [`Law`] between them, so a
 //! tail may come from one route and a count from another.
 
-mod circle;
 mod contour;
+mod fourier;
 mod law;
 mod moments;
+mod polynomials;
 mod range;
 mod split;
 mod structural;
 mod support;
-mod tally;
 
 use std::ops::RangeInclusive;
 use std::sync::OnceLock;
 
+pub(crate) use polynomials::tally;
 pub(crate) use range::check_range;
 pub(crate) use split::Split;
-pub(crate) use tally::tally;
 
 use super::odds::Chance;
 use super::route::{Attempt, ChainCosts, Decline, Job, LawCosts, Outcome, require};
@@ -28,10 +28,10 @@ use crate::error::Result;
 use crate::number::{Ball, Texts, Wide};
 use crate::settings::Route;
 use crate::transfer::Transfer;
-use circle::{Inversion, Source};
+use fourier::{Inversion, Source};
 use law::Law;
+use polynomials::Anchored;
 use range::Wanted;
-use tally::Anchored;
 
 /// With up to this many states the contour takes milliseconds, and is quicker than refining the circle's points.
 const FEW_STATES: usize = 40;
@@ -130,22 +130,22 @@ impl Counting<'_> {
         let finer = || in_balls.get_or_init(|| (self.finer)(wanted.mean)).as_ref();
         let splits = split::with_ends(wanted.counts.clone(), any, wanted.most, |counts| {
             let (rows, is_one_text) = (counts.clone().count() as f64, texts.lone().is_some());
-            let polynomial_work = tally::total_work(transfer, texts, *counts.end(), job.budget);
+            let polynomial_work = polynomials::total_work(transfer, texts, *counts.end(), job.budget);
             let plan = job.planner.law(transfer, &LawCosts { rows, polynomial_work, is_one_text });
             let mut law = Law::new(counts.clone(), any, wanted.most, job.tolerance);
             job.run(&plan, |attempt, job| match *last_attempt.insert(attempt) {
                 Attempt::Fourier { .. } => {
                     let is_refined = transfer.states > FEW_STATES || rows > 1.0 || !is_one_text;
                     let finer = || is_refined.then(finer).flatten();
-                    let source = Source::Matrix { renewal: (self.renewal)(), finer: &finer };
+                    let source = Source::Matrix { renewal: (self.renewal)().map(Box::new), finer: &finer };
                     Inversion { transfer, texts, any, wanted }.fill(&mut law, source, job).0
                 }
-                Attempt::Extremes { .. } => tally::near_an_end(transfer, texts, counts.clone(), job.budget),
+                Attempt::Extremes { .. } => polynomials::near_an_end(transfer, texts, counts.clone(), job.budget),
                 Attempt::Contour { .. } => {
                     require(is_one_text, Decline::Unsuited("takes one text only"))?;
                     contour::fill(&mut law, transfer, finer, texts.total_length(), wanted.mean, job.budget)
                 }
-                _ => tally::total(transfer, texts, counts.clone(), job.budget),
+                _ => polynomials::total(transfer, texts, counts.clone(), job.budget),
             })
         })?;
         let (route, summary) =

@@ -23,7 +23,8 @@ pub(crate) struct Wanted {
 }
 
 impl Wanted {
-    /// The counts that were `asked` for, or else the bulk. `most_near` bounds the count, tightly near the one it is given.
+    /// The counts that were `asked` for, or else the bulk. `most_near` bounds the count, tightly near the one it is
+    /// given.
     pub(super) fn new(
         asked: Option<RangeInclusive<u64>>,
         mean: Wide,

@@ -66,7 +66,8 @@ pub(super) fn from_chances(chances: &[Wide], rounding: f64, counts: RangeInclusi
     counts.map(|count| splits.get(count as usize).copied().unwrap_or(Split::BEYOND)).collect()
 }
 
-/// A split for each of `counts`. That of 0 follows from the chance of `any`, none exceeds `most`, and `solve` gives the rest.
+/// A split for each of `counts`. That of 0 follows from the chance of `any`, none exceeds `most`, and `solve` gives the
+/// rest.
 pub(super) fn with_ends(
     counts: RangeInclusive<u64>,
     any: Chance,

@@ -1,6 +1,6 @@
 //! The largest count that can occur, so that larger ones are exactly 0.
 
-use crate::number::{Lane, Texts, Weight};
+use crate::number::{Operand, Texts, Weight};
 use crate::solver::powering::{Cost, Powering};
 use crate::solver::route::Budget;
 use crate::transfer::Transfer;
@@ -30,7 +30,7 @@ impl Weight for Most {
     }
 }
 
-impl Lane<f64> for Most {
+impl Operand<f64> for Most {
     fn empty() -> Self {
         Self::zero()
     }

@@ -3,6 +3,9 @@
 //! At numbers for the variables, the series' shortest recurrence gives the function in lowest terms
 //! with no polynomial division. Interpolation restores the variables, and the Chinese remainder
 //! theorem the fractions. A result is returned only once a fresh prime and point confirm it.
+//!
+//! That check is probabilistic: by the Schwartz–Zippel lemma, a wrong function passes with a chance of about its degree
+//! over the 62-bit prime. The cost is twice the states in steps, for each point and each prime.
 
 use dashu_ratio::RBig;
 use rayon::prelude::*;

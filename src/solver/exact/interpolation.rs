@@ -35,7 +35,8 @@ impl Interpolator<'_> {
         (0..variables).map(|_| self.field.element(1 + self.random.below(self.field.modulus - 1))).collect()
     }
 
-    /// The skeleton and its coefficients, end to end. `afford` is asked before each solve, with the number of variables to come.
+    /// The skeleton and its coefficients, end to end. `afford` is asked before each solve, with the number of variables
+    /// to come.
     pub fn discover(
         &mut self,
         variables: usize,

@@ -1,4 +1,7 @@
-//! Terms of a series in integers or in polynomials. Nothing is rounded, so a route fails only by its cost.
+//! Terms of a series in integers or in polynomials, by steps or by repeated squaring.
+//!
+//! Nothing is rounded, so there is no error to bound. The cost is the matrix's entries for each symbol, or the cube of
+//! its states for each bit of the length, in numbers that grow with the length.
 
 use dashu_base::BitTest;
 use dashu_int::IBig;

@@ -1,7 +1,7 @@
 //! One budget of work and memory for a whole request.
 //!
-//! Work is in estimated nanoseconds. The estimates come from operation counts and never from a clock, so a request takes
-//! the same routes, and is refused or not, on every machine.
+//! Work is in estimated nanoseconds. The estimates come from operation counts and never from a clock, so a request
+//! takes the same routes, and is refused or not, on every machine.
 
 use std::sync::atomic::{AtomicU64, AtomicUsize, Ordering::Relaxed};
 use std::sync::{Mutex, MutexGuard, PoisonError};
@@ -161,7 +161,8 @@ impl<'a> Budget<'a> {
         self.ledger.settings.progress.inspect(|progress| progress.expect_of_request(work, self.ledger.quicker));
     }
 
-    /// The error for a question that has been declined. `subject` says what is out of reach, and `fix` how to ask for less.
+    /// The error for a question that has been declined. `subject` says what is out of reach, and `fix` how to ask for
+    /// less.
     pub fn refusal(self, decline: Decline, subject: &str, fix: &str) -> Error {
         self.ledger.log().refusal(decline, subject, fix, &self.ledger.settings)
     }
@@ -171,7 +172,8 @@ impl<'a> Budget<'a> {
         self.check(work, f64::NEG_INFINITY).map(|()| self.record(work))
     }
 
-    /// Takes the `work` of one more step after so many `steps`, of an iteration that ends by `limit` or when it converges.
+    /// Takes the `work` of one more step after so many `steps`, of an iteration that ends by `limit` or when it
+    /// converges.
     pub fn spend_on_step(self, work: f64, steps: usize, limit: usize) -> Outcome<()> {
         /// An iteration is expected to take this many steps, and later twice as many as it has.
         const USUAL_STEPS: usize = 64;
@@ -195,7 +197,8 @@ impl<'a> Budget<'a> {
     }
 }
 
-/// Equal shares of a budget, for independent problems. Without a limit from the caller, each has a question's usual one.
+/// Equal shares of a budget, for independent problems. Without a limit from the caller, each has a question's usual
+/// one.
 pub(super) struct Shares<'a> {
     budget: Budget<'a>,
     each: f64,

@@ -16,7 +16,7 @@ mod tolerance;
 
 pub(crate) use budget::{Account, Budget, Ledger};
 pub(crate) use decline::{Decline, Outcome, require};
-pub(crate) use plan::{Attempt, ChainCosts, HOPEFUL_STEPS, LawCosts, MAX_STEPS, Plan, Planner, TablePass};
+pub(crate) use plan::{Attempt, ChainCosts, LawCosts, MAX_STEPS, Plan, Planner, SPECULATIVE_STEPS, TablePass};
 use rayon::prelude::*;
 pub(crate) use tolerance::{
     Tolerance, rounding_of_squares, rounding_of_steps, rounding_of_weights, rounding_with_leak,
@@ -55,7 +55,8 @@ impl<'a> Job<'a> {
         outcome
     }
 
-    /// The matrix of a `chain` and a `matcher`, once its work has been paid for and if it fits in the memory that is left.
+    /// The matrix of a `chain` and a `matcher`, once its work has been paid for and if it fits in the memory that is
+    /// left.
     pub fn build<W: Ring>(
         self,
         chain: &Chain<W>,
@@ -82,8 +83,8 @@ impl<'a> Job<'a> {
         Self { planner: self.planner.unforced(), ..self }
     }
 
-    /// Solves independent `problems` in parallel. Each gets its share of the budget beforehand, so threads change nothing.
-    /// The forecast of the request's work allows for `batches` like this one.
+    /// Solves independent `problems` in parallel. Each gets its share of the budget beforehand, so threads change
+    /// nothing. The forecast of the request's work allows for `batches` like this one.
     pub fn in_parallel<P: Sync, T: Send>(
         self,
         problems: &[P],

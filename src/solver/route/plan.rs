@@ -8,7 +8,7 @@ use super::decline::seconds;
 use crate::limits::MAX_WORK;
 use crate::model::{Chain, State};
 use crate::settings::{Method, Route, Settings};
-use crate::structure::fork_step_work;
+use crate::structure::contracted_step_work;
 use crate::transfer::{Form, Transfer, step_work};
 
 /// From this length, a lone phrase goes to the scalar equation, since stepping costs its square.
@@ -16,10 +16,10 @@ const LONG_PHRASE: usize = 1000;
 /// Rows that sum to 1 only within rounding cost a step 3e-17 on average, which this keeps below the promise.
 pub(crate) const MAX_STEPS: usize = 200_000;
 /// The work spent in the hope that steps converge: some seconds if nothing but squaring follows, and else a moment.
-const HOPEFUL_WORK: f64 = 4e9;
+const SPECULATIVE_WORK: f64 = 4e9;
 const BRIEF_WORK: f64 = 1e8;
 /// Even the largest chain gets this many steps to converge in, as a text's model takes some hundreds.
-pub(crate) const HOPEFUL_STEPS: usize = 1000;
+pub(crate) const SPECULATIVE_STEPS: usize = 1000;
 /// Dense work below this is over before the structure would have helped.
 const SLIGHT_DENSE_WORK: f64 = 3e7;
 /// The structure gets this much when it is asked for, however little the dense route would take.
@@ -41,7 +41,8 @@ const FOURIER_WORK: f64 = 2e7;
 /// On a chain with up to this many states the contour gets this much, which keeps a refusal within two seconds.
 const SMALL_STATES: usize = 200;
 const SMALL_CONTOUR_WORK: f64 = 2e9;
-/// Extreme coefficients go before the contour if they cost no more than it usually does, and get more once it has failed.
+/// Extreme coefficients go before the contour if they cost no more than it usually does, and get more once it has
+/// failed.
 const EXTREMES_WORK: [f64; 2] = [4e7, 1e9];
 
 /// Preparing a model costs about what this many rows do without, and a model this small takes no time.
@@ -159,19 +160,19 @@ pub(crate) enum TablePass {
 pub(crate) struct Planner {
     pub method: Method,
     pub route: Route,
-    /// How many times cheaper a step is on the forks alone, if that is worth having.
+    /// How many times cheaper a step is on the branching states alone, if that is worth having.
     saving: Option<f64>,
 }
 
-/// How many times cheaper a step is without the opening and the paths that have no fork.
-fn saving_by_forks(chain: &Chain<f64>) -> f64 {
+/// How many times cheaper a step is without the opening and the paths that have no branching state.
+fn saving_by_contraction(chain: &Chain<f64>) -> f64 {
     let shape = &chain.shape;
     let rows = |states: std::ops::Range<usize>| states.map(|state| shape.row(state as State).len());
     let lasting = || rows(shape.contexts.shorter_than(shape.order)..shape.start() as usize);
     let opening = || rows(shape.start() as usize..shape.states());
-    let (forks, edges) = lasting().filter(|&row| row > 1).fold((0, 0), |sums, row| (sums.0 + 1, sums.1 + row));
+    let (branchings, edges) = lasting().filter(|&row| row > 1).fold((0, 0), |sums, row| (sums.0 + 1, sums.1 + row));
     let entries = lasting().chain(opening()).sum();
-    step_work(entries, lasting().len() + opening().len()) / fork_step_work(edges + forks, 2)
+    step_work(entries, lasting().len() + opening().len()) / contracted_step_work(edges + branchings, 2)
 }
 
 impl Plan {
@@ -183,7 +184,7 @@ impl Plan {
 impl Planner {
     pub fn new(chain: &Chain<f64>, settings: &Settings) -> Self {
         let may_replay = chain.shape.states() >= LEAST_REPLAYING_STATES && chain.floors.is_empty();
-        let saving = may_replay.then(|| saving_by_forks(chain)).filter(|&saving| saving >= WORTHWHILE_SAVING);
+        let saving = may_replay.then(|| saving_by_contraction(chain)).filter(|&saving| saving >= WORTHWHILE_SAVING);
         Self { method: settings.method, route: settings.route, saving }
     }
 
@@ -329,12 +330,12 @@ impl Planner {
         let steppable = affordable(budget.left()).min(most_steps);
         // A failed try adds at most half to the dense route's cost.
         let try_for = |work: f64, dense_work: f64| {
-            let patience = affordable(work).max(HOPEFUL_STEPS) + 2 * transfer.longest_phrase;
+            let patience = affordable(work).max(SPECULATIVE_STEPS) + 2 * transfer.longest_phrase;
             patience.min(affordable(dense_work / 2.0)).min(most_steps)
         };
         let is_steppable = |dense_work: f64| steps <= affordable(dense_work).min(steppable);
         let stepping = |dense_work: f64| Attempt::Stepping {
-            limit: if is_steppable(dense_work) { steps } else { try_for(HOPEFUL_WORK, dense_work) },
+            limit: if is_steppable(dense_work) { steps } else { try_for(SPECULATIVE_WORK, dense_work) },
         };
         let has_structure = has_structure && !(transfer.signed && self.method == Method::Cluster);
         let mut from_structure = vec![Attempt::Structure { alternative: dense_work }];
@@ -355,8 +356,9 @@ impl Planner {
             ),
             _ if has_structure && self.starts_with_structure(steps) => {
                 let saving = self.saving.unwrap_or(1.0);
-                let why =
-                    format!("the model mostly replays its text, so a step on its forks is {saving:.0} times cheaper");
+                let why = format!(
+                    "the model mostly replays its text, so a step on its branching states is {saving:.0} times cheaper"
+                );
                 (from_structure, format!("the structure first: {why}; {}", costs()))
             }
             _ if has_structure && dense_work > SLIGHT_DENSE_WORK && steps > 2 * brief => (

@@ -75,7 +75,8 @@ pub(crate) fn rounding_with_leak(steps: usize, leak: f64) -> f64 {
     rounding_of_steps(steps.min(UNMEASURED_STEPS)) + f64::EPSILON * (steps as f64).sqrt() + LEAK_MARGIN * leak
 }
 
-/// The same for so many squarings of a matrix whose row sums are restored. Each rounds as a pairwise sum over a row does.
+/// The same for so many squarings of a matrix whose row sums are restored. Each rounds as a pairwise sum over a row
+/// does.
 pub(crate) fn rounding_of_squares(squarings: usize, states: usize) -> f64 {
     const OTHER_PLACES: usize = 8;
     f64::EPSILON * (squarings * (states.max(1).ilog2() as usize + OTHER_PLACES)) as f64

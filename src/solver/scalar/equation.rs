@@ -1,6 +1,6 @@
 //! One phrase's equation, as its parts, and their values and bounds at a real t = 1 + x.
 //!
-//! With π the head's limit, p = πV, C the overlaps' polynomial, and D and E the excess of the returns
+//! With π the head's limit, p = πV, C the autocorrelation polynomial, and D and E the excess of the returns
 //! and of the opening over π, let G(t) = C(t) + V tᵐ D(t). The generating function of avoiding is
 //! (G - V tᵐ E) / ((1 - t) G + p tᵐ).
 

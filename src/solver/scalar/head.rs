@@ -28,15 +28,15 @@ impl Moments {
         let (mut taylor, mut size) = ([[0.0; N]; ORDERS], [0.0; N]);
         for (index, term) in series.enumerate().rev() {
             for order in (1..ORDERS).rev() {
-                (0..N).for_each(|lane| taylor[order][lane] += taylor[order - 1][lane]);
+                (0..N).for_each(|column| taylor[order][column] += taylor[order - 1][column]);
             }
-            for lane in 0..N {
-                let excess = if index < terms[lane] { term[lane] - limits[lane] } else { 0.0 };
-                taylor[0][lane] += excess;
-                size[lane] += excess.abs();
+            for column in 0..N {
+                let excess = if index < terms[column] { term[column] - limits[column] } else { 0.0 };
+                taylor[0][column] += excess;
+                size[column] += excess.abs();
             }
         }
-        std::array::from_fn(|lane| Self { taylor: taylor.map(|order| order[lane]), size: size[lane] })
+        std::array::from_fn(|column| Self { taylor: taylor.map(|order| order[column]), size: size[column] })
     }
 }
 
@@ -73,7 +73,7 @@ impl Head {
         steps * f64::EPSILON
     }
 
-    /// Whether the series settle on a chance that the long-text routes can divide by.
+    /// Whether the series converge to a chance that the long-text routes can divide by.
     #[inline]
     pub fn has_limit(&self) -> bool {
         self.mixed && self.limit >= LEAST_CHANCE

@@ -1,10 +1,16 @@
-//! One phrase at a time under one model: the scalar cluster equation.
+//! The scalar cluster equation, which is Guibas and Odlyzko's autocorrelation formula on a Markov chain.
 //!
-//! Call a phrase's first k symbols its *head*, and the weight of the rest V. Its occurrences renew:
-//! after one, the next ends d symbols later either by overlap, or with weight V·R(d - m), where R(j)
-//! is the chance that the head starts j symbols after the phrase's end. R depends only on the head
-//! and the last context, so all phrases share it. Short lengths take the renewal recurrence, and long
-//! ones the equation's least root. Each says when it can't vouch for its result.
+//! It computes the odds of one phrase at a time. Call a phrase's first k symbols its *head*, and the weight of the rest
+//! V. Its occurrences renew: after one, the next ends d symbols later either by overlap, with the weight that the
+//! autocorrelation polynomial gives, or with weight V·R(d - m). R(j) is the chance that the head starts j symbols after
+//! the phrase's end. It depends only on the head and the last context, so all phrases share it. Short lengths take the
+//! renewal `recurrence`, and long ones the equation's dominant `root`.
+//!
+//! - **Bound.** Rigorous for what is cut off, as `returns`, `recurrence`, `root` and `circle` derive. Rounding has an
+//!   allowance.
+//! - **Cost.** One sweep of the model for each group of heads, and then a phrase's length and overlaps.
+//! - **Declines** a chain that doesn't mix, a phrase that is shorter than the order, and one whose roots lie close
+//!   together.
 
 mod circle;
 mod equation;
@@ -39,11 +45,11 @@ use weigh::{Weighed, Weigher};
 const SHARE: f64 = 0.5;
 
 /// Heads swept together. Eight fill a cache line; a large model gains from sixteen.
-const CACHED_LANES: usize = 8;
-const BATCH_LANES: usize = 16;
-/// A sweep takes about this many steps, and each lane adds this share of a plain step to each.
+const CACHED_COLUMNS: usize = 8;
+const BATCH_COLUMNS: usize = 16;
+/// A sweep takes about this many steps, and each column adds this share of a plain step to each.
 const USUAL_TERMS: f64 = 80.0;
-const LANE_COST: f64 = 0.3;
+const COLUMN_COST: f64 = 0.3;
 /// The most pairs of a head and a state whose returns are kept.
 const CACHED_PAIRS: f64 = 600_000.0;
 /// The bytes to allow for each: its longest series, and its moments.
@@ -61,7 +67,7 @@ pub(crate) enum Verdict {
     Unsolved,
 }
 
-/// The returns of [`CACHED_LANES`] consecutive heads, each part made on first use.
+/// The returns of [`CACHED_COLUMNS`] consecutive heads, each part made on first use.
 #[derive(Default)]
 struct Block {
     summaries: OnceLock<Vec<(Head, Vec<Moments>)>>,
@@ -86,7 +92,7 @@ impl<'a> Scalar<'a> {
         let heads = (chain.shape.alphabet_size as f64).powi(sweeper.head_length() as i32);
         let pairs = heads * (sweeper.states() + STATES_PER_HEAD) as f64;
         let fits = pairs <= CACHED_PAIRS.min(max_memory as f64 / BYTES_PER_PAIR);
-        let blocks = if fits { (heads as usize).div_ceil(CACHED_LANES) } else { 0 };
+        let blocks = if fits { (heads as usize).div_ceil(CACHED_COLUMNS) } else { 0 };
         Ok(Self {
             weigher: Weigher::new(chain, sweeper.head_length()),
             sweeper,
@@ -142,20 +148,20 @@ impl<'a> Scalar<'a> {
             );
         }
         let number = head.iter().fold(0, |number, &symbol| number * self.sweeper.alphabet_size() + symbol as usize);
-        let (index, lane) = (number / CACHED_LANES, number % CACHED_LANES);
+        let (index, column) = (number / CACHED_COLUMNS, number % CACHED_COLUMNS);
         let block = &self.cache[index];
         let (head, moments) =
-            &block.summaries.get_or_init(|| self.sweeper.history::<CACHED_LANES>(index).summaries())[lane];
+            &block.summaries.get_or_init(|| self.sweeper.history::<CACHED_COLUMNS>(index).summaries())[column];
         let series = || {
-            let all = block.series.get_or_init(|| self.sweeper.history::<CACHED_LANES>(index).series());
-            &all[lane][end * head.terms()..][..head.terms()]
+            let all = block.series.get_or_init(|| self.sweeper.history::<CACHED_COLUMNS>(index).series());
+            &all[column][end * head.terms()..][..head.terms()]
         };
         self.finish(&weighed, head, &moments[end], series, scratch, hits)
     }
 
-    /// Estimated nanoseconds for one sweep with so many `lanes`.
-    pub fn sweep_work(&self, lanes: usize) -> f64 {
-        USUAL_TERMS * self.transfer().step_cost() * (1.0 + LANE_COST * lanes as f64)
+    /// Estimated nanoseconds for one sweep with so many `columns`.
+    pub fn sweep_work(&self, columns: usize) -> f64 {
+        USUAL_TERMS * self.transfer().step_cost() * (1.0 + COLUMN_COST * columns as f64)
     }
 
     /// Solves many phrases, with one sweep for each group of heads among them. `batches` like this one are to come.
@@ -181,23 +187,23 @@ impl<'a> Scalar<'a> {
         }
         open.sort_by_key(|entry| entry.0);
         let mut by_head: Vec<_> = open.chunk_by_mut(|a, b| a.0 == b.0).collect();
-        let work = self.sweep_work(BATCH_LANES) * by_head.len().div_ceil(BATCH_LANES) as f64;
+        let work = self.sweep_work(BATCH_COLUMNS) * by_head.len().div_ceil(BATCH_COLUMNS) as f64;
         budget.commit(work, 0.0)?;
         budget.expect_of_request(work * batches);
-        by_head.par_chunks_mut(BATCH_LANES).with_max_len(1).for_each_init(Scratch::default, |scratch, groups| {
+        by_head.par_chunks_mut(BATCH_COLUMNS).with_max_len(1).for_each_init(Scratch::default, |scratch, groups| {
             let heads: Vec<&[Symbol]> = groups.iter().map(|group| group[0].0).collect();
             let mut pairs: Vec<(usize, usize)> = groups
                 .iter()
                 .enumerate()
-                .flat_map(|(lane, group)| group.iter().map(move |entry| (lane, entry.1)))
+                .flat_map(|(column, group)| group.iter().map(move |entry| (column, entry.1)))
                 .collect();
             pairs.sort_unstable();
             pairs.dedup();
-            let (heads, series) = self.sweeper.series::<BATCH_LANES>(&heads, &pairs, Precision::Plain);
-            budget.record(self.sweep_work(BATCH_LANES));
-            for (lane, (group, head)) in groups.iter_mut().zip(&heads).enumerate() {
+            let (heads, series) = self.sweeper.series::<BATCH_COLUMNS>(&heads, &pairs, Precision::Plain);
+            budget.record(self.sweep_work(BATCH_COLUMNS));
+            for (column, (group, head)) in groups.iter_mut().zip(&heads).enumerate() {
                 for (_, end, phrase, hits, verdict) in group.iter_mut() {
-                    let series = &series[pairs.partition_point(|pair| *pair < (lane, *end))];
+                    let series = &series[pairs.partition_point(|pair| *pair < (column, *end))];
                     let weighed = self.weigher.weigh(phrase, scratch);
                     **verdict = self.finish(&weighed, head, &Moments::of(series, head.limit), || series, scratch, hits);
                 }

@@ -117,7 +117,7 @@ fn dot(left: &[f64], right: &[f64]) -> f64 {
     let ((left, left_rest), (right, right_rest)) = (left[..length].as_chunks::<4>(), right[..length].as_chunks::<4>());
     let mut sums = [0.0; 4];
     for (left, right) in left.iter().zip(right) {
-        (0..4).for_each(|lane| sums[lane] += left[lane] * right[lane]);
+        (0..4).for_each(|column| sums[column] += left[column] * right[column]);
     }
     left_rest
         .iter()

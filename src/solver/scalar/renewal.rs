@@ -14,10 +14,10 @@ use crate::number::{Length, Wide};
 use crate::solver::route::Tolerance;
 
 /// A wait is exponential to within rounding if its hazard is below this: the earliest quantile, at a level of 1e-15,
-/// is then past 1e25, well after [`SETTLED_BY`], where one symbol can't be told from the next.
+/// is then past 1e25, well after [`CONVERGED_BY`], where one symbol can't be told from the next.
 const RARE_HAZARD: f64 = 1e-40;
 /// The slack by which the least root has to stand for the whole wait. Its share of the mean is under 1e-20.
-const SETTLED_BY: f64 = 1e19;
+const CONVERGED_BY: f64 = 1e19;
 /// The most that the text's opening may add to the chance of a hit, or take from it: a rounding of that level.
 const MOST_HEAD_START: f64 = 1e-31;
 
@@ -55,7 +55,7 @@ impl Renewal {
         let is_exponential = root.excess < RARE_HAZARD.into()
             && head_start < MOST_HEAD_START.into()
             && root
-                .hit(SETTLED_BY + self.phrase.length as f64, SETTLED_BY, &equation, Tolerance::FULL.share(SHARE))
+                .hit(CONVERGED_BY + self.phrase.length as f64, CONVERGED_BY, &equation, Tolerance::FULL.share(SHARE))
                 .is_some();
         is_exponential.then_some(root.excess)
     }

@@ -49,7 +49,7 @@ pub(super) struct Sweeper<'a> {
     tolerance: Tolerance,
 }
 
-/// A whole sweep: every term, state and lane.
+/// A whole sweep: every term, state and column.
 pub(super) struct History<const N: usize> {
     heads: Vec<Head>,
     states: usize,
@@ -84,7 +84,7 @@ impl<'a> Sweeper<'a> {
         self.rows[state as usize].map(|row| row as usize)
     }
 
-    /// The series for each pair of a head's lane and a state's row.
+    /// The series for each pair of a head's column and a state's row.
     pub fn series<const N: usize>(
         &self,
         heads: &[&[Symbol]],
@@ -96,9 +96,9 @@ impl<'a> Sweeper<'a> {
             series
                 .iter_mut()
                 .zip(pairs)
-                .for_each(|(series, &(lane, row))| series.push(shared[lane] + values[row][lane]));
+                .for_each(|(series, &(column, row))| series.push(shared[column] + values[row][column]));
         });
-        series.iter_mut().zip(pairs).for_each(|(series, &(lane, _))| series.truncate(heads[lane].terms()));
+        series.iter_mut().zip(pairs).for_each(|(series, &(column, _))| series.truncate(heads[column].terms()));
         (heads, series)
     }
 
@@ -121,7 +121,7 @@ impl<'a> Sweeper<'a> {
         History { heads, states: self.states(), values }
     }
 
-    /// Each lane stops on its own evidence, so that a head's result doesn't depend on its neighbours.
+    /// Each column stops on its own evidence, so that a head's result doesn't depend on its neighbours.
     fn sweep<const N: usize>(
         &self,
         heads: &[&[Symbol]],
@@ -130,7 +130,7 @@ impl<'a> Sweeper<'a> {
         mut visit: impl FnMut(&[[f64; N]], &[f64; N]),
     ) -> Vec<Head> {
         let transfer = &self.transfer;
-        // A state's lanes are read at random, so they are kept from straddling more cache lines than they fill.
+        // A state's columns are read at random, so they are kept from straddling more cache lines than they fill.
         let mut room = vec![0.0; 2 * N * transfer.width() + CACHE_LINE];
         let aligned = room.as_ptr().align_offset(CACHE_LINE).min(CACHE_LINE);
         let (mut values, mut next) = room[aligned..].as_chunks_mut::<N>().0.split_at_mut(transfer.width());
@@ -140,25 +140,26 @@ impl<'a> Sweeper<'a> {
             Precision::Plain if transfer.entries() > LARGE_ENTRIES => self.tolerance.target(STALLED_SPREAD),
             Precision::Plain => PLAIN_SPREAD,
         };
-        let mut lanes: Vec<Lane> = heads.iter().map(|_| Lane::new(goal)).collect();
+        let mut columns: Vec<Column> = heads.iter().map(|_| Column::new(goal)).collect();
         let mut shared = [0.0; N];
         for _ in 0..most_terms {
             visit(&values[..transfer.states], &shared);
             let mut extremes = Extremes::of(values[..transfer.states.min(SAMPLED_STATES)].iter().copied());
             let is_near = |index: usize| {
-                !lanes[index].mixed && extremes.range(index) <= lanes[index].convergence.limit * extremes.least[index]
+                !columns[index].mixed
+                    && extremes.range(index) <= columns[index].convergence.limit * extremes.least[index]
             };
             if transfer.states > SAMPLED_STATES && (precision == Precision::Fine || (0..heads.len()).any(is_near)) {
                 extremes = Extremes::of(values[..transfer.states].iter().copied());
             }
             let mut is_open = false;
-            for (index, lane) in lanes.iter_mut().enumerate() {
-                if lane.mixed || is_too_rare[index] {
+            for (index, column) in columns.iter_mut().enumerate() {
+                if column.mixed || is_too_rare[index] {
                     continue;
                 }
                 let (least, most) = (extremes.least[index], extremes.most[index]);
-                lane.record(shared[index], values[transfer.start][index], least, most);
-                is_open |= !lane.mixed;
+                column.record(shared[index], values[transfer.start][index], least, most);
+                is_open |= !column.mixed;
                 // Sooner than this, the rounding of the shared part could swamp a state's own small chance.
                 if precision == Precision::Fine && most - least <= shared[index] + least {
                     let raised = shared[index] + least;
@@ -173,7 +174,7 @@ impl<'a> Sweeper<'a> {
             transfer.step_alone(values, next);
             std::mem::swap(&mut values, &mut next);
         }
-        lanes.into_iter().map(Lane::into_head).collect()
+        columns.into_iter().map(Column::into_head).collect()
     }
 
     /// Sets `values` to each head's chance to be typed straight away from each state, and says whether one of those is
@@ -185,28 +186,28 @@ impl<'a> Sweeper<'a> {
         spare: &mut [[f64; N]],
     ) -> [bool; N] {
         let (shape, mut is_too_rare) = (&self.chain.shape, [false; N]);
-        // Under back-off a weight is dear to look up, but each state may know its last symbol. Then only the states that
-        // end with a head's first symbol type the rest of it, and one step does the first.
+        // Under back-off a weight is dear to look up, but each state may know its last symbol. Then only the states
+        // that end with a head's first symbol type the rest of it, and one step does the first.
         let steps_first = self.chain.backs_off() && shape.contexts.children(ROOT).len() >= shape.alphabet_size;
         let typing = if steps_first { &mut *spare } else { &mut *values };
         for (value, &state) in typing.iter_mut().zip(&self.transfer.origins) {
             let last = (state != shape.start()).then(|| shape.contexts.symbol(shape.context(state)));
-            for (lane, head) in heads.iter().enumerate().filter(|(_, head)| !steps_first || last == Some(head[0])) {
+            for (column, head) in heads.iter().enumerate().filter(|(_, head)| !steps_first || last == Some(head[0])) {
                 let typed =
                     head[usize::from(steps_first)..].iter().try_fold((1.0, state), |(weight, state), &symbol| {
                         let (factor, next) = self.chain.step(state, symbol);
                         (factor > 0.0).then_some((weight * factor, next))
                     });
                 if let Some((chance, _)) = typed {
-                    value[lane] = chance;
-                    is_too_rare[lane] |= chance < LEAST_CHANCE;
+                    value[column] = chance;
+                    is_too_rare[column] |= chance < LEAST_CHANCE;
                 }
             }
         }
         if steps_first {
             self.transfer.step_alone(spare, values);
             for value in &values[..self.transfer.states] {
-                (0..N).for_each(|lane| is_too_rare[lane] |= value[lane] > 0.0 && value[lane] < LEAST_CHANCE);
+                (0..N).for_each(|column| is_too_rare[column] |= value[column] > 0.0 && value[column] < LEAST_CHANCE);
             }
         }
         is_too_rare
@@ -214,7 +215,7 @@ impl<'a> Sweeper<'a> {
 }
 
 /// One head's part in a sweep.
-struct Lane {
+struct Column {
     opening: Vec<f64>,
     convergence: Convergence,
     mixed: bool,
@@ -222,7 +223,7 @@ struct Lane {
     miss: f64,
 }
 
-impl Lane {
+impl Column {
     fn new(goal: f64) -> Self {
         Self { opening: Vec::new(), convergence: Convergence::new(goal, STALLED_SPREAD), mixed: false, miss: 0.0 }
     }
@@ -255,25 +256,27 @@ impl<const N: usize> History<N> {
 
     /// For each head, every state's moments.
     pub fn summaries(self) -> Vec<(Head, Vec<Moments>)> {
-        let (limits, terms) =
-            (std::array::from_fn(|lane| self.heads[lane].limit), std::array::from_fn(|lane| self.heads[lane].terms()));
+        let (limits, terms) = (
+            std::array::from_fn(|column| self.heads[column].limit),
+            std::array::from_fn(|column| self.heads[column].terms()),
+        );
         let moments: Vec<[Moments; N]> =
             (0..self.states).map(|row| Moments::side_by_side(self.of_state(row), limits, terms)).collect();
         self.heads
             .into_iter()
             .enumerate()
-            .map(|(lane, head)| (head, moments.iter().map(|state| state[lane]).collect()))
+            .map(|(column, head)| (head, moments.iter().map(|state| state[column]).collect()))
             .collect()
     }
 
     /// For each head, every state's series, end to end.
     pub fn series(self) -> Vec<Vec<f64>> {
-        let of_lane = |(lane, head): (usize, &Head)| {
+        let of_column = |(column, head): (usize, &Head)| {
             let mut series = Vec::with_capacity(self.states * head.terms());
             (0..self.states)
-                .for_each(|row| series.extend(self.of_state(row).take(head.terms()).map(|term| term[lane])));
+                .for_each(|row| series.extend(self.of_state(row).take(head.terms()).map(|term| term[column])));
             series
         };
-        self.heads.iter().enumerate().map(of_lane).collect()
+        self.heads.iter().enumerate().map(of_column).collect()
     }
 }

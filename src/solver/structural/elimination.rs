@@ -1,15 +1,17 @@
-//! A wait's moments and ends by taking the forks out one by one, for a few forks with long paths between them.
+//! A wait's moments and ends by taking the branching states out one by one, for a few branching states with long paths
+//! between them.
 //!
-//! Such a chain takes millions of steps to mix, and this costs only the cube of the forks. Each edge carries its chance
-//! and the first two moments of its length. Each pivot is the sum of what leaves a fork, so nothing is subtracted.
+//! Such a chain takes millions of steps to mix, and this costs only the cube of the branching states. Each edge carries
+//! its chance and the first two moments of its length. Each pivot is the sum of what leaves a branching state, so
+//! nothing is subtracted.
 
 use crate::algebra::Elimination;
 use crate::number::{Jet, Weight, Wide, sum};
 use crate::structure::{Part, Structure};
 
-/// With more forks than this, or only shorter lines, steps mix soon enough.
-const MOST_FORKS: usize = 250;
-const LEAST_LINE: usize = 1000;
+/// With more branching states than this, or only shorter contracted paths, steps mix soon enough.
+const MOST_BRANCHINGS: usize = 250;
+const LEAST_PATH: usize = 1000;
 /// A variance below this share of the mean square has lost too many digits.
 const LEAST_VARIANCE_SHARE: f64 = 1e-3;
 
@@ -30,11 +32,11 @@ fn timed(chance: Wide, length: usize) -> Timed {
 
 /// Whether a structure is of the kind that this suits.
 pub(crate) fn suits_elimination(structure: &Structure) -> bool {
-    structure.parts.iter().all(|part| part.forks() <= MOST_FORKS)
-        && structure.parts.iter().any(|part| part.longest_line() >= LEAST_LINE)
+    structure.parts.iter().all(|part| part.branchings() <= MOST_BRANCHINGS)
+        && structure.parts.iter().any(|part| part.longest_path() >= LEAST_PATH)
 }
 
-/// `None` if a part has too many forks, or smoothing's sums.
+/// `None` if a part has too many branching states, or smoothing's sums.
 pub(crate) fn eliminate(structure: &Structure) -> Option<Eliminated> {
     let mut ends = vec![Vec::new(); structure.hits + 1];
     structure.endings.iter().for_each(|ending| ends[ending.exit].push(timed(ending.weight, ending.length)));
@@ -51,27 +53,27 @@ pub(crate) fn eliminate(structure: &Structure) -> Option<Eliminated> {
 
 /// From the part's starts to each of its exits.
 fn ways_out(part: &Part) -> Option<Vec<Timed>> {
-    let (exits, forks) = (part.exits.len(), part.forks());
-    (forks <= MOST_FORKS && !part.has_sums()).then_some(())?;
-    let by_fork = |ways: &mut dyn Iterator<Item = (usize, Wide)>, symbols: usize| {
-        let mut row = vec![Vec::new(); forks];
+    let (exits, branchings) = (part.exits.len(), part.branchings());
+    (branchings <= MOST_BRANCHINGS && !part.has_sums()).then_some(())?;
+    let by_branching = |ways: &mut dyn Iterator<Item = (usize, Wide)>, symbols: usize| {
+        let mut row = vec![Vec::new(); branchings];
         for (slot, chance) in ways {
-            let (fork, delay) = part.place_of(slot);
-            row[fork].push(timed(chance, symbols + delay));
+            let (branching, delay) = part.place_of(slot);
+            row[branching].push(timed(chance, symbols + delay));
         }
         row.iter().map(|ways| sum(ways)).collect::<Vec<Timed>>()
     };
-    let mut ways = by_fork(&mut part.starts.iter().map(|start| (start.slot as usize, start.share)), 0);
-    let row = |fork: usize| by_fork(&mut part.row(fork).map(|(slot, weight)| (slot, weight.into())), 1);
-    let mut to_exits: Vec<Vec<Timed>> = (exits..forks).map(row).collect();
-    let to_forks: Vec<Vec<Timed>> = to_exits.iter_mut().map(|row| row.split_off(exits)).collect();
-    // What a row lacks of 1: the chance of an exit, less the moments of the lengths to the forks.
-    let lack = |(to_exits, to_forks): (&Vec<Timed>, &Vec<Timed>)| {
-        let Jet([_, mean, half_square]) = sum(to_forks);
+    let mut ways = by_branching(&mut part.starts.iter().map(|start| (start.slot as usize, start.share)), 0);
+    let row = |branching: usize| by_branching(&mut part.row(branching).map(|(slot, weight)| (slot, weight.into())), 1);
+    let mut to_exits: Vec<Vec<Timed>> = (exits..branchings).map(row).collect();
+    let to_branchings: Vec<Vec<Timed>> = to_exits.iter_mut().map(|row| row.split_off(exits)).collect();
+    // What a row lacks of 1: the chance of an exit, less the moments of the lengths to the branching states.
+    let lack = |(to_exits, to_branchings): (&Vec<Timed>, &Vec<Timed>)| {
+        let Jet([_, mean, half_square]) = sum(to_branchings);
         Jet([sum(to_exits).0[0], -mean, -half_square])
     };
-    let lacks = to_exits.iter().zip(&to_forks).map(lack).collect();
-    for (visits, row) in Elimination::new(to_forks, lacks).visits(ways.split_off(exits)).iter().zip(&to_exits) {
+    let lacks = to_exits.iter().zip(&to_branchings).map(lack).collect();
+    for (visits, row) in Elimination::new(to_branchings, lacks).visits(ways.split_off(exits)).iter().zip(&to_exits) {
         ways.iter_mut().zip(row).for_each(|(way, last)| way.add_product(visits, last));
     }
     Some(ways)

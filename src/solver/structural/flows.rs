@@ -1,24 +1,24 @@
-//! Reading the slow chain off the backward steps, and checking it at every state.
+//! Reading the aggregated chain off the backward steps, and checking it at every state.
 //!
-//! After t steps, lane j of a state holds the chance U_j that a text from it is then in block j. Further lanes hold
-//! the *flows* of the stride that follows: what leaves by each exit, and what enters and leaves each block. No flow is a
-//! difference of two lanes, so each keeps its digits however small it is.
+//! After t steps, column j of a state holds the chance U_j that a text from it is then in metastable set j. Further
+//! columns hold the *flows* of the stride that follows: what leaves by each exit, and what enters and leaves each
+//! metastable set. No flow is a difference of two columns, so each keeps its digits however small it is.
 //!
-//! Suppose that at every state each flow is one and the same combination of the U_j, to within a relative *mismatch*.
+//! Suppose that at every state each flow is one and the same combination of the U_j, to within a relative *residual*.
 //! Weigh each state by the texts of any length that end there. No such weight is negative, so at every later time each
-//! true flow is that combination of the blocks' true weights, to within the same mismatch. The combinations are the
-//! slow chain's rates, and their relative error is thus bounded for good.
+//! true flow is that combination of the metastable sets' true weights, to within the same residual. The combinations
+//! are the aggregated chain's rates, and their relative error is thus bounded for good.
 //!
-//! A flow that has died away at some states passes under a floor. With one block that is a share of the *retention*
-//! times the hazard, as in the stepping route's proof. With several, it is lowered further by the
-//! least block's share of the texts, since that block may be the one that lasts.
+//! A flow that has died away at some states passes under a floor. With one metastable set that is a share of the
+//! *retention* times the hazard, as in the stepping route's proof. With several, it is lowered further by the least
+//! set's share of the texts, since that metastable set may be the one that lasts.
 
 use std::ops::Range;
 
 use rayon::prelude::*;
 
-use super::blocks::{Blocks, clearest_slot, unit_rows};
-use super::slow_chain::{SlowChain, times, total};
+use super::aggregated::{AggregatedChain, times, total};
+use super::metastable::{MetastableSets, clearest_slot, unit_rows};
 use crate::number::{Real, Wide};
 use crate::solver::odds::STEEP_HAZARD;
 use crate::structure::{Backward, Part, step_work};
@@ -29,13 +29,13 @@ pub(super) const LEAST_PLAIN: f64 = 1e-200;
 /// The floors are this share of what the proof allows, and so add this share to the bound.
 const FLOOR_SHARE: f64 = 1.0 / 16.0;
 
-/// Plain floats can't vouch for this part.
+/// Plain floats lack the range for this part.
 pub(super) struct OutOfRange;
 
-/// Where each kind of lane stands. The blocks' own come first.
-struct Lanes {
+/// Where each kind of column stands. The metastable sets' own come first.
+struct Columns {
     exits: Range<usize>,
-    /// Staying within each block. It is needed only where most of a block leaves in a stride.
+    /// Staying within each metastable set. It is needed only where most of a metastable set leaves in a stride.
     stays: Range<usize>,
     entries: Range<usize>,
     departures: Range<usize>,
@@ -43,37 +43,36 @@ struct Lanes {
 
 pub(super) struct Flows<'a, R> {
     part: &'a Part,
-    /// One for each lane. Stepped apart, they take turns in the cache, or a thread each.
+    /// One for each column. Stepped apart, they take turns in the cache, or a thread each.
     backward: Vec<Backward<'a, R>>,
-    lanes: Lanes,
-    blocks: usize,
+    columns: Columns,
+    sets: usize,
     pub stride: usize,
     pub steps: usize,
 }
 
-/// A slow chain, and the bound on the relative error of its rates.
+/// An aggregated chain, and the bound on the relative error of its rates.
 pub(super) struct Reading {
-    pub chain: SlowChain,
-    pub mismatch: f64,
+    pub chain: AggregatedChain,
+    pub residual: f64,
 }
 
 pub(super) fn is_plain<R>() -> bool {
     size_of::<R>() == size_of::<f64>()
 }
 
-impl Lanes {
-    fn new<R>(part: &Part, blocks: &Blocks) -> Self {
-        let after = |earlier: &Range<usize>, is_needed: bool| {
-            earlier.end..earlier.end + if is_needed { blocks.count } else { 0 }
-        };
-        let exits = blocks.count..blocks.count + part.exits.len();
-        // The usual part gets by with two lanes, one for each of two threads.
-        let stays = after(&exits, blocks.count > 1 || blocks.stride > 1 || !is_plain::<R>());
-        let entries = after(&stays, blocks.count > 1);
-        Self { departures: after(&entries, blocks.count > 1), exits, stays, entries }
+impl Columns {
+    fn new<R>(part: &Part, sets: &MetastableSets) -> Self {
+        let after =
+            |earlier: &Range<usize>, is_needed: bool| earlier.end..earlier.end + if is_needed { sets.count } else { 0 };
+        let exits = sets.count..sets.count + part.exits.len();
+        // The usual part gets by with two columns, one for each of two threads.
+        let stays = after(&exits, sets.count > 1 || sets.stride > 1 || !is_plain::<R>());
+        let entries = after(&stays, sets.count > 1);
+        Self { departures: after(&entries, sets.count > 1), exits, stays, entries }
     }
 
-    /// From where a stride ends to the flows, for a slot of the block `own`.
+    /// From where a stride ends to the flows, for a slot of the metastable set `own`.
     fn turn_to_flows<R: Real>(&self, values: &mut [R], own: usize) {
         let stay = std::mem::replace(&mut values[own], R::empty());
         if !self.stays.is_empty() {
@@ -89,39 +88,39 @@ impl Lanes {
     }
 }
 
-pub(super) fn step_each<R: Real>(lanes: &mut [Backward<R>], steps: usize) {
-    lanes.par_iter_mut().for_each(|lane| (0..steps).for_each(|_| lane.step()));
+pub(super) fn step_each<R: Real>(columns: &mut [Backward<R>], steps: usize) {
+    columns.par_iter_mut().for_each(|column| (0..steps).for_each(|_| column.step()));
 }
 
 impl<'a, R: Real> Flows<'a, R> {
     /// Estimated nanoseconds for a step, and bytes.
-    pub fn cost(part: &Part, blocks: &Blocks) -> (f64, f64) {
-        let lanes = Lanes::new::<R>(part, blocks).departures.end;
-        (step_work::<R>(part, 1) * (lanes + 1) as f64 / 2.0, Backward::<R>::bytes(part, 1) * lanes as f64)
+    pub fn cost(part: &Part, sets: &MetastableSets) -> (f64, f64) {
+        let columns = Columns::new::<R>(part, sets).departures.end;
+        (step_work::<R>(part, 1) * (columns + 1) as f64 / 2.0, Backward::<R>::bytes(part, 1) * columns as f64)
     }
 
-    pub fn new(part: &'a Part, blocks: &Blocks) -> Self {
-        let (lanes, one) = (Lanes::new::<R>(part, blocks), R::narrow(Wide::ONE));
-        let mut backward = vec![Backward::new(part, 1); lanes.departures.end];
-        part.live().for_each(|slot| backward[blocks.of(slot)].at_mut(slot)[0] = one);
-        lanes.exits.clone().enumerate().for_each(|(slot, lane)| backward[lane].at_mut(slot)[0] = one);
-        step_each(&mut backward[..lanes.exits.end], blocks.stride);
+    pub fn new(part: &'a Part, sets: &MetastableSets) -> Self {
+        let (columns, one) = (Columns::new::<R>(part, sets), R::narrow(Wide::ONE));
+        let mut backward = vec![Backward::new(part, 1); columns.departures.end];
+        part.live().for_each(|slot| backward[sets.of(slot)].at_mut(slot)[0] = one);
+        columns.exits.clone().enumerate().for_each(|(slot, column)| backward[column].at_mut(slot)[0] = one);
+        step_each(&mut backward[..columns.exits.end], sets.stride);
 
         // Each slot now knows where a stride from it ends, and that gives the flows.
         let mut values = vec![R::empty(); backward.len()];
         for slot in 0..part.width() {
-            values.iter_mut().zip(&backward).for_each(|(value, lane)| *value = lane.at(slot)[0]);
+            values.iter_mut().zip(&backward).for_each(|(value, column)| *value = column.at(slot)[0]);
             match slot < part.exits.len() {
                 true => values.fill(R::empty()),
-                false => lanes.turn_to_flows(&mut values, blocks.of(slot)),
+                false => columns.turn_to_flows(&mut values, sets.of(slot)),
             }
-            values.iter().zip(&mut backward).for_each(|(&value, lane)| lane.at_mut(slot)[0] = value);
+            values.iter().zip(&mut backward).for_each(|(&value, column)| column.at_mut(slot)[0] = value);
         }
-        Self { part, backward, lanes, blocks: blocks.count, stride: blocks.stride, steps: 0 }
+        Self { part, backward, columns, sets: sets.count, stride: sets.stride, steps: 0 }
     }
 
-    pub fn blocks(&self) -> usize {
-        self.blocks
+    pub fn sets(&self) -> usize {
+        self.sets
     }
 
     pub fn advance_to(&mut self, steps: usize) {
@@ -129,51 +128,52 @@ impl<'a, R: Real> Flows<'a, R> {
         self.steps = self.steps.max(steps);
     }
 
-    /// The lanes, for a caller that steps them itself.
+    /// The columns, for a caller that steps them itself.
     pub fn halves(&mut self) -> [&mut [Backward<'a, R>]; 2] {
-        self.backward.split_at_mut(self.lanes.departures.end / 2).into()
+        self.backward.split_at_mut(self.columns.departures.end / 2).into()
     }
 
     /// The chance that a text from `slot` still goes on.
     pub fn survival(&self, slot: usize) -> R {
-        self.backward[..self.blocks].iter().fold(R::empty(), |total, lane| total + lane.at(slot)[0])
+        self.backward[..self.sets].iter().fold(R::empty(), |total, column| total + column.at(slot)[0])
     }
 
-    /// The share of the part's texts that is now in each block.
+    /// The share of the part's texts that is now in each metastable set.
     pub fn occupation(&self) -> Vec<Wide> {
-        (0..self.blocks).map(|block| self.part.at_starts(self.backward[block].slots())).collect()
+        (0..self.sets).map(|set| self.part.at_starts(self.backward[set].slots())).collect()
     }
 
-    /// The slot that is most clearly in `block`.
-    fn anchor(&self, block: usize) -> usize {
+    /// The slot that is most clearly in `set`.
+    fn anchor(&self, set: usize) -> usize {
         clearest_slot(self.part, |slot| {
-            let (own, all) = (self.backward[block].at(slot)[0], self.survival(slot));
+            let (own, all) = (self.backward[set].at(slot)[0], self.survival(slot));
             own / all * own / all * own
         })
     }
 
-    /// For each block, every lane of a state that is wholly in it.
-    /// A lone block's anchor is the average over the starts, which is far nearer to the limit than any one state.
+    /// For each metastable set, every column of a state that is wholly in it.
+    /// A lone set's anchor is the average over the starts, which is far nearer to the limit than any one state.
     fn combinations(&self) -> Vec<Vec<Wide>> {
-        let lanes_of = |slot: usize| self.backward.iter().map(|lane| lane.at(slot)[0].widen()).collect();
-        unit_rows(match self.blocks {
-            1 => vec![self.backward.par_iter().map(|lane| self.part.at_starts(lane.slots())).collect()],
-            _ => (0..self.blocks).map(|block| lanes_of(self.anchor(block))).collect(),
+        let columns_of = |slot: usize| self.backward.iter().map(|column| column.at(slot)[0].widen()).collect();
+        unit_rows(match self.sets {
+            1 => vec![self.backward.par_iter().map(|column| self.part.at_starts(column.slots())).collect()],
+            _ => (0..self.sets).map(|set| columns_of(self.anchor(set))).collect(),
         })
     }
 
-    /// Whether most of a block leaves in a stride, so that what stays has more good digits than 1 minus what leaves.
-    fn is_steep(&self, rows: &[Vec<Wide>], block: usize) -> bool {
-        let leaving = match self.blocks {
-            1 => total(&rows[0][self.lanes.exits.clone()]),
-            _ => rows[block][self.lanes.departures.start + block],
+    /// Whether most of a metastable set leaves in a stride, so that what stays has more good digits than 1 minus what
+    /// leaves.
+    fn is_steep(&self, rows: &[Vec<Wide>], set: usize) -> bool {
+        let leaving = match self.sets {
+            1 => total(&rows[0][self.columns.exits.clone()]),
+            _ => rows[set][self.columns.departures.start + set],
         };
         leaving >= STEEP_HAZARD.into()
     }
 
-    /// The slow chain, and by what factor its rates have cancelled.
-    fn chain(&self, rows: &[Vec<Wide>]) -> (SlowChain, f64) {
-        let Lanes { exits, stays, entries, departures } = &self.lanes;
+    /// The aggregated chain, and by what factor its rates have cancelled.
+    fn chain(&self, rows: &[Vec<Wide>]) -> (AggregatedChain, f64) {
+        let Columns { exits, stays, entries, departures } = &self.columns;
         let (mut moves, mut cancellation) = (Vec::new(), 1.0);
         for (from, row) in rows.iter().enumerate() {
             let entering = |to: usize| if entries.is_empty() { Wide::ZERO } else { row[entries.start + to] };
@@ -182,8 +182,8 @@ impl<'a, R: Real> Flows<'a, R> {
                 false if departures.is_empty() => Wide::ZERO,
                 false => -row[departures.start + to],
             };
-            let mut own: Vec<Wide> = (0..self.blocks).map(|to| entering(to) + change(to)).collect();
-            let others = (0..self.blocks).filter(|&to| to != from);
+            let mut own: Vec<Wide> = (0..self.sets).map(|to| entering(to) + change(to)).collect();
+            let others = (0..self.sets).filter(|&to| to != from);
             let leaving = total(&row[exits.clone()]) + others.clone().map(|to| own[to]).sum();
             let terms = total(&row[exits.clone()]) + others.map(|to| entering(to).abs() + change(to).abs()).sum();
             cancellation = (terms / leaving.abs()).to_f64().max(cancellation);
@@ -192,17 +192,23 @@ impl<'a, R: Real> Flows<'a, R> {
             }
             moves.push(own);
         }
-        (SlowChain { moves, exits: rows.iter().map(|row| row[exits.clone()].to_vec()).collect() }, cancellation)
+        (AggregatedChain { moves, exits: rows.iter().map(|row| row[exits.clone()].to_vec()).collect() }, cancellation)
     }
 
-    /// By what factor the rate into some block has cancelled. It is what enters less what soon leaves again, and a faint
-    /// true rate matters if that block has an exit of its own, or outlasts the others. Its error does no harm beside
-    /// texts that are in the block already.
-    fn inflow_cancellation(&self, rows: &[Vec<Wide>], chain: &SlowChain, occupation: &[Wide], visits: &[Wide]) -> f64 {
-        let Lanes { entries, departures, .. } = &self.lanes;
+    /// By what factor the rate into some metastable set has cancelled. It is what enters less what soon leaves again,
+    /// and a faint true rate matters if that metastable set has an exit of its own, or outlasts the others. Its error
+    /// does no harm beside texts that are in the metastable set already.
+    fn inflow_cancellation(
+        &self,
+        rows: &[Vec<Wide>],
+        chain: &AggregatedChain,
+        occupation: &[Wide],
+        visits: &[Wide],
+    ) -> f64 {
+        let Columns { entries, departures, .. } = &self.columns;
         let mut worst = 1.0;
         for (from, row) in rows.iter().enumerate() {
-            for to in (0..self.blocks).filter(|&to| to != from && !self.is_steep(rows, to)) {
+            for to in (0..self.sets).filter(|&to| to != from && !self.is_steep(rows, to)) {
                 let terms = row[entries.start + to].abs() + row[departures.start + to].abs();
                 if !terms.is_zero() {
                     let scale = chain.moves[from][to].abs().max(occupation[to] / visits[from].abs());
@@ -213,10 +219,11 @@ impl<'a, R: Real> Flows<'a, R> {
         worst
     }
 
-    /// `remaining` is what goes on at each length, and `gathered` is what has left by each exit. `None` if no chain fits.
+    /// `remaining` is what goes on at each length, and `gathered` is what has left by each exit. `None` if no chain
+    /// fits.
     pub fn read(&self, remaining: &[Wide], gathered: &[Wide]) -> Result<Option<Reading>, OutOfRange> {
         let rows = self.combinations();
-        if self.lanes.stays.is_empty() && self.is_steep(&rows, 0) {
+        if self.columns.stays.is_empty() && self.is_steep(&rows, 0) {
             return Err(OutOfRange);
         }
         let (chain, cancellation) = self.chain(&rows);
@@ -225,9 +232,9 @@ impl<'a, R: Real> Flows<'a, R> {
             return Ok(None);
         }
         let now = remaining[self.steps];
-        let occupation = if self.blocks == 1 { vec![now] } else { self.occupation() };
+        let occupation = if self.sets == 1 { vec![now] } else { self.occupation() };
         let least_share = occupation.iter().map(|&weight| weight / now).fold(Wide::ONE, Wide::min);
-        let ln_survival = if self.blocks == 1 { chain.ln_survival() } else { (-hazard).ln_1p() };
+        let ln_survival = if self.sets == 1 { chain.ln_survival() } else { (-hazard).ln_1p() };
         let level = self.retention(remaining, ln_survival.to_f64()) * least_share * least_share;
         if is_plain::<R>() && level * hazard < LEAST_PLAIN.into() && least_share > Wide::ZERO {
             return Err(OutOfRange);
@@ -239,18 +246,19 @@ impl<'a, R: Real> Flows<'a, R> {
         // An exit that few texts take is held to a floor that is as much lower.
         let later = times(&visits, &chain.exits);
         let exit_floors = later.iter().zip(gathered).map(|(&later, &sooner)| ((later + sooner) / now).min(Wide::ONE));
-        let mut floors: Vec<(usize, Wide)> = self.lanes.exits.clone().zip(exit_floors).collect();
-        floors.extend(self.lanes.entries.clone().map(|lane| (lane, Wide::ONE)));
-        for block in 0..self.blocks {
-            if self.is_steep(&rows, block) {
-                floors.push((self.lanes.stays.start + block, chain.moves[block][block].min(Wide::ONE)));
-            } else if self.blocks > 1 {
-                floors.push((self.lanes.departures.start + block, Wide::ONE));
+        let mut floors: Vec<(usize, Wide)> = self.columns.exits.clone().zip(exit_floors).collect();
+        floors.extend(self.columns.entries.clone().map(|column| (column, Wide::ONE)));
+        for set in 0..self.sets {
+            if self.is_steep(&rows, set) {
+                floors.push((self.columns.stays.start + set, chain.moves[set][set].min(Wide::ONE)));
+            } else if self.sets > 1 {
+                floors.push((self.columns.departures.start + set, Wide::ONE));
             }
         }
-        let mismatches =
-            floors.into_iter().map(|(lane, share)| self.mismatch(&rows, lane, level * hazard * share * FLOOR_SHARE));
-        Ok(Some(Reading { mismatch: mismatches.fold(0.0, f64::max) * cancellation * (1.0 + FLOOR_SHARE), chain }))
+        let residuals = floors
+            .into_iter()
+            .map(|(column, share)| self.residual(&rows, column, level * hazard * share * FLOOR_SHARE));
+        Ok(Some(Reading { residual: residuals.fold(0.0, f64::max) * cancellation * (1.0 + FLOOR_SHARE), chain }))
     }
 
     /// The least that the steps so far leave of what was there at any earlier or later length.
@@ -264,16 +272,16 @@ impl<'a, R: Real> Flows<'a, R> {
         least
     }
 
-    /// The most by which a state's `lane` misses its combination, relative to that lane or to the `floor`.
-    fn mismatch(&self, rows: &[Vec<Wide>], lane: usize, floor: Wide) -> f64 {
-        let factors: Vec<R> = rows.iter().map(|row| R::narrow(row[lane])).collect();
+    /// The most by which a state's `column` misses its combination, relative to that column or to the `floor`.
+    fn residual(&self, rows: &[Vec<Wide>], column: usize, floor: Wide) -> f64 {
+        let factors: Vec<R> = rows.iter().map(|row| R::narrow(row[column])).collect();
         let (floor, rounding) = (R::narrow(floor), R::narrow((f64::EPSILON / 2.0).into()));
         let larger = |one: R, other: R| if other > one { other } else { one };
         let mut worst = R::empty();
-        let (blocks, flows): (Vec<&[R]>, _) =
-            (self.backward[..self.blocks].iter().map(Backward::slots).collect(), self.backward[lane].slots());
+        let (sets, flows): (Vec<&[R]>, _) =
+            (self.backward[..self.sets].iter().map(Backward::slots).collect(), self.backward[column].slots());
         for slot in self.part.live() {
-            let terms = factors.iter().zip(&blocks).map(|(&factor, block)| factor * block[slot]);
+            let terms = factors.iter().zip(&sets).map(|(&factor, set)| factor * set[slot]);
             let (expected, size) =
                 terms.fold((R::empty(), R::empty()), |sums, term| (sums.0 + term, sums.1 + term.size()));
             let error = (flows[slot] - expected).size() + size * rounding;

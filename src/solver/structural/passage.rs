@@ -3,7 +3,7 @@
 use super::progress::Effort;
 use super::search::{Found, Goal, search};
 use crate::number::{Wide, sum};
-use crate::structure::{ForkGraph, Structure};
+use crate::structure::{ContractedGraph, Structure};
 
 /// The share of a leak that is allowed for as not having come evenly over the steps.
 const UNSTEADY_SHARE: f64 = 0.25;
@@ -21,9 +21,10 @@ pub(crate) struct Passage {
 }
 
 impl Passage {
-    /// Good for `longest` steps from the graph's seeds. `None` unless it is one part without a period or a slow block.
-    pub fn of(graph: ForkGraph, longest: usize, effort: &mut Effort) -> Option<Self> {
-        let structure = Structure::from_forks(graph);
+    /// Good for `longest` steps from the graph's seeds. `None` unless it is one part without a period or a slow
+    /// metastable set.
+    pub fn of(graph: ContractedGraph, longest: usize, effort: &mut Effort) -> Option<Self> {
+        let structure = Structure::from_branchings(graph);
         let [part] = &structure.parts[..] else { return None };
         (structure.endings.is_empty() && part.exits == [0] && part.periods.contains(&1)).then_some(())?;
         let Found { departures, remaining, proof, .. } =
@@ -41,7 +42,7 @@ impl Passage {
         };
         let hazard = proof.chain.exits[0][0];
         // A steep hazard doesn't give the chance of going on with its digits.
-        (proof.chain.blocks() == 1 && proof.phases.len() == 1 && hazard < 0.5.into()).then_some(())?;
+        (proof.chain.sets() == 1 && proof.phases.len() == 1 && hazard < 0.5.into()).then_some(())?;
         Some(Self { arrivals, never: Wide::ZERO, later: rest, hazard, error: error + proof.rate_error })
     }
 }

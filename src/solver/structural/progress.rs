@@ -1,6 +1,6 @@
 //! When to look again, and when to give up. None of this changes a result.
 
-use super::blocks::Probe;
+use super::metastable::Probe;
 use crate::algebra::Convergence;
 use crate::number::Real;
 use crate::settings::Route;
@@ -8,8 +8,8 @@ use crate::solver::route::{Decline, Job, Outcome, Tolerance, require};
 use crate::structure::{Part, Structure};
 use crate::transfer::Transfer;
 
-/// The work spent in the hope of settling, with no sign of it. It keeps a refusal within two seconds.
-const HOPEFUL_WORK: f64 = 5e8;
+/// The work spent in the hope of converging, with no sign of it. It keeps a refusal within two seconds.
+const SPECULATIVE_WORK: f64 = 5e8;
 /// The history takes 16 bytes for each step and exit.
 const MOST_STEPS: usize = 1 << 23;
 /// Finding the structure costs about this many steps of the whole matrix.
@@ -19,41 +19,43 @@ const FIRST_LOOK: usize = 32;
 /// The steps grow by between these factors from one look to the next.
 const LEAST_GROWTH: f64 = 1.03;
 const MOST_GROWTH: f64 = 1.5;
-/// A mismatch at the level of rounding: some dozens of units in the last place.
+/// A residual at the level of rounding: some dozens of units in the last place.
 pub(crate) const TIGHT: f64 = 6e-15;
-/// The mismatch that will do on a large part. It is the worst state's, and the answer's error is far less.
-pub(super) const LARGE_MISMATCH: f64 = 2e-12;
-/// The largest mismatch that is accepted, once it has stopped shrinking. With the rounding before it, it is within the promise.
+/// The residual that will do on a large part. It is the worst state's, and the answer's error is far less.
+pub(super) const LARGE_RESIDUAL: f64 = 2e-12;
+/// The largest residual that is accepted, once it has stopped shrinking. With the rounding before it, it is within the
+/// promise.
 const LOOSE: f64 = 3e-12;
 
-/// A part has stalled if it would need this many times the steps that it has had, or the second if nothing else will be tried.
+/// A part has stalled if it would need this many times the steps that it has had, or the second if nothing else will be
+/// tried.
 const STALLED: f64 = 12.0;
 const STALLED_FOR_GOOD: f64 = 40.0;
 /// A forecast recedes if it grows by this factor each time that the steps double.
 const RECEDING: f64 = 1.4;
-/// No part has stalled before this many steps, and as many times its longest line.
+/// No part has stalled before this many steps, and as many times its longest contracted path.
 const LEAST_PATIENCE: usize = 96;
-const LINES_OF_PATIENCE: usize = 8;
-/// Even the largest part gets this many steps to show progress in, and as many times its longest line.
-const HOPEFUL_STEPS: usize = 300;
-const HOPEFUL_LINES: usize = 4;
+const PATHS_OF_PATIENCE: usize = 8;
+/// Even the largest part gets this many steps to show progress in, and as many times its longest contracted path.
+const SPECULATIVE_STEPS: usize = 300;
+const SPECULATIVE_PATHS: usize = 4;
 
 /// The steps before a part can have stalled.
 pub(crate) fn first_patience(part: &Part) -> usize {
-    LEAST_PATIENCE + LINES_OF_PATIENCE * part.longest_line()
+    LEAST_PATIENCE + PATHS_OF_PATIENCE * part.longest_path()
 }
 
 /// How long the route keeps trying, over all the parts.
 pub(crate) struct Effort<'a> {
     pub job: Job<'a>,
     spent: f64,
-    /// What had been spent when a part was last settled.
+    /// What had been spent when a part was last converged.
     well_spent: f64,
     /// The estimated nanoseconds of the route that would follow a failure.
     alternative: f64,
-    /// The steps taken in the part that needed most, and its blocks and stride.
+    /// The steps taken in the part that needed most, and its metastable sets and stride.
     pub steps: usize,
-    blocks: usize,
+    sets: usize,
     stride: usize,
 }
 
@@ -63,13 +65,16 @@ impl<'a> Effort<'a> {
         job.budget.check(0.0, Structure::most_bytes(transfer) as f64)?;
         job.budget.spend(FINDING_STEPS * transfer.step_cost())?;
         let job = job.holding(Structure::most_bytes(transfer) / 2);
-        Ok(Self { job, spent: 0.0, well_spent: 0.0, alternative, steps: 0, blocks: 1, stride: 1 })
+        Ok(Self { job, spent: 0.0, well_spent: 0.0, alternative, steps: 0, sets: 1, stride: 1 })
     }
 
     /// What was found, for people.
     pub fn summary(&self, structure: &Structure) -> String {
-        let (forks, edges, parts) = (structure.forks(), structure.edges(), structure.parts.len());
-        format!("forks: {forks}, edges: {edges}, parts: {parts}, slow blocks: {}, stride: {}", self.blocks, self.stride)
+        let (branchings, edges, parts) = (structure.branchings(), structure.edges(), structure.parts.len());
+        format!(
+            "branching states: {branchings}, edges: {edges}, parts: {parts}, slow metastable sets: {}, stride: {}",
+            self.sets, self.stride
+        )
     }
 
     /// A fresh effort, for a question on the side.
@@ -87,10 +92,11 @@ impl<'a> Effort<'a> {
         work.min(self.alternative)
     }
 
-    /// Whether a part that has stalled after `steps` is worth probing for blocks, and then twice as many steps.
-    pub fn hopes_for_probe<R: Real>(&self, part: &Part, steps: usize) -> bool {
+    /// Whether a part that has stalled after `steps` is worth probing for metastable sets, and then twice as many
+    /// steps.
+    pub fn may_probe<R: Real>(&self, part: &Part, steps: usize) -> bool {
         let work = Probe::<R>::cost(part).0 * steps as f64 / 2.0;
-        steps < HOPEFUL_STEPS || steps < MOST_STEPS / 2 && self.hopes_for(work)
+        steps < SPECULATIVE_STEPS || steps < MOST_STEPS / 2 && self.may_speculate(work)
     }
 
     /// Whether so many `steps` can simply be taken.
@@ -105,8 +111,8 @@ impl<'a> Effort<'a> {
     }
 
     /// Whether this much more work is worth a try.
-    pub fn hopes_for(&self, work: f64) -> bool {
-        self.spent - self.well_spent + work <= HOPEFUL_WORK.min(self.alternative / 2.0)
+    pub fn may_speculate(&self, work: f64) -> bool {
+        self.spent - self.well_spent + work <= SPECULATIVE_WORK.min(self.alternative / 2.0)
     }
 
     /// Whether this much more work is worth an answer, and the memory can be had.
@@ -116,53 +122,56 @@ impl<'a> Effort<'a> {
         self.job.budget.check(work, bytes)
     }
 
-    /// Notes a part that has been settled.
-    pub fn note(&mut self, steps: usize, blocks: usize, stride: usize) {
+    /// Notes a part that has been converged.
+    pub fn note(&mut self, steps: usize, sets: usize, stride: usize) {
         self.well_spent = self.spent;
-        (self.steps, self.blocks, self.stride) =
-            (self.steps.max(steps), self.blocks.max(blocks), self.stride.max(stride));
+        (self.steps, self.sets, self.stride) = (self.steps.max(steps), self.sets.max(sets), self.stride.max(stride));
     }
 }
 
-/// The mismatch at each look so far.
+/// The residual at each look so far.
 pub(crate) struct Progress {
     convergence: Convergence,
     /// The steps that are taken whatever they cost.
-    hopeful_steps: usize,
+    speculative_steps: usize,
     looks: Vec<(usize, f64)>,
 }
 
 impl Progress {
     pub fn new(part: &Part, target: f64, tolerance: Tolerance) -> Self {
         let convergence = Convergence::new(tolerance.target(target), tolerance.limit(LOOSE)).halving();
-        Self { convergence, hopeful_steps: HOPEFUL_STEPS + HOPEFUL_LINES * part.longest_line(), looks: Vec::new() }
+        Self {
+            convergence,
+            speculative_steps: SPECULATIVE_STEPS + SPECULATIVE_PATHS * part.longest_path(),
+            looks: Vec::new(),
+        }
     }
 
-    /// Notes a look, and says whether its mismatch will do.
-    pub fn accepts(&mut self, steps: usize, mismatch: f64) -> bool {
+    /// Notes a look, and says whether its residual will do.
+    pub fn accepts(&mut self, steps: usize, residual: f64) -> bool {
         let was_long = self.looks.last().is_some_and(|last| steps as f64 > last.0 as f64 * LEAST_GROWTH.powi(2));
-        self.looks.push((steps, mismatch));
-        self.convergence.accepts(mismatch) && (was_long || mismatch <= 4.0 * self.convergence.target)
+        self.looks.push((steps, residual));
+        self.convergence.accepts(residual) && (was_long || residual <= 4.0 * self.convergence.target)
     }
 
-    /// The steps at which the target will be met, if the mismatch keeps shrinking as it has over the last half of them.
+    /// The steps at which the target will be met, if the residual keeps shrinking as it has over the last half of them.
     fn forecast(&self) -> f64 {
         self.forecast_by(usize::MAX)
     }
 
     /// The same as it was at the last look within so many steps.
     fn forecast_by(&self, steps: usize) -> f64 {
-        let Some(&(steps, mismatch)) = self.looks.iter().rfind(|look| look.0 <= steps) else { return f64::INFINITY };
+        let Some(&(steps, residual)) = self.looks.iter().rfind(|look| look.0 <= steps) else { return f64::INFINITY };
         let Some(earlier) = self.looks.iter().rfind(|look| 2 * look.0 <= steps) else { return f64::INFINITY };
-        let rate = (earlier.1 / mismatch).ln() / (steps - earlier.0) as f64;
+        let rate = (earlier.1 / residual).ln() / (steps - earlier.0) as f64;
         if rate > 0.0 && rate.is_finite() {
-            steps as f64 + (mismatch / self.convergence.target).ln() / rate
+            steps as f64 + (residual / self.convergence.target).ln() / rate
         } else {
             f64::INFINITY
         }
     }
 
-    /// Whether the target moves off about as fast as the steps go, as it does when the mismatch falls like a power.
+    /// Whether the target moves off about as fast as the steps go, as it does when the residual falls like a power.
     fn is_receding(&self, steps: usize) -> bool {
         let forecasts = [1, 2, 4, 8].map(|share| self.forecast_by(steps / share));
         forecasts.windows(2).all(|pair| pair[0] >= RECEDING * pair[1])
@@ -171,12 +180,12 @@ impl Progress {
     /// Whether more steps promise to end well, or it is too soon to tell.
     pub fn goes_on(&self, patience: usize, step_work: f64, effort: &Effort) -> bool {
         let (steps, forecast) = (self.looks.last().map_or(0, |look| look.0), self.forecast());
-        let stalled = if effort.hopes_for(0.0) || self.is_receding(steps) { STALLED } else { STALLED_FOR_GOOD };
+        let stalled = if effort.may_speculate(0.0) || self.is_receding(steps) { STALLED } else { STALLED_FOR_GOOD };
         let is_promising =
             forecast <= stalled * steps as f64 && effort.check_steps(forecast - steps as f64, step_work).is_ok();
         effort.job.budget.expect(if is_promising { (forecast - steps as f64) * step_work } else { 0.0 });
-        let is_too_soon =
-            steps < patience && (steps < self.hopeful_steps && effort.check(0.0, 0.0).is_ok() || effort.hopes_for(0.0));
+        let is_too_soon = steps < patience
+            && (steps < self.speculative_steps && effort.check(0.0, 0.0).is_ok() || effort.may_speculate(0.0));
         steps < MOST_STEPS && (is_promising || is_too_soon)
     }
 

@@ -1,10 +1,10 @@
-//! Stepping one part until the goal is reached, or a slow chain is proved, or neither is in sight.
+//! Stepping one part until the goal is reached, or an aggregated chain is proved, or neither is in sight.
 
-use super::blocks::{Blocks, Probe};
+use super::aggregated::AggregatedChain;
 use super::flows::{Flows, LEAST_PLAIN, OutOfRange, is_plain, step_each};
 use super::history::History;
-use super::progress::{Effort, LARGE_MISMATCH, Progress, TIGHT, first_patience};
-use super::slow_chain::SlowChain;
+use super::metastable::{MetastableSets, Probe};
+use super::progress::{Effort, LARGE_RESIDUAL, Progress, TIGHT, first_patience};
 use crate::number::{Real, Wide};
 use crate::solver::route::{Decline, Outcome, require, rounding_with_leak};
 use crate::structure::{Part, step_work};
@@ -12,9 +12,9 @@ use crate::structure::{Part, step_work};
 /// From this many edges each further digit is dear.
 const LARGE_EDGES: usize = 2000;
 /// A rate that a count of many thousands will hang on gets steps until rounding is all that is left.
-const FINEST_MISMATCH: f64 = 1.5e-15;
-/// Blocks that were guessed after some steps get this many times as many to settle in.
-const STEPS_FOR_BLOCKS: usize = 6;
+const FINEST_RESIDUAL: f64 = 1.5e-15;
+/// Metastable sets that were guessed after some steps get this many times as many to converge in.
+const STEPS_FOR_SETS: usize = 6;
 /// What is left may be dropped once it can't add this share to any answer.
 const NEGLIGIBLE: f64 = 1e-18;
 /// The chance that is left by the highest quantile.
@@ -36,11 +36,11 @@ pub(crate) enum Goal {
     Rate(usize),
 }
 
-/// From `steps` on, a part follows a slow chain.
+/// From `steps` on, a part follows an aggregated chain.
 pub(super) struct Proof {
     pub steps: usize,
-    pub chain: SlowChain,
-    /// The weight in each block at each length of the first stride.
+    pub chain: AggregatedChain,
+    /// The weight in each metastable set at each length of the first stride.
     pub phases: Vec<Vec<Wide>>,
     /// The bound on the relative error of the rates.
     pub rate_error: f64,
@@ -73,14 +73,14 @@ impl From<OutOfRange> for Stop {
     }
 }
 
-/// How stepping with one guess of the blocks has ended.
+/// How stepping with one guess of the metastable sets has ended.
 enum Pursuit {
     Proved(Proof),
     Finished,
     Stalled,
 }
 
-/// One guess of the blocks, under way.
+/// One guess of the metastable sets, under way.
 struct Attempt<'a, R> {
     flows: Flows<'a, R>,
     progress: Progress,
@@ -111,7 +111,7 @@ pub(super) fn search(part: &Part, goal: Goal, escape: usize, opening: usize, eff
     while history.steps() < wanted && history.gathered().any(Wide::is_zero) {
         history.advance_to(history.steps() + 1);
         effort.spend(step_work)?;
-        require(can_finish || history.steps() < patience || effort.hopes_for(0.0), Decline::NoConvergence)?;
+        require(can_finish || history.steps() < patience || effort.may_speculate(0.0), Decline::NoConvergence)?;
     }
     let mut outcome = Err(Stop::OutOfRange);
     if history.gathered().all(|gathered| gathered > LEAST_PLAIN.into()) && part.least_weight() > LEAST_PLAIN_WEIGHT {
@@ -125,11 +125,11 @@ pub(super) fn search(part: &Part, goal: Goal, escape: usize, opening: usize, eff
 
 impl<'a, R: Real> Search<'a, '_, '_, R> {
     fn run(mut self) -> Result<Found, Stop> {
-        let proof = self.settle()?;
+        let proof = self.converge()?;
         let (leak, ln_gone) = (self.history.leak(), self.history.gathered().sum::<Wide>().ln());
         require(leak <= self.effort.job.tolerance.share(LEAK_SHARE) * ln_gone.abs().max(1.0), Decline::Accuracy)?;
-        let (blocks, stride) = proof.as_ref().map_or((1, 1), |proof| (proof.chain.blocks(), proof.phases.len()));
-        self.effort.note(proof.as_ref().map_or(self.history.steps(), |proof| proof.steps), blocks, stride);
+        let (sets, stride) = proof.as_ref().map_or((1, 1), |proof| (proof.chain.sets(), proof.phases.len()));
+        self.effort.note(proof.as_ref().map_or(self.history.steps(), |proof| proof.steps), sets, stride);
         let departures = self.history.departures().flatten().copied().collect();
         Ok(Found {
             departures,
@@ -139,13 +139,13 @@ impl<'a, R: Real> Search<'a, '_, '_, R> {
         })
     }
 
-    /// One block goes first. Each time that stalls, another stride or several blocks get a try.
-    fn settle(&mut self) -> Result<Option<Proof>, Stop> {
+    /// One metastable set goes first. Each time that stalls, another stride or several metastable sets get a try.
+    fn converge(&mut self) -> Result<Option<Proof>, Stop> {
         let part = self.part;
         if self.wanted <= first_patience(part) {
             return self.step_to_the_end().map(|()| None);
         }
-        let mut whole = self.attempt(&Blocks::whole(part))?;
+        let mut whole = self.attempt(&MetastableSets::whole(part))?;
         let (mut probe, mut patience) = (None, first_patience(part));
         loop {
             match self.pursue(&mut whole, patience, usize::MAX)? {
@@ -154,21 +154,22 @@ impl<'a, R: Real> Search<'a, '_, '_, R> {
                 Pursuit::Stalled => patience = 2 * whole.flows.steps,
             }
             let (steps, steps_left) = (whole.flows.steps, (self.wanted - self.history.steps()) as f64);
-            let (forward_work, is_hopeful) = (step_work::<R>(part, 1), self.effort.hopes_for_probe::<R>(part, steps));
+            let (forward_work, is_worthwhile) = (step_work::<R>(part, 1), self.effort.may_probe::<R>(part, steps));
             let is_end_nearer = forward_work * steps_left < Probe::<R>::cost(part).0 * steps as f64;
             let to_the_end = self.effort.check_steps(steps_left, forward_work);
-            if !is_hopeful || is_end_nearer && to_the_end.is_ok() {
+            if !is_worthwhile || is_end_nearer && to_the_end.is_ok() {
                 to_the_end?;
                 return self.step_to_the_end().map(|()| None);
             }
 
-            let lasting = Blocks::weighed(part, steps, |fork| self.lasting_weight(&whole.flows, fork));
+            let lasting =
+                MetastableSets::weighed(part, steps, |branching| self.lasting_weight(&whole.flows, branching));
             if !whole.flows.stride.is_multiple_of(lasting.stride) {
                 whole = self.attempt(&lasting)?;
-            } else if let Some(blocks) = Probe::<R>::guess(&mut probe, part, steps, self.effort)
-                && let Ok(mut several) = self.attempt(&blocks)
+            } else if let Some(sets) = Probe::<R>::guess(&mut probe, part, steps, self.effort)
+                && let Ok(mut several) = self.attempt(&sets)
             {
-                match self.pursue(&mut several, 2 * steps, STEPS_FOR_BLOCKS * steps)? {
+                match self.pursue(&mut several, 2 * steps, STEPS_FOR_SETS * steps)? {
                     Pursuit::Proved(proof) => return Ok(Some(proof)),
                     Pursuit::Finished => return Ok(None),
                     Pursuit::Stalled => {}
@@ -177,17 +178,17 @@ impl<'a, R: Real> Search<'a, '_, '_, R> {
         }
     }
 
-    fn attempt(&mut self, blocks: &Blocks) -> Result<Attempt<'a, R>, Stop> {
-        let (step_work, bytes) = Flows::<R>::cost(self.part, blocks);
-        self.effort.spend(step_work * blocks.stride as f64)?;
+    fn attempt(&mut self, sets: &MetastableSets) -> Result<Attempt<'a, R>, Stop> {
+        let (step_work, bytes) = Flows::<R>::cost(self.part, sets);
+        self.effort.spend(step_work * sets.stride as f64)?;
         self.effort.check(0.0, bytes)?;
         let target = match self.goal {
-            Goal::Rate(_) => FINEST_MISMATCH,
-            _ if self.part.edges() > LARGE_EDGES => LARGE_MISMATCH,
+            Goal::Rate(_) => FINEST_RESIDUAL,
+            _ if self.part.edges() > LARGE_EDGES => LARGE_RESIDUAL,
             _ => TIGHT,
         };
         let progress = Progress::new(self.part, target, self.effort.job.tolerance);
-        Ok(Attempt { flows: Flows::new(self.part, blocks), progress, step_work })
+        Ok(Attempt { flows: Flows::new(self.part, sets), progress, step_work })
     }
 
     /// Steps on while that promises to end well, and at least to `patience`, but not past `most_steps`.
@@ -208,9 +209,9 @@ impl<'a, R: Real> Search<'a, '_, '_, R> {
                 return Ok(Pursuit::Finished);
             }
             let reading = flows.read(&remaining, &self.history.gathered().collect::<Vec<Wide>>())?;
-            let is_accepted = progress.accepts(steps, reading.as_ref().map_or(f64::INFINITY, |read| read.mismatch));
+            let is_accepted = progress.accepts(steps, reading.as_ref().map_or(f64::INFINITY, |read| read.residual));
             if let Some(reading) = reading.filter(|_| is_accepted) {
-                let (phases, rate_error) = (phases(flows, &remaining), reading.mismatch);
+                let (phases, rate_error) = (phases(flows, &remaining), reading.residual);
                 return Ok(Pursuit::Proved(Proof { steps, chain: reading.chain, phases, rate_error }));
             }
             if steps >= most_steps || !progress.goes_on(patience, *step_work, self.effort) {
@@ -219,7 +220,7 @@ impl<'a, R: Real> Search<'a, '_, '_, R> {
         }
     }
 
-    /// Half of the lanes, the other half and the history are three jobs, so two threads take them in three shifts.
+    /// Half of the columns, the other half and the history are three jobs, so two threads take them in three shifts.
     fn advance_both(&mut self, flows: &mut Flows<R>, steps: usize) {
         let (history, needed) = (&mut self.history, steps + flows.stride - 1);
         let (halfway, new_steps) = (needed.midpoint(history.steps()), steps - flows.steps);
@@ -255,17 +256,17 @@ impl<'a, R: Real> Search<'a, '_, '_, R> {
         is_small_beside(second) && self.part.live().all(|slot| flows.survival(slot).widen() <= 0.5.into())
     }
 
-    /// The share of the longest lasting texts that pass through a fork's line.
-    fn lasting_weight(&self, flows: &Flows<R>, fork: usize) -> Wide {
+    /// The share of the longest lasting texts that pass through a branching state's contracted path.
+    fn lasting_weight(&self, flows: &Flows<R>, branching: usize) -> Wide {
         let there = self.history.forward.slots();
-        self.part.line(fork).map(|slot| there[slot].widen() * flows.survival(slot).widen()).sum()
+        self.part.path(branching).map(|slot| there[slot].widen() * flows.survival(slot).widen()).sum()
     }
 }
 
-/// The weight in each block at each length of the stride that starts now.
+/// The weight in each metastable set at each length of the stride that starts now.
 fn phases<R: Real>(flows: &mut Flows<R>, remaining: &[Wide]) -> Vec<Vec<Wide>> {
     let lengths = flows.steps..flows.steps + flows.stride;
-    if flows.blocks() == 1 {
+    if flows.sets() == 1 {
         return remaining[lengths].iter().map(|&weight| vec![weight]).collect();
     }
     let at = |steps: usize| {

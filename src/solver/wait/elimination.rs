@@ -1,8 +1,10 @@
-//! Solving x = b + T x without subtracting.
+//! The fundamental matrix of an absorbing chain, by Gaussian elimination without subtraction.
 //!
-//! Each pivot is the sum of what leaves a state, and never 1 minus what stays, as in Grassmann,
-//! Taksar and Heyman's method. So a wait of 1e400 is as accurate as one of 4. It applies to any
-//! chain, drops nothing, and costs states³; a chain too large for that is refused.
+//! It computes the wait's mean and variance, and the chance of each way to end, on any chain.
+//!
+//! - **Bound.** An allowance for rounding. Nothing is dropped, and `algebra::elimination` says why each entry keeps its
+//!   relative accuracy.
+//! - **Cost.** A third of the cube of the states.
 
 use crate::algebra::Elimination;
 use crate::number::{Field, Weight, Wide, sum};
@@ -79,8 +81,8 @@ impl<'a, W: Weight, N: Field + From<W>> Eliminated<'a, W, N> {
     }
 
     /// The chance that it doesn't, with a relative accuracy of its own.
-    pub fn never(&self, hopeful: &[bool]) -> N {
-        sum(&self.chances((0..self.transfer.states).filter(|&state| !hopeful[state])))
+    pub fn never(&self, co_reachable: &[bool]) -> N {
+        sum(&self.chances((0..self.transfer.states).filter(|&state| !co_reachable[state])))
     }
 }
 
@@ -102,8 +104,8 @@ impl Eliminated<'_, f64, Wide> {
         (means[start], Eliminated::new(transfer, &nearly_certain).variance_by_surprises(&means, variances).sqrt())
     }
 
-    /// Sums the square of each step's change in the expected wait, over open states whose wait is nearly certain.
-    /// Such a wait is split into a whole number and an excess, so that an expected step's surprise is tiny and accurate.
+    /// Sums the square of each step's change in the expected wait, over open states whose wait is nearly certain. Such
+    /// a wait is split into a whole number and an excess, so that an expected step's surprise is tiny and accurate.
     fn variance_by_surprises(&self, means: &[Wide], mut known_variances: Vec<Wide>) -> Wide {
         let mut anchors = means.to_vec();
         for &state in &self.open {

@@ -49,7 +49,7 @@ pub(super) fn is_affordable(transfer: &Transfer<f64>) -> bool {
 /// How the chance that the wait ends compares with the level, exactly.
 pub(super) fn compare_limit(transfer: &Transfer<RBig>, level: &Level) -> Option<Ordering> {
     let is_small = transfer.states <= MOST_EXACT_STATES;
-    is_small.then(|| Eliminated::<RBig, RBig>::new(transfer, &super::hopeful(transfer)).ever().cmp(&level.exact))
+    is_small.then(|| Eliminated::<RBig, RBig>::new(transfer, &super::co_reachable(transfer)).ever().cmp(&level.exact))
 }
 
 /// The least length that reaches the level. There must be one, and `guess` is where to start looking.
@@ -106,7 +106,7 @@ struct Judge {
     /// The smaller of the level and its complement.
     smaller_side: f64,
     /// From each state, the chance of avoiding for the steps so far, and of a first hit at the last of them.
-    lanes: [Vec<Precise>; 2],
+    columns: [Vec<Precise>; 2],
     /// The chance of avoiding at each length that was stepped.
     stepped: Vec<Precise>,
     /// The share that survives each further step, once all states agree on it.
@@ -125,7 +125,7 @@ impl Judge {
             wanted: Precise::new(&(RBig::ONE - &level.exact), bits),
             smaller_side: level.hit.min(level.avoid),
             stepped: vec![avoiding[transfer.start].clone()],
-            lanes: [avoiding, hitting],
+            columns: [avoiding, hitting],
             survival: None,
             squares: Vec::new(),
             transfer,
@@ -169,13 +169,13 @@ impl Judge {
 
     fn step(&mut self) {
         let (transfer, start) = (&self.transfer, self.transfer.start);
-        let [avoiding, hitting] = self.lanes.each_mut().map(|lane| {
+        let [avoiding, hitting] = self.columns.each_mut().map(|column| {
             let mut next = transfer.vector(|_| Precise::zero());
-            transfer.step_alone(lane, &mut next);
+            transfer.step_alone(column, &mut next);
             next
         });
         // If every state's hazard is within some share of the start's, so is every later one, being their average.
-        let before = &self.lanes[0];
+        let before = &self.columns[0];
         let agrees = |state: usize| {
             let (own, starts) = (hitting[state].times(&before[start]), hitting[start].times(&before[state]));
             own.minus(&starts).to_wide().abs() <= starts.to_wide() * HAZARD_AGREEMENT
@@ -185,7 +185,7 @@ impl Judge {
             self.survival = reciprocal(&before[start], self.bits).map(|inverse| inverse.times(&avoiding[start]));
         }
         self.stepped.push(avoiding[start].clone());
-        self.lanes = [avoiding, hitting];
+        self.columns = [avoiding, hitting];
     }
 
     fn by_squaring(&mut self, length: &UBig) -> Precise {

@@ -1,18 +1,17 @@
-//! The wait for a first hit, and which phrase it is.
+//! The wait for a first hit, and which phrase it is: the time to absorption of a Markov chain.
 //!
-//! Where stepping settles, the wait is a short table and a geometric tail, with closed forms for
-//! everything. The structural route's slow chains serve as such tails too. Otherwise the
-//! moments come from elimination and the quantiles from squaring.
-//! A quantile that floats leave in doubt is then decided in more digits.
+//! Where power iteration converges, the survival function is a short table and a geometric tail, with closed forms for
+//! everything. The structural route's aggregated chains serve as such tails too. Otherwise the moments come from
+//! elimination and the quantiles from squaring. A quantile that floats leave in doubt is then decided in more digits.
 //!
-//! A tail is accepted only with a bound on its hazard at every later step. The mean, the variance and
-//! the winners' shares are sums of positive terms in that hazard, so they inherit its relative error.
+//! A tail is accepted only with a rigorous bound on its hazard at every later step. The mean, the variance and the
+//! winners' shares are sums of positive terms in that hazard, so they inherit its relative error.
 
 mod elimination;
-mod forked;
 mod level;
 mod many_digits;
 mod quantile;
+mod structural;
 
 use std::cell::LazyCell;
 use std::cmp::Ordering;
@@ -29,9 +28,9 @@ use crate::number::{Weight, Wide};
 use crate::structure::Structure;
 use crate::transfer::Transfer;
 use elimination::Eliminated;
-use forked::Forked;
 pub(crate) use level::Level;
 use quantile::{Quantile, Source};
+use structural::ByStructure;
 
 // These choose between routes, and change no result.
 /// Elimination and the search for quantiles that follows it cost about this many eliminations...
@@ -101,11 +100,11 @@ pub(crate) fn wait(
         Ok(Waiting { ever: limit.hit.min(Wide::ONE), mean, sd, quantiles, summary })
     };
 
-    let (job, hopeful) = (job.holding(transfer.bytes()), LazyCell::new(|| hopeful(transfer)));
+    let (job, co_reachable) = (job.holding(transfer.bytes()), LazyCell::new(|| co_reachable(transfer)));
     let plan = plan("the wait", transfer, job, |work| ELIMINATIONS_PER_WAIT * work + LEAST_SEARCH_WORK);
     let solve = |attempt: Attempt, job: Job| match attempt {
         Attempt::Stepping { limit } => {
-            require(!hopeful.contains(&false), Decline::Unsuited("takes only a wait that is sure to end"))?;
+            require(!co_reachable.contains(&false), Decline::Unsuited("takes only a wait that is sure to end"))?;
             let curve = Walk::new(transfer, RowSums::One, job).run(usize::MAX, limit)?;
             let (mean, sd) = moments(&curve);
             let quantiles = levels.iter().map(|level| decided(level, quantile::on_curve(&curve, level))).collect();
@@ -119,17 +118,18 @@ pub(crate) fn wait(
         }
         Attempt::Structure { alternative } => {
             let (mut effort, structure) = (Effort::new(alternative, transfer, job)?, Structure::of(transfer));
-            let Forked { outlook, limit, moments } = forked::solve(&structure, levels, &mut effort)?;
-            let source = Source::Outlook { outlook: &outlook, has_cycles: structure.has_cycles() };
+            let ByStructure { survival_function, limit, moments } = structural::solve(&structure, levels, &mut effort)?;
+            let source =
+                Source::SurvivalFunction { survival_function: &survival_function, has_cycles: structure.has_cycles() };
             by_search(source, limit, moments, effort.summary(&structure))
         }
         _ => {
-            let (eliminated, source) = (eliminate(transfer, &hopeful, job)?, Source::Powers { transfer, job });
+            let (eliminated, source) = (eliminate(transfer, &co_reachable, job)?, Source::Powers { transfer, job });
             let summary = "solved by elimination".to_owned();
-            if !hopeful.contains(&false) {
+            if !co_reachable.contains(&false) {
                 return by_search(source, SURE, Some(eliminated.moments()), summary);
             }
-            let limit = Weighed { hit: eliminated.ever(), avoid: eliminated.never(&hopeful) };
+            let limit = Weighed { hit: eliminated.ever(), avoid: eliminated.never(&co_reachable) };
             drop(eliminated);
             by_search(source, limit, None, summary)
         }
@@ -150,29 +150,29 @@ fn out_of_reach(transfer: &Transfer<f64>) -> String {
     format!("the wait on these {} states is out of reach", transfer.states)
 }
 
-fn eliminate<'a>(transfer: &'a Transfer<f64>, hopeful: &[bool], job: Job) -> Outcome<Eliminated<'a, f64, Wide>> {
+fn eliminate<'a>(transfer: &'a Transfer<f64>, co_reachable: &[bool], job: Job) -> Outcome<Eliminated<'a, f64, Wide>> {
     let (work, bytes) = elimination::cost(transfer.states);
     job.budget.commit(work, bytes)?;
-    let eliminated = Eliminated::new(transfer, hopeful);
+    let eliminated = Eliminated::new(transfer, co_reachable);
     job.budget.record(work);
     Ok(eliminated)
 }
 
 /// The chance of ending in each of the hits of a race.
 pub(crate) fn first(transfer: &Transfer<f64>, job: Job) -> Result<Vec<Wide>> {
-    let (hopeful, hits, job) = (hopeful(transfer), transfer.hits.len(), job.holding(transfer.bytes()));
-    if hits <= usize::from(!hopeful.contains(&false)) {
+    let (co_reachable, hits, job) = (co_reachable(transfer), transfer.hits.len(), job.holding(transfer.bytes()));
+    if hits <= usize::from(!co_reachable.contains(&false)) {
         return Ok(vec![Wide::ONE; hits]);
     }
-    // Elimination gives every phrase at once, and steps take a run or a lane for each.
+    // Elimination gives every phrase at once, and steps take a run or a column for each.
     let plan = plan("the race", transfer, job, |work| work / hits as f64);
     let solve = |attempt: Attempt, job: Job| match attempt {
         Attempt::Stepping { limit } => shares_by_steps(transfer, limit, job),
         Attempt::Structure { alternative } => {
             let mut effort = Effort::new(alternative * hits as f64, transfer, job)?;
-            Ok(forked::ends(&Structure::of(transfer), &mut effort)?[..hits].to_vec())
+            Ok(structural::ends(&Structure::of(transfer), &mut effort)?[..hits].to_vec())
         }
-        _ => Ok(eliminate(transfer, &hopeful, job)?.shares()),
+        _ => Ok(eliminate(transfer, &co_reachable, job)?.shares()),
     };
     job.run(&plan, solve).map_err(|decline| job.budget.refusal(decline, &out_of_reach(transfer), &plan.fix))
 }
@@ -190,24 +190,24 @@ fn shares_by_steps(transfer: &Transfer<f64>, limit: usize, job: Job) -> Outcome<
 }
 
 /// For each row, whether a hit can still be reached from it.
-fn hopeful<W: Weight>(transfer: &Transfer<W>) -> Vec<bool> {
-    let mut hopeful = vec![false; transfer.width()];
-    transfer.hits.iter().for_each(|hit| hopeful[hit.0] = true);
-    // A few sweeps settle a well-connected chain without the memory of reversing it.
+fn co_reachable<W: Weight>(transfer: &Transfer<W>) -> Vec<bool> {
+    let mut co_reachable = vec![false; transfer.width()];
+    transfer.hits.iter().for_each(|hit| co_reachable[hit.0] = true);
+    // A few sweeps converge a well-connected chain without the memory of reversing it.
     for _ in 0..LEAST_SWEEPS + transfer.longest_phrase.min(LONGEST_SWEPT_PHRASE) {
-        for row in 0..hopeful.len() {
-            hopeful[row] = hopeful[row] || transfer.row(row).any(|(column, _)| hopeful[column]);
+        for row in 0..co_reachable.len() {
+            co_reachable[row] = co_reachable[row] || transfer.row(row).any(|(column, _)| co_reachable[column]);
         }
-        if !hopeful.contains(&false) {
-            return hopeful;
+        if !co_reachable.contains(&false) {
+            return co_reachable;
         }
     }
     let sources = reversed(transfer.width(), |row| transfer.row(row as usize).map(|(column, _)| column as u32));
-    hopeful.fill(false);
+    co_reachable.fill(false);
     for hit in &transfer.hits {
-        reach(hit.0 as u32, &mut hopeful, |row| sources[row as usize].iter().copied());
+        reach(hit.0 as u32, &mut co_reachable, |row| sources[row as usize].iter().copied());
     }
-    hopeful
+    co_reachable
 }
 
 /// Measures from the likeliest length and sums squares about the mean, so that nothing cancels even when the wait

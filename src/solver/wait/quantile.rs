@@ -1,6 +1,6 @@
 //! The least length at which the chance of a hit reaches a level, as far as floats can tell.
 //!
-//! On a settled curve that is a look-up or a logarithm. Otherwise it is a search, each round of which costs what
+//! On a converged curve that is a look-up or a logarithm. Otherwise it is a search, each round of which costs what
 //! `prob` would. Either says whether the lengths on both sides of its answer are clear of the level.
 
 use dashu_int::UBig;
@@ -11,7 +11,7 @@ use crate::number::{Length, Wide};
 use crate::solver::avoid::{Avoiding, Curve};
 use crate::solver::odds::{RowSums, Weighed};
 use crate::solver::route::{Job, Outcome, rounding_of_squares};
-use crate::solver::structural::Outlook;
+use crate::solver::structural::SurvivalFunction;
 use crate::transfer::Transfer;
 
 /// Up to this length a quantile is meant to be the exact integer.
@@ -35,7 +35,7 @@ const PROBES: usize = 64;
 const BRACKET_PROBES: usize = 16;
 /// A bracket that spans this many powers of two is cut by ratio.
 const WIDE_BRACKET_BITS: usize = 8;
-/// The search ends at lengths of about 1e1262611. Squaring stops far sooner, once its stride has settled.
+/// The search ends at lengths of about 1e1262611. Squaring stops far sooner, once its stride has converged.
 pub(super) const MOST_BITS: usize = 1 << 22;
 
 pub(super) struct Quantile {
@@ -97,8 +97,8 @@ pub(super) enum Source<'a> {
         job: Job<'a>,
     },
     /// `has_cycles` is of the states from which a hit can be reached.
-    Outlook {
-        outlook: &'a Outlook,
+    SurvivalFunction {
+        survival_function: &'a SurvivalFunction,
         has_cycles: bool,
     },
 }
@@ -106,7 +106,7 @@ pub(super) enum Source<'a> {
 impl Source<'_> {
     fn points_at(&self, lengths: &[Length]) -> Outcome<Vec<Weighed>> {
         match *self {
-            Self::Outlook { outlook, .. } => outlook.at(lengths),
+            Self::SurvivalFunction { survival_function, .. } => survival_function.at(lengths),
             Self::Powers { transfer, job } => {
                 let problem = Avoiding { transfer, recursive: &|| Err(too_long()), sums: RowSums::One, lengths };
                 let plan = job.planner.odds_without_convergence(transfer, problem.costs(job), job.budget);
@@ -119,7 +119,7 @@ impl Source<'_> {
     fn longest_finite(&self) -> usize {
         match self {
             Self::Powers { transfer, .. } => transfer.states,
-            Self::Outlook { outlook, .. } => outlook.steps(),
+            Self::SurvivalFunction { survival_function, .. } => survival_function.steps(),
         }
     }
 
@@ -127,7 +127,7 @@ impl Source<'_> {
     pub fn can_hit_late(&self) -> bool {
         match *self {
             Self::Powers { transfer, .. } => can_hit_late(transfer),
-            Self::Outlook { has_cycles, .. } => has_cycles,
+            Self::SurvivalFunction { has_cycles, .. } => has_cycles,
         }
     }
 
@@ -135,8 +135,9 @@ impl Source<'_> {
     fn rounding(&self, bits: usize) -> f64 {
         match self {
             Self::Powers { transfer, .. } => rounding_of_squares(bits, transfer.states),
-            Self::Outlook { outlook, .. } => {
-                outlook.rate_error() + STEP_ROUNDING * (outlook.steps() + bits * CLOSING_STEPS) as f64
+            Self::SurvivalFunction { survival_function, .. } => {
+                survival_function.rate_error()
+                    + STEP_ROUNDING * (survival_function.steps() + bits * CLOSING_STEPS) as f64
             }
         }
     }
@@ -194,7 +195,7 @@ fn bracket(first_to_reach: impl Fn(&[Length]) -> Outcome<Option<usize>>) -> Outc
 }
 
 fn too_long() -> Error {
-    Error::too_large("the chain doesn't settle, and the wait is too long to search for", "use shorter phrases")
+    Error::too_large("the chain doesn't converge, and the wait is too long to search for", "use shorter phrases")
 }
 
 /// Narrows a bracket to one length, or to an `f64`'s last place. Each round shares one set of squares.

@@ -1,4 +1,5 @@
-//! ARPA files: a header of counts, then each order's n-grams with base-10 logarithms of their weights and back-off factors.
+//! ARPA files: a header of counts, then each order's n-grams with base-10 logarithms of their weights and back-off
+//! factors.
 //!
 //! The header's counts are only checked, and no memory is taken on their word.
 

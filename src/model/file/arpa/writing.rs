@@ -17,8 +17,8 @@ impl Model {
         self.chain.backs_off()
     }
 
-    /// Hands `write` the pieces of an ARPA file, and stops at the first error. [`Model::from_file`] reads it back to the
-    /// same answers. It has `<s>`, `</s>` and `<unk>`, at -99 if the model lacks them.
+    /// Hands `write` the pieces of an ARPA file, and stops at the first error. [`Model::from_file`] reads it back to
+    /// the same answers. It has `<s>`, `</s>` and `<unk>`, at -99 if the model lacks them.
     ///
     /// ```
     /// use wordodds::{Error, Model, ModelOptions, Source};

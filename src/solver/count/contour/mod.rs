@@ -1,14 +1,14 @@
-//! Counts by a contour integral over the text's length, in ball arithmetic.
+//! Cauchy's integral over the text's length, through the saddle point, in ball arithmetic of 106 bits.
 //!
-//! With M(t) the generating function of the gaps between occurrences, the chance of k of them is the
-//! coefficient of tⁿ in Mᵏ h. Cauchy's integral gives it, through the saddle point, in 106 bits.
+//! With M(t) the generating function of the gaps between occurrences, the chance of k of them is the coefficient of tⁿ
+//! in Mᵏ h. The chain need not mix.
 //!
-//! - **Applies** to any count and any chain whose states can be eliminated in some tens of thousands of
-//!   operations, with up to about twenty states that complete a phrase. It needs no mixing.
-//! - **Costs** some hundreds of eliminations, whatever the count and the length.
-//! - **Fails**, and never errs, as every rounding and every part of the path left out is in the result's radius.
-//!   That happens when the count is some twenty orders of magnitude less likely than its neighbours, when
-//!   |ln p| passes about 1e20, and in a long text whose count falls between two rates that it can switch between.
+//! - **Bound.** Rigorous, rounding included: every rounding and every part of the path that is left out is in the
+//!   result's radius. `path` bounds the quadrature.
+//! - **Cost.** Some hundreds of eliminations of the chain, whatever the count and the length. It suits chains that take
+//!   some tens of thousands of operations each, with up to about twenty states that complete a phrase.
+//! - **Declines** a count that is some twenty orders of magnitude less likely than its neighbours, one whose |ln p|
+//!   passes about 1e20, and in a long text one that falls between two rates that the chain can switch between.
 
 mod gaps;
 mod gauss;
@@ -41,7 +41,8 @@ const NEGLIGIBLE_PIECE: f64 = 1e-15;
 /// A piece counts whole if its texts with too many occurrences are below this share of its bound, which
 /// can exceed its chance by as much as the length.
 const NEGLIGIBLE_SURPLUS: f64 = 1e-40;
-/// Consecutive counts share a path. The blocks grow by this factor while they succeed, up to a size that bounds their memory.
+/// Consecutive counts share a path. The blocks grow by this factor while they succeed, up to a size that bounds their
+/// memory.
 const BLOCK_GROWTH: usize = 4;
 const LARGEST_BLOCK: usize = 8192;
 

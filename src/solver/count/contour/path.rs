@@ -230,7 +230,8 @@ fn segments(points: &[Point]) -> Vec<Segment> {
     points.windows(2).map(|ends| Segment(ends[0], ends[1])).collect()
 }
 
-/// The paths that stand in for the moved segments: out, along and back. Neighbours that move the same way don't come back.
+/// The paths that stand in for the moved segments: out, along and back. Neighbours that move the same way don't come
+/// back.
 fn detours(path: &[(Segment, Fate)]) -> Vec<Segment> {
     let shift_of = |index: usize| match path.get(index) {
         Some(&(_, Fate::Moved(shift))) => shift,

@@ -68,7 +68,8 @@ impl Series<'_> {
         self.work() + OPERATION_WORK * self.event.rows() as f64 * size * (size - 1.0)
     }
 
-    /// The first row's value over the disc of `reach` about ln t = `w`, and for a real `w` whether the series converges.
+    /// The first row's value over the disc of `reach` about ln t = `w`, and for a real `w` whether the series
+    /// converges.
     pub fn first_row(&self, w: &Ball, reach: f64) -> Option<(Ball, bool)> {
         let Renewals { matrix, tails, converges } = self.gaps.at(w, reach)?;
         Some(match self.event {

@@ -1,7 +1,10 @@
-//! Raw moments by squaring, with digits to spare.
+//! Raw moments by repeated squaring, in floats with digits to spare.
 //!
-//! It applies to any chain, and serves the split ones whose parts have rates too close for 53 bits. It costs
-//! states³ products of long numbers for each bit of the length, so it suits small chains only.
+//! It computes the mean and the variance on any chain, and serves the split ones whose parts have rates too close for
+//! 53 bits.
+//!
+//! - **Bound.** An allowance: it keeps more digits than E[N²] - E[N]² can cancel.
+//! - **Cost.** states³ products of long numbers for each bit of the length, so it suits small chains only.
 
 use dashu_ratio::RBig;
 

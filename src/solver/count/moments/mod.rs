@@ -1,7 +1,7 @@
 //! The mean and the standard deviation of the count.
 //!
-//! E[N²] - E[N]² would cancel to nothing at large counts, so it is the last resort. Stepping and squaring take their
-//! turns as the planner says.
+//! E[N²] - E[N]² would cancel to nothing at large counts, so it is the last resort. The planner orders the other
+//! routes.
 
 mod many_digits;
 mod paths;

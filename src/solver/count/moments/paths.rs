@@ -8,7 +8,7 @@
 use dashu_base::{BitTest, Signed, UnsignedAbs};
 use dashu_int::{IBig, UBig};
 
-use crate::number::{Lane, Length, Wide};
+use crate::number::{Length, Operand, Wide};
 
 #[derive(Clone)]
 pub(super) struct Paths {
@@ -74,7 +74,7 @@ impl Paths {
     }
 }
 
-impl Lane<f64> for Paths {
+impl Operand<f64> for Paths {
     fn empty() -> Self {
         Self::NONE
     }

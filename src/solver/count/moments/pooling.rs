@@ -1,7 +1,9 @@
-//! Moments by sparse steps that carry each state's [`Paths`], in which nothing cancels.
+//! The law of total variance, applied step by step: sparse steps that carry each state's [`Paths`].
 //!
-//! It applies to any chain at a length that steps can reach, and serves a count that is nearly certain on a chain too
-//! large to square. It costs some tens of plain steps for each symbol, and fails only by that cost.
+//! It computes the mean and the variance of a count that is nearly certain, on a chain too large to square.
+//!
+//! - **Bound.** An allowance for rounding. Nothing is dropped, and `paths` shows that nothing cancels.
+//! - **Cost.** Some tens of plain steps for each symbol.
 
 use super::Moments;
 use super::paths::Paths;

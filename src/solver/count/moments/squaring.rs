@@ -1,8 +1,11 @@
-//! Moments by squaring a matrix of [`Paths`], in which nothing cancels.
+//! The law of total variance, applied to the squares of a matrix of [`Paths`].
 //!
-//! It applies to any chain: transient, periodic, split or sticky. It costs states³ for each doubling, and stops once
-//! a stride is long enough for the chain to forget all but its class and phase, so the cost grows with the logarithm
-//! of the mixing time and not of the length. It gives up when two classes' rates are too close for 53 bits.
+//! It computes the mean and the variance on any chain: transient, periodic, split or sticky. It stops once a stride is
+//! long enough for the chain to forget all but its class and phase.
+//!
+//! - **Bound.** An allowance for rounding, since `paths` shows that nothing cancels.
+//! - **Cost.** states³ for each doubling, up to the logarithm of the mixing time and not of the length.
+//! - **Declines** a chain with two classes whose rates are too close for 53 bits.
 
 use dashu_base::Gcd;
 use dashu_int::UBig;

@@ -1,7 +1,10 @@
-//! Cumulants by sparse steps, until the length is reached or every state adds the same with each symbol.
+//! Power iteration on the first two cumulants of the count, until the length is reached or every state adds the same
+//! with each symbol.
 //!
-//! It applies to any chain at a short length, and to one that mixes at any length. It costs the matrix's entries
-//! for each step. It gives up on a chain that doesn't settle, and on a variance that is small beside its rounding.
+//! - **Bound.** What later symbols add is an average of what the states add now, so their range bounds it. Rounding has
+//!   an allowance.
+//! - **Cost.** The matrix's entries for each step, until the chain has mixed.
+//! - **Declines** a chain that doesn't mix in a long text, and a variance that is small beside its rounding.
 
 use super::Moments;
 use crate::algebra::Convergence;
@@ -10,9 +13,9 @@ use crate::solver::probe::random_probes;
 use crate::solver::route::{Decline, Job, Outcome, require};
 use crate::transfer::Transfer;
 
-/// A mismatch between the states that is at the level of rounding.
+/// A residual between the states that is at the level of rounding.
 const TIGHT: f64 = 4e-15;
-/// The largest mismatch that is accepted, once it has stopped shrinking.
+/// The largest residual that is accepted, once it has stopped shrinking.
 const LOOSE: f64 = 1e-12;
 /// The relative rounding in the two terms whose difference is a step's variance.
 const STEP_ROUNDING: f64 = 4e-16;
@@ -34,12 +37,12 @@ pub(super) enum Rounding {
 
 impl Rounding {
     /// The error in a step's variance, for each unit of its mean, after `steps` that expect a count of `mean`.
-    fn after(self, steps: usize, mean: Wide, mismatch: f64) -> Wide {
+    fn after(self, steps: usize, mean: Wide, residual: f64) -> Wide {
         let biased_steps = match self {
             Self::Aligned => steps as f64,
             Self::Mixed => (steps as f64).sqrt(),
         };
-        ((Wide::ONE + mean) * mismatch.max(STEP_ROUNDING)).max(mean * (ROW_BIAS * biased_steps))
+        ((Wide::ONE + mean) * residual.max(STEP_ROUNDING)).max(mean * (ROW_BIAS * biased_steps))
     }
 }
 
@@ -58,7 +61,7 @@ pub(super) fn by_steps(
     }
 }
 
-/// The lanes are the x and x² terms of E[exp(x N)] from each state, then how much the last step added to each.
+/// The columns are the x and x² terms of E[exp(x N)] from each state, then how much the last step added to each.
 fn step_in<R: Real>(
     transfer: &Transfer<f64>,
     texts: &Texts,
@@ -83,19 +86,19 @@ fn step_in<R: Real>(
         let factor = |state: usize| (values[state][2], values[state][3] - values[state][2] * means_before[state]);
         let (rate, curve) = factor(transfer.start);
         let mean_so_far = so_far.mean;
-        let mismatch = mismatch((0..transfer.states).map(factor), (rate, curve), Wide::ONE + mean_so_far);
+        let residual = residual((0..transfer.states).map(factor), (rate, curve), Wide::ONE + mean_so_far);
 
         let gain = Moments { mean: rate.widen(), variance: (curve + curve - rate * rate).widen() };
-        if convergence.accepts(mismatch) {
+        if convergence.accepts(residual) {
             let (copies, symbols) = texts.beyond(step);
             total.add(so_far, (copies as f64).into());
             total.add(gain, symbols.to_wide());
-            // Every later rate is an average of the states' present ones, so the mismatch bounds the mean's error.
+            // Every later rate is an average of the states' present ones, so the residual bounds the mean's error.
             // But parts of the chain that never exchange could keep that difference, and add its square.
-            let hidden_gap = total.mean * mismatch.max(STEP_ROUNDING);
+            let hidden_gap = total.mean * residual.max(STEP_ROUNDING);
             let hides_no_split =
                 total.if_within(hidden_gap * hidden_gap, job.tolerance).is_ok() || forgets(transfer, limit);
-            let error = total.mean * rounding.after(step, mean_so_far, mismatch);
+            let error = total.mean * rounding.after(step, mean_so_far, residual);
             return require(hides_no_split, Decline::Accuracy).and(total.if_within(error, job.tolerance));
         }
         so_far.add(gain, Wide::ONE);
@@ -113,7 +116,7 @@ fn marked<R: Real>([first, second, first_gain, second_gain]: [R; 4], count: u32,
 }
 
 /// How far the states' rates and curves are from the start's, in units of its rate. It stops once past [`LOOSE`].
-fn mismatch<R: Real>(factors: impl Iterator<Item = (R, R)>, (rate, curve): (R, R), curve_scale: Wide) -> f64 {
+fn residual<R: Real>(factors: impl Iterator<Item = (R, R)>, (rate, curve): (R, R), curve_scale: Wide) -> f64 {
     let mut worst = 0.0;
     for (own_rate, own_curve) in factors {
         let error = (own_rate - rate).widen().abs().max((own_curve - curve).widen().abs() / curve_scale);

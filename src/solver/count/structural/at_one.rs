@@ -1,25 +1,25 @@
-//! The slow chain near z = 1, which shows when the steps have settled and gives the count's moments.
+//! The aggregated chain near z = 1, which shows when the steps have converged and gives the count's moments.
 
-use super::tallies::{Lanes, Tallies};
+use super::tallies::{Columns, Tallies};
 use crate::number::{Jet, Weight};
 use crate::solver::structural::{clearest_slot, unit_rows};
 
-/// Of the slots that are all but wholly in a block, one that is far from any phrase makes the best divisor.
+/// Of the slots that are all but wholly in a metastable set, one that is far from any phrase makes the best divisor.
 const QUIET_BONUS: f64 = 0.01;
 
-/// The rows that the slow chain is read from, as every lane's polynomial: for one block the average over the starts,
-/// and otherwise a slot of each.
-pub(super) fn anchors(tallies: &Tallies<f64>, lanes: &Lanes) -> Vec<Vec<Vec<f64>>> {
-    if lanes.blocks == 1 {
-        let average = |lane: usize| tallies.at_starts(lane).into_iter().map(|term| term.to_f64()).collect();
-        return vec![(0..lanes.count()).map(average).collect()];
+/// The rows that the aggregated chain is read from, as every column's polynomial: for one metastable set the average
+/// over the starts, and otherwise a slot of each.
+pub(super) fn anchors(tallies: &Tallies<f64>, columns: &Columns) -> Vec<Vec<Vec<f64>>> {
+    if columns.sets == 1 {
+        let average = |column: usize| tallies.at_starts(column).into_iter().map(|term| term.to_f64()).collect();
+        return vec![(0..columns.count()).map(average).collect()];
     }
-    let anchor = |block: usize| {
+    let anchor = |set: usize| {
         let clarity = |own: &[f64]| own.iter().sum::<f64>() + QUIET_BONUS * own[0];
-        let slot = clearest_slot(tallies.part, |slot| clarity(tallies.lane(slot, block)));
-        (0..lanes.count()).map(|lane| tallies.lane(slot, lane).to_vec()).collect()
+        let slot = clearest_slot(tallies.part, |slot| clarity(tallies.column(slot, set)));
+        (0..columns.count()).map(|column| tallies.column(slot, column).to_vec()).collect()
     };
-    (0..lanes.blocks).map(anchor).collect()
+    (0..columns.sets).map(anchor).collect()
 }
 
 /// The first terms of a polynomial in powers of z - 1.
@@ -31,36 +31,36 @@ pub(super) fn jet_of(polynomial: &[f64]) -> Jet<f64> {
     Jet(jet)
 }
 
-/// The flows from each block near z = 1, and how far the states stray from them.
+/// The flows from each metastable set near z = 1, and how far the states stray from them.
 pub(super) struct NearOne {
-    /// For each block, every lane.
+    /// For each metastable set, every column.
     pub rows: Vec<Vec<Jet<f64>>>,
     /// The most by which a state's flow misses its combination, relative to that flow or to the floor: for the value at
     /// z = 1, and for the slope there.
-    pub mismatch: [f64; 2],
+    pub residual: [f64; 2],
 }
 
 impl NearOne {
     /// A flow that has fallen below `floor` may do as it likes.
-    pub fn read(tallies: &Tallies<f64>, lanes: &Lanes, floor: f64) -> Self {
+    pub fn read(tallies: &Tallies<f64>, columns: &Columns, floor: f64) -> Self {
         let as_jets = |anchor: Vec<Vec<f64>>| anchor.iter().map(|polynomial| jet_of(polynomial)).collect();
-        let rows = unit_rows(anchors(tallies, lanes).into_iter().map(as_jets).collect());
-        let (mut mismatch, mut blocks) = ([0.0; 2], Vec::new());
+        let rows = unit_rows(anchors(tallies, columns).into_iter().map(as_jets).collect());
+        let (mut residual, mut sets) = ([0.0; 2], Vec::new());
         for slot in tallies.part.live() {
-            blocks.clear();
-            blocks.extend((0..lanes.blocks).map(|block| jet_of(tallies.lane(slot, block))));
-            for lane in lanes.flows() {
-                let (mut expected, Jet(flow)) = (Jet::zero(), jet_of(tallies.lane(slot, lane)));
-                blocks.iter().zip(&rows).for_each(|(weight, row)| expected.add_product(weight, &row[lane]));
+            sets.clear();
+            sets.extend((0..columns.sets).map(|set| jet_of(tallies.column(slot, set))));
+            for column in columns.flows() {
+                let (mut expected, Jet(flow)) = (Jet::zero(), jet_of(tallies.column(slot, column)));
+                sets.iter().zip(&rows).for_each(|(weight, row)| expected.add_product(weight, &row[column]));
                 // A slope is judged beside its value too, since a rare phrase's is far smaller and can't show.
                 let mut scale = floor;
-                for (order, worst) in mismatch.iter_mut().enumerate() {
+                for (order, worst) in residual.iter_mut().enumerate() {
                     scale = scale.max(flow[order]).max(expected.0[order].abs());
                     let error = (flow[order] - expected.0[order]).abs();
                     *worst = if error.is_nan() { f64::INFINITY } else { f64::max(*worst, error / scale) };
                 }
             }
         }
-        Self { rows, mismatch: mismatch.map(|mismatch| mismatch.max(f64::EPSILON)) }
+        Self { rows, residual: residual.map(|residual| residual.max(f64::EPSILON)) }
     }
 }

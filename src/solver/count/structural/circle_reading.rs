@@ -1,4 +1,4 @@
-//! The slow chain at points of a circle, each checked at every state.
+//! The aggregated chain at points of a circle, each checked at every state.
 //!
 //! What a state's flow misses its combination by is held to a share of that state's weights at |z|. Since the matrix
 //! at z is no larger than that at |z|, the misses can never grow faster than those weights do.
@@ -32,12 +32,12 @@ fn real_value_at(polynomial: &[f64], radius: f64) -> f64 {
     polynomial.iter().rev().fold(0.0, |total, &term| total * radius + term)
 }
 
-/// The slow chain at one z.
+/// The aggregated chain at one z.
 pub(super) struct Rates {
     pub z: Complex,
     /// z - 1.
     pub change: Complex,
-    /// For each block, every lane's factor, and the bound on its error.
+    /// For each metastable set, every column's factor, and the bound on its error.
     pub rows: Vec<Vec<Complex>>,
     pub errors: Vec<Vec<f64>>,
 }
@@ -48,7 +48,7 @@ pub(super) struct Circle<'a> {
     x: f64,
     /// The term that stands for all the larger counts.
     last: usize,
-    /// For each block and lane, the size that a miss is a share of.
+    /// For each metastable set and column, the size that a miss is a share of.
     sizes: Vec<Vec<f64>>,
     /// For each flow and slot, one over the combination of those sizes.
     scales: Vec<Vec<f64>>,
@@ -59,27 +59,39 @@ pub(super) struct Circle<'a> {
 impl<'a> Circle<'a> {
     /// Of radius exp(`x`); `None` if the polynomials say nothing there.
     pub fn new(expansion: &'a Expansion<'a>, x: f64) -> Option<Self> {
-        let (Expansion { tallies, lanes, .. }, radius) = (expansion, x.exp());
+        let (Expansion { tallies, columns, .. }, radius) = (expansion, x.exp());
         let overshoot = expansion.overshoot();
         let last = (tallies.terms - 1).min(((LARGEST_LN / x.max(f64::EPSILON)) as usize).checked_sub(overshoot)?);
-        let from_last = |slot: usize, lane: usize| tallies.lane(slot, lane)[last..].iter().sum::<f64>() + UNDERFLOW;
-        let mut circle =
-            Self { expansion, x, last, sizes: Vec::new(), scales: vec![Vec::new(); lanes.flows().len()], cut_off: 0.0 };
+        let from_last =
+            |slot: usize, column: usize| tallies.column(slot, column)[last..].iter().sum::<f64>() + UNDERFLOW;
+        let mut circle = Self {
+            expansion,
+            x,
+            last,
+            sizes: Vec::new(),
+            scales: vec![Vec::new(); columns.flows().len()],
+            cut_off: 0.0,
+        };
         let size = |factor: &Complex| factor.re.abs() + expansion.floor.max(LEAST_VALUE);
         circle.sizes = circle.rows(x.into()).iter().map(|row| row.iter().map(size).collect()).collect();
 
         let (mut least, mut most, mut last_own, mut last_flows) = (f64::INFINITY, 0.0, 0.0, 0.0);
-        let mut weights = vec![0.0; lanes.blocks];
+        let mut weights = vec![0.0; columns.sets];
         for slot in tallies.part.live() {
-            (0..lanes.blocks).for_each(|block| weights[block] = real_value_at(tallies.lane(slot, block), radius));
+            (0..columns.sets).for_each(|set| weights[set] = real_value_at(tallies.column(slot, set), radius));
             let weight: f64 = weights.iter().sum();
             (least, most) = (weight.min(least), weight.max(most));
-            last_own = (0..lanes.blocks).map(|block| from_last(slot, block)).sum::<f64>().max(last_own);
-            for (scales, lane) in circle.scales.iter_mut().zip(lanes.flows()) {
+            last_own = (0..columns.sets).map(|set| from_last(slot, set)).sum::<f64>().max(last_own);
+            for (scales, column) in circle.scales.iter_mut().zip(columns.flows()) {
                 scales.push(
-                    weights.iter().zip(&circle.sizes).map(|(weight, sizes)| weight * sizes[lane]).sum::<f64>().recip(),
+                    weights
+                        .iter()
+                        .zip(&circle.sizes)
+                        .map(|(weight, sizes)| weight * sizes[column])
+                        .sum::<f64>()
+                        .recip(),
                 );
-                last_flows = from_last(slot, lane).max(last_flows);
+                last_flows = from_last(slot, column).max(last_flows);
             }
         }
         let reach = (x * last as f64 + x.max(0.0) * overshoot as f64).exp();
@@ -103,32 +115,32 @@ impl<'a> Circle<'a> {
 
     /// The rates at each of `angles`.
     pub fn rates(&self, angles: &[f64]) -> Vec<Rates> {
-        let lanes = &self.expansion.lanes;
+        let columns = &self.expansion.columns;
         let unchecked = |&angle: &f64| {
             let ln_z = Complex::new(self.x, angle);
-            let errors = vec![vec![0.0; lanes.count()]; lanes.blocks];
+            let errors = vec![vec![0.0; columns.count()]; columns.sets];
             Rates { z: ln_z.exp(), change: complex_exp_m1(ln_z), rows: self.rows(ln_z), errors }
         };
         let mut all: Vec<Rates> = angles.iter().map(unchecked).collect();
-        for (lane, scales) in lanes.flows().zip(&self.scales).filter(|_| self.expansion.has_strides()) {
-            let misses = self.misses(&all, lane, scales);
+        for (column, scales) in columns.flows().zip(&self.scales).filter(|_| self.expansion.has_strides()) {
+            let misses = self.misses(&all, column, scales);
             for (rates, miss) in all.iter_mut().zip(misses) {
-                let factors: f64 = rates.rows.iter().map(|row| row[lane].l1_norm()).sum();
+                let factors: f64 = rates.rows.iter().map(|row| row[column].l1_norm()).sum();
                 let cut_off = 2.0 * self.cut_off * (1.0 + factors);
                 rates
                     .errors
                     .iter_mut()
                     .zip(&self.sizes)
-                    .for_each(|(errors, sizes)| errors[lane] = miss * sizes[lane] + cut_off);
+                    .for_each(|(errors, sizes)| errors[column] = miss * sizes[column] + cut_off);
             }
         }
         all
     }
 
-    /// For each point, the most by which a slot's `lane` misses its combination, times that slot's scale.
+    /// For each point, the most by which a slot's `column` misses its combination, times that slot's scale.
     /// That is linear in the slot's terms, so all the points are one product of matrices.
-    fn misses(&self, all: &[Rates], lane: usize, scales: &[f64]) -> Vec<f64> {
-        let Expansion { tallies, lanes, .. } = self.expansion;
+    fn misses(&self, all: &[Rates], column: usize, scales: &[f64]) -> Vec<f64> {
+        let Expansion { tallies, columns, .. } = self.expansion;
         let (terms, points) = (tallies.terms, all.len());
         // Each point has a row for the real part of its powers times a factor, and one for the imaginary part.
         let powers_times = |factor: &dyn Fn(&Rates) -> Complex| {
@@ -144,18 +156,18 @@ impl<'a> Circle<'a> {
             matrix
         };
         let for_flow = powers_times(&|_| Complex::ONE);
-        let for_blocks: Vec<_> =
-            (0..lanes.blocks).map(|block| powers_times(&|rates| -rates.rows[block][lane])).collect();
+        let for_sets: Vec<_> = (0..columns.sets).map(|set| powers_times(&|rates| -rates.rows[set][column])).collect();
 
         let (mut products, mut worst) = (DMatrix::zeros(2 * points, SLOTS_AT_A_TIME), vec![0.0; points]);
         for (first, scales) in (0..).step_by(SLOTS_AT_A_TIME).zip(scales.chunks(SLOTS_AT_A_TIME)) {
-            let terms_of =
-                |lane: usize| DMatrixView::from_slice(&tallies.all_slots(lane)[first * terms..], terms, scales.len());
+            let terms_of = |column: usize| {
+                DMatrixView::from_slice(&tallies.all_slots(column)[first * terms..], terms, scales.len())
+            };
             let mut products = products.columns_mut(0, scales.len());
-            products.gemm(1.0, &for_flow, &terms_of(lane), 0.0);
-            (0..lanes.blocks).for_each(|block| products.gemm(1.0, &for_blocks[block], &terms_of(block), 1.0));
-            for (column, &scale) in products.column_iter().zip(scales) {
-                let (real, imaginary) = column.as_slice().split_at(all.len());
+            products.gemm(1.0, &for_flow, &terms_of(column), 0.0);
+            (0..columns.sets).for_each(|set| products.gemm(1.0, &for_sets[set], &terms_of(set), 1.0));
+            for (at_points, &scale) in products.column_iter().zip(scales) {
+                let (real, imaginary) = at_points.as_slice().split_at(all.len());
                 for ((worst, real), imaginary) in worst.iter_mut().zip(real).zip(imaginary) {
                     let miss = (real * scale).powi(2) + (imaginary * scale).powi(2);
                     *worst = if miss > *worst { miss } else { *worst };
@@ -163,7 +175,7 @@ impl<'a> Circle<'a> {
             }
         }
         // A factor that is not a number has passed unseen above.
-        let is_finite = |rates: &Rates| rates.rows.iter().all(|row| row[lane].is_finite());
+        let is_finite = |rates: &Rates| rates.rows.iter().all(|row| row[column].is_finite());
         worst
             .into_iter()
             .zip(all)

@@ -3,22 +3,22 @@
 use std::ops::RangeInclusive;
 
 use super::circle_reading::LEAST_VALUE;
+use super::convergence::{Converged, converge};
 use super::expansion::Expansion;
 use super::moments::{Spread, has_enough_terms, spreads};
 use super::renewal::renewal_graph;
-use super::settling::{Settled, settle};
 use super::source::Expansions;
-use super::tallies::{GROUP, Lanes, Tallies};
+use super::tallies::{Columns, GROUP, Tallies};
 use super::term_by_term;
 use crate::number::{Length, Texts, Wide};
-use crate::solver::count::circle::{Aggregated, Inversion, Shortfall, Source};
+use crate::solver::count::fourier::{Aggregated, Inversion, Shortfall, Source};
 use crate::solver::count::law::Law;
 use crate::solver::count::split::{Split, from_chances, with_ends};
 use crate::solver::count::{ODDS_SHARE, Wanted};
 use crate::solver::odds::Chance;
 use crate::solver::route::{Decline, Job, Outcome, require, rounding_with_leak};
-use crate::solver::structural::{Blocks, Effort, Outlook};
-use crate::structure::{ForkGraph, Part, Structure};
+use crate::solver::structural::{Effort, MetastableSets, SurvivalFunction};
+use crate::structure::{ContractedGraph, Part, Structure};
 use crate::transfer::Transfer;
 
 /// The terms are doubled up to this many, while that might help.
@@ -45,7 +45,7 @@ const CIRCLE_WORK: f64 = 2e10;
 const BRIEF_CIRCLE_WORK: f64 = 1.5e8;
 /// The polynomials are stepped this many times at most, each time with more terms or steps.
 const MOST_TRIES: usize = 5;
-/// The series is given up once more steps fail to shrink its mismatch by this factor.
+/// The series is given up once more steps fail to shrink its residual by this factor.
 const LEAST_GAIN: f64 = 10.0;
 const TOO_RARE: Decline = Decline::Unsuited("takes no phrase or part so rare");
 const TOO_COMMON: Decline = Decline::Unsuited("takes no phrase that comes so often before the chain has mixed");
@@ -53,7 +53,7 @@ const TOO_COMMON: Decline = Decline::Unsuited("takes no phrase that comes so oft
 const LEAST_HALVED: u64 = 64;
 
 pub(super) struct Class<'a> {
-    graph: ForkGraph,
+    graph: ContractedGraph,
     pub structure: Structure,
     texts: &'a Texts,
     /// The steps that each length takes after the opening, with one more to count the last symbol's phrases.
@@ -64,7 +64,7 @@ pub(super) struct Class<'a> {
 }
 
 impl<'a> Class<'a> {
-    pub fn new(mut graph: ForkGraph, texts: &'a Texts, effort: &mut Effort) -> Self {
+    pub fn new(mut graph: ContractedGraph, texts: &'a Texts, effort: &mut Effort) -> Self {
         let weight = graph.scale_seeds_to_one();
         let lengths: Vec<Length> =
             texts.lengths().iter().map(|length| Length(&length.0 + 1u8 - graph.opening)).collect();
@@ -74,7 +74,7 @@ impl<'a> Class<'a> {
             .flatten();
         let smaller = reduced.filter(|(small, _)| small.edges.len() < graph.edges.len() || effort.is_forced());
         let (graph, rate_error) = smaller.unwrap_or((graph, 0.0));
-        Self { structure: Structure::from_forks(graph.clone()), graph, texts, lengths, weight, rate_error }
+        Self { structure: Structure::from_branchings(graph.clone()), graph, texts, lengths, weight, rate_error }
     }
 
     fn longest(&self) -> f64 {
@@ -83,10 +83,10 @@ impl<'a> Class<'a> {
 
     /// The chance of an occurrence.
     fn any(&self, effort: &mut Effort) -> Outcome<Chance> {
-        let structure = Structure::from_forks(self.graph.stopping_at_marks(&self.graph.seeds));
+        let structure = Structure::from_branchings(self.graph.stopping_at_marks(&self.graph.seeds));
         let mut effort = effort.aside();
         effort.job.tolerance = effort.job.tolerance.aiming_at(ODDS_SHARE);
-        Ok(Outlook::odds(&structure, &self.lengths, &mut effort)?.in_any_of(self.texts))
+        Ok(SurvivalFunction::odds(&structure, &self.lengths, &mut effort)?.in_any_of(self.texts))
     }
 
     /// Steps that reach the text's end give the counts themselves, which spares the circle and its further tries.
@@ -94,28 +94,29 @@ impl<'a> Class<'a> {
         self.texts.lone().is_some() && self.longest() <= NEAR_END * steps as f64
     }
 
-    fn to_the_end_if_near(&self, settled: Settled) -> Settled {
-        let is_near = self.ends_soon_after(settled.steps);
-        let has_terms = poisson_reach(settled.rate * self.longest(), MOMENTS_CUT_OFF) <= MOST_TERMS / 2;
-        if is_near && has_terms { Settled { steps: self.longest() as usize, ..settled } } else { settled }
+    fn to_the_end_if_near(&self, converged: Converged) -> Converged {
+        let is_near = self.ends_soon_after(converged.steps);
+        let has_terms = poisson_reach(converged.rate * self.longest(), MOMENTS_CUT_OFF) <= MOST_TERMS / 2;
+        if is_near && has_terms { Converged { steps: self.longest() as usize, ..converged } } else { converged }
     }
 
     /// The rate is the highest that was seen, and may be far above the usual one. So the most terms get a try even
     /// where they seem too few, if that is cheap.
-    fn first_terms(&self, part: &Part, settled: &Settled, last: Option<u64>) -> usize {
-        let (step_work, _) = Tallies::<f64>::cost(part, Lanes::new(settled.blocks.count).count(), MOST_TERMS);
-        let likely = self.likely_terms(settled, last);
-        if step_work * settled.steps as f64 <= DOUBTFUL_WORK { likely.min(MOST_TERMS) } else { likely }
+    fn first_terms(&self, part: &Part, converged: &Converged, last: Option<u64>) -> usize {
+        let (step_work, _) = Tallies::<f64>::cost(part, Columns::new(converged.sets.count).count(), MOST_TERMS);
+        let likely = self.likely_terms(converged, last);
+        if step_work * converged.steps as f64 <= DOUBTFUL_WORK { likely.min(MOST_TERMS) } else { likely }
     }
 
     /// The terms that would do for a Poisson count, if `last` is the largest that is wanted.
-    fn likely_terms(&self, settled: &Settled, last: Option<u64>) -> usize {
-        let mean = settled.rate * self.texts.total_length().to_f64();
+    fn likely_terms(&self, converged: &Converged, last: Option<u64>) -> usize {
+        let mean = converged.rate * self.texts.total_length().to_f64();
         let furthest = match last {
             Some(last) => last as f64 + REACH * (last as f64 + 1.0).sqrt(),
             None => mean + BULK_REACH * mean.max(1.0).sqrt(),
         };
-        let (expected, strides) = (settled.rate * settled.steps as f64, self.longest() / settled.blocks.stride as f64);
+        let (expected, strides) =
+            (converged.rate * converged.steps as f64, self.longest() / converged.sets.stride as f64);
         let for_circle = poisson_reach(expected * furthest / mean, CIRCLE_CUT_OFF / strides);
         (for_circle.max(poisson_reach(expected, MOMENTS_CUT_OFF)) + 1).next_multiple_of(GROUP)
     }
@@ -134,7 +135,7 @@ fn poisson_reach(mean: f64, chance: f64) -> usize {
 /// A class whose parts have been stepped.
 pub(super) struct Stepped<'a> {
     class: &'a Class<'a>,
-    settled: Vec<Settled>,
+    converged: Vec<Converged>,
     expansions: Vec<Expansion<'a>>,
     pub spread: Spread,
 }
@@ -144,15 +145,16 @@ impl<'a> Stepped<'a> {
         let parts = &class.structure.parts;
         let is_in_range = |part: &Part| part.weight >= LEAST_VALUE.into();
         require(class.weight >= LEAST_VALUE.into() && parts.iter().all(is_in_range), TOO_RARE)?;
-        let settle = |part: &Part| Ok(class.to_the_end_if_near(settle(part, class.longest(), effort)?));
-        let settled: Vec<Settled> = parts.iter().map(settle).collect::<Outcome<_>>()?;
-        let expand = |(part, settled): (&'a Part, &Settled)| {
-            let doubling = std::iter::successors(Some(class.first_terms(part, settled, last)), |terms| Some(2 * terms));
+        let converge = |part: &Part| Ok(class.to_the_end_if_near(converge(part, class.longest(), effort)?));
+        let converged: Vec<Converged> = parts.iter().map(converge).collect::<Outcome<_>>()?;
+        let expand = |(part, converged): (&'a Part, &Converged)| {
+            let doubling =
+                std::iter::successors(Some(class.first_terms(part, converged, last)), |terms| Some(2 * terms));
             let tries = doubling.take_while(|&terms| terms <= MOST_TERMS);
-            let mut expansions = tries.map(|terms| Expansion::new(part, settled, terms, &class.lengths, effort));
+            let mut expansions = tries.map(|terms| Expansion::new(part, converged, terms, &class.lengths, effort));
             expansions.find(|own| own.as_ref().map_or(true, has_enough_terms)).unwrap_or(Err(TOO_COMMON))
         };
-        let expansions: Vec<Expansion> = parts.iter().zip(&settled).map(expand).collect::<Outcome<_>>()?;
+        let expansions: Vec<Expansion> = parts.iter().zip(&converged).map(expand).collect::<Outcome<_>>()?;
 
         let by_part: Vec<Vec<Spread>> = expansions.iter().map(spreads).collect::<Option<_>>().ok_or(TOO_RARE)?;
         let mut spread = Spread::default();
@@ -164,7 +166,7 @@ impl<'a> Stepped<'a> {
         let (mean, variance) = (spread.mean.value, spread.variance.value);
         spread.mean.error += class.rate_error * mean;
         spread.variance.error += 2.0 * class.rate_error * (mean + variance) * f64::from(variance > 0.0);
-        Ok(Self { class, settled, expansions, spread })
+        Ok(Self { class, converged, expansions, spread })
     }
 
     pub fn weight(&self) -> Wide {
@@ -179,10 +181,10 @@ impl<'a> Stepped<'a> {
         most: u64,
         effort: &mut Effort,
     ) -> Outcome<Vec<Split>> {
-        // Blocks make humps, and a deep valley between them needs the series, whose cost is the square of its last count.
-        // The circle takes as much as it can from the top.
+        // Metastable sets make humps, and a deep valley between them needs the series, whose cost is the square of its
+        // last count. The circle takes as much as it can from the top.
         let (first, last, middle) = (*counts.start(), *counts.end(), counts.end() / 2);
-        if last >= LEAST_HALVED && first <= middle && self.expansions.iter().any(|own| own.lanes.blocks > 1) {
+        if last >= LEAST_HALVED && first <= middle && self.expansions.iter().any(|own| own.columns.sets > 1) {
             if let Ok(all) = self.solve(transfer, counts.clone(), most, false, effort) {
                 return Ok(all);
             }
@@ -211,7 +213,7 @@ impl<'a> Stepped<'a> {
         if let Some((chances, rounding)) = self.tallied(last, effort) {
             return Ok(from_chances(&chances, rounding, counts));
         }
-        let (any, mut law, mut last_mismatch) = (self.class.any(effort)?, None, f64::INFINITY);
+        let (any, mut law, mut last_residual) = (self.class.any(effort)?, None, f64::INFINITY);
         let (mean, sd) = (self.spread.mean.value.into(), self.spread.variance.value.sqrt().into());
         let wanted = Wanted { mean, sd, counts: counts.clone(), most };
         let mut has_series =
@@ -225,7 +227,7 @@ impl<'a> Stepped<'a> {
                     Ok(splits) => {
                         return Ok(counts.map(|count| *splits.get(count as usize).unwrap_or(&Split::BEYOND)).collect());
                     }
-                    Err(mismatch) => (has_series, last_mismatch) = (mismatch <= last_mismatch / LEAST_GAIN, mismatch),
+                    Err(residual) => (has_series, last_residual) = (residual <= last_residual / LEAST_GAIN, residual),
                 }
             }
             let series_work = if has_series { series_work } else { f64::INFINITY };
@@ -247,19 +249,19 @@ impl<'a> Stepped<'a> {
             }
 
             // Far from z = 1, overlaps make long clumps, and those take more steps as well as more terms.
-            for (expansion, settled) in self.expansions.iter_mut().zip(&mut self.settled) {
+            for (expansion, converged) in self.expansions.iter_mut().zip(&mut self.converged) {
                 let mut terms = 2 * expansion.tallies.terms;
                 if has_series && (2 * terms >= last || !lacks.terms && !lacks.steps) {
                     terms = expansion.tallies.terms.max((last + 2).next_multiple_of(GROUP));
-                    settled.steps += settled.steps.max(last * settled.blocks.stride);
-                    if self.class.ends_soon_after(settled.steps) {
-                        settled.steps = self.class.longest() as usize;
+                    converged.steps += converged.steps.max(last * converged.sets.stride);
+                    if self.class.ends_soon_after(converged.steps) {
+                        converged.steps = self.class.longest() as usize;
                     }
                 } else if lacks.steps {
-                    settled.steps *= 2;
+                    converged.steps *= 2;
                 }
                 require(terms <= MOST_TERMS, TOO_COMMON)?;
-                *expansion = Expansion::new(expansion.tallies.part, settled, terms, &self.class.lengths, effort)?;
+                *expansion = Expansion::new(expansion.tallies.part, converged, terms, &self.class.lengths, effort)?;
             }
             if let Some((chances, rounding)) = self.tallied(last, effort) {
                 return Ok(from_chances(&chances, rounding, counts));
@@ -273,13 +275,13 @@ impl<'a> Stepped<'a> {
         let ([expansion], Some(_)) = (&self.expansions[..], self.class.texts.lone()) else { return None };
         let part = expansion.tallies.part;
         (!expansion.has_strides() && last < MOST_TERMS).then_some(())?;
-        let term = |count: usize| expansion.horizons[0].blocks.iter().map(|polynomial| polynomial[count]).sum::<f64>();
+        let term = |count: usize| expansion.horizons[0].sets.iter().map(|polynomial| polynomial[count]).sum::<f64>();
         let mut terms: Vec<Wide> = (0..expansion.tallies.terms).map(|count| term(count).into()).collect();
         if terms.len() < last + 2 || terms[..=last + 1].iter().any(|&term| term < LEAST_VALUE.into()) {
             let (step_work, bytes) = Tallies::<Wide>::cost(part, 1, last + 2);
             let work = step_work * self.class.longest();
             effort.check(work, bytes).and_then(|()| effort.spend(work)).ok()?;
-            let mut tallies = Tallies::<Wide>::of_blocks(part, &Blocks::SINGLE, last + 2);
+            let mut tallies = Tallies::<Wide>::of_sets(part, &MetastableSets::SINGLE, last + 2);
             tallies.advance_to(self.class.lengths[0].steps());
             terms = tallies.at_starts(0);
         }

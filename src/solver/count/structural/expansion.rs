@@ -1,8 +1,8 @@
-//! A part's polynomials once they have settled, and where each text stands by then.
+//! A part's polynomials once they have converged, and where each text stands by then.
 
 use super::at_one::anchors;
-use super::settling::Settled;
-use super::tallies::{Lanes, Tallies};
+use super::convergence::Converged;
+use super::tallies::{Columns, Tallies};
 use crate::number::{Length, Wide};
 use crate::solver::route::{Outcome, rounding_of_steps};
 use crate::solver::structural::Effort;
@@ -13,16 +13,17 @@ const SPARE_STEPS: f64 = 1.05;
 /// Estimated nanoseconds for each term of each start, in an average over them.
 const START_WORK: f64 = 1.0;
 
-/// The texts of one length: their polynomial in each block after the steps, and the strides that they have left.
+/// The texts of one length: their polynomial in each metastable set after the steps, and the strides that they have
+/// left.
 pub(super) struct Horizon {
     /// At z = 1 they sum to 1.
-    pub blocks: Vec<Vec<f64>>,
+    pub sets: Vec<Vec<f64>>,
     pub strides: Length,
 }
 
 pub(super) struct Expansion<'a> {
     pub tallies: Tallies<'a, f64>,
-    pub lanes: Lanes,
+    pub columns: Columns,
     pub anchors: Vec<Vec<Vec<f64>>>,
     /// One for each length.
     pub horizons: Vec<Horizon>,
@@ -35,13 +36,13 @@ impl<'a> Expansion<'a> {
     /// With polynomials of so many `terms`, for texts that take these `lengths` in steps, in ascending order.
     pub fn new(
         part: &'a Part,
-        settled: &Settled,
+        converged: &Converged,
         terms: usize,
         lengths: &[Length],
         effort: &mut Effort,
     ) -> Outcome<Self> {
-        let (lanes, stride) = (Lanes::new(settled.blocks.count), settled.blocks.stride);
-        let steps = ((settled.steps as f64 * SPARE_STEPS) as usize)
+        let (columns, stride) = (Columns::new(converged.sets.count), converged.sets.stride);
+        let steps = ((converged.steps as f64 * SPARE_STEPS) as usize)
             .next_multiple_of(stride)
             .min(lengths[lengths.len() - 1].steps());
         // Each length is read where it ends, or at its phase of the stride that follows the steps.
@@ -54,26 +55,26 @@ impl<'a> Expansion<'a> {
         stops.sort_unstable();
         stops.dedup();
 
-        let (step_work, bytes) = Tallies::<f64>::cost(part, lanes.count(), terms);
-        let reading_work = START_WORK * (stops.len() * part.starts.len() * terms * lanes.blocks) as f64;
+        let (step_work, bytes) = Tallies::<f64>::cost(part, columns.count(), terms);
+        let reading_work = START_WORK * (stops.len() * part.starts.len() * terms * columns.sets) as f64;
         let work = step_work * (steps + stride) as f64 + reading_work;
         effort.check(work, bytes * stride.min(2) as f64)?;
         effort.spend(work)?;
-        effort.note(steps, lanes.blocks, stride);
+        effort.note(steps, columns.sets, stride);
 
-        let (mut tallies, mut settled_tallies) = (Tallies::with_flows(part, &settled.blocks, terms)?, None);
+        let (mut tallies, mut converged_tallies) = (Tallies::with_flows(part, &converged.sets, terms)?, None);
         let mut readings = Vec::new();
         for &stop in &stops {
-            if stop > steps && settled_tallies.is_none() {
-                settled_tallies = Some(tallies.clone());
+            if stop > steps && converged_tallies.is_none() {
+                converged_tallies = Some(tallies.clone());
             }
             tallies.advance_to(stop);
-            readings.push(at_starts(&tallies, lanes.blocks));
+            readings.push(at_starts(&tallies, columns.sets));
         }
         let horizon =
-            |(stop, strides)| Horizon { blocks: readings[stops.partition_point(|&at| at < stop)].clone(), strides };
-        let (tallies, horizons) = (settled_tallies.unwrap_or(tallies), places.into_iter().map(horizon).collect());
-        Ok(Self { anchors: anchors(&tallies, &lanes), tallies, lanes, horizons, floor: settled.floor, work })
+            |(stop, strides)| Horizon { sets: readings[stops.partition_point(|&at| at < stop)].clone(), strides };
+        let (tallies, horizons) = (converged_tallies.unwrap_or(tallies), places.into_iter().map(horizon).collect());
+        Ok(Self { anchors: anchors(&tallies, &columns), tallies, columns, horizons, floor: converged.floor, work })
     }
 
     /// Whether any text goes on past the steps.
@@ -94,8 +95,8 @@ impl<'a> Expansion<'a> {
 }
 
 /// Scaled to sum to 1, which takes out what the rows' rounding has added to all the terms alike.
-fn at_starts(tallies: &Tallies<f64>, blocks: usize) -> Vec<Vec<f64>> {
-    let polynomials: Vec<Vec<Wide>> = (0..blocks).map(|block| tallies.at_starts(block)).collect();
+fn at_starts(tallies: &Tallies<f64>, sets: usize) -> Vec<Vec<f64>> {
+    let polynomials: Vec<Vec<Wide>> = (0..sets).map(|set| tallies.at_starts(set)).collect();
     let total: Wide = polynomials.iter().flatten().copied().sum();
     polynomials.into_iter().map(|terms| terms.into_iter().map(|term| (term / total).to_f64()).collect()).collect()
 }

@@ -1,22 +1,27 @@
-//! Counts by the structural route: polynomials in z stepped on the forks, then a slow chain at each z of a circle.
+//! Aggregation for counts: polynomials in z are stepped on the branching states, and the aggregated chain is read at
+//! each z of a circle.
 //!
-//! - **Applies** to a chain of any size that the structural route settles, and at any length.
-//! - **Costs** the forks' edges times the terms for each step, where the terms are some more than the occurrences that
-//!   the steps expect. Then each point of a circle costs the slots times the terms. One phrase that is at least as
-//!   long as the order is first reduced to the gaps between its occurrences. Small counts that come in long clumps
-//!   skip the circle, and power the slow chain's series `term_by_term`.
-//! - **Fails** where the structural route or the circle does, and on a phrase so common that the terms are too many.
-//!   Parts that never exchange are inverted one by one, so a valley between their humps is no trouble.
+//! It computes the count's moments, and E[zᴺ] for `fourier` to invert. One phrase that is at least as long as the order
+//! is first reduced to the gaps between its occurrences (`renewal`). Small counts that come in long clumps skip the
+//! circle, and power the aggregated chain's series `term_by_term`. Parts that never exchange are inverted one by one,
+//! so a valley between their humps is no trouble.
+//!
+//! - **Bound.** Rigorous but for the allowance for rounding: `circle_reading` checks the aggregated chain at every
+//!   state, and `majorant` carries its residuals to the length.
+//! - **Cost.** The branching states' edges times the terms for each step, where the terms are some more than the
+//!   occurrences that the steps expect. Each point of a circle then costs the slots times the terms.
+//! - **Declines** where the structural route or Fourier inversion does, and a phrase so common that the terms are too
+//!   many.
 
 mod at_one;
 mod circle_reading;
 mod class;
+mod convergence;
 mod expansion;
 mod majorant;
 mod moments;
 mod powers;
 mod renewal;
-mod settling;
 mod source;
 mod tallies;
 mod term_by_term;
@@ -27,7 +32,7 @@ use crate::number::Estimate;
 use crate::settings::Route;
 use crate::solver::route::{Decline, Outcome, require};
 use crate::solver::structural::Effort;
-use crate::structure::ForkGraph;
+use crate::structure::ContractedGraph;
 use class::{Class, Stepped};
 use moments::Spread;
 
@@ -37,7 +42,7 @@ const MOST_CLASSES: usize = 32;
 /// The moments with the counts that they call for, and then the chances of those, which may be out of reach.
 pub(super) fn count(problem: &Counting, effort: &mut Effort) -> Outcome<(Wanted, Outcome<Counted>)> {
     let (transfer, texts, job) = (problem.transfer, problem.texts, effort.job);
-    let graph = ForkGraph::of(transfer, texts.lengths()[0].steps());
+    let graph = ContractedGraph::of(transfer, texts.lengths()[0].steps());
     let most_classes = if texts.lone().is_some() { MOST_CLASSES } else { 1 };
     let classes: Vec<Class> =
         graph.by_part(most_classes).into_iter().map(|graph| Class::new(graph, texts, effort)).collect();
@@ -61,6 +66,6 @@ pub(super) fn count(problem: &Counting, effort: &mut Effort) -> Outcome<(Wanted,
         splits.iter_mut().zip(own).for_each(|(total, own)| *total = *total + own * class.weight());
         Ok(())
     });
-    let summary = format!("polynomials on the forks; {}", effort.summary(&classes[0].structure));
+    let summary = format!("polynomials on the branching states; {}", effort.summary(&classes[0].structure));
     Ok((wanted.clone(), added.map(|()| Counted { wanted, splits, route: Route::Structure, summary })))
 }

@@ -1,4 +1,4 @@
-//! The count's mean and variance from a part's slow chain near z = 1.
+//! The count's mean and variance from a part's aggregated chain near z = 1.
 
 use super::at_one::{NearOne, jet_of};
 use super::circle_reading::LEAST_VALUE;
@@ -46,20 +46,21 @@ impl Spread {
 
 /// Whether the polynomials hold all the counts that the moments need.
 pub(super) fn has_enough_terms(expansion: &Expansion) -> bool {
-    let Expansion { tallies, lanes, anchors, horizons, .. } = expansion;
+    let Expansion { tallies, columns, anchors, horizons, .. } = expansion;
     if !expansion.has_strides() {
         // The texts have ended, so the other states' counts are never read.
-        let last_term = |horizon: &Horizon| horizon.blocks.iter().map(|own| own[tallies.terms - 1]).sum::<f64>();
+        let last_term = |horizon: &Horizon| horizon.sets.iter().map(|own| own[tallies.terms - 1]).sum::<f64>();
         return horizons
             .iter()
             .all(|own| last_term(own) <= NEGLIGIBLE_LAST_TERM * opening(own, 0.0).mean.value.min(1.0));
     }
-    let largest =
-        |lane: usize| tallies.part.live().map(|slot| tallies.lane(slot, lane)[tallies.terms - 1]).fold(0.0, f64::max);
-    let mean = anchors.iter().flat_map(|anchor| &anchor[..lanes.blocks]).map(|own| jet_of(own).0[1]).sum::<f64>();
-    let rate = anchors.iter().map(|anchor| jet_of(&anchor[lanes.total_gain()]).0[0]).fold(expansion.floor, f64::max);
-    (0..lanes.blocks).all(|block| largest(block) <= NEGLIGIBLE_LAST_TERM * mean.min(1.0))
-        && largest(lanes.total_gain()) <= NEGLIGIBLE_LAST_TERM * rate
+    let largest = |column: usize| {
+        tallies.part.live().map(|slot| tallies.column(slot, column)[tallies.terms - 1]).fold(0.0, f64::max)
+    };
+    let mean = anchors.iter().flat_map(|anchor| &anchor[..columns.sets]).map(|own| jet_of(own).0[1]).sum::<f64>();
+    let rate = anchors.iter().map(|anchor| jet_of(&anchor[columns.total_gain()]).0[0]).fold(expansion.floor, f64::max);
+    (0..columns.sets).all(|set| largest(set) <= NEGLIGIBLE_LAST_TERM * mean.min(1.0))
+        && largest(columns.total_gain()) <= NEGLIGIBLE_LAST_TERM * rate
 }
 
 /// For each length; `None` if a rate is too small for plain floats.
@@ -70,25 +71,25 @@ pub(super) fn spreads(expansion: &Expansion) -> Option<Vec<Spread>> {
     if !expansion.has_strides() {
         return Some(openings);
     }
-    let near_one = NearOne::read(&expansion.tallies, &expansion.lanes, expansion.floor);
-    let mut spreads = match expansion.lanes.blocks {
+    let near_one = NearOne::read(&expansion.tallies, &expansion.columns, expansion.floor);
+    let mut spreads = match expansion.columns.sets {
         1 => expansion
             .horizons
             .iter()
             .zip(&openings)
-            .map(|(horizon, &opening)| with_one_block(opening, horizon, &near_one))
+            .map(|(horizon, &opening)| with_one_set(opening, horizon, &near_one))
             .collect(),
-        _ => with_blocks(expansion, &near_one),
+        _ => with_sets(expansion, &near_one),
     };
-    let [value_mismatch, slope_mismatch] = near_one.mismatch;
+    let [value_residual, slope_residual] = near_one.residual;
     for ((spread, opening), horizon) in spreads.iter_mut().zip(&openings).zip(&expansion.horizons) {
         let strides = horizon.strides.to_f64();
         let flows = spread.mean.value * f64::from(strides > 0.0) + strides * expansion.floor;
-        let drift = value_mismatch * flows;
+        let drift = value_residual * flows;
         spread.mean.error += opening.mean.error + drift;
         // A slope is judged beside the count so far. And states that never exchange could keep a difference of rates.
         let slopes = 2.0
-            * (slope_mismatch + value_mismatch)
+            * (slope_residual + value_residual)
             * flows
             * (1.0 + opening.mean.value + opening.variance.value / opening.mean.value.max(LEAST_VALUE));
         spread.variance.error += opening.variance.error + slopes + drift * drift;
@@ -97,7 +98,7 @@ pub(super) fn spreads(expansion: &Expansion) -> Option<Vec<Spread>> {
 }
 
 fn opening(horizon: &Horizon, rounding: f64) -> Spread {
-    let terms = || horizon.blocks.iter().flat_map(|polynomial| (0u32..).map(f64::from).zip(polynomial));
+    let terms = || horizon.sets.iter().flat_map(|polynomial| (0u32..).map(f64::from).zip(polynomial));
     let mean: f64 = terms().map(|(count, term)| count * term).sum();
     let variance: f64 = terms().map(|(count, term)| (count - mean).powi(2) * term).sum();
     let mean = Estimate { value: mean, error: rounding * mean };
@@ -105,29 +106,30 @@ fn opening(horizon: &Horizon, rounding: f64) -> Spread {
 }
 
 /// Each stride multiplies the generating function by 1 + (z - 1) gain.
-fn with_one_block(opening: Spread, horizon: &Horizon, near_one: &NearOne) -> Spread {
+fn with_one_set(opening: Spread, horizon: &Horizon, near_one: &NearOne) -> Spread {
     let [rate, slope, _] = near_one.rows[0][1].0;
     let stride = Spread::exact(rate, rate + 2.0 * slope - rate * rate);
     Spread::exact(opening.mean.value, opening.variance.value).plus(stride, horizon.strides.to_f64())
 }
 
-/// The blocks' rates may differ by little, and then the variance hangs on their errors. Moving each shows by how much.
-fn with_blocks(expansion: &Expansion, near_one: &NearOne) -> Vec<Spread> {
-    let (mut spreads, blocks) = (powered(expansion, near_one, None), expansion.lanes.blocks);
-    for block in 0..blocks {
-        for (spread, moved) in spreads.iter_mut().zip(powered(expansion, near_one, Some(Moved::Rate(block)))) {
-            let by_exchange = 4.0 * (near_one.mismatch[0] + near_one.mismatch[1]) * spread.variance.value;
+/// The metastable sets' rates may differ by little, and then the variance hangs on their errors. Moving each shows by
+/// how much.
+fn with_sets(expansion: &Expansion, near_one: &NearOne) -> Vec<Spread> {
+    let (mut spreads, sets) = (powered(expansion, near_one, None), expansion.columns.sets);
+    for set in 0..sets {
+        for (spread, moved) in spreads.iter_mut().zip(powered(expansion, near_one, Some(Moved::Rate(set)))) {
+            let by_exchange = 4.0 * (near_one.residual[0] + near_one.residual[1]) * spread.variance.value;
             spread.variance.error += (moved.variance.value - spread.variance.value).abs() + by_exchange;
         }
     }
     // An exchange is what enters less what soon leaves again. Where those cancel, its error may be far above its value.
-    let lanes = &expansion.lanes;
+    let columns = &expansion.columns;
     for (from, row) in near_one.rows.iter().enumerate() {
-        for to in (0..blocks).filter(|&to| to != from) {
-            let [entering, leaving] = [&lanes.entries, &lanes.departures].map(|kind| row[kind.start + to].0[0]);
+        for to in (0..sets).filter(|&to| to != from) {
+            let [entering, leaving] = [&columns.entries, &columns.departures].map(|kind| row[kind.start + to].0[0]);
             let terms = entering.abs() + leaving.abs();
             if terms > HARMLESS_CANCELLATION * (entering - leaving).abs() {
-                let moved = Moved::Exchange { from, to, by: near_one.mismatch[0] * terms };
+                let moved = Moved::Exchange { from, to, by: near_one.residual[0] * terms };
                 for (spread, moved) in spreads.iter_mut().zip(powered(expansion, near_one, Some(moved))) {
                     spread.mean.error += (moved.mean.value - spread.mean.value).abs();
                     spread.variance.error += (moved.variance.value - spread.variance.value).abs();
@@ -138,7 +140,7 @@ fn with_blocks(expansion: &Expansion, near_one: &NearOne) -> Vec<Spread> {
     spreads
 }
 
-/// What is raised by its error: a block's rate of occurrences, or the chance of going from one block to another.
+/// What is raised by its error: a set's rate of occurrences, or the chance of going from one metastable set to another.
 #[derive(Clone, Copy, PartialEq)]
 enum Moved {
     Rate(usize),
@@ -147,31 +149,31 @@ enum Moved {
 
 /// In 106 bits, with each row made to sum to exactly 1 plus its gain.
 fn powered(expansion: &Expansion, near_one: &NearOne, moved: Option<Moved>) -> Vec<Spread> {
-    let lanes = &expansion.lanes;
+    let columns = &expansion.columns;
     let in_balls = |jet: &Jet<f64>| Jet(jet.0.map(Ball::from));
     let change = Jet([Ball::ZERO, Ball::ONE, Ball::ZERO]);
     let row = |(from, row): (usize, &Vec<Jet<f64>>)| {
-        let mut entries = lanes.moves(&row.iter().map(in_balls).collect::<Vec<_>>(), &change, from);
+        let mut entries = columns.moves(&row.iter().map(in_balls).collect::<Vec<_>>(), &change, from);
         entries[from] = Jet::zero();
-        let mut gain = in_balls(&row[lanes.total_gain()]);
+        let mut gain = in_balls(&row[columns.total_gain()]);
         if let Some(Moved::Exchange { from: source, to, by }) = moved
             && source == from
         {
             entries[to].0[0] = entries[to].0[0].plus(&by.into());
         }
         if moved == Some(Moved::Rate(from)) {
-            gain.0[0] = gain.0[0].plus(&(near_one.mismatch[0] * row[lanes.total_gain()].0[0]).into());
+            gain.0[0] = gain.0[0].plus(&(near_one.residual[0] * row[columns.total_gain()].0[0]).into());
         }
         entries[from] = entries.iter().fold(Jet::one().plus(&change.times(&gain)), |rest, entry| rest.minus(entry));
         entries
     };
     let matrix: Square<Jet<Ball>> = near_one.rows.iter().enumerate().map(row).collect();
     let strides: Vec<Length> = expansion.horizons.iter().map(|horizon| horizon.strides.clone()).collect();
-    let futures = powers_times(matrix, [vec![Jet::one(); lanes.blocks]], &strides, |_| {});
+    let futures = powers_times(matrix, [vec![Jet::one(); columns.sets]], &strides, |_| {});
     let spread = |(horizon, [future]): (&Horizon, [Vec<Jet<Ball>>; 1])| {
         let mut total = Jet::zero();
         horizon
-            .blocks
+            .sets
             .iter()
             .zip(&future)
             .for_each(|(so_far, future)| total.add_product(&in_balls(&jet_of(so_far)), future));

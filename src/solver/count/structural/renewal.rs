@@ -1,11 +1,12 @@
 //! A small graph with the same counts, for a chain in which one state completes every phrase.
 //!
 //! The chain starts afresh at each occurrence, so the count depends only on the wait for the first and on the gaps
-//! between them. Each is a table and a geometric tail, which two lanes find where polynomials would need dozens.
+//! between them. Each is a table and a geometric tail, which two columns of steps find where polynomials would need
+//! dozens.
 
 use crate::number::{Wide, sum};
 use crate::solver::structural::{Effort, Passage};
-use crate::structure::{Edge, ForkGraph, Seed};
+use crate::structure::{ContractedGraph, Edge, Seed};
 
 /// The small graph's nodes: the marked state, a state that never leads to it, and the tail.
 const MARKED: u32 = 0;
@@ -15,13 +16,18 @@ const TAIL: u32 = 2;
 const LEAST_WEIGHT: f64 = 1e-200;
 
 /// The graph, and the relative error of its rate. No text takes more than `longest` steps.
-pub(super) fn renewal_graph(graph: &ForkGraph, longest: usize, effort: &mut Effort) -> Option<(ForkGraph, f64)> {
+pub(super) fn renewal_graph(
+    graph: &ContractedGraph,
+    longest: usize,
+    effort: &mut Effort,
+) -> Option<(ContractedGraph, f64)> {
     let marked: Vec<usize> = (0..graph.nodes()).filter(|&node| graph.marks[node] > 0).take(2).collect();
     let [marked] = marked[..] else { return None };
     graph.seeds.iter().all(|seed| seed.marks == 0).then_some(())?;
-    let onward = |edge: &Edge| Seed { fork: edge.fork, delay: edge.delay, marks: 0, weight: edge.weight.into() };
+    let onward =
+        |edge: &Edge| Seed { branching: edge.branching, delay: edge.delay, marks: 0, weight: edge.weight.into() };
     // Smoothing's sums take no time, so they can't be started from.
-    graph.row(marked).iter().all(|edge| graph.sum_ranks[edge.fork as usize] == 0).then_some(())?;
+    graph.row(marked).iter().all(|edge| graph.sum_ranks[edge.branching as usize] == 0).then_some(())?;
     let first = Passage::of(graph.stopping_at_marks(&graph.seeds), longest, effort)?;
     let gap = Passage::of(
         graph.stopping_at_marks(&graph.row(marked).iter().map(onward).collect::<Vec<Seed>>()),
@@ -33,11 +39,11 @@ pub(super) fn renewal_graph(graph: &ForkGraph, longest: usize, effort: &mut Effo
     let is_shared = (first.hazard - gap.hazard).abs() <= gap.hazard * (first.error + gap.error + 4.0 * f64::EPSILON);
     (first.later.is_zero() || is_shared).then_some(())?;
 
-    let mut small = ForkGraph { opening: graph.opening, ..ForkGraph::with_exits(0) };
-    let seed = |Edge { fork, delay, weight }| Seed { fork, delay, marks: 0, weight: weight.into() };
+    let mut small = ContractedGraph { opening: graph.opening, ..ContractedGraph::with_exits(0) };
+    let seed = |Edge { branching, delay, weight }| Seed { branching, delay, marks: 0, weight: weight.into() };
     small.seeds = table_edges(&first)?.into_iter().map(seed).collect();
     small.push(table_edges(&gap)?, graph.marks[marked], 0);
-    small.push([Edge { fork: SINK, delay: 0, weight: 1.0 }], 0, 0);
+    small.push([Edge { branching: SINK, delay: 0, weight: 1.0 }], 0, 0);
     small.push(tail_edges(&gap), 0, 0);
     Some((small, gap.error))
 }
@@ -57,7 +63,7 @@ fn table_edges(passage: &Passage) -> Option<Vec<Edge>> {
     Some(
         weights
             .into_iter()
-            .map(|(fork, delay, weight)| Edge { fork, delay, weight: (weight / total).to_f64() })
+            .map(|(branching, delay, weight)| Edge { branching, delay, weight: (weight / total).to_f64() })
             .collect(),
     )
 }
@@ -66,13 +72,13 @@ fn table_edges(passage: &Passage) -> Option<Vec<Edge>> {
 /// a large share of a small hazard.
 fn tail_edges(passage: &Passage) -> Vec<Edge> {
     if passage.later.is_zero() {
-        return vec![Edge { fork: SINK, delay: 0, weight: 1.0 }];
+        return vec![Edge { branching: SINK, delay: 0, weight: 1.0 }];
     }
     let (steps, hazard) = (passage.arrivals.len() as u32, passage.hazard.to_f64());
     let survival = |steps: u32| (f64::from(steps) * (-hazard).ln_1p()).exp();
-    let arrivals = (0..steps).map(|delay| Edge { fork: MARKED, delay, weight: hazard * survival(delay) });
+    let arrivals = (0..steps).map(|delay| Edge { branching: MARKED, delay, weight: hazard * survival(delay) });
     arrivals
-        .chain([Edge { fork: TAIL, delay: steps - 1, weight: survival(steps) }])
+        .chain([Edge { branching: TAIL, delay: steps - 1, weight: survival(steps) }])
         .filter(|edge| edge.weight > 0.0)
         .collect()
 }

@@ -7,19 +7,19 @@ use super::circle_reading::{Circle, Rates};
 use super::expansion::Expansion;
 use super::powers::values;
 use crate::number::{Texts, complex_exp_m1, complex_ln_1p};
-use crate::solver::count::circle::{Aggregated, Shortfall, Value};
+use crate::solver::count::fourier::{Aggregated, Shortfall, Value};
 
 /// Points that share one pass over the slots.
 const BATCH: usize = 32;
 /// Estimated nanoseconds: for each term that is checked at a point, for each term when a circle is prepared, and for
-/// each product in a power of several blocks.
+/// each product in a power of several metastable sets.
 const TERM_WORK: f64 = 0.12;
 const PREPARING_WORK: f64 = 1.5;
 const BALL_WORK: f64 = 25.0;
 /// What the polynomials leave out shows in an answer if it adds this much over all the strides.
 const TELLING_CUT_OFF: f64 = 1e-14;
-/// A rate with a larger relative error than this has not settled to the level of rounding.
-const UNSETTLED: f64 = 1e-13;
+/// A rate with a larger relative error than this has not converged to the level of rounding.
+const UNCONVERGED: f64 = 1e-13;
 
 pub(super) struct Expansions<'a> {
     /// One for each part, with the share of the texts that enter it.
@@ -37,12 +37,13 @@ impl Aggregated for Expansions<'_> {
 
     fn work(&self, points: usize) -> f64 {
         let of_part = |&(_, expansion): &(f64, &Expansion)| {
-            let (lanes, terms) = (&expansion.lanes, (expansion.tallies.part.width() * expansion.tallies.terms) as f64);
-            let checking = TERM_WORK * terms * (lanes.flows().len() * (lanes.blocks + 1)) as f64;
-            let size = if lanes.blocks == 1 { 1 } else { 2 * lanes.blocks + 1 };
+            let (columns, terms) =
+                (&expansion.columns, (expansion.tallies.part.width() * expansion.tallies.terms) as f64);
+            let checking = TERM_WORK * terms * (columns.flows().len() * (columns.sets + 1)) as f64;
+            let size = if columns.sets == 1 { 1 } else { 2 * columns.sets + 1 };
             let powering =
                 BALL_WORK * (size * size * (size + expansion.horizons.len()) * self.texts.longest().bits()) as f64;
-            PREPARING_WORK * terms * lanes.blocks as f64 + (points + 1) as f64 * (checking + powering)
+            PREPARING_WORK * terms * columns.sets as f64 + (points + 1) as f64 * (checking + powering)
         };
         self.parts.iter().map(of_part).sum()
     }
@@ -87,9 +88,9 @@ impl Expansions<'_> {
         shortfall.terms |= circle.as_ref().is_none_or(|circle| circle.cut_off * strides > telling);
         let circle = circle?;
         let real = circle.rates(&[0.0]).pop()?;
-        let gain = expansion.lanes.total_gain();
+        let gain = expansion.columns.total_gain();
         shortfall.steps |= real.rows.iter().zip(&real.errors).any(|(row, errors)| {
-            errors[gain] > UNSETTLED * row[gain].re.abs() + expansion.floor * UNSETTLED + 4.0 * circle.cut_off
+            errors[gain] > UNCONVERGED * row[gain].re.abs() + expansion.floor * UNCONVERGED + 4.0 * circle.cut_off
         });
         let of = |rates: &Rates| values(expansion, rates, &real, circle.cut_off);
         let batches = angles.par_chunks(BATCH).filter(|_| angles != [0.0]);

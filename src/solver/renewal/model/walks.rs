@@ -1,0 +1,78 @@
+//! The law of the state, symbol by symbol after a given one.
+
+use std::borrow::Cow;
+use std::sync::OnceLock;
+
+use crate::interrupt::checkpoint;
+use crate::number::sum;
+use crate::transfer::{Lasting, Transfer};
+
+/// Every state's walk is kept if together they take no more than one in this many of the bytes allowed.
+const MEMORY_SHARE: f64 = 4.0;
+
+pub(in crate::solver::renewal) fn step_forward(transfer: &Transfer<f64>, law: &[f64], next: &mut [f64]) {
+    checkpoint();
+    next.fill(0.0);
+    for (state, &chance) in law[..transfer.states].iter().enumerate().filter(|(_, chance)| **chance > 0.0) {
+        transfer.row(state).for_each(|(column, weight)| next[column] += chance * weight);
+    }
+    // Smoothing's sums take no time, and pass on to states and to earlier sums.
+    for row in (transfer.states..transfer.width()).rev() {
+        let chance = next[row];
+        transfer.row(row).for_each(|(column, weight)| next[column] += chance * weight);
+    }
+}
+
+/// Visits the law after 0 to `steps` symbols, and returns the last.
+fn walk(transfer: &Transfer<f64>, mut law: Vec<f64>, steps: usize, mut visit: impl FnMut(&[f64])) -> Vec<f64> {
+    let mut next = law.clone();
+    for _ in 0..steps {
+        visit(&law[..transfer.states]);
+        step_forward(transfer, &law, &mut next);
+        std::mem::swap(&mut law, &mut next);
+    }
+    law.truncate(transfer.states);
+    visit(&law);
+    law
+}
+
+fn certainly(transfer: &Transfer<f64>, state: usize) -> Vec<f64> {
+    transfer.vector(|own| f64::from(own == state))
+}
+
+/// The law of the `whole` matrix's states after `steps` from a lasting one, less the drift of its total.
+pub(super) fn limit(whole: &Transfer<f64>, lasting: &Lasting, steps: usize) -> Vec<f64> {
+    let law = walk(&lasting.matrix, certainly(&lasting.matrix, 0), steps, |_| {});
+    let total = sum(&law);
+    (0..whole.states).map(|state| lasting.row(state).map_or(0.0, |row| law[row] / total)).collect()
+}
+
+/// The first laws from each state, each made on first use.
+pub(in crate::solver::renewal) struct Walks {
+    pub steps: usize,
+    /// The start's alone, if there is no room for all.
+    kept: Vec<OnceLock<Vec<f64>>>,
+}
+
+impl Walks {
+    /// Nearly all of them start from one of the `lasting` states.
+    pub fn new(states: usize, lasting: usize, steps: usize, max_memory: u64) -> Self {
+        let bytes = lasting as f64 * (states * (steps + 1) * size_of::<f64>()) as f64;
+        let kept = if bytes <= max_memory as f64 / MEMORY_SHARE { states } else { 1 };
+        Self { steps, kept: std::iter::repeat_with(OnceLock::new).take(kept).collect() }
+    }
+
+    /// The laws after 0 to `self.steps` symbols, end to end.
+    pub fn laws(&self, transfer: &Transfer<f64>, from: usize) -> Cow<'_, [f64]> {
+        let make = || {
+            let mut laws = Vec::with_capacity(transfer.states * (self.steps + 1));
+            walk(transfer, certainly(transfer, from), self.steps, |law| laws.extend_from_slice(law));
+            laws
+        };
+        match self.kept.len() {
+            1 if from == transfer.start => self.kept[0].get_or_init(make).into(),
+            1 => make().into(),
+            _ => self.kept[from].get_or_init(make).into(),
+        }
+    }
+}

@@ -1,0 +1,235 @@
+//! Steps on a part, backwards and forwards.
+//!
+//! A step moves every contracted path's values along by one slot. The slots are a window on a longer buffer, so moving
+//! the window does that for all of them at once, and only the heads are computed. A step stays on one thread: it is
+//! bound by memory, and sharing one window between two was measured to be no quicker.
+
+use multiversion::multiversion;
+
+use super::Part;
+use crate::interrupt::checkpoint;
+use crate::number::{CACHE_LINE, Operand, Real, Wide, sum};
+
+/// Several columns come in groups of this many, which fill a cache line.
+const GROUP: usize = 8;
+/// The window is copied back to the buffer's end once in at least this many steps...
+const LEAST_SLACK: usize = 512;
+/// ...and so seldom that the copy costs no more than a step's edges over this.
+const COPY_SHARE: usize = 4;
+/// Longer rows are summed in blocks of blocks, or their rounding errors would add up to 1e-11.
+const BLOCK: usize = 32;
+
+// Estimated nanoseconds, fitted to timings. They choose between routes, and change no result.
+const EDGE_WORK: f64 = 0.7;
+const COLUMN_WORK: f64 = 0.25;
+const CALL_WORK: f64 = 40.0;
+/// How many plain steps one with separate exponents costs.
+const WIDE_STEP_COST: f64 = 6.0;
+
+/// Estimated nanoseconds for a plain step with this many columns, over so many edges and branching states together.
+pub(crate) fn contracted_step_work(size: usize, columns: usize) -> f64 {
+    size as f64 * (EDGE_WORK + COLUMN_WORK * columns as f64) + CALL_WORK
+}
+
+/// The same for a part, in either kind of float.
+pub(crate) fn step_work<R: Real>(part: &Part, columns: usize) -> f64 {
+    let plain = contracted_step_work(part.edges() + part.branchings(), columns);
+    if size_of::<R>() > size_of::<f64>() { plain * WIDE_STEP_COST } else { plain }
+}
+
+/// The slots of a buffer beyond its window.
+fn slack(part: &Part) -> usize {
+    (COPY_SHARE * part.width() / part.edges()).max(LEAST_SLACK)
+}
+
+/// For each slot, the expected values of some columns at the place where a text from there ends.
+#[derive(Clone)]
+pub(crate) struct Backward<'a, R> {
+    part: &'a Part,
+    /// The columns of a slot, padding included.
+    columns: usize,
+    buffer: Vec<R>,
+    /// The numbers before the first slot, which make slots start where cache contracted paths do.
+    margin: usize,
+    /// The window's first slot.
+    base: usize,
+    new_heads: Vec<R>,
+}
+
+impl<'a, R: Real> Backward<'a, R> {
+    fn padded(columns: usize) -> usize {
+        if columns == 1 { 1 } else { columns.next_multiple_of(GROUP) }
+    }
+
+    pub fn bytes(part: &Part, columns: usize) -> f64 {
+        ((part.width() + part.sums + slack(part) + part.branchings()) * Self::padded(columns) * size_of::<R>()) as f64
+    }
+
+    /// All zeros.
+    pub fn new(part: &'a Part, columns: usize) -> Self {
+        let columns = Self::padded(columns);
+        let buffer = vec![R::empty(); (part.width() + part.sums + slack(part)) * columns + GROUP];
+        let margin = buffer.as_ptr().align_offset(CACHE_LINE).min(GROUP);
+        Self {
+            part,
+            columns,
+            buffer,
+            margin,
+            base: slack(part),
+            new_heads: vec![R::empty(); part.branchings() * columns],
+        }
+    }
+
+    #[inline]
+    pub fn at(&self, slot: usize) -> &[R] {
+        &self.buffer[self.margin + (self.base + slot) * self.columns..][..self.columns]
+    }
+
+    #[inline]
+    pub fn at_mut(&mut self, slot: usize) -> &mut [R] {
+        &mut self.buffer[self.margin + (self.base + slot) * self.columns..][..self.columns]
+    }
+
+    /// The columns of every slot, in turn.
+    pub fn slots(&self) -> &[R] {
+        &self.buffer[self.margin + self.base * self.columns..][..self.part.width() * self.columns]
+    }
+
+    /// Makes the texts a symbol longer.
+    pub fn step(&mut self) {
+        checkpoint();
+        if self.columns == 1 { self.step_in::<1>() } else { self.step_in::<GROUP>() }
+    }
+
+    fn step_in<const N: usize>(&mut self) {
+        let (part, groups) = (self.part, self.columns / N);
+        let (buffer, new_heads) =
+            (self.buffer[self.margin..].as_chunks_mut::<N>().0, self.new_heads.as_chunks_mut::<N>().0);
+        if self.base == 0 {
+            buffer.copy_within(..part.width() * groups, slack(part) * groups);
+            self.base = slack(part);
+        }
+        let window = &mut buffer[self.base * groups..];
+        for row in part.branchings()..part.branchings() + part.sums {
+            for group in 0..groups {
+                window[part.heads[row] as usize * groups + group] = row_sum(part, row, &window[group..], groups);
+            }
+        }
+        gather(part, window, groups, new_heads);
+        self.base -= 1;
+        let window = &mut buffer[self.base * groups..];
+        if groups == 1 {
+            part.heads.iter().zip(&*new_heads).for_each(|(&head, &value)| window[head as usize] = value);
+        } else {
+            for (&head, values) in part.heads.iter().zip(new_heads.chunks_exact(groups)) {
+                window[head as usize * groups..][..groups].copy_from_slice(values);
+            }
+        }
+    }
+}
+
+#[multiversion(targets("x86_64+avx512f", "x86_64+avx2"))]
+fn gather<V: Operand<f64>>(part: &Part, window: &[V], groups: usize, output: &mut [V]) {
+    let rows = 0..part.branchings();
+    if groups == 1 {
+        return rows.zip(output).for_each(|(row, total)| *total = row_sum(part, row, window, 1));
+    }
+    for (row, totals) in rows.zip(output.chunks_exact_mut(groups)) {
+        for (group, total) in totals.iter_mut().enumerate() {
+            *total = row_sum(part, row, &window[group..], groups);
+        }
+    }
+}
+
+/// A row's weighted sum of `values`, which stand `spacing` apart.
+#[inline(always)]
+fn row_sum<V: Operand<f64>>(part: &Part, row: usize, values: &[V], spacing: usize) -> V {
+    let (slots, weights) = part.edges_of(row);
+    if slots.len() <= BLOCK {
+        return dot(slots, weights, values, spacing);
+    }
+    let mut total = V::empty();
+    for (slots, weights) in slots.chunks(BLOCK * BLOCK).zip(weights.chunks(BLOCK * BLOCK)) {
+        let mut block = V::empty();
+        for (slots, weights) in slots.chunks(BLOCK).zip(weights.chunks(BLOCK)) {
+            block.merge(&dot(slots, weights, values, spacing));
+        }
+        total.merge(&block);
+    }
+    total
+}
+
+#[inline(always)]
+fn dot<V: Operand<f64>>(slots: &[u32], weights: &[f64], values: &[V], spacing: usize) -> V {
+    let mut total = V::empty();
+    for (&slot, weight) in slots.iter().zip(weights) {
+        total.add_weighted(weight, &values[slot as usize * spacing]);
+    }
+    total
+}
+
+/// For each slot, the chance that a text of the part stands there. An exit holds what the last step brought it.
+pub(crate) struct Forward<'a, R> {
+    part: &'a Part,
+    buffer: Vec<R>,
+    base: usize,
+    old_heads: Vec<R>,
+}
+
+impl<'a> Forward<'a, Wide> {
+    /// At the part's starts.
+    pub fn new(part: &'a Part) -> Self {
+        let mut buffer = vec![Wide::ZERO; part.width() + part.sums + slack(part)];
+        part.starts.iter().for_each(|start| buffer[start.slot as usize] += start.share);
+        Self { part, buffer, base: 0, old_heads: vec![Wide::ZERO; part.branchings()] }
+    }
+
+    pub fn narrowed<R: Real>(&self) -> Forward<'a, R> {
+        let [buffer, old_heads] =
+            [&self.buffer, &self.old_heads].map(|list| list.iter().copied().map(R::narrow).collect());
+        Forward { part: self.part, buffer, base: self.base, old_heads }
+    }
+}
+
+impl<R: Real> Forward<'_, R> {
+    pub fn slots(&self) -> &[R] {
+        &self.buffer[self.base..][..self.part.width()]
+    }
+
+    /// The chance that a text goes on.
+    pub fn remaining(&self) -> Wide {
+        let blocks = self.slots()[self.part.live()].chunks(BLOCK);
+        let add = |block: &[R]| block.iter().fold(R::empty(), |total, &value| total + value).widen();
+        sum(&blocks.map(add).collect::<Vec<Wide>>())
+    }
+
+    /// Types one more symbol.
+    pub fn step(&mut self) {
+        checkpoint();
+        let part = self.part;
+        if self.base == slack(part) {
+            self.buffer.copy_within(slack(part).., 0);
+            self.buffer[part.width()..].fill(R::empty());
+            self.base = 0;
+        }
+        let window = &mut self.buffer[self.base..];
+        for (&head, old) in part.heads.iter().zip(&mut self.old_heads) {
+            *old = std::mem::replace(&mut window[head as usize], R::empty());
+        }
+        self.base += 1;
+        let window = &mut self.buffer[self.base..];
+        for row in part.exits.len()..part.branchings() {
+            scatter(part, row, self.old_heads[row], window);
+        }
+        for row in (part.branchings()..part.branchings() + part.sums).rev() {
+            let passing = std::mem::replace(&mut window[part.heads[row] as usize], R::empty());
+            scatter(part, row, passing, window);
+        }
+    }
+}
+
+#[inline(always)]
+fn scatter<R: Real>(part: &Part, row: usize, value: R, window: &mut [R]) {
+    let (slots, weights) = part.edges_of(row);
+    slots.iter().zip(weights).for_each(|(&slot, weight)| window[slot as usize].add_weighted(weight, &value));
+}
