@@ -2,7 +2,9 @@
 
 use super::trie::{Node, Trie, TrieBuilder};
 use crate::corpus::GramLevels;
+use crate::error::Result;
 use crate::number::Weight;
+use crate::settings::check_memory;
 use crate::symbols::Symbol;
 
 /// One row for each node of `contexts`, sorted by symbol and free of zeros. A row may be empty.
@@ -21,6 +23,20 @@ impl Rows<f64> {
     pub fn from_counts(levels: GramLevels, order: usize, alphabet_size: usize) -> Self {
         let GramLevels { contexts, offsets, symbols, counts } = levels;
         Self { order, alphabet_size, contexts: Trie::from_sorted(contexts), offsets, symbols, amounts: counts }
+    }
+
+    /// An error if the chain of these rows can't be made within `max_memory`.
+    pub fn check_memory(&self, max_memory: u64) -> Result<()> {
+        /// A symbol, a weight and a next state.
+        const ENTRY_BYTES: usize = 16;
+        /// A row's ends, its floor and its total.
+        const STATE_BYTES: usize = 24;
+        // Each short context has an opening state too, with a copy of its row.
+        let openings = self.contexts.shorter_than(self.order);
+        let entries = self.amounts.len() + self.offsets[openings] as usize;
+        let states = self.contexts.len() + openings;
+        let bytes = entries * ENTRY_BYTES + states * STATE_BYTES + self.contexts.len() * Trie::NODE_BYTES;
+        check_memory(bytes as f64, max_memory, "the model", "lower --order")
     }
 }
 

@@ -62,7 +62,8 @@ impl Model {
                 totals[entry] = total;
             }
         }
-        let trees = self.chain.backs_off().then(|| Sums::of_chain(&self.chain)).map(|sums| {
+        // The same trees were within the limit on memory when the model was made.
+        let trees = self.chain.backs_off().then(|| Sums::of_chain(&self.chain, u64::MAX).ok()).flatten().map(|sums| {
             let totals = sums.totals();
             Arc::new((sums, totals))
         });

@@ -15,6 +15,15 @@ impl<W: Weight> Chain<W> {
         !self.factors.is_empty()
     }
 
+    /// Whether every symbol has some weight in every context.
+    pub fn can_type_anything(&self) -> bool {
+        let shape = &self.shape;
+        let is_listed = |symbol: usize| !self.shared_weight(ROOT, symbol as Symbol).is_zero();
+        (0..shape.start()).all(|state| self.floor(state).is_some())
+            && (0..shape.alphabet_size).all(is_listed)
+            && shape.shared_entries().map(|entry| &self.weights[entry]).chain(&self.factors).all(|own| !own.is_zero())
+    }
+
     /// The entries of a state that are its own, and not shared weights.
     #[inline]
     pub fn own_entries(&self, state: State) -> impl Iterator<Item = usize> {

@@ -198,6 +198,7 @@ impl Model {
             let exact = if let Origin::File { exact, .. } = origin { exact } else { None };
             return Self::from_listed(alphabet, Listed::Trained { counts: rows, exact, discount, boundary }, options);
         }
+        rows.check_memory(options.max_memory)?;
         let first = options.first_symbol(&alphabet)?;
         let smoothing = options.smoothing;
         let lacks_start =

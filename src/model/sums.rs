@@ -8,7 +8,10 @@ use std::cmp::Reverse;
 
 use super::chain::Chain;
 use super::shape::State;
+use crate::error::Result;
+use crate::interrupt::checkpoint;
 use crate::number::Weight;
+use crate::settings::check_memory;
 use crate::symbols::Symbol;
 
 /// A target, or from some number on, a sum.
@@ -17,6 +20,7 @@ pub(crate) type Id = u32;
 /// A changed leaf needs one entry for each sibling on its way up, and two branches make those the fewest.
 const FAN_OUT: usize = 2;
 const NONE: Id = Id::MAX;
+const STATES_BETWEEN_CHECKS: State = 1024;
 
 /// A target or a sum, and what it is multiplied by.
 #[derive(Clone)]
@@ -81,12 +85,17 @@ impl<W: Weight> Sums<W> {
         Self { first_id, top, places, symbols, sums: Vec::new(), by_state: Vec::new() }
     }
 
-    /// Every state's tree, with the chain's own states as the targets.
-    pub fn of_chain(chain: &Chain<W>) -> Self {
+    /// Every state's tree, with the chain's own states as the targets. They share `max_memory` with the chain.
+    pub fn of_chain(chain: &Chain<W>, max_memory: u64) -> Result<Self> {
         let shape = &chain.shape;
         let mut sums = Self::new(chain, shape.states() as Id);
         // A state comes after the one that it inherits from.
         for state in (0..shape.states() as State).filter(|&state| shape.is_in_use(state)) {
+            if state % STATES_BETWEEN_CHECKS == 0 {
+                checkpoint();
+                let bytes = chain.bytes() + sums.bytes();
+                check_memory(bytes as f64, max_memory, "the model and its sums of shared weights", "lower --order")?;
+            }
             let inherited = chain.inheritance(state).and_then(|(from, factor)| Some(sums.of(from)?.scaled(&factor)));
             let change = |symbol| {
                 (symbol, Term { id: shape.advance(state, symbol), weight: chain.shared_weight(state, symbol) })
@@ -94,7 +103,12 @@ impl<W: Weight> Sums<W> {
             let changes: Vec<Change<W>> = chain.changed_symbols(state).into_iter().map(change).collect();
             sums.derive(state, inherited, changes);
         }
-        sums
+        Ok(sums)
+    }
+
+    /// What the sums take, with a value folded over each.
+    pub fn bytes(&self) -> usize {
+        self.sums.len() * (size_of::<Sum<W>>() + size_of::<W>()) + size_of_val(&self.by_state[..])
     }
 
     /// The ids below this are in use.

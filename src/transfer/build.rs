@@ -18,7 +18,8 @@ const PARALLEL_ENTRIES: usize = 1 << 16;
 /// The least estimated nanoseconds that a step spends on each prefix of a phrase.
 const PREFIX_WORK: f64 = 10.0;
 /// Index arrays while building, then the vectors that a solver steps.
-const BYTES_PER_STATE: f64 = 80.0;
+const BYTES_PER_ROW: usize = 60;
+const ROWS_BETWEEN_CHECKS: usize = 1024;
 
 impl<W: Ring> Transfer<W> {
     /// An automaton has the recursive form only.
@@ -38,9 +39,12 @@ impl<W: Ring> Transfer<W> {
     pub fn build(chain: &Chain<W>, phrases: &PhraseSet, form: Form, on_hit: OnHit<W>, max_memory: u64) -> Result<Self> {
         let stops = matches!(on_hit, OnHit::Stop);
         let mut equations = Equations::new(chain, phrases, form, on_hit);
-        check_size(&equations, chain, phrases, form, max_memory)?;
+        let limits = Limits { form, model_bytes: chain.bytes(), max_memory };
+        limits.check(&equations, equations.first_sum() as usize, equations.estimated_entries())?;
+        check_longest(phrases)?;
 
-        let (mut rows, first_sum) = (reachable_rows(&mut equations, chain.shape.start()), equations.first_sum());
+        let (mut rows, first_sum) =
+            (reachable_rows(&mut equations, chain.shape.start(), &limits)?, equations.first_sum());
         // Within a tile, rows of equal length stand together so that the inner loop's exit is predictable,
         // and the long ones, which are the frequent contexts and so the frequent targets, share cache lines.
         let stage = |id: Id| if id < first_sum { 0 } else { 1 + equations.sums.height(id) };
@@ -110,31 +114,34 @@ fn fill<W: Ring>(
     }
 }
 
-fn check_size<W: Ring>(
-    equations: &Equations<W>,
-    chain: &Chain<W>,
-    phrases: &PhraseSet,
+struct Limits {
     form: Form,
+    model_bytes: usize,
     max_memory: u64,
-) -> Result<()> {
-    let (entries, entry_bytes) = (equations.estimated_entries(), 4.0 + size_of::<W>() as f64);
-    let bytes = entries * entry_bytes
-        + chain.weights.len() as f64 * (entry_bytes + 4.0)
-        + f64::from(equations.first_sum()) * BYTES_PER_STATE;
-    let (what, fix) = match form {
-        Form::Cluster => ("the model and its cluster matrix", "use fewer phrases or a lower --order"),
-        Form::Recursive => (
-            "the model and its recursive matrix",
-            "use fewer phrases or a lower --order (or, to avoid phrases, --method cluster)",
-        ),
-    };
-    check_memory(bytes, max_memory, what, fix)?;
-    if entries > MAX_ENTRIES as f64 {
-        return Err(Error::too_large(
-            format!("{what} would have {entries:.1e} entries, and the limit is {MAX_ENTRIES}"),
-            fix,
-        ));
+}
+
+impl Limits {
+    /// An error if so many `rows` and `entries` don't fit beside the model and the sums so far.
+    fn check<W: Ring>(&self, equations: &Equations<W>, rows: usize, entries: f64) -> Result<()> {
+        let held = self.model_bytes + equations.sums.bytes();
+        let bytes = entries * (size_of::<u32>() + size_of::<W>()) as f64 + (rows * BYTES_PER_ROW + held) as f64;
+        let (what, fix) = match self.form {
+            Form::Cluster => ("the model and its cluster matrix", "use fewer phrases or a lower --order"),
+            Form::Recursive => (
+                "the model and its recursive matrix",
+                "use fewer phrases or a lower --order (or, to avoid phrases, --method cluster)",
+            ),
+        };
+        check_memory(bytes, self.max_memory, what, fix)?;
+        if entries > MAX_ENTRIES as f64 {
+            let cause = format!("{what} would have {entries:.1e} entries, and the limit is {MAX_ENTRIES}");
+            return Err(Error::too_large(cause, fix));
+        }
+        Ok(())
     }
+}
+
+fn check_longest(phrases: &PhraseSet) -> Result<()> {
     // No solver can finish in fewer steps than the longest phrase has symbols.
     if phrases.longest() as f64 * phrases.trie.len() as f64 * PREFIX_WORK > MAX_WORK {
         return Err(Error::too_large(
@@ -151,10 +158,10 @@ fn check_size<W: Ring>(
 
 /// Each reachable row and its length. An unreachable state that survives better than the start
 /// would drive the answer out of range, so dropping these is more than a saving.
-fn reachable_rows<W: Ring>(equations: &mut Equations<W>, start: Id) -> Vec<(Id, u32)> {
+fn reachable_rows<W: Ring>(equations: &mut Equations<W>, start: Id, limits: &Limits) -> Result<Vec<(Id, u32)>> {
     let (mut seen, mut rows, mut visited) = (vec![false; equations.sums.end()], vec![(start, 0)], 0);
     seen[start as usize] = true;
-    let mut sorted = 0;
+    let (mut sorted, mut entries) = (0, 0.0);
     while visited < rows.len() {
         // Taking each wave of new rows in order walks the model's arrays forwards.
         if visited == sorted {
@@ -173,7 +180,11 @@ fn reachable_rows<W: Ring>(equations: &mut Equations<W>, start: Id) -> Vec<(Id, 
             }
         });
         rows[visited].1 = length;
+        entries += f64::from(length);
         visited += 1;
+        if visited % ROWS_BETWEEN_CHECKS == 0 {
+            limits.check(equations, rows.len(), entries)?;
+        }
     }
-    rows
+    Ok(rows)
 }

@@ -8,6 +8,7 @@ mod equations;
 mod iteration;
 mod lasting;
 mod product;
+mod product_size;
 mod step;
 
 use std::ops::Range;

@@ -7,19 +7,15 @@ use std::ops::Range;
 
 use rustc_hash::FxHashMap;
 
+use super::product_size::{Size, check_size, forecast};
 use super::{OnHit, Transfer};
-use crate::error::{Error, Result};
-use crate::interrupt::checkpoint;
-use crate::limits::MAX_ENTRIES;
+use crate::error::Result;
 use crate::model::{Chain, Id, ROOT, State, Sums};
 use crate::number::{Weight, sum};
 use crate::pattern::Automaton;
-use crate::settings::check_memory;
 
 /// Up to this many possible pairs, they are numbered by an array, which is several times quicker than a map.
 const MOST_LISTED_PAIRS: usize = 1 << 24;
-/// The pairs' numbers while building, then the vectors that a solver steps.
-const BYTES_PER_ROW: usize = 100;
 const ROWS_BETWEEN_CHECKS: usize = 256;
 
 /// A state or a sum of the model, and a state of the automaton.
@@ -52,7 +48,13 @@ pub(super) fn build<W: Weight>(
 ) -> Result<Transfer<W>> {
     let shape = &chain.shape;
     let by_class = (shape.order == 0).then(|| weights_by_class(chain, automaton));
-    let smoothing = (by_class.is_none() && !chain.floors.is_empty()).then(|| Sums::of_chain(chain));
+    let is_smoothed = by_class.is_none() && !chain.floors.is_empty();
+    if is_smoothed {
+        let stops = !matches!(on_hit, OnHit::Mark(_));
+        check_size(automaton, forecast(chain, automaton, stops, max_memory), chain.bytes(), max_memory)?;
+    }
+    let smoothing = is_smoothed.then(|| Sums::of_chain(chain, max_memory)).transpose()?;
+    let held_bytes = chain.bytes() + smoothing.as_ref().map_or(0, Sums::bytes);
     let numbers = match shape.states().saturating_mul(automaton.states()) {
         pairs if pairs <= MOST_LISTED_PAIRS.min(max_memory as usize / 16) && smoothing.is_none() => {
             Numbers::Listed { by_pair: vec![0; pairs], model_states: shape.states() }
@@ -65,7 +67,8 @@ pub(super) fn build<W: Weight>(
     product.row_of((shape.start(), Automaton::START));
     while let Some(&(id, state)) = product.pairs.get(product.offsets.len() - 1) {
         if product.offsets.len().is_multiple_of(ROWS_BETWEEN_CHECKS) {
-            product.check_size(max_memory)?;
+            let entries = product.promised_entries.max(product.columns.len());
+            check_size(automaton, Size::of::<W>(product.pairs.len(), entries), held_bytes, max_memory)?;
         }
         match (&by_class, &smoothing) {
             _ if product.has_ended((id, state)) => {}
@@ -177,20 +180,6 @@ impl<W: Weight> Product<'_, W> {
         if let Some(shared) = shared.filter(|shared| !shared.is_nothing()) {
             self.enter((shared.id, state), shared.weight);
         }
-    }
-
-    fn check_size(&self, max_memory: u64) -> Result<()> {
-        checkpoint();
-        let entries = self.promised_entries.max(self.columns.len());
-        let what =
-            format!("the {} states of the patterns' automaton, in each context of the model,", self.automaton.states());
-        let fix = "shorten the gaps or lower --order";
-        if entries > MAX_ENTRIES {
-            return Err(Error::too_large(format!("{what} make over {MAX_ENTRIES} entries, which is the limit"), fix));
-        }
-        // The arrays may be twice as long as they need while they grow.
-        let bytes = 2 * entries * (size_of::<u32>() + size_of::<W>()) + self.pairs.len() * BYTES_PER_ROW;
-        check_memory(bytes as f64, max_memory, &what, fix)
     }
 
     /// Orders the rows by their `stage`, which is 0 for a state, and gives the rows of each.

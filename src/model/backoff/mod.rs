@@ -15,6 +15,7 @@ use super::rows::Rows;
 use super::shape::State;
 use super::sums::Sums;
 use super::trie::{Node, ROOT};
+use crate::error::Result;
 use crate::number::{Field, sum};
 use crate::symbols::Symbol;
 
@@ -45,11 +46,11 @@ impl<F: Field + PartialOrd> Listing<F> {
     }
 
     /// Scales each history's weights to sum to 1. Every text starts with `first`, if that is given.
-    pub fn scaled(self, first: Option<Symbol>) -> Scaled<F> {
+    pub fn scaled(self, first: Option<Symbol>, max_memory: u64) -> Result<Scaled<F>> {
         let histories = self.opening_histories();
         let mut chain = Chain::backing_off(self.rows, self.factors, histories);
         keep_excesses(&mut chain);
-        let (shape, sums) = (Arc::clone(&chain.shape), Sums::of_chain(&chain));
+        let (shape, sums) = (Arc::clone(&chain.shape), Sums::of_chain(&chain, max_memory)?);
         let (shared_totals, mut totals, mut own) = (sums.totals(), Vec::<F>::with_capacity(shape.states()), Vec::new());
         for state in 0..shape.start() {
             own.clear();
@@ -72,7 +73,7 @@ impl<F: Field + PartialOrd> Listing<F> {
             chain.start_with(first);
             totals[shape.start() as usize] = F::one();
         }
-        Scaled { chain, sums, totals }
+        Ok(Scaled { chain, sums, totals })
     }
 
     /// For each short context, that with `<s>` before it, or else itself.

@@ -38,6 +38,7 @@ impl Model {
     pub(in crate::model) fn from_listed(alphabet: Alphabet, listed: Listed, options: &ModelOptions) -> Result<Self> {
         let (first, is_stationary) = (options.first_symbol(&alphabet)?, options.start == Start::Stationary);
         let (Listed::File(Listing { rows, .. }) | Listed::Trained { counts: rows, .. }) = &listed;
+        rows.check_memory(options.max_memory)?;
         let is_small = rows.amounts.len() <= MAX_EXACT_ENTRIES;
         let kept = is_small.then(|| Kept::Backoff(BackoffRecipe { listed: listed.clone(), first, is_stationary }));
         let listing = match listed {
@@ -45,7 +46,7 @@ impl Model {
             Listed::Trained { counts, discount, boundary, .. } => kneser_ney(counts, &discount, boundary)?,
         };
         let start_mark = listing.start_mark;
-        let scaled = listing.scaled(first);
+        let scaled = listing.scaled(first, options.max_memory)?;
         let notes = check(&scaled, &alphabet, start_mark)?.into_iter().collect();
         Ok(Self {
             chain: started(scaled, is_stationary)?,
@@ -83,7 +84,7 @@ impl BackoffRecipe {
                 kneser_ney(counts.with_amounts(amounts), &as_typed(&format!("{discount:e}")), *boundary)?
             }
         };
-        let mut chain = started(listing.scaled(None), self.is_stationary)?;
+        let mut chain = started(listing.scaled(None, u64::MAX)?, self.is_stationary)?;
         self.first.into_iter().for_each(|first| chain.start_with(first));
         Ok(chain)
     }
