@@ -64,6 +64,14 @@ CALLS = {
     ),
     "series ab --alphabet ab --symbolic -n 2": lambda: Weights.symbolic("ab").series("ab", 2),
     "gf HH --uniform HT --occurrences": lambda: Model.uniform("HT").gf("HH", occurrences=True),
+    "prob 'to be' -n 1e6 --errors --digits 5 --max-work none": lambda: Model.dictionary().prob(
+        "to be", 10**6, errors=True, digits=5, max_work="none"
+    ),
+    "count ab -n 1e4 --errors --route fourier": lambda: Model.dictionary().count(
+        "ab", 10**4, errors=True, route="fourier"
+    ),
+    "table phrases.csv -n 99 --errors": lambda: Model.dictionary().table(Path("phrases.csv"), 99, errors=True),
+    "matrix HHT --uniform HT": lambda: Model.uniform("HT").matrix("HHT"),
     "sample -n 30 --lines 2 --seed 4": lambda: Model.dictionary().sample(30, lines=2, seed=4),
     "train --text book.txt": lambda: Model.text("book.txt").train(),
 }
@@ -75,6 +83,9 @@ REFUSED = {
     "prob a -n 5 --model book.txt": lambda: Model.read("book.txt"),
     "prob a -n 5 --order 99": lambda: Model.dictionary(order=99),
     "wait a --quantiles 2": lambda: Model.dictionary().wait("a", quantiles=2),
+    "prob 'to be' -n 1e6 --order 3 --max-work 0.0001": lambda: Model.dictionary(order=3).prob(
+        "to be", 10**6, max_work=0.0001
+    ),
     "monkey --speed 0": lambda: Model.dictionary().monkey(speed=0),
 }
 
@@ -111,3 +122,13 @@ def test_errors(line):
 def test_arpa():
     model = Model.text("book.txt", order=2, smoothing="kneser-ney")
     assert model.arpa() == run("train", "--text", "book.txt", "--order", 2, "--smoothing", "kneser-ney").stdout
+
+
+@pytest.mark.parametrize("method", ["cluster", "recursive"])
+def test_the_matrix_goes_into_scipy(method):
+    transfer = Model.uniform("HT").matrix("HHT", method=method)
+    vector = transfer.final
+    for _ in range(10):
+        vector = transfer.sparse() @ vector
+    # F(n + 3) - 1 of the tosses have no HHT, and F(13) is 233.
+    assert math.isclose(transfer.start @ vector, 232 / 1024, rel_tol=1e-13)

@@ -1,11 +1,14 @@
 //! The command line, run as users run it.
 
+mod accuracy;
 mod alphabets;
 mod backoff;
 mod docs;
 mod errors;
 mod inputs;
 mod layouts;
+mod matrix;
+mod memory;
 mod models;
 mod outputs;
 mod patterns;

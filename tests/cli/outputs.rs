@@ -8,7 +8,9 @@ use crate::*;
 fn verbose_says_which_route_goes_first_and_why() {
     let request = "prob 'to be or not to be' -n 1e9 --verbose";
     run(request, "").ok().says(&["plan: steps first", "a step costs about"]);
-    run(&format!("{request} --route structure"), "").ok().says(&["plan: the structure, as asked", "forks: "]);
+    run(&format!("{request} --route structure"), "")
+        .ok()
+        .says(&["plan: the structure, as asked", "branching states: "]);
 }
 
 #[test]

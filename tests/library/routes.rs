@@ -3,6 +3,7 @@
 use std::fmt::Write;
 
 use dashu_ratio::RBig;
+use wordodds::nalgebra_sparse::CooMatrix;
 use wordodds::{ErrorKind, Method, Model, ModelOptions, Query, Route};
 
 use crate::oracle::{Big, Oracle, ln, solve};
@@ -145,6 +146,31 @@ fn every_route_answers_every_case_or_declines_it() {
             }
         }
     }
+}
+
+#[test]
+fn every_route_for_counts_and_waits_can_be_forced() {
+    let model = CASES[0].model(1);
+    let query = |route| Query::new(&model, CASES[0].phrases).unwrap().with_settings(forcing(route));
+    CASES[0].check_wait(&query(Route::Elimination), Route::Elimination);
+    for route in [Route::Fourier, Route::Polynomials] {
+        CASES[0].check_counts(&query(route), route);
+    }
+}
+
+#[test]
+fn a_sparse_matrix_goes_in_and_comes_out() {
+    let case = &CASES[1];
+    let mut entries = CooMatrix::new(4, 4);
+    for (from, row) in case.weights[1..].iter().enumerate() {
+        (0..4).filter(|&to| row[to] > 0).for_each(|to| entries.push(from, to, row[to] as f64 / 10.0));
+    }
+    let (symbols, first) = (LETTERS.map(String::from), [1.0, 0.0, 0.0, 0.0]);
+    let model = Model::from_csr(&symbols, &(&entries).into(), Some(&first), &ModelOptions::default()).unwrap();
+    let transfer = Query::new(&model, case.phrases).unwrap().matrix().unwrap();
+    let after_40 = (0..40).fold(transfer.finals, |vector, _| &transfer.matrix * vector);
+    assert_ln(transfer.start.dot(&after_40).into(), case.oracle().odds(&case.phrases(), &[40])[0][0], "avoid");
+    assert!(Model::from_csr(&symbols[1..], &(&entries).into(), None, &ModelOptions::default()).is_err());
 }
 
 #[test]

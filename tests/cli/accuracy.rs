@@ -1,0 +1,85 @@
+//! `--errors`, `--digits` and `--max-work`.
+
+use crate::*;
+
+/// Of 2^n tosses, Fibonacci's F(n + 2) have no HH. F(32) is 2,178,309.
+const NO_HH_IN_30: f64 = 2_178_309.0 / (1u64 << 30) as f64;
+
+fn number(cell: &str) -> f64 {
+    cell.parse().unwrap()
+}
+
+#[test]
+fn each_command_states_an_error_that_covers_the_truth() {
+    for (line, input, column) in
+        [("prob HH", "", "avoid"), ("table -", "HH", "avoid"), ("count HH --max 0", "", "exactly")]
+    {
+        let request = format!("{line} --uniform HT -n 30 --format csv");
+        assert!(!run(&request, input).rows()[0].contains_key("error"), "{line}");
+        let row = run(&format!("{request} --errors"), input).rows().remove(0);
+        let error = number(&row["error"]);
+        assert!(error < 1e-11 * -NO_HH_IN_30.ln(), "{line}: {error}");
+        assert!((number(&row[column]) / NO_HH_IN_30 - 1.0).abs() <= error, "{line}: {row:?}");
+    }
+}
+
+#[test]
+fn fewer_digits_take_fewer_steps_and_print_no_more() {
+    let request = "prob 'to be' --order 3 -n 1e6 --verbose";
+    let steps = |run: &Run| number(run.err.split(" sparse steps").next().unwrap().rsplit(' ').next().unwrap());
+    let [full, rough] = ["", "--digits 4"].map(|digits| run(&format!("{request} {digits} --format csv --errors"), ""));
+    assert!(steps(&rough) < steps(&full), "{}{}", rough.err, full.err);
+    let missed_by = (number(&rough.column("hit")[0]) / number(&full.column("hit")[0]) - 1.0).abs();
+    let stated = number(&rough.column("error")[0]);
+    assert!(missed_by <= stated && stated < 1e-4 * -number(&full.column("avoid")[0]).ln().min(-1.0), "{stated}");
+    assert!(run("prob HH --uniform HT -n 30 --digits 4", "").ok().out.contains("0.002029 "));
+}
+
+#[test]
+fn digits_and_work_out_of_range_are_refused() {
+    for (flag, words) in
+        [("--digits 2", "3"), ("--digits 12", "11"), ("--max-work 0", "none"), ("--max-work x", "none")]
+    {
+        let run = run(&format!("prob a -n 9 {flag}"), "");
+        assert_ne!(run.status, 0, "{flag}");
+        run.says(&[flag.split(' ').next().unwrap(), words]);
+    }
+}
+
+#[test]
+fn a_refusal_for_work_names_a_fix_that_works() {
+    for (line, input) in
+        [("prob 'to be' -n 1e6", ""), ("count 'to be' -n 1e6", ""), ("wait 'to be'", ""), ("table - -n 1e6", "to be")]
+    {
+        let refused = run(&format!("{line} --order 3 --max-work 0.0001"), input);
+        assert_eq!(refused.status, 1, "{line}");
+        refused.says(&["of work", "--max-work"]);
+        assert_eq!(
+            run(&format!("{line} --order 3 --max-work none"), input).ok().out,
+            run(&format!("{line} --order 3"), input).out
+        );
+    }
+}
+
+#[test]
+fn verbose_says_why_a_route_declined() {
+    // This chain has period 2, so its steps never converge.
+    let periodic = ",a,b,c,d\nstart,1,0,0,0\na,0,.3,0,.7\nb,.6,0,.4,0\nc,0,.5,0,.5\nd,.1,0,.9,0";
+    run("prob abab --model - -n 1e9 --verbose", periodic)
+        .ok()
+        .says(&["stepping does not converge", "squaring answered"]);
+}
+
+#[test]
+fn a_long_request_is_announced_before_it_ends() {
+    use std::io::{BufRead, BufReader};
+    use std::process::Stdio;
+    let mut table = std::process::Command::new(env!("CARGO_BIN_EXE_wordodds"));
+    table.args("table --all-words 15 --uniform ACGT -n 99".split(' ')).stdout(Stdio::null());
+    let mut child = table.stderr(Stdio::piped()).spawn().unwrap();
+    let mut notice = String::new();
+    BufReader::new(child.stderr.as_mut().unwrap()).read_line(&mut notice).unwrap();
+    child.kill().unwrap();
+    child.wait().unwrap();
+    assert!(notice.starts_with("note: this is estimated at ") && notice.contains("to be quicker"), "{notice}");
+}
