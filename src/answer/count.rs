@@ -55,10 +55,10 @@ impl CountRow {
     /// With the `allowance` for the model's own rounding.
     pub(super) fn new(count: u64, Split { below, exactly, above }: Split, allowance: f64) -> Self {
         let sides = [(exactly, below + above), (exactly + above, below), (below + exactly, above)];
-        // A probability takes its larger side from its smaller.
+        // A probability takes its larger side from its smaller. An error that is not small is one of the logarithm.
         let error = |(one, other): (Estimate, Estimate)| match if one.value <= other.value { one } else { other } {
             smaller if smaller.value.is_zero() => 0.0,
-            smaller => smaller.relative_error() + (allowance - allowance::FOR_EACH_LN * smaller.value.ln()).exp_m1(),
+            smaller => (smaller.relative_error() + allowance - allowance::FOR_EACH_LN * smaller.value.ln()).exp_m1(),
         };
         let [exactly, at_least, at_most] = sides.map(|(one, other)| Probability::from_sides(one.value, other.value));
         Self { count, exactly, at_least, at_most, error: sides.into_iter().map(error).fold(0.0, f64::max) }

@@ -117,6 +117,6 @@ fn a_scan_is_the_same_on_any_threads_and_counts_its_slow_rows() {
     };
     let three = scan("--threads 3 --verbose");
     assert!(scan("--threads 1").out == three.out);
-    three.says(&["closed equations on", " of 4096 phrases took a slower route"]);
+    three.says(&["Markov renewal equations on", " of 4096 phrases took a slower route"]);
     run("table - -n 9 --method recursive --verbose", "cat\ndog\n").ok().says(&["2 of 2 phrases took a slower route"]);
 }

@@ -235,5 +235,5 @@ fn a_count_out_of_reach_says_why() {
         .unwrap()
         .count(&"1e30".parse().unwrap(), Some(1_000_000_000..=1_000_000_000));
     let message = asked.unwrap_err().to_string();
-    assert!(message.contains("no inversion can vouch") && message.contains("a shorter text"), "{message}");
+    assert!(message.contains("can't bound its error") && message.contains("a shorter text"), "{message}");
 }

@@ -55,10 +55,10 @@ impl fmt::Display for Decline {
                 let work = work.map(|work| format!("{} of work", seconds(work)));
                 let needs: Vec<String> =
                     work.into_iter().chain(bytes.map(|bytes| size(bytes) + " of memory")).collect();
-                write!(f, "would need about {}", needs.join(" and "))
+                write!(f, "would need about {}, which is past the limit", needs.join(" and "))
             }
             Self::Patience => f.write_str("did not finish in the time that it was worth"),
-            Self::NoConvergence => f.write_str("does not converge, since the chain mixes too slowly"),
+            Self::NoConvergence => f.write_str("does not converge, as the chain is periodic, split or slow to mix"),
             Self::Accuracy => f.write_str("can't bound its error within the accuracy"),
             Self::Cancellation => f.write_str("cancels too much in the cluster form"),
             Self::Refused(error) => write!(f, "is refused, since {error}"),

@@ -15,6 +15,7 @@ mod plan;
 mod tolerance;
 
 pub(crate) use budget::{Account, Budget, Ledger};
+use decline::Log;
 pub(crate) use decline::{Decline, Outcome, require};
 pub(crate) use plan::{Attempt, ChainCosts, LawCosts, MAX_STEPS, Plan, Planner, SPECULATIVE_STEPS, TablePass};
 use rayon::prelude::*;
@@ -66,8 +67,10 @@ impl<'a> Job<'a> {
     ) -> Result<Transfer<W>> {
         /// Estimated nanoseconds for each of the model's weights.
         const ENTRY_WORK: f64 = 40.0;
-        let refusal = |decline| self.budget.refusal(decline, "the transfer matrix is out of reach", "lower --order");
-        self.budget.spend(ENTRY_WORK * chain.weights.len() as f64).map_err(refusal)?;
+        let (subject, settings) = ("the transfer matrix is out of reach", &self.budget.ledger.settings);
+        // No attempt so far is to blame, and none's patience applies.
+        let refusal = |decline| Log::default().refusal(decline, subject, "lower --order", settings);
+        self.budget.for_attempt(f64::INFINITY).spend(ENTRY_WORK * chain.weights.len() as f64).map_err(refusal)?;
         // The builder counts the model itself.
         let max_memory = (self.budget.free_bytes() + chain.bytes() as f64).min(self.budget.max_memory() as f64);
         Transfer::following(chain, matcher, form, on_hit, max_memory as u64)
