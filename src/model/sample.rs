@@ -5,7 +5,7 @@ use std::sync::Arc;
 use rand_xoshiro::Xoshiro256PlusPlus;
 use rand_xoshiro::rand_core::{Rng, SeedableRng};
 
-use super::sums::{Folded, Sums};
+use super::sample_trees::SampleTrees;
 use super::{Model, State};
 use crate::symbols::Symbol;
 
@@ -44,8 +44,8 @@ pub struct Sampler<'a> {
     model: &'a Model,
     /// For each entry, its row's weight up to and including it.
     running_totals: Arc<[f64]>,
-    /// Under back-off, the trees of shared weights and the total below each node.
-    trees: Option<Arc<(Sums<f64>, Folded<f64>)>>,
+    /// Under back-off only.
+    trees: Option<Arc<SampleTrees>>,
     random: Random,
     state: State,
 }
@@ -62,11 +62,7 @@ impl Model {
                 totals[entry] = total;
             }
         }
-        // The same trees were within the limit on memory when the model was made.
-        let trees = self.chain.backs_off().then(|| Sums::of_chain(&self.chain, u64::MAX).ok()).flatten().map(|sums| {
-            let totals = sums.totals();
-            Arc::new((sums, totals))
-        });
+        let trees = self.chain.backs_off().then(|| Arc::new(SampleTrees::new(&self.chain)));
         Sampler { model: self, running_totals: totals.into(), trees, random: Random::new(seed), state: shape.start() }
     }
 }
@@ -110,21 +106,9 @@ impl<'a> Sampler<'a> {
 
     /// A symbol drawn by the state's shared weights, if it has any.
     fn shared_symbol(&mut self) -> Option<Symbol> {
-        let Some((sums, totals)) = self.trees.as_deref() else {
-            return Some(self.random.below(self.model.symbols() as u64) as Symbol);
-        };
-        let mut sum = sums.of(self.state).filter(|tree| !tree.is_nothing())?.id;
-        loop {
-            let mut left = self.random.unit() * totals.at(sum);
-            let is_drawn = |&(_, id, weight): &(u32, u32, &f64)| {
-                left -= weight * totals.at(id);
-                left < 0.0
-            };
-            let (place, id, _) = sums.terms(sum).find(is_drawn).or_else(|| sums.terms(sum).last())?;
-            if !sums.is_sum(id) {
-                return Some(sums.symbol_at(place));
-            }
-            sum = id;
+        match &self.trees {
+            Some(trees) => trees.draw(self.model.chain.shape.history(self.state), &mut self.random),
+            None => Some(self.random.below(self.model.symbols() as u64) as Symbol),
         }
     }
 }

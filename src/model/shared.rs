@@ -6,7 +6,9 @@
 
 use super::chain::Chain;
 use super::shape::State;
+use super::sums::{Id, Lineage, Sums, Term};
 use super::trie::{Node, ROOT};
+use crate::error::Result;
 use crate::number::Weight;
 use crate::symbols::Symbol;
 
@@ -45,9 +47,19 @@ impl<W: Weight> Chain<W> {
         }
     }
 
-    /// The state whose shared weights and targets this one has, but for its [`Self::changed_symbols`], and their
-    /// factor.
-    pub fn inheritance(&self, state: State) -> Option<(State, W)> {
+    /// Every state's sums, with the chain's own states as the targets.
+    pub fn sums(&self, max_memory: u64) -> Result<Sums<W>> {
+        Sums::new(self, self.bytes(), max_memory)
+    }
+}
+
+impl<W: Weight> Lineage<W> for Chain<W> {
+    fn first_sum(&self) -> Id {
+        self.shape.states() as Id
+    }
+
+    #[inline]
+    fn inheritance(&self, state: State) -> Option<(State, W)> {
         if self.shape.is_opening(state) {
             return Some((self.shape.history(state), W::one()));
         }
@@ -55,23 +67,26 @@ impl<W: Weight> Chain<W> {
         (state != ROOT).then(|| (self.shape.contexts.suffix(state), factor))
     }
 
-    /// The symbols whose shared weight or target is not inherited, in order.
-    pub fn changed_symbols(&self, state: State) -> Vec<Symbol> {
+    #[inline]
+    fn add_changed_symbols(&self, state: State, symbols: &mut Vec<Symbol>) {
         let (shape, context): (_, Node) = (&self.shape, self.shape.context(state));
         if state == ROOT {
-            return (0..shape.alphabet_size as Symbol).collect();
+            return symbols.extend(0..shape.alphabet_size as Symbol);
+        } else if !shape.is_in_use(state) {
+            return;
         }
         // An opening state's targets are its history's, unless they are opening states too.
         let is_changed = |&child: &Node| !shape.is_opening(state) || shape.is_in_use(shape.start() + child);
-        let longer = shape.contexts.children(context).filter(is_changed);
-        let mut symbols: Vec<Symbol> = longer.map(|child| shape.contexts.symbol(child)).collect();
+        let longer = shape.contexts.children(context).filter(is_changed).map(|child| shape.contexts.symbol(child));
         // The mark of the text's start is no symbol.
-        symbols.pop_if(|last| *last as usize == shape.alphabet_size);
+        symbols.extend(longer.filter(|&symbol| symbol as usize != shape.alphabet_size));
         if !shape.is_opening(state) && self.backs_off() {
             symbols.extend(shape.row(state).filter(|&entry| shape.is_shared(entry)).map(|entry| shape.symbols[entry]));
-            symbols.sort();
-            symbols.dedup();
         }
-        symbols
+    }
+
+    #[inline]
+    fn leaf(&self, state: State, symbol: Symbol) -> Term<W> {
+        Term { id: self.shape.advance(state, symbol), symbol, weight: self.shared_weight(state, symbol) }
     }
 }

@@ -1,13 +1,15 @@
 //! Keeping the rows that the start can reach, and laying them out for stepping.
 
-use std::cmp::Reverse;
+use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
+
+use rayon::prelude::*;
 
 use super::equations::Equations;
 use super::{Form, OnHit, Transfer, product};
 use crate::error::{Error, Result};
 use crate::interrupt::checkpoint;
 use crate::limits::{MAX_ENTRIES, MAX_WORK};
-use crate::model::{Chain, Id};
+use crate::model::{Chain, Id, Lineage, Sums};
 use crate::number::Ring;
 use crate::pattern::Matcher;
 use crate::phrase::PhraseSet;
@@ -19,7 +21,30 @@ const PARALLEL_ENTRIES: usize = 1 << 16;
 const PREFIX_WORK: f64 = 10.0;
 /// Index arrays while building, then the vectors that a solver steps.
 const BYTES_PER_ROW: usize = 60;
-const ROWS_BETWEEN_CHECKS: usize = 1024;
+/// Rows that a thread visits at a time, in the search for those that can be reached.
+const VISITED_ROWS: usize = 1 << 12;
+/// The bits of a row's place that are for its length.
+const LENGTH_BITS: u32 = 8;
+
+/// A row that can be reached. The fields are in the order that rows are sorted by.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+struct Row {
+    place: u32,
+    id: Id,
+    length: u32,
+}
+
+impl Row {
+    /// The states come first, by their tiles, and then the sums by their heights. Within those, rows of equal length
+    /// stand together so that the inner loop's exit is predictable, and the long ones, which are the frequent contexts
+    /// and so the frequent targets, share cache lines.
+    #[inline]
+    fn new<W: Ring>(equations: &Equations<W>, id: Id, length: u32) -> Self {
+        const FIRST_SUMS: u32 = 1 << (u32::BITS - LENGTH_BITS - 1);
+        let group = if equations.sums.is_sum(id) { FIRST_SUMS + equations.sums.height(id) } else { equations.tile(id) };
+        Self { place: group << LENGTH_BITS | ((1 << LENGTH_BITS) - 1u32).saturating_sub(length), id, length }
+    }
+}
 
 impl<W: Ring> Transfer<W> {
     /// An automaton has the recursive form only.
@@ -43,36 +68,40 @@ impl<W: Ring> Transfer<W> {
         limits.check(&equations, equations.first_sum() as usize, equations.estimated_entries())?;
         check_longest(phrases)?;
 
-        let (mut rows, first_sum) =
-            (reachable_rows(&mut equations, chain.shape.start(), &limits)?, equations.first_sum());
-        // Within a tile, rows of equal length stand together so that the inner loop's exit is predictable,
-        // and the long ones, which are the frequent contexts and so the frequent targets, share cache lines.
-        let stage = |id: Id| if id < first_sum { 0 } else { 1 + equations.sums.height(id) };
-        rows.sort_by_cached_key(|&(id, length)| (stage(id), equations.tile(id), Reverse(length), id));
-        let (mut position, mut offsets) = (vec![0; equations.sums.end()], vec![0]);
-        for (row, &(id, length)) in rows.iter().enumerate() {
-            position[id as usize] = row as u32;
-            offsets.push(offsets[row] + length);
+        if !chain.floors.is_empty() {
+            equations.sums = Sums::new(&equations, limits.model_bytes, max_memory)?;
+        }
+        let mut rows = reachable_rows(&equations, chain.shape.start(), &limits)?;
+        sort(&mut rows);
+
+        let (mut position, mut offsets) = (vec![0; equations.sums.end()], Vec::with_capacity(rows.len() + 1));
+        offsets.push(0);
+        for (index, row) in rows.iter().enumerate() {
+            position[row.id as usize] = index as u32;
+            offsets.push(offsets[index] + row.length);
         }
         let entries = offsets[rows.len()] as usize;
         let (mut columns, mut weights) = (vec![0; entries], vec![W::zero(); entries]);
         fill(&equations, &position, &rows, &offsets, &mut columns, &mut weights);
 
-        let mut end = 0;
-        let mut stages = rows.chunk_by(|a, b| stage(a.0) == stage(b.0)).map(|group| {
-            end += group.len();
-            end - group.len()..end
-        });
-        let states = stages.next().map_or(0, |states| states.len());
-        let origins: Vec<Id> = rows[..states].iter().map(|row| row.0).collect();
+        let (states, mut stages) = (rows.partition_point(|row| !equations.sums.is_sum(row.id)), Vec::new());
+        for stage in rows[states..].chunk_by(|a, b| a.place >> LENGTH_BITS == b.place >> LENGTH_BITS) {
+            let first = stages.last().map_or(states, |last: &std::ops::Range<usize>| last.end);
+            stages.push(first..first + stage.len());
+        }
+        let start = position[chain.shape.start() as usize] as usize;
+        equations.sums = Sums::none(equations.first_sum());
+        drop(position);
+        let origins: Vec<Id> = rows[..states].iter().map(|row| row.id).collect();
+        drop(rows);
         let numbered = || origins.iter().copied().enumerate();
         Ok(Self {
             offsets,
             columns,
             weights,
-            stages: stages.collect(),
+            stages,
             states,
-            start: position[chain.shape.start() as usize] as usize,
+            start,
             finals: origins.iter().map(|&id| equations.final_weight(id)).collect(),
             hits: numbered().filter_map(|(state, id)| Some((state, equations.hit_at(id)?))).collect(),
             marks: numbered().map(|(state, id)| (state, equations.marks(id))).filter(|mark| mark.1 > 0).collect(),
@@ -89,7 +118,7 @@ impl<W: Ring> Transfer<W> {
 fn fill<W: Ring>(
     equations: &Equations<W>,
     position: &[u32],
-    rows: &[(Id, u32)],
+    rows: &[Row],
     offsets: &[u32],
     columns: &mut [u32],
     weights: &mut [W],
@@ -106,7 +135,7 @@ fn fill<W: Ring>(
         return;
     }
     let mut entry = 0;
-    for &(id, _) in rows {
+    for &Row { id, .. } in rows {
         equations.for_each_entry(id, |target, weight| {
             (columns[entry], weights[entry]) = (position[target as usize], weight);
             entry += 1;
@@ -156,35 +185,47 @@ fn check_longest(phrases: &PhraseSet) -> Result<()> {
     Ok(())
 }
 
-/// Each reachable row and its length. An unreachable state that survives better than the start
-/// would drive the answer out of range, so dropping these is more than a saving.
-fn reachable_rows<W: Ring>(equations: &mut Equations<W>, start: Id, limits: &Limits) -> Result<Vec<(Id, u32)>> {
-    let (mut seen, mut rows, mut visited) = (vec![false; equations.sums.end()], vec![(start, 0)], 0);
-    seen[start as usize] = true;
-    let (mut sorted, mut entries) = (0, 0.0);
-    while visited < rows.len() {
-        // Taking each wave of new rows in order walks the model's arrays forwards.
-        if visited == sorted {
-            checkpoint();
-            rows[visited..].sort_unstable_by_key(|row| row.0);
-            sorted = rows.len();
+fn sort<T: Ord + Send>(items: &mut [T]) {
+    if items.len() > VISITED_ROWS { items.par_sort_unstable() } else { items.sort_unstable() }
+}
+
+/// An unreachable state that survives better than the start would drive the answer out of range, so dropping those is
+/// more than a saving.
+fn reachable_rows<W: Ring>(equations: &Equations<W>, start: Id, limits: &Limits) -> Result<Vec<Row>> {
+    let is_seen: Vec<AtomicBool> = (0..equations.sums.end() as Id).map(|id| AtomicBool::new(id == start)).collect();
+    let visit = |ids: &[Id]| {
+        checkpoint();
+        let (mut rows, mut found) = (Vec::with_capacity(ids.len()), Vec::new());
+        for &id in ids {
+            let mut length = 0;
+            equations.for_each_entry(id, |target, _| {
+                length += 1;
+                if !is_seen[target as usize].load(Relaxed) {
+                    is_seen[target as usize].store(true, Relaxed);
+                    found.push(target);
+                }
+            });
+            rows.push(Row::new(equations, id, length));
         }
-        let id = rows[visited].0;
-        equations.prepare(id);
-        seen.resize(equations.sums.end(), false);
-        let mut length = 0;
-        equations.for_each_entry(id, |target, _| {
-            length += 1;
-            if !std::mem::replace(&mut seen[target as usize], true) {
-                rows.push((target, 0));
-            }
-        });
-        rows[visited].1 = length;
-        entries += f64::from(length);
-        visited += 1;
-        if visited % ROWS_BETWEEN_CHECKS == 0 {
-            limits.check(equations, rows.len(), entries)?;
+        (rows, found)
+    };
+    let (mut rows, mut wave, mut entries) = (Vec::new(), vec![start], 0.0);
+    while !wave.is_empty() {
+        let visited = if wave.len() > VISITED_ROWS {
+            wave.par_chunks(VISITED_ROWS).map(visit).collect()
+        } else {
+            vec![visit(&wave)]
+        };
+        wave.clear();
+        for (own_rows, found) in visited {
+            entries += own_rows.iter().map(|row| f64::from(row.length)).sum::<f64>();
+            rows.extend(own_rows);
+            wave.extend(found);
         }
+        // Taking each wave in order walks the model's arrays forwards. Two threads may have found the same row.
+        sort(&mut wave);
+        wave.dedup();
+        limits.check(equations, rows.len() + wave.len(), entries)?;
     }
     Ok(rows)
 }

@@ -7,7 +7,7 @@
 //! also counted in their context. Completing a phrase takes its weight back out of both.
 
 use super::{Form, OnHit};
-use crate::model::{Chain, Change, Id, Node, ROOT, State, Sums, Term};
+use crate::model::{Chain, Id, Lineage, Node, ROOT, State, Sums, Term};
 use crate::number::Ring;
 use crate::phrase::PhraseSet;
 use crate::symbols::Symbol;
@@ -39,31 +39,20 @@ impl<'a, W: Ring> Equations<'a, W> {
             context_of_prefix: phrases.trie.longest_suffixes_in(&shape.contexts),
             first_prefix,
             hit,
-            sums: Sums::new(chain, hit + 1),
+            sums: Sums::none(hit + 1),
         }
     }
 
-    /// The ids below this are states.
-    pub fn first_sum(&self) -> Id {
-        self.hit + 1
-    }
-
-    /// About how many entries there will be, from the phrases and the rows' lengths alone.
+    /// At least about how many entries there will be, from the phrases and the rows' lengths alone.
     pub fn estimated_entries(&self) -> f64 {
         let (shape, trie) = (&self.chain.shape, &self.phrases.trie);
-        let per_sum = if self.chain.floors.is_empty() { 0 } else { self.sums.entries_per_change() };
         let prefix = |node: usize| match trie.depth(node as Node) {
             depth if depth > self.tracked => 2,
-            depth if depth <= shape.contexts.depth(self.context_of_prefix[node]) => per_sum,
-            _ => shape.row(self.context_of_prefix[node]).len() + per_sum,
+            depth if depth <= shape.contexts.depth(self.context_of_prefix[node]) => 0,
+            _ => shape.row(self.context_of_prefix[node]).len(),
         };
-        let sums = if per_sum == 0 {
-            0
-        } else {
-            let longer_contexts = shape.contexts.len() * if shape.order > 1 { per_sum / 2 } else { 1 };
-            2 * shape.alphabet_size + longer_contexts.max(shape.shared_entries().count() * per_sum / 2)
-        };
-        (shape.symbols.len() + sums) as f64 + (1..trie.len()).map(|node| prefix(node) as f64).sum::<f64>()
+        (shape.symbols.len() + self.chain.floors.len()) as f64
+            + (1..trie.len()).map(|node| prefix(node) as f64).sum::<f64>()
     }
 
     #[inline]
@@ -105,11 +94,14 @@ impl<'a, W: Ring> Equations<'a, W> {
         self.phrases.endings[prefix as usize] > 0
     }
 
-    /// Rows in one tile read from one cache-sized stretch of contexts: those that extend their suffixes.
+    /// Rows in one tile read from one cache-sized stretch of the longest contexts: those that extend their suffixes. A
+    /// shorter context leads to its own children, which come in the same order as it does.
+    #[inline]
     pub fn tile(&self, id: Id) -> u32 {
         const TILE_STATES: u32 = 8192;
-        let contexts = &self.chain.shape.contexts;
-        if id as usize >= contexts.len() { 0 } else { contexts.children(contexts.suffix(id)).start / TILE_STATES }
+        let (contexts, order) = (&self.chain.shape.contexts, self.chain.shape.order);
+        let is_longest = (id as usize) < contexts.len() && contexts.depth(id) == order;
+        if is_longest { contexts.children(contexts.suffix(id)).start / TILE_STATES } else { 0 }
     }
 
     pub fn is_correction(&self, id: Id) -> bool {
@@ -142,63 +134,6 @@ impl<'a, W: Ring> Equations<'a, W> {
         self.chain.finals.get(self.parts(id).0 as usize).cloned().unwrap_or_else(W::one)
     }
 
-    /// Makes the sum that the row of `id` will need, if the model has shared weights.
-    pub fn prepare(&mut self, id: Id) {
-        if self.chain.floors.is_empty() || id >= self.hit || self.hit_at(id).is_some() || self.is_correction(id) {
-            return;
-        }
-        let lineage = std::iter::successors(Some(id), |&id| Some(self.inheritance(id)?.0));
-        let missing: Vec<Id> = lineage.take_while(|&id| self.sums.of(id).is_none()).collect();
-        for id in missing.into_iter().rev() {
-            let (context, prefix) = self.parts(id);
-            let inherited = self.inheritance(id).and_then(|(from, factor)| Some(self.sums.of(from)?.scaled(&factor)));
-            let change = |symbol: Symbol| {
-                let id = self.target(prefix, symbol, self.chain.shape.advance(context, symbol));
-                (symbol, Term { id, weight: self.chain.shared_weight(context, symbol) })
-            };
-            let changes: Vec<Change<W>> = self.changed_symbols(id).into_iter().map(change).collect();
-            self.sums.derive(id, inherited, changes);
-        }
-    }
-
-    /// The state for the longest suffix, whose shared weights and targets this one has but for a few, and their factor.
-    fn inheritance(&self, id: Id) -> Option<(Id, W)> {
-        let (shape, trie) = (&self.chain.shape, &self.phrases.trie);
-        let (context, prefix) = self.parts(id);
-        if id >= self.first_prefix {
-            return Some((self.state(context, trie.suffix(prefix)), W::one()));
-        }
-        let (from, factor) = self.chain.inheritance(context)?;
-        if shape.is_opening(context) {
-            return Some((from, factor));
-        }
-        let is_whole = trie.depth(prefix) == shape.contexts.depth(context);
-        Some((self.state(from, if is_whole { trie.suffix(prefix) } else { prefix }), factor))
-    }
-
-    /// The symbols whose shared weight or target is not inherited, in order.
-    fn changed_symbols(&self, id: Id) -> Vec<Symbol> {
-        let (shape, trie) = (&self.chain.shape, &self.phrases.trie);
-        let (context, prefix) = self.parts(id);
-        let (mut symbols, whole_prefix) = if id >= self.first_prefix {
-            (Vec::new(), Some(prefix))
-        } else {
-            // An opening state's history may start with a sentence's end that no text has typed, and no phrase may
-            // match.
-            let history = shape.history(context);
-            let prefix = self.prefix_of_context[history as usize];
-            let is_inherited = shape.is_opening(context) && history == shape.context(context);
-            let is_whole = trie.depth(prefix) == shape.contexts.depth(history) && !is_inherited;
-            (self.chain.changed_symbols(context), is_whole.then_some(prefix))
-        };
-        if let Some(prefix) = whole_prefix {
-            symbols.extend(trie.children(prefix).map(|child| trie.symbol(child)));
-            symbols.sort_unstable();
-            symbols.dedup();
-        }
-        symbols
-    }
-
     /// Emits an entry, with the mark of each phrase that entering `target` completes.
     #[inline(always)]
     fn enter(&self, target: Id, weight: W, emit: &mut impl FnMut(Id, W)) {
@@ -210,11 +145,11 @@ impl<'a, W: Ring> Equations<'a, W> {
         }
     }
 
-    /// Visits the entries of a row that has been prepared.
+    /// Visits the entries of a row.
     #[inline]
     pub fn for_each_entry(&self, id: Id, mut emit: impl FnMut(Id, W)) {
         if id > self.hit {
-            return self.sums.for_each_entry(id, &mut |_, term, weight| self.enter(term, weight, &mut emit));
+            return self.sums.terms(id).for_each(|term| self.enter(term.id, term.weight.clone(), &mut emit));
         }
         if self.hit_at(id).is_some() {
             return;
@@ -230,9 +165,10 @@ impl<'a, W: Ring> Equations<'a, W> {
                     &mut emit,
                 );
             }
-            let shared = self.chain.floor(context).zip(self.sums.of(id)).map(|(floor, tree)| tree.scaled(floor));
-            if let Some(shared) = shared.filter(|shared| !shared.is_nothing()) {
-                self.enter(shared.id, shared.weight, &mut emit);
+            if let Some(floor) = self.chain.floor(context) {
+                self.sums
+                    .of_state(self, id, floor.clone())
+                    .for_each(|term| self.enter(term.id, term.weight, &mut emit));
             }
         }
         for longer in trie.children(prefix).filter(|_| depth >= self.tracked) {
@@ -258,5 +194,56 @@ impl<'a, W: Ring> Equations<'a, W> {
             }
             self.enter(self.state(next, suffix), correction, &mut emit);
         }
+    }
+}
+
+impl<W: Ring> Lineage<W> for Equations<'_, W> {
+    fn first_sum(&self) -> Id {
+        self.hit + 1
+    }
+
+    #[inline]
+    fn inheritance(&self, id: Id) -> Option<(Id, W)> {
+        let (shape, trie) = (&self.chain.shape, &self.phrases.trie);
+        let (context, prefix) = self.parts(id);
+        if id >= self.first_prefix {
+            return Some((self.state(context, trie.suffix(prefix)), W::one()));
+        }
+        let (from, factor) = self.chain.inheritance(context)?;
+        if shape.is_opening(context) || prefix == ROOT {
+            return Some((from, factor));
+        }
+        let is_whole = trie.depth(prefix) == shape.contexts.depth(context);
+        Some((self.state(from, if is_whole { trie.suffix(prefix) } else { prefix }), factor))
+    }
+
+    #[inline]
+    fn add_changed_symbols(&self, id: Id, symbols: &mut Vec<Symbol>) {
+        let (shape, trie) = (&self.chain.shape, &self.phrases.trie);
+        if id == self.hit || self.is_correction(id) {
+            return;
+        }
+        let (context, prefix) = self.parts(id);
+        let whole_prefix = if id >= self.first_prefix {
+            // A prefix that is no longer than its context is not a state.
+            (trie.depth(prefix) > shape.contexts.depth(context)).then_some(prefix)
+        } else {
+            self.chain.add_changed_symbols(context, symbols);
+            // An opening state's history may start with a sentence's end that no text has typed, and no phrase may
+            // match.
+            let history = shape.history(context);
+            let prefix = self.prefix_of_context[history as usize];
+            let is_inherited = shape.is_opening(context) && history == shape.context(context);
+            (trie.depth(prefix) == shape.contexts.depth(history) && !is_inherited).then_some(prefix)
+        };
+        symbols
+            .extend(whole_prefix.into_iter().flat_map(|prefix| trie.children(prefix)).map(|child| trie.symbol(child)));
+    }
+
+    #[inline]
+    fn leaf(&self, id: Id, symbol: Symbol) -> Term<W> {
+        let (context, prefix) = self.parts(id);
+        let leaf = self.chain.leaf(context, symbol);
+        Term { id: self.target(prefix, symbol, leaf.id), ..leaf }
     }
 }

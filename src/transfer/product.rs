@@ -10,7 +10,7 @@ use rustc_hash::FxHashMap;
 use super::product_size::{Size, check_size, forecast};
 use super::{OnHit, Transfer};
 use crate::error::Result;
-use crate::model::{Chain, Id, ROOT, State, Sums};
+use crate::model::{Chain, Id, ROOT, State, Sums, Term};
 use crate::number::{Weight, sum};
 use crate::pattern::Automaton;
 
@@ -53,7 +53,7 @@ pub(super) fn build<W: Weight>(
         let stops = !matches!(on_hit, OnHit::Mark(_));
         check_size(automaton, forecast(chain, automaton, stops, max_memory), chain.bytes(), max_memory)?;
     }
-    let smoothing = is_smoothed.then(|| Sums::of_chain(chain, max_memory)).transpose()?;
+    let smoothing = is_smoothed.then(|| chain.sums(max_memory)).transpose()?;
     let held_bytes = chain.bytes() + smoothing.as_ref().map_or(0, Sums::bytes);
     let numbers = match shape.states().saturating_mul(automaton.states()) {
         pairs if pairs <= MOST_LISTED_PAIRS.min(max_memory as usize / 16) && smoothing.is_none() => {
@@ -78,8 +78,7 @@ pub(super) fn build<W: Weight>(
         }
         product.offsets.push(product.columns.len() as u32);
     }
-    let stage =
-        |id: Id| smoothing.as_ref().filter(|_| id as usize >= shape.states()).map_or(0, |own| 1 + own.height(id));
+    let stage = |id: Id| smoothing.as_ref().map_or(0, |sums| sums.height(id));
     let stages = product.put_sums_last(stage);
     Ok(product.finish(stages))
 }
@@ -164,21 +163,16 @@ impl<W: Weight> Product<'_, W> {
 
     /// A sum is paired with the automaton's state before the symbol, which is read at the sum's leaves.
     fn write_smoothed(&mut self, sums: &Sums<W>, (id, state): Pair) {
+        let (chain, automaton) = (self.chain, self.automaton);
+        let target = |term: &Term<W>| {
+            (term.id, if sums.is_sum(term.id) { state } else { automaton.advance(state, term.symbol) })
+        };
         if sums.is_sum(id) {
-            return sums.for_each_entry(id, &mut |place, term, weight| {
-                self.enter(
-                    (
-                        term,
-                        if sums.is_sum(term) { state } else { self.automaton.advance(state, sums.symbol_at(place)) },
-                    ),
-                    weight,
-                );
-            });
+            return sums.terms(id).for_each(|term| self.enter(target(term), term.weight.clone()));
         }
         self.write_listed((id, state));
-        let shared = self.chain.floor(id).zip(sums.of(id)).map(|(floor, tree)| tree.scaled(floor));
-        if let Some(shared) = shared.filter(|shared| !shared.is_nothing()) {
-            self.enter((shared.id, state), shared.weight);
+        for term in sums.of_state(chain, id, chain.floors[id as usize].clone()) {
+            self.enter(target(&term), term.weight);
         }
     }
 

@@ -1,6 +1,6 @@
 //! What is refused, or noted, once a listing's weights have been summed.
 
-use super::Scaled;
+use super::{Listing, Scaled};
 use crate::algebra::reach;
 use crate::error::{Error, Result, quoted};
 use crate::model::State;
@@ -12,14 +12,23 @@ const NOTED_GAP: f64 = 0.01;
 const LEAST_WEIGHT: f64 = 1e-99;
 const MOST_WEIGHT: f64 = 1e120;
 
+/// Whether a listing whose weights sum to 1 is sure to pass [`check`], by a bound that takes no sums.
+pub(super) fn is_surely_in_range(listing: &Listing<f64>) -> bool {
+    // From each context, the product of the factors down to the empty one.
+    let mut products = vec![1.0];
+    for (context, factor) in (0..).zip(&listing.factors).skip(1) {
+        products.push(factor * products[listing.rows.contexts.suffix(context) as usize]);
+    }
+    let least = |values: &[f64]| values.iter().copied().fold(1.0, f64::min);
+    least(&products) * least(&listing.rows.amounts) >= LEAST_WEIGHT
+}
+
 /// An error if the model can get stuck or its weights are out of range, and a note if they were far from summing to 1.
 pub(super) fn check(scaled: &Scaled<f64>, alphabet: &Alphabet, start_mark: Option<Symbol>) -> Result<Option<String>> {
     let Scaled { chain, sums, totals } = scaled;
     let shape = &chain.shape;
-    let least =
-        sums.fold(1.0, |terms| terms.fold(f64::INFINITY, |least: f64, (weight, below)| least.min(weight * below)));
-    let least_shared =
-        |state: State| sums.of(state).filter(|tree| !tree.is_nothing()).map(|tree| tree.weight * least.at(tree.id));
+    let least = sums.fold(|values| values.iter().copied().fold(f64::INFINITY, f64::min));
+    let least_shared = |state: State| sums.of_state(chain, state, 1.0).map(|term| least.value(&term)).reduce(f64::min);
     let is_out_of_range = |state: State| {
         let (total, shared) = (totals[state as usize], least_shared(state).unwrap_or(1.0));
         !(LEAST_WEIGHT..MOST_WEIGHT).contains(&total) || shared.min(shared / total) < LEAST_WEIGHT
@@ -32,10 +41,10 @@ pub(super) fn check(scaled: &Scaled<f64>, alphabet: &Alphabet, start_mark: Optio
 
     let onward = |id: u32| -> Vec<u32> {
         if sums.is_sum(id) {
-            return sums.terms(id).map(|term| term.1).collect();
+            return sums.terms(id).map(|term| term.id).collect();
         }
-        let shared = sums.of(id).filter(|tree| !tree.is_nothing() && chain.floor(id).is_some());
-        chain.own_entries(id).map(|entry| shape.next(entry)).chain(shared.map(|tree| tree.id)).collect()
+        let shared = sums.of_state(chain, id, chain.floors[id as usize]);
+        chain.own_entries(id).map(|entry| shape.next(entry)).chain(shared.map(|term| term.id)).collect()
     };
     let mut reached = reach(shape.start(), &mut vec![false; sums.end()], |id| onward(id).into_iter());
     reached.retain(|&id| !sums.is_sum(id));

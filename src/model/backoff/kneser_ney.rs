@@ -41,16 +41,19 @@ pub(super) fn kneser_ney<F: Field + PartialOrd>(
 
     // A suffix comes first, so its amounts are probabilities by the time that they are needed.
     let (even, mut factors) = (F::one().over(&F::from_count(rows.alphabet_size)), Vec::with_capacity(contexts.len()));
+    let mut taken = Vec::new();
     for context in 0..contexts.len() as Node {
-        let (counts, total) = (rows.amounts[row(context)].to_vec(), sum(&rows.amounts[row(context)]));
+        let total = sum(&rows.amounts[row(context)]);
         // A count below the discount, as a dictionary's weights may be, gives up only what it has.
-        let taken: Vec<F> =
-            counts.iter().map(|count| if count < discount { count } else { discount }.clone()).collect();
+        taken.clear();
+        taken.extend(
+            rows.amounts[row(context)].iter().map(|count| if count < discount { count } else { discount }.clone()),
+        );
         let share = |amount: &F| if total.is_zero() { F::zero() } else { amount.over(&total) };
         let factor = if total.is_zero() { F::one() } else { share(&sum(&taken)) };
-        for ((entry, count), taken) in row(context).zip(&counts).zip(&taken) {
+        for (entry, taken) in row(context).zip(&taken) {
             let below = if context == ROOT { &even } else { &rows.amounts[in_suffix[entry] as usize] };
-            rows.amounts[entry] = share(&count.minus(taken)).plus(&factor.times(below));
+            rows.amounts[entry] = share(&rows.amounts[entry].minus(taken)).plus(&factor.times(below));
         }
         factors.push(factor);
     }

@@ -47,16 +47,14 @@ impl<F: Field + PartialOrd> Listing<F> {
 
     /// Scales each history's weights to sum to 1. Every text starts with `first`, if that is given.
     pub fn scaled(self, first: Option<Symbol>, max_memory: u64) -> Result<Scaled<F>> {
-        let histories = self.opening_histories();
-        let mut chain = Chain::backing_off(self.rows, self.factors, histories);
-        keep_excesses(&mut chain);
-        let (shape, sums) = (Arc::clone(&chain.shape), Sums::of_chain(&chain, max_memory)?);
-        let (shared_totals, mut totals, mut own) = (sums.totals(), Vec::<F>::with_capacity(shape.states()), Vec::new());
+        let mut chain = self.without_floors();
+        let (shape, sums) = (Arc::clone(&chain.shape), chain.sums(max_memory)?);
+        let (shared_totals, mut totals, mut own) =
+            (sums.fold(sum), Vec::<F>::with_capacity(shape.states()), Vec::new());
         for state in 0..shape.start() {
             own.clear();
             own.extend(chain.own_entries(state).map(|entry| chain.weights[entry].clone()));
-            let shared = sums.of(state).filter(|tree| !tree.is_nothing());
-            own.extend(shared.map(|tree| tree.weight.times(shared_totals.at(tree.id))));
+            own.extend(sums.of_state(&chain, state, F::one()).map(|term| shared_totals.value(&term)));
             let total = sum(&own);
             let floor = if total.is_zero() { F::zero() } else { F::one().over(&total) };
             for entry in shape.row(state).filter(|&entry| !shape.is_shared(entry) && !total.is_zero()) {
@@ -76,6 +74,21 @@ impl<F: Field + PartialOrd> Listing<F> {
         Ok(Scaled { chain, sums, totals })
     }
 
+    /// The same for weights that sum to 1 already.
+    pub fn unscaled(self, first: Option<Symbol>) -> Chain<F> {
+        let mut chain = self.without_floors();
+        chain.floors = vec![F::one(); chain.shape.states()];
+        first.into_iter().for_each(|first| chain.start_with(first));
+        chain
+    }
+
+    fn without_floors(self) -> Chain<F> {
+        let histories = self.opening_histories();
+        let mut chain = Chain::backing_off(self.rows, self.factors, histories);
+        keep_excesses(&mut chain);
+        chain
+    }
+
     /// For each short context, that with `<s>` before it, or else itself.
     fn opening_histories(&self) -> Vec<Node> {
         let contexts = &self.rows.contexts;
@@ -90,7 +103,7 @@ impl<F: Field + PartialOrd> Listing<F> {
 }
 
 /// At the full order a symbol leads where it does after the suffix. So one that is listed with more than backing off
-/// would give it, as in any interpolated model, needs only an own entry for the excess, and changes no tree. The two
+/// would give it, as in any interpolated model, needs only an own entry for the excess, and is no leaf of a sum. The two
 /// parts are added again at each step, so the rounding of the excess is never more than that of the listed weight.
 fn keep_excesses<F: Field + PartialOrd>(chain: &mut Chain<F>) {
     let (contexts, order) = (&chain.shape.contexts, chain.shape.order);

@@ -2,9 +2,9 @@
 
 use dashu_ratio::RBig;
 
-use super::checks::check;
+use super::Listing;
+use super::checks::{check, is_surely_in_range};
 use super::kneser_ney::kneser_ney;
-use super::{Listing, Scaled};
 use crate::error::{Error, Result};
 use crate::limits::MAX_EXACT_ENTRIES;
 use crate::model::chain::{Chain, Estimation};
@@ -41,15 +41,21 @@ impl Model {
         rows.check_memory(options.max_memory)?;
         let is_small = rows.amounts.len() <= MAX_EXACT_ENTRIES;
         let kept = is_small.then(|| Kept::Backoff(BackoffRecipe { listed: listed.clone(), first, is_stationary }));
+        let is_trained = matches!(listed, Listed::Trained { .. });
         let listing = match listed {
             Listed::File(listing) => listing,
             Listed::Trained { counts, discount, boundary, .. } => kneser_ney(counts, &discount, boundary)?,
         };
         let start_mark = listing.start_mark;
-        let scaled = listing.scaled(first, options.max_memory)?;
-        let notes = check(&scaled, &alphabet, start_mark)?.into_iter().collect();
+        let (chain, notes) = if is_trained && is_surely_in_range(&listing) {
+            (listing.unscaled(first), Vec::new())
+        } else {
+            let scaled = listing.scaled(first, options.max_memory)?;
+            let notes = check(&scaled, &alphabet, start_mark)?.into_iter().collect();
+            (scaled.chain, notes)
+        };
         Ok(Self {
-            chain: started(scaled, is_stationary)?,
+            chain: started(chain, is_stationary)?,
             alphabet,
             totals: Vec::new(),
             whole_counts: false,
@@ -65,7 +71,7 @@ impl Model {
 }
 
 /// A stationary start has rows for the first symbols that no listing can give, so that model is written out in full.
-fn started<F: Solvable>(Scaled { chain, .. }: Scaled<F>, is_stationary: bool) -> Result<Chain<F>> {
+fn started<F: Solvable>(chain: Chain<F>, is_stationary: bool) -> Result<Chain<F>> {
     if !is_stationary || chain.shape.order == 0 {
         return Ok(chain);
     }
@@ -84,7 +90,7 @@ impl BackoffRecipe {
                 kneser_ney(counts.with_amounts(amounts), &as_typed(&format!("{discount:e}")), *boundary)?
             }
         };
-        let mut chain = started(listing.scaled(None, u64::MAX)?, self.is_stationary)?;
+        let mut chain = started(listing.scaled(None, u64::MAX)?.chain, self.is_stationary)?;
         self.first.into_iter().for_each(|first| chain.start_with(first));
         Ok(chain)
     }

@@ -5,7 +5,7 @@ use std::fmt::Write;
 
 use super::{LOG_OF_ZERO, SENTENCE_END, SENTENCE_START, UNKNOWN_WORD};
 use crate::error::{Error, quoted};
-use crate::model::{Model, Node, ROOT};
+use crate::model::{Lineage, Model, Node, ROOT};
 use crate::symbols::Symbol;
 
 /// Lines are handed over in pieces of about this many bytes.
@@ -101,9 +101,11 @@ impl Model {
     /// The symbols with entries, and those that make longer histories, which need a line for their factors.
     fn listed_after(&self, context: Node) -> Vec<Symbol> {
         let shape = &self.chain.shape;
-        let mut symbols = self.chain.changed_symbols(context);
+        let mut symbols = Vec::new();
+        self.chain.add_changed_symbols(context, &mut symbols);
         symbols.extend(self.chain.own_entries(context).map(|entry| shape.symbols[entry]));
         symbols.sort_unstable();
+        symbols.dedup();
         symbols
     }
 
