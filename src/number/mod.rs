@@ -27,7 +27,7 @@ pub(crate) use numeral::{Numeral, Quantity, thousands_note};
 pub(crate) use polynomial::{Monomial, Polynomial};
 pub(crate) use precise::Precise;
 pub use probability::Probability;
-pub(crate) use real::Real;
+pub(crate) use real::{Real, dot};
 pub(crate) use running_sum::RunningSum;
 pub(crate) use texts::Bundle;
 pub use texts::Texts;

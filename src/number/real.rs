@@ -42,3 +42,18 @@ impl Real for Wide {
         value
     }
 }
+
+/// Over the shorter of the two, in independent sums that the compiler can vectorise.
+#[inline]
+pub(crate) fn dot(left: &[f64], right: &[f64]) -> f64 {
+    let length = left.len().min(right.len());
+    let ((left, left_rest), (right, right_rest)) = (left[..length].as_chunks::<4>(), right[..length].as_chunks::<4>());
+    let mut sums = [0.0; 4];
+    for (left, right) in left.iter().zip(right) {
+        (0..4).for_each(|column| sums[column] += left[column] * right[column]);
+    }
+    left_rest
+        .iter()
+        .zip(right_rest)
+        .fold((sums[0] + sums[2]) + (sums[1] + sums[3]), |total, (left, right)| total + left * right)
+}

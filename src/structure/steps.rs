@@ -49,7 +49,7 @@ pub(crate) struct Backward<'a, R> {
     /// The columns of a slot, padding included.
     columns: usize,
     buffer: Vec<R>,
-    /// The numbers before the first slot, which make slots start where cache contracted paths do.
+    /// The numbers before the first slot, which make slots start where cache lines do.
     margin: usize,
     /// The window's first slot.
     base: usize,
@@ -110,11 +110,6 @@ impl<'a, R: Real> Backward<'a, R> {
             self.base = slack(part);
         }
         let window = &mut buffer[self.base * groups..];
-        for row in part.branchings()..part.branchings() + part.sums {
-            for group in 0..groups {
-                window[part.heads[row] as usize * groups + group] = row_sum(part, row, &window[group..], groups);
-            }
-        }
         gather(part, window, groups, new_heads);
         self.base -= 1;
         let window = &mut buffer[self.base * groups..];
@@ -129,7 +124,12 @@ impl<'a, R: Real> Backward<'a, R> {
 }
 
 #[multiversion(targets("x86_64+avx512f", "x86_64+avx2"))]
-fn gather<V: Operand<f64>>(part: &Part, window: &[V], groups: usize, output: &mut [V]) {
+fn gather<V: Operand<f64>>(part: &Part, window: &mut [V], groups: usize, output: &mut [V]) {
+    for row in part.branchings()..part.branchings() + part.sums {
+        for group in 0..groups {
+            window[part.heads[row] as usize * groups + group] = row_sum(part, row, &window[group..], groups);
+        }
+    }
     let rows = 0..part.branchings();
     if groups == 1 {
         return rows.zip(output).for_each(|(row, total)| *total = row_sum(part, row, window, 1));

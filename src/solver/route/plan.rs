@@ -30,6 +30,8 @@ const STEPS_FOR_STRUCTURE: usize = 60;
 const WORTHWHILE_SAVING: f64 = 1.7;
 const LEAST_REPLAYING_STATES: usize = 2000;
 
+/// From this many entries, a count takes the structural route first.
+const LEAST_TALLIED_ENTRIES: usize = 25_000;
 /// An inversion takes about this many sparse steps, so polynomials that cost less go first.
 const INVERSION_STEPS: f64 = 10_000.0;
 /// An inversion may fail after all, so it gets no more than this, and this much more for each row.
@@ -247,7 +249,14 @@ impl Planner {
         let has_structure =
             !matches!(self.route, Route::Fourier | Route::Extremes | Route::Contour | Route::Polynomials);
         let (planner, costs) = (self.heeding(&[Route::Structure]), ChainCosts { has_structure, ..costs });
-        let plan = self.preferring(planner.on_chain("the count", Attempt::Squaring, transfer, costs, budget));
+        let mut plan = planner.on_chain("the count", Attempt::Squaring, transfer, costs, budget);
+        if has_structure && transfer.entries() >= LEAST_TALLIED_ENTRIES && planner.route == Route::Auto {
+            plan.attempts.retain(|attempt| attempt.route() != Route::Structure);
+            plan.attempts.insert(0, Attempt::Structure { alternative: costs.dense_work });
+            plan.reason =
+                "the structure first: on a large chain one walk with polynomials beats one for each z".to_owned();
+        }
+        let plan = self.preferring(plan);
         let with_fallback = |&attempt: &Attempt| match attempt {
             Attempt::Stepping { limit } if limit >= costs.steps => {
                 vec![attempt, Attempt::Pooling { patience: costs.dense_work }]

@@ -15,7 +15,7 @@ use std::f64::consts::LN_2;
 
 use super::equation::Equation;
 use super::head::Head;
-use crate::number::{Probability, Wide};
+use crate::number::{Probability, Wide, dot};
 use crate::solver::odds::Chance;
 
 /// The cost grows with the square of the slack, so beyond this the general engine is quicker.
@@ -108,19 +108,4 @@ pub(super) fn hit<'s>(
 #[inline]
 fn is_tolerable(error: f64, value: f64, chance: Wide, tolerance: f64) -> bool {
     error <= tolerance * value || error <= tolerance * value * -(chance.exponent() + 1.0) * LN_2
-}
-
-/// Over the shorter of the two, in independent sums that the compiler can vectorise.
-#[inline]
-fn dot(left: &[f64], right: &[f64]) -> f64 {
-    let length = left.len().min(right.len());
-    let ((left, left_rest), (right, right_rest)) = (left[..length].as_chunks::<4>(), right[..length].as_chunks::<4>());
-    let mut sums = [0.0; 4];
-    for (left, right) in left.iter().zip(right) {
-        (0..4).for_each(|column| sums[column] += left[column] * right[column]);
-    }
-    left_rest
-        .iter()
-        .zip(right_rest)
-        .fold((sums[0] + sums[2]) + (sums[1] + sums[3]), |total, (left, right)| total + left * right)
 }

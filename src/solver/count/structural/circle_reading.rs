@@ -11,7 +11,8 @@ use nalgebra::{DMatrix, DMatrixView};
 use num_complex::Complex64 as Complex;
 
 use super::expansion::Expansion;
-use crate::number::complex_exp_m1;
+use super::shared_factor::SharedFactor;
+use crate::number::{complex_exp_m1, dot};
 use crate::solver::structural::unit_rows;
 
 /// Slots are multiplied out this many at a time, which keeps the products in the cache.
@@ -48,93 +49,117 @@ pub(super) struct Circle<'a> {
     x: f64,
     /// The term that stands for all the larger counts.
     last: usize,
+    /// The radius to the power of each count up to that.
+    powers: Vec<f64>,
     /// For each metastable set and column, the size that a miss is a share of.
     sizes: Vec<Vec<f64>>,
     /// For each flow and slot, one over the combination of those sizes.
     scales: Vec<Vec<f64>>,
+    /// The rates at |z|.
+    pub real: Rates,
     /// The bound on what a polynomial leaves out, as a share of its state's weight.
     pub cut_off: f64,
+}
+
+impl Rates {
+    /// With no errors yet.
+    fn new(ln_z: Complex, rows: Vec<Vec<Complex>>) -> Self {
+        let errors = rows.iter().map(|row| vec![0.0; row.len()]).collect();
+        Self { z: ln_z.exp(), change: complex_exp_m1(ln_z), rows, errors }
+    }
+
+    /// Read off the expansion's anchors.
+    fn read(expansion: &Expansion, ln_z: Complex) -> Self {
+        let (z, anchors) = (ln_z.exp(), &expansion.anchors);
+        let rows: Vec<Vec<Complex>> =
+            anchors.iter().map(|anchor| anchor.iter().map(|polynomial| value_at(polynomial, z)).collect()).collect();
+        if let [row] = &rows[..]
+            && row[0].l1_norm() < VANISHED * real_value_at(&anchors[0][0], ln_z.re.exp())
+        {
+            // Any factor may be tried. This one ends every text.
+            return Self::new(ln_z, vec![vec![Complex::ONE, -complex_exp_m1(ln_z).inv()]]);
+        }
+        Self::new(ln_z, unit_rows(rows))
+    }
+
+    /// Sets a `column`'s errors, from the most by which a slot misses it as a share of the `sizes`.
+    fn bound(&mut self, column: usize, miss: f64, sizes: &[Vec<f64>], cut_off: f64) {
+        let factors: f64 = self.rows.iter().map(|row| row[column].l1_norm()).sum();
+        // A factor that is not a number passes unseen among the misses.
+        let miss = if factors.is_finite() { miss } else { f64::INFINITY };
+        for (errors, sizes) in self.errors.iter_mut().zip(sizes) {
+            errors[column] = miss * sizes[column] + 2.0 * cut_off * (1.0 + factors);
+        }
+    }
 }
 
 impl<'a> Circle<'a> {
     /// Of radius exp(`x`); `None` if the polynomials say nothing there.
     pub fn new(expansion: &'a Expansion<'a>, x: f64) -> Option<Self> {
-        let (Expansion { tallies, columns, .. }, radius) = (expansion, x.exp());
-        let overshoot = expansion.overshoot();
+        let (Expansion { tallies, columns, .. }, overshoot) = (expansion, expansion.overshoot());
         let last = (tallies.terms - 1).min(((LARGEST_LN / x.max(f64::EPSILON)) as usize).checked_sub(overshoot)?);
         let from_last =
             |slot: usize, column: usize| tallies.column(slot, column)[last..].iter().sum::<f64>() + UNDERFLOW;
-        let mut circle = Self {
-            expansion,
-            x,
-            last,
-            sizes: Vec::new(),
-            scales: vec![Vec::new(); columns.flows().len()],
-            cut_off: 0.0,
-        };
+        let powers: Vec<f64> = (0..=last).map(|count| (x * count as f64).exp()).collect();
+        let mut real = Rates::read(expansion, x.into());
         let size = |factor: &Complex| factor.re.abs() + expansion.floor.max(LEAST_VALUE);
-        circle.sizes = circle.rows(x.into()).iter().map(|row| row.iter().map(size).collect()).collect();
+        let sizes: Vec<Vec<f64>> = real.rows.iter().map(|row| row.iter().map(size).collect()).collect();
 
         let (mut least, mut most, mut last_own, mut last_flows) = (f64::INFINITY, 0.0, 0.0, 0.0);
+        let (mut scales, mut misses) = (vec![Vec::new(); columns.flows().len()], vec![0.0; columns.count()]);
         let mut weights = vec![0.0; columns.sets];
         for slot in tallies.part.live() {
-            (0..columns.sets).for_each(|set| weights[set] = real_value_at(tallies.column(slot, set), radius));
+            (0..columns.sets).for_each(|set| weights[set] = dot(tallies.column(slot, set), &powers));
             let weight: f64 = weights.iter().sum();
             (least, most) = (weight.min(least), weight.max(most));
             last_own = (0..columns.sets).map(|set| from_last(slot, set)).sum::<f64>().max(last_own);
-            for (scales, column) in circle.scales.iter_mut().zip(columns.flows()) {
-                scales.push(
-                    weights
-                        .iter()
-                        .zip(&circle.sizes)
-                        .map(|(weight, sizes)| weight * sizes[column])
-                        .sum::<f64>()
-                        .recip(),
-                );
+            for (scales, column) in scales.iter_mut().zip(columns.flows()) {
+                let size: f64 = weights.iter().zip(&sizes).map(|(weight, sizes)| weight * sizes[column]).sum();
+                let expected: f64 = weights.iter().zip(&real.rows).map(|(weight, row)| weight * row[column].re).sum();
+                let miss = (dot(tallies.column(slot, column), &powers) - expected).abs();
+                misses[column] = f64::max(misses[column], miss / size);
+                scales.push(size.recip());
                 last_flows = from_last(slot, column).max(last_flows);
             }
         }
         let reach = (x * last as f64 + x.max(0.0) * overshoot as f64).exp();
         let afresh = if x > 0.0 { most / (1.0 - last_own * reach) } else { 1.0 };
-        circle.cut_off = reach * (last_flows + last_own * afresh * (overshoot + 1) as f64) / least;
-        (least >= LEAST_VALUE && afresh > 0.0 && circle.cut_off < 1.0).then_some(circle)
-    }
-
-    fn rows(&self, ln_z: Complex) -> Vec<Vec<Complex>> {
-        let (z, anchors) = (ln_z.exp(), &self.expansion.anchors);
-        let rows: Vec<Vec<Complex>> =
-            anchors.iter().map(|anchor| anchor.iter().map(|polynomial| value_at(polynomial, z)).collect()).collect();
-        if let [row] = &rows[..]
-            && row[0].l1_norm() < VANISHED * real_value_at(&anchors[0][0], self.x.exp())
-        {
-            // Any factor may be tried. This one ends every text.
-            return vec![vec![Complex::ONE, -complex_exp_m1(ln_z).inv()]];
+        let cut_off = reach * (last_flows + last_own * afresh * (overshoot + 1) as f64) / least;
+        for column in columns.flows().filter(|_| expansion.has_strides()) {
+            real.bound(column, misses[column], &sizes, cut_off);
         }
-        unit_rows(rows)
+        let circle = Self { expansion, x, last, powers, sizes, scales, real, cut_off };
+        (least >= LEAST_VALUE && afresh > 0.0 && cut_off < 1.0).then_some(circle)
     }
 
     /// The rates at each of `angles`.
     pub fn rates(&self, angles: &[f64]) -> Vec<Rates> {
-        let columns = &self.expansion.columns;
-        let unchecked = |&angle: &f64| {
-            let ln_z = Complex::new(self.x, angle);
-            let errors = vec![vec![0.0; columns.count()]; columns.sets];
-            Rates { z: ln_z.exp(), change: complex_exp_m1(ln_z), rows: self.rows(ln_z), errors }
-        };
-        let mut all: Vec<Rates> = angles.iter().map(unchecked).collect();
-        for (column, scales) in columns.flows().zip(&self.scales).filter(|_| self.expansion.has_strides()) {
+        let read = |&angle: &f64| Rates::read(self.expansion, Complex::new(self.x, angle));
+        let mut all: Vec<Rates> = angles.iter().map(read).collect();
+        let flows = self.expansion.columns.flows().zip(&self.scales);
+        for (column, scales) in flows.filter(|_| self.expansion.has_strides()) {
             let misses = self.misses(&all, column, scales);
-            for (rates, miss) in all.iter_mut().zip(misses) {
-                let factors: f64 = rates.rows.iter().map(|row| row[column].l1_norm()).sum();
-                let cut_off = 2.0 * self.cut_off * (1.0 + factors);
-                rates
-                    .errors
-                    .iter_mut()
-                    .zip(&self.sizes)
-                    .for_each(|(errors, sizes)| errors[column] = miss * sizes[column] + cut_off);
-            }
+            all.iter_mut().zip(misses).for_each(|(rates, miss)| rates.bound(column, miss, &self.sizes, self.cut_off));
         }
         all
+    }
+
+    /// One factor for the whole circle, if the part is one metastable set and that is nearly as good as each point's.
+    pub fn shared_factor(&self) -> Option<SharedFactor> {
+        /// Points far from the real one add little to a chance's error, so theirs may be this many times as large.
+        const MOST_LOSS: f64 = 8.0;
+        let gain = self.expansion.columns.total_gain();
+        let factor = SharedFactor::new(self.expansion, &self.powers, &self.scales[0], self.sizes[0][gain])?;
+        let real_miss = (self.real.errors[0][gain] / self.sizes[0][gain]).max(f64::EPSILON);
+        (factor.miss <= MOST_LOSS * real_miss).then_some(factor)
+    }
+
+    /// The rates at one `angle` by that factor.
+    pub fn rates_by(&self, factor: &SharedFactor, angle: f64) -> Rates {
+        let ln_z = Complex::new(self.x, angle);
+        let mut rates = Rates::new(ln_z, vec![vec![Complex::ONE, value_at(&factor.terms, ln_z.exp())]]);
+        rates.bound(self.expansion.columns.total_gain(), factor.miss, &self.sizes, self.cut_off);
+        rates
     }
 
     /// For each point, the most by which a slot's `column` misses its combination, times that slot's scale.
@@ -174,12 +199,6 @@ impl<'a> Circle<'a> {
                 }
             }
         }
-        // A factor that is not a number has passed unseen above.
-        let is_finite = |rates: &Rates| rates.rows.iter().all(|row| row[column].is_finite());
-        worst
-            .into_iter()
-            .zip(all)
-            .map(|(worst, rates)| if is_finite(rates) { f64::sqrt(worst) } else { f64::INFINITY })
-            .collect()
+        worst.into_iter().map(f64::sqrt).collect()
     }
 }

@@ -213,7 +213,7 @@ impl<'a> Stepped<'a> {
         if let Some((chances, rounding)) = self.tallied(last, effort) {
             return Ok(from_chances(&chances, rounding, counts));
         }
-        let (any, mut law, mut last_residual) = (self.class.any(effort)?, None, f64::INFINITY);
+        let (mut known_any, mut law, mut last_residual) = (None, None, f64::INFINITY);
         let (mean, sd) = (self.spread.mean.value.into(), self.spread.variance.value.sqrt().into());
         let wanted = Wanted { mean, sd, counts: counts.clone(), most };
         let mut has_series =
@@ -230,6 +230,7 @@ impl<'a> Stepped<'a> {
                     Err(residual) => (has_series, last_residual) = (residual <= last_residual / LEAST_GAIN, residual),
                 }
             }
+            let any = *known_any.insert(known_any.map_or_else(|| self.class.any(effort), Ok)?);
             let series_work = if has_series { series_work } else { f64::INFINITY };
             let work = effort.most_for(CIRCLE_WORK.min(series_work + self.expansions[0].work + BRIEF_CIRCLE_WORK));
             let (mut lacks, job) =

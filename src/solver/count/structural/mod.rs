@@ -9,7 +9,8 @@
 //! - **Bound.** Rigorous but for the allowance for rounding: `circle_reading` checks the aggregated chain at every
 //!   state, and `majorant` carries its residuals to the length.
 //! - **Cost.** The branching states' edges times the terms for each step, where the terms are some more than the
-//!   occurrences that the steps expect. Each point of a circle then costs the slots times the terms.
+//!   occurrences that the steps expect. Each point of a circle then costs the slots times the terms,
+//!   unless one `shared_factor` serves them all.
 //! - **Declines** where the structural route or Fourier inversion does, and a phrase so common that the terms are too
 //!   many.
 
@@ -22,6 +23,7 @@ mod majorant;
 mod moments;
 mod powers;
 mod renewal;
+mod shared_factor;
 mod source;
 mod tallies;
 mod term_by_term;

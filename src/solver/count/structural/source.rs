@@ -11,6 +11,12 @@ use crate::solver::count::fourier::{Aggregated, Shortfall, Value};
 
 /// Points that share one pass over the slots.
 const BATCH: usize = 32;
+/// So many points nearest to the real one are each checked, since they carry most of a chance's error.
+const CHECKED_POINTS: usize = 128;
+/// Without a shared factor, the other points are checked too if that takes up to this many estimated nanoseconds.
+const MOST_CHECKING_WORK: f64 = 2e10;
+/// Estimated nanoseconds for a point that needs no check.
+const POINT_WORK: f64 = 500.0;
 /// Estimated nanoseconds: for each term that is checked at a point, for each term when a circle is prepared, and for
 /// each product in a power of several metastable sets.
 const TERM_WORK: f64 = 0.12;
@@ -30,6 +36,11 @@ pub(super) struct Expansions<'a> {
     pub rate_error: f64,
 }
 
+/// Estimated nanoseconds for checking one point at every slot.
+fn checking_work(Expansion { tallies, columns, .. }: &Expansion) -> f64 {
+    TERM_WORK * (tallies.part.width() * tallies.terms * columns.flows().len() * (columns.sets + 1)) as f64
+}
+
 impl Aggregated for Expansions<'_> {
     fn rate_error(&self) -> f64 {
         self.rate_error
@@ -37,13 +48,13 @@ impl Aggregated for Expansions<'_> {
 
     fn work(&self, points: usize) -> f64 {
         let of_part = |&(_, expansion): &(f64, &Expansion)| {
-            let (columns, terms) =
-                (&expansion.columns, (expansion.tallies.part.width() * expansion.tallies.terms) as f64);
-            let checking = TERM_WORK * terms * (columns.flows().len() * (columns.sets + 1)) as f64;
-            let size = if columns.sets == 1 { 1 } else { 2 * columns.sets + 1 };
+            let (sets, terms) = (expansion.columns.sets, expansion.tallies.terms);
+            let size = if sets == 1 { 1 } else { 2 * sets + 1 };
             let powering =
                 BALL_WORK * (size * size * (size + expansion.horizons.len()) * self.texts.longest().bits()) as f64;
-            PREPARING_WORK * terms * columns.sets as f64 + (points + 1) as f64 * (checking + powering)
+            let checked = if sets == 1 { points.min(CHECKED_POINTS + terms) } else { points };
+            let preparing = PREPARING_WORK * (expansion.tallies.part.width() * terms * sets) as f64;
+            preparing + checked as f64 * checking_work(expansion) + (points + 1) as f64 * powering.max(POINT_WORK)
         };
         self.parts.iter().map(of_part).sum()
     }
@@ -87,16 +98,26 @@ impl Expansions<'_> {
         let telling = TELLING_CUT_OFF * (self.any * x.exp()).min(1.0);
         shortfall.terms |= circle.as_ref().is_none_or(|circle| circle.cut_off * strides > telling);
         let circle = circle?;
-        let real = circle.rates(&[0.0]).pop()?;
+        let real = &circle.real;
         let gain = expansion.columns.total_gain();
         shortfall.steps |= real.rows.iter().zip(&real.errors).any(|(row, errors)| {
             errors[gain] > UNCONVERGED * row[gain].re.abs() + expansion.floor * UNCONVERGED + 4.0 * circle.cut_off
         });
-        let of = |rates: &Rates| values(expansion, rates, &real, circle.cut_off);
-        let batches = angles.par_chunks(BATCH).filter(|_| angles != [0.0]);
-        let others: Vec<Vec<Vec<Value>>> =
-            batches.map(|angles| circle.rates(angles).iter().map(of).collect()).collect();
-        Some([of(&real)].into_iter().chain(others.into_iter().flatten()).collect())
+        let of = |rates: &Rates| values(expansion, rates, real, circle.cut_off);
+        let mut all = vec![of(real)];
+        if angles == [0.0] {
+            return Some(all);
+        }
+        let is_worth_sharing = angles.len() > CHECKED_POINTS + 2 * expansion.tallies.terms;
+        let factor = is_worth_sharing.then(|| circle.shared_factor()).flatten();
+        let (checked, others) = angles.split_at(if factor.is_some() { CHECKED_POINTS } else { angles.len() });
+        (checked.len() as f64 * checking_work(expansion) <= MOST_CHECKING_WORK).then_some(())?;
+        let batch = |angles: &[f64]| circle.rates(angles).into_iter().map(|rates| of(&rates));
+        all.par_extend(checked.par_chunks(BATCH).flat_map_iter(batch));
+        if let Some(factor) = factor {
+            all.par_extend(others.par_iter().map(|&angle| of(&circle.rates_by(&factor, angle))));
+        }
+        Some(all)
     }
 }
 
