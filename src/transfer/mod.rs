@@ -5,6 +5,7 @@
 
 mod build;
 mod equations;
+mod forward;
 mod iteration;
 mod lasting;
 mod product;
@@ -83,6 +84,7 @@ impl<W: Weight> Transfer<W> {
         self.entries() * (4 + size_of::<W>()) + self.width() * 4 + self.states * (4 + size_of::<W>())
     }
 
+    #[inline]
     pub fn row(&self, row: usize) -> impl Iterator<Item = (usize, &W)> {
         let entries = self.offsets[row] as usize..self.offsets[row + 1] as usize;
         self.columns[entries.clone()].iter().map(|&column| column as usize).zip(&self.weights[entries])

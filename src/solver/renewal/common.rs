@@ -13,7 +13,7 @@ use std::array::from_fn;
 
 use dashu_base::DivRem;
 
-use super::model::{Prepared, step_forward};
+use super::model::Prepared;
 use crate::algebra::Extremes;
 use crate::number::{Length, sum};
 use crate::solver::odds::Chance;
@@ -49,7 +49,7 @@ impl Column {
         let (mut law, mut next) = (vec![0.0; whole.width()], vec![0.0; whole.width()]);
         law[whole.start] = 1.0;
         for _ in 0..whole.opening {
-            step_forward(whole, &law, &mut next);
+            whole.step_forward(&law, &mut next);
             rows.iter().for_each(|&row| next[row as usize] = 0.0);
             std::mem::swap(&mut law, &mut next);
         }

@@ -65,6 +65,9 @@ pub(crate) enum Attempt {
     },
     Squaring,
     Elimination,
+    Regeneration {
+        patience: f64,
+    },
     /// For moments that are small beside their rounding: steps, and then squares, that don't round so.
     Pooling {
         patience: f64,
@@ -98,6 +101,7 @@ impl Attempt {
             Self::Structure { .. } => (Route::Structure, "the structural route"),
             Self::Squaring => (Route::Squaring, "squaring"),
             Self::Elimination => (Route::Elimination, "elimination"),
+            Self::Regeneration { .. } => (Route::Stepping, "regeneration"),
             Self::Pooling { .. } => (Route::Stepping, "stepping without cancellation"),
             Self::ManyDigits => (Route::Squaring, "squaring in many digits"),
             Self::Fourier { .. } => (Route::Fourier, "Fourier inversion"),
@@ -109,7 +113,7 @@ impl Attempt {
 
     pub(super) fn patience(self) -> f64 {
         match self {
-            Self::Pooling { patience } | Self::Fourier { patience } => patience,
+            Self::Pooling { patience } | Self::Fourier { patience } | Self::Regeneration { patience } => patience,
             Self::Extremes { patience } | Self::Contour { patience } => patience,
             _ => f64::INFINITY,
         }
@@ -242,6 +246,20 @@ impl Planner {
     pub fn wait(&self, question: &'static str, transfer: &Transfer<f64>, costs: ChainCosts, budget: Budget) -> Plan {
         let planner = self.heeding(&[Route::Structure, Route::Elimination]);
         self.preferring(planner.on_chain(question, Attempt::Elimination, transfer, costs, budget))
+    }
+
+    /// Steps take a walk for each phrase of a race, so with many, regeneration is worth as much as those would take.
+    pub fn regenerate_first(&self, race: &mut Plan, transfer: &Transfer<f64>) {
+        const LEAST_PHRASES: usize = 8;
+        const STEPS_PER_PHRASE: f64 = 50.0;
+        let walks_work = STEPS_PER_PHRASE * transfer.hits.len() as f64 * transfer.step_cost();
+        match self.route {
+            Route::Stepping => race.attempts.insert(0, Attempt::Regeneration { patience: walks_work + FORCED_WORK }),
+            Route::Auto if transfer.hits.len() >= LEAST_PHRASES => {
+                race.attempts.insert(0, Attempt::Regeneration { patience: walks_work });
+            }
+            _ => {}
+        }
     }
 
     /// The structural route gives a count's whole law. The others give its moments, after which [`Self::law`] follows.

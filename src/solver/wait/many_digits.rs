@@ -15,6 +15,9 @@ use super::level::Level;
 use super::quantile::MOST_BITS;
 use crate::algebra::{Square, apply, product};
 use crate::number::{Length, Precise, Ring, Weight, Wide};
+use crate::solver::avoid::Walk;
+use crate::solver::odds::RowSums;
+use crate::solver::route::Job;
 use crate::transfer::Transfer;
 
 /// The precisions to try, beyond the bits of the length, by which rounding is multiplied.
@@ -44,6 +47,15 @@ fn term_cost(bits: usize) -> f64 {
 pub(super) fn is_affordable(transfer: &Transfer<f64>) -> bool {
     const FEWEST_USEFUL_STEPS: f64 = 100.0;
     2.0 * transfer.entries() as f64 * term_cost(PRECISIONS[0]) * FEWEST_USEFUL_STEPS <= MOST_WORK
+}
+
+/// Whether the first precision can reach a `length`: by squaring, by steps, or by a tail that floats converge to soon.
+pub(super) fn can_reach(transfer: &Transfer<f64>, length: Wide, job: Job) -> bool {
+    let terms = MOST_WORK / term_cost(PRECISIONS[0]);
+    let steps = terms / (2.0 * transfer.width().max(transfer.entries()) as f64);
+    (transfer.states as f64).powi(3) * length.exponent() <= terms
+        || length <= steps.into()
+        || Walk::new(transfer, RowSums::One, job).run(usize::MAX, steps as usize).is_ok()
 }
 
 /// How the chance that the wait ends compares with the level, exactly.

@@ -11,6 +11,7 @@ mod elimination;
 mod level;
 mod many_digits;
 mod quantile;
+mod regeneration;
 mod structural;
 
 use std::cell::LazyCell;
@@ -76,7 +77,8 @@ pub(crate) fn wait(
     }
     let exact = LazyCell::new(|| many_digits::is_affordable(transfer).then(in_fractions).flatten());
     let decided = |level: &Level, Quantile { length, in_doubt }| {
-        let exact = if in_doubt && length.is_finite() { exact.as_ref() } else { None };
+        let is_worth_a_try = in_doubt && length.is_finite() && many_digits::can_reach(transfer, length, job);
+        let exact = if is_worth_a_try { exact.as_ref() } else { None };
         exact.and_then(|exact| many_digits::quantile(exact, level, length)).unwrap_or(length)
     };
     // `limit` has the chances that the wait ends and that it doesn't.
@@ -165,8 +167,10 @@ pub(crate) fn first(transfer: &Transfer<f64>, job: Job) -> Result<Vec<Wide>> {
         return Ok(vec![Wide::ONE; hits]);
     }
     // Elimination gives every phrase at once, and steps take a run or a column for each.
-    let plan = plan("the race", transfer, job, |work| work / hits as f64);
+    let mut plan = plan("the race", transfer, job, |work| work / hits as f64);
+    job.planner.regenerate_first(&mut plan, transfer);
     let solve = |attempt: Attempt, job: Job| match attempt {
+        Attempt::Regeneration { .. } => regeneration::shares(transfer, job),
         Attempt::Stepping { limit } => shares_by_steps(transfer, limit, job),
         Attempt::Structure { alternative } => {
             let mut effort = Effort::new(alternative * hits as f64, transfer, job)?;

@@ -4,8 +4,6 @@ use super::stepping::Majorant;
 use crate::solver::probe::{COLUMNS, distance, random_probes, widest_range};
 use crate::transfer::Transfer;
 
-/// The steps that find a frequent state. Any state gives a true bound.
-const HUB_STEPS: usize = 6;
 /// A quiet stretch has up to this many symbols, beyond the longest phrase.
 pub(super) const LONGEST_QUIET: usize = 128;
 /// It is long enough once the laws after it have this share in common.
@@ -23,7 +21,7 @@ pub(super) struct Ending {
 impl Ending {
     /// Being in one frequent state. Any chain has one, but on a large chain few blocks end there.
     pub fn at_hub(transfer: &Transfer<f64>, majorant: &Majorant) -> Self {
-        let (hub, mut weights) = (frequent_state(transfer), vec![0.0; transfer.states]);
+        let (hub, mut weights) = (transfer.frequent_state(), vec![0.0; transfer.states]);
         weights[hub] = majorant.weights[hub];
         Self { symbols: 0, weights }
     }
@@ -59,20 +57,4 @@ impl Ending {
         }
         None
     }
-}
-
-fn frequent_state(transfer: &Transfer<f64>) -> usize {
-    let mut shares = transfer.vector(|_| 1.0);
-    for _ in 0..HUB_STEPS {
-        let mut next = vec![0.0; shares.len()];
-        for (state, share) in shares[..transfer.states].iter().enumerate() {
-            transfer.row(state).for_each(|(target, weight)| next[target] += share * weight);
-        }
-        // A sum passes its share on to earlier sums and to states.
-        for sum in (transfer.states..shares.len()).rev() {
-            transfer.row(sum).for_each(|(target, weight)| next[target] += next[sum] * weight);
-        }
-        shares = next;
-    }
-    (0..transfer.states).max_by(|&a, &b| shares[a].total_cmp(&shares[b])).unwrap_or(0)
 }

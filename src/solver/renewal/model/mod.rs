@@ -9,7 +9,6 @@ mod walks;
 
 pub(super) use green::Lookup;
 pub(super) use mixing::Ring;
-pub(super) use walks::step_forward;
 
 use super::nodes::Nodes;
 use crate::model::Chain;

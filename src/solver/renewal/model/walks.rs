@@ -3,32 +3,18 @@
 use std::borrow::Cow;
 use std::sync::OnceLock;
 
-use crate::interrupt::checkpoint;
 use crate::number::sum;
 use crate::transfer::{Lasting, Transfer};
 
 /// Every state's walk is kept if together they take no more than one in this many of the bytes allowed.
 const MEMORY_SHARE: f64 = 4.0;
 
-pub(in crate::solver::renewal) fn step_forward(transfer: &Transfer<f64>, law: &[f64], next: &mut [f64]) {
-    checkpoint();
-    next.fill(0.0);
-    for (state, &chance) in law[..transfer.states].iter().enumerate().filter(|(_, chance)| **chance > 0.0) {
-        transfer.row(state).for_each(|(column, weight)| next[column] += chance * weight);
-    }
-    // Smoothing's sums take no time, and pass on to states and to earlier sums.
-    for row in (transfer.states..transfer.width()).rev() {
-        let chance = next[row];
-        transfer.row(row).for_each(|(column, weight)| next[column] += chance * weight);
-    }
-}
-
 /// Visits the law after 0 to `steps` symbols, and returns the last.
 fn walk(transfer: &Transfer<f64>, mut law: Vec<f64>, steps: usize, mut visit: impl FnMut(&[f64])) -> Vec<f64> {
     let mut next = law.clone();
     for _ in 0..steps {
         visit(&law[..transfer.states]);
-        step_forward(transfer, &law, &mut next);
+        transfer.step_forward(&law, &mut next);
         std::mem::swap(&mut law, &mut next);
     }
     law.truncate(transfer.states);
