@@ -1,10 +1,12 @@
 //! Counting grams in memory that follows the number of distinct ones.
 //!
 //! Grams are packed into words, gathered in a buffer, sorted in parallel, and merged in place into
-//! one sorted array. That takes 16 bytes a distinct pair, where a growing hash table peaks near 50.
+//! one sorted array. That takes 16 bytes a distinct pair, where a growing hash table peaks near 50. Those of a
+//! genome gather in the array of `bases` instead, and are merged at the end.
 
 use rustc_hash::FxHashMap;
 
+use super::bases::BaseCounts;
 use crate::error::Result;
 use crate::settings::check_memory;
 
@@ -33,6 +35,9 @@ pub(crate) struct GramLevels {
 pub(super) trait Counter: Send {
     /// Continues the stream. A gram is counted once its last position has arrived.
     fn extend(&mut self, codes: &[Code]) -> Result<()>;
+    /// The same for ASCII letters.
+    fn extend_by_letters(&mut self, letters: &[u8]) -> Result<()>;
+
     /// Counts the grams that start at all but the last position of `word`. Not for use with `extend`.
     fn add_word(&mut self, word: &[Code], count: f64) -> Result<()>;
     /// The codes that occur, in order, and the counts in terms of their ranks.
@@ -58,9 +63,9 @@ impl<const WORDS: usize> Gram<WORDS> {
     }
 
     #[inline]
-    fn pack(codes: &[Code]) -> Self {
+    fn pack(codes: impl Iterator<Item = Code>) -> Self {
         let mut words = [0; WORDS];
-        for (position, &code) in codes.iter().take_while(|&&code| code != BREAK).enumerate() {
+        for (position, code) in codes.take_while(|&code| code != BREAK).enumerate() {
             words[position / CODES_PER_WORD] |= u64::from(code) << Self::shift(position);
         }
         Self(words)
@@ -89,30 +94,51 @@ struct Sorted<const WORDS: usize> {
     pending: Vec<Gram<WORDS>>,
     window: Vec<Code>,
     weighted: FxHashMap<Gram<WORDS>, f64>,
+    bases: BaseCounts,
 }
 
 impl<const WORDS: usize> Sorted<WORDS> {
     fn boxed(order: usize, max_memory: u64) -> Box<dyn Counter> {
         let (grams, counts, pending, window, weighted) = Default::default();
-        Box::new(Self { order, max_memory, grams, counts, pending, window, weighted })
+        Box::new(Self { order, max_memory, grams, counts, pending, window, weighted, bases: BaseCounts::new(order) })
     }
 
     fn check_memory(&self, bytes: usize) -> Result<()> {
-        check_memory(bytes as f64, self.max_memory, "counting this corpus", "lower --order")
+        check_memory((bytes + self.bases.bytes()) as f64, self.max_memory, "counting this corpus", "lower --order")
     }
 
     fn merge_pending(&mut self) -> Result<()> {
         sort_in_parallel(&mut self.pending, rayon::current_num_threads());
+        let mut pending = std::mem::take(&mut self.pending);
+        let runs = || pending.chunk_by(Gram::eq).map(|run| (run[0], run.len() as f64));
+        self.merge(runs(), runs().count(), size_of_val(&pending[..]))?;
+        pending.clear();
+        self.pending = pending;
+        Ok(())
+    }
+
+    fn merge_bases(&mut self) -> Result<()> {
+        let bases = std::mem::replace(&mut self.bases, BaseCounts::new(self.order));
+        let grams = bases.grams().map(|(letters, count)| (Gram::pack(letters.map(code_of_letter)), count));
+        self.merge(grams, bases.grams().count(), bases.bytes())
+    }
+
+    /// Takes in so many `distinct` grams, which are in order and are held in some `bytes`.
+    fn merge(
+        &mut self,
+        added: impl DoubleEndedIterator<Item = (Gram<WORDS>, f64)>,
+        distinct: usize,
+        bytes: usize,
+    ) -> Result<()> {
         let mut unmerged = self.grams.len();
-        let mut free = unmerged + self.pending.chunk_by(Gram::eq).count();
-        self.check_memory(free * (8 * WORDS + 20) + self.pending.len() * 8 * WORDS)?;
+        let mut free = unmerged + distinct;
+        self.check_memory(free * (8 * WORDS + 20) + bytes)?;
         self.grams.resize(free, Gram([0; WORDS]));
         self.counts.resize(free, 0.0);
-        for run in self.pending.chunk_by(Gram::eq).rev() {
-            let mut count = run.len() as f64;
-            while unmerged > 0 && self.grams[unmerged - 1] >= run[0] {
+        for (gram, mut count) in added.rev() {
+            while unmerged > 0 && self.grams[unmerged - 1] >= gram {
                 unmerged -= 1;
-                if self.grams[unmerged] == run[0] {
+                if self.grams[unmerged] == gram {
                     count += self.counts[unmerged];
                 } else {
                     free -= 1;
@@ -120,11 +146,10 @@ impl<const WORDS: usize> Sorted<WORDS> {
                 }
             }
             free -= 1;
-            (self.grams[free], self.counts[free]) = (run[0], count);
+            (self.grams[free], self.counts[free]) = (gram, count);
         }
         self.grams.drain(unmerged..free);
         self.counts.drain(unmerged..free);
-        self.pending.clear();
         Ok(())
     }
 
@@ -174,11 +199,23 @@ impl<const WORDS: usize> Sorted<WORDS> {
 impl<const WORDS: usize> Counter for Sorted<WORDS> {
     fn extend(&mut self, codes: &[Code]) -> Result<()> {
         self.window.extend_from_slice(codes);
-        self.pending.extend(self.window.windows(self.order + 1).filter(|gram| gram[0] != BREAK).map(Gram::pack));
+        let grams = self.window.windows(self.order + 1).filter(|gram| gram[0] != BREAK);
+        self.pending.extend(grams.map(|gram| Gram::pack(gram.iter().copied())));
         self.window.drain(..self.window.len().saturating_sub(self.order));
         if self.pending.len() >= (self.grams.len() / 5).max((1 << 17) / WORDS) {
             self.merge_pending()?;
         }
+        Ok(())
+    }
+
+    fn extend_by_letters(&mut self, letters: &[u8]) -> Result<()> {
+        let codes = |letters: &[u8]| letters.iter().copied().map(code_of_letter).collect::<Vec<Code>>();
+        if !self.bases.add(letters, self.max_memory) {
+            return self.extend(&codes(letters));
+        }
+        // The array has left out the grams that start before these letters, or end after them.
+        self.extend(&codes(&letters[..self.order]))?;
+        self.window = codes(&letters[letters.len() - self.order..]);
         Ok(())
     }
 
@@ -189,7 +226,7 @@ impl<const WORDS: usize> Counter for Sorted<WORDS> {
                 self.check_memory(GROWN_TABLE * self.weighted.len() * size_of::<(Gram<WORDS>, f64)>())?;
             }
             let end = word.len().min(start + self.order + 1);
-            *self.weighted.entry(Gram::pack(&word[start..end])).or_default() += count;
+            *self.weighted.entry(Gram::pack(word[start..end].iter().copied())).or_default() += count;
         }
         Ok(())
     }
@@ -198,6 +235,7 @@ impl<const WORDS: usize> Counter for Sorted<WORDS> {
         if self.weighted.is_empty() {
             self.merge_pending()?;
             self.pending = Vec::new();
+            self.merge_bases()?;
             self.grams.shrink_to_fit();
             self.counts.shrink_to_fit();
         } else {
@@ -225,6 +263,10 @@ fn sort_in_parallel<T: Ord + Send>(items: &mut [T], threads: usize) {
 
 pub(super) fn code_of(c: char) -> Code {
     Code::from(c) + 1
+}
+
+fn code_of_letter(letter: u8) -> Code {
+    code_of(letter.into())
 }
 
 /// The alphabet whose characters have these codes.

@@ -1,5 +1,6 @@
 //! Files to counts: dictionaries, running text and FASTA, each read as a stream.
 
+mod bases;
 mod dictionary;
 mod fasta;
 mod grams;

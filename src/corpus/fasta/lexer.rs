@@ -101,7 +101,10 @@ impl Lexer {
 
     fn read_residues(&mut self, content: &str) -> Result<()> {
         let before = self.letters.len();
-        let plain = content.bytes().position(|byte| !is_residue(byte)).unwrap_or(content.len());
+        // With no early exit, this is vectorised.
+        let is_all_letters = content.bytes().fold(true, |all, byte| all & byte.is_ascii_alphabetic());
+        let first_other = || content.bytes().position(|byte| !is_residue(byte)).unwrap_or(content.len());
+        let plain = if is_all_letters { content.len() } else { first_other() };
         self.letters.extend(content.as_bytes()[..plain].iter().map(u8::to_ascii_uppercase));
         for c in content[plain..].chars() {
             match c {

@@ -28,17 +28,13 @@ pub(crate) enum FastaEvent<'a> {
 
 pub(crate) fn count_fasta(text: &mut Text, order: usize, max_memory: u64) -> Result<Counts> {
     let mut counter = grams::counter(order, max_memory);
-    let (mut codes, mut size) = (Vec::new(), 0);
-    read_fasta(text, false, |event| {
-        codes.clear();
-        match event {
-            FastaEvent::Residues(residues) => {
-                size += residues.len() as u64;
-                codes.extend(residues.iter().map(|&residue| grams::code_of(residue.into())));
-            }
-            FastaEvent::Break => codes.resize(order, BREAK),
+    let (breaks, mut size) = (vec![BREAK; order], 0);
+    read_fasta(text, false, |event| match event {
+        FastaEvent::Residues(residues) => {
+            size += residues.len() as u64;
+            counter.extend_by_letters(residues)
         }
-        counter.extend(&codes)
+        FastaEvent::Break => counter.extend(&breaks),
     })?;
     let (codes, levels) = counter.finish()?;
     Ok(Counts { symbols: grams::alphabet_of(&codes)?, levels, size })
@@ -111,7 +107,10 @@ pub(crate) fn read_fasta(
             let letters = if !is_protein && looks_like_nucleotides(&lexer.letters) { NUCLEOTIDES } else { AMINO_ACIDS };
             std::array::from_fn(|byte| letters.contains(&(byte as u8)))
         });
-        for run in lexer.letters.chunk_by(|a, b| known[usize::from(*a)] == known[usize::from(*b)]) {
+        let mut rest = &lexer.letters[..];
+        while !rest.is_empty() {
+            let run;
+            (run, rest) = rest.split_at(first_run(rest, known));
             if known[usize::from(run[0])] {
                 residues += run.len();
                 visit(FastaEvent::Residues(run))?;
@@ -137,6 +136,17 @@ pub(crate) fn read_fasta(
         text.note(format_args!("{unknown} residues are unknown or gaps, and nothing was counted across them"));
     }
     Ok(())
+}
+
+/// How many of the first `letters` are all `known`, or all not.
+fn first_run(letters: &[u8], known: &[bool; 256]) -> usize {
+    /// So many letters are looked at without a branch.
+    const STRIDE: usize = 32;
+    let is_known = |letter: &u8| known[usize::from(*letter)];
+    let strides = letters.as_chunks::<STRIDE>().0.iter();
+    let skipped =
+        STRIDE * strides.take_while(|stride| stride.iter().fold(true, |all, own| all & is_known(own))).count();
+    skipped + letters[skipped..].iter().take_while(|own| is_known(own) == is_known(&letters[0])).count()
 }
 
 /// DNA may carry ambiguity codes, but none of the letters that only proteins have, beyond a stray one.
