@@ -88,6 +88,7 @@ class Model(Sources, Weighted):
         by: Literal["hit", "avoid", "p-value", "over", "under"] | None = None,
         canonical: bool = False,
         errors: bool = False,
+        quick: bool = False,
         **keywords: Unpack[Asking],
     ) -> Result:
         """The odds of each phrase on its own, or of `all_words` of some length. A bad phrase spoils only its own row.
@@ -95,7 +96,7 @@ class Model(Sources, Weighted):
         `phrases` may also be a data frame with a column of them, whose other columns are carried through. Counts give
         p-values: either `observed`, in order or by label, or those found in `observed_in`, a file or some sequences,
         which gives the length too. `sort`, `top` and `by` rank the phrases. With `both_strands`, `canonical` lists a
-        word and its reverse complement once.
+        word and its reverse complement once. On a large model, `quick` estimates each row and adds `error`.
 
         Columns: phrase, those of `prob`, and with counts observed, expected, at_least, at_most, their logarithms, sd,
         z, e_value and log10_e_value.
@@ -110,6 +111,7 @@ class Model(Sources, Weighted):
             else as_texts("observed_in", observed_in),
             "carried": given.carried,
             "errors": errors,
+            "quick": quick,
         }
         ranking = {"sort": sort, "top": top, "by": by, "canonical": canonical}
         return answered(_native.table(self._native, given.phrases, own | ranking, keywords))

@@ -52,6 +52,7 @@ pub struct Keywords<'py> {
     by: Option<Any<'py>>,
     canonical: bool,
     errors: bool,
+    quick: bool,
 }
 
 enum ObservedIn {
@@ -80,6 +81,7 @@ struct Job {
     by: Option<RankBy>,
     is_canonical: bool,
     with_errors: bool,
+    is_quick: bool,
 }
 
 #[pyfunction]
@@ -132,7 +134,8 @@ pub fn table<'py>(
         top: maybe_whole("top", own.top.as_ref(), u64::MAX)?,
         by: own.by.as_ref().map(|by| choice("by", by, &KEYS)).transpose()?,
         is_canonical: own.canonical,
-        with_errors: own.errors,
+        with_errors: own.errors || own.quick,
+        is_quick: own.quick,
     };
     jobs::run(py, job.request.threads, move || job.run(phrases))?.into_python(py, &given)
 }
@@ -186,12 +189,15 @@ impl Job {
             None => Table::new(model, &self.lengths, settings)?,
         };
         let (total, has_counts) = (feed.total(), sequence.is_some() || feed.has_counts());
-        let table = table.with_matching(matching)?.expecting(total as usize);
+        let mut table = table.with_matching(matching)?.expecting(total as usize).with_estimates(self.is_quick);
         let by = self.by.unwrap_or(RankBy::usual(has_counts));
         if by.needs_counts() && !has_counts {
             return Err(Refusal("there are no p-values to rank by; give observed or observed_in".to_owned()));
         }
 
+        if let Some(top) = self.top {
+            table = table.keeping_top(by, top);
+        }
         let mut rows = Rows::new(self.lengths.len(), TableColumns::new(has_counts.then_some(total), self.with_errors));
         rows.check_fits(total.min(self.top.unwrap_or(total)), settings.max_memory)?;
         let mut ranking = self.is_ranked.then(|| Ranking::<(u64, Cells)>::new(self.top, settings.max_memory));

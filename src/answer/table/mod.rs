@@ -1,12 +1,13 @@
 //! Many phrases, each on its own, under one prepared model.
 
+mod prepared;
 mod ranking;
 mod rows;
 mod solving;
 mod strands;
+mod top;
 mod warnings;
 
-use std::sync::OnceLock;
 use std::sync::atomic::AtomicUsize;
 
 pub use ranking::{RankBy, Ranking};
@@ -20,11 +21,14 @@ use crate::number::{Length, Texts};
 use crate::pattern::{Matching, Reader, Sought};
 use crate::settings::{Route, Settings};
 use crate::solver::odds::Chance;
-use crate::solver::renewal::{MarkovRenewal, Span};
-use crate::solver::route::{Decline, Job, Ledger, Outcome, Planner, require};
+use crate::solver::route::{Job, Ledger, Planner};
 use crate::solver::scalar::{Scalar, Verdict};
+use prepared::Prepared;
+use top::Top;
 
-const QUICKER: &str = "lower --order, or ask for fewer phrases or --digits";
+const QUICKER: &str = "lower --order, or ask for fewer phrases or --digits, or for --quick or a --top";
+/// A model's matrix is sure to fit in this many times the model's own bytes.
+const MATRIX_ROOM: u64 = 4;
 
 /// A model prepared to give each of many phrases its own odds. It can be shared between threads.
 ///
@@ -50,9 +54,11 @@ pub struct Table<'a> {
     started_rows: AtomicUsize,
     planner: Planner,
     ledger: Ledger,
+    is_quick: bool,
+    top: Option<Top>,
+    /// It is read through [`Self::scalar`], which builds a large model's matrix.
     scalar: Scalar<'a>,
-    /// Made on first use, with a span for each length; or why there is none.
-    renewal: OnceLock<Outcome<(MarkovRenewal, Vec<Span>)>>,
+    prepared: Prepared,
 }
 
 impl<'a> Table<'a> {
@@ -63,6 +69,11 @@ impl<'a> Table<'a> {
         }
         let ledger = Ledger::for_rows(settings, QUICKER)?;
         let Job { planner, tolerance, .. } = ledger.job(&model.chain);
+        let scalar = Scalar::unbuilt(&model.chain, lengths, tolerance, settings.max_memory)?;
+        // A few rows never need a large model's own matrix, but one that doesn't fit is better refused at once.
+        if MATRIX_ROOM * model.chain.bytes() as u64 > settings.max_memory {
+            scalar.build(settings.max_memory)?;
+        }
         Ok(Self {
             model,
             lengths: lengths.to_vec(),
@@ -73,8 +84,10 @@ impl<'a> Table<'a> {
             started_rows: 0.into(),
             planner,
             ledger,
-            scalar: Scalar::new(&model.chain, lengths, tolerance, settings.max_memory)?,
-            renewal: OnceLock::new(),
+            is_quick: false,
+            top: None,
+            scalar,
+            prepared: Prepared::default(),
         })
     }
 
@@ -102,6 +115,20 @@ impl<'a> Table<'a> {
         Self { expected_rows: phrases, ..self }
     }
 
+    /// Whether a row may be estimated from the work that all share, instead of sweeping a large model. Its
+    /// [`Odds::error`] then has no limit. Patterns and p-values are solved as usual.
+    #[must_use]
+    pub fn with_estimates(self, is_quick: bool) -> Self {
+        Self { is_quick, ..self }
+    }
+
+    /// Says that only the first `top` phrases `by` their odds at the longest length are wanted, over all the batches.
+    /// Those are solved as usual. Any other may get an estimate, which ranks below them.
+    #[must_use]
+    pub fn keeping_top(self, by: RankBy, top: u64) -> Self {
+        Self { top: Some(Top::new(by, top as usize)), ..self }
+    }
+
     /// One phrase's odds at each length.
     pub fn odds(&self, phrase: &str) -> Result<Vec<Odds>> {
         self.solve(&[phrase]).get(0).map(<[Odds]>::to_vec).map_err(Error::clone)
@@ -115,7 +142,7 @@ impl<'a> Table<'a> {
             set.sort_unstable();
             set.dedup();
             let (renewal, spans) = self.renewal()?;
-            let mut solver = renewal.solver(&self.scalar);
+            let mut solver = renewal.solver(self.scalar().ok()?);
             (solver.load(&set) == Verdict::Solved).then_some(())?;
             spans.iter().map(|span| solver.solve(span, None).0).collect()
         });
@@ -150,13 +177,20 @@ impl<'a> Table<'a> {
     /// # Ok::<(), wordodds::Error>(())
     /// ```
     pub fn solve_observed(&self, phrases: &[impl AsRef<str> + Sync], observed: &[Option<u64>]) -> TableRows {
-        solving::solve(self, phrases, observed)
+        let may_rule_out = !self.is_quick && observed.is_empty() && !self.scalar.is_cached();
+        match self.top.as_ref().filter(|top| may_rule_out && top.is_worthwhile(self.expected_rows)) {
+            Some(top) => top.solve(self, phrases),
+            None => solving::solve(self, phrases, observed, self.is_quick).0,
+        }
     }
 
     /// What has been prepared so far, for people. The wording may change.
     pub fn summary(&self) -> String {
-        match self.renewal.get() {
+        let Prepared { renewal, estimates, .. } = &self.prepared;
+        match renewal.get() {
             _ if !self.planner.shares_the_model() => "the general engine, as asked".to_owned(),
+            _ if self.scalar.built().is_none() => "the general engine, for so few phrases".to_owned(),
+            _ if matches!(estimates.get(), Some(Ok(_))) => "estimates from one walk that all phrases share".to_owned(),
             Some(Ok((renewal, _))) => format!("Markov renewal equations on {}", renewal.summary()),
             Some(Err(decline)) => format!("no Markov renewal equations, since that route {decline}"),
             None => "the scalar cluster equation, on sweeps that all phrases share".to_owned(),
@@ -169,24 +203,9 @@ impl<'a> Table<'a> {
         self.reader.is_literal(phrase) && !self.reader.matching.non_overlapping
     }
 
-    fn renewal(&self) -> Option<&(MarkovRenewal, Vec<Span>)> {
-        self.planner.shares_the_model().then_some(())?;
-        if self.renewal.get().is_none() {
-            // No lock is held meanwhile: a thread that waits for parallel work may take up another call of this.
-            _ = self.renewal.set(self.prepare());
-        }
-        self.renewal.get()?.as_ref().ok()
-    }
-
-    fn job(&self) -> Job<'_> {
-        self.ledger.job_with(self.planner).holding(self.model.chain.bytes() + self.scalar.transfer().bytes())
-    }
-
-    fn prepare(&self) -> Outcome<(MarkovRenewal, Vec<Span>)> {
-        let is_worthwhile = self.planner.prepares_the_model(self.expected_rows, self.scalar.transfer());
-        require(is_worthwhile, Decline::Unsuited("is slower for so few phrases"))?;
-        let spans: Vec<Span> = (0..self.lengths.len()).map(|index| Span::of(&self.texts(index))).collect();
-        Ok((MarkovRenewal::new(&self.scalar, &spans, self.expected_rows, self.job())?, spans))
+    /// The index of the longest length.
+    fn longest(&self) -> usize {
+        (0..self.lengths.len()).max_by_key(|&index| &self.lengths[index]).unwrap_or(0)
     }
 
     fn texts(&self, length: usize) -> Texts {

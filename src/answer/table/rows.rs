@@ -93,6 +93,16 @@ impl TableRows {
         errors.find(|error| error.lacks_work).map_or(Ok(()), |error| Err(error.clone()))
     }
 
+    /// Gives these `rows` the odds of `others`, in turn.
+    pub(super) fn replace(&mut self, rows: &[usize], others: Self) {
+        for ((&row, odds), verdict) in rows.iter().zip(others.odds.chunks(self.lengths)).zip(others.verdicts) {
+            self.odds[row * self.lengths..][..self.lengths].copy_from_slice(odds);
+            self.verdicts[row] = verdict;
+        }
+        self.errors.extend(others.errors.into_iter().map(|(other, error)| (rows[other], error)));
+        self.errors.sort_by_key(|error| error.0);
+    }
+
     /// How many phrases the prepared model declined, so that they took a slower route.
     pub fn slow_rows(&self) -> usize {
         self.slow_rows

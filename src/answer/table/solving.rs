@@ -10,12 +10,12 @@ use crate::answer::{CountRow, Odds, allowance};
 use crate::error::{Error, Result};
 use crate::interrupt::checkpoint;
 use crate::limits::MAX_COUNT;
-use crate::number::{Estimate, Wide};
+use crate::number::{Estimate, Probability, Wide};
 use crate::solver::count::Split;
 use crate::solver::odds::Chance;
-use crate::solver::renewal::{Scored, Solver, Span};
-use crate::solver::route::{Job, Outcome, TablePass};
-use crate::solver::scalar::{Scratch, Verdict};
+use crate::solver::renewal::{Estimated, Scored, Solver, Span};
+use crate::solver::route::{Job, Outcome, TableKind, TablePass};
+use crate::solver::scalar::{Scalar, Scratch, Verdict};
 use crate::symbols::Symbol;
 
 /// Phrases for a thread to take at a time, on the scalar equation and on the renewal equations.
@@ -26,6 +26,8 @@ const SCALAR_WORK: f64 = 200.0;
 const RENEWAL_WORK: f64 = 3e3;
 const SCORE_WORK: f64 = 2e4;
 
+/// Each row that is only estimated, with the least and the most that its chance of a hit can be at the longest length.
+type Ranges = Vec<(usize, [Probability; 2])>;
 type Scores = Option<Result<Vec<Score>>>;
 
 /// A row that the prepared model left open, in its odds or in its scores.
@@ -54,9 +56,16 @@ struct Batch<'a, P> {
     errors: Vec<(usize, Error)>,
     /// `None` until the passes over all the rows are done.
     open: Option<Vec<Open>>,
+    ranges: Ranges,
 }
 
-pub(super) fn solve(table: &Table, phrases: &[impl AsRef<str> + Sync], observed: &[Option<u64>]) -> TableRows {
+/// If it `is_quick`, estimates will do.
+pub(super) fn solve(
+    table: &Table,
+    phrases: &[impl AsRef<str> + Sync],
+    observed: &[Option<u64>],
+    is_quick: bool,
+) -> (TableRows, Ranges) {
     let (lengths, started) = (table.lengths.len(), table.started_rows.fetch_add(phrases.len(), Ordering::Relaxed));
     let rows_left = if table.expected_rows == usize::MAX { 0 } else { table.expected_rows.saturating_sub(started) };
     let mut batch = Batch {
@@ -70,12 +79,21 @@ pub(super) fn solve(table: &Table, phrases: &[impl AsRef<str> + Sync], observed:
         scores: vec![None; if observed.is_empty() { 0 } else { phrases.len() }],
         errors: Vec::new(),
         open: None,
+        ranges: Vec::new(),
     };
-    let is_plain = !table.reader.matching.both_strands && table.several.is_none();
-    for pass in table.planner.table(is_plain, table.scalar.is_cached(), !observed.is_empty()) {
+    let kind = TableKind {
+        rows: table.expected_rows,
+        is_plain: !table.reader.matching.both_strands && table.several.is_none(),
+        keeps_sweeps: table.scalar.is_cached(),
+        is_large: Scalar::has_many_heads(&table.model.chain),
+        has_counts: !observed.is_empty(),
+        is_quick,
+    };
+    for pass in table.planner.table(&kind) {
         let outcome = match pass {
             TablePass::KeptSweeps => batch.by_kept_sweeps(),
             TablePass::Renewal => batch.by_renewal_equations(),
+            TablePass::Estimates => batch.by_estimates(),
             TablePass::SharedSteps => batch.by_shared_steps(),
             TablePass::SharedSweeps => batch.by_shared_sweeps(),
             TablePass::OneByOne => batch.one_by_one(),
@@ -86,7 +104,7 @@ pub(super) fn solve(table: &Table, phrases: &[impl AsRef<str> + Sync], observed:
             break;
         }
     }
-    let Batch { hits, verdicts, scores, mut errors, open, .. } = batch;
+    let Batch { hits, verdicts, scores, mut errors, open, ranges, .. } = batch;
     errors.sort_by_key(|error| error.0);
     let allowances: Vec<f64> = table.lengths.iter().map(|length| allowance::for_odds(table.model, length)).collect();
     let mut odds: Vec<Odds> = hits.into_iter().map(Odds).collect();
@@ -95,7 +113,7 @@ pub(super) fn solve(table: &Table, phrases: &[impl AsRef<str> + Sync], observed:
     }
     let (slow_rows, allows_mismatches) = (open.map_or(0, |open| open.len()), table.reader.matching.mismatches > 0);
     let is_limited = table.settings.max_work.is_some();
-    TableRows { lengths, odds, verdicts, errors, scores, slow_rows, allows_mismatches, is_limited }
+    (TableRows { lengths, odds, verdicts, errors, scores, slow_rows, allows_mismatches, is_limited }, ranges)
 }
 
 impl<P: AsRef<str> + Sync> Batch<'_, P> {
@@ -108,12 +126,13 @@ impl<P: AsRef<str> + Sync> Batch<'_, P> {
     fn by_kept_sweeps(&mut self) -> Outcome<()> {
         self.commit(SCALAR_WORK)?;
         let (table, phrases, budget, lengths) = (self.table, self.phrases, self.job.budget, self.table.lengths.len());
+        let scalar = table.scalar()?;
         let solve = |first: usize, hits: &mut [Chance], verdicts: &mut [Verdict]| {
             budget.record(SCALAR_WORK * hits.len() as f64);
             let (mut strands, mut scratch) = (Strands::default(), Scratch::default());
             for (phrase, (hits, verdict)) in phrases[first..].iter().zip(hits.chunks_mut(lengths).zip(verdicts)) {
                 if strands.read_literal(table, phrase.as_ref()) {
-                    *verdict = table.scalar.solve(&strands.forward, &mut scratch, hits);
+                    *verdict = scalar.solve(&strands.forward, &mut scratch, hits);
                 }
             }
         };
@@ -130,11 +149,12 @@ impl<P: AsRef<str> + Sync> Batch<'_, P> {
     fn by_renewal_equations(&mut self) -> Outcome<()> {
         let (table, phrases, observed, budget) = (self.table, self.phrases, self.observed, self.job.budget);
         let Some((renewal, spans)) = table.renewal() else { return Ok(()) };
+        let scalar = table.scalar()?;
         let row_work = if observed.is_empty() { RENEWAL_WORK } else { SCORE_WORK };
         self.commit(row_work)?;
         let solve = |(index, (hits, verdicts)): (usize, (&mut [Chance], &mut [Verdict]))| {
             budget.record(row_work * hits.len() as f64);
-            let (mut solver, mut strands, mut scores) = (renewal.solver(&table.scalar), Strands::default(), Vec::new());
+            let (mut solver, mut strands, mut scores) = (renewal.solver(scalar), Strands::default(), Vec::new());
             for (row, (hits, verdict)) in (index * RENEWAL_CHUNK..).zip(hits.chunks_mut(spans.len()).zip(verdicts)) {
                 let count = observed.get(row).copied().flatten().filter(|&count| count <= MAX_COUNT);
                 if (*verdict == Verdict::Unsolved || count.is_some())
@@ -200,14 +220,42 @@ impl<P: AsRef<str> + Sync> Batch<'_, P> {
         self.verdicts[row] = verdict;
     }
 
-    fn by_shared_steps(&mut self) -> Outcome<()> {
-        let (table, budget) = (self.table, self.job.budget);
-        let Some(Ok((renewal, _))) = table.renewal.get().filter(|_| table.several.is_none()) else { return Ok(()) };
+    fn by_estimates(&mut self) -> Outcome<()> {
+        let (table, mut ranges) = (self.table, Vec::new());
         self.for_literal_rows(|open| {
+            let is_needed = !open.is_empty() && table.several.is_none();
+            let Some(estimates) = is_needed.then(|| table.estimates()).flatten() else { return Ok(Vec::new()) };
+            let (scalar, longest) = (table.scalar()?, table.longest());
+            let estimate = |own: &&Open| {
+                checkpoint();
+                Some((own.row, estimates.of(scalar, own.strands.phrases(), &table.lengths)?))
+            };
+            let found: Vec<(usize, Vec<Estimated>)> = open.par_iter().filter_map(estimate).collect();
+            ranges.extend(found.iter().filter_map(|(row, own)| Some((*row, own.get(longest)?.range))));
+            let with_verdict = |(row, own): (usize, Vec<Estimated>)| match own.is_empty() {
+                true => (row, vec![Chance::IMPOSSIBLE; table.lengths.len()], Verdict::Impossible),
+                false => (row, own.iter().map(|own| own.chance).collect(), Verdict::Solved),
+            };
+            Ok(found.into_iter().map(with_verdict).collect())
+        })?;
+        self.ranges = ranges;
+        Ok(())
+    }
+
+    fn by_shared_steps(&mut self) -> Outcome<()> {
+        let (table, job, scalar) = (self.table, self.job, self.table.scalar()?);
+        let shape = &table.model.chain.shape;
+        // Without the renewal equations, rare phrases are open too, and a sweep suits those that are long enough for one.
+        let takes_heads = table.renewal().is_some() || table.reader.matching.both_strands;
+        let is_taken = |own: &&&Open| own.strands.forward.len() < shape.order + usize::from(takes_heads);
+        self.for_literal_rows(|open| {
+            let taken: Vec<&&Open> = open.iter().filter(is_taken).collect();
+            let is_worthwhile = !taken.is_empty() && table.several.is_none() && table.is_worth_preparing(scalar);
+            let Some(Ok(survey)) = is_worthwhile.then(|| table.survey()) else { return Ok(Vec::new()) };
             let as_states =
-                |own: &&Open| Some((own.row, renewal.states_ending_with(&table.model.chain, own.strands.phrases())?));
-            let (rows, sets): (Vec<usize>, Vec<_>) = open.iter().filter_map(as_states).unzip();
-            let found = rows.into_iter().zip(renewal.hits_by_steps(&table.scalar, &sets, &table.lengths, budget)?);
+                |own: &&Open| Some((own.row, survey.states_ending_with(&shape.contexts, own.strands.phrases())?));
+            let (rows, sets): (Vec<usize>, Vec<_>) = taken.into_iter().filter_map(as_states).unzip();
+            let found = rows.into_iter().zip(survey.hits_by_steps(scalar, &sets, &table.lengths, job)?);
             Ok(found.filter_map(|(row, hits)| Some((row, hits?, Verdict::Solved))).collect())
         })
     }
@@ -217,7 +265,7 @@ impl<P: AsRef<str> + Sync> Batch<'_, P> {
         self.for_literal_rows(|open| {
             let phrases: Vec<&[Symbol]> = open.iter().map(|own| &own.strands.forward[..]).collect();
             let mut hits = vec![Chance::IMPOSSIBLE; open.len() * lengths];
-            let verdicts = table.scalar.solve_batch(&phrases, &mut hits, budget, batches)?;
+            let verdicts = table.scalar()?.solve_batch(&phrases, &mut hits, budget, batches)?;
             let found = open.iter().zip(hits.chunks(lengths)).zip(verdicts);
             Ok(found.map(|((own, hits), verdict)| (own.row, hits.to_vec(), verdict)).collect())
         })

@@ -12,15 +12,21 @@
 use std::array::from_fn;
 
 use dashu_base::DivRem;
+use rayon::prelude::*;
 
-use super::model::Prepared;
+use super::model::Survey;
+use super::row::{SHARE, head};
 use crate::algebra::Extremes;
+use crate::model::Trie;
 use crate::number::{Length, sum};
 use crate::solver::odds::Chance;
+use crate::solver::route::{Job, Outcome};
+use crate::solver::scalar::Scalar;
+use crate::symbols::Symbol;
 use crate::transfer::Transfer;
 
 /// More columns than this would push a large model's vectors out of the cache.
-pub(super) const COLUMNS: usize = 4;
+const COLUMNS: usize = 8;
 const STRIDE: usize = 12;
 /// The most steps, as a multiple of those in which the model itself mixes.
 const PATIENCE: usize = 4;
@@ -42,10 +48,12 @@ struct Column {
     /// For each length, the logarithm of avoiding at the last step that is a whole number of strides short of it.
     readings: Vec<f64>,
     hits: Option<Vec<Chance>>,
+    /// Whether more steps could change that.
+    is_open: bool,
 }
 
 impl Column {
-    fn new(model: &Prepared, whole: &Transfer<f64>, rows: &[u32], lengths: usize) -> Self {
+    fn new(model: &Survey, whole: &Transfer<f64>, rows: &[u32], lengths: usize) -> Self {
         let (mut law, mut next) = (vec![0.0; whole.width()], vec![0.0; whole.width()]);
         law[whole.start] = 1.0;
         for _ in 0..whole.opening {
@@ -58,6 +66,7 @@ impl Column {
             entering: model.lasting.narrowed(&law[..whole.states]),
             readings: vec![f64::NAN; lengths],
             hits: None,
+            is_open: true,
         }
     }
 
@@ -82,21 +91,56 @@ impl Column {
             (error <= tolerance * -ln).then(|| Chance::from_ln_avoid(ln.into(), error / -ln))
         };
         self.hits = self.readings.iter().zip(journeys).map(hit).collect();
+        self.is_open = self.hits.is_none() && ln_error > STEP_ROUNDING * STRIDE as f64 / 2.0;
     }
 }
 
-/// Estimated nanoseconds for [`hits`].
-pub(super) fn work(model: &Prepared) -> f64 {
-    /// A step of all the columns costs this many plain ones.
-    const STEP_COST: f64 = 1.5;
-    STEP_COST * model.mixing.steps as f64 * model.lasting.matrix.step_cost()
+impl Survey {
+    /// The rows of the states that end with one of the `phrases`, in order, if each of those is a context.
+    pub fn states_ending_with<'p>(
+        &self,
+        contexts: &Trie,
+        phrases: impl Iterator<Item = &'p [Symbol]>,
+    ) -> Option<Vec<u32>> {
+        let mut rows = Vec::new();
+        for phrase in phrases {
+            let head = Some(head(contexts, phrase)).filter(|&head| contexts.depth(head) == phrase.len())?;
+            rows.extend_from_slice(self.endings.with(head));
+        }
+        rows.sort_unstable();
+        Some(rows)
+    }
+
+    /// For each such set of rows, the chance of meeting one by each length, if plain steps can bound its error.
+    pub fn hits_by_steps(
+        &self,
+        scalar: &Scalar,
+        sets: &[Vec<u32>],
+        lengths: &[Length],
+        job: Job,
+    ) -> Outcome<Vec<Option<Vec<Chance>>>> {
+        /// A step of all the columns costs this many plain ones.
+        const STEP_COST: f64 = 2.5;
+        // A word and its reverse complement have the same set.
+        let mut distinct: Vec<&[u32]> = sets.iter().map(Vec::as_slice).collect();
+        distinct.sort_unstable();
+        distinct.dedup();
+        let work = STEP_COST * self.mixing.steps as f64 * self.lasting.matrix.step_cost();
+        job.budget.commit(work * distinct.len().div_ceil(COLUMNS) as f64, 0.0)?;
+        let solve = |sets| {
+            job.budget.record(work);
+            hits(self, scalar.transfer(), sets, lengths, job.tolerance.share(SHARE))
+        };
+        let found: Vec<_> = distinct.par_chunks(COLUMNS).with_max_len(1).flat_map_iter(solve).collect();
+        Ok(sets.iter().map(|set| found[distinct.partition_point(|other| *other < &set[..])].clone()).collect())
+    }
 }
 
 /// For each set of rows, the chance of meeting one of them by each length.
-pub(super) fn hits(
-    model: &Prepared,
+fn hits(
+    model: &Survey,
     whole: &Transfer<f64>,
-    sets: &[Vec<u32>],
+    sets: &[&[u32]],
     lengths: &[Length],
     tolerance: f64,
 ) -> Vec<Option<Vec<Chance>>> {
@@ -112,7 +156,7 @@ pub(super) fn hits(
     let mut iteration = matrix.iterate(|_| [1.0; COLUMNS]);
     let mut before = iteration.at_states().to_vec();
     for steps in 0..=PATIENCE * model.mixing.steps + 2 * STRIDE {
-        for (index, column) in columns.iter_mut().enumerate().filter(|(_, column)| column.hits.is_none()) {
+        for (index, column) in columns.iter_mut().enumerate().filter(|(_, column)| column.is_open) {
             column.forbidden_rows.iter().for_each(|&row| iteration.values[row][index] = 0.0);
             for (length, (strides, phase)) in journeys.iter().enumerate() {
                 if steps % STRIDE == *phase && steps / STRIDE <= strides.steps() {
@@ -125,12 +169,10 @@ pub(super) fn hits(
             let pairs = before.iter().zip(iteration.at_states());
             let factors: Extremes<COLUMNS> =
                 Extremes::of(pairs.map(|(before, after)| from_fn(|column| after[column] / before[column])));
-            for (index, column) in
-                columns.iter_mut().enumerate().filter(|(_, column)| column.hits.is_none() && steps > 0)
-            {
+            for (index, column) in columns.iter_mut().enumerate().filter(|(_, column)| column.is_open && steps > 0) {
                 column.conclude(&journeys, steps, [factors.least[index], factors.most[index]], tolerance);
             }
-            if columns.iter().all(|column| column.hits.is_some()) {
+            if columns.iter().all(|column| !column.is_open) {
                 break;
             }
             before.copy_from_slice(iteration.at_states());

@@ -12,26 +12,28 @@
 //!   dozens of small solves if it has a count.
 //! - **Declines** a model that is periodic, split or too slow, or whose core has thousands of states; a text that is
 //!   shorter than a large model's memory; and a row whose phrases come about as often as the model forgets, or in heavy
-//!   clumps. The `common` phrases among those share plain steps instead.
+//!   clumps. The `common` phrases among those share plain steps instead, and `estimates` bound any row for less.
 
 mod common;
+mod estimates;
 mod model;
 mod nodes;
 mod row;
 mod span;
 
-use std::sync::Mutex;
+use std::sync::{Arc, Mutex};
 
-use rayon::prelude::*;
+pub(crate) use estimates::{Estimated, Estimates};
+pub(crate) use model::Survey;
 
 pub(crate) use span::Span;
 
 use super::count::Split;
 use super::odds::Chance;
-use super::route::{Budget, Job, Outcome};
+use super::route::{Job, Outcome};
 use super::scalar::{Scalar, Verdict};
 use crate::model::Chain;
-use crate::number::{Length, Wide};
+use crate::number::Wide;
 use crate::symbols::Symbol;
 use crate::transfer::Transfer;
 use model::{Demand, Lookup, Prepared};
@@ -72,50 +74,24 @@ pub(crate) struct Solver<'a> {
 
 impl MarkovRenewal {
     /// Prepares the scalar equation's model for about so many `rows`.
-    pub fn new(scalar: &Scalar, spans: &[Span], rows: usize, job: Job) -> Outcome<Self> {
+    pub fn new(
+        scalar: &Scalar,
+        spans: &[Span],
+        rows: usize,
+        survey: impl FnOnce() -> Outcome<Arc<Survey>>,
+        job: Job,
+    ) -> Outcome<Self> {
         let longest_short_text = spans.iter().flat_map(|span| &span.short).map(|text| text.0).max().unwrap_or(0);
         let shortest_long_text = spans.iter().map(|span| span.shortest).fold(f64::INFINITY, f64::min);
         let demand = Demand { rows, longest_short_text, shortest_long_text };
-        let model = Prepared::new(scalar.chain(), scalar.transfer(), demand, job.budget)?;
+        let model = Prepared::new(scalar.chain(), scalar.transfer(), demand, survey, job.budget)?;
         Ok(Self { model, tolerance: job.tolerance.share(row::SHARE), spare: Mutex::default() })
     }
 
     /// What was found, for people.
     pub fn summary(&self) -> String {
         let (states, core) = (self.model.limits.len(), self.model.green.core_states());
-        format!("{states} states, which mix in {} steps and reduce to a core of {core}", self.model.mixing.steps)
-    }
-
-    /// The rows of the states that end with one of the `phrases`, if each of those is a context.
-    pub fn states_ending_with<'p>(
-        &self,
-        chain: &Chain<f64>,
-        phrases: impl Iterator<Item = &'p [Symbol]>,
-    ) -> Option<Vec<u32>> {
-        let (contexts, mut rows) = (&chain.shape.contexts, Vec::new());
-        for phrase in phrases {
-            let head = Some(row::head(contexts, phrase)).filter(|&head| contexts.depth(head) == phrase.len())?;
-            rows.extend_from_slice(self.model.endings.with(head));
-        }
-        Some(rows)
-    }
-
-    /// For each such set of rows, the chance of meeting one by each length, if plain steps can bound its error.
-    pub fn hits_by_steps(
-        &self,
-        scalar: &Scalar,
-        sets: &[Vec<u32>],
-        lengths: &[Length],
-        budget: Budget,
-    ) -> Outcome<Vec<Option<Vec<Chance>>>> {
-        let work = common::work(&self.model) * sets.len().div_ceil(common::COLUMNS) as f64;
-        budget.commit(work, 0.0)?;
-        let solve = |sets| {
-            budget.record(common::work(&self.model));
-            common::hits(&self.model, scalar.transfer(), sets, lengths, self.tolerance)
-        };
-        let groups = sets.par_chunks(common::COLUMNS).with_max_len(1);
-        Ok(groups.flat_map_iter(solve).collect())
+        format!("{states} states, which mix in {} steps and reduce to a core of {core}", self.model.survey.mixing.steps)
     }
 
     /// `scalar` is the one that this was prepared from.

@@ -17,7 +17,9 @@ mod tolerance;
 pub(crate) use budget::{Account, Budget, Ledger};
 use decline::Log;
 pub(crate) use decline::{Decline, Outcome, require};
-pub(crate) use plan::{Attempt, ChainCosts, LawCosts, MAX_STEPS, Plan, Planner, SPECULATIVE_STEPS, TablePass};
+pub(crate) use plan::{
+    Attempt, ChainCosts, LawCosts, MAX_STEPS, Plan, Planner, SPECULATIVE_STEPS, TableKind, TablePass,
+};
 use rayon::prelude::*;
 pub(crate) use tolerance::{
     Tolerance, rounding_of_squares, rounding_of_steps, rounding_of_weights, rounding_with_leak,

@@ -50,6 +50,8 @@ const EXTREMES_WORK: [f64; 2] = [4e7, 1e9];
 /// Preparing a model costs about what this many rows do without, and a model this small takes no time.
 const LEAST_PREPARED_ROWS: usize = 50;
 const SMALL_MODEL_ENTRIES: usize = 1000;
+/// On a large model, fewer rows than this take less time as questions of their own than one shared sweep does.
+const LEAST_SHARING_ROWS: usize = 8;
 
 /// One try of a route. A `patience` is the most work that it is worth.
 #[derive(Clone, Copy)]
@@ -153,12 +155,27 @@ pub(crate) enum TablePass {
     /// The scalar equation, on sweeps that a small model keeps.
     KeptSweeps,
     Renewal,
+    /// Bounds from the expected count, where those are all that is asked for.
+    Estimates,
     /// Steps that common short phrases share.
     SharedSteps,
     /// The scalar equation, on a sweep for each group of heads.
     SharedSweeps,
     /// Each row as a question of its own.
     OneByOne,
+}
+
+/// What decides a table's passes.
+pub(crate) struct TableKind {
+    pub rows: usize,
+    /// Whether each row is one phrase in one text.
+    pub is_plain: bool,
+    /// Whether the model is small enough to keep every head's sweep, or far too large for that.
+    pub keeps_sweeps: bool,
+    pub is_large: bool,
+    pub has_counts: bool,
+    /// Whether estimates will do.
+    pub is_quick: bool,
 }
 
 /// Plans for one model.
@@ -314,17 +331,21 @@ impl Planner {
         Plan { fix, ..Plan::of("the count", reason, vec![Attempt::Polynomials]) }
     }
 
-    /// `is_plain` if each row is one phrase in one text, and `keeps_sweeps` if the model is small enough for that.
-    pub fn table(&self, is_plain: bool, keeps_sweeps: bool, has_counts: bool) -> Vec<TablePass> {
-        use TablePass::{KeptSweeps, OneByOne, Renewal, SharedSteps, SharedSweeps};
-        match self.route {
-            _ if !self.shares_the_model() => vec![OneByOne],
-            Route::Renewal => vec![Renewal, OneByOne],
-            _ if is_plain && keeps_sweeps && has_counts => vec![KeptSweeps, Renewal, OneByOne],
-            _ if is_plain && keeps_sweeps => vec![KeptSweeps, OneByOne],
-            _ if is_plain => vec![Renewal, SharedSteps, SharedSweeps, OneByOne],
-            _ => vec![Renewal, SharedSteps, OneByOne],
-        }
+    pub fn table(&self, table: &TableKind) -> Vec<TablePass> {
+        use TablePass::{Estimates, KeptSweeps, OneByOne, Renewal, SharedSteps, SharedSweeps};
+        let TableKind { rows, is_plain, keeps_sweeps, is_large, has_counts, is_quick } = *table;
+        let mut passes = match self.route {
+            _ if !self.shares_the_model() => return vec![OneByOne],
+            Route::Auto if is_large && rows < LEAST_SHARING_ROWS => return vec![OneByOne],
+            Route::Renewal => vec![Renewal],
+            _ if is_plain && keeps_sweeps && has_counts => vec![KeptSweeps, Renewal],
+            _ if is_plain && keeps_sweeps => vec![KeptSweeps],
+            _ if is_plain => vec![Renewal, Estimates, SharedSteps, SharedSweeps],
+            _ => vec![Renewal, Estimates, SharedSteps],
+        };
+        passes.retain(|&pass| is_quick || pass != Estimates);
+        passes.push(OneByOne);
+        passes
     }
 
     /// Whether a table's rows share any work, as they do unless some general route is forced.

@@ -88,11 +88,22 @@ pub(crate) struct Scalar<'a> {
 
 impl<'a> Scalar<'a> {
     pub fn new(chain: &'a Chain<f64>, lengths: &[Length], tolerance: Tolerance, max_memory: u64) -> Result<Self> {
-        let sweeper = Sweeper::new(chain, tolerance, max_memory)?;
-        let heads = (chain.shape.alphabet_size as f64).powi(sweeper.head_length() as i32);
-        let pairs = heads * (sweeper.states() + STATES_PER_HEAD) as f64;
-        let fits = pairs <= CACHED_PAIRS.min(max_memory as f64 / BYTES_PER_PAIR);
-        let blocks = if fits { (heads as usize).div_ceil(CACHED_COLUMNS) } else { 0 };
+        let scalar = Self::unbuilt(chain, lengths, tolerance, max_memory)?;
+        scalar.build(max_memory).map(|()| scalar)
+    }
+
+    /// The same, but a model that [`Self::has_many_heads`] needs [`Self::build`] before anything is solved.
+    pub fn unbuilt(chain: &'a Chain<f64>, lengths: &[Length], tolerance: Tolerance, max_memory: u64) -> Result<Self> {
+        let longest = lengths.iter().max().map_or(usize::MAX, Length::steps);
+        let (sweeper, mut blocks) = (Sweeper::new(chain, longest, tolerance), 0);
+        if !Self::has_many_heads(chain) {
+            sweeper.build(max_memory)?;
+            let heads = (chain.shape.alphabet_size as f64).powi(sweeper.head_length() as i32);
+            let pairs = heads * (sweeper.states() + STATES_PER_HEAD) as f64;
+            if pairs <= CACHED_PAIRS.min(max_memory as f64 / BYTES_PER_PAIR) {
+                blocks = (heads as usize).div_ceil(CACHED_COLUMNS);
+            }
+        }
         Ok(Self {
             weigher: Weigher::new(chain, sweeper.head_length()),
             sweeper,
@@ -100,6 +111,21 @@ impl<'a> Scalar<'a> {
             tolerance: tolerance.share(SHARE),
             cache: std::iter::repeat_with(Block::default).take(blocks).collect(),
         })
+    }
+
+    pub fn build(&self, max_memory: u64) -> Result<()> {
+        self.sweeper.build(max_memory)
+    }
+
+    /// The model's own matrix, if it has been built.
+    pub fn built(&self) -> Option<&Transfer<f64>> {
+        self.sweeper.built()
+    }
+
+    /// Whether a model has so many heads and contexts that keeping their sweeps is out of the question.
+    pub fn has_many_heads(chain: &Chain<f64>) -> bool {
+        let heads = (chain.shape.alphabet_size as f64).powi(chain.shape.order as i32);
+        heads * chain.shape.contexts.len() as f64 > CACHED_PAIRS * STATES_PER_HEAD as f64
     }
 
     /// Whether phrases cost the same one at a time as through [`Self::solve_batch`].
@@ -113,7 +139,7 @@ impl<'a> Scalar<'a> {
 
     /// The model's own matrix.
     pub fn transfer(&self) -> &Transfer<f64> {
-        &self.sweeper.transfer
+        self.sweeper.transfer()
     }
 
     /// A state's row in that, if it can be reached.

@@ -8,6 +8,8 @@
 //! - **Fails** to mix on a periodic, split or slow chain, whose terms are still good as far as they go. A head so
 //!   unlikely from some state that underflow could matter gets no terms.
 
+use std::sync::OnceLock;
+
 use super::head::{Head, LEAST_CHANCE, Moments};
 use crate::algebra::{Convergence, Extremes};
 use crate::error::Result;
@@ -43,10 +45,17 @@ pub(super) enum Precision {
 
 pub(super) struct Sweeper<'a> {
     pub chain: &'a Chain<f64>,
-    pub transfer: Transfer<f64>,
+    /// Made by [`Self::build`], which comes before any sweep.
+    matrix: OnceLock<Matrix>,
+    /// No text is longer.
+    longest: usize,
+    tolerance: Tolerance,
+}
+
+struct Matrix {
+    transfer: Transfer<f64>,
     /// Each model state's row, if it can be reached.
     rows: Vec<Option<u32>>,
-    tolerance: Tolerance,
 }
 
 /// A whole sweep: every term, state and column.
@@ -57,11 +66,33 @@ pub(super) struct History<const N: usize> {
 }
 
 impl<'a> Sweeper<'a> {
-    pub fn new(chain: &'a Chain<f64>, tolerance: Tolerance, max_memory: u64) -> Result<Self> {
-        let transfer = Transfer::build(chain, &PhraseSet::new([]), Form::Recursive, OnHit::Stop, max_memory)?;
-        let mut rows = vec![None; chain.shape.states()];
-        transfer.origins.iter().zip(0..).for_each(|(&state, row)| rows[state as usize] = Some(row));
-        Ok(Self { chain, transfer, rows, tolerance })
+    pub fn new(chain: &'a Chain<f64>, longest: usize, tolerance: Tolerance) -> Self {
+        Self { chain, matrix: OnceLock::new(), longest, tolerance }
+    }
+
+    /// Makes the model's matrix, unless that has been done.
+    pub fn build(&self, max_memory: u64) -> Result<()> {
+        if self.built().is_none() {
+            let transfer = Transfer::build(self.chain, &PhraseSet::new([]), Form::Recursive, OnHit::Stop, max_memory)?;
+            let mut rows = vec![None; self.chain.shape.states()];
+            transfer.origins.iter().zip(0..).for_each(|(&state, row)| rows[state as usize] = Some(row));
+            _ = self.matrix.set(Matrix { transfer, rows });
+        }
+        Ok(())
+    }
+
+    pub fn built(&self) -> Option<&Transfer<f64>> {
+        self.matrix.get().map(|matrix| &matrix.transfer)
+    }
+
+    #[inline]
+    fn matrix(&self) -> &Matrix {
+        self.matrix.get().expect("the matrix is built before it is swept")
+    }
+
+    #[inline]
+    pub fn transfer(&self) -> &Transfer<f64> {
+        &self.matrix().transfer
     }
 
     /// Enough symbols to fix the model's state.
@@ -76,12 +107,12 @@ impl<'a> Sweeper<'a> {
     }
 
     pub fn states(&self) -> usize {
-        self.transfer.states
+        self.transfer().states
     }
 
     #[inline]
     pub fn row(&self, state: State) -> Option<usize> {
-        self.rows[state as usize].map(|row| row as usize)
+        self.matrix().rows[state as usize].map(|row| row as usize)
     }
 
     /// The series for each pair of a head's column and a state's row.
@@ -92,7 +123,9 @@ impl<'a> Sweeper<'a> {
         precision: Precision,
     ) -> (Vec<Head>, Vec<Vec<f64>>) {
         let mut series = vec![Vec::new(); pairs.len()];
-        let heads = self.sweep::<N>(heads, MOST_TERMS, precision, |values, shared| {
+        // The odds in a short text need no term past its end.
+        let most_terms = if precision == Precision::Plain { MOST_TERMS.min(self.longest.max(1)) } else { MOST_TERMS };
+        let heads = self.sweep::<N>(heads, most_terms, precision, |values, shared| {
             series
                 .iter_mut()
                 .zip(pairs)
@@ -129,7 +162,7 @@ impl<'a> Sweeper<'a> {
         precision: Precision,
         mut visit: impl FnMut(&[[f64; N]], &[f64; N]),
     ) -> Vec<Head> {
-        let transfer = &self.transfer;
+        let transfer = self.transfer();
         // A state's columns are read at random, so they are kept from straddling more cache lines than they fill.
         let mut room = vec![0.0; 2 * N * transfer.width() + CACHE_LINE];
         let aligned = room.as_ptr().align_offset(CACHE_LINE).min(CACHE_LINE);
@@ -190,7 +223,7 @@ impl<'a> Sweeper<'a> {
         // that end with a head's first symbol type the rest of it, and one step does the first.
         let steps_first = self.chain.backs_off() && shape.contexts.children(ROOT).len() >= shape.alphabet_size;
         let typing = if steps_first { &mut *spare } else { &mut *values };
-        for (value, &state) in typing.iter_mut().zip(&self.transfer.origins) {
+        for (value, &state) in typing.iter_mut().zip(&self.transfer().origins) {
             let last = (state != shape.start()).then(|| shape.contexts.symbol(shape.context(state)));
             for (column, head) in heads.iter().enumerate().filter(|(_, head)| !steps_first || last == Some(head[0])) {
                 let typed =
@@ -205,8 +238,8 @@ impl<'a> Sweeper<'a> {
             }
         }
         if steps_first {
-            self.transfer.step_alone(spare, values);
-            for value in &values[..self.transfer.states] {
+            self.transfer().step_alone(spare, values);
+            for value in &values[..self.transfer().states] {
                 (0..N).for_each(|column| is_too_rare[column] |= value[column] > 0.0 && value[column] < LEAST_CHANCE);
             }
         }

@@ -5,24 +5,25 @@ mod endings;
 mod green;
 mod inverse;
 mod mixing;
+mod survey;
 mod walks;
+
+use std::sync::Arc;
 
 pub(super) use green::Lookup;
 pub(super) use mixing::Ring;
+pub(crate) use survey::Survey;
 
 use super::nodes::Nodes;
 use crate::model::Chain;
-use crate::solver::probe::Probe;
 use crate::solver::route::{Budget, Decline, Outcome, require};
-use crate::transfer::{Lasting, Transfer};
-use endings::Endings;
+use crate::transfer::Transfer;
 use green::Green;
 use inverse::{BYTES_PER_SQUARE, Inverse, WORK_PER_CUBE};
-use mixing::Mixing;
 use walks::Walks;
 
 /// The limit is stepped to within this, which is a rounding of a chance of 1e-7.
-const LIMIT_DISTANCE: f64 = 1e-23;
+pub(super) const LIMIT_DISTANCE: f64 = 1e-23;
 /// A short text's walks end within this of the limit, which then stands for the rest.
 const WALK_DISTANCE: f64 = 1e-15;
 /// A model with more states leaves short texts to the sweeps.
@@ -38,8 +39,7 @@ const SLIGHT_WORK: f64 = 2e7;
 const SWEEP_SHARE: f64 = 0.2;
 
 pub(super) struct Prepared {
-    pub lasting: Lasting,
-    pub mixing: Mixing,
+    pub survey: Arc<Survey>,
     pub nodes: Nodes,
     /// The error of a series' polynomial, for weights of unit length.
     pub interpolation_error: f64,
@@ -48,7 +48,6 @@ pub(super) struct Prepared {
     pub limit_error: f64,
     pub limit_rounding: f64,
     pub green: Green,
-    pub endings: Endings,
     /// With the most by which the limit misses a law that comes after them.
     pub walks: Option<(Walks, f64)>,
 }
@@ -63,22 +62,27 @@ pub(crate) struct Demand {
 }
 
 impl Prepared {
-    pub fn new(chain: &Chain<f64>, transfer: &Transfer<f64>, demand: Demand, budget: Budget) -> Outcome<Self> {
+    pub fn new(
+        chain: &Chain<f64>,
+        transfer: &Transfer<f64>,
+        demand: Demand,
+        survey: impl FnOnce() -> Outcome<Arc<Survey>>,
+        budget: Budget,
+    ) -> Outcome<Self> {
         const TOO_SHORT: Decline = Decline::Unsuited("takes no text that is so short for so large or slow a model");
         const TOO_LARGE: Decline = Decline::Unsuited("takes no model whose core is so large");
         require(!chain.backs_off() || chain.shape.alphabet_size <= MOST_BACKOFF_SYMBOLS, TOO_LARGE)?;
         let is_walked = transfer.states <= MOST_WALKED_STATES;
         require(is_walked || demand.longest_short_text == 0, TOO_SHORT)?;
-        budget.check(0.0, (transfer.bytes() + 2 * transfer.width() * size_of::<Probe>()) as f64)?;
-        let lasting = Lasting::of(transfer, chain.shape.start());
-        let mixing = Mixing::of(&lasting.matrix, transfer.states, budget)?;
+        let survey = survey()?;
+        let Survey { lasting, mixing, .. } = &*survey;
         mixing.ring(super::row::least_gap(demand.shortest_long_text)).ok_or(TOO_SHORT)?;
         let (reach, interpolation_error) = mixing.reach().ok_or(Decline::NoConvergence)?;
         let (nodes, (limit_steps, limit_error)) = (Nodes::new(reach), mixing.first_within(LIMIT_DISTANCE));
 
         let most_bytes = MOST_BYTES.min(budget.free_bytes() as u64 / 2) as usize;
         let eliminate = || elimination::eliminate(transfer, &nodes, most_bytes / elimination::BYTES_PER_EDGE);
-        let limit = || walks::limit(transfer, &lasting, limit_steps);
+        let limit = || walks::limit(transfer, lasting, limit_steps);
         let (eliminated, limits) =
             if transfer.entries() < PARALLEL_ENTRIES { (eliminate(), limit()) } else { rayon::join(eliminate, limit) };
         let (factors, core) = eliminated.ok_or(TOO_LARGE)?;
@@ -104,10 +108,8 @@ impl Prepared {
             limit_error,
             limit_rounding: f64::EPSILON * (2.0 + mixing.memory()),
             green,
-            endings: Endings::new(&chain.shape, &transfer.origins),
             walks: is_walked.then_some((walks, if walk_steps < demand.longest_short_text { walk_error } else { 0.0 })),
-            mixing,
-            lasting,
+            survey,
         })
     }
 }

@@ -7,7 +7,7 @@ use crate::number::sum;
 use crate::transfer::{Lasting, Transfer};
 
 /// Every state's walk is kept if together they take no more than one in this many of the bytes allowed.
-const MEMORY_SHARE: f64 = 4.0;
+const MEMORY_SHARE: f64 = 2.5;
 
 /// Visits the law after 0 to `steps` symbols, and returns the last.
 fn walk(transfer: &Transfer<f64>, mut law: Vec<f64>, steps: usize, mut visit: impl FnMut(&[f64])) -> Vec<f64> {
@@ -43,22 +43,41 @@ pub(in crate::solver::renewal) struct Walks {
 impl Walks {
     /// Nearly all of them start from one of the `lasting` states.
     pub fn new(states: usize, lasting: usize, steps: usize, max_memory: u64) -> Self {
-        let bytes = lasting as f64 * (states * (steps + 1) * size_of::<f64>()) as f64;
+        let bytes = lasting as f64 * (lasting * (steps + 1) * size_of::<f64>()) as f64;
         let kept = if bytes <= max_memory as f64 / MEMORY_SHARE { states } else { 1 };
         Self { steps, kept: std::iter::repeat_with(OnceLock::new).take(kept).collect() }
     }
 
-    /// The laws after 0 to `self.steps` symbols, end to end.
-    pub fn laws(&self, transfer: &Transfer<f64>, from: usize) -> Cow<'_, [f64]> {
+    /// The laws after 0 to `self.steps` symbols, from a row of the `whole` matrix.
+    pub fn laws<'a>(&'a self, whole: &Transfer<f64>, lasting: &'a Lasting, from: usize) -> Laws<'a> {
+        let (transfer, first) = lasting.row(from).map_or((whole, from), |row| (&lasting.matrix, row));
         let make = || {
             let mut laws = Vec::with_capacity(transfer.states * (self.steps + 1));
-            walk(transfer, certainly(transfer, from), self.steps, |law| laws.extend_from_slice(law));
+            walk(transfer, certainly(transfer, first), self.steps, |law| laws.extend_from_slice(law));
             laws
         };
-        match self.kept.len() {
-            1 if from == transfer.start => self.kept[0].get_or_init(make).into(),
+        let chances = match self.kept.len() {
+            1 if from == whole.start => self.kept[0].get_or_init(make).into(),
             1 => make().into(),
             _ => self.kept[from].get_or_init(make).into(),
-        }
+        };
+        Laws { chances, states: transfer.states, lasting: lasting.row(from).map(|_| lasting) }
+    }
+}
+
+pub(in crate::solver::renewal) struct Laws<'a> {
+    /// One law after another.
+    chances: Cow<'a, [f64]>,
+    states: usize,
+    /// If they start from a lasting state, and so hold those alone.
+    lasting: Option<&'a Lasting>,
+}
+
+impl Laws<'_> {
+    /// The chance of a `row` of the whole matrix after so many `steps`.
+    #[inline]
+    pub fn chance(&self, steps: usize, row: usize) -> f64 {
+        let own_row = self.lasting.map_or(Some(row), |lasting| lasting.row(row));
+        own_row.map_or(0.0, |row| self.chances[steps * self.states + row])
     }
 }

@@ -59,10 +59,10 @@ impl Circle {
         let (types, slack) = (&equations.types, shortest - equations.types.longest as f64);
         (slack > 0.0).then_some(())?;
         let &Ring { gap, ln_radius, growth, whole, mixed } =
-            model.mixing.ring(least_gap(slack) + CLEARANCE * loss * types.rate)?;
+            model.survey.mixing.ring(least_gap(slack) + CLEARANCE * loss * types.rate)?;
         let bodies = (1.0 + gap).powi(equations.longest_body as i32);
         let size = |at_one: f64| {
-            let unmixed = at_one + equations.error + 2.0 * model.mixing.unmixed as f64 * types.rate;
+            let unmixed = at_one + equations.error + 2.0 * model.survey.mixing.unmixed as f64 * types.rate;
             bodies * f64::min(growth * (unmixed + 2.0 * types.breadth * mixed), types.breadth * whole)
         };
         let clumping = size(equations.most_returns) + types.overlapping(1.0 + gap);

@@ -30,12 +30,12 @@ pub(super) struct ShortSeries {
 
 /// For each type, the chance that one ends at each of 0 to `longest` symbols after the state `from`, but by an overlap.
 fn arrivals(parts: &Parts, types: &Types, from: usize, longest: usize) -> Option<Vec<Vec<f64>>> {
-    let (walks, states) = (&parts.model.walks.as_ref()?.0, parts.transfer.states);
-    let laws = walks.laws(parts.transfer, from);
+    let walks = &parts.model.walks.as_ref()?.0;
+    let laws = walks.laws(parts.transfer, &parts.model.survey.lasting, from);
     let at = |own_type: &OccurrenceType, gap: usize| match gap.checked_sub(own_type.body).filter(|_| gap > 0) {
         None => 0.0,
         Some(steps) if steps > walks.steps => own_type.rate,
-        Some(steps) => types.entries(own_type).iter().map(|&(row, weight)| weight * laws[steps * states + row]).sum(),
+        Some(steps) => types.entries(own_type).iter().map(|&(row, weight)| weight * laws.chance(steps, row)).sum(),
     };
     Some(types.all.iter().map(|own_type| (0..=longest).map(|gap| at(own_type, gap)).collect()).collect())
 }

@@ -105,7 +105,7 @@ impl Types {
         let head = head(contexts, phrase);
         let body = &phrase[contexts.depth(head)..];
         self.typed.clear();
-        for entry in parts.model.endings.with(head).iter().map(|&row| row as usize) {
+        for entry in parts.model.survey.endings.with(head).iter().map(|&row| row as usize) {
             self.typed.extend(typed(parts, entry, body)?.map(|(weight, exit)| (exit, entry, weight)));
         }
         self.typed.sort_unstable_by_key(|way| (way.0, way.1));

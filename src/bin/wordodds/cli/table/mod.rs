@@ -26,7 +26,12 @@ const BATCH_ROWS: usize = 1 << 14;
 const OBSERVED_BATCH_ROWS: usize = 1 << 16;
 /// On a large alphabet the phrases of a batch share sweeps, so it pays to gather many.
 const SHARING_BATCH_ROWS: usize = 1 << 18;
-/// The memory to allow for each row of such a batch.
+/// A model with so many transitions, at order 2 or more, has so many heads that a small batch shares them nearly as well.
+/// Its batches start small and grow by this factor, so that rows are written as they are found.
+const MANY_TRANSITIONS: usize = 100_000;
+const FIRST_SLOW_BATCH_ROWS: usize = 1 << 12;
+const BATCH_GROWTH: usize = 2;
+/// The memory to allow for each row of a large batch.
 const BYTES_PER_ROW: u64 = 2048;
 
 /// The bytes of a row whose phrase can't occur.
@@ -90,6 +95,9 @@ pub struct TableCommand {
     /// What comes first in the ranking, which this turns on
     #[arg(long, value_name = "KEY")]
     by: Option<Key>,
+    /// On a large model, estimate each row from the work that all share, and show a bound on its error
+    #[arg(long)]
+    quick: bool,
     #[command(flatten)]
     strands: StrandArg,
     /// With --both-strands, list a word and its reverse complement once, as whichever comes first
@@ -150,13 +158,18 @@ impl TableCommand {
             _ => Table::new(&model, &lengths, settings)?,
         };
         let batch_size = (batch_rows(&table, &observed, settings.max_memory) / lengths.len()).max(1);
-        let first = feed.next_batch(batch_size)?.ok_or_else(|| no_phrases(&name))?;
+        let is_slow = model.order() > 1 && model.transitions() >= MANY_TRANSITIONS && key.is_none() && !self.quick;
+        let first_size = if is_slow && !has_counts { batch_size.min(FIRST_SLOW_BATCH_ROWS) } else { batch_size };
+        let first = feed.next_batch(first_size)?.ok_or_else(|| no_phrases(&name))?;
         // A full batch stands for any number of them.
         let expected =
-            total.map_or(if first.len() < batch_size { first.len() } else { usize::MAX }, |total| total as usize);
-        let table = table.with_matching(matching)?.expecting(expected);
+            total.map_or(if first.len() < first_size { first.len() } else { usize::MAX }, |total| total as usize);
+        let mut table = table.with_matching(matching)?.expecting(expected).with_estimates(self.quick);
+        if let Some((key, top)) = key.zip(top) {
+            table = table.keeping_top(key, top);
+        }
 
-        let columns = TableColumns::new(has_counts.then_some(total.unwrap_or(0)), self.errors.errors);
+        let columns = TableColumns::new(has_counts.then_some(total.unwrap_or(0)), self.errors.errors || self.quick);
         let carried = observed.carried(feed.other_columns().len());
         let (names, _) = columns.names(carried.iter().map(|&column| feed.other_columns()[column].as_str()));
         let mut records = Records::new(output, common.format(), &names);
@@ -212,10 +225,11 @@ fn pipeline(
     bar: &ProgressBar,
 ) -> Outcome<Remarks> {
     let mut remarks = Remarks::default();
-    let mut batch = Some(first);
+    let (mut size, mut batch) = (first.len().max(FIRST_SLOW_BATCH_ROWS), Some(first));
     let mut finished: Vec<Chunk> = Vec::new();
     while batch.is_some() || !finished.is_empty() {
         let cutoff = ranking.as_ref().and_then(|ranking| ranking.cutoff());
+        size = batch_size.min(size * BATCH_GROWTH);
         let write_then_read = || {
             for chunk in finished.drain(..) {
                 match &mut ranking {
@@ -226,7 +240,7 @@ fn pipeline(
                 }
                 remarks.merge(chunk.remarks);
             }
-            feed.next_batch(batch_size)
+            feed.next_batch(size)
         };
         let (next, solved) = rayon::join(write_then_read, || {
             batch.as_ref().map_or(Ok(Vec::new()), |batch| tabulator.chunks(batch, cutoff))

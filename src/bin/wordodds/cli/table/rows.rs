@@ -79,7 +79,9 @@ pub struct Tabulator<'a> {
 impl Tabulator<'_> {
     /// A phrase whose key doesn't pass `cutoff` is left out.
     pub fn chunks(&self, batch: &PhraseBatch, cutoff: Option<Probability>) -> Outcome<Vec<Chunk>> {
-        let phrases = |rows: Range<usize>| rows.map(|row| batch.phrase(row)).collect::<Vec<&str>>();
+        // A row with a fault is given no phrase, so that it takes no place in a top.
+        let phrase = |row: usize| if batch.fault(row).is_some() { "" } else { batch.phrase(row) };
+        let phrases = |rows: Range<usize>| rows.map(phrase).collect::<Vec<&str>>();
         let counts = self.observed_counts(batch)?;
         // Plain rows on a small model are so quick that each chunk solves its own, while they are in the cache.
         let is_shared = self.table.shares_work() || self.matching != Matching::default() || !counts.is_empty();
