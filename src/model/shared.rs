@@ -49,7 +49,7 @@ impl<W: Weight> Chain<W> {
 
     /// Every state's sums, with the chain's own states as the targets.
     pub fn sums(&self, max_memory: u64) -> Result<Sums<W>> {
-        Sums::new(self, self.bytes(), max_memory)
+        Sums::new(self, &self.shape.contexts.places_by_ending(), self.bytes(), max_memory)
     }
 }
 

@@ -117,6 +117,24 @@ impl Trie {
         found
     }
 
+    /// Each node's place when they are sorted by their symbols read backwards. A node comes straight before all those
+    /// that end with it.
+    pub fn places_by_ending(&self) -> Vec<u32> {
+        // A suffix is shorter, and so has a smaller number.
+        let mut sizes = vec![1; self.len()];
+        (1..self.len()).rev().for_each(|node| sizes[self.suffix[node] as usize] += sizes[node]);
+        // Once a node has its place, its size gives way to the next place that is free below it.
+        let (mut places, mut next_places) = (vec![0; self.len()], sizes);
+        next_places[ROOT as usize] = 1;
+        for node in 1..self.len() {
+            let suffix = self.suffix[node] as usize;
+            places[node] = next_places[suffix];
+            next_places[suffix] += next_places[node];
+            next_places[node] = places[node] + 1;
+        }
+        places
+    }
+
     /// The symbols from the root to `node`.
     pub fn path(&self, node: Node) -> Vec<Symbol> {
         let ancestors = std::iter::successors(Some(node), |&node| Some(self.parent(node)));

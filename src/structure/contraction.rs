@@ -112,7 +112,11 @@ impl ContractedGraph {
         let mut placer = Placer::new(transfer, &marks);
         let exits = placer.exits;
         // Smoothing lets every symbol follow, so its opening would reach everything many times over.
-        let opening = if transfer.width() > transfer.states { 0 } else { transfer.opening.min(shortest) };
+        let opening = if transfer.sums().is_empty() { transfer.opening.min(shortest) } else { 0 };
+        if !transfer.sums().is_empty() {
+            // Hardly anything contracts then, and the matrix's own order suits the cache.
+            (0..transfer.width()).for_each(|row| _ = placer.place(row));
+        }
         let (arrivals, endings) = type_opening(transfer, opening, &marks, |state| placer.exit_of(state));
 
         let seeds = arrivals.into_iter().map(|arrival| {

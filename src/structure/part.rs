@@ -159,7 +159,12 @@ fn lay_out(
     heads: &mut [u32],
 ) -> Part {
     // Rows of equal length stand together, so that the inner loop's exit is predictable.
-    members.sort_by_cached_key(|&node| (graph.sum_ranks[node as usize], Reverse(graph.row(node as usize).len())));
+    // With sums, the nodes are in the matrix's order, which has that already.
+    if graph.sum_ranks.iter().any(|&rank| rank > 0) {
+        members.sort_by_cached_key(|&node| (graph.sum_ranks[node as usize], node));
+    } else {
+        members.sort_by_cached_key(|&node| Reverse(graph.row(node as usize).len()));
+    }
     let members: Vec<usize> = members.into_iter().map(|node| node as usize).collect();
     let edges = || members.iter().flat_map(|&node| graph.row(node));
     let mut exits: Vec<usize> =

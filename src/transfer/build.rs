@@ -23,26 +23,25 @@ const PREFIX_WORK: f64 = 10.0;
 const BYTES_PER_ROW: usize = 60;
 /// Rows that a thread visits at a time, in the search for those that can be reached.
 const VISITED_ROWS: usize = 1 << 12;
-/// The bits of a row's place that are for its length.
-const LENGTH_BITS: u32 = 8;
 
-/// A row that can be reached. The fields are in the order that rows are sorted by.
-#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+/// A row that can be reached. Rows are sorted by these fields in turn.
+#[derive(Clone, Copy)]
 struct Row {
-    place: u32,
-    id: Id,
+    /// 0 for a state.
+    height: u32,
+    tile: u32,
+    /// Rows of equal length stand together so that the inner loop's exit is predictable, and the long ones, which are
+    /// the frequent contexts and so the frequent targets, share cache lines.
     length: u32,
+    id: Id,
 }
 
 impl Row {
-    /// The states come first, by their tiles, and then the sums by their heights. Within those, rows of equal length
-    /// stand together so that the inner loop's exit is predictable, and the long ones, which are the frequent contexts
-    /// and so the frequent targets, share cache lines.
+    /// One number compares more quickly than the fields do.
     #[inline]
-    fn new<W: Ring>(equations: &Equations<W>, id: Id, length: u32) -> Self {
-        const FIRST_SUMS: u32 = 1 << (u32::BITS - LENGTH_BITS - 1);
-        let group = if equations.sums.is_sum(id) { FIRST_SUMS + equations.sums.height(id) } else { equations.tile(id) };
-        Self { place: group << LENGTH_BITS | ((1 << LENGTH_BITS) - 1u32).saturating_sub(length), id, length }
+    fn key(&self) -> u128 {
+        let fields = [self.height, self.tile, u32::MAX - self.length, self.id];
+        fields.into_iter().fold(0, |key, field| key << u32::BITS | u128::from(field))
     }
 }
 
@@ -68,11 +67,9 @@ impl<W: Ring> Transfer<W> {
         limits.check(&equations, equations.first_sum() as usize, equations.estimated_entries())?;
         check_longest(phrases)?;
 
-        if !chain.floors.is_empty() {
-            equations.sums = Sums::new(&equations, limits.model_bytes, max_memory)?;
-        }
+        equations.add_sums(max_memory)?;
         let mut rows = reachable_rows(&equations, chain.shape.start(), &limits)?;
-        sort(&mut rows);
+        sort_by_key(&mut rows, Row::key);
 
         let (mut position, mut offsets) = (vec![0; equations.sums.end()], Vec::with_capacity(rows.len() + 1));
         offsets.push(0);
@@ -85,7 +82,7 @@ impl<W: Ring> Transfer<W> {
         fill(&equations, &position, &rows, &offsets, &mut columns, &mut weights);
 
         let (states, mut stages) = (rows.partition_point(|row| !equations.sums.is_sum(row.id)), Vec::new());
-        for stage in rows[states..].chunk_by(|a, b| a.place >> LENGTH_BITS == b.place >> LENGTH_BITS) {
+        for stage in rows[states..].chunk_by(|a, b| a.height == b.height) {
             let first = stages.last().map_or(states, |last: &std::ops::Range<usize>| last.end);
             stages.push(first..first + stage.len());
         }
@@ -185,8 +182,8 @@ fn check_longest(phrases: &PhraseSet) -> Result<()> {
     Ok(())
 }
 
-fn sort<T: Ord + Send>(items: &mut [T]) {
-    if items.len() > VISITED_ROWS { items.par_sort_unstable() } else { items.sort_unstable() }
+fn sort_by_key<T: Send, K: Ord>(items: &mut [T], key: impl Fn(&T) -> K + Sync) {
+    if items.len() > VISITED_ROWS { items.par_sort_unstable_by_key(key) } else { items.sort_unstable_by_key(key) }
 }
 
 /// An unreachable state that survives better than the start would drive the answer out of range, so dropping those is
@@ -205,7 +202,7 @@ fn reachable_rows<W: Ring>(equations: &Equations<W>, start: Id, limits: &Limits)
                     found.push(target);
                 }
             });
-            rows.push(Row::new(equations, id, length));
+            rows.push(Row { height: equations.sums.height(id), tile: equations.tile(id), length, id });
         }
         (rows, found)
     };
@@ -223,7 +220,7 @@ fn reachable_rows<W: Ring>(equations: &Equations<W>, start: Id, limits: &Limits)
             wave.extend(found);
         }
         // Taking each wave in order walks the model's arrays forwards. Two threads may have found the same row.
-        sort(&mut wave);
+        sort_by_key(&mut wave, |&id| id);
         wave.dedup();
         limits.check(equations, rows.len() + wave.len(), entries)?;
     }

@@ -7,6 +7,7 @@
 //! also counted in their context. Completing a phrase takes its weight back out of both.
 
 use super::{Form, OnHit};
+use crate::error::Result;
 use crate::model::{Chain, Id, Lineage, Node, ROOT, State, Sums, Term};
 use crate::number::Ring;
 use crate::phrase::PhraseSet;
@@ -24,6 +25,8 @@ pub(super) struct Equations<'a, W> {
     first_prefix: Id,
     hit: Id,
     pub sums: Sums<W>,
+    /// If there are sums, each context's place by its ending.
+    places: Vec<u32>,
 }
 
 impl<'a, W: Ring> Equations<'a, W> {
@@ -40,7 +43,17 @@ impl<'a, W: Ring> Equations<'a, W> {
             first_prefix,
             hit,
             sums: Sums::none(hit + 1),
+            places: Vec::new(),
         }
+    }
+
+    /// Makes the sums, if the model has shared weights.
+    pub fn add_sums(&mut self, max_memory: u64) -> Result<()> {
+        if !self.chain.floors.is_empty() {
+            self.places = self.chain.shape.contexts.places_by_ending();
+            self.sums = Sums::new(self, &self.places, self.chain.bytes(), max_memory)?;
+        }
+        Ok(())
     }
 
     /// At least about how many entries there will be, from the phrases and the rows' lengths alone.
@@ -94,14 +107,23 @@ impl<'a, W: Ring> Equations<'a, W> {
         self.phrases.endings[prefix as usize] > 0
     }
 
-    /// Rows in one tile read from one cache-sized stretch of the longest contexts: those that extend their suffixes. A
-    /// shorter context leads to its own children, which come in the same order as it does.
+    /// Rows in one tile read from one cache-sized stretch of the vector.
+    ///
+    /// With sums, those are the rows of contexts that end alike. Without, the longest contexts read those that extend
+    /// their suffixes, and a shorter one reads its own children, which come in the same order as it does.
     #[inline]
     pub fn tile(&self, id: Id) -> u32 {
-        const TILE_STATES: u32 = 8192;
+        const TILE_ROWS: u32 = 8192;
         let (contexts, order) = (&self.chain.shape.contexts, self.chain.shape.order);
-        let is_longest = (id as usize) < contexts.len() && contexts.depth(id) == order;
-        if is_longest { contexts.children(contexts.suffix(id)).start / TILE_STATES } else { 0 }
+        let place = match self.places.get(id as usize) {
+            Some(&place) => place,
+            None if !self.places.is_empty() => id,
+            None if (id as usize) < contexts.len() && contexts.depth(id) == order => {
+                contexts.children(contexts.suffix(id)).start
+            }
+            None => 0,
+        };
+        place / TILE_ROWS
     }
 
     pub fn is_correction(&self, id: Id) -> bool {

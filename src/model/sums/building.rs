@@ -10,7 +10,7 @@ use crate::settings::check_memory;
 /// So few leaves are one sum, and more are halved. Leaving out a leaf takes an entry for each sibling on its way up, and
 /// two branches make those the fewest.
 const MOST_UNSPLIT_LEAVES: usize = 4;
-const STATES_BETWEEN_CHECKS: Id = 1024;
+const STATES_BETWEEN_CHECKS: usize = 1024;
 
 /// How many of a sum's `leaves` are under each of its terms.
 fn leaves_per_term(leaves: usize) -> usize {
@@ -19,12 +19,17 @@ fn leaves_per_term(leaves: usize) -> usize {
 
 impl<W: Weight> Sums<W> {
     /// The sums of every state. They share `max_memory` with the `held_bytes` of the model.
-    pub fn new(lineage: &impl Lineage<W>, held_bytes: usize, max_memory: u64) -> Result<Self> {
+    ///
+    /// The contexts are taken in the order of their `places` by ending. Those that read one tree then follow each other,
+    /// here and in every step.
+    pub fn new(lineage: &impl Lineage<W>, places: &[u32], held_bytes: usize, max_memory: u64) -> Result<Self> {
         let (first_id, leaves) = (lineage.first_sum(), Leaves::new(lineage));
         let mut sums = Self { pair_numbers: vec![0; first_id as usize], ..Self::none(first_id) };
         let (held_bytes, mut scratch) = (held_bytes + leaves.bytes(), Vec::new());
-        for state in 0..first_id {
-            if state % STATES_BETWEEN_CHECKS == 0 {
+        let mut contexts = vec![0; places.len()];
+        places.iter().zip(0..).for_each(|(&place, context)| contexts[place as usize] = context);
+        for (index, state) in contexts.into_iter().chain(places.len() as Id..first_id).enumerate() {
+            if index % STATES_BETWEEN_CHECKS == 0 {
                 checkpoint();
                 let bytes = (held_bytes + sums.bytes()) as f64;
                 check_memory(bytes, max_memory, "the model and its sums of shared weights", "lower --order")?;

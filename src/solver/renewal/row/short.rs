@@ -44,19 +44,29 @@ fn arrivals(parts: &Parts, types: &Types, from: usize, longest: usize) -> Option
 /// of a `further` one stays the same.
 #[multiversion(targets("x86_64+avx512f", "x86_64+avx2"))]
 fn extended(sets: &[Vec<f64>], further: &[Vec<Vec<f64>>], memory: usize) -> Vec<Vec<f64>> {
-    let mut longer = vec![vec![0.0; sets[0].len()]; sets.len()];
+    /// So many places are summed side by side, in registers.
+    const BLOCK: usize = 32;
+    let places = sets[0].len();
+    let mut longer = vec![vec![0.0; places.next_multiple_of(BLOCK)]; sets.len()];
     for (sets, further) in sets.iter().zip(further) {
+        let padded = [&[0.0; BLOCK][..], sets, &[0.0; BLOCK]].concat();
         for (longer, further) in longer.iter_mut().zip(further) {
-            for (gap, &chance) in further.iter().enumerate().take(memory).filter(|(_, chance)| **chance > 0.0) {
-                longer[gap..].iter_mut().zip(sets).for_each(|(total, weight)| *total += weight * chance);
+            for (block, end) in longer.as_chunks_mut::<BLOCK>().0.iter_mut().zip((BLOCK..).step_by(BLOCK)) {
+                let mut totals = *block;
+                for (gap, chance) in further.iter().enumerate().take(memory.min(end)) {
+                    let earlier = &padded[end - gap..][..BLOCK];
+                    (0..BLOCK).for_each(|place| totals[place] += earlier[place] * chance);
+                }
+                *block = totals;
             }
             let mut long_ago = 0.0;
-            for (total, weight) in longer.iter_mut().skip(memory).zip(sets) {
+            for (total, weight) in longer[..places].iter_mut().skip(memory).zip(sets) {
                 long_ago += weight;
                 *total += long_ago * further[memory];
             }
         }
     }
+    longer.iter_mut().for_each(|longer| longer.truncate(places));
     longer
 }
 
