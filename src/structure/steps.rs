@@ -9,6 +9,7 @@ use multiversion::multiversion;
 use super::Part;
 use crate::interrupt::checkpoint;
 use crate::number::{CACHE_LINE, Operand, Real, Wide, sum};
+use crate::transfer::{Entries, is_out_of_cache};
 
 /// Several columns come in groups of this many, which fill a cache line.
 const GROUP: usize = 8;
@@ -16,7 +17,7 @@ const GROUP: usize = 8;
 const LEAST_SLACK: usize = 512;
 /// ...and so seldom that the copy costs no more than a step's edges over this.
 const COPY_SHARE: usize = 4;
-/// Longer rows are summed in blocks of blocks, or their rounding errors would add up to 1e-11.
+/// A long sum is taken in blocks of this many terms, and then in pairs.
 const BLOCK: usize = 32;
 
 // Estimated nanoseconds, fitted to timings. They choose between routes, and change no result.
@@ -123,49 +124,31 @@ impl<'a, R: Real> Backward<'a, R> {
     }
 }
 
+/// Fills in the sums, and gives each branching state's new values.
 #[multiversion(targets("x86_64+avx512f", "x86_64+avx2"))]
 fn gather<V: Operand<f64>>(part: &Part, window: &mut [V], groups: usize, output: &mut [V]) {
+    match groups {
+        1 if is_out_of_cache(&window[..part.width() + part.sums]) => sum_rows::<V, true>(part, window, 1, output),
+        1 => sum_rows::<V, false>(part, window, 1, output),
+        _ => sum_rows::<V, false>(part, window, groups, output),
+    }
+}
+
+#[inline(always)]
+fn sum_rows<V: Operand<f64>, const PREFETCHES: bool>(part: &Part, window: &mut [V], groups: usize, output: &mut [V]) {
+    let (columns, weights) = (&part.slots[..], &part.weights[..]);
+    let edges = |row: usize| part.offsets[row] as usize..part.offsets[row + 1] as usize;
     for row in part.branchings()..part.branchings() + part.sums {
         for group in 0..groups {
-            window[part.heads[row] as usize * groups + group] = row_sum(part, row, &window[group..], groups);
+            let total = Entries { columns, weights, values: &window[group..] }.sum::<PREFETCHES>(edges(row), groups);
+            window[part.heads[row] as usize * groups + group] = total;
         }
     }
-    let rows = 0..part.branchings();
-    if groups == 1 {
-        return rows.zip(output).for_each(|(row, total)| *total = row_sum(part, row, window, 1));
-    }
-    for (row, totals) in rows.zip(output.chunks_exact_mut(groups)) {
+    for (row, totals) in output.chunks_exact_mut(groups).enumerate() {
         for (group, total) in totals.iter_mut().enumerate() {
-            *total = row_sum(part, row, &window[group..], groups);
+            *total = Entries { columns, weights, values: &window[group..] }.sum::<PREFETCHES>(edges(row), groups);
         }
     }
-}
-
-/// A row's weighted sum of `values`, which stand `spacing` apart.
-#[inline(always)]
-fn row_sum<V: Operand<f64>>(part: &Part, row: usize, values: &[V], spacing: usize) -> V {
-    let (slots, weights) = part.edges_of(row);
-    if slots.len() <= BLOCK {
-        return dot(slots, weights, values, spacing);
-    }
-    let mut total = V::empty();
-    for (slots, weights) in slots.chunks(BLOCK * BLOCK).zip(weights.chunks(BLOCK * BLOCK)) {
-        let mut block = V::empty();
-        for (slots, weights) in slots.chunks(BLOCK).zip(weights.chunks(BLOCK)) {
-            block.merge(&dot(slots, weights, values, spacing));
-        }
-        total.merge(&block);
-    }
-    total
-}
-
-#[inline(always)]
-fn dot<V: Operand<f64>>(slots: &[u32], weights: &[f64], values: &[V], spacing: usize) -> V {
-    let mut total = V::empty();
-    for (&slot, weight) in slots.iter().zip(weights) {
-        total.add_weighted(weight, &values[slot as usize * spacing]);
-    }
-    total
 }
 
 /// For each slot, the chance that a text of the part stands there. An exit holds what the last step brought it.

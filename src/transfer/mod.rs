@@ -10,12 +10,14 @@ mod iteration;
 mod lasting;
 mod product;
 mod product_size;
+mod row_sum;
 mod step;
 
 use std::ops::Range;
 
 pub(crate) use iteration::Iteration;
 pub(crate) use lasting::Lasting;
+pub(crate) use row_sum::{Entries, is_out_of_cache};
 pub(crate) use step::step_work;
 
 use crate::model::Node;

@@ -1,24 +1,16 @@
 //! The sparse step. Each row is summed by one thread in a fixed order, so threads change no result.
 
-use std::ops::Range;
-
 use multiversion::multiversion;
 
-use super::Transfer;
+use super::{Entries, Transfer, is_out_of_cache};
 use crate::interrupt::checkpoint;
-use crate::number::{CACHE_LINE, Operand, Weight};
+use crate::number::{Operand, Weight};
 
 /// Estimated nanoseconds for each entry of a step, and for its call. Each row takes one more.
 const ENTRY_WORK: f64 = 0.6;
 const CALL_WORK: f64 = 30.0;
 /// Below this many bytes of columns to gather, a second thread costs more than it saves.
 const PARALLEL_BYTES: usize = 1 << 19;
-/// Longer rows are summed in blocks of blocks, or their rounding errors would add up to 1e-11.
-const BLOCK: usize = 32;
-/// A vector of this many bytes is far outside a core's own cache, so each value is asked for some entries before its
-/// turn. That was measured to pay only where a value is wider than a cache line.
-const PREFETCHED_BYTES: usize = 3 << 20;
-const LOOK_AHEAD: usize = 40;
 
 /// The estimated nanoseconds for a step with one `f64` column, on a matrix of this size.
 pub(crate) fn step_work(entries: usize, rows: usize) -> f64 {
@@ -75,84 +67,16 @@ fn gather_rows<W: Weight, V: Operand<W>>(
     values: &[V],
     output: &mut [V],
 ) {
-    if size_of::<V>() > CACHE_LINE && size_of_val(values) >= PREFETCHED_BYTES {
-        sum_rows::<W, V, true>(offsets, columns, weights, values, output);
+    let entries = Entries { columns, weights, values };
+    let row = |index: usize| offsets[index] as usize..offsets[index + 1] as usize;
+    // A number that owns memory gains nothing, since its digits are elsewhere.
+    if const { !std::mem::needs_drop::<V>() } && is_out_of_cache(values) {
+        for (index, total) in output.iter_mut().enumerate() {
+            *total = entries.sum::<true>(row(index), 1);
+        }
     } else {
-        sum_rows::<W, V, false>(offsets, columns, weights, values, output);
-    }
-}
-
-#[inline(always)]
-fn sum_rows<W: Weight, V: Operand<W>, const PREFETCHES: bool>(
-    offsets: &[u32],
-    columns: &[u32],
-    weights: &[W],
-    values: &[V],
-    output: &mut [V],
-) {
-    for (total, ends) in output.iter_mut().zip(offsets.windows(2)) {
-        let row = ends[0] as usize..ends[1] as usize;
-        if row.len() <= BLOCK {
-            *total = dot::<W, V, PREFETCHES>(row, columns, weights, values);
-            continue;
-        }
-        *total = V::empty();
-        for blocks in pieces(row, BLOCK * BLOCK) {
-            let mut part = V::empty();
-            for block in pieces(blocks, BLOCK) {
-                part.merge(&dot::<W, V, PREFETCHES>(block, columns, weights, values));
-            }
-            total.merge(&part);
-        }
-    }
-}
-
-#[inline(always)]
-fn pieces(entries: Range<usize>, size: usize) -> impl Iterator<Item = Range<usize>> {
-    entries.clone().step_by(size).map(move |first| first..entries.end.min(first + size))
-}
-
-#[inline(always)]
-fn dot<W, V: Operand<W>, const PREFETCHES: bool>(
-    entries: Range<usize>,
-    columns: &[u32],
-    weights: &[W],
-    values: &[V],
-) -> V {
-    let (own_columns, mut total) = (&columns[entries.clone()], V::empty());
-    // The matrix's last entries have none after them.
-    let later_columns = columns.get(entries.start + LOOK_AHEAD..entries.end + LOOK_AHEAD).unwrap_or(own_columns);
-    for ((&column, weight), &later) in own_columns.iter().zip(&weights[entries]).zip(later_columns) {
-        if PREFETCHES && let Some(value) = values.get(later as usize) {
-            value.prefetch();
-        }
-        total.add_weighted(weight, &values[column as usize]);
-    }
-    total
-}
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-
-    #[test]
-    fn rows_of_every_length_sum_exactly_when_values_are_prefetched() {
-        type Value = [f64; 16];
-        let width = PREFETCHED_BYTES / size_of::<Value>();
-        let values: Vec<Value> = (0..width).map(|row| std::array::from_fn(|place| (row + place) as f64)).collect();
-        let lengths = [0, 1, BLOCK, BLOCK + 1, BLOCK * BLOCK + 1, LOOK_AHEAD, 1];
-        let mut offsets = vec![0];
-        lengths.iter().for_each(|&length| offsets.push(offsets[offsets.len() - 1] + length as u32));
-        // Whole numbers this small are summed without rounding.
-        let columns: Vec<u32> = (0..offsets[lengths.len()]).map(|entry| entry * 7919 % width as u32).collect();
-        let weights: Vec<f64> = (1..=columns.len()).map(|weight| weight as f64).collect();
-
-        let mut output = vec![[f64::NAN; 16]; lengths.len()];
-        gather_rows(&offsets, &columns, &weights, &values, &mut output);
-        for (total, ends) in output.iter().zip(offsets.windows(2)) {
-            let term = |entry: usize, place: usize| weights[entry] * values[columns[entry] as usize][place];
-            let sum = |place: usize| (ends[0]..ends[1]).map(|entry| term(entry as usize, place)).sum();
-            assert_eq!(*total, std::array::from_fn::<f64, 16, _>(sum));
+        for (index, total) in output.iter_mut().enumerate() {
+            *total = entries.sum::<false>(row(index), 1);
         }
     }
 }
