@@ -22,6 +22,13 @@ pub(crate) struct Wanted {
     pub(super) most: u64,
 }
 
+/// The counts that are shown unless others are asked for.
+pub(super) fn bulk(mean: Wide, sd: Wide) -> RangeInclusive<u64> {
+    let low = (mean - sd * BULK_DEVIATIONS).to_f64() as u64;
+    let high = ((mean + sd * BULK_DEVIATIONS).to_f64() as u64).saturating_add(BULK_MARGIN);
+    (if low < LEAST_FIRST_ROW { 0 } else { low })..=high
+}
+
 impl Wanted {
     /// The counts that were `asked` for, or else the bulk. `most_near` bounds the count, tightly near the one it is
     /// given.
@@ -31,10 +38,9 @@ impl Wanted {
         sd: Wide,
         most_near: impl Fn(u64) -> u64,
     ) -> Result<Self> {
-        let low = (mean - sd * BULK_DEVIATIONS).to_f64() as u64;
-        let high = ((mean + sd * BULK_DEVIATIONS).to_f64() as u64).saturating_add(BULK_MARGIN);
+        let (low, high) = bulk(mean, sd).into_inner();
         let most = if mean.is_zero() { 0 } else { most_near(asked.as_ref().map_or(high, |counts| *counts.end())) };
-        let counts = asked.unwrap_or(if low < LEAST_FIRST_ROW { 0 } else { low }..=high.min(most));
+        let counts = asked.unwrap_or(low..=high.min(most));
         check_range(&counts)
             .map_err(|error| error.in_file(&format!("the count is {mean:.6} with a standard deviation of {sd:.3}")))?;
         Ok(Self { mean, sd, counts, most })

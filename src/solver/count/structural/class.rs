@@ -13,6 +13,7 @@ use super::term_by_term;
 use crate::number::{Length, Texts, Wide};
 use crate::solver::count::fourier::{Aggregated, Inversion, Shortfall, Source};
 use crate::solver::count::law::Law;
+use crate::solver::count::range::bulk;
 use crate::solver::count::split::{Split, from_chances, with_ends};
 use crate::solver::count::{ODDS_SHARE, Wanted};
 use crate::solver::odds::Chance;
@@ -44,7 +45,9 @@ const LEAST_REDUCED_EDGES: usize = 20_000;
 const CIRCLE_WORK: f64 = 2e10;
 const BRIEF_CIRCLE_WORK: f64 = 1.5e8;
 /// The polynomials are stepped this many times at most, each time with more terms or steps.
-const MOST_TRIES: usize = 5;
+const MOST_TRIES: usize = 6;
+/// Up to this count the series goes first, and gets more steps once before a circle is tried.
+const MOST_RARE_COUNT: u64 = 6;
 /// The series is given up once more steps fail to shrink its residual by this factor.
 const LEAST_GAIN: f64 = 10.0;
 const TOO_RARE: Decline = Decline::Unsuited("takes no phrase or part so rare");
@@ -117,8 +120,14 @@ impl<'a> Class<'a> {
         };
         let (expected, strides) =
             (converged.rate * converged.steps as f64, self.longest() / converged.sets.stride as f64);
-        let for_circle = poisson_reach(expected * furthest / mean, CIRCLE_CUT_OFF / strides);
-        (for_circle.max(poisson_reach(expected, MOMENTS_CUT_OFF)) + 1).next_multiple_of(GROUP)
+        // Steps to the end of one text, and the series, read the counts off the terms.
+        let shown = last.unwrap_or_else(|| *bulk(mean.into(), mean.sqrt().into()).end());
+        let is_read_off = converged.steps as f64 >= self.longest() || shown <= MOST_RARE_COUNT;
+        let for_chances = match is_read_off && self.texts.lone().is_some() && self.structure.parts.len() == 1 {
+            true => shown.min(self.texts.longest().steps() as u64).min(MOST_TERMS as u64) as usize + 1,
+            false => poisson_reach(expected * furthest / mean, CIRCLE_CUT_OFF / strides),
+        };
+        (for_chances.max(poisson_reach(expected, MOMENTS_CUT_OFF)) + 1).next_multiple_of(GROUP)
     }
 }
 
@@ -210,15 +219,15 @@ impl<'a> Stepped<'a> {
         }
         let most = most_marks.map_or(most, |each| most.min(each.saturating_mul(self.class.texts.count())));
         let (last, tolerance) = (most.min(*counts.end()) as usize, effort.job.tolerance);
-        if let Some((chances, rounding)) = self.tallied(last, effort) {
-            return Ok(from_chances(&chances, rounding, counts));
-        }
         let (mut known_any, mut law, mut last_residual) = (None, None, f64::INFINITY);
         let (mean, sd) = (self.spread.mean.value.into(), self.spread.variance.value.sqrt().into());
         let wanted = Wanted { mean, sd, counts: counts.clone(), most };
         let mut has_series =
             may_use_series && self.expansions.len() == 1 && self.class.texts.lone().is_some() && last + 2 <= MOST_TERMS;
-        for _ in 0..MOST_TRIES {
+        for tries in 0..MOST_TRIES {
+            if let Some((chances, rounding)) = self.tallied(last, effort) {
+                return Ok(from_chances(&chances, rounding, counts));
+            }
             let series_work = if has_series { term_by_term::work(&self.expansions[0], last) } else { f64::INFINITY };
             let has_terms = has_series && self.expansions[0].tallies.terms >= last + 2;
             if has_terms && self.expansions[0].has_strides() && effort.check(series_work, 0.0).is_ok() {
@@ -229,6 +238,10 @@ impl<'a> Stepped<'a> {
                     }
                     Err(residual) => (has_series, last_residual) = (residual <= last_residual / LEAST_GAIN, residual),
                 }
+            }
+            if has_series && tries == 0 && last as u64 <= MOST_RARE_COUNT {
+                self.expand(Shortfall::default(), Some(last), effort)?;
+                continue;
             }
             let any = *known_any.insert(known_any.map_or_else(|| self.class.any(effort), Ok)?);
             let series_work = if has_series { series_work } else { f64::INFINITY };
@@ -249,26 +262,29 @@ impl<'a> Stepped<'a> {
                 return inverted;
             }
 
-            // Far from z = 1, overlaps make long clumps, and those take more steps as well as more terms.
-            for (expansion, converged) in self.expansions.iter_mut().zip(&mut self.converged) {
-                let mut terms = 2 * expansion.tallies.terms;
-                if has_series && (2 * terms >= last || !lacks.terms && !lacks.steps) {
-                    terms = expansion.tallies.terms.max((last + 2).next_multiple_of(GROUP));
-                    converged.steps += converged.steps.max(last * converged.sets.stride);
-                    if self.class.ends_soon_after(converged.steps) {
-                        converged.steps = self.class.longest() as usize;
-                    }
-                } else if lacks.steps {
-                    converged.steps *= 2;
-                }
-                require(terms <= MOST_TERMS, TOO_COMMON)?;
-                *expansion = Expansion::new(expansion.tallies.part, converged, terms, &self.class.lengths, effort)?;
-            }
-            if let Some((chances, rounding)) = self.tallied(last, effort) {
-                return Ok(from_chances(&chances, rounding, counts));
-            }
+            self.expand(lacks, has_series.then_some(last), effort)?;
         }
         Err(Decline::Accuracy)
+    }
+
+    /// Steps with more of what a circle `lacks`, or with what the series needs up to its `last` count.
+    fn expand(&mut self, lacks: Shortfall, last: Option<usize>, effort: &mut Effort) -> Outcome<()> {
+        // Far from z = 1, overlaps make long clumps, and those take more steps as well as more terms.
+        for (expansion, converged) in self.expansions.iter_mut().zip(&mut self.converged) {
+            let mut terms = 2 * expansion.tallies.terms;
+            if let Some(last) = last.filter(|&last| 2 * terms >= last || !lacks.terms && !lacks.steps) {
+                terms = expansion.tallies.terms.max((last + 2).next_multiple_of(GROUP));
+                converged.steps += converged.steps.max(last * converged.sets.stride);
+                if self.class.ends_soon_after(converged.steps) {
+                    converged.steps = self.class.longest() as usize;
+                }
+            } else if lacks.steps {
+                converged.steps *= 2;
+            }
+            require(terms <= MOST_TERMS, TOO_COMMON)?;
+            *expansion = expansion.extended(converged, terms, &self.class.lengths, effort)?;
+        }
+        Ok(())
     }
 
     /// The terms themselves and their relative error, for one text that the steps reach the end of.

@@ -41,6 +41,29 @@ impl<'a> Expansion<'a> {
         lengths: &[Length],
         effort: &mut Effort,
     ) -> Outcome<Self> {
+        Self::going_on(None, part, converged, terms, lengths, effort)
+    }
+
+    /// The same with more terms or steps. For one text and the same terms, the steps so far are kept.
+    pub fn extended(
+        &self,
+        converged: &Converged,
+        terms: usize,
+        lengths: &[Length],
+        effort: &mut Effort,
+    ) -> Outcome<Self> {
+        let kept = (terms == self.tallies.terms && lengths.len() == 1).then(|| self.tallies.clone());
+        Self::going_on(kept, self.tallies.part, converged, terms, lengths, effort)
+    }
+
+    fn going_on(
+        kept: Option<Tallies<'a, f64>>,
+        part: &'a Part,
+        converged: &Converged,
+        terms: usize,
+        lengths: &[Length],
+        effort: &mut Effort,
+    ) -> Outcome<Self> {
         let (columns, stride) = (Columns::new(converged.sets.count), converged.sets.stride);
         let steps = ((converged.steps as f64 * SPARE_STEPS) as usize)
             .next_multiple_of(stride)
@@ -62,8 +85,8 @@ impl<'a> Expansion<'a> {
         effort.spend(work)?;
         effort.note(steps, columns.sets, stride);
 
-        let (mut tallies, mut converged_tallies) = (Tallies::with_flows(part, &converged.sets, terms)?, None);
-        let mut readings = Vec::new();
+        let mut tallies = kept.map_or_else(|| Tallies::with_flows(part, &converged.sets, terms), Ok)?;
+        let (mut converged_tallies, mut readings) = (None, Vec::new());
         for &stop in &stops {
             if stop > steps && converged_tallies.is_none() {
                 converged_tallies = Some(tallies.clone());
