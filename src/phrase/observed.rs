@@ -13,6 +13,8 @@ use crate::symbols::Symbol;
 
 /// The most entries in a table of every node's every step, which is far quicker than searching the trie.
 const MOST_TABLE_ENTRIES: usize = 1 << 24;
+/// Each step waits for the last, so a thread follows this many stretches side by side.
+const STRETCHES: usize = 8;
 
 /// Sequences or a text, held as a model's symbols so that phrases can be counted in it.
 pub struct ObservedCounts<'a> {
@@ -108,15 +110,21 @@ impl<'a> ObservedCounts<'a> {
             Some(table) => table[node as usize * width + (symbol as usize).min(width - 1)],
             None => trie.advance(node, symbol),
         };
+        let node_before = |start: usize| {
+            self.symbols[start.saturating_sub(longest)..start].iter().fold(ROOT, |node, &symbol| advance(node, symbol))
+        };
         let size = self.symbols.len().div_ceil(rayon::current_num_threads());
         let in_part = |(index, part): (usize, &[Symbol])| {
-            let lead_in = &self.symbols[(index * size).saturating_sub(longest)..index * size];
-            let (mut visits, mut node) =
-                (vec![0; trie.len()], lead_in.iter().fold(ROOT, |node, &symbol| advance(node, symbol)));
-            for &symbol in part {
-                node = advance(node, symbol);
-                visits[node as usize] += 1;
+            let (mut visits, length) = (vec![0; trie.len()], part.len() / STRETCHES);
+            let mut nodes: [Node; STRETCHES] = std::array::from_fn(|own| node_before(index * size + own * length));
+            let mut visit = |node: &mut Node, symbol: Symbol| {
+                *node = advance(*node, symbol);
+                visits[*node as usize] += 1;
+            };
+            for place in 0..length {
+                (0..STRETCHES).for_each(|own| visit(&mut nodes[own], part[own * length + place]));
             }
+            part[STRETCHES * length..].iter().for_each(|&symbol| visit(&mut nodes[STRETCHES - 1], symbol));
             visits
         };
         let add = |left: Vec<u64>, right: Vec<u64>| left.iter().zip(right).map(|(left, right)| left + right).collect();
