@@ -8,7 +8,7 @@
 //! - **Fails** to mix on a periodic, split or slow chain, whose terms are still good as far as they go. A head so
 //!   unlikely from some state that underflow could matter gets no terms.
 
-use std::sync::OnceLock;
+use std::sync::{Mutex, OnceLock};
 
 use super::head::{Head, LEAST_CHANCE, Moments};
 use crate::algebra::{Convergence, Extremes};
@@ -47,6 +47,8 @@ pub(super) struct Sweeper<'a> {
     pub chain: &'a Chain<f64>,
     /// Made by [`Self::build`], which comes before any sweep.
     matrix: OnceLock<Matrix>,
+    /// The vectors of sweeps that have ended, since fresh memory takes a tenth of a sweep to map.
+    spare_rooms: Mutex<Vec<Vec<f64>>>,
     /// No text is longer.
     longest: usize,
     tolerance: Tolerance,
@@ -67,7 +69,7 @@ pub(super) struct History<const N: usize> {
 
 impl<'a> Sweeper<'a> {
     pub fn new(chain: &'a Chain<f64>, longest: usize, tolerance: Tolerance) -> Self {
-        Self { chain, matrix: OnceLock::new(), longest, tolerance }
+        Self { chain, matrix: OnceLock::new(), spare_rooms: Mutex::default(), longest, tolerance }
     }
 
     /// Makes the model's matrix, unless that has been done.
@@ -164,7 +166,9 @@ impl<'a> Sweeper<'a> {
     ) -> Vec<Head> {
         let transfer = self.transfer();
         // A state's columns are read at random, so they are kept from straddling more cache lines than they fill.
-        let mut room = vec![0.0; 2 * N * transfer.width() + CACHE_LINE];
+        let mut room = self.spare_rooms.lock().ok().and_then(|mut spare| spare.pop()).unwrap_or_default();
+        room.clear();
+        room.resize(2 * N * transfer.width() + CACHE_LINE, 0.0);
         let aligned = room.as_ptr().align_offset(CACHE_LINE).min(CACHE_LINE);
         let (mut values, mut next) = room[aligned..].as_chunks_mut::<N>().0.split_at_mut(transfer.width());
         let is_too_rare = self.chances_at_once(heads, values, next);
@@ -207,6 +211,7 @@ impl<'a> Sweeper<'a> {
             transfer.step_alone(values, next);
             std::mem::swap(&mut values, &mut next);
         }
+        _ = self.spare_rooms.lock().map(|mut spare| spare.push(room));
         columns.into_iter().map(Column::into_head).collect()
     }
 
