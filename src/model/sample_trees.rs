@@ -4,8 +4,6 @@
 //! nearly all their nodes. A draw takes one random number for each level. The trees' shape therefore decides what text a
 //! seed gives, and must not change.
 
-use std::cmp::Reverse;
-
 use super::chain::Chain;
 use super::sample::Random;
 use super::trie::{Node, ROOT};
@@ -39,12 +37,7 @@ impl SampleTrees {
     pub fn new(chain: &Chain<f64>) -> Self {
         // Symbols that are often listed stand together, so that their changes share their ways up.
         let (shape, size) = (&chain.shape, chain.shape.alphabet_size);
-        let mut times_listed = vec![0u32; size];
-        shape.shared_entries().for_each(|entry| times_listed[shape.symbols[entry] as usize] += 1);
-        let (mut symbols, mut places): (Vec<Symbol>, _) = ((0..size as Symbol).collect(), vec![0; size]);
-        symbols.sort_by_key(|&symbol| Reverse(times_listed[symbol as usize]));
-        symbols.iter().zip(0..).for_each(|(&symbol, place)| places[symbol as usize] = place);
-
+        let (symbols, places) = shape.by_popularity(shape.shared_entries());
         let top = (size.max(2) - 1).ilog2();
         let mut trees = Self { top, symbols, branches: vec![Branch::default()], by_context: Vec::new() };
         for context in 0..shape.start() {

@@ -4,6 +4,7 @@
 //! is as long as the order it is in an *opening* state instead: a copy of a short context, kept
 //! apart because smoothing and a chosen start give the first symbols rows of their own.
 
+use std::cmp::Reverse;
 use std::ops::Range;
 
 use rayon::prelude::*;
@@ -81,6 +82,16 @@ impl Shape {
 
     pub fn shared_entries(&self) -> impl Iterator<Item = usize> {
         (0..self.shared.len()).filter(|&entry| self.shared[entry])
+    }
+
+    /// The symbols, those of the most of these `entries` first, and each symbol's place among them.
+    pub(super) fn by_popularity(&self, entries: impl Iterator<Item = usize>) -> (Vec<Symbol>, Vec<u32>) {
+        let (mut times_listed, mut places) = (vec![0u32; self.alphabet_size], vec![0; self.alphabet_size]);
+        entries.for_each(|entry| times_listed[self.symbols[entry] as usize] += 1);
+        let mut symbols: Vec<Symbol> = (0..self.alphabet_size as Symbol).collect();
+        symbols.sort_by_key(|&symbol| Reverse(times_listed[symbol as usize]));
+        symbols.iter().zip(0..).for_each(|(&symbol, place)| places[symbol as usize] = place);
+        (symbols, places)
     }
 
     pub(super) fn make_own(&mut self, entries: impl Iterator<Item = usize>) {

@@ -5,7 +5,7 @@
 //! factor times the shared weight after its suffix.
 
 use super::chain::Chain;
-use super::shape::State;
+use super::shape::{Shape, State};
 use super::sums::{Id, Lineage, Sums, Term};
 use super::trie::{Node, ROOT};
 use crate::error::Result;
@@ -54,6 +54,10 @@ impl<W: Weight> Chain<W> {
 }
 
 impl<W: Weight> Lineage<W> for Chain<W> {
+    fn shape(&self) -> &Shape {
+        &self.shape
+    }
+
     fn first_sum(&self) -> Id {
         self.shape.states() as Id
     }

@@ -8,7 +8,7 @@
 
 use super::{Form, OnHit};
 use crate::error::Result;
-use crate::model::{Chain, Id, Lineage, Node, ROOT, State, Sums, Term};
+use crate::model::{Chain, Id, Lineage, Node, ROOT, Shape, State, Sums, Term};
 use crate::number::Ring;
 use crate::phrase::PhraseSet;
 use crate::symbols::Symbol;
@@ -220,6 +220,10 @@ impl<'a, W: Ring> Equations<'a, W> {
 }
 
 impl<W: Ring> Lineage<W> for Equations<'_, W> {
+    fn shape(&self) -> &Shape {
+        &self.chain.shape
+    }
+
     fn first_sum(&self) -> Id {
         self.hit + 1
     }

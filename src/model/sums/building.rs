@@ -1,7 +1,9 @@
 //! Making each state's tree and its rest.
 
+use std::num::NonZero;
+
 use super::leaves::Leaves;
-use super::{Id, Lineage, Sums, Term};
+use super::{Id, Lineage, Pair, Sums, Term};
 use crate::error::Result;
 use crate::interrupt::checkpoint;
 use crate::number::Weight;
@@ -48,8 +50,8 @@ impl<W: Weight> Sums<W> {
         let mut rest = Term::nothing();
         if let Some((from, factor)) = lineage.inheritance(state) {
             self.add_state(lineage, leaves, from, scratch);
-            if let Some([tree, inherited_rest]) = self.pair(from) {
-                self.gather_others(tree, leaves.of(from), own, scratch);
+            if let Some(Pair { tree, rest: inherited_rest, .. }) = self.pair(from) {
+                self.gather_others(tree, leaves.of(from), own, leaves, scratch);
                 scratch.push(inherited_rest.clone());
             }
             scratch.retain(|term| !term.is_nothing());
@@ -57,7 +59,9 @@ impl<W: Weight> Sums<W> {
             scratch.clear();
         }
         let tree = self.add_tree(own);
-        self.pairs.push([tree, rest]);
+        let has_total = own.len() > MOST_UNSPLIT_LEAVES && !tree.is_nothing() && !rest.is_nothing();
+        let total = has_total.then(|| self.add_sum(&[tree.clone(), rest.clone()]).id).and_then(NonZero::new);
+        self.pairs.push(Pair { tree, rest, total });
         self.pair_numbers[state as usize] = self.pairs.len() as u32;
     }
 
@@ -86,16 +90,23 @@ impl<W: Weight> Sums<W> {
     }
 
     /// Gathers the largest subtrees of `tree`, which adds up `leaves`, that hold no symbol of the `excluded` ones.
-    fn gather_others(&self, tree: &Term<W>, leaves: &[Term<W>], mut excluded: &[Term<W>], found: &mut Vec<Term<W>>) {
+    fn gather_others(
+        &self,
+        tree: &Term<W>,
+        leaves: &[Term<W>],
+        mut excluded: &[Term<W>],
+        all: &Leaves<W>,
+        found: &mut Vec<Term<W>>,
+    ) {
         if excluded.is_empty() {
             return found.push(tree.clone());
         } else if excluded.len() == leaves.len() || tree.is_nothing() {
             return;
         }
         for (subtree, leaves) in self.all_terms(tree.id).iter().zip(leaves.chunks(leaves_per_term(leaves.len()))) {
-            let (last, under) = (leaves[leaves.len() - 1].symbol, excluded);
-            excluded = &under[under.partition_point(|leaf| leaf.symbol <= last)..];
-            self.gather_others(subtree, leaves, &under[..under.len() - excluded.len()], found);
+            let (last, under) = (all.rank(&leaves[leaves.len() - 1]), excluded);
+            excluded = &under[under.partition_point(|leaf| all.rank(leaf) <= last)..];
+            self.gather_others(subtree, leaves, &under[..under.len() - excluded.len()], all, found);
         }
     }
 }

@@ -21,6 +21,8 @@ struct Block<W> {
 }
 
 pub(super) struct Leaves<W> {
+    /// Each symbol's rank. Those that are often listed stand together, so that they are left out of a tree together.
+    ranks: Vec<u32>,
     blocks: Vec<Block<W>>,
     /// All the leaves of the few states that have needed more.
     widened: FxHashMap<Id, Vec<Term<W>>>,
@@ -37,23 +39,29 @@ fn by_block<T: Send>(end: Id, work: impl Fn(std::ops::Range<Id>) -> T + Sync) ->
 
 impl<W: Weight> Leaves<W> {
     pub fn new(lineage: &impl Lineage<W>) -> Self {
+        let ranks = lineage.shape().by_popularity(0..lineage.shape().symbols.len()).1;
         let blocks = by_block(lineage.first_sum(), |states| {
             let (mut block, mut symbols) = (Block { offsets: vec![0], leaves: Vec::new() }, Vec::new());
             for state in states {
                 lineage.add_changed_symbols(state, &mut symbols);
-                symbols.sort();
+                symbols.sort_unstable_by_key(|&symbol| ranks[symbol as usize]);
                 symbols.dedup();
                 block.leaves.extend(symbols.drain(..).map(|symbol| lineage.leaf(state, symbol)));
                 block.offsets.push(block.leaves.len() as u32);
             }
             block
         });
-        let mut leaves = Self { blocks, widened: FxHashMap::default() };
+        let mut leaves = Self { ranks, blocks, widened: FxHashMap::default() };
         leaves.widen(lineage);
         leaves
     }
 
-    /// In the order of their symbols.
+    #[inline]
+    pub fn rank(&self, leaf: &Term<W>) -> u32 {
+        self.ranks[leaf.symbol as usize]
+    }
+
+    /// In the order of their ranks.
     #[inline]
     pub fn of(&self, state: Id) -> &[Term<W>] {
         self.widened.get(&state).map_or_else(|| self.own(state), Vec::as_slice)
@@ -71,7 +79,7 @@ impl<W: Weight> Leaves<W> {
 
     #[inline]
     fn lacks(&self, state: Id, symbol: Symbol) -> bool {
-        self.own(state).binary_search_by_key(&symbol, |leaf| leaf.symbol).is_err()
+        self.own(state).binary_search_by_key(&self.ranks[symbol as usize], |leaf| self.rank(leaf)).is_err()
     }
 
     fn widen(&mut self, lineage: &impl Lineage<W>) {
@@ -91,7 +99,7 @@ impl<W: Weight> Leaves<W> {
                 widened.entry(state).or_insert_with(|| self.own(state).to_vec()).push(lineage.leaf(state, symbol));
             }
         }
-        widened.values_mut().for_each(|leaves| leaves.sort_by_key(|leaf| leaf.symbol));
+        widened.values_mut().for_each(|leaves| leaves.sort_by_key(|leaf| self.rank(leaf)));
         self.widened = widened;
     }
 }

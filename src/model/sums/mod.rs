@@ -12,6 +12,9 @@
 mod building;
 mod leaves;
 
+use std::num::NonZero;
+
+use super::Shape;
 use crate::number::Weight;
 use crate::symbols::Symbol;
 
@@ -29,6 +32,9 @@ pub(crate) struct Term<W> {
 
 /// States that inherit their shared weights from each other.
 pub(crate) trait Lineage<W>: Sync {
+    /// The model that it comes from.
+    fn shape(&self) -> &Shape;
+
     /// The targets' ids are below this.
     fn first_sum(&self) -> Id;
 
@@ -50,10 +56,17 @@ pub(crate) struct Sums<W> {
     terms: Vec<Term<W>>,
     /// A sum's terms are all lower than it is.
     heights: Vec<u32>,
-    /// The tree and the rest of each state that has leaves.
-    pairs: Vec<[Term<W>; 2]>,
+    /// For each state that has leaves.
+    pairs: Vec<Pair<W>>,
     /// For each state, one more than the index of its pair, or 0 if it has none.
     pair_numbers: Vec<u32>,
+}
+
+struct Pair<W> {
+    tree: Term<W>,
+    rest: Term<W>,
+    /// Their sum, where enough states share it to pay for a row.
+    total: Option<NonZero<Id>>,
 }
 
 impl<W: Weight> Term<W> {
@@ -111,7 +124,7 @@ impl<W: Weight> Sums<W> {
     }
 
     #[inline]
-    fn pair(&self, state: Id) -> Option<&[Term<W>; 2]> {
+    fn pair(&self, state: Id) -> Option<&Pair<W>> {
         Some(&self.pairs[self.pair_numbers[state as usize].checked_sub(1)? as usize])
     }
 
@@ -123,7 +136,14 @@ impl<W: Weight> Sums<W> {
         {
             (state, factor) = (from, factor.times(&own_factor));
         }
-        self.pair(state).into_iter().flatten().map(move |term| term.scaled(&factor)).filter(|term| !term.is_nothing())
+        let terms = match self.pair(state) {
+            Some(Pair { total: Some(total), .. }) => {
+                [Term { id: total.get(), symbol: 0, weight: factor }, Term::nothing()]
+            }
+            Some(Pair { tree, rest, .. }) => [tree.scaled(&factor), rest.scaled(&factor)],
+            None => [Term::nothing(), Term::nothing()],
+        };
+        terms.into_iter().filter(|term| !term.is_nothing())
     }
 
     /// For each sum, what `combine` makes of its terms' values. A target's value is 1.
