@@ -70,6 +70,7 @@ CALLS = {
     "count ab -n 1e4 --errors --route fourier": lambda: Model.dictionary().count(
         "ab", 10**4, errors=True, route="fourier"
     ),
+    "table phrases.csv -n 99 --quick": lambda: Model.dictionary().table(Path("phrases.csv"), 99, quick=True),
     "table phrases.csv -n 99 --errors": lambda: Model.dictionary().table(Path("phrases.csv"), 99, errors=True),
     "matrix HHT --uniform HT": lambda: Model.uniform("HT").matrix("HHT"),
     "sample -n 30 --lines 2 --seed 4": lambda: Model.dictionary().sample(30, lines=2, seed=4),

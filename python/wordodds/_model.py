@@ -63,7 +63,14 @@ class Model(Sources, Weighted):
     def _weights(self) -> _native.Weights:
         return _native.Weights.of(self._native)
 
-    def prob(self, phrases: Phrases | None = None, n: Lengths | None = None, *, errors: bool = False, **keywords: Unpack[Asking]) -> Result:
+    def prob(
+        self,
+        phrases: Phrases | None = None,
+        n: Lengths | None = None,
+        *,
+        errors: bool = False,
+        **keywords: Unpack[Asking],
+    ) -> Result:
         """The chance that a text of each length avoids every phrase, or holds at least one.
 
         Columns: length, avoid, hit, log10_avoid, log10_hit.

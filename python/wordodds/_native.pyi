@@ -64,7 +64,12 @@ class Weights:
 def main(arguments: list[str]) -> int: ...
 def prob(model: Model, phrases: Phrases | None, n: Lengths | None, errors: bool, keywords: _Keywords) -> _Returned: ...
 def count(
-    model: Model, phrases: Phrases | None, n: Lengths | None, range: tuple[Whole | None, Whole | None], errors: bool, keywords: _Keywords
+    model: Model,
+    phrases: Phrases | None,
+    n: Lengths | None,
+    range: tuple[Whole | None, Whole | None],
+    errors: bool,
+    keywords: _Keywords,
 ) -> _Returned: ...
 def wait(model: Model, phrases: Phrases | None, quantiles: list[float], keywords: _Keywords) -> _Returned: ...
 def monkey(

@@ -83,3 +83,14 @@ fn a_long_request_is_announced_before_it_ends() {
     child.wait().unwrap();
     assert!(notice.starts_with("note: this is estimated at ") && notice.contains("to be quicker"), "{notice}");
 }
+
+#[test]
+fn a_quick_table_always_states_its_errors() {
+    let request = "table - -n 1000 --order 3 --smoothing kneser-ney";
+    let phrases = "banana\nmonkey\nto be\nthe\ntyping\nkeys\nhamlet\nzzz\nor not";
+    let (quick, full) = (run(&format!("{request} --quick"), phrases).rows(), run(request, phrases).rows());
+    assert!(quick.iter().any(|row| number(&row["error"]) > 1e-6), "{quick:?}");
+    for (quick, full) in quick.iter().zip(&full) {
+        assert!((number(&full["hit"]) / number(&quick["hit"]) - 1.0).abs() <= number(&quick["error"]), "{quick:?}");
+    }
+}

@@ -12,6 +12,9 @@ use crate::{check_counts, phrases};
 /// Forced stepping may take a minute to decline a chain that doesn't settle, so there it gets only lengths to this.
 const LONGEST_STEPPED: u32 = 20_000;
 
+/// Enough rows to share a walk, and too few for the renewal equations.
+const ESTIMATED_ROWS: usize = 10;
+
 /// A few lengths in ascending order, which every one of `graphs` can afford.
 pub fn draw_lengths(dice: &mut Dice, graphs: &[Graph], budget: f64) -> Vec<UBig> {
     let is_affordable = |length: &UBig| graphs.iter().map(|graph| graph.cost(length, 1)).sum::<f64>() <= budget;
@@ -76,6 +79,20 @@ pub fn table(dice: &mut Dice, trial: &mut Trial) {
         for (row, wanted) in wanted.iter().enumerate() {
             if let Some(got) = trial.ask(command.clone(), settings, || rows.get(row).map_err(Clone::clone)) {
                 compare(trial, lengths, got, wanted);
+            }
+        }
+    }
+    if trial.is_large {
+        let (asked, list) = as_lengths(&lengths);
+        let command = format!("table <(printf '{}\\n') -n {list} --quick", phrases.join("\\n"));
+        let settings = trial.settings(&[Route::Auto], &[Method::Auto])[0];
+        let call =
+            || Ok(Table::new(&model, &asked, settings)?.expecting(ESTIMATED_ROWS).with_estimates(true).solve(&phrases));
+        let rows = trial.ask(command, settings, call);
+        for (row, wanted) in wanted.iter().enumerate() {
+            let got = rows.as_ref().and_then(|rows| rows.get(row).ok()).unwrap_or_default();
+            for (odds, &[avoid, hit]) in got.iter().zip(wanted) {
+                trial.compare_error("an estimate", odds.hit(), odds.error(), [hit, avoid]);
             }
         }
     }

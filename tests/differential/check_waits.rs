@@ -108,11 +108,15 @@ pub fn wait(dice: &mut Dice, trial: &mut Trial) {
     let Some(model) = chain.load(trial) else { return };
     let command = format!("wait {} --quantiles {},{}", phrases.join(" "), levels[0], levels[1]);
     let mut checked = Vec::new();
-    for mut settings in trial.settings(&[Route::Auto, Route::Structure, Route::Elimination], &[Method::Auto]) {
+    for mut settings in
+        trial.settings(&[Route::Auto, Route::Stepping, Route::Structure, Route::Elimination], &[Method::Auto])
+    {
         // A wait has all the digits, whatever is asked.
         settings.digits = *wordodds::limits::DIGITS.end();
         let query = || Query::new(&model, &phrases).map(|query| query.with_settings(settings));
-        if let Some(got) = trial.ask(command.clone(), settings, || query()?.wait(&levels)) {
+        // Stepping changes only the race, which it sends to regeneration first.
+        let is_new = settings.route != Route::Stepping;
+        if is_new && let Some(got) = trial.ask(command.clone(), settings, || query()?.wait(&levels)) {
             trial.compare("ever", got.ever, ever.ln());
             trial.compare("mean", got.mean, mean);
             trial.compare_if_known("sd", got.sd, sd);

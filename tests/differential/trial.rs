@@ -190,6 +190,13 @@ impl Trial {
     pub fn compare_chance(&mut self, what: impl Display, got: Probability, error: f64, ln_wanted: [f64; 2]) {
         for ((side, prefix), ln_wanted) in [(got, ""), (got.complement(), "not ")].into_iter().zip(ln_wanted) {
             self.compare(format_args!("{prefix}{what}"), side.value(), ln_wanted);
+        }
+        self.compare_error(what, got, error, ln_wanted);
+    }
+
+    /// Holds them to that error alone.
+    pub fn compare_error(&mut self, what: impl Display, got: Probability, error: f64, ln_wanted: [f64; 2]) {
+        for ((side, prefix), ln_wanted) in [(got, ""), (got.complement(), "not ")].into_iter().zip(ln_wanted) {
             let gap = if side.value().ln() == ln_wanted { 0.0 } else { (side.value().ln() - ln_wanted).abs() };
             let allowed = error.ln_1p() + ROUNDING_OF_LOGARITHMS * ln_wanted.abs().max(20.0);
             self.check(gap <= allowed, || {

@@ -2,6 +2,8 @@
 
 mod backoff;
 mod counts;
+mod estimates;
+mod everyday;
 mod exact;
 mod matcher;
 mod moments;

@@ -1,0 +1,102 @@
+//! The paths that ordinary large requests take, against closed forms and plain counting.
+
+use std::collections::HashMap;
+
+use wordodds::{Model, ModelOptions, ObservedCounts, Query, Route, Settings, Table, Wide};
+
+use crate::{assert_ln, forcing, lengths, source, uniform};
+
+fn bases(alphabet: &str, length: usize, seed: u64) -> String {
+    uniform(alphabet).sampler(seed).take(length).collect()
+}
+
+/// Every string of `order` + 1 bases has the same count, so the bases are independent whatever the order.
+fn even_genome(order: u32) -> Model {
+    let gram =
+        |number: u32| (0..=order).map(|place| ['A', 'C', 'G', 'T'][(number >> (2 * place) & 3) as usize]).collect();
+    let lines: Vec<String> = (0..4u32.pow(order + 1)).map(gram).map(|gram: String| gram + " 3").collect();
+    crate::model_file(&lines.join("\n"))
+}
+
+#[test]
+fn a_genomes_counts_are_those_of_a_plain_loop() {
+    let records = [bases("ACGT", 70_000, 1), "ACG".to_owned(), bases("ACGU", 900, 2), bases("ACGT", 300, 3) + "NNAC"];
+    let wrapped = |record: &String| {
+        record.as_bytes().chunks(61).map(|line| str::from_utf8(line).unwrap()).collect::<Vec<_>>().join("\n")
+    };
+    let fasta: String = records.iter().map(|record| format!(">r\n{}\n", wrapped(record))).collect();
+    let pieces = || records.iter().flat_map(|record| record.split('N'));
+    for order in [0, 1, 4] {
+        let mut wanted: HashMap<&str, f64> = HashMap::new();
+        for (piece, length) in pieces().flat_map(|piece| (1..=order + 1).map(move |length| (piece, length))) {
+            (length..=piece.len()).for_each(|end| *wanted.entry(&piece[end - length..end]).or_default() += 1.0);
+        }
+        let model = Model::from_fasta(source(&fasta), &ModelOptions::default().order(order)).unwrap();
+        let observed = ObservedCounts::read(&model, source(&fasta), &Settings::default()).unwrap();
+        let (grams, counts): (Vec<&str>, Vec<u64>) = wanted.iter().map(|(&gram, &count)| (gram, count as u64)).unzip();
+        assert_eq!(observed.count(&grams), counts);
+        let take = |transition: wordodds::Transition| {
+            let gram = format!("{}{}", transition.context, transition.symbol);
+            assert_eq!(transition.count, wanted.remove(gram.as_str()), "{gram}");
+            Ok::<(), wordodds::Error>(())
+        };
+        model.for_each_transition(take).unwrap();
+        assert!(wanted.is_empty(), "{wanted:?}");
+    }
+}
+
+/// The count of A is binomial, and each chance is the last times (n - k) / (k + 1) / 3.
+#[test]
+fn a_common_phrases_count_on_a_large_chain_is_binomial() {
+    let (model, length) = (even_genome(6), 200_000);
+    let found = Query::new(&model, &["A"]).unwrap().count(&length.into(), None).unwrap();
+    assert_eq!(found.route, Route::Structure, "{}", found.plan);
+    assert_ln(found.sd, (length as f64 * 3.0 / 16.0).ln() / 2.0, "sd");
+    for pair in found.rows.windows(2) {
+        let ratio = (length - pair[0].count) as f64 / pair[1].count as f64 / 3.0;
+        assert_ln(pair[1].exactly.value(), pair[0].exactly.value().ln() + ratio.ln(), pair[1].count);
+    }
+    let (first, last) = (found.rows[0], found.rows[found.rows.len() - 1]);
+    let between: Wide = found.rows[1..found.rows.len() - 1].iter().map(|row| row.exactly.value()).sum();
+    assert_ln(first.at_most.value() + between + last.at_least.value(), 0.0, "the total");
+}
+
+#[test]
+fn short_words_at_a_high_order_have_the_odds_of_independent_bases() {
+    let (model, independent, lengths) = (even_genome(6), uniform("ACGT"), lengths("40,1e6"));
+    let words: Vec<String> = (0..50).map(|seed| bases("ACGT", 2, seed)).collect();
+    let table =
+        Table::new(&model, &lengths, Settings::default()).unwrap().with_both_strands(true).expecting(words.len());
+    let rows = table.solve(&words);
+    for (row, word) in words.iter().enumerate() {
+        let strands = [word.clone(), model.reverse_complement(word).unwrap()];
+        let wanted = Query::new(&independent, &strands).unwrap().with_settings(forcing(Route::Squaring)).odds(&lengths);
+        for (got, want) in rows.get(row).unwrap().iter().zip(wanted.unwrap()) {
+            assert_ln(got.avoid().value(), want.avoid().value().ln(), word);
+        }
+    }
+}
+
+/// No phrase can overlap another or itself, so each comes first in proportion to its chance at one place.
+#[test]
+fn a_race_of_many_phrases_is_won_in_proportion_to_their_chances() {
+    let phrases: Vec<String> = (1..=40).map(|length| format!("<{}>", bases("abc", length, length as u64))).collect();
+    let chance = |phrase: &String| 5f64.powi(-(phrase.len() as i32));
+    let (model, total) = (uniform("abc<>"), phrases.iter().map(chance).sum::<f64>());
+    let query = Query::new(&model, &phrases).unwrap();
+    for firsts in [query.first(), query.with_settings(forcing(Route::Stepping)).first()] {
+        firsts
+            .unwrap()
+            .into_iter()
+            .zip(&phrases)
+            .for_each(|(got, phrase)| assert_ln(got, (chance(phrase) / total).ln(), phrase));
+    }
+}
+
+/// The text is the one that the first release with back-off models typed.
+#[test]
+fn a_seed_keeps_its_text_under_back_off() {
+    let model = Model::english(&ModelOptions::default().order(3).kneser_ney(0.75)).unwrap();
+    let text: String = model.sampler(11).take(72).collect();
+    assert_eq!(text, "queur king pists crown diestops rhodder pract expantying improping spoor");
+}
