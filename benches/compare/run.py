@@ -6,6 +6,7 @@ from pathlib import Path
 
 import suite_backoff
 import suite_counts
+import suite_everyday
 import suite_exact
 import suite_inputs
 import suite_large
@@ -20,6 +21,8 @@ import suite_tails
 from harness import Bench
 
 SUITES = {
+    "everyday": suite_everyday.random_requests,
+    "budgets": suite_everyday.run,
     "odds": suite_odds.run,
     "table": suite_table.run,
     "scans": suite_scans.run,
