@@ -36,7 +36,7 @@ fn a_genomes_counts_are_those_of_a_plain_loop() {
         let (grams, counts): (Vec<&str>, Vec<u64>) = wanted.iter().map(|(&gram, &count)| (gram, count as u64)).unzip();
         assert_eq!(observed.count(&grams), counts);
         let take = |transition: wordodds::Transition| {
-            let gram = format!("{}{}", transition.context, transition.symbol);
+            let gram = transition.context.replace(' ', "") + transition.symbol;
             assert_eq!(transition.count, wanted.remove(gram.as_str()), "{gram}");
             Ok::<(), wordodds::Error>(())
         };
@@ -48,7 +48,7 @@ fn a_genomes_counts_are_those_of_a_plain_loop() {
 /// The count of A is binomial, and each chance is the last times (n - k) / (k + 1) / 3.
 #[test]
 fn a_common_phrases_count_on_a_large_chain_is_binomial() {
-    let (model, length) = (even_genome(6), 200_000);
+    let (model, length) = (even_genome(7), 200_000);
     let found = Query::new(&model, &["A"]).unwrap().count(&length.into(), None).unwrap();
     assert_eq!(found.route, Route::Structure, "{}", found.plan);
     assert_ln(found.sd, (length as f64 * 3.0 / 16.0).ln() / 2.0, "sd");
