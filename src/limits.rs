@@ -10,6 +10,8 @@ pub const MAX_ORDER: usize = 32;
 pub const MAX_SYMBOLS: usize = 2_000_000;
 /// The most symbols in one phrase.
 pub const MAX_PHRASE_SYMBOLS: usize = 10_000_000;
+/// The most words in a sampled sentence.
+pub const MAX_SENTENCE_SYMBOLS: usize = 10_000_000;
 /// The most states, and the most entries, in a model or a transfer matrix.
 pub const MAX_ENTRIES: usize = 2_000_000_000;
 /// The largest number of occurrences whose probability can be asked for.
@@ -22,6 +24,8 @@ pub const MAX_PATTERN_SIZE: u64 = 1_000_000;
 pub const MAX_PATTERN_DEPTH: u32 = 100;
 /// The most states in the patterns' automaton, before it is minimised.
 pub const MAX_PATTERN_STATES: usize = 1_000_000;
+/// The most states in the product of two automata, likewise.
+pub const MAX_PRODUCT_STATES: usize = 5_000_000;
 /// The memory that a request may take unless the caller says otherwise, in bytes.
 pub const DEFAULT_MAX_MEMORY: u64 = 3 << 30;
 /// The digits that can be asked for. The most are the default.

@@ -55,6 +55,26 @@ pub fn flag(name: &str, value: &Any) -> PyResult<bool> {
     value.extract().map_err(|_| wrong_type(name, "True or False", value))
 }
 
+pub fn string(name: &str, value: &Any) -> PyResult<String> {
+    value.extract().map_err(|_| wrong_type(name, "a string", value))
+}
+
+/// How many independent texts there are.
+pub fn number_of_texts(value: &Any) -> PyResult<Length> {
+    let typed = as_typed(value)?.ok_or_else(|| wrong_type("texts", "a whole number", value))?;
+    let number = typed.parse().ok().filter(|number| *number > Length::from(0));
+    Ok(number.ok_or_else(|| Refusal("texts is out of range; give a whole number from 1 to 1e300".to_owned()))?)
+}
+
+/// The lengths `n`, or none if the text is one sentence.
+pub fn lengths_unless_per_sentence(n: &Any, per_sentence: &Any) -> PyResult<Vec<Length>> {
+    match (flag("per_sentence", per_sentence)?, n.is_none()) {
+        (true, true) => Ok(Vec::new()),
+        (true, false) => Err(PyTypeError::new_err("give only one of n and per_sentence")),
+        (false, _) => lengths(n),
+    }
+}
+
 pub fn maybe_whole(name: &str, value: Option<&Any>, limit: u64) -> PyResult<Option<u64>> {
     value.map(|value| whole(name, value, limit)).transpose()
 }
@@ -174,7 +194,7 @@ pub fn unknown_keyword(name: &str) -> PyErr {
 
 /// An underscore may stand for a hyphen.
 pub fn choice<T: Copy>(name: &str, value: &Any, choices: &[(&str, T)]) -> PyResult<T> {
-    let typed: String = value.extract().map_err(|_| wrong_type(name, "a string", value))?;
+    let typed = string(name, value)?;
     let found = choices.iter().find(|choice| choice.0 == typed.replace('_', "-"));
     let names = || choices.iter().map(|choice| choice.0).collect::<Vec<_>>().join(", ");
     Ok(found

@@ -4,13 +4,16 @@ use std::hash::{BuildHasher, RandomState};
 use std::sync::Arc;
 
 use numpy::PyReadonlyArray1;
+use pyo3::exceptions::PyTypeError;
 use pyo3::prelude::*;
 use pyo3::types::{PyBytes, PyDict, PyString};
 use wordodds::columns;
 use wordodds::limits::DEFAULT_MAX_MEMORY;
 use wordodds::{ModelOptions, Source, Start, interrupt};
 
-use crate::arguments::{Any, File, choice, flag, maybe_whole, size, threads, unknown_keyword, whole, wrong_type};
+use crate::arguments::{
+    Any, File, choice, flag, maybe_whole, size, string, threads, unknown_keyword, whole, wrong_type,
+};
 use crate::columns::{Answer, Column, Returned};
 use crate::jobs::{self, Outcome};
 use crate::{Refusal, report};
@@ -37,6 +40,8 @@ pub struct Model {
 struct Making {
     options: ModelOptions,
     encoding: Option<String>,
+    keys: Option<String>,
+    after: Option<String>,
     threads: usize,
 }
 
@@ -49,6 +54,10 @@ impl Making {
             match name {
                 "order" => *options = options.order(whole(name, &value, u32::MAX.into())? as usize),
                 "start" => *options = options.start(choice(name, &value, &STARTS)?),
+                "verbatim" => *options = options.verbatim(flag(name, &value)?),
+                "sentences" => *options = options.sentences(flag(name, &value)?),
+                "keys" => making.keys = Some(string(name, &value)?),
+                "after" => making.after = Some(string(name, &value)?),
                 "tokens" => *options = options.tokens(flag(name, &value)?),
                 "smoothing" if value.is_instance_of::<PyString>() => {
                     is_kneser_ney = choice(name, &value, &[("kneser-ney", true)])?
@@ -66,7 +75,34 @@ impl Making {
         } else if discount.is_some() {
             return Err(Refusal("only Kneser-Ney has a discount; add smoothing=\"kneser-ney\"".to_owned()).into());
         }
+        if making.after.is_some() {
+            if keywords.get_item("start")?.is_some_and(|start| !start.is_none()) {
+                return Err(PyTypeError::new_err("give only one of start and after"));
+            }
+            making.options = making.options.start(Start::Prompted);
+        }
         Ok(making)
+    }
+
+    /// Has `make` make the model, which then gets its prompt. It takes the keys, if it can use them.
+    fn run(
+        mut self,
+        py: Python<'_>,
+        make: impl FnOnce(&mut Self) -> Outcome<wordodds::Model> + Send + 'static,
+    ) -> PyResult<Model> {
+        made(py, self.threads, move || {
+            let model = make(&mut self)?;
+            if self.keys.is_some() {
+                return Err(Refusal("this source has its own symbols; give keys to a dictionary or a text".to_owned()));
+            }
+            Ok(self.after.iter().try_fold(model, |model, prompt| model.after(prompt))?)
+        })
+    }
+
+    /// `None` is the built-in dictionary.
+    fn open(&mut self, file: Option<File>) -> Outcome<Source> {
+        let source = file.map_or(Ok(Source::english()), |file| file.open(self.encoding.as_deref()))?;
+        Ok(self.keys.take().iter().fold(source, |source, keys| source.on_keys(keys)))
     }
 }
 
@@ -87,38 +123,35 @@ impl Model {
     #[staticmethod]
     fn from_file(py: Python<'_>, kind: &Any, file: &Any, keywords: &Bound<PyDict>) -> PyResult<Self> {
         use wordodds::Model as Made;
-        let Making { options, encoding, threads } = Making::new(keywords)?;
-        if file.is_none() && kind.eq("dictionary")? {
-            return made(py, threads, move || Ok(Made::english(&options)?));
-        }
+        let is_built_in = file.is_none() && kind.eq("dictionary")?;
         let readers: [(&str, Reader); 4] = [
             ("dictionary", Made::from_dictionary),
             ("text", Made::from_text),
             ("fasta", Made::from_fasta),
             ("model", Made::from_file),
         ];
-        let (read, file) = (choice("kind", kind, &readers)?, File::of("file", file)?);
-        made(py, threads, move || Ok(read(file.open(encoding.as_deref())?, &options)?))
+        let (read, file) =
+            (choice("kind", kind, &readers)?, (!is_built_in).then(|| File::of("file", file)).transpose()?);
+        Making::new(keywords)?.run(py, move |making| Ok(read(making.open(file)?, &making.options)?))
     }
 
     #[staticmethod]
     fn from_bare_matrix(py: Python<'_>, file: &Any, labels: Vec<String>, keywords: &Bound<PyDict>) -> PyResult<Self> {
-        let (Making { options, encoding, threads }, file) = (Making::new(keywords)?, File::of("file", file)?);
-        made(py, threads, move || {
-            Ok(wordodds::Model::from_bare_matrix(file.open(encoding.as_deref())?, &labels, &options)?)
+        let file = File::of("file", file)?;
+        Making::new(keywords)?.run(py, move |making| {
+            Ok(wordodds::Model::from_bare_matrix(making.open(Some(file))?, &labels, &making.options)?)
         })
     }
 
     #[staticmethod]
     fn uniform(py: Python<'_>, alphabet: String, keywords: &Bound<PyDict>) -> PyResult<Self> {
-        let Making { options, threads, .. } = Making::new(keywords)?;
-        made(py, threads, move || Ok(wordodds::Model::uniform(&alphabet, &options)?))
+        Making::new(keywords)?.run(py, move |Making { options, .. }| Ok(wordodds::Model::uniform(&alphabet, options)?))
     }
 
     #[staticmethod]
     fn frequencies(py: Python<'_>, weights: String, keywords: &Bound<PyDict>) -> PyResult<Self> {
-        let Making { options, threads, .. } = Making::new(keywords)?;
-        made(py, threads, move || Ok(wordodds::Model::frequencies(&weights, &options)?))
+        Making::new(keywords)?
+            .run(py, move |Making { options, .. }| Ok(wordodds::Model::frequencies(&weights, options)?))
     }
 
     #[staticmethod]
@@ -128,8 +161,8 @@ impl Model {
         weights: Vec<f64>,
         keywords: &Bound<PyDict>,
     ) -> PyResult<Self> {
-        let Making { options, threads, .. } = Making::new(keywords)?;
-        made(py, threads, move || Ok(wordodds::Model::independent(&symbols, &weights, &options)?))
+        Making::new(keywords)?
+            .run(py, move |Making { options, .. }| Ok(wordodds::Model::independent(&symbols, &weights, options)?))
     }
 
     #[staticmethod]
@@ -141,14 +174,13 @@ impl Model {
         first: Option<Vec<f64>>,
         keywords: &Bound<PyDict>,
     ) -> PyResult<Self> {
-        let Making { options, threads, .. } = Making::new(keywords)?;
         let (rows, columns, amounts) = (entries.0.as_array(), entries.1.as_array(), entries.2.as_array());
         let entries: Vec<_> =
             rows.iter().zip(columns).zip(amounts).map(|((&row, &column), &amount)| (row, column, amount)).collect();
-        made(py, threads, move || {
+        Making::new(keywords)?.run(py, move |Making { options, .. }| {
             Ok(match row_labels {
-                Some(rows) => wordodds::Model::from_table(&rows, &symbols, entries, first.as_deref(), &options)?,
-                None => wordodds::Model::from_matrix(&symbols, entries, first.as_deref(), &options)?,
+                Some(rows) => wordodds::Model::from_table(&rows, &symbols, entries, first.as_deref(), options)?,
+                None => wordodds::Model::from_matrix(&symbols, entries, first.as_deref(), options)?,
             })
         })
     }
@@ -167,6 +199,11 @@ impl Model {
     fn starting_on_space(&self, py: Python<'_>) -> PyResult<Self> {
         let model = Arc::clone(&self.model);
         made(py, 0, move || Ok(model.starting_on_space()?))
+    }
+
+    fn after(&self, py: Python<'_>, prompt: String) -> PyResult<Self> {
+        let model = Arc::clone(&self.model);
+        made(py, 0, move || Ok(wordodds::Model::clone(&model).after(&prompt)?))
     }
 
     fn order(&self) -> usize {
@@ -189,10 +226,11 @@ impl Model {
         report::prose::model(&self.model)
     }
 
-    fn sample<'py>(&self, py: Python<'py>, length: &Any, lines: &Any, seed: Option<&Any>) -> Returned<'py> {
+    /// With no `length`, each text is a sentence.
+    fn sample<'py>(&self, py: Python<'py>, length: Option<&Any>, lines: &Any, seed: Option<&Any>) -> Returned<'py> {
         let most = DEFAULT_MAX_MEMORY / BYTES_PER_SYMBOL;
-        let length = whole("n", length, most)?;
-        let lines = whole("lines", lines, most / length.max(BYTES_PER_SYMBOL))?;
+        let length = maybe_whole("n", length, most)?;
+        let lines = whole("lines", lines, most / length.unwrap_or(0).max(BYTES_PER_SYMBOL))?;
         let seed = maybe_whole("seed", seed, u64::MAX)?.unwrap_or_else(|| RandomState::new().hash_one(()));
         let model = Arc::clone(&self.model);
         let answer = jobs::run(py, 0, move || {
@@ -203,10 +241,14 @@ impl Model {
                 }
                 piece
             };
-            answer.add(
-                columns::SAMPLE[0],
-                Column::Texts((0..lines).map(|_| sampler.text(length).enumerate().map(checked).collect()).collect()),
-            );
+            let text = |_| match length {
+                Some(length) => Ok(sampler.text(length).enumerate().map(checked).collect()),
+                None => {
+                    interrupt::checkpoint();
+                    sampler.sentence()
+                }
+            };
+            answer.add(columns::SAMPLE[0], Column::Texts((0..lines).map(text).collect::<Result<_, _>>()?));
             Ok(answer)
         })?;
         answer.into_python(py, &[])

@@ -6,10 +6,10 @@ use pyo3::prelude::*;
 use pyo3::types::PyDict;
 use wordodds::columns::{self, Sink};
 use wordodds::limits::{MAX_COUNT, MAX_COUNT_ROWS};
-use wordodds::{Experiment, ListOptions, Query, Trial};
+use wordodds::{Experiment, Length, ListOptions, Query, Texts, Trial};
 
 use crate::Refusal;
-use crate::arguments::{Any, flag, lengths, maybe_whole, whole};
+use crate::arguments::{Any, flag, lengths, lengths_unless_per_sentence, maybe_whole, number_of_texts, whole};
 use crate::columns::{Answer, Column, Returned};
 use crate::jobs::{self, Outcome};
 use crate::model::Model;
@@ -49,15 +49,20 @@ pub fn prob<'py>(
     py: Python<'py>,
     model: &Model,
     phrases: Option<&Any>,
-    n: &Any,
+    text: (Any, Any, Any),
     errors: &Any,
     keywords: &Bound<PyDict>,
 ) -> Returned<'py> {
-    let (lengths, errors) = (lengths(n)?, flag("errors", errors)?);
+    let (n, per_sentence, texts) = text;
+    let (lengths, texts) = (lengths_unless_per_sentence(&n, &per_sentence)?, number_of_texts(&texts)?);
+    let errors = flag("errors", errors)?;
     ask(py, (model, Request::new(phrases, keywords)?), &[], move |asked, answer| {
-        let odds = asked.query.odds(&lengths)?;
-        let row = |(length, odds)| move |sink: &mut Sink| columns::prob(sink, length, odds, errors);
-        answer.add_rows(lengths.iter().zip(odds).map(row));
+        let each =
+            if lengths.is_empty() { vec![asked.query.odds_per_sentence()?] } else { asked.query.odds(&lengths)? };
+        let odds = each.into_iter().map(|one| one.in_any_of(&texts)).collect::<Result<Vec<_>, _>>()?;
+        let lengths = &lengths;
+        let row = |(index, odds)| move |sink: &mut Sink| columns::prob(sink, lengths.get(index), odds, errors);
+        answer.add_rows(odds.into_iter().enumerate().map(row));
         Ok(())
     })
 }
@@ -67,12 +72,12 @@ pub fn count<'py>(
     py: Python<'py>,
     model: &Model,
     phrases: Option<&Any>,
-    n: &Any,
+    text: (Any, Any),
     range: (Option<Any>, Option<Any>),
     errors: &Any,
     keywords: &Bound<PyDict>,
 ) -> Returned<'py> {
-    let (lengths, errors) = (lengths(n)?, flag("errors", errors)?);
+    let (lengths, texts, errors) = (lengths(&text.0)?, number_of_texts(&text.1)?, flag("errors", errors)?);
     let (min, max) =
         (maybe_whole("min", range.0.as_ref(), MAX_COUNT)?, maybe_whole("max", range.1.as_ref(), MAX_COUNT)?);
     if min.is_some() && max.is_none() {
@@ -83,7 +88,8 @@ pub fn count<'py>(
     ask(py, (model, request), &[], move |asked, answer| {
         let (mut distributions, mut rows) = (Vec::new(), 0);
         for length in &lengths {
-            let found = asked.query.count(length, max.map(|max| min.unwrap_or(0)..=max))?;
+            let found =
+                asked.query.count_over(&Texts::repeated(length, &texts)?, max.map(|max| min.unwrap_or(0)..=max))?;
             rows += found.rows.len() as u64;
             if !distributions.is_empty() && rows > MAX_COUNT_ROWS {
                 return Err(Refusal(format!(
@@ -107,6 +113,9 @@ pub fn wait<'py>(
     quantiles: Vec<f64>,
     keywords: &Bound<PyDict>,
 ) -> Returned<'py> {
+    // A level that is given twice gets one column.
+    let is_first = |&(place, level): &(usize, &f64)| !quantiles[..place].contains(level);
+    let quantiles: Vec<f64> = quantiles.iter().enumerate().filter(is_first).map(|(_, &level)| level).collect();
     let levels = [&[0.5], &quantiles[..]].concat();
     ask(py, (model, Request::new(phrases, keywords)?), &[], move |asked, answer| {
         let (race, quantiles) = (&asked.query.race(&levels)?, &quantiles[..]);
@@ -123,18 +132,23 @@ pub fn monkey<'py>(
     py: Python<'py>,
     model: &Model,
     phrases: Option<&Any>,
-    n: &Any,
+    text: (Any, Any),
     speed: f64,
     simulation: (Option<Any>, Any),
     keywords: &Bound<PyDict>,
 ) -> Returned<'py> {
     let (simulate, seed) = simulation;
     let (texts, seed) = (maybe_whole("simulate", simulate.as_ref(), u64::MAX / 2)?, whole("seed", &seed, u64::MAX)?);
-    let lengths = lengths(n)?;
+    let (n, monkeys) = (text.0, number_of_texts(&text.1)?);
+    let lengths = match n.extract::<&str>() {
+        Ok(list) => Length::parse_list_at_speed(list, speed).map_err(Refusal::from)?,
+        Err(_) => lengths(&n)?,
+    };
     ask(py, (model, Request::new(phrases, keywords)?), &Experiment::PHRASES, move |asked, answer| {
         let settings = asked.request.settings.for_each_of(asked.phrases.len());
         let experiment = Experiment::new(asked.model, asked.request.matching, settings)?;
-        let experiment = experiment.at_speed(speed)?.simulating(texts, seed);
+        let experiment = experiment.at_speed(speed)?.with_monkeys(monkeys.clone()).simulating(texts, seed);
+        answer.notes.extend(asked.model.keyboard_note());
         let trials =
             asked.phrases.iter().map(|phrase| experiment.trial(phrase, &lengths)).collect::<Result<Vec<_>, _>>()?;
         answer.notes.extend(trials.iter().flat_map(Trial::notes));

@@ -3,7 +3,7 @@
 use pyo3::exceptions::PyTypeError;
 use pyo3::prelude::*;
 use pyo3::types::PyDict;
-use wordodds::{ListOptions, Matching, Method, PhraseReader, Route, Settings, Syntax, read_whole_phrase};
+use wordodds::{ListOptions, Matching, Method, PhraseReader, Route, Settings, Syntax};
 
 use crate::Refusal;
 use crate::arguments::{
@@ -103,7 +103,7 @@ impl Request {
     ) -> Outcome<Vec<String>> {
         let mut phrases = self.typed.clone();
         if let Some(file) = self.list.clone() {
-            let (mut reader, mut left_out) = (self.reader(file, options)?, Vec::new());
+            let (mut reader, mut left_out) = (self.reader(file, options.clone())?, Vec::new());
             while let Some(batch) = reader.next_batch(ROWS_AT_A_TIME)? {
                 for row in 0..batch.len() {
                     batch.fault(row).map_or(Ok(()), |fault| Err(fault.clone()))?;
@@ -128,7 +128,7 @@ impl Request {
             notes.extend(reader.into_notes());
         }
         if let Some(file) = self.whole_file.clone() {
-            let (phrase, own_notes) = read_whole_phrase(file.open(self.encoding.as_deref())?)?;
+            let (phrase, own_notes) = options.read_whole_phrase(file.open(self.encoding.as_deref())?)?;
             phrases.push(phrase);
             notes.extend(own_notes);
         }

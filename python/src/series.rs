@@ -85,6 +85,11 @@ impl Weights {
         Self::made(py, false, move || Ok(wordodds::Weights::from_file(file.open(encoding.as_deref())?, scheme)?))
     }
 
+    fn after(&self, py: Python<'_>, prompt: String) -> PyResult<Self> {
+        let weights = Arc::clone(&self.weights);
+        Self::made(py, self.is_symbolic, move || Ok(wordodds::Weights::clone(&weights).after(&prompt)?))
+    }
+
     fn notes(&self) -> Vec<String> {
         self.weights.notes().to_vec()
     }

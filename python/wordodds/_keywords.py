@@ -44,9 +44,14 @@ class Making(Resources, total=False):
     smoothing: float | Literal["kneser-ney"] | None
     discount: float | None
     tokens: bool
+    verbatim: bool
+    keys: str | None
+    sentences: bool
+    after: str | None
 
 
 class Asking(Resources, total=False):
+    after: str | None
     regex: bool
     iupac: bool
     prosite: bool

@@ -9,7 +9,7 @@ from . import _native
 from ._frames import listed
 from ._keywords import Asking, File, Lengths, Phrases, Sequences, Whole
 from ._observed import lining_up
-from ._result import Result, answered
+from ._result import Result, answered, warn
 from ._sequences import as_texts, is_file
 from ._sources import Sources
 from ._transfer import TransferMatrix
@@ -18,19 +18,22 @@ from ._weights import Weighted
 if TYPE_CHECKING:
     from typing_extensions import Unpack
 
+SAMPLE_LENGTH = 200
+
 
 class Model(Sources, Weighted):
     """A Markov chain of any order over characters or words. It can be pickled, and shared between threads.
 
     Make one with `dictionary`, `text`, `fasta`, `read`, `uniform`, `frequencies` or `from_matrix`. Those take the
-    keywords order, start ("space" or "stationary"), smoothing (a number or "kneser-ney"), discount, tokens, encoding,
-    threads and max_memory. A file is a path, bytes or an open file.
+    keywords order, start ("space" or "stationary"), smoothing (a number or "kneser-ney"), discount, tokens, verbatim,
+    keys, sentences, after, encoding, threads and max_memory. A file is a path, bytes or an open file.
 
     In a question, `phrases` is one string, several, or a `pathlib.Path` to a list of them. `n` is a length of any
-    size, several, or text such as "100..400:100". Each question takes the keywords regex, iupac, prosite, ignore_case,
-    mismatches, non_overlapping, both_strands, phrase_file, column, encoding, method, route, digits, max_work, threads
-    and max_memory, which mean what the command line's flags do. With `errors`, `prob`, `table` and `count` gain the
-    column error: a bound on the relative error of every probability in the row.
+    size, several, or text such as "100..400:100". Each question takes the keywords after, regex, iupac, prosite,
+    ignore_case, mismatches, non_overlapping, both_strands, phrase_file, column, encoding, method, route, digits,
+    max_work, threads and max_memory, which mean what the command line's flags do. With `errors`, `prob`, `table` and
+    `count` gain the column error: a bound on the relative error of every probability in the row. With `texts` they
+    are about so many independent texts together. With `per_sentence` instead of `n`, a text is one sentence.
     """
 
     __slots__ = ()
@@ -63,11 +66,20 @@ class Model(Sources, Weighted):
     def _weights(self) -> _native.Weights:
         return _native.Weights.of(self._native)
 
+    def _after(self, prompt: str | None) -> _native.Model:
+        if prompt is None:
+            return self._native
+        prompted = self._native.after(prompt)
+        warn(prompted.notes()[len(self._native.notes()) :], 3)
+        return prompted
+
     def prob(
         self,
         phrases: Phrases | None = None,
         n: Lengths | None = None,
         *,
+        per_sentence: bool = False,
+        texts: Whole = 1,
         errors: bool = False,
         **keywords: Unpack[Asking],
     ) -> Result:
@@ -80,13 +92,16 @@ class Model(Sources, Weighted):
         4       0.5           0.5
         1e6     5.165e-92043  1
         """
-        return answered(_native.prob(self._native, phrases, n, errors, keywords))
+        model = self._after(keywords.pop("after", None))
+        return answered(_native.prob(model, phrases, (n, per_sentence, texts), errors, keywords))
 
     def table(
         self,
         phrases: Phrases | None = None,
         n: Lengths | None = None,
         *,
+        per_sentence: bool = False,
+        texts: Whole = 1,
         all_words: int | None = None,
         observed: Whole | Iterable[Whole | None] | Mapping[str, Whole] | None = None,
         observed_in: File | Sequences | None = None,
@@ -108,9 +123,11 @@ class Model(Sources, Weighted):
         Columns: phrase, those of `prob`, and with counts observed, expected, at_least, at_most, their logarithms, sd,
         z, e_value and log10_e_value.
         """
-        given = listed(phrases, observed, keywords.get("column"), observed_in is None)
+        given = listed(phrases, observed, keywords.get("column"), observed_in is None and not per_sentence)
         own = {
             "n": n,
+            "per_sentence": per_sentence,
+            "texts": texts,
             "all_words": all_words,
             "observed": None if given.observed is None else lining_up(given.observed, given.labels),
             "observed_in": observed_in
@@ -121,7 +138,8 @@ class Model(Sources, Weighted):
             "quick": quick,
         }
         ranking = {"sort": sort, "top": top, "by": by, "canonical": canonical}
-        return answered(_native.table(self._native, given.phrases, own | ranking, keywords))
+        model = self._after(keywords.pop("after", None))
+        return answered(_native.table(model, given.phrases, own | ranking, keywords))
 
     def count(
         self,
@@ -130,6 +148,7 @@ class Model(Sources, Weighted):
         *,
         min: Whole | None = None,
         max: Whole | None = None,
+        texts: Whole = 1,
         errors: bool = False,
         **keywords: Unpack[Asking],
     ) -> Result:
@@ -137,7 +156,8 @@ class Model(Sources, Weighted):
 
         Columns: length, count, exactly, at_least, at_most, the logarithms of those three, mean, sd.
         """
-        return answered(_native.count(self._native, phrases, n, (min, max), errors, keywords))
+        model = self._after(keywords.pop("after", None))
+        return answered(_native.count(model, phrases, (n, texts), (min, max), errors, keywords))
 
     def wait(
         self, phrases: Phrases | None = None, *, quantiles: float | Iterable[float] = (), **keywords: Unpack[Asking]
@@ -147,7 +167,7 @@ class Model(Sources, Weighted):
         Columns: phrase, first (the chance to come first), mean, sd, median, q0.9 and the like, and their logarithms.
         """
         levels = list(quantiles) if isinstance(quantiles, Iterable) else [quantiles]
-        return answered(_native.wait(self._native, phrases, levels, keywords))
+        return answered(_native.wait(self._after(keywords.pop("after", None)), phrases, levels, keywords))
 
     def monkey(
         self,
@@ -155,6 +175,8 @@ class Model(Sources, Weighted):
         n: Lengths = "100..400:100",
         *,
         speed: float = 300,
+        texts: Whole = 1,
+        monkeys: Whole | None = None,
         simulate: Whole | None = None,
         seed: int = 1,
         **keywords: Unpack[Asking],
@@ -162,10 +184,13 @@ class Model(Sources, Weighted):
         """Each phrase's odds and wait for a monkey that follows this model, beside one that hits keys evenly.
 
         Without phrases, this is Kupin and Yuster's experiment. The monkey starts on a space, unless the model was given
-        a `start` or a `first`. It types `speed` keys a minute, and with `simulate` it also types that many texts.
+        a `start`, a `first` or a prompt. It types `speed` keys a minute, so `n` may also be a time such as "30y". With
+        `monkeys`, or `texts`, a hit is by any of so many. With `simulate` it also types that many texts.
         """
-        trained = self._native.starting_on_space() if self._may_start_on_space else self._native
-        return answered(_native.monkey(trained, phrases, n, speed, (simulate, seed), keywords))
+        model = self._after(keywords.pop("after", None))
+        trained = model.starting_on_space() if self._may_start_on_space else model
+        text = (n, texts if monkeys is None else monkeys)
+        return answered(_native.monkey(trained, phrases, text, speed, (simulate, seed), keywords))
 
     def matrix(self, phrases: Phrases | None = None, **keywords: Unpack[Asking]) -> TransferMatrix:
         """The transfer matrix for avoiding the phrases, in the cluster form unless `method` is "recursive".
@@ -177,11 +202,22 @@ class Model(Sources, Weighted):
         >>> float(transfer.start @ steps @ steps @ steps @ steps @ transfer.final)
         0.5
         """
-        return TransferMatrix.of(answered(_native.matrix(self._native, phrases, keywords)))
+        model = self._after(keywords.pop("after", None))
+        return TransferMatrix.of(answered(_native.matrix(model, phrases, keywords)))
 
-    def sample(self, n: Whole = 200, *, lines: Whole = 1, seed: int | None = None) -> Result:
-        """Independent texts of `n` symbols, which a `seed` makes repeatable. Column: text."""
-        return answered(self._native.sample(n, lines, seed))
+    def sample(
+        self,
+        n: Whole | None = None,
+        *,
+        lines: Whole = 1,
+        seed: int | None = None,
+        per_sentence: bool = False,
+        after: str | None = None,
+    ) -> Result:
+        """Independent texts of `n` symbols, or 200, or else sentences. A `seed` makes them repeatable. Column: text."""
+        if per_sentence and n is not None:
+            raise TypeError("give only one of n and per_sentence")
+        return answered(self._after(after).sample(SAMPLE_LENGTH if n is None and not per_sentence else n, lines, seed))
 
     def train(self) -> Result:
         """The model itself, which `read` takes back from a CSV file. Columns: context, symbol, count, probability."""

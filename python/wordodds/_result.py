@@ -50,7 +50,7 @@ class Result(dict[str, Any]):
         if isinstance(value, str):
             text = value if value == value.strip() and value.isprintable() else repr(value)
             return text if len(text) <= LONGEST_CELL else text[: LONGEST_CELL - 3] + "..."
-        if name == "length":
+        if name == "length" and not isinstance(value, float):
             return length(str(value))
         if isinstance(value, int | Fraction):
             return exact(value)

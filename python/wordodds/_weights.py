@@ -20,6 +20,9 @@ class Weighted:
     def _weights(self) -> _native.Weights:
         raise NotImplementedError
 
+    def _weights_after(self, prompt: str | None) -> _native.Weights:
+        return self._weights() if prompt is None else self._weights().after(prompt)
+
     def series(
         self,
         phrases: Phrases | None = None,
@@ -40,7 +43,8 @@ class Weighted:
         >>> Weights.counting("ab").series("bb", n=100, exact=True)["weight"][0]
         927372692193078999176
         """
-        return answered(self._weights().series(phrases, n, (exact, occurrences), max, keywords))
+        weights = self._weights_after(keywords.pop("after", None))
+        return answered(weights.series(phrases, n, (exact, occurrences), max, keywords))
 
     def gf(self, phrases: Phrases | None = None, *, occurrences: bool = False, **keywords: Unpack[Asking]) -> Result:
         """That series' generating function in t, exact and in lowest terms, as text that SymPy reads.
@@ -52,7 +56,8 @@ class Weighted:
         numerator  denominator
         1 + t      1 - t - t^2
         """
-        return answered(self._weights().gf(phrases, occurrences, keywords))
+        weights = self._weights_after(keywords.pop("after", None))
+        return answered(weights.gf(phrases, occurrences, keywords))
 
 
 class Weights(Weighted):

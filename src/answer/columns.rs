@@ -8,7 +8,7 @@
 //! let (coin, length) = (Model::uniform("HT", &ModelOptions::default())?, Length::from(4));
 //! let odds = Query::new(&coin, &["HH"])?.odds(std::slice::from_ref(&length))?[0];
 //! let mut names = Vec::new();
-//! columns::prob(&mut |name, _| names.push(name.to_string()), &length, odds, false);
+//! columns::prob(&mut |name, _| names.push(name.to_string()), Some(&length), odds, false);
 //! assert_eq!(names, ["length", "avoid", "hit", "log10_avoid", "log10_hit"]);
 //! # Ok::<(), wordodds::Error>(())
 //! ```
@@ -91,9 +91,9 @@ pub fn bound(error: Option<f64>) -> Cell<'static> {
     number(error.map(|error| format!("{:.1e}", error * MARGIN).parse().unwrap_or(f64::INFINITY)))
 }
 
-/// The odds at one length.
-pub fn prob(sink: &mut Sink, length: &Length, odds: Odds, with_error: bool) {
-    sink(&"length", Cell::Length(length));
+/// The odds at one length, or with none in a sentence.
+pub fn prob(sink: &mut Sink, length: Option<&Length>, odds: Odds, with_error: bool) {
+    sink(&"length", length.map_or(Cell::Empty, Cell::Length));
     both_sides(sink, Some(odds));
     if with_error {
         sink(&"error", bound(Some(odds.error())));

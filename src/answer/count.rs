@@ -108,7 +108,8 @@ impl Query<'_> {
         // What is built beside that matrix has only the memory that it leaves.
         let max_memory = max_memory.saturating_sub(transfer.bytes() as u64);
         let phrases = self.sought.as_counted_phrases().unwrap_or_default();
-        let lone = phrases.first().filter(|&first| phrases.iter().all(|phrase| phrase == first));
+        let is_lone = |&first: &&Vec<_>| phrases.iter().all(|phrase| phrase == first);
+        let lone = phrases.first().filter(is_lone).filter(|_| !self.sought.continues_the_prompt());
         let renewal = || lone.and_then(|lone| Scalar::new(chain, &[], Tolerance::FULL, max_memory).ok()?.renewal(lone));
         let finer = |mean: Wide| {
             Transfer::following(

@@ -28,6 +28,8 @@ pub struct Experiment<'a> {
     matching: Matching,
     settings: Settings,
     speed: f64,
+    /// How many of each kind type at once.
+    monkeys: Length,
     /// The texts to type, and the seed.
     simulation: Option<(u64, u64)>,
 }
@@ -72,6 +74,7 @@ impl<'a> Experiment<'a> {
             matching,
             settings,
             speed: Self::USUAL_SPEED,
+            monkeys: 1.into(),
             simulation: None,
         })
     }
@@ -87,6 +90,13 @@ impl<'a> Experiment<'a> {
         Ok(Self { speed, ..self })
     }
 
+    /// Has so many independent `monkeys` of each kind type a text each. A hit is then by any of them, and the wait is
+    /// still one monkey's.
+    #[must_use]
+    pub fn with_monkeys(self, monkeys: Length) -> Self {
+        Self { monkeys, ..self }
+    }
+
     /// With a number of `texts`, the trained monkey also types that many for each phrase.
     #[must_use]
     pub fn simulating(self, texts: Option<u64>, seed: u64) -> Self {
@@ -99,6 +109,9 @@ impl<'a> Experiment<'a> {
         let settings = self.settings.for_each_of(4);
         let query = |model| Ok::<_, Error>(Query::matching(model, &[phrase], self.matching)?.with_settings(settings));
         let (trained, even) = (query(self.trained)?, query(&self.even)?);
+        if self.simulation.is_some() && self.monkeys.to_u64() != Some(1) {
+            return Err(Error::invalid("a simulation types one monkey's texts", "leave out --monkeys or --simulate"));
+        }
         let simulated = self.simulation.map(|(texts, seed)| trained.simulate(lengths, texts, seed)).transpose()?;
         Ok(Trial {
             trained: self.monkey(&trained, lengths)?,
@@ -109,6 +122,7 @@ impl<'a> Experiment<'a> {
 
     fn monkey(&self, query: &Query, lengths: &[Length]) -> Result<Monkey> {
         let (odds, diagnostics) = query.odds_with_diagnostics(lengths)?;
+        let odds = odds.into_iter().map(|one| one.in_any_of(&self.monkeys)).collect::<Result<_>>()?;
         let wait = query.wait(&[]).map(|wait| wait.mean);
         let years = wait.as_ref().ok().map(|&keys| keys / (self.speed * MINUTES_IN_A_YEAR).into());
         Ok(Monkey { odds, wait, years, diagnostics })

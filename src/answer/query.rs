@@ -9,11 +9,12 @@ use crate::model::Model;
 use crate::number::{Length, Probability, Texts};
 use crate::pattern::{Matching, Purpose, Reader, Sought};
 use crate::settings::{Diagnostics, Method, Route, Settings};
-use crate::solver::avoid;
 use crate::solver::odds::{Chance, RowSums};
 use crate::solver::route::{Decline, Job, Ledger, require};
 use crate::solver::scalar::{Scalar, Verdict};
+use crate::solver::{avoid, wait};
 use crate::symbols::Symbol;
+use crate::transfer::{Form, OnHit};
 
 const QUICKER: &str = "lower --order, add --smoothing, or ask for fewer phrases or --digits";
 
@@ -50,6 +51,23 @@ impl Odds {
     #[inline]
     pub fn avoid(self) -> Probability {
         self.0.hit.complement()
+    }
+
+    /// The odds that any of so many independent `texts` like this one holds a phrase. It is an error if even the
+    /// logarithm of avoiding is out of range.
+    ///
+    /// ```
+    /// use wordodds::{Model, ModelOptions, Query};
+    /// let letters = Model::uniform("a-z", &ModelOptions::default())?;
+    /// let one = Query::new(&letters, &["badword"])?.odds(&[12.into()])?[0];
+    /// assert_eq!(format!("{:.3}", one.in_any_of(&"1e9".parse()?)?.hit()), "5.262e-1");
+    /// # Ok::<(), wordodds::Error>(())
+    /// ```
+    pub fn in_any_of(self, texts: &Length) -> Result<Self> {
+        self.0.in_any_of(texts).map(Self).ok_or_else(|| {
+            let cause = "in so many texts, even the logarithm of avoiding the phrases is out of range";
+            Error::too_large(cause, "ask for fewer --texts or a shorter length")
+        })
     }
 
     /// A bound on the relative error of both chances. It grows with |ln p|, and is infinite where only that is known.
@@ -89,7 +107,7 @@ impl<'a> Query<'a> {
 
     /// The same for patterns, both strands, or whatever else `matching` says.
     pub fn matching(model: &'a Model, phrases: &[impl AsRef<str>], matching: Matching) -> Result<Self> {
-        let sought = Reader::new(&model.alphabet, matching)?.sought(phrases)?;
+        let sought = Reader::new(&model.alphabet, matching)?.after(&model.chain.prompt).sought(phrases)?;
         Ok(Self { model, sought, settings: Settings::default() })
     }
 
@@ -114,6 +132,28 @@ impl<'a> Query<'a> {
     pub fn odds_over(&self, texts: &Texts) -> Result<Odds> {
         let chance = self.chance_over(texts, self.ledger()?.job(&self.model.chain))?;
         Ok(Odds::new(chance, allowance::for_odds(self.model, texts.total_length())))
+    }
+
+    /// The odds in one sentence: a text that ends with its first `</s>`.
+    ///
+    /// ```
+    /// use wordodds::{Model, ModelOptions, Query, Source};
+    /// let lines = Source::from_bytes("lines", "the cat sat\nthe dog sat\na cat sat\na dog sat");
+    /// let model = Model::from_text(lines, &ModelOptions::default().tokens(true).sentences(true))?;
+    /// assert_eq!(format!("{:.6}", Query::new(&model, &["the cat"])?.odds_per_sentence()?.hit()), "2.5e-1");
+    /// # Ok::<(), wordodds::Error>(())
+    /// ```
+    pub fn odds_per_sentence(&self) -> Result<Odds> {
+        let chance = self.chance_per_sentence(self.ledger()?.job(&self.model.chain))?;
+        Ok(Odds::new(chance, allowance::for_odds(self.model, &Length::from(1))))
+    }
+
+    pub(super) fn chance_per_sentence(&self, job: Job) -> Result<Chance> {
+        let sentence_end = self.model.alphabet.required_sentence_end()?;
+        let matcher = self.sought.sentence_matcher(sentence_end, self.settings.max_memory)?;
+        let transfer = job.build(&self.model.chain, &matcher, Form::Recursive, OnHit::Stop)?;
+        let planner = job.planner.heeding(&[Route::Stepping, Route::Structure, Route::Elimination]);
+        wait::hit_before_the_end(&transfer, Job { planner, ..job })
     }
 
     /// [`Self::odds`], and what ran to find them.
@@ -171,7 +211,11 @@ impl<'a> Query<'a> {
         Ok((solution.odds.chances().collect(), solution.diagnostics))
     }
 
+    /// The one literal phrase, if the scalar equation could take it.
     pub(super) fn lone_phrase(&self) -> Option<&[Symbol]> {
-        if let [phrase] = self.sought.as_phrases()? { Some(phrase) } else { None }
+        match self.sought.as_phrases()? {
+            [phrase] if !self.sought.continues_the_prompt() => Some(phrase),
+            _ => None,
+        }
     }
 }

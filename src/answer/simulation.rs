@@ -60,6 +60,7 @@ impl Query<'_> {
         let mut sorted: Vec<usize> = lengths.iter().map(Length::steps).collect();
         sorted.sort_unstable();
         let matcher = self.sought.matcher(Purpose::Stop, usize::MAX, self.settings.max_memory)?;
+        let start = matcher.start(&self.model.chain.prompt);
         let (sampler, mut seeds) = (self.model.sampler(seed), Random::new(seed));
         let streams: Vec<(u64, u64)> =
             (0..STREAMS).map(|stream| (seeds.below(u64::MAX), (trials + stream) / STREAMS)).collect();
@@ -69,7 +70,7 @@ impl Query<'_> {
             for _ in 0..trials {
                 checkpoint();
                 sampler.restart();
-                type_one_text(&matcher, || sampler.next_symbol(), &sorted, &mut hits);
+                type_one_text(&matcher, start, || sampler.next_symbol(), &sorted, &mut hits);
             }
             hits
         };
@@ -88,8 +89,14 @@ impl Query<'_> {
 
 /// Adds a text's hits to `changes`, which has for each of the ascending `lengths` the hits there less those at the
 /// last.
-fn type_one_text(matcher: &Matcher, mut next_symbol: impl FnMut() -> Symbol, lengths: &[usize], changes: &mut [i64]) {
-    let (mut state, mut typed) = (Matcher::START, 0);
+fn type_one_text(
+    matcher: &Matcher,
+    start: u32,
+    mut next_symbol: impl FnMut() -> Symbol,
+    lengths: &[usize],
+    changes: &mut [i64],
+) {
+    let (mut state, mut typed) = (start, 0);
     for (index, &length) in lengths.iter().enumerate() {
         for place in std::mem::replace(&mut typed, length)..length {
             if (place + 1).is_multiple_of(SYMBOLS_BETWEEN_CHECKS) {

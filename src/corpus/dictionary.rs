@@ -1,11 +1,11 @@
 //! A dictionary's counts: its words drawn independently, each followed by one space or each a symbol itself.
 
 use super::word_list::{Entry, read_word_list};
-use super::{Counts, GramLevels, check_is_prose, grams, normalise};
+use super::{Counts, GramLevels, Unit, check_is_prose, grams};
 use crate::error::{Error, Result, quoted};
 use crate::input::Text;
 use crate::settings::check_memory;
-use crate::symbols::{Alphabet, Interner};
+use crate::symbols::{Alphabet, Interner, Spelling};
 
 /// What reading a dictionary found besides its words' weights.
 struct Listing {
@@ -16,12 +16,18 @@ struct Listing {
 }
 
 /// Hands `add` each word, its number and a weight for it: its count, or else 1 the first time that it comes.
-fn weigh_words(text: Text, max_memory: u64, mut add: impl FnMut(&str, u32, f64) -> Result<()>) -> Result<Listing> {
+fn weigh_words(
+    text: Text,
+    spelling: &Spelling,
+    max_memory: u64,
+    mut add: impl FnMut(&str, u32, f64) -> Result<()>,
+) -> Result<Listing> {
     check_is_prose(&text)?;
     let name = text.name().to_owned();
     let (mut distinct, mut split) = (Interner::default(), None);
     let notes = read_word_list(text, &mut |Entry { words, count }| {
-        for (place, word) in normalise(words).split_ascii_whitespace().filter(|_| count != Some(0.0)).enumerate() {
+        let rewritten = spelling.rewritten(words, Unit::Words);
+        for (place, word) in rewritten.split_ascii_whitespace().filter(|_| count != Some(0.0)).enumerate() {
             let known = distinct.len();
             let number = distinct.intern(word);
             if let Some(count) = count.or((number as usize == known).then_some(1.0)) {
@@ -40,9 +46,14 @@ fn weigh_words(text: Text, max_memory: u64, mut add: impl FnMut(&str, u32, f64) 
 }
 
 /// The counts of its letters, and the notes. Grams stop at a word's closing space, so no context reaches back past one.
-pub(crate) fn count_dictionary(text: Text, order: usize, max_memory: u64) -> Result<(Counts, Vec<String>)> {
+pub(crate) fn count_dictionary(
+    text: Text,
+    order: usize,
+    spelling: &Spelling,
+    max_memory: u64,
+) -> Result<(Counts, Vec<String>)> {
     let (mut counter, mut codes, space) = (grams::counter(order, max_memory), Vec::new(), grams::code_of(' '));
-    let listing = weigh_words(text, max_memory, |word, _, count| {
+    let listing = weigh_words(text, spelling, max_memory, |word, _, count| {
         codes.clear();
         codes.extend([space].into_iter().chain(word.chars().map(grams::code_of)).chain([space]));
         counter.add_word(&codes, count)
@@ -52,9 +63,9 @@ pub(crate) fn count_dictionary(text: Text, order: usize, max_memory: u64) -> Res
 }
 
 /// The counts of its words as symbols, at order 0, and the notes.
-pub(crate) fn count_words(text: Text, max_memory: u64) -> Result<(Counts, Vec<String>)> {
+pub(crate) fn count_words(text: Text, spelling: &Spelling, max_memory: u64) -> Result<(Counts, Vec<String>)> {
     let (name, mut symbols, mut counts) = (text.name().to_owned(), Alphabet::new(true), Vec::new());
-    let Listing { mut notes, split, .. } = weigh_words(text, max_memory, |word, number, count| {
+    let Listing { mut notes, split, .. } = weigh_words(text, spelling, max_memory, |word, number, count| {
         symbols.intern(word)?;
         counts.resize(symbols.len(), 0.0);
         counts[number as usize] += count;

@@ -7,6 +7,7 @@ mod grams;
 mod hunspell;
 mod normalise;
 mod numbering;
+mod respelling;
 mod running_text;
 mod word_columns;
 mod word_json;
@@ -16,7 +17,8 @@ mod word_table;
 pub(crate) use dictionary::{count_dictionary, count_words};
 pub(crate) use fasta::{FastaEvent, PROTEIN_LETTERS, count_fasta, has_records, read_fasta};
 pub(crate) use grams::GramLevels;
-pub(crate) use normalise::{for_each_normalised, is_dropped, lower_case, nfc, normalise};
+pub(crate) use normalise::{is_dropped, lower_case, nfc, normalise};
+pub(crate) use respelling::{Unit, for_each_rewritten};
 pub(crate) use running_text::count_text;
 
 use crate::error::{Error, Result};

@@ -3,13 +3,9 @@
 use std::borrow::Cow;
 use std::sync::atomic::{AtomicU32, Ordering::Relaxed};
 
-use rayon::prelude::*;
 use unicode_normalization::char::canonical_combining_class;
 use unicode_normalization::{IsNormalized, UnicodeNormalization, is_nfc_quick};
 use unicode_properties::{GeneralCategory, GeneralCategoryGroup, UnicodeGeneralCategory};
-
-use crate::error::Result;
-use crate::input::Text;
 
 /// Whether `c` vanishes without parting its word: an apostrophe, or a hint on how to draw the letters beside it.
 pub(crate) fn is_dropped(c: char) -> bool {
@@ -105,37 +101,10 @@ pub(crate) fn normalise(text: &str) -> String {
 }
 
 /// Where a very long line can be cut without changing how either side normalises.
-fn safe_cut(line: &str, keep_words: bool) -> Option<usize> {
+pub(super) fn safe_cut(line: &str, keep_words: bool) -> Option<usize> {
     let at_space = line.char_indices().rev().find(|&(_, c)| fate(c) == ' ');
     let at_letter = || line.char_indices().rev().find(|&(_, c)| !keep_words && fate(c) != IN_CONTEXT);
     at_space.filter(|&(index, _)| index > 0).or_else(at_letter).map(|(index, _)| index)
-}
-
-/// Normalises a stream in parallel, and hands `visit` the pieces in order, a few at a time.
-///
-/// Joined, the pieces have single spaces, none at the start and one at the end.
-pub(crate) fn for_each_normalised(
-    text: &mut Text,
-    keep_words: bool,
-    mut visit: impl FnMut(&[String]) -> Result<()>,
-) -> Result<()> {
-    let mut after_space = true;
-    loop {
-        let next = || text.next_piece(|line| safe_cut(line, keep_words)).transpose();
-        let raw: Vec<String> =
-            std::iter::from_fn(next).take(2 * rayon::current_num_threads()).collect::<Result<_>>()?;
-        if raw.is_empty() {
-            return Ok(());
-        }
-        let mut pieces: Vec<String> = raw.par_iter().map(|piece| normalise(piece)).collect();
-        for piece in &mut pieces {
-            if after_space && piece.starts_with(' ') {
-                piece.remove(0);
-            }
-            after_space = piece.chars().next_back().map_or(after_space, |last| last == ' ');
-        }
-        visit(&pieces).map_err(|error| error.in_file(text.name()))?;
-    }
 }
 
 #[cfg(test)]

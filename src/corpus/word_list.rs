@@ -79,6 +79,11 @@ pub(super) fn split_count(line: &str, count_first: bool) -> Option<(&str, &str, 
     })
 }
 
+/// A cell without the quotes round it, which a verbatim word would otherwise keep.
+fn unquoted(cell: &str) -> &str {
+    cell.trim().strip_prefix('"').and_then(|inner| inner.strip_suffix('"')).unwrap_or(cell)
+}
+
 fn read_lines(text: &mut Text, visit: Visit) -> Result<()> {
     let sample: Vec<&str> = text.head().filter(|line| is_entry(line)).collect();
     let share = |test: &dyn Fn(&str) -> bool| {
@@ -144,7 +149,8 @@ fn read_numbered(text: &mut Text, numbering: Numbering, headings: usize, visit: 
             skipped += 1;
             return Ok(());
         }
-        visit(Entry { words: line, count: None })
+        let words = split_count(line, !numbering.follows_the_word()).map_or(line, |parts| parts.0);
+        visit(Entry { words: unquoted(words), count: None })
     })?;
     if skipped > 0 && numbering != Numbering::RowNames {
         text.note(format_args!("skipped {skipped} lines that have no such number"));
@@ -163,7 +169,8 @@ fn read_counts(text: &mut Text, count_first: bool, visit: Visit) -> Result<()> {
                     return Err(Error::invalid(cause, "add a header that names the word and count columns"));
                 }
                 started = true;
-                visit(Entry { words, count: Some(Numeral::parse(count, Quantity::Count, separator)?.value) })?;
+                let count = Numeral::parse(count, Quantity::Count, separator)?.value;
+                visit(Entry { words: unquoted(words), count: Some(count) })?;
             }
             None if !started && skipped.len() < MOST_HEADINGS => skipped.push(quoted(line)),
             None => return Err(missing_count(line)),

@@ -28,7 +28,7 @@ pub(super) struct Decoder {
 }
 
 impl Decoder {
-    pub fn new(Source { name, mut bytes, encoding, is_either_order, path }: Source) -> Result<Self> {
+    pub fn new(Source { name, mut bytes, encoding, is_either_order, path, .. }: Source) -> Result<Self> {
         let mut head = Vec::new();
         read_more(&name, &mut bytes, &mut head)?;
         if head.starts_with(&gzip::MAGIC) {

@@ -20,6 +20,8 @@ pub struct Source {
     /// Whether the encoding was named as UTF-16 without a byte order.
     pub(super) is_either_order: bool,
     pub(super) path: Option<PathBuf>,
+    /// The alphabet that a corpus is typed on, as it was given.
+    pub(crate) keys: Option<String>,
 }
 
 /// Reads no more after the first end. A terminal would wait for another Ctrl-D.
@@ -56,12 +58,33 @@ impl Source {
     /// Reads from anything; `name` is what messages call it.
     pub fn from_reader(name: &str, reader: impl Read + Send + 'static) -> Self {
         let bytes = Box::new(Fused(Some(reader)));
-        Self { name: name.to_owned(), bytes, encoding: None, is_either_order: false, path: None }
+        Self { name: name.to_owned(), bytes, encoding: None, is_either_order: false, path: None, keys: None }
     }
 
     /// Reads from memory; `name` is what messages call it.
     pub fn from_bytes(name: &str, bytes: impl Into<Vec<u8>>) -> Self {
         Self::from_reader(name, Cursor::new(bytes.into()))
+    }
+
+    /// The embedded dictionary, the lower-case words of Debian's `wamerican-small`.
+    pub fn english() -> Self {
+        const WORDS: &[u8] = include_bytes!("../../data/english-words.txt");
+        Self::from_reader("the built-in dictionary", WORDS)
+    }
+
+    /// Has a dictionary or a text typed on the space and these `keys`, which are written as for
+    /// [`Model::uniform`](crate::Model::uniform). A letter that is no key loses its accents if that makes it one, and
+    /// otherwise becomes a space.
+    ///
+    /// ```
+    /// use wordodds::{Model, ModelOptions, Source};
+    /// let words = Source::from_bytes("words", "café\nnaïve").on_keys("a-z");
+    /// assert_eq!(Model::from_dictionary(words, &ModelOptions::default())?.symbols(), 27);
+    /// # Ok::<(), wordodds::Error>(())
+    /// ```
+    #[must_use]
+    pub fn on_keys(self, keys: &str) -> Self {
+        Self { keys: Some(keys.to_owned()), ..self }
     }
 
     /// Names the encoding (`windows-1252`, `cp932`, `utf_16_le`, ...) instead of detecting it.

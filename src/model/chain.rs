@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use super::rows::Rows;
 use super::shape::{Shape, State, successors};
-use super::trie::{Node, ROOT};
+use super::trie::{Node, ROOT, Trie};
 use crate::number::{Field, Weight, sum};
 use crate::symbols::Symbol;
 
@@ -21,6 +21,8 @@ pub(crate) struct Chain<W> {
     pub factors: Vec<W>,
     /// For each state, the factor on a text that ends there. Empty if that is always 1.
     pub finals: Vec<W>,
+    /// The symbols that every text goes on from.
+    pub prompt: Vec<Symbol>,
 }
 
 /// How rows of counts become probabilities.
@@ -32,6 +34,15 @@ pub(crate) struct Estimation<F> {
     pub first: Option<Symbol>,
     /// A symbol that erases the past, so that a short context starting with it is complete.
     pub boundary: Option<Symbol>,
+    /// A boundary that every text starts as if after.
+    pub start_mark: Option<Symbol>,
+}
+
+impl<F: Field> Estimation<F> {
+    /// For rows that only need scaling.
+    pub fn plain() -> Self {
+        Self { smoothing: F::zero(), first: None, boundary: None, start_mark: None }
+    }
 }
 
 impl<W: Weight> Chain<W> {
@@ -42,19 +53,24 @@ impl<W: Weight> Chain<W> {
     }
 
     /// Takes the rows' amounts as weights.
-    pub fn new(rows: Rows<W>, first: Option<Symbol>) -> Self {
+    pub fn new(rows: Rows<W>) -> Self {
+        Self::starting(rows, None, None)
+    }
+
+    /// The same, with a `first` symbol or a `start_mark` as in an [`Estimation`].
+    fn starting(rows: Rows<W>, first: Option<Symbol>, start_mark: Option<Symbol>) -> Self {
         let Rows { order, alphabet_size, contexts, offsets, mut symbols, amounts: mut weights } = rows;
         let mut rows: Vec<Range<u32>> = offsets.windows(2).map(|ends| ends[0]..ends[1]).collect();
         let openings = contexts.shorter_than(order).max(1);
         symbols.reserve_exact(offsets[openings] as usize);
         weights.reserve_exact(offsets[openings] as usize);
-        for node in 0..openings {
+        for (node, history) in opening_histories(&contexts, openings, start_mark.filter(|_| order > 0)).enumerate() {
             let start = symbols.len() as u32;
             if let Some(first) = first.filter(|_| node == ROOT as usize) {
                 symbols.push(first);
                 weights.push(W::one());
-            } else {
-                let copied = offsets[node] as usize..offsets[node + 1] as usize;
+            } else if let Some(history) = history {
+                let copied = offsets[history as usize] as usize..offsets[history as usize + 1] as usize;
                 symbols.extend_from_within(copied.clone());
                 weights.extend_from_within(copied);
             }
@@ -65,7 +81,17 @@ impl<W: Weight> Chain<W> {
         if order > 1 {
             shape.next = successors(&shape);
         }
-        Self { shape: Arc::new(shape), weights, floors: Vec::new(), factors: Vec::new(), finals: Vec::new() }
+        Self::of(shape, weights)
+    }
+
+    fn of(shape: Shape, weights: Vec<W>) -> Self {
+        let (floors, factors, finals, prompt) = Default::default();
+        Self { shape: Arc::new(shape), weights, floors, factors, finals, prompt }
+    }
+
+    /// The state before the first symbol. After a prompt, that is its longest known context.
+    pub fn initial(&self) -> State {
+        self.prompt.iter().fold(self.shape.start(), |state, &symbol| self.shape.advance(state, symbol))
     }
 
     /// Takes the rows' amounts as shared weights. Each opening state has the entries of its history, and no floor is
@@ -79,7 +105,7 @@ impl<W: Weight> Chain<W> {
         if order > 1 {
             shape.next = successors(&shape);
         }
-        Self { shape: Arc::new(shape), weights, floors: Vec::new(), factors, finals: Vec::new() }
+        Self { factors, ..Self::of(shape, weights) }
     }
 
     /// Makes `first` the first symbol of every text.
@@ -100,7 +126,7 @@ impl<W: Weight> Chain<W> {
     pub fn map<V>(&self, convert: impl Fn(&W) -> V) -> Chain<V> {
         let lists = [&self.weights, &self.floors, &self.factors, &self.finals];
         let [weights, floors, factors, finals] = lists.map(|list| list.iter().map(&convert).collect());
-        Chain { shape: Arc::clone(&self.shape), weights, floors, factors, finals }
+        Chain { shape: Arc::clone(&self.shape), weights, floors, factors, finals, prompt: self.prompt.clone() }
     }
 
     /// The same with every step as an entry, for a back-off chain that has few enough.
@@ -122,7 +148,7 @@ impl<W: Weight> Chain<W> {
             });
             shape.rows.push(first..weights.len() as u32);
         }
-        Self { shape: Arc::new(shape), weights, floors: Vec::new(), factors: Vec::new(), finals: self.finals.clone() }
+        Self { finals: self.finals.clone(), prompt: self.prompt.clone(), ..Self::of(shape, weights) }
     }
 
     /// Every number in the chain.
@@ -162,10 +188,30 @@ impl<W: Weight> Chain<W> {
     }
 }
 
+/// For each of the first so many `contexts`, that whose row it has at the text's start: itself, or else the same after
+/// the `start_mark`, if there is such a context.
+fn opening_histories(
+    contexts: &Trie,
+    openings: usize,
+    start_mark: Option<Symbol>,
+) -> impl Iterator<Item = Option<Node>> {
+    let mut histories = vec![start_mark.map_or(Some(ROOT), |mark| contexts.child(ROOT, mark))];
+    for node in 1..openings as Node {
+        let (parent, symbol) = (contexts.parent(node), contexts.symbol(node));
+        histories.push(match start_mark {
+            Some(mark) if symbol != mark => {
+                histories[parent as usize].and_then(|history| contexts.child(history, symbol))
+            }
+            _ => Some(node),
+        });
+    }
+    histories.into_iter()
+}
+
 impl<F: Field> Chain<F> {
     /// Scales each row to sum to 1. Also returns what each state's row was divided by.
     pub fn estimate(rows: Rows<F>, how: &Estimation<F>) -> (Self, Vec<F>) {
-        let mut chain = Self::new(rows, how.first);
+        let mut chain = Self::starting(rows, how.first, how.start_mark);
         let shape = Arc::make_mut(&mut chain.shape);
         let smoothed = !how.smoothing.is_zero();
         if smoothed {

@@ -67,9 +67,9 @@ impl Model {
         let mut counted = vec![are_counts; rows.contexts.len()];
         counted[ROOT as usize] &= first.is_some_and(|first| first.iter().all(|&weight| is_whole(weight)));
         let model = Self::assemble(alphabet, rows, Origin::listed(exact, counted), options)
-            .map_err(|error| error.with_other_fix(GIVE_A_START, "say where it starts, with `first`"))?;
-        let notes =
-            scale.note().filter(|_| !are_counts).map(String::from).into_iter().chain(spaces_note(symbols)).collect();
+            .map_err(|error| error.with_other_fix(GIVE_A_START, "say where it starts, with `first` or `after`"))?;
+        let scaling = scale.note().filter(|_| !are_counts).map(String::from);
+        let notes = scaling.into_iter().chain(spaces_note(symbols)).chain(model.notes.iter().cloned()).collect();
         Ok(Self { description: "a matrix".to_owned(), notes, ..model })
     }
 

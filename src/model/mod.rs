@@ -4,10 +4,10 @@ mod backoff;
 mod chain;
 mod export;
 mod file;
-mod first_space;
 mod in_memory;
 mod options;
 mod recipe;
+mod restart;
 mod rows;
 mod sample;
 mod sample_trees;
@@ -21,6 +21,7 @@ mod spelled_out;
 mod stationary;
 mod sums;
 mod synthetic;
+mod training;
 mod trie;
 mod typed_alphabet;
 mod weights;
@@ -59,12 +60,16 @@ pub struct Model {
     starts_on_space: bool,
     /// Whether a context that can be reached and has no row is a mistake, as in a file.
     needs_every_row: bool,
-    /// In a model from an ARPA file, what stands for `<s>` in its contexts.
+    /// In a back-off model of sentences, what stands for `<s>` in its contexts.
     start_mark: Option<Symbol>,
+    /// Whether it is known that every `</s>` leaves the chain as it is at its own start.
+    pub(crate) sentences_are_alike: bool,
+    /// How many of its characters its corpus hardly ever has.
+    rare_keys: usize,
     /// What a small model was made from.
     recipe: Option<Kept>,
     description: String,
-    notes: Vec<String>,
+    pub(crate) notes: Vec<String>,
 }
 
 impl Model {
@@ -86,6 +91,11 @@ impl Model {
     /// Whether the symbols are words rather than characters.
     pub fn has_tokens(&self) -> bool {
         self.alphabet.tokens
+    }
+
+    /// Whether phrases keep their capitals, digits and marks.
+    pub fn is_verbatim(&self) -> bool {
+        self.alphabet.spelling.is_verbatim
     }
 
     /// Whether every text starts with a space.
@@ -115,7 +125,9 @@ impl Model {
             let cause = format!("exact work is limited to models of {MAX_EXACT_ENTRIES} entries");
             return Err(Error::too_large(cause, "lower --order, or use `series` without --exact"));
         };
-        kept.exact_chain(&self.alphabet)
+        let mut chain = kept.exact_chain(&self.alphabet)?;
+        chain.prompt.clone_from(&self.chain.prompt);
+        Ok(chain)
     }
 }
 

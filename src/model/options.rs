@@ -20,6 +20,9 @@ pub enum Start {
     SpaceIfPresent,
     /// From the chain's stationary law.
     Stationary,
+    /// For a model that will be given a prompt by [`Model::after`](crate::Model::after). It is [`Start::Own`], but a
+    /// chain that has no start of its own and no single stationary law starts in each of its contexts alike.
+    Prompted,
 }
 
 /// Options for making a [`Model`](crate::Model).
@@ -38,6 +41,8 @@ pub struct ModelOptions {
     /// Kneser–Ney's, if that is the smoothing.
     pub(super) discount: Option<f64>,
     pub(super) tokens: bool,
+    pub(super) is_verbatim: bool,
+    pub(super) has_sentences: bool,
     pub(super) max_memory: u64,
 }
 
@@ -49,6 +54,8 @@ impl Default for ModelOptions {
             smoothing: 0.0,
             discount: None,
             tokens: false,
+            is_verbatim: false,
+            has_sentences: false,
             max_memory: DEFAULT_MAX_MEMORY,
         }
     }
@@ -88,6 +95,20 @@ impl ModelOptions {
         Self { tokens, ..self }
     }
 
+    /// Whether corpora and phrases keep their capitals, digits and marks. They are then only composed (NFC), and each
+    /// run of white space becomes one space.
+    #[must_use]
+    pub fn verbatim(self, is_verbatim: bool) -> Self {
+        Self { is_verbatim, ..self }
+    }
+
+    /// Whether each line of a text of [`Self::tokens`] is a sentence, which ends with the symbol `</s>`. No history
+    /// reaches back past a sentence's start.
+    #[must_use]
+    pub fn sentences(self, has_sentences: bool) -> Self {
+        Self { has_sentences, ..self }
+    }
+
     /// The most bytes that making the model may take.
     #[must_use]
     pub fn max_memory(self, max_memory: u64) -> Self {
@@ -110,8 +131,22 @@ impl ModelOptions {
         Ok(first)
     }
 
-    /// Checks the options, and gives the order to train at.
+    /// As [`Self::checked_order_of_text`], for any other source.
     pub(super) fn checked_order(&self, allows_tokens: bool) -> Result<usize> {
+        if self.has_sentences {
+            return Err(Error::invalid("only running text is read as sentences", "use --sentences with --text"));
+        }
+        if self.tokens && !allows_tokens {
+            return Err(Error::invalid(
+                "a sequence can't have words as symbols",
+                "use --tokens with --text, --dictionary, --model or --uniform",
+            ));
+        }
+        self.checked_order_of_text()
+    }
+
+    /// Checks the options, and gives the order to train at.
+    pub(super) fn checked_order_of_text(&self) -> Result<usize> {
         let order = self.order.unwrap_or(1);
         if order > MAX_ORDER {
             return Err(Error::too_large(format!("order {order} is past the limit of {MAX_ORDER}"), "lower --order"));
@@ -126,11 +161,8 @@ impl ModelOptions {
             let cause = format!("the discount {discount:?} is out of range");
             return Err(Error::invalid(cause, format!("use 0, or a number from {LEAST_DISCOUNT:e} to 1 such as 0.75")));
         }
-        if self.tokens && !allows_tokens {
-            return Err(Error::invalid(
-                "a sequence can't have words as symbols",
-                "use --tokens with --text, --dictionary, --model or --uniform",
-            ));
+        if self.has_sentences && !self.tokens {
+            return Err(Error::invalid("a sentence's symbols are words", "add --tokens to --sentences"));
         }
         Ok(order)
     }

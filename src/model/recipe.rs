@@ -7,7 +7,7 @@ use super::chain::{Chain, Estimation};
 use super::rows::Rows;
 use super::shape::State;
 use super::spelled_out::spell_out;
-use super::stationary::{Solvable, with_stationary_start};
+use super::stationary::{Solvable, with_even_start, with_stationary_start};
 use crate::error::{Error, Result, quoted};
 use crate::number::Weight;
 use crate::symbols::{Alphabet, Symbol};
@@ -19,6 +19,8 @@ pub(super) struct Recipe<F> {
     pub estimation: Estimation<F>,
     /// Whether to replace the rows for the first symbols with the stationary law.
     pub stationary: bool,
+    /// Whether an even start will do where there is no such law.
+    pub may_start_anywhere: bool,
     /// Whether a context without a row is an error. A corpus's falls back on its longest suffix.
     pub strict: bool,
 }
@@ -26,7 +28,7 @@ pub(super) struct Recipe<F> {
 impl<F: Solvable> Recipe<F> {
     /// The chain, and the total count behind each state's row unless a stationary start replaced them.
     pub fn build(self, alphabet: &Alphabet) -> Result<(Chain<F>, Option<Vec<F>>)> {
-        let Self { rows, estimation, stationary, strict } = self;
+        let Self { rows, estimation, stationary, may_start_anywhere, strict } = self;
         let strict = strict && estimation.smoothing.is_zero();
         let checked = |chain: Chain<F>, from: Vec<State>| {
             if strict { check_rows(&chain, from, alphabet).map(|()| chain) } else { Ok(chain) }
@@ -42,10 +44,13 @@ impl<F: Solvable> Recipe<F> {
             let full = shape.contexts.shorter_than(shape.order) as State..shape.start();
             checked(own, full.filter(|&state| !shape.row(state).is_empty()).collect())?
         } else {
-            Chain::new(spell_out(&checked(own, vec![shape.start()])?)?, None)
+            Chain::new(spell_out(&checked(own, vec![shape.start()])?)?)
         };
-        let (chain, _) =
-            Chain::estimate(with_stationary_start(&plain)?, &Estimation { smoothing: F::zero(), ..estimation });
+        let rows = match with_stationary_start(&plain) {
+            Err(_) if may_start_anywhere => with_even_start(&plain),
+            rows => rows?,
+        };
+        let (chain, _) = Chain::estimate(rows, &Estimation { first: estimation.first, ..Estimation::plain() });
         check_rows(&chain, vec![chain.shape.start()], alphabet)?;
         Ok((chain, None))
     }
@@ -79,11 +84,11 @@ impl Kept {
                 "scale the counts, or write the model out with `train` and give it to --model",
             )
         })?;
-        let Recipe { rows, estimation: Estimation { smoothing, first, boundary }, stationary, strict } = recipe;
+        let Recipe { ref rows, ref estimation, stationary, may_start_anywhere, strict } = *recipe;
+        let Estimation { smoothing, first, boundary, start_mark } = *estimation;
         // The shortest decimal that gives this float is the one that was typed.
-        let estimation =
-            Estimation { smoothing: as_typed(&format!("{smoothing:e}")), first: *first, boundary: *boundary };
-        let exact = Recipe { rows: rows.with_amounts(amounts), estimation, stationary: *stationary, strict: *strict };
+        let estimation = Estimation { smoothing: as_typed(&format!("{smoothing:e}")), first, boundary, start_mark };
+        let exact = Recipe { rows: rows.with_amounts(amounts), estimation, stationary, may_start_anywhere, strict };
         Ok(exact.build(alphabet)?.0)
     }
 }

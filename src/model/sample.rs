@@ -7,6 +7,8 @@ use rand_xoshiro::rand_core::{Rng, SeedableRng};
 
 use super::sample_trees::SampleTrees;
 use super::{Model, State};
+use crate::error::{Error, Result};
+use crate::limits::MAX_SENTENCE_SYMBOLS;
 use crate::symbols::Symbol;
 
 /// A seeded generator whose stream is fixed by its definition, so a seed means the same everywhere.
@@ -47,6 +49,7 @@ pub struct Sampler<'a> {
     /// Under back-off only.
     trees: Option<Arc<SampleTrees>>,
     random: Random,
+    initial: State,
     state: State,
 }
 
@@ -63,7 +66,8 @@ impl Model {
             }
         }
         let trees = self.chain.backs_off().then(|| Arc::new(SampleTrees::new(&self.chain)));
-        Sampler { model: self, running_totals: totals.into(), trees, random: Random::new(seed), state: shape.start() }
+        let (random, initial) = (Random::new(seed), self.chain.initial());
+        Sampler { model: self, running_totals: totals.into(), trees, random, initial, state: initial }
     }
 }
 
@@ -77,9 +81,24 @@ impl<'a> Sampler<'a> {
         (0..length).zip(self).flat_map(spaced)
     }
 
+    /// A new text that ends with its first `</s>`, which is left out. It is an error if the model has no sentences, or
+    /// if this one runs past [`MAX_SENTENCE_SYMBOLS`].
+    pub fn sentence(&mut self) -> Result<String> {
+        let (end, mut symbols) = (self.model.alphabet.required_sentence_end()?, Vec::new());
+        self.restart();
+        while symbols.len() <= MAX_SENTENCE_SYMBOLS {
+            match self.next_symbol() {
+                symbol if symbol == end => return Ok(self.model.alphabet.spell(&symbols)),
+                symbol => symbols.push(symbol),
+            }
+        }
+        let cause = format!("a sentence has not ended after {MAX_SENTENCE_SYMBOLS} words, which is the limit");
+        Err(Error::too_large(cause, "give -n instead of --per-sentence"))
+    }
+
     /// Begins a new text, independent of those before it.
     pub fn restart(&mut self) {
-        self.state = self.model.chain.shape.start();
+        self.state = self.initial;
     }
 
     pub(crate) fn reseed(&mut self, seed: u64) {

@@ -102,7 +102,7 @@ impl<W: Weight> Grams<W> {
                 return Err(Error::too_large(cause, "use a scheme with shorter grams, or a smaller alphabet"));
             }
         }
-        let mut chain = Chain::new(Rows::from_entries(order, alphabet_size, contexts, entries), None);
+        let mut chain = Chain::new(Rows::from_entries(order, alphabet_size, contexts, entries));
         let final_weights = match scheme {
             Scheme::DoubleIf => &self.finals,
             Scheme::ProbTriple => &self.by_length[0],

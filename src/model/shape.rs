@@ -104,9 +104,9 @@ impl Shape {
         row.start as usize..row.end as usize
     }
 
-    /// The states that stored entries lead to from the start. Smoothing may reach more.
-    pub fn reachable(&self) -> Vec<State> {
-        reach(self.start(), &mut vec![false; self.states()], |state| self.row(state).map(|entry| self.next(entry)))
+    /// The states that stored entries lead to from `state`. Smoothing may reach more.
+    pub fn reachable_from(&self, state: State) -> Vec<State> {
+        reach(state, &mut vec![false; self.states()], |state| self.row(state).map(|entry| self.next(entry)))
     }
 
     /// The state that an entry leads to.

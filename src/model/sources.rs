@@ -1,4 +1,4 @@
-//! A constructor for each source of a model.
+//! A constructor for each source that states a model, and the assembly that all sources share.
 
 use dashu_ratio::RBig;
 
@@ -7,16 +7,14 @@ use super::chain::Estimation;
 use super::file::{ModelFile, arpa, frequencies, read_bare_matrix, read_model_file};
 use super::recipe::{Kept, Recipe, is_whole};
 use super::rows::Rows;
+use super::stationary::left_out_note;
 use super::trie::{ROOT, Trie};
 use super::typed_alphabet::{self, Typed};
 use super::{Model, ModelOptions, Start};
-use crate::corpus::{Counts, count_dictionary, count_fasta, count_text, count_words};
 use crate::error::{Error, Result};
 use crate::input::{Source, Text};
 use crate::limits::MAX_EXACT_ENTRIES;
 use crate::symbols::{Alphabet, Symbol};
-
-const ENGLISH: &[u8] = include_bytes!("../../data/english-words.txt");
 
 /// What a source's rows mean.
 pub(super) enum Origin {
@@ -26,6 +24,8 @@ pub(super) enum Origin {
     Loop,
     /// Counts from pieces with ends.
     Pieces,
+    /// Counts in which a context that starts with `</s>` is a sentence's start.
+    Sentences,
     File {
         exact: Option<Vec<RBig>>,
         counted: Vec<bool>,
@@ -43,47 +43,11 @@ impl Origin {
 }
 
 impl Model {
-    /// The model of the embedded dictionary, the lower-case words of Debian's `wamerican-small`.
-    pub fn english(options: &ModelOptions) -> Result<Self> {
-        Self::from_dictionary(Source::from_reader("the built-in dictionary", ENGLISH), options)
-    }
-
-    /// The model of a word list's words, drawn independently and each followed by one space.
-    /// With [`ModelOptions::tokens`] the words themselves are the symbols, and the order is always 0.
-    pub fn from_dictionary(source: Source, options: &ModelOptions) -> Result<Self> {
-        let order = options.checked_order(true)?;
-        let text = Text::open(source)?;
-        let name = text.name().to_owned();
-        let (order, (counts, notes)) = match options.tokens {
-            true => (0, count_words(text, options.max_memory)?),
-            false => (order, count_dictionary(text, order, options.max_memory)?),
-        };
-        Self::from_counts(counts, order, Origin::Dictionary, options, (&name, "words"), notes)
-    }
-
-    /// The model of running text, whose end is joined to its start.
-    pub fn from_text(source: Source, options: &ModelOptions) -> Result<Self> {
-        let order = options.checked_order(true)?;
-        let mut text = Text::open(source)?;
-        let counts = count_text(&mut text, order, options.tokens, options.max_memory)?;
-        let (notes, unit) = (text.take_notes(), if options.tokens { "words of text" } else { "characters" });
-        Self::from_counts(counts, order, Origin::Loop, options, (text.name(), unit), notes)
-    }
-
-    /// The model of DNA, RNA or protein records in FASTA or FASTQ, in upper case.
-    pub fn from_fasta(source: Source, options: &ModelOptions) -> Result<Self> {
-        let order = options.checked_order(false)?;
-        let mut text = Text::open(source)?;
-        let counts = count_fasta(&mut text, order, options.max_memory)?;
-        let notes = text.take_notes();
-        Self::from_counts(counts, order, Origin::Pieces, options, (text.name(), "residues"), notes)
-    }
-
     /// Reads a model file: a list of transitions, a labelled matrix, n-gram counts, nested JSON, markovify's chain,
     /// a MEME background, an RSAT table or an ARPA file.
     pub fn from_file(source: Source, options: &ModelOptions) -> Result<Self> {
         options.checked_order(true)?;
-        let text = Text::open(source)?;
+        let text = Text::open(without_keys(source)?)?;
         if arpa::is_arpa(&text) {
             return Self::from_arpa(text, options);
         }
@@ -94,7 +58,7 @@ impl Model {
     /// Reads a square of numbers that has no labels. Its rows and its columns both have these `labels`, in order.
     pub fn from_bare_matrix(source: Source, labels: &[impl AsRef<str>], options: &ModelOptions) -> Result<Self> {
         options.checked_order(true)?;
-        let text = Text::open(source)?;
+        let text = Text::open(without_keys(source)?)?;
         let (name, labels): (_, Vec<String>) =
             (text.name().to_owned(), labels.iter().map(|label| label.as_ref().trim().to_owned()).collect());
         Self::from_entries(read_bare_matrix(text, &labels, options.max_memory)?, name, options)
@@ -140,7 +104,13 @@ impl Model {
             )),
             _ => Self::assemble(alphabet, rows, Origin::File { exact, counted, needs_every_row, boundary }, options),
         };
-        Ok(Self { description: name.clone(), notes, ..model.map_err(|error| error.in_file(&name))? })
+        Ok(model.map_err(|error| error.in_file(&name))?.described(&name, name.clone(), notes))
+    }
+
+    /// With its `description`, and with the `notes` on reading the file of this `name` before its own.
+    pub(super) fn described(self, name: &str, description: String, mut notes: Vec<String>) -> Self {
+        notes.extend(self.notes.iter().map(|note| format!("{name}: {note}")));
+        Self { description, notes, ..self }
     }
 
     /// Equally likely symbols, given with ranges and classes as in `tr`: `"HT"`, `"a-z "`, `"[:base58:]"`.
@@ -151,12 +121,17 @@ impl Model {
         let read = if options.tokens { typed_alphabet::words } else { typed_alphabet::characters };
         let Typed { alphabet, mut notes, repeats } = read(alphabet)?;
         notes.extend(repeats);
-        Ok(Self { notes, ..Self::even(alphabet, &ModelOptions::default().start(options.start))? })
+        Ok(Self {
+            notes,
+            ..Self::even(alphabet, &ModelOptions::default().start(options.start).verbatim(options.is_verbatim))?
+        })
     }
 
-    /// The model that draws every symbol of this one's alphabet evenly, the first too.
+    /// The model that draws every symbol of this one's alphabet evenly, the first too. It has the same prompt.
     pub fn even_keyed(&self) -> Result<Self> {
-        Self::even(self.alphabet.clone(), &ModelOptions::default())
+        let mut even = Self::even(self.alphabet.clone(), &ModelOptions::default())?;
+        even.chain.prompt.clone_from(&self.chain.prompt);
+        Ok(even)
     }
 
     fn even(alphabet: Alphabet, options: &ModelOptions) -> Result<Self> {
@@ -170,33 +145,24 @@ impl Model {
         })
     }
 
-    fn from_counts(
-        counts: Counts,
-        order: usize,
-        origin: Origin,
-        options: &ModelOptions,
-        (name, unit): (&str, &str),
-        notes: Vec<String>,
-    ) -> Result<Self> {
-        let rows = Rows::from_counts(counts.levels, order, counts.symbols.len());
-        let model = Self::assemble(counts.symbols, rows, origin, options).map_err(|error| error.in_file(name))?;
-        Ok(Self { description: format!("{name} ({} {unit})", counts.size), notes, ..model })
-    }
-
     pub(super) fn assemble(
-        alphabet: Alphabet,
+        mut alphabet: Alphabet,
         rows: Rows<f64>,
         origin: Origin,
         options: &ModelOptions,
     ) -> Result<Self> {
+        alphabet.spelling.is_verbatim |= options.is_verbatim;
         let boundary = match origin {
             Origin::Dictionary => alphabet.space(),
+            Origin::Sentences => alphabet.sentence_end(),
             Origin::File { boundary, .. } => boundary,
             Origin::Loop | Origin::Pieces => None,
         };
+        let start_mark = boundary.filter(|_| matches!(origin, Origin::Sentences));
         if let Some(discount) = options.discount {
             let exact = if let Origin::File { exact, .. } = origin { exact } else { None };
-            return Self::from_listed(alphabet, Listed::Trained { counts: rows, exact, discount, boundary }, options);
+            let listed = Listed::Trained { counts: rows, exact, discount, boundary, start_mark };
+            return Self::from_listed(alphabet, listed, options);
         }
         rows.check_memory(options.max_memory)?;
         let first = options.first_symbol(&alphabet)?;
@@ -207,11 +173,12 @@ impl Model {
         let whole_counts = rows.amounts.iter().all(|&amount| is_whole(amount));
         let recipe = Recipe {
             rows,
-            estimation: Estimation { smoothing, first, boundary },
+            estimation: Estimation { smoothing, first, boundary, start_mark },
+            may_start_anywhere: options.start == Start::Prompted,
             stationary: lacks_start || options.start == Start::Stationary && !starts_stationary,
             strict: matches!(origin, Origin::File { needs_every_row: true, .. }),
         };
-        let needs_every_row = recipe.strict && smoothing == 0.0;
+        let (needs_every_row, is_stationary) = (recipe.strict && smoothing == 0.0, recipe.stationary);
         let (exact, counted) =
             if let Origin::File { exact, counted, .. } = origin { (exact, counted) } else { (None, Vec::new()) };
         let kept = (recipe.rows.amounts.len() <= MAX_EXACT_ENTRIES).then(|| Kept::Rows(recipe.clone(), exact));
@@ -226,8 +193,11 @@ impl Model {
                 *total = f64::NAN;
             }
         }
-        let (description, notes) = Default::default();
+        let is_noted = is_stationary && first.is_none() && options.start != Start::Prompted;
+        let notes = is_noted.then(|| left_out_note(&chain, &alphabet)).flatten().into_iter().collect();
         Ok(Self {
+            sentences_are_alike: boundary.is_some() && boundary == alphabet.sentence_end() && !is_stationary,
+            rare_keys: 0,
             alphabet,
             chain,
             totals,
@@ -237,7 +207,7 @@ impl Model {
             needs_every_row,
             start_mark: None,
             recipe: kept,
-            description,
+            description: String::new(),
             notes,
         })
     }
@@ -245,4 +215,12 @@ impl Model {
 
 pub(super) fn other_order(own: usize, asked: usize) -> Error {
     Error::invalid(format!("the model has order {own}, not {asked}"), "leave out --order")
+}
+
+/// Only a corpus is typed on keys.
+pub(super) fn without_keys(source: Source) -> Result<Source> {
+    match source.keys {
+        Some(_) => Err(Error::invalid("this source has its own symbols", "use --keys with --dictionary or --text")),
+        None => Ok(source),
+    }
 }

@@ -10,14 +10,15 @@ use rand_xoshiro::rand_core::{Rng, SeedableRng};
 use super::chain::Chain;
 use super::rows::Rows;
 use super::shape::State;
-use super::trie::Node;
+use super::trie::{Node, ROOT};
 use crate::algebra::{Components, Convergence, Elimination};
-use crate::error::{Error, Result};
+use crate::error::{Error, Result, quoted};
 use crate::interrupt::checkpoint;
 use crate::number::{Field, sum};
+use crate::symbols::Alphabet;
 
 pub(super) const GIVE_A_START: &str =
-    "give the first symbols' probabilities in rows with an empty context, or use --start space";
+    "say where the chain starts with --after, or give the first symbols' probabilities in rows with an empty context";
 
 /// Up to this many contexts, elimination is as quick as iteration.
 const ALWAYS_ELIMINATED: usize = 500;
@@ -69,22 +70,46 @@ impl Solvable for RBig {
 /// The chain's full-length rows under new short ones. Each context that a row leads to must have a row.
 pub(super) fn with_stationary_start<F: Solvable>(chain: &Chain<F>) -> Result<Rows<F>> {
     let shape = &chain.shape;
-    let contexts = &shape.contexts;
-    let short = contexts.shorter_than(shape.order) as Node;
-    let class = closed_class(chain, short)?;
-    let mut mass = vec![F::zero(); contexts.len()];
+    let class = closed_class(chain, shape.contexts.shorter_than(shape.order) as Node)?;
+    let mut mass = vec![F::zero(); shape.contexts.len()];
     class.iter().zip(F::law(chain, &class)?).for_each(|(&state, weight)| mass[state as usize] = weight);
+    Ok(with_start(chain, mass))
+}
+
+/// The same, with each context that has a row as likely as any other.
+pub(super) fn with_even_start<F: Field>(chain: &Chain<F>) -> Rows<F> {
+    let mass = |state: State| if chain.shape.row(state).is_empty() { F::zero() } else { F::one() };
+    with_start(chain, (0..chain.shape.start()).map(mass).collect())
+}
+
+/// Says so if a chain with a stationary start never types some symbol of its contexts.
+pub(super) fn left_out_note(chain: &Chain<f64>, alphabet: &Alphabet) -> Option<String> {
+    let shape = &chain.shape;
+    let known = shape.contexts.children(ROOT).map(|context| shape.contexts.symbol(context));
+    let mut left_out = known.filter(|&symbol| shape.entry(shape.start(), symbol).is_none());
+    let first = quoted(alphabet.name(left_out.next()?));
+    let others = if left_out.next().is_some() { " and other symbols" } else { "" };
+    Some(format!(
+        "the start is stationary, so the chain has already left {first}{others} for good; \
+         to say where it starts, give --after, as in --after {first}"
+    ))
+}
+
+/// `mass` has each full-length context's weight at the start.
+fn with_start<F: Field>(chain: &Chain<F>, mut mass: Vec<F>) -> Rows<F> {
+    let (shape, contexts) = (&chain.shape, &chain.shape.contexts);
+    let short = contexts.shorter_than(shape.order) as Node;
     for node in (0..short).rev() {
         let children = contexts.children(node);
         mass[node as usize] = sum(&mass[children.start as usize..children.end as usize]);
     }
-    Ok(Rows::collect(shape.order, shape.alphabet_size, contexts.clone(), |node, push| {
+    Rows::collect(shape.order, shape.alphabet_size, contexts.clone(), |node, push| {
         if node < short {
             contexts.children(node).for_each(|child| push(contexts.symbol(child), mass[child as usize].clone()));
         } else {
             chain.for_each_step(node, |symbol, weight, _| push(symbol, weight));
         }
-    }))
+    })
 }
 
 /// The only set of full-length contexts that the chain never leaves.

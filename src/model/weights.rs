@@ -17,11 +17,13 @@ use crate::symbols::{Alphabet, Symbol};
 const MAX_VARIABLES: usize = 1000;
 
 /// A weight for every word over an alphabet, which need not be a probability.
+#[derive(Clone)]
 pub struct Weights {
     pub(crate) table: Table,
     notes: Vec<String>,
 }
 
+#[derive(Clone)]
 pub(crate) enum Table {
     Model(Arc<Model>),
     Numbers(Alphabet, Chain<RBig>),
@@ -111,6 +113,23 @@ impl Weights {
     /// What was guessed or skipped while reading, for the caller to show.
     pub fn notes(&self) -> &[String] {
         &self.notes
+    }
+
+    pub(crate) fn going_on_from(mut self, prompt: Vec<Symbol>) -> Result<Self> {
+        match &mut self.table {
+            Table::Model(model) => *model = Arc::new(Model::clone(model).going_on_from(prompt)?),
+            Table::Numbers(_, chain) => chain.prompt = prompt,
+            Table::Variables(_, chain, _) => chain.prompt = prompt,
+        }
+        Ok(self)
+    }
+
+    pub(crate) fn prompt(&self) -> &[Symbol] {
+        match &self.table {
+            Table::Model(model) => &model.chain.prompt,
+            Table::Numbers(_, chain) => &chain.prompt,
+            Table::Variables(_, chain, _) => &chain.prompt,
+        }
     }
 
     pub(crate) fn alphabet(&self) -> &Alphabet {

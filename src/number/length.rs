@@ -5,13 +5,16 @@ use std::str::FromStr;
 
 use dashu_base::BitTest;
 use dashu_int::UBig;
+use dashu_ratio::RBig;
 
-use super::Wide;
+use super::{Numeral, Quantity, Wide};
 use crate::error::{Error, Result, quoted};
 use crate::limits::{MAX_LENGTH_EXPONENT, MAX_LENGTHS};
 
 const SYNTAX: &str = "write whole numbers such as 300, 1e24 or 1_000_000, a range 0..25, \
-                      or a stepped range 100..1000:100, with commas between them";
+                      or a stepped range 100..1000:100 or 1e3..1e30:x10, with commas between them";
+/// The units of a time, with the seconds in each. A year has 365.25 days.
+const TIME_UNITS: [(&str, u32); 5] = [("s", 1), ("min", 60), ("h", 3600), ("d", 86_400), ("y", 31_557_600)];
 
 /// The number of symbols in a text: an exact integer up to 1e300.
 ///
@@ -25,8 +28,19 @@ const SYNTAX: &str = "write whole numbers such as 300, 1e24 or 1_000_000, a rang
 pub struct Length(pub(crate) UBig);
 
 impl Length {
-    /// Reads a comma-separated list of lengths, inclusive ranges `a..b` and stepped ranges `a..b:step`.
+    /// Reads a comma-separated list of lengths, inclusive ranges `a..b`, stepped ranges `a..b:step`, and ranges
+    /// `a..b:x10` that multiply at each step.
     pub fn parse_list(list: &str) -> Result<Vec<Self>> {
+        Self::parse_list_with(list, str::parse)
+    }
+
+    /// The same, where a length may also be a time of typing at so many keys a minute: `90s`, `5min`, `2h`, `7d` or
+    /// `30y`. A part of a key is dropped.
+    pub fn parse_list_at_speed(list: &str, speed: f64) -> Result<Vec<Self>> {
+        Self::parse_list_with(list, |text| Self::of_time(text, speed).unwrap_or_else(|| text.parse()))
+    }
+
+    fn parse_list_with(list: &str, parse: impl Fn(&str) -> Result<Self>) -> Result<Vec<Self>> {
         let mut lengths = Vec::new();
         for item in list.split(',').map(str::trim) {
             if item.len() > 1 && item.starts_with('0') && item.bytes().all(|byte| byte.is_ascii_digit()) {
@@ -37,23 +51,40 @@ impl Length {
             }
             let (first, rest) = item.split_once("..").unwrap_or((item, item));
             let (last, step) = rest.split_once(':').unwrap_or((rest, "1"));
-            let (Self(mut next), Self(last), Self(step)) = (first.parse()?, last.parse()?, step.parse()?);
-            if last < next || step.is_zero() {
-                let cause = format!("the range {} holds no length", quoted(item));
-                return Err(Error::invalid(cause, "put the smaller end first, and step by at least 1"));
-            }
-            if (&last - &next) / &step >= UBig::from(MAX_LENGTHS - lengths.len()) {
-                return Err(Error::too_large(
-                    format!("{} makes more than {MAX_LENGTHS} lengths, which is the limit", quoted(item)),
-                    "give the range a larger step, as in 0..1e15:1e12",
-                ));
+            let (Self(mut next), Self(last)) = (parse(first)?, parse(last)?);
+            let (Self(factor), Self(addend)) = match step.trim().strip_prefix(['x', 'X', '*']) {
+                Some(factor) => (factor.parse()?, 0.into()),
+                None => (1.into(), parse(step)?),
+            };
+            if last < next || &next * &factor + &addend <= next {
+                let cause = format!("the range {} holds no length, or doesn't move on", quoted(item));
+                let fix =
+                    "put the smaller end first, and step by at least 1, or start above 0 and multiply by at least 2";
+                return Err(Error::invalid(cause, fix));
             }
             while next <= last {
+                if lengths.len() == MAX_LENGTHS {
+                    return Err(Error::too_large(
+                        format!("{} makes more than {MAX_LENGTHS} lengths, which is the limit", quoted(item)),
+                        "give the range a larger step, as in 0..1e15:1e12 or 1..1e15:x10",
+                    ));
+                }
                 lengths.push(Self(next.clone()));
-                next += &step;
+                next = next * &factor + &addend;
             }
         }
         Ok(lengths)
+    }
+
+    /// The keys that are typed in a time such as `2.5h`; `None` if `text` is no time.
+    fn of_time(text: &str, speed: f64) -> Option<Result<Self>> {
+        let (amount, seconds) = split_time(text)?;
+        let exactly = |number: &str| Some(Numeral::parse(number, Quantity::Weight, b',').ok()?.exact());
+        let Some(speed) = exactly(&format!("{speed:e}")).filter(|_| speed > 0.0) else {
+            return Some(Err(Error::invalid(format!("--speed {speed} is out of range"), "give a positive number")));
+        };
+        let keys = exactly(amount)? * speed * RBig::from(seconds) / RBig::from(60u8);
+        Some(keys.floor().to_string().parse())
     }
 
     /// The nearest `f64`.
@@ -85,6 +116,12 @@ impl Length {
     }
 }
 
+/// A time's number, and the seconds in its unit.
+fn split_time(text: &str) -> Option<(&str, u32)> {
+    let with_unit = |&(unit, seconds): &(&str, u32)| Some((text.trim().strip_suffix(unit)?.trim_end(), seconds));
+    TIME_UNITS.iter().find_map(with_unit).filter(|time| time.0.parse::<f64>().is_ok_and(|amount| amount >= 0.0))
+}
+
 impl From<u64> for Length {
     fn from(length: u64) -> Self {
         Self(length.into())
@@ -95,7 +132,9 @@ impl FromStr for Length {
     type Err = Error;
 
     fn from_str(text: &str) -> Result<Self> {
-        let malformed = || Error::invalid(format!("{} is not a length", quoted(text)), SYNTAX);
+        let fix =
+            if split_time(text).is_some() { "only `monkey` takes a time, since it has a --speed" } else { SYNTAX };
+        let malformed = || Error::invalid(format!("{} is not a length", quoted(text)), fix);
         let too_long = || {
             let cause = format!("the length {} is past the limit of 1e{MAX_LENGTH_EXPONENT}", quoted(text));
             Error::too_large(cause, "ask for a shorter text")

@@ -5,6 +5,8 @@ use std::collections::BTreeMap;
 use dashu_int::UBig;
 
 use super::{Length, Weight};
+use crate::error::{Error, Result};
+use crate::limits::MAX_LENGTH_EXPONENT;
 
 /// Some independent texts, each of which starts as the model does. Only their lengths matter.
 ///
@@ -17,7 +19,7 @@ use super::{Length, Weight};
 pub struct Texts {
     /// Distinct and ascending, and never none.
     lengths: Vec<Length>,
-    copies: Vec<u64>,
+    copies: Vec<Length>,
     /// The number of texts and of their symbols before each length, and after the last.
     running: Vec<(f64, f64)>,
     total: Length,
@@ -37,35 +39,49 @@ impl FromIterator<u64> for Texts {
     fn from_iter<I: IntoIterator<Item = u64>>(lengths: I) -> Self {
         let mut copies = BTreeMap::new();
         lengths.into_iter().for_each(|length| *copies.entry(length).or_default() += 1);
-        Self::new(copies.into_iter().map(|(length, copies)| (length.into(), copies)))
+        Self::new(copies.into_iter().map(|(length, copies): (u64, u64)| (length.into(), copies.into())))
     }
 }
 
 impl From<Length> for Texts {
     fn from(length: Length) -> Self {
-        Self::new([(length, 1)])
+        Self::new([(length, 1.into())])
     }
 }
 
 impl Texts {
-    /// From ascending lengths, each with its number of texts.
-    fn new(kinds: impl IntoIterator<Item = (Length, u64)>) -> Self {
-        let (mut lengths, mut copies): (Vec<Length>, Vec<u64>) = kinds.into_iter().unzip();
-        if lengths.is_empty() {
-            (lengths, copies) = (vec![0.into()], vec![0]);
+    /// So many `copies` of one `length`. It is an error if they have more symbols in all than the longest text may.
+    pub fn repeated(length: &Length, copies: &Length) -> Result<Self> {
+        if &length.0 * &copies.0 > UBig::from(10u8).pow(MAX_LENGTH_EXPONENT) {
+            let cause = format!("a count is limited to 1e{MAX_LENGTH_EXPONENT} symbols in all its texts");
+            return Err(Error::too_large(cause, "ask for fewer --texts or a shorter length"));
         }
-        let (mut running, mut total, mut count) = (vec![(0.0, 0.0)], Length(UBig::ZERO), 0);
-        for (length, &copies) in lengths.iter().zip(&copies) {
-            total.0 += &length.0 * copies;
-            count += copies;
-            running.push((count as f64, total.to_f64()));
+        Ok(Self::new((!copies.0.is_zero()).then(|| (length.clone(), copies.clone()))))
+    }
+
+    /// From ascending lengths, each with its number of texts.
+    fn new(kinds: impl IntoIterator<Item = (Length, Length)>) -> Self {
+        let (mut lengths, mut copies): (Vec<Length>, Vec<Length>) = kinds.into_iter().unzip();
+        if lengths.is_empty() {
+            (lengths, copies) = (vec![0.into()], vec![0.into()]);
+        }
+        let (mut running, mut total, mut count) = (vec![(0.0, 0.0)], Length(UBig::ZERO), 0.0);
+        for (length, copies) in lengths.iter().zip(&copies) {
+            total.0 += &length.0 * &copies.0;
+            count += copies.to_f64();
+            running.push((count, total.to_f64()));
         }
         Self { lengths, copies, running, total }
     }
 
-    /// The number of texts.
+    /// The number of texts, or `u64::MAX` if there are more.
     pub fn count(&self) -> u64 {
-        self.running[self.lengths.len()].0 as u64
+        self.number() as u64
+    }
+
+    /// The same as a float.
+    pub(crate) fn number(&self) -> f64 {
+        self.running[self.lengths.len()].0
     }
 
     /// The symbols in all of them.
@@ -87,19 +103,19 @@ impl Texts {
     }
 
     /// Each distinct length, and how many texts have it.
-    pub(crate) fn kinds(&self) -> impl Iterator<Item = (&Length, u64)> {
-        self.lengths.iter().zip(self.copies.iter().copied())
+    pub(crate) fn kinds(&self) -> impl Iterator<Item = (&Length, f64)> {
+        self.lengths.iter().zip(self.copies.iter().map(Length::to_f64))
     }
 
     /// How many texts have exactly this length.
-    pub(crate) fn copies_of(&self, steps: usize) -> u64 {
-        self.lengths.binary_search_by_key(&steps, Length::steps).map_or(0, |index| self.copies[index])
+    pub(crate) fn copies_of(&self, steps: usize) -> Length {
+        self.lengths.binary_search_by_key(&steps, Length::steps).map_or(0.into(), |index| self.copies[index].clone())
     }
 
     /// The texts of up to this length, and the longer ones.
     pub(crate) fn split_at(&self, steps: usize) -> [Self; 2] {
-        let side = |is_long: bool| self.kinds().filter(move |kind| (kind.0.steps() > steps) == is_long);
-        [false, true].map(|is_long| Self::new(side(is_long).map(|(length, copies)| (length.clone(), copies))))
+        let kinds = || self.lengths.iter().cloned().zip(self.copies.iter().cloned());
+        [false, true].map(|is_long| Self::new(kinds().filter(|kind| (kind.0.steps() > steps) == is_long)))
     }
 
     fn first_beyond(&self, steps: usize) -> usize {
@@ -107,15 +123,13 @@ impl Texts {
     }
 
     /// How many texts go on after `steps`, and the symbols that they have left between them.
-    pub(crate) fn beyond(&self, steps: usize) -> (u64, Length) {
-        if let [length] = &self.lengths[..] {
-            let copies = if length.steps() > steps { self.copies[0] } else { 0 };
-            return (copies, Length(&length.0 * copies - UBig::from(steps) * copies));
+    pub(crate) fn beyond(&self, steps: usize) -> (Length, Length) {
+        let (mut copies, mut symbols) = (UBig::ZERO, UBig::ZERO);
+        for (length, own) in self.lengths.iter().zip(&self.copies).skip(self.first_beyond(steps)) {
+            copies += &own.0;
+            symbols += (&length.0 - steps) * &own.0;
         }
-        let ended = self.kinds().take(self.first_beyond(steps));
-        let ended_symbols: UBig = ended.map(|(length, copies)| &length.0 * copies).sum();
-        let copies = self.count() - self.running[self.first_beyond(steps)].0 as u64;
-        (copies, Length(&self.total.0 - ended_symbols - UBig::from(steps) * copies))
+        (Length(copies), Length(symbols))
     }
 
     /// What is left of the texts after `steps`, in bundles within which no text is over twice as long as another.
@@ -142,10 +156,10 @@ impl Texts {
             correct(&mut product);
             product
         };
-        let power = |(value, &copies): (&W, &u64)| {
-            (0..copies.ilog2()).rev().fold(value.clone(), |power, bit| {
+        let power = |(value, copies): (&W, &Length)| {
+            (0..copies.bits() - 1).rev().fold(value.clone(), |power, bit| {
                 let square = times(&power, &power);
-                if copies >> bit & 1 == 1 { times(&square, value) } else { square }
+                if copies.bit(bit) { times(&square, value) } else { square }
             })
         };
         values.iter().zip(&self.copies).map(power).reduce(|total, power| times(&total, &power)).unwrap_or_else(W::one)
@@ -153,7 +167,7 @@ impl Texts {
 
     /// The multiplications in [`Self::product`], at most.
     pub(crate) fn multiplications(&self) -> f64 {
-        let powers: u32 = self.copies.iter().map(|&copies| 2 * copies.max(1).ilog2()).sum();
-        f64::from(powers) + (self.copies.len() - 1) as f64
+        let powers: usize = self.copies.iter().map(|copies| 2 * copies.bits().saturating_sub(1)).sum();
+        (powers + self.copies.len() - 1) as f64
     }
 }

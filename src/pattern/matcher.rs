@@ -11,8 +11,13 @@ pub(crate) enum Matcher {
 }
 
 impl Matcher {
-    /// The state before the first symbol, which is a trie's root too.
-    pub const START: u32 = Automaton::START;
+    /// The state before the first symbol. An automaton was built for its `prompt`.
+    pub fn start(&self, prompt: &[Symbol]) -> u32 {
+        match self {
+            Self::Phrases(phrases) => phrases.prefix_after(prompt),
+            Self::Automaton(_) => Automaton::START,
+        }
+    }
 
     #[inline]
     pub fn advance(&self, state: u32, symbol: Symbol) -> u32 {

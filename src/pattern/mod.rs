@@ -16,7 +16,7 @@ mod sought;
 mod syntax;
 mod tree;
 
-pub(crate) use automaton::{Automaton, Purpose};
+pub(crate) use automaton::{Automaton, Purpose, SENTENCE_ENDED};
 pub use canonical::Canonical;
 pub(crate) use matcher::Matcher;
 pub use matching::{Matching, Syntax};

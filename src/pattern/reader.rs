@@ -18,6 +18,8 @@ use crate::symbols::{Alphabet, SENTENCE_START, Symbol};
 pub(crate) struct Reader<'a> {
     pub(super) alphabet: &'a Alphabet,
     pub matching: Matching,
+    /// What the texts go on from.
+    pub prompt: &'a [Symbol],
     /// To ignore the case of literal phrases: the symbols that share each [`folded`] name.
     cases: FxHashMap<String, Vec<Symbol>>,
 }
@@ -48,7 +50,11 @@ impl<'a> Reader<'a> {
     }
 
     pub fn literal(alphabet: &'a Alphabet) -> Self {
-        Self { alphabet, matching: Matching::default(), cases: FxHashMap::default() }
+        Self { alphabet, matching: Matching::default(), prompt: &[], cases: FxHashMap::default() }
+    }
+
+    pub fn after(self, prompt: &'a [Symbol]) -> Self {
+        Self { prompt, ..self }
     }
 
     /// For the literal syntax. Another strand that the alphabet can't spell can't occur, and is left out.

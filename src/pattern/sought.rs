@@ -1,12 +1,12 @@
 //! What one question looks for: literal phrases where they are all that, and otherwise patterns.
 
-use super::automaton::{self, Automaton, Purpose, Recipe};
+use super::automaton::{self, Automaton, Crossing, Purpose, Recipe};
 use super::matcher::Matcher;
 use super::reader::{Reader, Reading};
 use super::tree::Pattern;
 use crate::error::{Error, Result, quoted};
 use crate::number::Wide;
-use crate::phrase::PhraseSet;
+use crate::phrase::{PhraseSet, continues};
 use crate::symbols::Symbol;
 
 #[derive(Clone)]
@@ -22,6 +22,7 @@ pub(crate) struct Sought {
     /// How many targets each of those has.
     strands: Vec<u8>,
     alphabet_size: usize,
+    prompt: Vec<Symbol>,
     mismatches: u32,
     /// Set only where it can change a count.
     non_overlapping: bool,
@@ -32,7 +33,7 @@ pub(crate) struct Sought {
 
 impl Reader<'_> {
     pub fn sought(&self, texts: &[impl AsRef<str>]) -> Result<Sought> {
-        let mut sought = Sought::phrases(Vec::new());
+        let mut sought = self.sought_phrases(Vec::new());
         sought.targets = if self.matching.is_literal() && texts.iter().all(|text| self.is_literal(text.as_ref())) {
             Targets::Phrases(sought.gather(texts, |text| self.phrases(text))?)
         } else {
@@ -42,7 +43,6 @@ impl Reader<'_> {
         };
         let can_overlap = |phrases: &[Vec<Symbol>]| PhraseSet::new(phrases.iter().map(Vec::as_slice)).can_overlap();
         Ok(Sought {
-            alphabet_size: self.alphabet.len(),
             mismatches: self.matching.mismatches,
             non_overlapping: self.matching.non_overlapping && sought.as_phrases().is_none_or(can_overlap),
             name: match texts {
@@ -52,21 +52,22 @@ impl Reader<'_> {
             ..sought
         })
     }
-}
 
-impl Sought {
-    pub fn phrases(phrases: Vec<Vec<Symbol>>) -> Self {
-        Self {
+    pub fn sought_phrases(&self, phrases: Vec<Vec<Symbol>>) -> Sought {
+        Sought {
             strands: vec![1; phrases.len()],
             targets: Targets::Phrases(phrases),
-            alphabet_size: 0,
+            alphabet_size: self.alphabet.len(),
+            prompt: self.prompt.to_vec(),
             mismatches: 0,
             non_overlapping: false,
             name: String::new(),
             notes: Vec::new(),
         }
     }
+}
 
+impl Sought {
     fn gather<T>(&mut self, texts: &[impl AsRef<str>], read: impl Fn(&str) -> Result<Reading<T>>) -> Result<Vec<T>> {
         let mut targets = Vec::with_capacity(texts.len());
         for text in texts {
@@ -88,7 +89,8 @@ impl Sought {
                 Targets::Phrases(phrases) => Targets::Phrases(phrases[own].to_vec()),
                 Targets::Patterns(patterns) => Targets::Patterns(patterns[own].to_vec()),
             };
-            Self { targets, strands: vec![strands], name: format!("one of {}", self.name), notes: Vec::new(), ..*self }
+            let (name, prompt) = (format!("one of {}", self.name), self.prompt.clone());
+            Self { targets, strands: vec![strands], prompt, name, notes: Vec::new(), ..*self }
         };
         self.strands.iter().map(alone).collect()
     }
@@ -106,6 +108,11 @@ impl Sought {
         self.as_phrases().filter(|_| !self.non_overlapping)
     }
 
+    /// Whether an occurrence of some literal phrase could begin in the prompt.
+    pub fn continues_the_prompt(&self) -> bool {
+        self.as_phrases().unwrap_or_default().iter().any(|phrase| continues(&self.prompt, phrase))
+    }
+
     /// For a question whose text never ends.
     pub fn check_endless(&self) -> Result<()> {
         match &self.targets {
@@ -121,16 +128,37 @@ impl Sought {
         matches!(&self.targets, Targets::Patterns(patterns) if patterns.iter().any(Pattern::ends_in_a_boundary))
     }
 
-    /// Phrases of more than `longest` symbols may be left out.
+    /// Phrases that can't end within `longest` symbols may be left out.
     pub fn matcher(&self, purpose: Purpose, longest: usize, max_memory: u64) -> Result<Matcher> {
-        let literal = if purpose == Purpose::Count { self.as_counted_phrases() } else { self.as_phrases() };
-        let Some(phrases) = literal else { return self.automaton(purpose, max_memory).map(Matcher::Automaton) };
-        let fitting = phrases.iter().map(Vec::as_slice).filter(|phrase| phrase.len() <= longest);
-        Ok(Matcher::Phrases(if purpose == Purpose::Count {
-            PhraseSet::new(fitting)
-        } else {
-            PhraseSet::minimal(fitting)
-        }))
+        match self.phrase_set(purpose, longest.saturating_add(self.prompt.len())) {
+            Some(phrases) => Ok(Matcher::Phrases(phrases)),
+            None => self.automaton(purpose, max_memory).map(Matcher::Automaton),
+        }
+    }
+
+    fn phrase_set(&self, purpose: Purpose, longest: usize) -> Option<PhraseSet> {
+        let literal = if purpose == Purpose::Count { self.as_counted_phrases() } else { self.as_phrases() }?;
+        let fitting = literal.iter().map(Vec::as_slice).filter(|phrase| phrase.len() <= longest);
+        if purpose == Purpose::Count {
+            return Some(PhraseSet::new(fitting));
+        }
+        // A phrase that holds another can't be left out if the other may lie in the prompt, where it doesn't count.
+        let is_needed = |(phrase, holds_another)| holds_another && continues(&self.prompt, phrase);
+        let needs_all = self.continues_the_prompt()
+            && fitting.clone().zip(PhraseSet::new(fitting.clone()).holds_another()).any(is_needed);
+        (!needs_all).then(|| PhraseSet::minimal(fitting))
+    }
+
+    /// One that stops at the first match or the first `sentence_end`, in the recursive form only.
+    pub fn sentence_matcher(&self, sentence_end: Symbol, max_memory: u64) -> Result<Matcher> {
+        Ok(match self.matcher(Purpose::Wait, usize::MAX, max_memory)? {
+            Matcher::Phrases(phrases) => Matcher::Phrases(PhraseSet { sentence_end: Some(sentence_end), ..phrases }),
+            Matcher::Automaton(automaton) => {
+                let crossing =
+                    Crossing { purpose: Purpose::Wait, max_memory, name: &self.name, fix: "use fewer phrases" };
+                Matcher::Automaton(automaton.within_a_sentence(sentence_end, crossing)?)
+            }
+        })
     }
 
     pub fn automaton(&self, purpose: Purpose, max_memory: u64) -> Result<Automaton> {
@@ -145,6 +173,7 @@ impl Sought {
         let Self { alphabet_size, mismatches, non_overlapping, .. } = *self;
         automaton::build(&Recipe {
             patterns,
+            prompt: &self.prompt,
             alphabet_size,
             mismatches,
             non_overlapping,

@@ -33,6 +33,8 @@ pub(crate) fn ends_a_word(before: &str, after: &str) -> bool {
 pub(crate) fn respelt(alphabet: &Alphabet, letter: char, ends_word: bool) -> Option<Vec<Symbol>> {
     if let Some(symbol) = alphabet.find_char(letter) {
         return Some(vec![symbol]);
+    } else if alphabet.spelling.is_verbatim {
+        return None;
     }
     let final_form = (letter == 'Σ' && ends_word).then(|| "ς".to_owned());
     let usual = [letter.to_lowercase().collect(), lower_case(&letter.to_string()), letter.to_uppercase().collect()];

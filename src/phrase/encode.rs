@@ -5,11 +5,11 @@ use unicode_properties::{GeneralCategory, GeneralCategoryGroup, UnicodeGeneralCa
 use super::case::{ends_a_word, is_mark, respelt};
 use super::cut_marks::without_cut_marks;
 use super::hint::hint;
-use crate::corpus::{is_dropped, lower_case, nfc, normalise};
+use crate::corpus::{Unit, is_dropped, lower_case, nfc, normalise};
 use crate::error::{Error, ErrorKind, Result, quoted};
 use crate::limits::MAX_PHRASE_SYMBOLS;
 use crate::model::Model;
-use crate::symbols::{Alphabet, Symbol, whole_number};
+use crate::symbols::{Alphabet, Spelling, Symbol, whole_number};
 
 const DOT_ABOVE: char = '\u{307}';
 
@@ -29,7 +29,9 @@ pub(crate) fn encoded(alphabet: &Alphabet, phrase: &str) -> Result<Vec<Symbol>> 
 #[inline]
 pub(crate) fn encode(alphabet: &Alphabet, phrase: &str, symbols: &mut Vec<Symbol>) -> Result<()> {
     symbols.clear();
-    if alphabet.tokens {
+    if alphabet.spelling.is_verbatim {
+        encode_verbatim(alphabet, phrase, symbols)?;
+    } else if alphabet.tokens {
         encode_words(alphabet, phrase, symbols)?;
     } else if !alphabet.find_ascii(phrase, symbols) {
         symbols.clear();
@@ -64,6 +66,23 @@ fn unknown(alphabet: &Alphabet, symbol: &str, phrase: &str) -> Error {
 
 fn with_hint(fix: &str, alphabet: &Alphabet, phrase: &str) -> String {
     hint(alphabet, phrase).map_or_else(|| fix.to_owned(), |hint| format!("{fix}; {hint}"))
+}
+
+/// No other case is tried, and no mark is dropped.
+fn encode_verbatim(alphabet: &Alphabet, phrase: &str, symbols: &mut Vec<Symbol>) -> Result<()> {
+    if !alphabet.tokens && !phrase.contains("  ") && alphabet.find_ascii(phrase, symbols) {
+        return Ok(());
+    }
+    symbols.clear();
+    let typed = Spelling { is_verbatim: true, keys: None }.rewritten(phrase, Unit::of(alphabet.tokens));
+    let mut push = |name: &str| {
+        symbols.push(alphabet.find(name).ok_or_else(|| unknown(alphabet, name, phrase))?);
+        Ok(())
+    };
+    match alphabet.tokens {
+        true => typed.split_ascii_whitespace().try_for_each(push),
+        false => typed.chars().try_for_each(|c| push(c.encode_utf8(&mut [0; 4]))),
+    }
 }
 
 /// The word as typed or in one case. A number may be written with or without `.0`.

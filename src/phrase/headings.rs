@@ -3,7 +3,7 @@
 use crate::error::{Error, Result, quoted};
 use crate::input::{Found, Sheet, Text, Title};
 use crate::model::{Model, Weights};
-use crate::symbols::Alphabet;
+use crate::symbols::{Alphabet, Spelling};
 
 const OWN_HEADING: &str = "phrase";
 /// In the order in which they are preferred.
@@ -24,6 +24,9 @@ pub struct ListOptions {
     column: Option<String>,
     /// Whether no phrase can hold a space or a digit, so that a line with both is a phrase and its count.
     lines_may_have_counts: bool,
+    /// How a whole file becomes one phrase.
+    pub(super) spelling: Spelling,
+    pub(super) has_tokens: bool,
 }
 
 impl ListOptions {
@@ -39,7 +42,8 @@ impl ListOptions {
 
     fn for_alphabet(alphabet: &Alphabet) -> Self {
         let lacks_both = !alphabet.tokens && " \t0123456789".chars().all(|c| alphabet.find_char(c).is_none());
-        Self { column: None, lines_may_have_counts: lacks_both }
+        let (spelling, has_tokens) = (alphabet.spelling.clone(), alphabet.tokens);
+        Self { column: None, lines_may_have_counts: lacks_both, spelling, has_tokens }
     }
 
     /// Names the column that holds the phrases, in any case. Without that it is `phrase`, or else `word`, `kmer`,

@@ -2,7 +2,7 @@
 
 use super::headings::phrase_and_count;
 use super::{ListOptions, PhraseBatch};
-use crate::corpus::for_each_normalised;
+use crate::corpus::{Unit, for_each_rewritten};
 use crate::error::{Error, Result, quoted};
 use crate::input::{Found, RunningTotal, Source, Text, json};
 use crate::limits::MAX_PHRASE_SYMBOLS;
@@ -10,21 +10,28 @@ use crate::limits::MAX_PHRASE_SYMBOLS;
 /// Reads a whole file as one phrase, normalised as a corpus is, with no space at either end.
 /// Returns it with the notes made while reading.
 pub fn read_whole_phrase(source: Source) -> Result<(String, Vec<String>)> {
-    let (mut text, mut phrase) = (Text::open(source)?, String::new());
-    for_each_normalised(&mut text, false, |pieces| {
-        phrase.extend(pieces.iter().map(String::as_str));
-        if phrase.len() > 8 * MAX_PHRASE_SYMBOLS {
-            return Err(Error::too_large(
-                format!("a phrase is limited to {MAX_PHRASE_SYMBOLS} symbols"),
-                "use a shorter file",
-            ));
+    ListOptions::default().read_whole_phrase(source)
+}
+
+impl ListOptions {
+    /// As [`read_whole_phrase`], but verbatim or on a keyboard if the model's corpus was read so.
+    pub fn read_whole_phrase(&self, source: Source) -> Result<(String, Vec<String>)> {
+        let (mut text, mut phrase) = (Text::open(source)?, String::new());
+        for_each_rewritten(&mut text, &self.spelling, Unit::of(self.has_tokens), |pieces| {
+            phrase.extend(pieces.iter().map(String::as_str));
+            if phrase.len() > 8 * MAX_PHRASE_SYMBOLS {
+                return Err(Error::too_large(
+                    format!("a phrase is limited to {MAX_PHRASE_SYMBOLS} symbols"),
+                    "use a shorter file",
+                ));
+            }
+            Ok(())
+        })?;
+        if phrase.pop().is_none() {
+            return Err(Error::invalid("there are no words", "give a file with letters in it").in_file(text.name()));
         }
-        Ok(())
-    })?;
-    if phrase.pop().is_none() {
-        return Err(Error::invalid("there are no words", "give a file with letters in it").in_file(text.name()));
+        Ok((phrase, text.take_notes()))
     }
-    Ok((phrase, text.take_notes()))
 }
 
 /// Streams phrases from a file of one a line, a table with a column of them, or a JSON array of strings.

@@ -46,6 +46,9 @@ impl<'a> ObservedCounts<'a> {
     }
 
     fn of(model: &'a Model, Sequence { symbols, foreign, .. }: Sequence) -> Result<Self> {
+        if !model.chain.prompt.is_empty() {
+            return Err(Error::invalid("observed texts don't go on from a prompt", "leave out --after"));
+        }
         let texts: Texts = pieces(&symbols).map(|piece| piece.len() as u64).collect();
         let (count, mut notes) = (texts.count(), Vec::new());
         if count == 0 {

@@ -1,6 +1,6 @@
 //! Why a model can never type a phrase.
 
-use super::encode;
+use super::{continues, encode};
 use crate::error::quoted;
 use crate::model::{Model, ROOT, State};
 use crate::symbols::Symbol;
@@ -16,6 +16,7 @@ impl Model {
         let mut symbols = Vec::new();
         phrases.iter().enumerate().filter(|_| self.chain.floors.is_empty()).filter_map(move |(index, phrase)| {
             encode(&self.alphabet, phrase.as_ref(), &mut symbols).ok()?;
+            (!continues(&self.chain.prompt, &symbols)).then_some(())?;
             let piece = self.impossible_piece(&symbols, &mut reachable)?;
             let kind = ["symbol", "pair", "triple"].get(piece.len() - 1).unwrap_or(&"sequence");
             Some((index, format!("the {kind} {} never occurs in the model", quoted(&self.alphabet.spell(piece)))))
@@ -29,10 +30,10 @@ impl Model {
             piece.iter().try_fold(from, |state, &symbol| shape.entry(state, symbol).map(|entry| shape.next(entry)))
         };
         // In a trained model a possible phrase can open the text, which settles most at once.
-        if walk(shape.start(), phrase).is_some() {
+        if walk(self.chain.initial(), phrase).is_some() {
             return None;
         }
-        let states = reachable.get_or_insert_with(|| shape.reachable());
+        let states = reachable.get_or_insert_with(|| shape.reachable_from(self.chain.initial()));
         let occurs = |piece: &[Symbol]| states.iter().any(|&state| walk(state, piece).is_some());
         let head = phrase.len().min(shape.order.max(1));
         let mut state = phrase[..head].iter().fold(ROOT, |state, &symbol| shape.advance(state, symbol));

@@ -2,11 +2,11 @@
 
 use rustc_hash::FxHashSet;
 
-use crate::corpus::{FastaEvent, PROTEIN_LETTERS, for_each_normalised, has_records, nfc, normalise, read_fasta};
+use crate::corpus::{FastaEvent, PROTEIN_LETTERS, Unit, for_each_rewritten, has_records, nfc, normalise, read_fasta};
 use crate::error::{Error, Result};
 use crate::input::{Source, Text};
 use crate::settings::check_memory;
-use crate::symbols::{Alphabet, Symbol};
+use crate::symbols::{Alphabet, Spelling, Symbol};
 
 /// Stands where the sequence has a break, or a symbol that the model lacks.
 pub(super) const GAP: Symbol = Symbol::MAX;
@@ -19,6 +19,9 @@ pub(super) struct Sequence {
 }
 
 fn find(alphabet: &Alphabet, c: char) -> Symbol {
+    if alphabet.spelling.is_verbatim {
+        return alphabet.find_char(c).unwrap_or(GAP);
+    }
     let mut in_any_case = [c, c.to_ascii_uppercase(), c.to_ascii_lowercase()].into_iter();
     in_any_case.find_map(|c| alphabet.find_char(c)).or_else(|| alphabet.other_base(c)).unwrap_or(GAP)
 }
@@ -29,7 +32,8 @@ fn normalised(c: char) -> String {
 
 /// Whether every symbol could have come from a corpus.
 fn suits_a_corpus(alphabet: &Alphabet) -> bool {
-    alphabet.names().all(|name| normalise(name) == name)
+    let Spelling { is_verbatim, keys } = &alphabet.spelling;
+    *is_verbatim || keys.is_some() || alphabet.names().all(|name| normalise(name) == name)
 }
 
 impl Sequence {
@@ -93,7 +97,7 @@ impl Sequence {
     }
 
     fn read_corpus(&mut self, text: &mut Text, alphabet: &Alphabet) -> Result<()> {
-        for_each_normalised(text, alphabet.tokens, |pieces| {
+        for_each_rewritten(text, &alphabet.spelling, Unit::of(alphabet.tokens), |pieces| {
             if alphabet.tokens {
                 let words = pieces.iter().flat_map(|piece| piece.split_ascii_whitespace());
                 self.append(words.map(|word| alphabet.find(word).unwrap_or(GAP)))

@@ -9,6 +9,8 @@ pub(crate) struct PhraseSet {
     pub endings: Vec<u32>,
     /// The node of each phrase that was given.
     pub nodes: Vec<Node>,
+    /// A symbol that ends the text, unless it completes a phrase.
+    pub sentence_end: Option<Symbol>,
 }
 
 impl PhraseSet {
@@ -20,7 +22,7 @@ impl PhraseSet {
         let mut endings = vec![0; trie.len()];
         nodes.iter().for_each(|&node| endings[node as usize] = 1);
         (1..trie.len()).for_each(|node| endings[node] += endings[trie.suffix(node as Node) as usize]);
-        Self { trie, endings, nodes }
+        Self { trie, endings, nodes, sentence_end: None }
     }
 
     /// The phrases that hold no other. Avoiding these is avoiding them all.
@@ -45,6 +47,15 @@ impl PhraseSet {
     /// Whether two occurrences can share a symbol.
     pub fn can_overlap(&self) -> bool {
         self.nodes.iter().any(|&node| self.trie.suffix(node) != ROOT) || self.holds_another().contains(&true)
+    }
+
+    /// The longest prefix that a `prompt` ends in, and that some symbol extends.
+    pub fn prefix_after(&self, prompt: &[Symbol]) -> Node {
+        let mut prefix = prompt.iter().fold(ROOT, |prefix, &symbol| self.trie.advance(prefix, symbol));
+        while prefix != ROOT && self.trie.children(prefix).is_empty() {
+            prefix = self.trie.suffix(prefix);
+        }
+        prefix
     }
 
     pub fn longest(&self) -> usize {

@@ -2,7 +2,7 @@
 
 use std::f64::consts::LN_10;
 
-use crate::number::{Estimate, Probability, Texts, Wide};
+use crate::number::{Estimate, Length, Probability, Texts, Wide};
 
 /// From this hazard on, 1 - hazard has fewer good digits than the hazard, so survival is measured itself.
 pub(super) const STEEP_HAZARD: f64 = 0.5;
@@ -31,8 +31,8 @@ impl Weighed {
     }
 
     /// The logarithm of the chance that so many independent texts all avoid.
-    pub fn ln_avoid(self, texts: u64) -> Wide {
-        if texts == 0 { Wide::ZERO } else { self.hit_probability().complement().log10() * (LN_10 * texts as f64) }
+    pub fn ln_avoid(self, texts: f64) -> Wide {
+        if texts == 0.0 { Wide::ZERO } else { self.hit_probability().complement().log10() * (LN_10 * texts) }
     }
 }
 
@@ -51,6 +51,22 @@ impl Chance {
     #[inline(always)]
     pub fn from_ln_avoid(ln: Wide, error: f64) -> Self {
         Self { hit: Probability::from_ln(ln).complement(), error }
+    }
+
+    /// For so many independent `texts`, unless the logarithm of avoiding overflows.
+    pub fn in_any_of(self, texts: &Length) -> Option<Self> {
+        /// Leaves room for turning a logarithm into a power of two.
+        const LEAST_LN: f64 = -1e307;
+        let avoid = self.hit.complement();
+        match texts.to_u64() {
+            Some(0) => Some(Self::IMPOSSIBLE),
+            Some(1) => Some(self),
+            _ if avoid.value().is_zero() || self.hit.value().is_zero() => Some(self),
+            _ => {
+                let ln = avoid.log10() * LN_10 * texts.to_wide();
+                (ln > LEAST_LN.into()).then(|| Self::from_ln_avoid(ln, RATE_MAGNIFICATION * self.error))
+            }
+        }
     }
 
     /// The chance of no hit, and that of one. Both have the absolute error of the smaller.

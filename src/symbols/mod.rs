@@ -1,10 +1,12 @@
 //! Symbols, which are characters or words, and their numbers.
 
 mod interner;
+mod spelling;
 
 use std::borrow::Cow;
 
 pub(crate) use interner::Interner;
+pub(crate) use spelling::Spelling;
 
 use crate::error::{Error, Result};
 use crate::limits::MAX_SYMBOLS;
@@ -28,11 +30,14 @@ pub(crate) struct Alphabet {
     pub tokens: bool,
     /// Whether the user listed the symbols. No corpus was then normalised, so a phrase is rewritten less freely.
     pub is_typed_out: bool,
+    /// How its corpus was read, and so how other texts are.
+    pub spelling: Spelling,
 }
 
 impl Alphabet {
     pub fn new(tokens: bool) -> Self {
-        Self { names: Interner::default(), by_char: Vec::new(), tokens, is_typed_out: false }
+        let (names, by_char, spelling) = Default::default();
+        Self { names, by_char, tokens, is_typed_out: false, spelling }
     }
 
     pub fn from_chars(chars: impl IntoIterator<Item = char>) -> Result<Self> {
@@ -114,6 +119,14 @@ impl Alphabet {
         self.find(SENTENCE_END).filter(|_| self.find(SENTENCE_START).is_none())
     }
 
+    /// The same for a question about one sentence.
+    pub fn required_sentence_end(&self) -> Result<Symbol> {
+        self.sentence_end().ok_or_else(|| {
+            let fix = "train it with --text, --tokens and --sentences, or give an ARPA file to --model";
+            Error::invalid("--per-sentence needs a model whose sentences end with </s>", fix)
+        })
+    }
+
     pub fn space(&self) -> Option<Symbol> {
         self.find_char(' ')
     }
@@ -158,7 +171,7 @@ impl Alphabet {
         if self.space().is_none() || self.find(SPACE_LABEL).is_some() {
             return Ok(Self { tokens: true, ..self });
         }
-        let mut words = Self { is_typed_out: self.is_typed_out, ..Self::new(true) };
+        let mut words = Self { is_typed_out: self.is_typed_out, spelling: self.spelling.clone(), ..Self::new(true) };
         self.names().try_for_each(|name| words.intern(if name == " " { SPACE_LABEL } else { name }).map(drop))?;
         Ok(words)
     }

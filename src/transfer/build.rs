@@ -68,7 +68,7 @@ impl<W: Ring> Transfer<W> {
         check_longest(phrases)?;
 
         equations.add_sums(max_memory)?;
-        let mut rows = reachable_rows(&equations, chain.shape.start(), &limits)?;
+        let mut rows = reachable_rows(&equations, equations.start(), &limits)?;
         sort_by_key(&mut rows, Row::key);
 
         let (mut position, mut offsets) = (vec![0; equations.sums.end()], Vec::with_capacity(rows.len() + 1));
@@ -86,13 +86,13 @@ impl<W: Ring> Transfer<W> {
             let first = stages.last().map_or(states, |last: &std::ops::Range<usize>| last.end);
             stages.push(first..first + stage.len());
         }
-        let start = position[chain.shape.start() as usize] as usize;
+        let start = position[equations.start() as usize] as usize;
         equations.sums = Sums::none(equations.first_sum());
         drop(position);
         let origins: Vec<Id> = rows[..states].iter().map(|row| row.id).collect();
         drop(rows);
         let numbered = || origins.iter().copied().enumerate();
-        Ok(Self {
+        let transfer = Self {
             offsets,
             columns,
             weights,
@@ -107,7 +107,24 @@ impl<W: Ring> Transfer<W> {
             longest_phrase: phrases.longest(),
             opening: chain.shape.order.max(1),
             origins,
-        })
+        };
+        let is_start_marked = transfer.marks.iter().any(|mark| mark.0 == start);
+        Ok(if is_start_marked { transfer.with_unmarked_start() } else { transfer })
+    }
+
+    /// Starts in a new copy of the start's row, since the phrases that a prompt ends in don't count.
+    fn with_unmarked_start(mut self) -> Self {
+        let (copied, copy) = (self.offsets[self.start] as usize..self.offsets[self.start + 1] as usize, self.states);
+        let place = self.offsets[copy] as usize;
+        self.columns.iter_mut().filter(|column| **column as usize >= copy).for_each(|sum| *sum += 1);
+        self.columns.splice(place..place, self.columns[copied.clone()].to_vec());
+        self.weights.splice(place..place, self.weights[copied.clone()].to_vec());
+        self.offsets.insert(copy, place as u32);
+        self.offsets[copy + 1..].iter_mut().for_each(|offset| *offset += copied.len() as u32);
+        self.stages.iter_mut().for_each(|stage| *stage = stage.start + 1..stage.end + 1);
+        self.finals.push(self.finals[self.start].clone());
+        self.origins.push(self.origins[self.start]);
+        Self { start: copy, states: copy + 1, ..self }
     }
 }
 

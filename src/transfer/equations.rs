@@ -10,10 +10,12 @@ use super::{Form, OnHit};
 use crate::error::Result;
 use crate::model::{Chain, Id, Lineage, Node, ROOT, Shape, State, Sums, Term};
 use crate::number::Ring;
+use crate::pattern::SENTENCE_ENDED;
 use crate::phrase::PhraseSet;
 use crate::symbols::Symbol;
 
-/// Before unreachable rows are dropped, their ids are the model's states, then phrase prefixes, the hit, and sums.
+/// Before unreachable rows are dropped, their ids are the model's states, then phrase prefixes, the hit, and sums. The
+/// empty prefix needs no row, so its id is that of a sentence's end.
 pub(super) struct Equations<'a, W> {
     chain: &'a Chain<W>,
     phrases: &'a PhraseSet,
@@ -33,11 +35,13 @@ impl<'a, W: Ring> Equations<'a, W> {
     pub fn new(chain: &'a Chain<W>, phrases: &'a PhraseSet, form: Form, on_hit: OnHit<W>) -> Self {
         let shape = &chain.shape;
         let (first_prefix, hit) = (shape.states() as Id, (shape.states() + phrases.trie.len()) as Id);
+        // A text can't start in a correction, so a prefix that the prompt ends in is tracked exactly.
+        let under_way = phrases.trie.depth(phrases.prefix_after(&chain.prompt));
         Self {
             chain,
             phrases,
             on_hit,
-            tracked: if form == Form::Cluster { shape.order } else { usize::MAX },
+            tracked: if form == Form::Cluster { shape.order.max(under_way) } else { usize::MAX },
             prefix_of_context: shape.contexts.longest_suffixes_in(&phrases.trie),
             context_of_prefix: phrases.trie.longest_suffixes_in(&shape.contexts),
             first_prefix,
@@ -45,6 +49,10 @@ impl<'a, W: Ring> Equations<'a, W> {
             sums: Sums::none(hit + 1),
             places: Vec::new(),
         }
+    }
+
+    pub fn start(&self) -> Id {
+        self.state(self.chain.initial(), self.phrases.prefix_after(&self.chain.prompt))
     }
 
     /// Makes the sums, if the model has shared weights.
@@ -95,6 +103,7 @@ impl<'a, W: Ring> Equations<'a, W> {
     fn target(&self, prefix: Node, symbol: Symbol, next: State) -> Id {
         let prefix = self.phrases.trie.advance(prefix, symbol);
         match self.on_hit {
+            OnHit::Stop if Some(symbol) == self.phrases.sentence_end && !self.completes(prefix) => self.first_prefix,
             _ if prefix == ROOT => next,
             OnHit::Stop if self.completes(prefix) => self.hit,
             OnHit::Race if self.completes(prefix) => self.first_prefix + prefix,
@@ -133,6 +142,7 @@ impl<'a, W: Ring> Equations<'a, W> {
     /// The phrase that has ended the text, if `id` is such a state.
     pub fn hit_at(&self, id: Id) -> Option<Node> {
         match self.on_hit {
+            OnHit::Stop if id == self.first_prefix => Some(SENTENCE_ENDED),
             OnHit::Stop => (id == self.hit).then_some(ROOT),
             OnHit::Race => id.checked_sub(self.first_prefix).filter(|&prefix| self.completes(prefix)),
             OnHit::Mark(_) => None,

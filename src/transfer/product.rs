@@ -64,7 +64,7 @@ pub(super) fn build<W: Weight>(
     let (pairs, columns, weights) = Default::default();
     let mut product =
         Product { chain, automaton, on_hit, numbers, pairs, promised_entries: 0, offsets: vec![0], columns, weights };
-    product.row_of((shape.start(), Automaton::START));
+    product.row_of((chain.initial(), Automaton::START));
     while let Some(&(id, state)) = product.pairs.get(product.offsets.len() - 1) {
         if product.offsets.len().is_multiple_of(ROWS_BETWEEN_CHECKS) {
             let entries = product.promised_entries.max(product.columns.len());

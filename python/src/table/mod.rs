@@ -14,7 +14,7 @@ use wordodds::limits::MAX_COUNT;
 use wordodds::{AllWords, Canonical, Length, ListOptions, ObservedCounts, RankBy, Ranking, Table, TableWarnings};
 
 use crate::Refusal;
-use crate::arguments::{Any, File, Given, choice, lengths, maybe_whole, text_of};
+use crate::arguments::{Any, File, Given, choice, lengths, maybe_whole, number_of_texts, text_of};
 use crate::columns::{Answer, Returned};
 use crate::jobs::{self, Outcome};
 use crate::model::Model;
@@ -40,6 +40,8 @@ const KEYS: [(&str, RankBy); 5] = [
 #[pyo3(from_item_all)]
 pub struct Keywords<'py> {
     n: Option<Any<'py>>,
+    per_sentence: bool,
+    texts: Any<'py>,
     all_words: Option<Any<'py>>,
     /// A function from the phrases to a count for each.
     observed: Option<Any<'py>>,
@@ -73,8 +75,9 @@ impl ObservedIn {
 struct Job {
     model: Arc<wordodds::Model>,
     request: Request,
-    /// Empty if they come from `observed_in`.
+    /// Empty if they come from `observed_in`, or the text is one sentence.
     lengths: Vec<Length>,
+    texts: Length,
     observed_in: Option<ObservedIn>,
     is_ranked: bool,
     top: Option<u64>,
@@ -95,7 +98,12 @@ pub fn table<'py>(
     let request = Request::new(None, keywords)?;
     let rules = [
         (phrases.is_some() != own.all_words.is_some(), "give either phrases or all_words"),
-        (own.n.is_some() != own.observed_in.is_some(), "give either n or observed_in"),
+        (
+            [own.n.is_some(), own.observed_in.is_some(), own.per_sentence].into_iter().filter(|&given| given).count()
+                == 1,
+            "give either n or observed_in, or else per_sentence",
+        ),
+        (own.observed.is_none() || !own.per_sentence, "a sentence has no observed counts"),
         (own.observed.is_none() || own.observed_in.is_none() && phrases.is_some(), "observed goes with phrases and n"),
         (!own.canonical || request.matching.both_strands, "canonical needs both_strands=True"),
         (!request.reads_files(), "a table takes no phrase_file"),
@@ -112,7 +120,7 @@ pub fn table<'py>(
         }
         Some(Given::List(file)) => {
             let (request, options, takes_counts) =
-                (request.clone(), ListOptions::for_model(&model.model), own.observed.is_none());
+                (request.clone(), ListOptions::for_model(&model.model), own.observed.is_none() && !own.per_sentence);
             Some(jobs::run(py, request.threads, move || Listed::read(request.reader(file, options)?, takes_counts))?)
         }
         None => None,
@@ -129,6 +137,7 @@ pub fn table<'py>(
         model: Arc::clone(&model.model),
         request,
         lengths: own.n.as_ref().map(lengths).transpose()?.unwrap_or_default(),
+        texts: number_of_texts(&own.texts)?,
         observed_in: own.observed_in.as_ref().map(ObservedIn::of).transpose()?,
         is_ranked: own.sort || own.top.is_some() || own.by.is_some(),
         top: maybe_whole("top", own.top.as_ref(), u64::MAX)?,
@@ -186,8 +195,11 @@ impl Job {
                 self.lengths.push(sequence.length().into());
                 Table::over(model, sequence.texts(), settings)?
             }
+            None if self.lengths.is_empty() => Table::per_sentence(model, settings)?,
             None => Table::new(model, &self.lengths, settings)?,
         };
+        let table = if self.texts == 1.into() { table } else { table.in_any_of(&self.texts)? };
+        let rows_each = self.lengths.len().max(1);
         let (total, has_counts) = (feed.total(), sequence.is_some() || feed.has_counts());
         let mut table = table.with_matching(matching)?.expecting(total as usize).with_estimates(self.is_quick);
         let by = self.by.unwrap_or(RankBy::usual(has_counts));
@@ -198,13 +210,13 @@ impl Job {
         if let Some(top) = self.top {
             table = table.keeping_top(by, top);
         }
-        let mut rows = Rows::new(self.lengths.len(), TableColumns::new(has_counts.then_some(total), self.with_errors));
+        let mut rows = Rows::new(rows_each, TableColumns::new(has_counts.then_some(total), self.with_errors));
         rows.check_fits(total.min(self.top.unwrap_or(total)), settings.max_memory)?;
         let mut ranking = self.is_ranked.then(|| Ranking::<(u64, Cells)>::new(self.top, settings.max_memory));
         let longest = (0..self.lengths.len()).max_by_key(|&index| &self.lengths[index]).unwrap_or(0);
         let mut warnings = TableWarnings::default();
         let batch_rows = if table.shares_work() || sequence.is_some() { SHARING_BATCH_ROWS } else { BATCH_ROWS };
-        while let Some(mut batch) = feed.next_batch((batch_rows / self.lengths.len()).max(1)) {
+        while let Some(mut batch) = feed.next_batch((batch_rows / rows_each).max(1)) {
             let mut counts = std::mem::take(&mut batch.counts);
             let (phrases, places) = (feed.phrases(&batch), &batch.places);
             if let Some(sequence) = &sequence {

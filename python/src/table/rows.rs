@@ -86,7 +86,10 @@ impl Rows {
         let carried = feed.carried_columns(&places);
         let (names, first_carried) = self.columns.names(carried.iter().map(|column| column.0));
         answer.add(&names[0], feed.phrase_column(&places));
-        answer.lengths(lengths, (0..places.len()).map(|row| row % self.lengths));
+        match lengths {
+            [] => answer.add(&names[1], Column::Numbers(vec![f64::NAN; places.len()])),
+            _ => answer.lengths(lengths, (0..places.len()).map(|row| row % self.lengths)),
+        }
         let numbers =
             |column: usize| Column::Numbers(self.cells.chunks_exact(self.width).map(|row| row[column]).collect());
         let mut columns: Vec<Column> = (0..self.width).into_par_iter().map(numbers).collect();

@@ -155,7 +155,7 @@ impl Series<'_> {
             ));
         }
         // Weights that are probabilities get the guarantees of probabilities.
-        let reachable = exact.shape.reachable();
+        let reachable = exact.shape.reachable_from(exact.initial());
         let sums: Vec<RBig> = row_sums(&exact).collect();
         let conserved =
             exact.finals.iter().all(RBig::is_one) && reachable.iter().all(|&state| sums[state as usize].is_one());

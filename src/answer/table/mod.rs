@@ -29,6 +29,8 @@ use top::Top;
 const QUICKER: &str = "lower --order, or ask for fewer phrases or --digits, or for --quick or a --top";
 /// A model's matrix is sure to fit in this many times the model's own bytes.
 const MATRIX_ROOM: u64 = 4;
+/// The odds in a sentence come from the long run, for which the model is prepared as for this length.
+const ENDLESS: u64 = 1_000_000_000_000;
 
 /// A model prepared to give each of many phrases its own odds. It can be shared between threads.
 ///
@@ -47,6 +49,9 @@ pub struct Table<'a> {
     lengths: Vec<Length>,
     /// The texts that make up the one length, if they are several.
     several: Option<Texts>,
+    /// Otherwise, how many texts there are of each length, if not one.
+    copies: Option<Length>,
+    is_per_sentence: bool,
     settings: Settings,
     reader: Reader<'a>,
     expected_rows: usize,
@@ -78,8 +83,10 @@ impl<'a> Table<'a> {
             model,
             lengths: lengths.to_vec(),
             several: None,
+            copies: None,
+            is_per_sentence: false,
             settings,
-            reader: Reader::literal(&model.alphabet),
+            reader: Reader::literal(&model.alphabet).after(&model.chain.prompt),
             expected_rows: usize::MAX,
             started_rows: 0.into(),
             planner,
@@ -97,6 +104,20 @@ impl<'a> Table<'a> {
         Ok(Self { several, ..Self::new(model, std::slice::from_ref(texts.total_length()), settings)? })
     }
 
+    /// The same for one sentence, as in [`Query::odds_per_sentence`], which counts as one length. It has no scores.
+    pub fn per_sentence(model: &'a Model, settings: Settings) -> Result<Self> {
+        let (end, table) = (model.alphabet.required_sentence_end()?, Self::new(model, &[ENDLESS.into()], settings)?);
+        Ok(Self { is_per_sentence: true, scalar: table.scalar.per_sentence(end), ..table })
+    }
+
+    /// Takes so many independent `texts` of each length: a hit is in any of them, and a count is their total.
+    pub fn in_any_of(self, texts: &Length) -> Result<Self> {
+        if self.several.is_some() {
+            return Err(Error::invalid("the observed records are the texts already", "leave out --texts"));
+        }
+        Ok(Self { copies: (texts.to_u64() != Some(1)).then(|| texts.clone()), ..self })
+    }
+
     /// Whether each phrase stands for itself and its reverse complement.
     #[must_use]
     pub fn with_both_strands(mut self, both_strands: bool) -> Self {
@@ -106,7 +127,7 @@ impl<'a> Table<'a> {
 
     /// Reads every phrase by `matching`. A pattern takes the general engine, unless it turns out to be literal.
     pub fn with_matching(self, matching: Matching) -> Result<Self> {
-        Ok(Self { reader: Reader::new(&self.model.alphabet, matching)?, ..self })
+        Ok(Self { reader: Reader::new(&self.model.alphabet, matching)?.after(&self.model.chain.prompt), ..self })
     }
 
     /// Says about how many phrases will come, so that a few don't pay for preparing a large model for many.
@@ -137,19 +158,24 @@ impl<'a> Table<'a> {
     /// The odds of any of a few phrases, at each length. A small set costs about what its phrases do one by one.
     pub fn odds_of_set(&self, phrases: &[impl AsRef<str>]) -> Result<Vec<Odds>> {
         let query = self.query(self.reader.sought(phrases)?);
-        let by_equations = query.sought.as_phrases().and_then(|phrases| {
+        let is_shared = !self.is_unshared() && !query.sought.continues_the_prompt();
+        let by_equations = query.sought.as_phrases().filter(|_| is_shared).and_then(|phrases| {
             let mut set: Vec<&[_]> = phrases.iter().map(Vec::as_slice).collect();
             set.sort_unstable();
             set.dedup();
             let (renewal, spans) = self.renewal()?;
             let mut solver = renewal.solver(self.scalar().ok()?);
             (solver.load(&set) == Verdict::Solved).then_some(())?;
-            spans.iter().map(|span| solver.solve(span, None).0).collect()
+            let hit = |span| if self.is_per_sentence { solver.in_a_sentence(&set) } else { solver.solve(span, None).0 };
+            spans.iter().map(|spans| hit(&spans.of_odds)).collect()
         });
         let one_by_one =
             || self.job().in_parallel(&[query], 1.0, |query, job| self.chances_in_general(query, job)).remove(0);
-        let odds = |(chance, length)| Odds::new(chance, allowance::for_odds(self.model, length));
-        Ok(by_equations.map_or_else(one_by_one, Ok)?.into_iter().zip(&self.lengths).map(odds).collect())
+        let odds = |(chance, length)| {
+            let one = Odds::new(chance, allowance::for_odds(self.model, length));
+            self.copies.as_ref().map_or(Ok(one), |copies| one.in_any_of(copies))
+        };
+        by_equations.map_or_else(one_by_one, Ok)?.into_iter().zip(&self.lengths).map(odds).collect()
     }
 
     /// Whether phrases in one call of [`Self::solve`] share work, as they do on a large alphabet.
@@ -177,11 +203,14 @@ impl<'a> Table<'a> {
     /// # Ok::<(), wordodds::Error>(())
     /// ```
     pub fn solve_observed(&self, phrases: &[impl AsRef<str> + Sync], observed: &[Option<u64>]) -> TableRows {
-        let may_rule_out = !self.is_quick && observed.is_empty() && !self.scalar.is_cached();
-        match self.top.as_ref().filter(|top| may_rule_out && top.is_worthwhile(self.expected_rows)) {
+        let observed = if self.is_per_sentence { &[] } else { observed };
+        let may_rule_out = !self.is_quick && observed.is_empty() && !self.scalar.is_cached() && !self.is_per_sentence;
+        let mut rows = match self.top.as_ref().filter(|top| may_rule_out && top.is_worthwhile(self.expected_rows)) {
             Some(top) => top.solve(self, phrases),
             None => solving::solve(self, phrases, observed, self.is_quick).0,
-        }
+        };
+        self.copies.iter().for_each(|copies| rows.repeat(copies));
+        rows
     }
 
     /// What has been prepared so far, for people. The wording may change.
@@ -189,6 +218,7 @@ impl<'a> Table<'a> {
         let Prepared { renewal, estimates, .. } = &self.prepared;
         match renewal.get() {
             _ if !self.planner.shares_the_model() => "the general engine, as asked".to_owned(),
+            _ if self.is_unshared() => "the general engine, since these rows can share no work".to_owned(),
             _ if self.scalar.built().is_none() => "the general engine, for so few phrases".to_owned(),
             _ if matches!(estimates.get(), Some(Ok(_))) => "estimates from one walk that all phrases share".to_owned(),
             Some(Ok((renewal, _))) => format!("Markov renewal equations on {}", renewal.summary()),
@@ -208,8 +238,22 @@ impl<'a> Table<'a> {
         (0..self.lengths.len()).max_by_key(|&index| &self.lengths[index]).unwrap_or(0)
     }
 
+    /// What the odds at a `length` are solved for. Any copies are allowed for afterwards.
     fn texts(&self, length: usize) -> Texts {
         self.several.clone().unwrap_or_else(|| self.lengths[length].clone().into())
+    }
+
+    /// What a count at a `length` is of.
+    fn counted_texts(&self, length: usize) -> Result<Texts> {
+        match &self.copies {
+            Some(copies) => Texts::repeated(&self.lengths[length], copies),
+            None => Ok(self.texts(length)),
+        }
+    }
+
+    /// Whether no row can use the model's own solution. A sentence's can only if all sentences start as the text does.
+    fn is_unshared(&self) -> bool {
+        self.is_per_sentence && !(self.model.sentences_are_alike && self.model.chain.prompt.is_empty())
     }
 
     fn query(&self, sought: Sought) -> Query<'a> {
@@ -217,6 +261,9 @@ impl<'a> Table<'a> {
     }
 
     fn chances_in_general(&self, query: &Query, mut job: Job) -> Result<Vec<Chance>> {
+        if self.is_per_sentence {
+            return Ok(vec![query.chance_per_sentence(job)?]);
+        }
         job.planner = job.planner.heeding(&[Route::Stepping, Route::Squaring, Route::Structure]);
         match &self.several {
             Some(texts) => Ok(vec![query.chance_over(texts, job)?]),

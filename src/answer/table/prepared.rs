@@ -11,9 +11,15 @@ use crate::solver::scalar::Scalar;
 #[derive(Default)]
 pub(super) struct Prepared {
     survey: OnceLock<Outcome<Arc<Survey>>>,
-    /// With a span for each length.
-    pub renewal: OnceLock<Outcome<(MarkovRenewal, Vec<Span>)>>,
+    /// With spans for each length.
+    pub renewal: OnceLock<Outcome<(MarkovRenewal, Vec<Spans>)>>,
     pub estimates: OnceLock<Outcome<Estimates>>,
+}
+
+/// What the odds at one length are of, and the counts if that differs and is within their limit.
+pub(super) struct Spans {
+    pub of_odds: Span,
+    pub of_counts: Option<Span>,
 }
 
 fn once<T>(cell: &OnceLock<Outcome<T>>, make: impl FnOnce() -> Outcome<T>) -> Outcome<&T> {
@@ -40,13 +46,18 @@ impl<'a> Table<'a> {
         self.planner.prepares_the_model(self.expected_rows, scalar.transfer())
     }
 
-    pub(super) fn renewal(&self) -> Option<&(MarkovRenewal, Vec<Span>)> {
+    pub(super) fn renewal(&self) -> Option<&(MarkovRenewal, Vec<Spans>)> {
         self.planner.shares_the_model().then_some(())?;
         let prepare = || {
             let scalar = self.scalar()?;
             require(self.is_worth_preparing(scalar), Decline::Unsuited("is slower for so few phrases"))?;
             let spans: Vec<Span> = (0..self.lengths.len()).map(|index| Span::of(&self.texts(index))).collect();
-            Ok((MarkovRenewal::new(scalar, &spans, self.expected_rows, || self.survey(), self.job())?, spans))
+            let renewal = MarkovRenewal::new(scalar, &spans, self.expected_rows, || self.survey(), self.job())?;
+            let with_counts = |(index, of_odds)| {
+                let counted = self.copies.as_ref().and_then(|_| self.counted_texts(index).ok());
+                Spans { of_odds, of_counts: counted.as_ref().map(Span::of) }
+            };
+            Ok((renewal, spans.into_iter().enumerate().map(with_counts).collect()))
         };
         once(&self.prepared.renewal, prepare).ok()
     }

@@ -2,7 +2,7 @@
 
 use crate::answer::{CountRow, Odds};
 use crate::error::{Error, ErrorKind, Result};
-use crate::number::{Probability, Wide};
+use crate::number::{Length, Probability, Wide};
 use crate::solver::odds::Chance;
 use crate::solver::scalar::Verdict;
 
@@ -100,6 +100,17 @@ impl TableRows {
             self.verdicts[row] = verdict;
         }
         self.errors.extend(others.errors.into_iter().map(|(other, error)| (rows[other], error)));
+        self.errors.sort_by_key(|error| error.0);
+    }
+
+    /// Turns each row's odds into those of so many independent `texts`.
+    pub(super) fn repeat(&mut self, texts: &Length) {
+        for (row, odds) in self.odds.chunks_mut(self.lengths).enumerate() {
+            if let Err(error) = odds.iter_mut().try_for_each(|own| own.in_any_of(texts).map(|all| *own = all)) {
+                self.verdicts[row] = Verdict::Unsolved;
+                self.errors.push((row, error));
+            }
+        }
         self.errors.sort_by_key(|error| error.0);
     }
 

@@ -4,6 +4,7 @@ use std::sync::atomic::Ordering;
 
 use rayon::prelude::*;
 
+use super::prepared::Spans;
 use super::strands::Strands;
 use super::{QUICKER, Score, Table, TableRows};
 use crate::answer::{CountRow, Odds, allowance};
@@ -13,7 +14,7 @@ use crate::limits::MAX_COUNT;
 use crate::number::{Estimate, Probability, Wide};
 use crate::solver::count::Split;
 use crate::solver::odds::Chance;
-use crate::solver::renewal::{Estimated, Scored, Solver, Span};
+use crate::solver::renewal::{Estimated, Scored, Solver};
 use crate::solver::route::{Job, Outcome, TableKind, TablePass};
 use crate::solver::scalar::{Scalar, Scratch, Verdict};
 use crate::symbols::Symbol;
@@ -88,6 +89,8 @@ pub(super) fn solve(
         is_large: Scalar::has_many_heads(&table.model.chain),
         has_counts: !observed.is_empty(),
         is_quick,
+        is_per_sentence: table.is_per_sentence,
+        is_unshared: table.is_unshared(),
     };
     for pass in table.planner.table(&kind) {
         let outcome = match pass {
@@ -294,14 +297,15 @@ impl<P: AsRef<str> + Sync> Batch<'_, P> {
 fn renewal_row(
     table: &Table,
     solver: &mut Solver,
-    spans: &[Span],
+    spans: &[Spans],
     strands: &Strands,
     count: Option<u64>,
     (hits, verdict): (&mut [Chance], &mut Verdict),
 ) -> Option<Vec<Score>> {
     let both = [&strands.forward[..], &strands.reverse[..]];
+    let phrases = &both[..strands.phrases().count()];
     checkpoint();
-    match solver.load(&both[..strands.phrases().count()]) {
+    match solver.load(phrases) {
         Verdict::Unsolved => return None,
         Verdict::Impossible => {
             hits.fill(Chance::IMPOSSIBLE);
@@ -311,8 +315,12 @@ fn renewal_row(
         Verdict::Solved => {}
     }
     let (is_open, mut solved, mut scores) = (*verdict == Verdict::Unsolved, 0, Vec::new());
-    for (span, own) in spans.iter().zip(hits) {
-        let (hit, scored) = solver.solve(span, count);
+    for (Spans { of_odds, of_counts }, own) in spans.iter().zip(hits) {
+        let (hit, scored) = match of_counts.as_ref().zip(count) {
+            _ if table.is_per_sentence => (solver.in_a_sentence(phrases), None),
+            Some((of_counts, _)) => (solver.solve(of_odds, None).0, solver.solve(of_counts, count).1),
+            None => solver.solve(of_odds, count.filter(|_| table.copies.is_none())),
+        };
         if let Some(hit) = hit.filter(|_| is_open) {
             (*own, solved) = (hit, solved + 1);
         }
@@ -334,7 +342,7 @@ fn never_seen(count: u64) -> Score {
 
 #[cold]
 fn in_general(table: &Table, open: &Open, verdict: Verdict, job: Job) -> Late {
-    let query = table.query(open.strands.sought());
+    let query = table.query(open.strands.sought(table));
     let with_verdict = |hits: Vec<Chance>| {
         let is_impossible = hits.iter().all(|chance| chance.hit.value().is_zero()) && {
             let spelt: Vec<String> = open.strands.phrases().map(|phrase| table.model.alphabet.spell(phrase)).collect();
@@ -344,7 +352,7 @@ fn in_general(table: &Table, open: &Open, verdict: Verdict, job: Job) -> Late {
     };
     let odds = (verdict == Verdict::Unsolved).then(|| table.chances_in_general(&query, job).map(with_verdict));
     let score = |count: u64, length: usize| {
-        let found = query.distribution(&table.texts(length), Some(count..=count), job)?;
+        let found = query.distribution(&table.counted_texts(length)?, Some(count..=count), job)?;
         Ok(Score { mean: found.mean, sd: found.sd, chances: found.rows[0] })
     };
     let count = open.count.filter(|_| !matches!(odds, Some(Err(_))));

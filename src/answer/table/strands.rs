@@ -3,7 +3,7 @@
 use super::Table;
 use crate::error::{ErrorKind, Result};
 use crate::pattern::Sought;
-use crate::phrase::encode;
+use crate::phrase::{continues, encode};
 use crate::symbols::Symbol;
 
 /// A row's phrase, and its reverse complement if that counts too and is another.
@@ -11,7 +11,7 @@ use crate::symbols::Symbol;
 pub(super) struct Strands {
     pub forward: Vec<Symbol>,
     pub reverse: Vec<Symbol>,
-    /// Instead of those, if the row is not literal.
+    /// Instead of those, if the row is not literal or may begin in the prompt.
     pub pattern: Option<Box<Sought>>,
 }
 
@@ -29,7 +29,18 @@ impl Strands {
                 _ => self.reverse.clear(),
             }
         }
+        self.pattern = None;
+        self.set_aside_if_under_way(table);
         Ok(())
+    }
+
+    /// The equations that rows share know of no occurrence that begins in the prompt.
+    #[inline]
+    fn set_aside_if_under_way(&mut self, table: &Table) {
+        let prompt = table.reader.prompt;
+        if !prompt.is_empty() && self.phrases().any(|phrase| continues(prompt, phrase)) {
+            *self = Self { pattern: Some(Box::new(self.sought(table))), ..Self::default() };
+        }
     }
 
     /// Whether the row could be read, and is literal.
@@ -47,11 +58,13 @@ impl Strands {
             }
             _ => Self { pattern: Some(Box::new(sought)), ..Self::default() },
         };
+        self.set_aside_if_under_way(table);
         Ok(())
     }
 
-    pub fn sought(&self) -> Sought {
-        self.pattern.as_deref().cloned().unwrap_or_else(|| Sought::phrases(self.phrases().map(<[_]>::to_vec).collect()))
+    pub fn sought(&self, table: &Table) -> Sought {
+        let literal = || table.reader.sought_phrases(self.phrases().map(<[_]>::to_vec).collect());
+        self.pattern.as_deref().cloned().unwrap_or_else(literal)
     }
 
     pub fn phrases(&self) -> impl Iterator<Item = &[Symbol]> {

@@ -23,7 +23,13 @@ const EXACT_DECIMALS: usize = 14;
 #[cfg_attr(feature = "snapshot", derive(serde::Serialize, serde::Deserialize))]
 pub(in crate::model) enum Listed {
     File(Listing<f64>),
-    Trained { counts: Rows<f64>, exact: Option<Vec<RBig>>, discount: f64, boundary: Option<Symbol> },
+    Trained {
+        counts: Rows<f64>,
+        exact: Option<Vec<RBig>>,
+        discount: f64,
+        boundary: Option<Symbol>,
+        start_mark: Option<Symbol>,
+    },
 }
 
 #[derive(Clone)]
@@ -35,7 +41,12 @@ pub(in crate::model) struct BackoffRecipe {
 }
 
 impl Model {
-    pub(in crate::model) fn from_listed(alphabet: Alphabet, listed: Listed, options: &ModelOptions) -> Result<Self> {
+    pub(in crate::model) fn from_listed(
+        mut alphabet: Alphabet,
+        listed: Listed,
+        options: &ModelOptions,
+    ) -> Result<Self> {
+        alphabet.spelling.is_verbatim |= options.is_verbatim;
         let (first, is_stationary) = (options.first_symbol(&alphabet)?, options.start == Start::Stationary);
         let (Listed::File(Listing { rows, .. }) | Listed::Trained { counts: rows, .. }) = &listed;
         rows.check_memory(options.max_memory)?;
@@ -44,7 +55,9 @@ impl Model {
         let is_trained = matches!(listed, Listed::Trained { .. });
         let listing = match listed {
             Listed::File(listing) => listing,
-            Listed::Trained { counts, discount, boundary, .. } => kneser_ney(counts, &discount, boundary)?,
+            Listed::Trained { counts, discount, boundary, start_mark, .. } => {
+                Listing { start_mark, ..kneser_ney(counts, &discount, boundary)? }
+            }
         };
         let start_mark = listing.start_mark;
         let (chain, notes) = if is_trained && is_surely_in_range(&listing) {
@@ -56,6 +69,8 @@ impl Model {
         };
         Ok(Self {
             chain: started(chain, is_stationary)?,
+            sentences_are_alike: start_mark.is_some() && start_mark == alphabet.sentence_end() && !is_stationary,
+            rare_keys: 0,
             alphabet,
             totals: Vec::new(),
             whole_counts: false,
@@ -75,19 +90,20 @@ fn started<F: Solvable>(chain: Chain<F>, is_stationary: bool) -> Result<Chain<F>
     if !is_stationary || chain.shape.order == 0 {
         return Ok(chain);
     }
-    let rows = with_stationary_start(&Chain::new(spell_out(&chain)?, None))?;
-    Ok(Chain::estimate(rows, &Estimation { smoothing: F::zero(), first: None, boundary: None }).0)
+    let rows = with_stationary_start(&Chain::new(spell_out(&chain)?))?;
+    Ok(Chain::estimate(rows, &Estimation::plain()).0)
 }
 
 impl BackoffRecipe {
     pub fn exact_chain(&self) -> Result<Chain<RBig>> {
         let listing = match &self.listed {
             Listed::File(listing) => listing.map(|weight| as_typed(&format!("{weight:.EXACT_DECIMALS$e}"))),
-            Listed::Trained { counts, exact, discount, boundary } => {
+            Listed::Trained { counts, exact, discount, boundary, start_mark } => {
                 let amounts = exact.clone().or_else(|| whole_amounts(&counts.amounts)).ok_or_else(|| {
                     Error::invalid("exact work needs whole counts below 1e15", "scale the counts, or leave out --exact")
                 })?;
-                kneser_ney(counts.with_amounts(amounts), &as_typed(&format!("{discount:e}")), *boundary)?
+                let listing = kneser_ney(counts.with_amounts(amounts), &as_typed(&format!("{discount:e}")), *boundary)?;
+                Listing { start_mark: *start_mark, ..listing }
             }
         };
         let mut chain = started(listing.scaled(None, u64::MAX)?.chain, self.is_stationary)?;

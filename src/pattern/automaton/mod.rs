@@ -7,6 +7,7 @@
 //! - **Fails** where the states pass their limit, as each symbol of a gap after a common symbol doubles them.
 
 mod classes;
+mod crossing;
 mod minimal;
 mod positions;
 mod sides;
@@ -21,6 +22,7 @@ use crate::error::{Error, Result};
 use crate::limits::MAX_PATTERN_SIZE;
 use crate::symbols::Symbol;
 use classes::Classes;
+pub(super) use crossing::Crossing;
 use positions::Positions;
 use sides::TEXT_END;
 use subsets::Search;
@@ -45,9 +47,18 @@ pub(crate) struct Output {
     /// boundary is completed by the symbol after it.
     pub matches: u32,
     pub at_end: u32,
-    /// In a race, the pattern that has won.
+    /// In a race, the pattern that has won, or else [`SENTENCE_ENDED`].
     pub winner: u32,
+    /// Whether a text that ends here counts for nothing, as it doesn't yet fit its template.
+    pub is_unfinished: bool,
 }
+
+impl Output {
+    pub const MATCH: Self = Self { matches: 1, at_end: 0, winner: 0, is_unfinished: false };
+}
+
+/// Where a text ends with its first sentence, the winner if that came before any match.
+pub(crate) const SENTENCE_ENDED: u32 = 1;
 
 /// A deterministic automaton over classes.
 #[derive(PartialEq, Eq, Hash)]
@@ -69,6 +80,7 @@ pub(crate) struct Automaton {
 
 pub(super) struct Recipe<'a> {
     pub patterns: &'a [Pattern],
+    pub prompt: &'a [Symbol],
     pub alphabet_size: usize,
     pub mismatches: u32,
     pub non_overlapping: bool,
@@ -96,7 +108,8 @@ pub(super) fn build(recipe: &Recipe) -> Result<Automaton> {
     let first_alike = first_alike(recipe, &classes)?;
     let distinct: Vec<u32> = (0..).zip(&first_alike).filter(|(own, first)| own == *first).map(|pair| pair.0).collect();
     let positions = Positions::of(recipe, &distinct, &classes)?;
-    let (table, depth) = minimal::minimal(&subsets::table(recipe, &positions, Search::Anywhere)?);
+    let prompt: Vec<u32> = recipe.prompt.iter().map(|&symbol| classes.class_of[symbol as usize]).collect();
+    let (table, depth) = minimal::minimal(&subsets::table(recipe, &positions, Search::Anywhere(&prompt))?);
     Ok(Automaton { class_of: classes.class_of, table, depth, first_alike })
 }
 

@@ -12,14 +12,20 @@ pub(super) type Sides = u8;
 
 pub(super) const TEXT_END: Side = 0;
 pub(super) const SIDES: Side = 5;
+pub(super) const SIDES_BEFORE: Side = 2 * SIDES;
 const ALL_SIDES: Sides = (1 << SIDES) - 1;
 
-/// For each side before a place, the sides that may come after it.
+/// The same side before a place, but at one end of a prompt. `^` holds where a prompt ends, and not where it starts.
+pub(super) fn beside_a_prompt(side: Side) -> Side {
+    side + SIDES
+}
+
+/// For each side before a place, and then for each beside a prompt, the sides that may come after it.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-pub(super) struct Condition([Sides; SIDES as usize]);
+pub(super) struct Condition([Sides; SIDES_BEFORE as usize]);
 
 impl Condition {
-    pub const ALWAYS: Self = Self([ALL_SIDES; SIDES as usize]);
+    pub const ALWAYS: Self = Self([ALL_SIDES; SIDES_BEFORE as usize]);
 
     fn holding(holds: impl Fn(Side, Side) -> bool) -> Self {
         let allowed =
@@ -28,7 +34,7 @@ impl Condition {
     }
 
     pub fn text_start() -> Self {
-        Self::holding(|before, _| before == TEXT_END)
+        Self::holding(|before, _| before == TEXT_END || before > beside_a_prompt(TEXT_END))
     }
 
     pub fn text_end() -> Self {
@@ -38,7 +44,9 @@ impl Condition {
     /// `set` is the number of the boundary's set of members.
     pub fn of(boundary: &Boundary, set: usize) -> Self {
         let is_member = |side: Side| side.checked_sub(1).map_or(boundary.ends_are_members, |bits| bits >> set & 1 == 1);
-        Self::holding(|before, after| boundary.holds[usize::from(is_member(before))][usize::from(is_member(after))])
+        Self::holding(|before, after| {
+            boundary.holds[usize::from(is_member(before % SIDES))][usize::from(is_member(after))]
+        })
     }
 
     pub fn and(self, other: Self) -> Self {

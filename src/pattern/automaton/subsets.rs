@@ -3,13 +3,14 @@
 //! For anchors and boundaries it also has the side that its last symbol was, and the matches that have ended but are
 //! *pending*: only the next symbol, or the text's end, can show that they hold.
 
+use std::collections::BTreeSet;
 use std::hash::BuildHasher;
 
 use hashbrown::HashTable;
 use rustc_hash::{FxBuildHasher, FxHashMap};
 
 use super::positions::Positions;
-use super::sides::{SIDES, Side, Sides, TEXT_END};
+use super::sides::{SIDES_BEFORE, Side, Sides, TEXT_END, beside_a_prompt};
 use super::{Output, Purpose, Recipe, Table};
 use crate::error::Result;
 use crate::interrupt::checkpoint;
@@ -28,8 +29,9 @@ const BYTES_PER_THREAD: usize = 2 * size_of::<Thread>();
 
 /// Where a match may begin.
 #[derive(Clone, Copy, PartialEq)]
-pub(super) enum Search {
-    Anywhere,
+pub(super) enum Search<'p> {
+    /// Also in a prompt of these classes.
+    Anywhere(&'p [u32]),
     /// At the first symbol only, which has this side before it.
     After(Side),
 }
@@ -89,11 +91,14 @@ pub(super) fn table(recipe: &Recipe, positions: &Positions, search: Search) -> R
         nearest_runs: Vec::new(),
     };
     let beginning = subsets.thread(positions.beginning, u32::MAX);
-    let mut begun = vec![vec![Vec::new(); positions.sides.len()]; SIDES.into()];
+    let mut begun = vec![vec![Vec::new(); positions.sides.len()]; SIDES_BEFORE.into()];
     match search {
-        Search::Anywhere => {
-            subsets.state(&mut Vec::new(), TEXT_END, &[]);
-            (0..SIDES).for_each(|side| subsets.move_on(beginning, side, &mut begun[usize::from(side)]));
+        Search::Anywhere(prompt) => {
+            let (threads, side) = subsets.after_prompt(beginning, prompt);
+            subsets.number(&threads, Facts { output: Output::default(), last_side: side, pending: 0 });
+            for side in positions.sides.iter().copied().chain([side]).collect::<BTreeSet<Side>>() {
+                subsets.move_on(beginning, side, &mut begun[usize::from(side)]);
+            }
         }
         Search::After(side) => _ = subsets.state(&mut vec![beginning], side, &[]),
     }
@@ -106,11 +111,32 @@ pub(super) fn table(recipe: &Recipe, positions: &Positions, search: Search) -> R
 }
 
 impl Subsets<'_> {
+    /// The matches that are under way where a prompt ends, and the side before the text. Those that end in it don't
+    /// count.
+    fn after_prompt(&mut self, beginning: Thread, prompt: &[u32]) -> (Vec<Thread>, Side) {
+        let Some(&last) = prompt.last() else { return (Vec::new(), TEXT_END) };
+        let (mut threads, mut side, sides) = (Vec::new(), beside_a_prompt(TEXT_END), &self.positions.sides);
+        for &class in prompt {
+            let mut by_class = vec![Vec::new(); sides.len()];
+            threads.into_iter().chain([beginning]).for_each(|thread| self.move_on(thread, side, &mut by_class));
+            (threads, side) = (by_class.swap_remove(class as usize), sides[class as usize]);
+            self.keep_the_best(&mut threads);
+        }
+        (threads, beside_a_prompt(sides[last as usize]))
+    }
+
+    /// Of two threads at one position, that with more mismatches left can do all that the other can.
+    #[inline]
+    fn keep_the_best(&self, threads: &mut Vec<Thread>) {
+        threads.sort_unstable_by(|a, b| b.cmp(a));
+        threads.dedup_by_key(|thread| *thread >> self.spare_bits);
+    }
+
     /// Every state's steps. `begun` has, for each side, the matches that each class begins after it.
     fn explore(&mut self, begun: &[Vec<Vec<Thread>>]) -> Result<Vec<u32>> {
         let (classes, mut next, mut state) = (self.positions.sides.len(), Vec::new(), 0);
         // Most classes of a large alphabet end every match under way, and so always lead to the same state.
-        let mut afresh = vec![vec![None; classes]; SIDES.into()];
+        let mut afresh = vec![vec![None; classes]; SIDES_BEFORE.into()];
         let mut by_class = vec![Vec::new(); classes];
         while let Some(&Facts { output, last_side, pending }) = self.facts.get(state) {
             self.check_size(next.len() + classes)?;
@@ -221,9 +247,7 @@ impl Subsets<'_> {
     /// patterns' pending matches.
     fn state(&mut self, threads: &mut Vec<Thread>, last_side: Side, confirmed: &[u32]) -> u32 {
         self.work += LOOKUP_WORK + threads.len();
-        // Of two threads at one position, that with more mismatches left can do all that the other can.
-        threads.sort_unstable_by(|a, b| b.cmp(a));
-        threads.dedup_by_key(|thread| *thread >> self.spare_bits);
+        self.keep_the_best(threads);
         let (completed, mut pending) = self.ended_matches(threads, last_side);
         if self.starts_afresh() && !completed.is_empty() {
             threads.clear();
@@ -234,13 +258,17 @@ impl Subsets<'_> {
         threads.retain(|thread| !self.positions.all[(thread >> self.spare_bits) as usize].next.is_empty());
         let output = self.output(confirmed, &completed, &pending);
         let facts = Facts { output, last_side, pending: self.pending_number(pending) };
+        self.number(threads, facts)
+    }
 
-        let hash = FxBuildHasher.hash_one((&threads[..], facts)) as u32;
+    #[inline]
+    fn number(&mut self, threads: &[Thread], facts: Facts) -> u32 {
+        let hash = FxBuildHasher.hash_one((threads, facts)) as u32;
         let spread = |hash: u32| u64::from(hash) << u32::BITS | u64::from(hash);
         let is_same = |&(own_hash, state): &(u32, u32)| {
             let state = state as usize;
             own_hash == hash
-                && self.threads[self.offsets[state]..self.offsets[state + 1]] == threads[..]
+                && self.threads[self.offsets[state]..self.offsets[state + 1]] == *threads
                 && self.facts[state] == facts
         };
         if let Some(&(_, state)) = self.index.find(spread(hash), is_same) {
@@ -308,6 +336,11 @@ impl Subsets<'_> {
         let shortest = |&pattern: &u32| self.recipe.patterns[pattern as usize].shortest(&|_| true);
         let entrants = confirmed.iter().chain(completed).copied().filter(|_| self.recipe.purpose == Purpose::Race);
         let winner = entrants.min_by_key(shortest).unwrap_or(0);
-        Output { matches: counted(confirmed.len()) + counted(completed.len()), at_end: counted(at_end), winner }
+        Output {
+            matches: counted(confirmed.len()) + counted(completed.len()),
+            at_end: counted(at_end),
+            winner,
+            is_unfinished: false,
+        }
     }
 }

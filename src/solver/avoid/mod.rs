@@ -116,8 +116,8 @@ pub(crate) fn hit_in_any(chain: &Chain<f64>, matcher: &Matcher, texts: &Texts, j
         let stepped = texts.kinds().take_while(|kind| kind.0.steps() <= curve.steps());
         let mut ln: Wide = stepped.map(|(length, copies)| curve.at(length).ln_avoid(copies)).sum();
         let (copies, symbols) = texts.beyond(curve.steps());
-        if let Some(tail) = curve.tail.filter(|_| copies > 0) {
-            ln += curve.points[curve.steps()].ln_avoid(copies) + tail.ln_survival * symbols.to_wide();
+        if let Some(tail) = curve.tail.filter(|_| copies.steps() > 0) {
+            ln += curve.points[curve.steps()].ln_avoid(copies.to_f64()) + tail.ln_survival * symbols.to_wide();
         }
         Ok(Chance::from_ln_avoid(ln, RATE_MAGNIFICATION * curve.error()))
     };

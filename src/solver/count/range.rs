@@ -62,7 +62,7 @@ impl Wanted {
                 "ask for a shorter text, a count nearer to the mean, fewer phrases or a lower --order"
             }
             Some(_) => "ask for a shorter text, fewer phrases or a lower --order",
-            None => "take each record alone, or join the records into one text",
+            None => "ask for fewer texts, take each record alone, or join the records into one text",
         }
     }
 }

@@ -48,7 +48,8 @@ pub(super) fn most_possible(transfer: &Transfer<f64>, texts: &Texts, wanted: u64
     let crude = texts.total_length().to_u64().map_or(u64::MAX, |length| length.saturating_mul(per_symbol));
     let is_far_out =
         wanted.saturating_add(2).saturating_mul(transfer.longest_phrase as u64) >= crude / per_symbol.max(1);
-    let at_ends = transfer.end_marks.iter().map(|mark| u64::from(mark.1)).max().unwrap_or(0) * texts.count();
+    let at_ends =
+        transfer.end_marks.iter().map(|mark| u64::from(mark.1)).max().unwrap_or(0).saturating_mul(texts.count());
     is_far_out.then(|| most_occurrences(transfer, texts, budget)).flatten().unwrap_or(crude).saturating_add(at_ends)
 }
 

@@ -30,7 +30,7 @@ pub(crate) use span::Span;
 
 use super::count::Split;
 use super::odds::Chance;
-use super::route::{Job, Outcome};
+use super::route::{Job, Outcome, rounding_of_weights};
 use super::scalar::{Scalar, Verdict};
 use crate::model::Chain;
 use crate::number::Wide;
@@ -117,6 +117,16 @@ impl Solver<'_> {
             Ok(()) if self.equations.read(&self.parts, lookup).is_ok() => Verdict::Solved,
             Ok(()) | Err(Unsuitable) => Verdict::Unsolved,
         }
+    }
+
+    /// The chance of a hit in one sentence, for the `phrases` that were loaded; `None` if its bound is too wide.
+    pub fn in_a_sentence(&self, phrases: &[&[Symbol]]) -> Option<Chance> {
+        let lengths = self.parts.scalar.sentence_lengths()?;
+        let types = self.equations.types.all.iter();
+        let left: Vec<f64> =
+            types.map(|own| lengths.left_after(phrases[own.phrase], own.exit)).collect::<Option<_>>()?;
+        let (rate, error) = self.equations.first_in_sentences(&left, lengths.error)?;
+        lengths.chance(rate.into(), error + rounding_of_weights(self.equations.types.longest), self.parts.tolerance)
     }
 
     /// The chance of a hit, and the chances around `count` if one is given. Either is `None` if its bound is too wide.

@@ -18,7 +18,7 @@ impl Span {
     pub fn of(texts: &Texts) -> Self {
         let (mut span, mut total) =
             (Self { short: Vec::new(), count: 0.0, total: 0.0, shortest: f64::INFINITY }, Vec::new());
-        for (length, copies) in texts.kinds().map(|(length, copies)| (length, copies as f64)) {
+        for (length, copies) in texts.kinds() {
             if length.steps() <= SHORT_TEXT {
                 span.short.push((length.steps(), copies));
             } else {

@@ -176,6 +176,9 @@ pub(crate) struct TableKind {
     pub has_counts: bool,
     /// Whether estimates will do.
     pub is_quick: bool,
+    pub is_per_sentence: bool,
+    /// Whether each row needs a matrix of its own, whatever the model.
+    pub is_unshared: bool,
 }
 
 /// Plans for one model.
@@ -333,9 +336,10 @@ impl Planner {
 
     pub fn table(&self, table: &TableKind) -> Vec<TablePass> {
         use TablePass::{Estimates, KeptSweeps, OneByOne, Renewal, SharedSteps, SharedSweeps};
-        let TableKind { rows, is_plain, keeps_sweeps, is_large, has_counts, is_quick } = *table;
+        let TableKind { rows, is_plain, keeps_sweeps, is_large, has_counts, is_quick, is_per_sentence, is_unshared } =
+            *table;
         let mut passes = match self.route {
-            _ if !self.shares_the_model() => return vec![OneByOne],
+            _ if is_unshared || !self.shares_the_model() => return vec![OneByOne],
             Route::Auto if is_large && rows < LEAST_SHARING_ROWS => return vec![OneByOne],
             Route::Renewal => vec![Renewal],
             _ if is_plain && keeps_sweeps && has_counts => vec![KeptSweeps, Renewal],
@@ -344,6 +348,7 @@ impl Planner {
             _ => vec![Renewal, Estimates, SharedSteps],
         };
         passes.retain(|&pass| is_quick || pass != Estimates);
+        passes.retain(|&pass| !is_per_sentence || !matches!(pass, Estimates | SharedSteps));
         passes.push(OneByOne);
         passes
     }

@@ -20,6 +20,7 @@ mod recurrence;
 mod renewal;
 mod returns;
 mod root;
+mod sentences;
 mod weigh;
 
 use std::sync::OnceLock;
@@ -38,6 +39,7 @@ use head::{Head, Moments};
 pub(crate) use renewal::Renewal;
 use returns::{Precision, Sweeper};
 use root::Root;
+pub(crate) use sentences::SentenceLengths;
 pub(crate) use weigh::Scratch;
 use weigh::{Weighed, Weigher};
 
@@ -84,6 +86,8 @@ pub(crate) struct Scalar<'a> {
     tolerance: f64,
     /// Empty for a model too large to keep every head's returns.
     cache: Vec<Block>,
+    /// If the odds are those of one sentence: the symbol that ends it, and the lengths once they are needed.
+    sentences: Option<(Symbol, OnceLock<Option<SentenceLengths>>)>,
 }
 
 impl<'a> Scalar<'a> {
@@ -110,7 +114,19 @@ impl<'a> Scalar<'a> {
             lengths: lengths.iter().map(|length| (length.steps(), length.to_f64())).collect(),
             tolerance: tolerance.share(SHARE),
             cache: std::iter::repeat_with(Block::default).take(blocks).collect(),
+            sentences: None,
         })
+    }
+
+    /// Gives the odds in one sentence instead. The model's sentences must be independent and alike.
+    pub fn per_sentence(self, end: Symbol) -> Self {
+        Self { sentences: Some((end, OnceLock::new())), ..self }
+    }
+
+    /// `None` if they are not asked for, or can't be found.
+    pub fn sentence_lengths(&self) -> Option<&SentenceLengths> {
+        let (end, lengths) = self.sentences.as_ref()?;
+        lengths.get_or_init(|| SentenceLengths::of(self.chain(), self.transfer(), *end)).as_ref()
     }
 
     pub fn build(&self, max_memory: u64) -> Result<()> {
@@ -165,7 +181,7 @@ impl<'a> Scalar<'a> {
         if !self.is_cached() {
             let (heads, series) = self.sweeper.series::<1>(&[head], &[(0, end)], Precision::Plain);
             return self.finish(
-                &weighed,
+                (phrase, &weighed),
                 &heads[0],
                 &Moments::of(&series[0], heads[0].limit),
                 || &series[0],
@@ -182,7 +198,7 @@ impl<'a> Scalar<'a> {
             let all = block.series.get_or_init(|| self.sweeper.history::<CACHED_COLUMNS>(index).series());
             &all[column][end * head.terms()..][..head.terms()]
         };
-        self.finish(&weighed, head, &moments[end], series, scratch, hits)
+        self.finish((phrase, &weighed), head, &moments[end], series, scratch, hits)
     }
 
     /// Estimated nanoseconds for one sweep with so many `columns`.
@@ -231,7 +247,14 @@ impl<'a> Scalar<'a> {
                 for (_, end, phrase, hits, verdict) in group.iter_mut() {
                     let series = &series[pairs.partition_point(|pair| *pair < (column, *end))];
                     let weighed = self.weigher.weigh(phrase, scratch);
-                    **verdict = self.finish(&weighed, head, &Moments::of(series, head.limit), || series, scratch, hits);
+                    **verdict = self.finish(
+                        (phrase, &weighed),
+                        head,
+                        &Moments::of(series, head.limit),
+                        || series,
+                        scratch,
+                        hits,
+                    );
                 }
             }
         });
@@ -275,7 +298,7 @@ impl<'a> Scalar<'a> {
     #[inline]
     fn finish<'s>(
         &self,
-        phrase: &Weighed,
+        (symbols, phrase): (&[Symbol], &Weighed),
         head: &Head,
         moments: &Moments,
         series: impl Fn() -> &'s [f64],
@@ -285,6 +308,15 @@ impl<'a> Scalar<'a> {
         if head.is_impossible() {
             hits.fill(Chance::IMPOSSIBLE);
             return Verdict::Impossible;
+        }
+        if self.sentences.is_some() {
+            let found = self.sentence_lengths().and_then(|lengths| {
+                let left = lengths.left_after(symbols, self.row(phrase.end)?)?;
+                lengths.hit((phrase, &scratch.overlaps), (head, moments), left, self.tolerance)
+            });
+            let Some(found) = found else { return Verdict::Unsolved };
+            hits.fill(Chance { error: found.error + rounding_of_weights(phrase.length), ..found });
+            return Verdict::Solved;
         }
         let equation = Equation { phrase, overlaps: &scratch.overlaps, head, moments, series };
         let mut root = None;

@@ -11,6 +11,7 @@ mod elimination;
 mod level;
 mod many_digits;
 mod quantile;
+mod race;
 mod regeneration;
 mod structural;
 
@@ -31,6 +32,7 @@ use crate::transfer::Transfer;
 use elimination::Eliminated;
 pub(crate) use level::Level;
 use quantile::{Quantile, Source};
+pub(crate) use race::{first, hit_before_the_end};
 use structural::ByStructure;
 
 // These choose between routes, and change no result.
@@ -158,39 +160,6 @@ fn eliminate<'a>(transfer: &'a Transfer<f64>, co_reachable: &[bool], job: Job) -
     let eliminated = Eliminated::new(transfer, co_reachable);
     job.budget.record(work);
     Ok(eliminated)
-}
-
-/// The chance of ending in each of the hits of a race.
-pub(crate) fn first(transfer: &Transfer<f64>, job: Job) -> Result<Vec<Wide>> {
-    let (co_reachable, hits, job) = (co_reachable(transfer), transfer.hits.len(), job.holding(transfer.bytes()));
-    if hits <= usize::from(!co_reachable.contains(&false)) {
-        return Ok(vec![Wide::ONE; hits]);
-    }
-    // Elimination gives every phrase at once, and steps take a run or a column for each.
-    let mut plan = plan("the race", transfer, job, |work| work / hits as f64);
-    job.planner.regenerate_first(&mut plan, transfer);
-    let solve = |attempt: Attempt, job: Job| match attempt {
-        Attempt::Regeneration { .. } => regeneration::shares(transfer, job),
-        Attempt::Stepping { limit } => shares_by_steps(transfer, limit, job),
-        Attempt::Structure { alternative } => {
-            let mut effort = Effort::new(alternative * hits as f64, transfer, job)?;
-            Ok(structural::ends(&Structure::of(transfer), &mut effort)?[..hits].to_vec())
-        }
-        _ => Ok(eliminate(transfer, &co_reachable, job)?.shares()),
-    };
-    job.run(&plan, solve).map_err(|decline| job.budget.refusal(decline, &out_of_reach(transfer), &plan.fix))
-}
-
-fn shares_by_steps(transfer: &Transfer<f64>, limit: usize, job: Job) -> Outcome<Vec<Wide>> {
-    let all = Walk::new(transfer, RowSums::One, job).run(usize::MAX, limit)?;
-    let hazard = |curve: &Curve| curve.tail.map_or(Wide::ZERO, |tail| tail.hazard);
-    require(!hazard(&all).is_zero(), Decline::NoConvergence)?;
-    let share = |&(state, _): &(usize, _), job: Job| {
-        let own = Walk::new(transfer, RowSums::One, job).watching(state, all.steps()).run(usize::MAX, 2 * limit)?;
-        let end = own.points[own.steps()];
-        Ok(end.hit + end.avoid * hazard(&own) / hazard(&all))
-    };
-    job.in_parallel(&transfer.hits, 1.0, share).into_iter().collect()
 }
 
 /// For each row, whether a hit can still be reached from it.

@@ -66,7 +66,7 @@ pub(super) fn on_curve(curve: &Curve, level: &Level) -> Quantile {
         return Quantile { length: (length as f64).into(), in_doubt: !is_clear };
     }
     let Some(tail) = curve.tail else { return Quantile { length: Wide::INFINITY, in_doubt: true } };
-    let ln_avoid = curve.points[curve.steps()].ln_avoid(1);
+    let ln_avoid = curve.points[curve.steps()].ln_avoid(1.0);
     let strides = (Wide::from(level.ln_avoid()) - ln_avoid) / tail.ln_survival;
     // The rate's error scales the strides. The table's is a share of the logarithms, of which they are a difference.
     let error = strides * curve.rate_error + Wide::from(2.0 * level.ln_avoid() * rounding) / tail.ln_survival;

@@ -13,7 +13,8 @@ use crate::failure::{Failure, Outcome};
 use crate::report::terminal::{PROGRESS, tell};
 use crate::report::{Format, Output};
 
-pub const LENGTHS_HELP: &str = "Text lengths: a list such as 300,1e24, a range 0..25, or a stepped one 100..1000:100";
+pub const LENGTHS_HELP: &str =
+    "Text lengths: a list such as 300,1e24, a range 0..25, or a stepped one such as 100..1000:100 or 1e3..1e30:x10";
 
 #[derive(Clone, Copy, PartialEq, ValueEnum)]
 enum MethodName {
@@ -158,6 +159,31 @@ pub struct ErrorsArg {
     /// Add a column `error`: a bound on the relative error of every probability in the row
     #[arg(long)]
     pub errors: bool,
+}
+
+#[derive(Args)]
+pub struct TextsArg {
+    /// Take N independent texts of that length: a hit is in any of them, and a count is their total
+    #[arg(long, visible_alias = "monkeys", value_name = "N", allow_hyphen_values = true)]
+    texts: Option<String>,
+}
+
+impl TextsArg {
+    pub fn number(&self) -> Outcome<Length> {
+        let Some(typed) = &self.texts else { return Ok(1.into()) };
+        typed.parse().ok().filter(|number| *number > Length::from(0)).ok_or_else(|| {
+            Failure::BadInput(format!(
+                "--texts {typed:?} is not a whole number from 1 to 1e300; write one such as 40 or 1e9"
+            ))
+        })
+    }
+}
+
+#[derive(Args)]
+pub struct SentenceArg {
+    /// Instead of -n: the text is one sentence, which ends with its first </s>
+    #[arg(long, conflicts_with = "lengths")]
+    pub per_sentence: bool,
 }
 
 #[derive(Args)]

@@ -3,9 +3,9 @@
 use clap::Args;
 use wordodds::columns::{self, Sink};
 use wordodds::limits::{MAX_COUNT, MAX_COUNT_ROWS};
-use wordodds::{CountRow, Distribution, Length, Probability};
+use wordodds::{CountRow, Distribution, Length, Probability, Texts};
 
-use super::common::{Common, ErrorsArg, LENGTHS_HELP, PlotArg, whole_number};
+use super::common::{Common, ErrorsArg, LENGTHS_HELP, PlotArg, TextsArg, whole_number};
 use super::model_args::ModelArgs;
 use super::phrase_args::{PhraseArgs, StrandArg};
 use crate::failure::{Failure, Outcome};
@@ -35,6 +35,8 @@ pub struct Count {
     #[arg(long, value_name = "K", requires = "max", allow_hyphen_values = true)]
     min: Option<String>,
     #[command(flatten)]
+    texts: TextsArg,
+    #[command(flatten)]
     strands: StrandArg,
     #[command(flatten)]
     errors: ErrorsArg,
@@ -54,12 +56,13 @@ impl Count {
                 "these lengths and counts make more than the limit of {MAX_COUNT_ROWS} rows; ask for fewer"
             )));
         }
+        let texts = self.texts.number()?;
         self.phrases.check_given()?;
         let model = self.model.load(common)?;
         let phrases = self.phrases.for_model(&model, self.strands.both_strands, common, &[])?;
         let query = phrases.query(&model, common)?.with_settings(common.settings().for_each_of(lengths.len()));
         common.note_recursive_only("counts");
-        let solve = |length| query.count(length, max.map(|max| min..=max));
+        let solve = |length| query.count_over(&Texts::repeated(length, &texts)?, max.map(|max| min..=max));
         let distributions = terminal::during("solving", || lengths.iter().map(solve).collect::<Result<Vec<_>, _>>())?;
         for distribution in &distributions {
             common.explain("plan", &distribution.plan);
@@ -91,7 +94,12 @@ impl Count {
         if common.format() == Format::Text {
             for (index, (length, distribution)) in solved().enumerate() {
                 output.write(if index > 0 { b"\n" } else { b"" })?;
-                output.heading(&format!("{title} in {} symbols", prose::length(&length)))?;
+                let several = if texts == 1.into() {
+                    String::new()
+                } else {
+                    format!("{} texts of ", prose::length(&texts.to_string()))
+                };
+                output.heading(&format!("{title} in {several}{} symbols", prose::length(&length)))?;
                 narrate(output, distribution, max.is_none(), self.errors.errors)?;
             }
             return Ok(());

@@ -3,7 +3,7 @@
 use std::path::PathBuf;
 
 use clap::{Args, ValueEnum};
-use wordodds::{Model, ModelOptions, Start};
+use wordodds::{Model, ModelOptions, Source, Start};
 
 use super::common::Common;
 use crate::failure::{Failure, Outcome};
@@ -67,6 +67,18 @@ pub struct ModelArgs {
     /// Take the words of --text, --dictionary, --model or --uniform as the symbols
     #[arg(long)]
     tokens: bool,
+    /// Keep the capitals, digits and marks of the corpus and the phrases
+    #[arg(long, conflicts_with = "fasta")]
+    verbatim: bool,
+    /// Type the dictionary or text on these keys and the space, such as a-z. Other letters lose their accents, or become spaces
+    #[arg(long, value_name = "ALPHABET", allow_hyphen_values = true, conflicts_with_all = ["fasta", "model", "uniform", "frequencies"])]
+    keys: Option<String>,
+    /// With --text and --tokens, take each line as a sentence that ends with </s>
+    #[arg(long, requires = "tokens", conflicts_with_all = ["dictionary", "fasta", "model", "uniform", "frequencies"])]
+    sentences: bool,
+    /// Go on from this prompt, which is no part of the length. A match may begin in it
+    #[arg(long, value_name = "TEXT", allow_hyphen_values = true, conflicts_with = "start")]
+    pub after: Option<String>,
 }
 
 impl ModelArgs {
@@ -80,9 +92,11 @@ impl ModelArgs {
         let start = match self.start {
             Some(StartName::Space) => Start::Space,
             Some(StartName::Stationary) => Start::Stationary,
+            None if self.after.as_ref().is_some_and(|prompt| !prompt.is_empty()) => Start::Prompted,
             None => default_start,
         };
         let options = ModelOptions::default().start(start).tokens(self.tokens).max_memory(common.settings().max_memory);
+        let options = options.verbatim(self.verbatim).sentences(self.sentences);
         let options = match self.smoothing {
             Some(Smoothing::KneserNey) => options.kneser_ney(self.discount.unwrap_or(ModelOptions::USUAL_DISCOUNT)),
             Some(Smoothing::Added(amount)) => options.smoothing(amount),
@@ -102,11 +116,18 @@ impl ModelArgs {
         if self.labels.is_some() && self.model.is_none() {
             return Err(Failure::BadUsage("--labels names the rows of a matrix; give that to --model".to_owned()));
         }
+        if self.sentences && self.text.is_none() {
+            return Err(Failure::BadUsage("--sentences reads the lines of a text; give that to --text".to_owned()));
+        }
+        let on_keys = |source: Source| match &self.keys {
+            Some(keys) => source.on_keys(keys),
+            None => source,
+        };
         let model = terminal::during("making the model", || -> Outcome<Model> {
             Ok(if let Some(path) = &self.dictionary {
-                Model::from_dictionary(common.source(path)?, options)?
+                Model::from_dictionary(on_keys(common.source(path)?), options)?
             } else if let Some(path) = &self.text {
-                Model::from_text(common.source(path)?, options)?
+                Model::from_text(on_keys(common.source(path)?), options)?
             } else if let Some(path) = &self.fasta {
                 Model::from_fasta(common.source(path)?, options)?
             } else if let Some(path) = &self.model {
@@ -119,10 +140,13 @@ impl ModelArgs {
             } else if let Some(weights) = &self.frequencies {
                 Model::frequencies(weights, options)?
             } else {
-                Model::english(options)?
+                Model::from_dictionary(on_keys(Source::english()), options)?
             })
         })?;
         terminal::notes(model.notes());
+        let (noted, model) =
+            (model.notes().len(), self.after.iter().try_fold(model, |model, prompt| model.after(prompt))?);
+        terminal::notes(&model.notes()[noted..]);
         common.explain("model", prose::model(&model));
         Ok(model)
     }

@@ -4,7 +4,7 @@ use clap::Args;
 use wordodds::columns::{self, Sink};
 use wordodds::{Experiment, Length, Model, Monkey, Odds, Start, Trial, Wide};
 
-use super::common::{Common, LENGTHS_HELP, PlotArg, whole_number};
+use super::common::{Common, PlotArg, TextsArg, whole_number};
 use super::model_args::ModelArgs;
 use super::phrase_args::PhraseArgs;
 use super::prob;
@@ -30,13 +30,16 @@ const MONKEYS: [&str; 2] = ["trained", "even-keyed"];
 pub struct MonkeyCommand {
     #[command(flatten)]
     phrases: PhraseArgs,
-    #[arg(short = 'n', long, help = LENGTHS_HELP, default_value = "100..400:100", allow_hyphen_values = true)]
+    /// Keys typed, or times at --speed: a list such as 300,1e24 or 5min,2h,30y, or a range such as 1e3..1e30:x10
+    #[arg(short = 'n', long, default_value = "100..400:100", allow_hyphen_values = true)]
     lengths: String,
     /// Typing speed, in keys a minute
     #[arg(long, value_name = "KEYS", default_value_t = Experiment::USUAL_SPEED, allow_negative_numbers = true)]
     speed: f64,
+    #[command(flatten)]
+    monkeys: TextsArg,
     /// Also let the trained monkey type this many texts, and count those that hold the phrase
-    #[arg(long, value_name = "TRIALS", allow_hyphen_values = true)]
+    #[arg(long, value_name = "TRIALS", conflicts_with = "texts", allow_hyphen_values = true)]
     simulate: Option<String>,
     /// The seed of the sample line and of the simulation
     #[arg(long, default_value_t = 1)]
@@ -54,14 +57,17 @@ fn monkeys(trial: &Trial) -> [&Monkey; 2] {
 
 impl MonkeyCommand {
     pub fn run(self, common: &Common, output: &mut Output) -> Outcome {
-        let (lengths, plot) = (Length::parse_list(&self.lengths)?, self.plot.open()?);
+        let (lengths, plot) = (Length::parse_list_at_speed(&self.lengths, self.speed)?, self.plot.open()?);
+        let troop = self.monkeys.number()?;
         let simulations =
             self.simulate.as_ref().map(|trials| whole_number("--simulate", trials, u64::MAX / 2)).transpose()?;
         let trained = self.model.load_with(common, &self.model.options(common, Start::SpaceIfPresent))?;
         let phrases = self.phrases.for_model(&trained, false, common, &Experiment::PHRASES)?;
         let experiment =
             Experiment::new(&trained, phrases.matching, common.settings().for_each_of(phrases.texts.len()))?;
-        let experiment = experiment.at_speed(self.speed)?.simulating(simulations, self.seed);
+        let experiment =
+            experiment.at_speed(self.speed)?.with_monkeys(troop.clone()).simulating(simulations, self.seed);
+        terminal::notes(trained.keyboard_note().as_slice());
         phrases.query(&trained, common)?;
 
         let mut trials = Vec::new();
@@ -100,7 +106,7 @@ impl MonkeyCommand {
             });
             return Records::write_all(output, common.format(), rows);
         }
-        self.introduce(output, &trained)?;
+        self.introduce(output, &trained, &troop)?;
         trials.iter().try_for_each(|(phrase, trial)| self.narrate(output, &lengths, phrase, trial))
     }
 
@@ -108,18 +114,27 @@ impl MonkeyCommand {
         keys * (60.0 / self.speed)
     }
 
-    fn introduce(&self, output: &mut Output, model: &Model) -> Outcome {
+    fn introduce(&self, output: &mut Output, model: &Model, troop: &Length) -> Outcome {
         let memory = match model.order() {
             0 => "picks each key afresh".to_owned(),
             1 => "picks each key by the one before".to_owned(),
             order => format!("picks each key by the {order} before"),
         };
-        let start = if model.starts_on_space() { "starts on a space, and " } else { "" };
+        let start = match model.prompt() {
+            prompt if !prompt.is_empty() => format!("goes on from {}, and ", prose::phrase(&prompt)),
+            _ if model.starts_on_space() => "starts on a space, and ".to_owned(),
+            _ => String::new(),
+        };
         let typed: String =
             model.sampler(self.seed).text(if model.has_tokens() { SAMPLE_WORDS } else { SAMPLE_LETTERS }).collect();
         output.heading(&format!("A monkey trained on {}", model.description()))?;
         output.line(&format!("  It has {} keys, {start}{memory}.", prose::grouped(model.symbols() as u64)))?;
-        output.line(&format!("  It types {typed:?}"))
+        output.line(&format!("  It types {typed:?}"))?;
+        if *troop == 1.into() {
+            return Ok(());
+        }
+        let number = prose::amount(troop.to_f64().into());
+        output.line(&format!("  The odds are that any of {number} such monkeys types a phrase. The wait is for one."))
     }
 
     fn narrate(&self, output: &mut Output, lengths: &[Length], phrase: &str, trial: &Trial) -> Outcome {

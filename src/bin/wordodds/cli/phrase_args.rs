@@ -3,7 +3,7 @@
 use std::path::{Path, PathBuf};
 
 use clap::Args;
-use wordodds::{Error, ListOptions, Matching, Model, PhraseReader, Query, Series, Syntax, Weights, read_whole_phrase};
+use wordodds::{Error, ListOptions, Matching, Model, PhraseReader, Query, Series, Syntax, Weights};
 
 use super::common::Common;
 use super::pattern_args::PatternArgs;
@@ -26,7 +26,7 @@ pub struct PhraseArgs {
     /// The column of --phrases that holds them [default: phrase, word, kmer, site, motif, pattern or term]
     #[arg(long, value_name = "NAME", requires = "phrases")]
     column: Option<String>,
-    /// A file that is one long phrase, normalised as a corpus is
+    /// A file that is one long phrase, read as the corpus is
     #[arg(long, value_name = "FILE", conflicts_with = "syntax")]
     phrase_file: Option<PathBuf>,
     #[command(flatten)]
@@ -92,11 +92,12 @@ impl PhraseArgs {
             phrases.push(text, None);
         }
         if let Some(path) = &self.phrases {
-            let reader = PhraseReader::with_options(common.source(path)?, &options.column(self.column.as_deref()))?;
+            let reader =
+                PhraseReader::with_options(common.source(path)?, &options.clone().column(self.column.as_deref()))?;
             phrases.read_list(reader, common.settings().max_memory)?;
         }
         if let Some(path) = &self.phrase_file {
-            let (text, notes) = read_whole_phrase(common.source(path)?)?;
+            let (text, notes) = options.read_whole_phrase(common.source(path)?)?;
             terminal::notes(&notes);
             phrases.push(&text, Some((phrases.files.len(), None)));
             phrases.files.push(path.display().to_string());
@@ -198,13 +199,14 @@ impl Phrases {
 
     fn warn_of_lost_symbols(&self, model: &Model) {
         let whole_file = self.places.iter().position(|place| matches!(place, Some((_, None))));
-        let is_lost = |symbol: &&str| symbol.contains(|c: char| c.is_ascii_digit() || c.is_ascii_punctuation());
+        let is_lost = |symbol: &&str| {
+            !model.is_verbatim()
+                && *symbol != "</s>"
+                && symbol.contains(|c: char| c.is_ascii_digit() || c.is_ascii_punctuation())
+        };
         if let Some((index, symbol)) = whole_file.and_then(|index| Some((index, model.alphabet().find(is_lost)?))) {
             let cause = format!("the file was normalised as a corpus, which drops symbols such as {symbol:?}");
-            tell(
-                "warning",
-                &format!("{}{cause}; to keep them, put it on one line and use --phrases", self.place(index)),
-            );
+            tell("warning", &format!("{}{cause}; to keep them, add --verbatim", self.place(index)));
         }
     }
 }

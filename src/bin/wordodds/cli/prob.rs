@@ -4,10 +4,10 @@ use clap::Args;
 use wordodds::columns::{self, Sink};
 use wordodds::{Length, Odds, Probability};
 
-use super::common::{Common, ErrorsArg, LENGTHS_HELP, PlotArg};
+use super::common::{Common, ErrorsArg, LENGTHS_HELP, PlotArg, SentenceArg, TextsArg};
 use super::model_args::ModelArgs;
 use super::phrase_args::{PhraseArgs, StrandArg};
-use crate::failure::Outcome;
+use crate::failure::{Failure, Outcome};
 use crate::report::plot::{self, Line, Panel};
 use crate::report::{Output, Records, prose, terminal};
 
@@ -20,8 +20,12 @@ use crate::report::{Output, Records, prose, terminal};
 pub struct Prob {
     #[command(flatten)]
     phrases: PhraseArgs,
-    #[arg(short = 'n', long, help = LENGTHS_HELP, allow_hyphen_values = true)]
-    lengths: String,
+    #[arg(short = 'n', long, help = LENGTHS_HELP, allow_hyphen_values = true, required_unless_present = "per_sentence")]
+    lengths: Option<String>,
+    #[command(flatten)]
+    sentence: SentenceArg,
+    #[command(flatten)]
+    texts: TextsArg,
     #[command(flatten)]
     strands: StrandArg,
     #[command(flatten)]
@@ -34,13 +38,23 @@ pub struct Prob {
 
 impl Prob {
     pub fn run(self, common: &Common, output: &mut Output) -> Outcome {
-        let (lengths, plot) = (Length::parse_list(&self.lengths)?, self.plot.open()?);
+        let lengths = self.lengths.as_deref().map(Length::parse_list).transpose()?.unwrap_or_default();
+        let (texts, plot) = (self.texts.number()?, self.plot.open()?);
+        if self.sentence.per_sentence && plot.is_some() {
+            return Err(Failure::BadUsage("a plot is of the odds against the length; give -n".to_owned()));
+        }
         self.phrases.check_given()?;
         let model = self.model.load(common)?;
         let phrases = self.phrases.for_model(&model, self.strands.both_strands, common, &[])?;
         let query = phrases.query(&model, common)?;
-        let (odds, diagnostics) = terminal::during("solving", || query.odds_with_diagnostics(&lengths))?;
-        common.explain_solving("solver", &diagnostics);
+        let in_one_text = if self.sentence.per_sentence {
+            vec![terminal::during("solving", || query.odds_per_sentence())?]
+        } else {
+            let (odds, diagnostics) = terminal::during("solving", || query.odds_with_diagnostics(&lengths))?;
+            common.explain_solving("solver", &diagnostics);
+            odds
+        };
+        let odds = in_one_text.into_iter().map(|one| one.in_any_of(&texts)).collect::<Result<Vec<_>, _>>()?;
         if let Some(plot) = plot {
             let panel = |y_label, side| Panel {
                 x_label: "length",
@@ -51,8 +65,9 @@ impl Prob {
             let panels = [panel("chance of a hit", Odds::hit), panel("chance of avoiding", Odds::avoid as fn(_) -> _)];
             plot::write(plot, &format!("The odds of {}", prose::phrases(&phrases.texts)), &panels)?;
         }
-        let row = |(length, odds)| move |sink: &mut Sink| columns::prob(sink, length, odds, self.errors.errors);
-        Records::write_all(output, common.format(), lengths.iter().zip(odds).map(row))
+        let (lengths, with_error) = (&lengths, self.errors.errors);
+        let row = |(index, odds)| move |sink: &mut Sink| columns::prob(sink, lengths.get(index), odds, with_error);
+        Records::write_all(output, common.format(), odds.into_iter().enumerate().map(row))
     }
 }
 

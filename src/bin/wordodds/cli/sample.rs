@@ -4,7 +4,7 @@ use std::hash::{BuildHasher, RandomState};
 
 use clap::Args;
 
-use super::common::{Common, whole_number};
+use super::common::{Common, SentenceArg, whole_number};
 use super::model_args::ModelArgs;
 use crate::failure::{Failure, Outcome};
 use crate::report::{Format, Output, Records, terminal};
@@ -18,8 +18,10 @@ const MAX_SYMBOLS: u64 = 100_000_000_000;
   wordodds sample --uniform 'a-z0-9' -n 12 --lines 5")]
 pub struct Sample {
     /// Symbols in each text
-    #[arg(short = 'n', long, default_value = "200", allow_hyphen_values = true)]
-    length: String,
+    #[arg(short = 'n', long = "length", value_name = "LENGTH", default_value = "200", allow_hyphen_values = true)]
+    lengths: String,
+    #[command(flatten)]
+    sentence: SentenceArg,
     /// How many independent texts, one on each line
     #[arg(long, value_name = "N", default_value = "1", allow_hyphen_values = true)]
     lines: String,
@@ -32,7 +34,7 @@ pub struct Sample {
 
 impl Sample {
     pub fn run(self, common: &Common, output: &mut Output) -> Outcome {
-        let length = whole_number("-n", &self.length, MAX_SYMBOLS)?;
+        let length = whole_number("-n", &self.lengths, MAX_SYMBOLS)?;
         let lines = whole_number("--lines", &self.lines, MAX_SYMBOLS / length.max(1))?;
         if common.format() != Format::Text && length > common.settings().max_memory / 32 {
             return Err(Failure::BadInput(format!(
@@ -43,13 +45,19 @@ impl Sample {
         common.explain("seed", seed);
         let (mut sampler, to_terminal) = (model.sampler(seed), output.is_terminal());
         let mut write = || {
-            if common.format() == Format::Text {
+            if common.format() == Format::Text && self.sentence.per_sentence {
+                return (0..lines).try_for_each(|_| output.line(&sampler.sentence()?));
+            } else if common.format() == Format::Text {
                 return (0..lines).try_for_each(|_| {
                     sampler.text(length).chain(["\n"]).try_for_each(|piece| output.write(piece.as_bytes()))
                 });
             }
             let mut records = Records::new(output, common.format(), &wordodds::columns::SAMPLE);
-            (0..lines).try_for_each(|_| records.push(|row| _ = row.text(&sampler.text(length).collect::<String>())))?;
+            for _ in 0..lines {
+                let text =
+                    if self.sentence.per_sentence { sampler.sentence()? } else { sampler.text(length).collect() };
+                records.push(|row| _ = row.text(&text))?;
+            }
             records.finish()
         };
         if to_terminal { write() } else { terminal::during("typing", write) }

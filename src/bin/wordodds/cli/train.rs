@@ -4,7 +4,7 @@ use clap::Args;
 
 use super::common::Common;
 use super::model_args::ModelArgs;
-use crate::failure::Outcome;
+use crate::failure::{Failure, Outcome};
 use crate::report::{Format, Output, Records, terminal};
 
 /// Write the model itself, in the form that --model reads back
@@ -22,6 +22,9 @@ pub struct Train {
 
 impl Train {
     pub fn run(self, common: &Common, output: &mut Output) -> Outcome {
+        if self.model.after.is_some() {
+            return Err(Failure::BadUsage("a model file holds no prompt; give --after to the question".to_owned()));
+        }
         let model = self.model.load(common)?;
         if model.has_tokens() && model.alphabet().all(|word| word.chars().count() == 1 || word == "SP") {
             terminal::tell("note", "every word reads as one character, so give --tokens again with --model");

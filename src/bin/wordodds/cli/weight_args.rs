@@ -20,7 +20,8 @@ enum SchemeName {
     DoubleIf,
 }
 
-const MODEL_ONLY: [&str; 6] = ["labels", "order", "start", "smoothing", "discount", "tokens"];
+const MODEL_ONLY: [&str; 9] =
+    ["labels", "order", "start", "smoothing", "discount", "tokens", "verbatim", "keys", "sentences"];
 
 #[derive(Args)]
 #[command(next_help_heading = "Weights (instead of a model)")]
@@ -56,7 +57,8 @@ impl WeightArgs {
         });
         let misuse = |message: &str| Err(Failure::BadUsage(message.to_owned()));
         let noted = |weights: Result<Weights, wordodds::Error>| {
-            Ok(weights.inspect(|weights| terminal::notes(weights.notes()))?)
+            let weights = weights.inspect(|weights| terminal::notes(weights.notes()))?;
+            Ok(self.model.after.iter().try_fold(weights, |weights, prompt| weights.after(prompt))?)
         };
         match (&self.alphabet, &self.weights) {
             (Some(alphabet), _) if self.symbolic => {

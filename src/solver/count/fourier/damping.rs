@@ -64,7 +64,7 @@ impl Damping {
             }
         }
         let least_weight = weights.iter().copied().fold(f64::INFINITY, f64::min);
-        let (copies, symbols, block) = (texts.count() as f64, texts.total_length().to_f64(), best.1 as f64);
+        let (copies, symbols, block) = (texts.number(), texts.total_length().to_f64(), best.1 as f64);
         let ln_height = copies * (weights[transfer.start] / least_weight).ln() + ln_growth * symbols;
         // Each text may end with all but one symbol of a block.
         let blocks = ((symbols - copies * (block - 1.0)) / block).max(0.0);

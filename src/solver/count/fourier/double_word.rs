@@ -71,7 +71,7 @@ impl DoubleWord<'_> {
         let (mut next, mut ended, mut blur) = (values.clone(), Ball::ONE, Wide::ZERO);
         let (mut steps, mut cost) = (0, 0);
         while cost < self.limit {
-            ended = ended.times(&values[transfer.start].to_power(self.texts.copies_of(steps)));
+            ended = ended.times(&values[transfer.start].raised(&self.texts.copies_of(steps)));
             let mut marked = values.clone();
             for &(state, count) in &transfer.marks {
                 marked[state] = marked[state].times(&z.to_power(count.into()));
@@ -111,8 +111,8 @@ impl DoubleWord<'_> {
     fn value(&self, converged: &Converged, real: &Converged) -> (Ball, Wide) {
         let Converged { ref values, steps, ended, rate, residual, .. } = *converged;
         let ((copies, symbols), start) = (self.texts.beyond(steps), self.transfer.start);
-        let value = ended.times(&values[start].to_power(copies)).times(&rate.raised(&symbols));
-        if copies == 0 {
+        let value = ended.times(&values[start].raised(&copies)).times(&rate.raised(&symbols));
+        if copies.steps() == 0 {
             return (value, Wide::ZERO);
         }
         // What each symbol of the longest text can add, as a share of that text's value.
@@ -121,7 +121,7 @@ impl DoubleWord<'_> {
         let carried = (Wide::ONE / rate.bound()).max(lead / growth.bound());
         let shares = residual * real.values[start].re() / values[start].bound() * carried * symbols.to_wide();
         // The errors of different texts also multiply each other.
-        let compounding = if copies == 1 { Wide::ONE } else { Wide::exp(shares.to_f64()) };
+        let compounding = if copies.steps() == 1 { Wide::ONE } else { Wide::exp(shares.to_f64()) };
         (value, value.bound() * shares * compounding)
     }
 }

@@ -84,7 +84,7 @@ impl<'a> Generating<'a> {
         let (mut ln, mut error) = (Complex::ZERO, 0.0);
         for (length, copies) in self.texts.kinds() {
             let one = renewal.ln_generating(ln_z, length)?;
-            (ln, error) = (ln + one.0 * copies as f64, error + one.1 * copies as f64);
+            (ln, error) = (ln + one.0 * copies, error + one.1 * copies);
         }
         Some(Value::new(ln, error.exp_m1() * ln_real.map_or(1.0, |real| (ln.re - real).exp())))
     }

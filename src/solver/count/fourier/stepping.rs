@@ -160,17 +160,17 @@ impl<const N: usize> Walk<'_, N> {
             }
             self.iteration.finish_step();
             self.record_step()?;
-            self.end_texts(texts.copies_of(self.iteration.steps));
+            self.end_texts(texts.copies_of(self.iteration.steps).to_f64());
         }
         Some(Stepped { values: self.ended, majorant: None })
     }
 
-    fn end_texts(&mut self, copies: u64) {
-        for column in (0..N).filter(|_| copies > 0) {
+    fn end_texts(&mut self, copies: f64) {
+        for column in (0..N).filter(|_| copies > 0.0) {
             let ln = self.ln_so_far(column);
             let share = (ln.re - self.ln_so_far(self.real[column]).re).exp();
             let one = Value { ln, share, error: self.rounding_so_far(column) + f64::EPSILON * ln.l1_norm() };
-            self.ended[column] = self.ended[column].times(one.to_power(copies as f64));
+            self.ended[column] = self.ended[column].times(one.to_power(copies));
         }
     }
 

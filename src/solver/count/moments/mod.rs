@@ -56,7 +56,7 @@ pub(super) fn solve(
         job.budget.commit(work * texts.lengths().len() as f64, bytes)?;
         let mut total = Moments::ZERO;
         for (length, copies) in texts.kinds() {
-            total.add(route(transfer, length, job)?, (copies as f64).into());
+            total.add(route(transfer, length, job)?, copies.into());
         }
         Ok(total)
     };

@@ -29,7 +29,7 @@ pub(super) fn by_pooling(transfer: &Transfer<f64>, texts: &Texts, budget: Budget
 
         let from_start = iteration.at_start();
         let moments = Moments { mean: from_start.mean(), variance: from_start.variance };
-        total.add(moments, (texts.copies_of(length) as f64).into());
+        total.add(moments, texts.copies_of(length).to_wide());
     }
     Ok(total)
 }

@@ -91,7 +91,7 @@ fn step_in<R: Real>(
         let gain = Moments { mean: rate.widen(), variance: (curve + curve - rate * rate).widen() };
         if convergence.accepts(residual) {
             let (copies, symbols) = texts.beyond(step);
-            total.add(so_far, (copies as f64).into());
+            total.add(so_far, copies.to_wide());
             total.add(gain, symbols.to_wide());
             // Every later rate is an average of the states' present ones, so the residual bounds the mean's error.
             // But parts of the chain that never exchange could keep that difference, and add its square.
@@ -102,7 +102,7 @@ fn step_in<R: Real>(
             return require(hides_no_split, Decline::Accuracy).and(total.if_within(error, job.tolerance));
         }
         so_far.add(gain, Wide::ONE);
-        total.add(so_far, (texts.copies_of(step + 1) as f64).into());
+        total.add(so_far, texts.copies_of(step + 1).to_wide());
     }
     require(longest <= limit, Decline::NoConvergence)?;
     total.if_within(total.mean * rounding.after(longest, so_far.mean, 0.0), job.tolerance)

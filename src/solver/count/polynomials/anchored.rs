@@ -36,9 +36,9 @@ impl<'a> Anchored<'a> {
         let mut last_class = FIRST_CLASSES;
         loop {
             (anchored.laws, anchored.error) = anchored.laws_up_to(last_class)?;
-            let of_kind = |(law, (length, copies)): (&Tally, (&Length, u64))| {
+            let of_kind = |(law, (length, copies)): (&Tally, (&Length, f64))| {
                 let most = (length.to_wide() + Wide::ONE) * f64::from(most_at_once);
-                moments(law, most).map(|moments| moments.map(|moment| moment * copies as f64))
+                moments(law, most).map(|moments| moments.map(|moment| moment * copies))
             };
             if let Some(each) = anchored.laws.iter().zip(texts.kinds()).map(of_kind).collect::<Option<Vec<_>>>() {
                 let [mean, variance] = [0, 1].map(|moment| each.iter().map(|own| own[moment]).sum::<Wide>());

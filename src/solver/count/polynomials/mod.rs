@@ -114,7 +114,7 @@ fn joined(
 ) -> Outcome<Vec<Split>> {
     let last = *counts.end() as usize + 1;
     each.iter_mut().for_each(|tally| tally.shift(0, last));
-    let most: f64 = each.iter().zip(texts.kinds()).map(|(tally, kind)| tally.terms.len() as f64 * kind.1 as f64).sum();
+    let most: f64 = each.iter().zip(texts.kinds()).map(|(tally, kind)| tally.terms.len() as f64 * kind.1).sum();
     let work = texts.multiplications() * product_work(most.min(last as f64));
     budget.commit(work, 0.0)?;
     let total = texts.product(each, |tally| restore_sum(std::iter::once(tally)));

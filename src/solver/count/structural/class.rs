@@ -170,7 +170,7 @@ impl<'a> Stepped<'a> {
         for (length, (_, copies)) in class.texts.kinds().enumerate() {
             let shares: Vec<(f64, Spread)> =
                 parts.iter().zip(&by_part).map(|(part, own)| (part.weight.to_f64(), own[length])).collect();
-            spread = spread.plus(Spread::mixed(&shares), copies as f64);
+            spread = spread.plus(Spread::mixed(&shares), copies);
         }
         let (mean, variance) = (spread.mean.value, spread.variance.value);
         spread.mean.error += class.rate_error * mean;

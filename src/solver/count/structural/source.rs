@@ -79,7 +79,7 @@ impl Expansions<'_> {
         let real: Vec<f64> = (0..self.texts.lengths().len()).map(|length| mixed(0, length).ln.re).collect();
         let over_texts = |&angle: &f64, point: usize| {
             let factors = self.texts.kinds().enumerate().map(|(length, (_, copies))| {
-                mixed(if angle == 0.0 { 0 } else { point }, length).beside(real[length]).to_power(copies as f64)
+                mixed(if angle == 0.0 { 0 } else { point }, length).beside(real[length]).to_power(copies)
             });
             factors.reduce(Value::times).filter(|value| value.error < 1.0)
         };

@@ -86,6 +86,31 @@ impl Equations {
         Ok(())
     }
 
+    /// The long-run rate of the occurrences that are the first in their sentence, and its relative error. This is
+    /// `scalar::sentences` with a matrix for K. `left` has the symbols that a sentence has left after each type.
+    pub fn first_in_sentences(&self, left: &[f64], left_error: f64) -> Option<(f64, f64)> {
+        /// Up to this row sum of K, no entry of y is near 0.
+        const MOST_CLUMPING: f64 = 0.4;
+        let (types, size) = (&self.types.all, self.types.all.len());
+        let later = |place: usize| {
+            let (from, to) = (place / size, place % size);
+            self.returns[place][0] - self.opening[to][0] + types[to].rate * left[from]
+        };
+        let mut matrix: Vec<f64> = (0..size * size).map(later).collect();
+        self.types.overlaps.iter().for_each(|overlap| matrix[overlap.from * size + overlap.to] += overlap.weight);
+        let clumping = matrix.chunks(size).map(|row| row.iter().map(|entry| entry.abs()).sum()).fold(0.0, f64::max);
+        (clumping < MOST_CLUMPING).then_some(())?;
+
+        (0..size).for_each(|own| matrix[own * size + own] += 1.0);
+        let mut shares = vec![1.0; size];
+        factorise(size, &mut matrix);
+        solve(size, &matrix, &mut shares);
+        let most_left = left.iter().copied().fold(0.0, f64::max);
+        let row_error = 2.0 * self.error + self.types.rate * most_left * (self.rate_error + left_error);
+        let error = self.rate_error + row_error / ((1.0 - clumping) * (1.0 - 2.0 * clumping));
+        Some((types.iter().zip(shares).map(|(own, share)| own.rate * share).sum(), error))
+    }
+
     /// At t = 1 + `excess` and u = `loss`. The usual sizes get code of their own, with no loops and no allocation.
     #[inline]
     pub(super) fn at<T: Number>(&self, excess: T, loss: T) -> Point<T> {

@@ -18,7 +18,7 @@ const LONGEST_PHRASE: usize = 1000;
 const LEAST_WEIGHT: f64 = 1e-200;
 
 pub(in crate::solver::renewal) struct OccurrenceType {
-    phrase: usize,
+    pub phrase: usize,
     pub exit: usize,
     pub body: usize,
     entries: Range<usize>,

@@ -11,7 +11,7 @@ use indicatif::ProgressBar;
 use wordodds::columns::TableColumns;
 use wordodds::{AllWords, Length, ListOptions, ObservedCounts, PhraseBatch, RankBy, Ranking, Table};
 
-use super::common::{Common, ErrorsArg, LENGTHS_HELP, whole_number};
+use super::common::{Common, ErrorsArg, LENGTHS_HELP, SentenceArg, TextsArg, whole_number};
 use super::model_args::ModelArgs;
 use super::pattern_args::PatternArgs;
 use super::phrase_args::{StrandArg, no_phrases};
@@ -75,8 +75,12 @@ pub struct TableCommand {
     /// One phrase a line, a JSON array, or a table with a column of phrases. An observed column adds p-values, and others are carried through
     #[arg(required_unless_present = "all_words")]
     file: Option<PathBuf>,
-    #[arg(short = 'n', long, help = LENGTHS_HELP, allow_hyphen_values = true, required_unless_present = "observed_in")]
+    #[arg(short = 'n', long, help = LENGTHS_HELP, allow_hyphen_values = true, required_unless_present_any = ["observed_in", "per_sentence"])]
     lengths: Option<String>,
+    #[command(flatten)]
+    sentence: SentenceArg,
+    #[command(flatten)]
+    texts: TextsArg,
     /// The column that holds the phrases [default: phrase, word, kmer, site, motif, pattern or term]
     #[arg(long, value_name = "NAME", conflicts_with = "all_words")]
     column: Option<String>,
@@ -84,7 +88,7 @@ pub struct TableCommand {
     #[arg(long, value_name = "K", conflicts_with_all = ["file", "regex", "prosite"], allow_hyphen_values = true)]
     all_words: Option<String>,
     /// Count the phrases in this FASTA, FASTQ or text, and take its records' lengths
-    #[arg(long, value_name = "FILE", conflicts_with = "lengths")]
+    #[arg(long, value_name = "FILE", conflicts_with_all = ["lengths", "per_sentence", "texts", "after"])]
     observed_in: Option<PathBuf>,
     /// Rank the phrases by their odds at the longest length, or by p-value if they have one
     #[arg(long)]
@@ -115,6 +119,7 @@ impl TableCommand {
     pub fn run(self, common: &Common, output: &mut Output) -> Outcome {
         let mut lengths = self.lengths.as_deref().map(Length::parse_list).transpose()?.unwrap_or_default();
         let top = self.top.as_ref().map(|top| whole_number("--top", top, 1 << 40)).transpose()?;
+        let (texts, is_per_sentence) = (self.texts.number()?, self.sentence.per_sentence);
         let (model, settings) = (self.model.load(common)?, common.settings());
         let matching = self.patterns.matching().both_strands(self.strands.both_strands);
         let mut feed = match (&self.file, &self.all_words) {
@@ -137,6 +142,7 @@ impl TableCommand {
                 lengths.push(sequence.length().into());
                 Observed::In(sequence)
             }
+            None if is_per_sentence => Observed::No,
             None => feed.observed_column().map_or(Observed::No, Observed::Column),
         };
         let has_counts = !matches!(observed, Observed::No);
@@ -147,17 +153,20 @@ impl TableCommand {
             ));
         }
 
+        let labels =
+            if is_per_sentence { vec![None] } else { lengths.iter().map(|length| Some(length.to_string())).collect() };
         terminal::during("counting the phrases", || feed.start(has_counts, common))?;
         let (to_terminal, total, name) = (output.is_terminal(), feed.total(), feed.name());
         let mut ranking = key.map(|_| Ranking::new(top, settings.max_memory));
         if let (Some(ranking), Some(total)) = (&ranking, total) {
-            ranking.check_fits(total, SHORTEST_ROW * lengths.len())?;
+            ranking.check_fits(total, SHORTEST_ROW * labels.len())?;
         }
         let table = match &observed {
             Observed::In(sequence) => Table::over(&model, sequence.texts(), settings)?,
-            _ => Table::new(&model, &lengths, settings)?,
+            _ if is_per_sentence => Table::per_sentence(&model, settings)?.in_any_of(&texts)?,
+            _ => Table::new(&model, &lengths, settings)?.in_any_of(&texts)?,
         };
-        let batch_size = (batch_rows(&table, &observed, settings.max_memory) / lengths.len()).max(1);
+        let batch_size = (batch_rows(&table, &observed, settings.max_memory) / labels.len()).max(1);
         let is_slow = model.order() > 1 && model.transitions() >= MANY_TRANSITIONS && key.is_none() && !self.quick;
         let first_size = if is_slow && !has_counts { batch_size.min(FIRST_SLOW_BATCH_ROWS) } else { batch_size };
         let first = feed.next_batch(first_size)?.ok_or_else(|| no_phrases(&name))?;
@@ -175,7 +184,7 @@ impl TableCommand {
         let mut records = Records::new(output, common.format(), &names);
         let tabulator = Tabulator {
             table: &table,
-            labels: lengths.iter().map(Length::to_string).collect(),
+            labels,
             longest: (0..lengths.len()).max_by_key(|&index| &lengths[index]).unwrap_or(0),
             matching,
             settings,

@@ -63,8 +63,8 @@ impl Remarks {
 
 pub struct Tabulator<'a> {
     pub table: &'a Table<'a>,
-    /// The lengths in decimal, and the index of the longest.
-    pub labels: Vec<String>,
+    /// The lengths in decimal, of which a sentence has none, and the index of the longest.
+    pub labels: Vec<Option<String>>,
     pub longest: usize,
     pub matching: Matching,
     pub settings: Settings,
@@ -143,7 +143,10 @@ impl Tabulator<'_> {
         }
         for (length, label) in self.labels.iter().enumerate() {
             self.encoder.row(&mut chunk.bytes, |cells| {
-                cells.text(phrase).digits(label);
+                match label {
+                    Some(label) => cells.text(phrase).digits(label),
+                    None => cells.text(phrase).empty(),
+                };
                 let (odds, score) = (odds(length), scores.get(length));
                 self.columns.leading(&mut |_, cell| cells.put(cell), odds, observed, score);
                 self.carried.iter().for_each(|&column| _ = cells.text(batch.other(row, column)));

@@ -1,0 +1,109 @@
+//! Rewriting a text as a [`Spelling`] says: normalised or verbatim, and perhaps on a keyboard.
+
+use rayon::prelude::*;
+use unicode_normalization::UnicodeNormalization;
+use unicode_normalization::char::is_combining_mark;
+
+use super::normalise::{nfc, normalise, safe_cut};
+use crate::error::Result;
+use crate::input::Text;
+use crate::symbols::Spelling;
+
+/// What a text is to be parted into.
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum Unit {
+    Characters,
+    Words,
+    /// Words, with the ends of the lines kept.
+    Sentences,
+}
+
+impl Unit {
+    pub fn of(tokens: bool) -> Self {
+        if tokens { Self::Words } else { Self::Characters }
+    }
+}
+
+impl Spelling {
+    /// The rewritten text, with single spaces. A separator at either end stays, as one space.
+    pub fn rewritten(&self, text: &str, unit: Unit) -> String {
+        if unit == Unit::Sentences {
+            let lines: Vec<String> = text.split('\n').map(|line| self.rewritten(line, Unit::Words)).collect();
+            return lines.join("\n");
+        }
+        // A token may hold a hard space.
+        let is_space = |c: char| if unit == Unit::Words { c.is_ascii_whitespace() } else { c.is_whitespace() };
+        let plain = match self.is_verbatim {
+            true => with_single_spaces(nfc(text).chars().map(|c| if is_space(c) { ' ' } else { c }), text.len()),
+            false => normalise(text),
+        };
+        match &self.keys {
+            Some(keys) => with_single_spaces(plain.chars().filter_map(|c| self.key_for(c, keys)), plain.len()),
+            None => plain,
+        }
+    }
+
+    /// The key that types `c`, or else the space. A combining mark that is no key takes none.
+    #[inline]
+    fn key_for(&self, c: char, keys: &[char]) -> Option<char> {
+        let is_key = |c: &char| keys.binary_search(c).is_ok();
+        if c == ' ' || is_key(&c) {
+            return Some(c);
+        }
+        let mut unmarked = c.nfd().filter(|&part| !is_combining_mark(part));
+        let bare = match (unmarked.next()?, unmarked.next()) {
+            (bare, None) => bare,
+            _ => c,
+        };
+        // A corpus that has been put in lower case can still be typed on capitals.
+        let capitals = [c, bare].into_iter().filter(|_| !self.is_verbatim).filter_map(only_capital);
+        Some(std::iter::once(bare).chain(capitals).find(is_key).unwrap_or(' '))
+    }
+}
+
+fn only_capital(letter: char) -> Option<char> {
+    let mut capitals = letter.to_uppercase();
+    capitals.next().filter(|_| capitals.next().is_none())
+}
+
+fn with_single_spaces(chars: impl Iterator<Item = char>, bytes: usize) -> String {
+    let mut text = String::with_capacity(bytes);
+    for c in chars {
+        if c != ' ' || !text.ends_with(' ') {
+            text.push(c);
+        }
+    }
+    text
+}
+
+/// Rewrites a stream in parallel, and hands `visit` the pieces in order, a few at a time.
+///
+/// Joined, the pieces have single spaces, none at the start and one at the end.
+pub(crate) fn for_each_rewritten(
+    text: &mut Text,
+    spelling: &Spelling,
+    unit: Unit,
+    mut visit: impl FnMut(&[String]) -> Result<()>,
+) -> Result<()> {
+    let cut = |line: &str| match unit {
+        Unit::Words | Unit::Sentences if spelling.is_verbatim => line.rfind(|c: char| c.is_ascii_whitespace()),
+        _ => safe_cut(line, unit != Unit::Characters),
+    };
+    let mut after_space = true;
+    loop {
+        let next = || text.next_piece(cut).transpose();
+        let raw: Vec<String> =
+            std::iter::from_fn(next).take(2 * rayon::current_num_threads()).collect::<Result<_>>()?;
+        if raw.is_empty() {
+            return Ok(());
+        }
+        let mut pieces: Vec<String> = raw.par_iter().map(|piece| spelling.rewritten(piece, unit)).collect();
+        for piece in &mut pieces {
+            if after_space && piece.starts_with(' ') {
+                piece.remove(0);
+            }
+            after_space = piece.chars().next_back().map_or(after_space, |last| last == ' ');
+        }
+        visit(&pieces).map_err(|error| error.in_file(text.name()))?;
+    }
+}

@@ -1,0 +1,95 @@
+//! Which of several hits comes first: the chances of absorption in each.
+//!
+//! One sentence is such a race, between the phrases and the sentence's end.
+
+use super::{co_reachable, eliminate, out_of_reach, plan, regeneration, structural};
+use crate::error::Result;
+use crate::number::{Probability, Wide};
+use crate::pattern::SENTENCE_ENDED;
+use crate::solver::avoid::{Curve, Walk};
+use crate::solver::odds::{Chance, RowSums};
+use crate::solver::route::{Attempt, Decline, Job, Outcome, require, rounding_of_weights};
+use crate::solver::structural::Effort;
+use crate::structure::Structure;
+use crate::transfer::Transfer;
+
+/// The share of the promise that the routes other than stepping keep to.
+const SHARE: f64 = 0.5;
+
+/// The chances of some hits, and a bound on their relative error.
+struct Shares {
+    chances: Vec<Wide>,
+    error: f64,
+}
+
+/// The chance of ending in each of the hits of a race.
+pub(crate) fn first(transfer: &Transfer<f64>, job: Job) -> Result<Vec<Wide>> {
+    let all: Vec<usize> = (0..transfer.hits.len()).collect();
+    Ok(shares(transfer, &co_reachable(transfer), &all, job.holding(transfer.bytes()))?.chances)
+}
+
+/// The chance that a match comes before the sentence has ended.
+pub(crate) fn hit_before_the_end(transfer: &Transfer<f64>, job: Job) -> Result<Chance> {
+    let (ends, matches): (Vec<usize>, Vec<usize>) =
+        (0..transfer.hits.len()).partition(|&hit| transfer.hits[hit].1 == SENTENCE_ENDED);
+    if matches.is_empty() {
+        return Ok(Chance::IMPOSSIBLE);
+    }
+    let (co_reachable, job) = (co_reachable(transfer), job.holding(transfer.bytes()));
+    let chance = |hit: Wide, avoid: Wide, error: f64| Chance {
+        hit: Probability::from_sides(hit, avoid),
+        error: error + rounding_of_weights(transfer.longest_phrase),
+    };
+    let matching = shares(transfer, &co_reachable, &matches, job)?;
+    let hit: Wide = matching.chances.into_iter().sum();
+    if hit < 0.5.into() {
+        return Ok(chance(hit, Wide::ONE, matching.error));
+    }
+    // The smaller side needs an accuracy of its own. A sentence that never ends is on it too.
+    let ending = shares(transfer, &co_reachable, &ends, job)?;
+    let mut avoid: Wide = ending.chances.into_iter().sum();
+    if co_reachable.contains(&false) {
+        let refusal = |decline| job.budget.refusal(decline, &out_of_reach(transfer), "give -n instead");
+        avoid += eliminate(transfer, &co_reachable, job).map_err(refusal)?.never(&co_reachable);
+    }
+    Ok(chance(hit, avoid, matching.error.max(ending.error)))
+}
+
+/// For the hits with the `wanted` numbers.
+fn shares(transfer: &Transfer<f64>, co_reachable: &[bool], wanted: &[usize], job: Job) -> Result<Shares> {
+    if wanted.is_empty() || transfer.hits.len() == 1 && !co_reachable.contains(&false) {
+        return Ok(Shares { chances: vec![Wide::ONE; wanted.len()], error: 0.0 });
+    }
+    // Elimination gives every phrase at once, and steps take a run or a column for each.
+    let runs = wanted.len() as f64;
+    let mut plan = plan("the race", transfer, job, |work| work / runs);
+    job.planner.regenerate_first(&mut plan, transfer);
+    let among = |all: Vec<Wide>| Shares {
+        chances: wanted.iter().map(|&hit| all[hit]).collect(),
+        error: job.tolerance.share(SHARE),
+    };
+    let solve = |attempt: Attempt, job: Job| match attempt {
+        Attempt::Regeneration { .. } => regeneration::shares(transfer, job).map(among),
+        Attempt::Stepping { limit } => by_steps(transfer, wanted, limit, job),
+        Attempt::Structure { alternative } => {
+            let mut effort = Effort::new(alternative * runs, transfer, job)?;
+            structural::ends(&Structure::of(transfer), &mut effort).map(among)
+        }
+        _ => Ok(among(eliminate(transfer, co_reachable, job)?.shares())),
+    };
+    job.run(&plan, solve).map_err(|decline| job.budget.refusal(decline, &out_of_reach(transfer), &plan.fix))
+}
+
+fn by_steps(transfer: &Transfer<f64>, wanted: &[usize], limit: usize, job: Job) -> Outcome<Shares> {
+    let all = Walk::new(transfer, RowSums::One, job).run(usize::MAX, limit)?;
+    let hazard = |curve: &Curve| curve.tail.map_or(Wide::ZERO, |tail| tail.hazard);
+    require(!hazard(&all).is_zero(), Decline::NoConvergence)?;
+    let share = |&hit: &usize, job: Job| {
+        let walk = Walk::new(transfer, RowSums::One, job).watching(transfer.hits[hit].0, all.steps());
+        let own = walk.run(usize::MAX, 2 * limit)?;
+        let end = own.points[own.steps()];
+        Ok((end.hit + end.avoid * hazard(&own) / hazard(&all), own.rate_error))
+    };
+    let (chances, errors): (_, Vec<f64>) = job.in_parallel(wanted, 1.0, share).into_iter().collect::<Outcome<_>>()?;
+    Ok(Shares { chances, error: all.error() + errors.into_iter().fold(0.0, f64::max) })
+}
