@@ -16,7 +16,7 @@ use crate::solver::count::law::Law;
 use crate::solver::count::range::bulk;
 use crate::solver::count::split::{Split, from_chances, with_ends};
 use crate::solver::count::{ODDS_SHARE, Wanted};
-use crate::solver::odds::Chance;
+use crate::solver::odds::{Chance, RATE_MAGNIFICATION};
 use crate::solver::route::{Decline, Job, Outcome, require, rounding_with_leak};
 use crate::solver::structural::{Effort, MetastableSets, SurvivalFunction};
 use crate::structure::{ContractedGraph, Part, Structure};
@@ -89,7 +89,8 @@ impl<'a> Class<'a> {
         let structure = Structure::from_branchings(self.graph.stopping_at_marks(&self.graph.seeds));
         let mut effort = effort.aside();
         effort.job.tolerance = effort.job.tolerance.aiming_at(ODDS_SHARE);
-        Ok(SurvivalFunction::odds(&structure, &self.lengths, &mut effort)?.in_any_of(self.texts))
+        let any = SurvivalFunction::odds(&structure, &self.lengths, &mut effort)?.in_any_of(self.texts);
+        Ok(Chance { error: any.error + RATE_MAGNIFICATION * self.rate_error, ..any })
     }
 
     /// Steps that reach the text's end give the counts themselves, which spares the circle and its further tries.
@@ -232,7 +233,7 @@ impl<'a> Stepped<'a> {
             let has_terms = has_series && self.expansions[0].tallies.terms >= last + 2;
             if has_terms && self.expansions[0].has_strides() && effort.check(series_work, 0.0).is_ok() {
                 effort.spend(series_work)?;
-                match term_by_term::splits(&self.expansions[0], last, tolerance) {
+                match term_by_term::splits(&self.expansions[0], last, self.graph_error(last), tolerance) {
                     Ok(splits) => {
                         return Ok(counts.map(|count| *splits.get(count as usize).unwrap_or(&Split::BEYOND)).collect());
                     }
@@ -306,7 +307,13 @@ impl<'a> Stepped<'a> {
         terms.iter_mut().for_each(|term| *term = *term / total);
         // Scaling to a sum of 1 has taken out what the rows' sums add to all the terms alike.
         let rounding = rounding_with_leak(expansion.tallies.steps, 0.0);
-        Some((terms, rounding + self.class.rate_error * (last as f64).max(self.spread.mean.value)))
+        Some((terms, rounding + self.graph_error(last)))
+    }
+
+    /// What the error of a reduced graph's rate adds to the chances of counts up to `last`, relatively. The upper tail
+    /// takes one more occurrence.
+    fn graph_error(&self, last: usize) -> f64 {
+        self.class.rate_error * (last as f64 + 1.0).max(self.spread.mean.value)
     }
 
     fn source(&self, any: f64) -> Expansions<'_> {

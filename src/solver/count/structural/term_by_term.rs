@@ -56,8 +56,13 @@ fn worse(one: f64, other: f64) -> f64 {
 }
 
 /// A split for each count up to `last`, for the expansion's only text. It has more terms than those counts.
-/// A failure gives the residual, which shows whether more steps help.
-pub(super) fn splits(expansion: &Expansion, last: usize, tolerance: Tolerance) -> Result<Vec<Split>, f64> {
+/// The expanded graph has a relative `graph_error` of its own. A failure gives the residual, which shows whether more steps help.
+pub(super) fn splits(
+    expansion: &Expansion,
+    last: usize,
+    graph_error: f64,
+    tolerance: Tolerance,
+) -> Result<Vec<Split>, f64> {
     let (columns, horizon) = (&expansion.columns, &expansion.horizons[0]);
     let cut = |polynomial: &Vec<f64>| Truncated { terms: polynomial[..=last].to_vec(), last: last + 1 };
     let rows = unit_rows(expansion.anchors.iter().map(|anchor| anchor.iter().map(cut).collect()).collect());
@@ -100,7 +105,10 @@ pub(super) fn splits(expansion: &Expansion, last: usize, tolerance: Tolerance) -
         horizon.strides.to_wide() * (LEAST_TERM * HOPELESS_RESIDUAL * columns.count() as f64) + LEAST_TERM.into();
     let estimate = |values: &Truncated<Ball>, errors: &Truncated<Ball>, count: usize| Estimate {
         value: values.term(count).re(),
-        error: values.term(count).error() + errors.term(count).bound() + underflow,
+        error: values.term(count).error()
+            + errors.term(count).bound()
+            + values.term(count).bound() * graph_error
+            + underflow,
     };
     let mut above_so_far = vec![0.0; expansion.tallies.terms];
     horizon
@@ -110,7 +118,7 @@ pub(super) fn splits(expansion: &Expansion, last: usize, tolerance: Tolerance) -
         .for_each(|(count, term)| above_so_far[count] += term);
     let mut below = Estimate::ZERO;
     let split = |count: usize| {
-        let sooner = Estimate::within(above_so_far[count].into(), expansion.rounding());
+        let sooner = Estimate::within(above_so_far[count].into(), expansion.rounding() + graph_error);
         let (exactly, above) =
             (estimate(&exactly, &exactly_error, count), estimate(&gained, &gained_error, count) + sooner);
         let split = Split { below, exactly, above };

@@ -79,7 +79,8 @@ impl Equations {
         let pole_error = types.rate * pole.largest_size() * (self.rate_error + model.green.core_error());
         self.error = model.interpolation_error * types.breadth
             + model.green.core_error() * on_core
-            + GREEN_ROUNDING * largest
+            // The weights' rounding builds up for as long as the chain remembers, as it does in the limit.
+            + (GREEN_ROUNDING + model.limit_rounding / 2.0) * largest
             + pole_error;
         (self.reach, self.longest_body) =
             (model.nodes.reach, types.all.iter().map(|own_type| own_type.body).max().unwrap_or(0));
