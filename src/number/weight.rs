@@ -98,6 +98,7 @@ macro_rules! impl_weight {
     };
 }
 
+impl_weight!(f32, 0.0, 1.0);
 impl_weight!(f64, 0.0, 1.0);
 impl_weight!(Complex64, Complex64::ZERO, Complex64::ONE);
 impl_weight!(IBig, IBig::ZERO, IBig::ONE);

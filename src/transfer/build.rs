@@ -54,10 +54,12 @@ impl<W: Ring> Transfer<W> {
         on_hit: OnHit<W>,
         max_memory: u64,
     ) -> Result<Self> {
-        match matcher {
+        let is_counted = matches!(on_hit, OnHit::Mark(_));
+        let transfer = match matcher {
             Matcher::Phrases(phrases) => Self::build(chain, phrases, form, on_hit, max_memory),
             Matcher::Automaton(automaton) => product::build(chain, automaton, on_hit, max_memory),
-        }
+        }?;
+        Ok(if is_counted && !chain.prompt.is_empty() { transfer.with_own_start() } else { transfer })
     }
 
     pub fn build(chain: &Chain<W>, phrases: &PhraseSet, form: Form, on_hit: OnHit<W>, max_memory: u64) -> Result<Self> {
@@ -92,7 +94,7 @@ impl<W: Ring> Transfer<W> {
         let origins: Vec<Id> = rows[..states].iter().map(|row| row.id).collect();
         drop(rows);
         let numbered = || origins.iter().copied().enumerate();
-        let transfer = Self {
+        Ok(Self {
             offsets,
             columns,
             weights,
@@ -107,13 +109,12 @@ impl<W: Ring> Transfer<W> {
             longest_phrase: phrases.longest(),
             opening: chain.shape.order.max(1),
             origins,
-        };
-        let is_start_marked = transfer.marks.iter().any(|mark| mark.0 == start);
-        Ok(if is_start_marked { transfer.with_unmarked_start() } else { transfer })
+        })
     }
 
-    /// Starts in a new copy of the start's row, since the phrases that a prompt ends in don't count.
-    fn with_unmarked_start(mut self) -> Self {
+    /// Starts in a new copy of the start's row. The phrases that a prompt ends in don't count, and the routes for counts
+    /// take it that no step leads back to the start.
+    fn with_own_start(mut self) -> Self {
         let (copied, copy) = (self.offsets[self.start] as usize..self.offsets[self.start + 1] as usize, self.states);
         let place = self.offsets[copy] as usize;
         self.columns.iter_mut().filter(|column| **column as usize >= copy).for_each(|sum| *sum += 1);

@@ -20,28 +20,11 @@ impl Lasting {
         kept.iter().zip(0..).for_each(|(&row, own)| rows[row] = Some(own));
         let kept_before = |row: usize| kept.partition_point(|&own| own < row);
 
-        let (mut offsets, mut columns, mut weights) = (vec![0], Vec::new(), Vec::new());
+        let mut matrix = Transfer::for_stepping(kept_before(whole.states), whole.opening);
+        matrix.stages = whole.stages.iter().map(|stage| kept_before(stage.start)..kept_before(stage.end)).collect();
         for &row in &kept {
-            columns.extend(whole.row(row).filter_map(|entry| rows[entry.0]));
-            weights.extend(whole.row(row).map(|entry| entry.1));
-            offsets.push(columns.len() as u32);
+            matrix.push_row(whole.row(row).filter_map(|(column, &weight)| Some((rows[column]?, weight))));
         }
-        let matrix = Transfer {
-            offsets,
-            columns,
-            weights,
-            stages: whole.stages.iter().map(|stage| kept_before(stage.start)..kept_before(stage.end)).collect(),
-            states: kept_before(whole.states),
-            start: 0,
-            finals: Vec::new(),
-            hits: Vec::new(),
-            marks: Vec::new(),
-            end_marks: Vec::new(),
-            origins: Vec::new(),
-            signed: false,
-            longest_phrase: 0,
-            opening: whole.opening,
-        };
         Self { matrix, rows }
     }
 

@@ -11,6 +11,7 @@ mod lasting;
 mod product;
 mod product_size;
 mod row_sum;
+mod signed;
 mod step;
 
 use std::ops::Range;
@@ -73,6 +74,36 @@ pub(crate) struct Transfer<W> {
 }
 
 impl<W: Weight> Transfer<W> {
+    /// One that has no rows yet, and that will be good for stepping only.
+    fn for_stepping(states: usize, opening: usize) -> Self {
+        let (columns, weights, stages, finals, hits, marks, end_marks, origins) = Default::default();
+        let (offsets, start, signed, longest_phrase) = (vec![0], 0, false, 0);
+        Self {
+            offsets,
+            columns,
+            weights,
+            stages,
+            states,
+            start,
+            finals,
+            hits,
+            marks,
+            end_marks,
+            origins,
+            signed,
+            longest_phrase,
+            opening,
+        }
+    }
+
+    fn push_row(&mut self, entries: impl IntoIterator<Item = (u32, W)>) {
+        for (column, weight) in entries {
+            self.columns.push(column);
+            self.weights.push(weight);
+        }
+        self.offsets.push(self.columns.len() as u32);
+    }
+
     /// States and sums: the length of a vector to step.
     pub fn width(&self) -> usize {
         self.offsets.len() - 1

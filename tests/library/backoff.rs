@@ -87,7 +87,7 @@ fn arpa_oracle(listed: &Listed, longest: usize) -> Oracle<'_> {
         let total = words.iter().fold(RBig::ZERO, |total, &other| total + weight(listed, history, other));
         weight(listed, history, word) / total
     };
-    Oracle { alphabet, order: longest - 1, chance: Box::new(chance) }
+    Oracle { alphabet, order: longest - 1, chance: Box::new(chance), prompt: String::new() }
 }
 
 /// For a text whose end is joined to its start by a space.
@@ -114,7 +114,7 @@ fn kneser_ney_oracle(words: &[String], order: usize, discount: RBig, from_space:
         }
         chance
     };
-    Oracle { alphabet, order, chance: Box::new(chance) }
+    Oracle { alphabet, order, chance: Box::new(chance), prompt: String::new() }
 }
 
 fn written(model: &Model) -> String {

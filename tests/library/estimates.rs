@@ -1,17 +1,21 @@
-//! A large table's estimates and its top, against the general engine, which shares no equation with them.
+//! A large table's estimates, its top and its cut sweeps, against the general engine, which shares no equation with them.
 
 use wordodds::{Model, ModelOptions, Query, RankBy, Ranking, Settings, Table};
 
-use crate::{lengths, source};
+use crate::{assert_ln, lengths, source};
 
 /// Words with Zipf's frequencies, among which a passage and a stutter come again and again.
 fn corpus() -> Vec<String> {
+    corpus_of(2000, 5000)
+}
+
+fn corpus_of(ranks: usize, length: usize) -> Vec<String> {
     let name = |rank: usize| [rank / 676, rank / 26 % 26, rank % 26].map(|digit| char::from(b'a' + digit as u8));
     let weights: Vec<String> =
-        (0..2000).map(|rank| format!("{}=1/{}", String::from_iter(name(rank)), rank + 1)).collect();
+        (0..ranks).map(|rank| format!("{}=1/{}", String::from_iter(name(rank)), rank + 1)).collect();
     let zipf = Model::frequencies(&weights.join(","), &ModelOptions::default().tokens(true)).unwrap();
     let mut words = Vec::new();
-    for (index, word) in zipf.sampler(3).take(5000).enumerate() {
+    for (index, word) in zipf.sampler(3).take(length).enumerate() {
         words.push(word.to_owned());
         let refrain: &[&str] =
             if index % 400 == 0 { &["no", "no", "no", "no", "said", "he", "said", "he"] } else { &[] };
@@ -74,8 +78,36 @@ fn the_top_is_that_of_the_whole_table() {
         let rows = top(&pruned);
         assert_eq!(rows, top(&|row| whole.odds(row, 1).unwrap()), "{by:?}");
         for row in rows {
-            crate::assert_ln(pruned(row).avoid().value(), whole.odds(row, 1).unwrap().avoid().value().ln(), row);
+            assert_ln(pruned(row).avoid().value(), whole.odds(row, 1).unwrap().avoid().value().ln(), row);
         }
         assert!((0..phrases.len()).any(|row| pruned(row).error() > 1e-6), "no row was ruled out");
     }
+}
+
+/// Backing off over so many words rules out the renewal equations, so the rows take cut sweeps, in both precisions.
+#[test]
+fn cut_sweeps_keep_their_stated_error_in_any_batch() {
+    let words = corpus_of(17_000, 16_000);
+    let lines: Vec<String> = words.chunks(9).map(|sentence| sentence.join(" ")).collect();
+    let options = ModelOptions::default().tokens(true).sentences(true).order(2).kneser_ney(0.75);
+    let model = Model::from_text(source(&lines.join("\n")), &options).unwrap();
+    assert!(model.symbols() > 4000);
+    let mut phrases: Vec<String> = (0..18).map(|index| words[index * 9..][..2 + index % 3].join(" ")).collect();
+    phrases.extend(["no no no", "said he said he", "he no aaa", "aaa aaa aaa aaa"].map(String::from));
+    let (lengths, settings) = (lengths("5,30,1000,1e9"), Settings::default());
+    let (table, per_sentence) = (Table::new(&model, &lengths, settings), Table::per_sentence(&model, settings));
+    let [table, per_sentence] = [table.unwrap(), per_sentence.unwrap()];
+    let (rows, in_a_sentence) = (table.solve(&phrases), per_sentence.solve(&phrases));
+    for (row, phrase) in phrases.iter().enumerate() {
+        let query = Query::new(&model, &[phrase]).unwrap();
+        let wanted = query.odds(&lengths).unwrap().into_iter().chain(query.odds_per_sentence());
+        for (got, want) in rows.get(row).unwrap().iter().chain(in_a_sentence.get(row).unwrap()).zip(wanted) {
+            assert_ln(got.avoid().value(), want.avoid().value().ln(), phrase);
+            assert_ln(got.hit().value(), want.hit().value().ln(), phrase);
+            let gap = (got.hit().value().ln() - want.hit().value().ln()).abs();
+            assert!(gap <= got.error() + want.error(), "{phrase}: {got:?}, {want:?}");
+        }
+    }
+    assert!(table.summary().contains("cut"), "{}", table.summary());
+    assert_eq!(table.solve(&phrases[2..4]).get(0).unwrap(), rows.get(2).unwrap());
 }

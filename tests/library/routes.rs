@@ -77,7 +77,7 @@ impl Case {
             let row = self.weights[text.chars().last().map_or(0, |last| place(last) + 1)];
             RBig::from(row[place(next)]) / RBig::from(row.iter().sum::<u64>())
         };
-        Oracle { alphabet: LETTERS.to_vec(), order: 1, chance: Box::new(chance) }
+        Oracle { alphabet: LETTERS.to_vec(), order: 1, chance: Box::new(chance), prompt: String::new() }
     }
 
     /// The copies of a letter share its weight, and each has its row. So the phrases' odds don't depend on `copies`.

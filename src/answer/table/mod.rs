@@ -8,7 +8,7 @@ mod strands;
 mod top;
 mod warnings;
 
-use std::sync::atomic::AtomicUsize;
+use std::sync::atomic::{AtomicUsize, Ordering};
 
 pub use ranking::{RankBy, Ranking};
 pub use rows::{Score, TableRows};
@@ -222,6 +222,9 @@ impl<'a> Table<'a> {
             _ if self.scalar.built().is_none() => "the general engine, for so few phrases".to_owned(),
             _ if matches!(estimates.get(), Some(Ok(_))) => "estimates from one walk that all phrases share".to_owned(),
             Some(Ok((renewal, _))) => format!("Markov renewal equations on {}", renewal.summary()),
+            Some(Err(_)) if self.prepared.has_cut_sweeps.load(Ordering::Relaxed) => {
+                "the scalar cluster equation, on shared sweeps that are cut for each phrase".to_owned()
+            }
             Some(Err(decline)) => format!("no Markov renewal equations, since that route {decline}"),
             None => "the scalar cluster equation, on sweeps that all phrases share".to_owned(),
         }

@@ -1,5 +1,6 @@
 //! The work that a table's rows share. Each piece is made when a row first needs it.
 
+use std::sync::atomic::AtomicBool;
 use std::sync::{Arc, OnceLock};
 
 use super::Table;
@@ -14,6 +15,8 @@ pub(super) struct Prepared {
     /// With spans for each length.
     pub renewal: OnceLock<Outcome<(MarkovRenewal, Vec<Spans>)>>,
     pub estimates: OnceLock<Outcome<Estimates>>,
+    /// Whether cut sweeps have solved some row.
+    pub has_cut_sweeps: AtomicBool,
 }
 
 /// What the odds at one length are of, and the counts if that differs and is within their limit.

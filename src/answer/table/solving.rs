@@ -98,6 +98,7 @@ pub(super) fn solve(
             TablePass::Renewal => batch.by_renewal_equations(),
             TablePass::Estimates => batch.by_estimates(),
             TablePass::SharedSteps => batch.by_shared_steps(),
+            TablePass::CutSweeps => batch.by_cut_sweeps(),
             TablePass::SharedSweeps => batch.by_shared_sweeps(),
             TablePass::OneByOne => batch.one_by_one(),
         };
@@ -263,12 +264,33 @@ impl<P: AsRef<str> + Sync> Batch<'_, P> {
         })
     }
 
+    fn by_cut_sweeps(&mut self) -> Outcome<()> {
+        let (table, job, batches, scalar) = (self.table, self.job, self.batches, self.table.scalar()?);
+        // What the renewal equations leave is too common to be cut.
+        let is_worthwhile = table.is_worth_preparing(scalar) && table.renewal().is_none();
+        self.for_single_phrases(|phrases, hits| {
+            let Some(Ok(survey)) = is_worthwhile.then(|| table.survey()) else { return Ok(Vec::new()) };
+            let verdicts = survey.hits_by_cut_sweeps(scalar, phrases, hits, job, batches)?;
+            table.prepared.has_cut_sweeps.fetch_or(verdicts.contains(&Verdict::Solved), Ordering::Relaxed);
+            Ok(verdicts)
+        })
+    }
+
     fn by_shared_sweeps(&mut self) -> Outcome<()> {
-        let (table, budget, batches, lengths) = (self.table, self.job.budget, self.batches, self.table.lengths.len());
+        let (scalar, budget, batches) = (self.table.scalar()?, self.job.budget, self.batches);
+        self.for_single_phrases(|phrases, hits| scalar.solve_batch(phrases, hits, budget, batches))
+    }
+
+    /// As [`Self::for_literal_rows`] on one strand. `solve` writes the odds, and gives a verdict on each or on none.
+    fn for_single_phrases(
+        &mut self,
+        solve: impl FnOnce(&[&[Symbol]], &mut [Chance]) -> Outcome<Vec<Verdict>>,
+    ) -> Outcome<()> {
+        let lengths = self.table.lengths.len();
         self.for_literal_rows(|open| {
             let phrases: Vec<&[Symbol]> = open.iter().map(|own| &own.strands.forward[..]).collect();
             let mut hits = vec![Chance::IMPOSSIBLE; open.len() * lengths];
-            let verdicts = table.scalar()?.solve_batch(&phrases, &mut hits, budget, batches)?;
+            let verdicts = if open.is_empty() { Vec::new() } else { solve(&phrases, &mut hits)? };
             let found = open.iter().zip(hits.chunks(lengths)).zip(verdicts);
             Ok(found.map(|((own, hits), verdict)| (own.row, hits.to_vec(), verdict)).collect())
         })

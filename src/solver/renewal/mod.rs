@@ -12,9 +12,11 @@
 //!   dozens of small solves if it has a count.
 //! - **Declines** a model that is periodic, split or too slow, or whose core has thousands of states; a text that is
 //!   shorter than a large model's memory; and a row whose phrases come about as often as the model forgets, or in heavy
-//!   clumps. The `common` phrases among those share plain steps instead, and `estimates` bound any row for less.
+//!   clumps. The `common` phrases among those share plain steps instead. A model with too large a core takes `cut`
+//!   sweeps, and `estimates` bound any row for less.
 
 mod common;
+mod cut;
 mod estimates;
 mod model;
 mod nodes;

@@ -159,7 +159,9 @@ pub(crate) enum TablePass {
     Estimates,
     /// Steps that common short phrases share.
     SharedSteps,
-    /// The scalar equation, on a sweep for each group of heads.
+    /// The scalar equation, on a sweep for each group of heads that stops as soon as its rows allow.
+    CutSweeps,
+    /// The same on whole sweeps, which need no bound on how fast the model mixes.
     SharedSweeps,
     /// Each row as a question of its own.
     OneByOne,
@@ -335,7 +337,7 @@ impl Planner {
     }
 
     pub fn table(&self, table: &TableKind) -> Vec<TablePass> {
-        use TablePass::{Estimates, KeptSweeps, OneByOne, Renewal, SharedSteps, SharedSweeps};
+        use TablePass::{CutSweeps, Estimates, KeptSweeps, OneByOne, Renewal, SharedSteps, SharedSweeps};
         let TableKind { rows, is_plain, keeps_sweeps, is_large, has_counts, is_quick, is_per_sentence, is_unshared } =
             *table;
         let mut passes = match self.route {
@@ -344,7 +346,7 @@ impl Planner {
             Route::Renewal => vec![Renewal],
             _ if is_plain && keeps_sweeps && has_counts => vec![KeptSweeps, Renewal],
             _ if is_plain && keeps_sweeps => vec![KeptSweeps],
-            _ if is_plain => vec![Renewal, Estimates, SharedSteps, SharedSweeps],
+            _ if is_plain => vec![Renewal, Estimates, SharedSteps, CutSweeps, SharedSweeps],
             _ => vec![Renewal, Estimates, SharedSteps],
         };
         passes.retain(|&pass| is_quick || pass != Estimates);

@@ -7,7 +7,7 @@ pub(super) const LEAST_CHANCE: f64 = 1e-150;
 
 /// A series' excess over its limit, as a polynomial in t, in brief.
 #[derive(Clone, Copy)]
-pub(super) struct Moments {
+pub(crate) struct Moments {
     /// Its coefficients in powers of t - 1.
     pub taylor: [f64; ORDERS],
     /// The sum of its terms' sizes.
@@ -40,7 +40,7 @@ impl Moments {
     }
 }
 
-pub(super) struct Head {
+pub(crate) struct Head {
     /// The chance that the head starts after each number of the text's first symbols.
     pub opening: Vec<f64>,
     pub opening_moments: Moments,
@@ -54,6 +54,17 @@ pub(super) struct Head {
 }
 
 impl Head {
+    /// Its limit is the last term of its `opening`.
+    pub fn new(opening: Vec<f64>, mixed: bool, spread: f64) -> Self {
+        let (limit, mut total) = (opening.last().copied().unwrap_or(0.0), 0.0);
+        let running_total = |term: &f64| {
+            total += term;
+            total
+        };
+        let expected = opening.iter().map(running_total).collect();
+        Self { opening_moments: Moments::of(&opening, limit), opening, expected, mixed, limit, spread }
+    }
+
     #[inline]
     pub fn terms(&self) -> usize {
         self.opening.len()

@@ -35,7 +35,8 @@ use crate::number::{Length, Wide};
 use crate::symbols::Symbol;
 use crate::transfer::Transfer;
 use equation::Equation;
-use head::{Head, Moments};
+pub(crate) use head::Head;
+use head::Moments;
 pub(crate) use renewal::Renewal;
 use returns::{Precision, Sweeper};
 use root::Root;
@@ -199,6 +200,40 @@ impl<'a> Scalar<'a> {
             &all[column][end * head.terms()..][..head.terms()]
         };
         self.finish((phrase, &weighed), head, &moments[end], series, scratch, hits)
+    }
+
+    /// A phrase's head, unless it is shorter.
+    pub fn head_of<'p>(&self, phrase: &'p [Symbol]) -> Option<&'p [Symbol]> {
+        phrase.get(..self.sweeper.head_length())
+    }
+
+    /// The weight of a phrase after its head, and the row after it. `None` unless that weight is a positive `f64`.
+    pub fn body_and_end(&self, phrase: &[Symbol], scratch: &mut Scratch) -> Option<(f64, usize)> {
+        let (weighed, end) = self.weigh(phrase, scratch, &mut []).ok()?;
+        weighed.body.to_f64().is_normal().then(|| (weighed.body.to_f64(), end))
+    }
+
+    /// The longest text.
+    pub fn longest(&self) -> usize {
+        self.sweeper.longest
+    }
+
+    /// The same, or else a sentence's mean length.
+    pub fn usual_length(&self) -> usize {
+        self.sentence_lengths().map_or(self.longest(), |lengths| lengths.mean.ceil() as usize)
+    }
+
+    /// As [`Self::solve`], given the phrase's `head` and its `returns`, which have as many terms.
+    pub fn solve_given(
+        &self,
+        phrase: &[Symbol],
+        head: &Head,
+        returns: &[f64],
+        scratch: &mut Scratch,
+        hits: &mut [Chance],
+    ) -> Verdict {
+        let weighed = self.weigher.weigh(phrase, scratch);
+        self.finish((phrase, &weighed), head, &Moments::of(returns, head.limit), || returns, scratch, hits)
     }
 
     /// Estimated nanoseconds for one sweep with so many `columns`.

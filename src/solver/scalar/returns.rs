@@ -50,7 +50,7 @@ pub(super) struct Sweeper<'a> {
     /// The vectors of sweeps that have ended, since fresh memory takes a tenth of a sweep to map.
     spare_rooms: Mutex<Vec<Vec<f64>>>,
     /// No text is longer.
-    longest: usize,
+    pub longest: usize,
     tolerance: Tolerance,
 }
 
@@ -275,15 +275,8 @@ impl Column {
 
     fn into_head(self) -> Head {
         let Self { opening, mixed, miss, .. } = self;
-        let limit = opening.last().copied().unwrap_or(0.0);
-        let mut total = 0.0;
-        let running_total = |term: &f64| {
-            total += term;
-            total
-        };
-        let expected = opening.iter().map(running_total).collect();
-        let spread = if miss == 0.0 { 0.0 } else { miss / limit };
-        Head { opening_moments: Moments::of(&opening, limit), opening, expected, mixed, limit, spread }
+        let spread = opening.last().filter(|_| miss != 0.0).map_or(0.0, |limit| miss / limit);
+        Head::new(opening, mixed, spread)
     }
 }
 

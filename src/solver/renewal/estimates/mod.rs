@@ -21,6 +21,7 @@ use crate::solver::odds::Chance;
 use crate::solver::route::{Budget, Outcome};
 use crate::solver::scalar::Scalar;
 use crate::symbols::Symbol;
+use crate::transfer::Transfer;
 use bounds::{Occurrences, Text};
 
 /// In a text that ends within the walk, a phrase may go on for this many symbols after its head.
@@ -52,10 +53,10 @@ pub(crate) struct Estimated {
 }
 
 /// One phrase, as the states that end with its head and the weight of its body from each.
-struct Strand<'a> {
+pub(super) struct Strand<'a> {
     phrase: &'a [Symbol],
     body: usize,
-    ways: Vec<(usize, f64)>,
+    pub ways: Vec<(usize, f64)>,
     /// The state after it, if there is only one.
     exit: Option<State>,
 }
@@ -69,7 +70,7 @@ fn typed(scalar: &Scalar, from: State, symbols: &[Symbol]) -> (f64, State) {
 }
 
 impl<'a> Strand<'a> {
-    fn new(scalar: &Scalar, survey: &Survey, phrase: &'a [Symbol]) -> Self {
+    pub fn new(scalar: &Scalar, survey: &Survey, phrase: &'a [Symbol]) -> Self {
         let contexts = &scalar.chain().shape.contexts;
         let head = head(contexts, phrase);
         let (body, mut ways, mut exits) = (&phrase[contexts.depth(head)..], Vec::new(), Vec::new());
@@ -84,7 +85,17 @@ impl<'a> Strand<'a> {
         Self { phrase, body: body.len(), ways, exit: (exits.len() == 1).then(|| exits[0]) }
     }
 
-    fn weigh(&self, by_row: &[f64]) -> f64 {
+    /// The symbols of its head.
+    pub fn known(&self) -> usize {
+        self.phrase.len() - self.body
+    }
+
+    /// The Euclidean length of its body's weights.
+    pub fn breadth(&self) -> f64 {
+        self.ways.iter().fold(0.0, |length: f64, way| length.hypot(way.1))
+    }
+
+    pub fn weigh(&self, by_row: &[f64]) -> f64 {
         self.ways.iter().map(|&(row, weight)| weight * by_row[row]).sum()
     }
 
@@ -98,6 +109,29 @@ impl<'a> Strand<'a> {
     }
 }
 
+/// Visits the law of the state after 0 to `steps` symbols of a text, and gives the last. The caller keeps so many bytes.
+pub(super) fn walk_forwards(
+    transfer: &Transfer<f64>,
+    steps: usize,
+    kept_bytes: usize,
+    budget: Budget,
+    mut visit: impl FnMut(usize, &[f64]),
+) -> Outcome<Vec<f64>> {
+    let step_work = FORWARD_COST * transfer.step_cost();
+    budget.commit(step_work * steps as f64, kept_bytes as f64)?;
+    let (mut law, mut next) = (transfer.vector(|row| f64::from(row == transfer.start)), transfer.vector(|_| 0.0));
+    for step in 0..=steps {
+        if step > 0 {
+            budget.record(step_work);
+            transfer.step_forward(&law, &mut next);
+            std::mem::swap(&mut law, &mut next);
+        }
+        visit(step, &law[..transfer.states]);
+    }
+    law.truncate(transfer.states);
+    Ok(law)
+}
+
 impl Estimates {
     pub fn new(scalar: &Scalar, survey: Arc<Survey>, lengths: &[Length], budget: Budget) -> Outcome<Self> {
         let (transfer, (steps, distance)) = (scalar.transfer(), survey.mixing.first_within(LIMIT_DISTANCE));
@@ -105,23 +139,14 @@ impl Estimates {
             step == steps || lengths.iter().any(|length| (step..=step + LONGEST_BODY).contains(&length.steps()))
         };
         let kept_bytes = (0..=steps).filter(|&step| is_read(step)).count() * transfer.states * size_of::<f64>();
-        let step_work = FORWARD_COST * transfer.step_cost();
-        budget.commit(step_work * steps as f64, kept_bytes as f64)?;
-
-        let (mut law, mut next) = (transfer.vector(|row| f64::from(row == transfer.start)), transfer.vector(|_| 0.0));
         let (mut so_far, mut visits) = (vec![0.0; transfer.states], BTreeMap::new());
-        for step in 0..=steps {
-            if step > 0 {
-                budget.record(step_work);
-                transfer.step_forward(&law, &mut next);
-                std::mem::swap(&mut law, &mut next);
-            }
-            so_far.iter_mut().zip(&law).for_each(|(total, chance)| *total += chance);
+        let limits = walk_forwards(transfer, steps, kept_bytes, budget, |step, law| {
+            so_far.iter_mut().zip(law).for_each(|(total, chance)| *total += chance);
             if is_read(step) {
                 visits.insert(step, so_far.clone());
             }
-        }
-        Ok(Self { memory: survey.mixing.memory(), survey, steps, distance, limits: law, visits })
+        })?;
+        Ok(Self { memory: survey.mixing.memory(), survey, steps, distance, limits, visits })
     }
 
     /// For distinct `phrases` of one length, at each of `lengths`. The list is empty if the model can type none.
@@ -135,7 +160,7 @@ impl Estimates {
         strands.retain(|strand| !strand.ways.is_empty());
         let Some(body) = strands.iter().map(|strand| strand.body).max() else { return Some(Vec::new()) };
         let total = |of: &dyn Fn(&Strand) -> f64| strands.iter().map(of).sum::<f64>();
-        let breadth = total(&|strand| strand.ways.iter().fold(0.0, |length: f64, way| length.hypot(way.1)));
+        let breadth = total(&|strand| strand.breadth());
         let overlaps =
             strands.iter().map(|earlier| total(&|later| earlier.overlaps(scalar, later))).fold(0.0, f64::max);
         let rate = total(&|strand| strand.weigh(&self.limits));

@@ -117,6 +117,11 @@ impl Mixing {
         (step, self.distances[step])
     }
 
+    /// The sum over all steps of the total variation distance, on a chain of so many `states`.
+    pub fn variation(&self, states: usize) -> f64 {
+        self.distances.iter().map(|distance| (distance * (states as f64).sqrt() / 2.0).min(1.0)).sum()
+    }
+
     /// About the steps that a state is remembered for.
     pub fn memory(&self) -> f64 {
         self.distances.iter().sum()
