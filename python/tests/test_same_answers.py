@@ -72,6 +72,19 @@ CALLS = {
     ),
     "table phrases.csv -n 99 --quick": lambda: Model.dictionary().table(Path("phrases.csv"), 99, quick=True),
     "table phrases.csv -n 99 --errors": lambda: Model.dictionary().table(Path("phrases.csv"), 99, errors=True),
+    "prob HHH --uniform HT --after TH -n 1,9 --texts 1e3": lambda: Model.uniform("HT").prob(
+        "HHH", [1, 9], after="TH", texts=1000
+    ),
+    "wait 'To be,' --text book.txt --verbatim --after To": lambda: Model.text(
+        "book.txt", verbatim=True, after="To"
+    ).wait("To be,"),
+    "prob 'not to' --text book.txt --tokens --sentences --per-sentence": lambda: Model.text(
+        "book.txt", tokens=True, sentences=True
+    ).prob("not to", per_sentence=True),
+    "monkey an --dictionary words.txt --keys a-z -n 2h --monkeys 9": lambda: Model.dictionary(
+        "words.txt", keys="a-z"
+    ).monkey("an", "2h", monkeys=9),
+    "count HH --uniform HT -n 6 --texts 5": lambda: Model.uniform("HT").count("HH", 6, texts=5),
     "matrix HHT --uniform HT": lambda: Model.uniform("HT").matrix("HHT"),
     "sample -n 30 --lines 2 --seed 4": lambda: Model.dictionary().sample(30, lines=2, seed=4),
     "train --text book.txt": lambda: Model.text("book.txt").train(),

@@ -14,6 +14,7 @@ mod outputs;
 mod patterns;
 mod phrases;
 mod table;
+mod texts;
 
 use std::collections::HashMap;
 

@@ -38,6 +38,8 @@ pub struct Chain {
     /// The library's model has so many states for the last letter. They share its weight and each has its row, so
     /// the odds of phrases without that letter don't depend on their number.
     copies: usize,
+    /// What every text goes on from.
+    prompt: String,
 }
 
 /// A row leads to this many of the copies.
@@ -59,8 +61,14 @@ pub fn index_of(letter: char) -> usize {
 }
 
 impl Chain {
-    /// A large `trial` gets thousands of states.
+    /// A large `trial` gets thousands of states. One chain in five has a prompt, which it may be unable to type.
     pub fn draw(dice: &mut Dice, trial: &Trial) -> Self {
+        let chain = Self::draw_unprompted(dice, trial);
+        let (letters, length) = (chain.speller().alphabet, if dice.one_in(5) { dice.between(1, 7) } else { 0 });
+        Self { prompt: (0..length).map(|_| dice.pick(&letters)).collect(), ..chain }
+    }
+
+    fn draw_unprompted(dice: &mut Dice, trial: &Trial) -> Self {
         if !trial.is_large {
             return Self::draw_with(dice, |_| &[0, 0, 1, 1, 1, 2]);
         }
@@ -128,14 +136,14 @@ impl Chain {
             rows.insert(context, row);
         }
         let smoothing = if dice.one_in(8) { dice.pick(&[1.0, 0.5, 2f64.powi(-10), 2f64.powi(-60)]) } else { 0.0 };
-        Self { letters, order, rows, smoothing, copies: 1 }
+        Self { letters, order, rows, smoothing, copies: 1, prompt: String::new() }
     }
 
     /// A chain of order 1, from the counts of its first letter and of what follows each letter.
     pub fn of_order_one(first: Vec<UBig>, rows: Vec<Vec<UBig>>) -> Self {
         let letters = first.len();
         let rows = words(letters, 1).into_iter().zip(rows).chain([(String::new(), first)]).collect();
-        Self { letters, order: 1, rows, smoothing: 0.0, copies: 1 }
+        Self { letters, order: 1, rows, smoothing: 0.0, copies: 1, prompt: String::new() }
     }
 
     /// The chance of `letter` after `text`.
@@ -148,7 +156,7 @@ impl Chain {
 
     pub fn oracle(&self) -> Oracle<'_> {
         let chance = Box::new(|text: &str, letter| self.chance(text, letter));
-        Oracle { alphabet: LETTERS[..self.letters].to_vec(), order: self.order, chance }
+        Oracle { alphabet: LETTERS[..self.letters].to_vec(), order: self.order, chance, prompt: self.prompt.clone() }
     }
 
     /// The same with only the letters that a phrase may have.
@@ -167,9 +175,16 @@ impl Chain {
             return self.load_as(trial, str::to_owned);
         }
         let file = self.with_copies();
-        trial.set_input("--model -".to_owned(), &file);
-        trial.ask_auto("train".to_owned(), || {
-            Model::from_file(Source::from_bytes("model.csv", file), &Default::default())
+        self.read(trial, file, &self.prompt)
+    }
+
+    fn read(&self, trial: &mut Trial, file: String, prompt: &str) -> Option<Model> {
+        let smoothing = if self.smoothing > 0.0 { format!(" --smoothing {:e}", self.smoothing) } else { String::new() };
+        let after = if prompt.is_empty() { String::new() } else { format!(" --after '{prompt}'") };
+        trial.set_input(format!("--model -{smoothing}{after}"), &file);
+        let options = ModelOptions::default().smoothing(self.smoothing);
+        trial.ask_auto("sample".to_owned(), || {
+            Model::from_file(Source::from_bytes("model.csv", file), &options)?.after(prompt)
         })
     }
 
@@ -202,9 +217,8 @@ impl Chain {
                 writeln!(file, "{},{amount}", rename(&format!("{},{letter}", spaced(context)))).unwrap();
             }
         }
-        let smoothing = if is_smoothed { format!(" --smoothing {:e}", self.smoothing) } else { String::new() };
-        trial.set_input(format!("--model -{smoothing}"), &file);
-        let options = ModelOptions::default().smoothing(self.smoothing);
-        trial.ask_auto("train".to_owned(), || Model::from_file(Source::from_bytes("model.csv", file), &options))
+        let prompt = rename(&spaced(&self.prompt));
+        let is_of_words = rename("a").len() > 1;
+        self.read(trial, file, &if is_of_words { prompt } else { prompt.replace(' ', "") })
     }
 }

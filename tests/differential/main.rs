@@ -26,6 +26,7 @@ mod check_counts;
 mod check_odds;
 mod check_scans;
 mod check_series;
+mod check_texts;
 mod check_waits;
 mod trial;
 
@@ -51,7 +52,7 @@ struct Kind {
 /// A kind whose name starts so has its chain's states cloned into thousands.
 const LARGE: &str = "large-";
 
-const KINDS: [Kind; 14] = [
+const KINDS: [Kind; 16] = [
     Kind { name: "prob", share: 14, run: check_odds::prob },
     Kind { name: "scan", share: 6, run: check_scans::scan },
     Kind { name: "table", share: 8, run: check_odds::table },
@@ -62,6 +63,8 @@ const KINDS: [Kind; 14] = [
     Kind { name: "wait", share: 14, run: check_waits::wait },
     Kind { name: "series", share: 16, run: check_series::values },
     Kind { name: "series-by-count", share: 6, run: check_series::by_count },
+    Kind { name: "sentence", share: 4, run: check_texts::sentence },
+    Kind { name: "many-texts", share: 4, run: check_texts::many },
     Kind { name: "large-prob", share: 2, run: check_odds::prob },
     Kind { name: "large-table", share: 1, run: check_odds::table },
     Kind { name: "large-count", share: 2, run: check_counts::any_length },

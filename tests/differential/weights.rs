@@ -102,7 +102,7 @@ impl Weighting {
 
     pub fn oracle(&self) -> Oracle<'_> {
         let chance = Box::new(|text: &str, letter| self.step(text, letter));
-        Oracle { alphabet: LETTERS[..self.letters].to_vec(), order: self.order, chance }
+        Oracle { alphabet: LETTERS[..self.letters].to_vec(), order: self.order, chance, prompt: String::new() }
     }
 
     /// Has the library read these weights, as the input of `trial`.

@@ -17,6 +17,8 @@ pub struct Oracle<'a> {
     pub alphabet: Vec<char>,
     pub order: usize,
     pub chance: Box<Chance<'a>>,
+    /// What every text goes on from.
+    pub prompt: String,
 }
 
 type Chance<'a> = dyn Fn(&str, char) -> RBig + 'a;
@@ -46,7 +48,9 @@ impl Oracle<'_> {
     pub fn texts(&self, length: usize) -> Vec<(String, RBig)> {
         (0..length).fold(vec![(String::new(), RBig::ONE)], |texts, _| {
             let longer = texts.iter().flat_map(|(text, chance)| {
-                self.alphabet.iter().map(move |&c| (format!("{text}{c}"), chance * (self.chance)(text, c)))
+                self.alphabet
+                    .iter()
+                    .map(move |&c| (format!("{text}{c}"), chance * (self.chance)(&format!("{}{text}", self.prompt), c)))
             });
             longer.filter(|text| !text.1.is_zero()).collect()
         })
@@ -54,7 +58,7 @@ impl Oracle<'_> {
 
     /// A state is as much of the text's end as the chain or a phrase could still need. State 0 is the start.
     pub fn automaton(&self, phrases: &[String], stop_at_hits: bool) -> Automaton {
-        let (mut states, mut numbers, mut steps) = (vec![String::new()], BTreeMap::new(), Automaton::new());
+        let (mut states, mut numbers, mut steps) = (vec![self.prompt.clone()], BTreeMap::new(), Automaton::new());
         while let Some(state) = states.get(steps.len()).cloned() {
             let mut row = Vec::new();
             for &c in self.alphabet.iter().filter(|&&c| !(self.chance)(&state, c).is_zero()) {

@@ -168,6 +168,11 @@ impl Case {
             }
             RBig::from(halves(context, symbol)) / RBig::from(total(context))
         };
-        Oracle { alphabet: self.alphabet.chars().collect(), order: self.order, chance: Box::new(chance) }
+        Oracle {
+            alphabet: self.alphabet.chars().collect(),
+            order: self.order,
+            chance: Box::new(chance),
+            prompt: String::new(),
+        }
     }
 }
