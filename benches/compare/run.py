@@ -18,6 +18,7 @@ import suite_release
 import suite_scans
 import suite_table
 import suite_tails
+import suite_texts
 from harness import Bench
 
 SUITES = {
@@ -30,6 +31,7 @@ SUITES = {
     "reach": suite_reach.run,
     "patterns": suite_patterns.run,
     "backoff": suite_backoff.run,
+    "texts": suite_texts.run,
     "counts": suite_counts.run,
     "tails": suite_tails.run,
     "inputs": suite_inputs.run,
