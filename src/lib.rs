@@ -20,12 +20,14 @@
 //! |---|---|
 //! | the odds of a set of phrases | [`Query::odds`] |
 //! | the same for classes, gaps, mismatches or any case | [`Query::matching`], [`Matching`] |
+//! | all of them, a window, or only the texts of a format | [`Query::given`], [`Event`], [`Template`] |
 //! | the odds of each of many phrases | [`Table`], [`Ranking`] |
 //! | a trained monkey's beside an even-keyed one's | [`Experiment`] |
 //! | how often they occur, and p-values | [`Query::count`], [`ObservedCounts`] |
 //! | the same over many reads or contigs | [`Texts`], [`Query::count_over`] |
 //! | how soon one comes, and which | [`Query::wait`], [`Query::race`] |
 //! | text typed by the model | [`Model::sampler`], [`Query::simulate`] |
+//! | text that holds or avoids phrases | [`Model::conditioned`] |
 //! | the transfer matrix itself | [`Query::matrix`], [`Model::from_csr`] |
 //! | weighted counts of words, exact or not | [`Weights`], [`Series`] |
 //!
@@ -55,8 +57,9 @@ mod structure;
 mod transfer;
 
 pub use answer::{
-    CountRow, Distribution, Entrant, Experiment, Expression, Frequency, GeneratingFunction, Monkey, Odds, Query, Race,
-    RankBy, Ranking, Score, Series, Table, TableRows, TableWarnings, TransferMatrix, Trial, Wait, columns,
+    ConditionedSampler, Conditions, CountRow, Distribution, Entrant, Experiment, Expression, Frequency,
+    GeneratingFunction, Group, Groups, Growth, Monkey, Odds, Query, Race, RankBy, Ranking, Score, Series, Table,
+    TableRows, TableWarnings, TransferMatrix, Trial, Wait, columns,
 };
 pub use error::{Error, ErrorKind, Result};
 pub use input::Source;
@@ -64,7 +67,7 @@ pub use model::{Model, ModelOptions, Sampler, Scheme, Start, Transition, Weights
 /// The crate whose matrices go in and out, at the version that they are of.
 pub use nalgebra_sparse;
 pub use number::{Length, Probability, Texts, Wide};
-pub use pattern::{Canonical, Matching, Syntax};
+pub use pattern::{Canonical, Event, Matching, Syntax, Template};
 pub use phrase::{AllWords, ListOptions, ObservedCounts, PhraseBatch, PhraseReader, read_whole_phrase};
 pub use progress::Progress;
 pub use settings::{Diagnostics, Method, Route, Settings};

@@ -26,6 +26,10 @@ pub const MAX_PATTERN_DEPTH: u32 = 100;
 pub const MAX_PATTERN_STATES: usize = 1_000_000;
 /// The most states in the product of two automata, likewise.
 pub const MAX_PRODUCT_STATES: usize = 5_000_000;
+/// The widest window.
+pub const MAX_WINDOW_WIDTH: u32 = 128;
+/// The most states in one window's automaton, before it is minimised.
+pub const MAX_WINDOW_STATES: usize = 2_500_000;
 /// The memory that a request may take unless the caller says otherwise, in bytes.
 pub const DEFAULT_MAX_MEMORY: u64 = 3 << 30;
 /// The digits that can be asked for. The most are the default.

@@ -15,7 +15,10 @@
 
 use std::fmt::Display;
 
-use super::{CountRow, Distribution, Expression, GeneratingFunction, Monkey, Odds, Race, Score, TransferMatrix, Trial};
+use super::{
+    CountRow, Distribution, Expression, GeneratingFunction, Group, Growth, Monkey, Odds, Race, Score, TransferMatrix,
+    Trial,
+};
 use crate::number::{Length, Probability, Wide};
 
 /// The columns of a model's transitions.
@@ -98,6 +101,26 @@ pub fn prob(sink: &mut Sink, length: Option<&Length>, odds: Odds, with_error: bo
     if with_error {
         sink(&"error", bound(Some(odds.error())));
     }
+}
+
+/// A `group`'s odds at one of the table's `lengths`, of which a sentence has none.
+pub fn group(sink: &mut Sink, group: &Group, lengths: &[Length], index: usize, with_error: bool) {
+    let odds = group.odds.get(index).copied();
+    sink(&"group", Cell::Text(&group.name));
+    sink(&"phrases", Cell::Count(group.phrases));
+    sink(&"length", lengths.get(index).map_or(Cell::Empty, Cell::Length));
+    both_sides(sink, odds);
+    if with_error {
+        sink(&"error", bound(odds.map(Odds::error)));
+    }
+}
+
+/// A series' growth.
+pub fn growth(sink: &mut Sink, growth: &Growth) {
+    sink(&"growth", Cell::Number(growth.growth));
+    sink(&"bits", Cell::Number(growth.bits));
+    sink(&"hazard", number(growth.hazard));
+    sink(&"log10_hazard", number(growth.hazard.map(Wide::log10)));
 }
 
 /// One `row` of a `distribution`.

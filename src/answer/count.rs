@@ -8,7 +8,7 @@ use crate::model::Chain;
 use crate::number::{Ball, Estimate, Length, Probability, Texts, Wide};
 use crate::pattern::Purpose;
 use crate::settings::Route;
-use crate::solver::count::{Counted, Counting, Split, check_range};
+use crate::solver::count::{ConditionalLaws, Counted, Counting, Split, check_range};
 use crate::solver::route::{Job, Tolerance};
 use crate::solver::scalar::Scalar;
 use crate::transfer::{Form, OnHit, Transfer};
@@ -122,7 +122,13 @@ impl Query<'_> {
             .ok()
         };
         let any = |job: Job| self.chance_over(texts, job);
-        let counting = Counting { transfer: &transfer, texts, counts, any: &any, renewal: &renewal, finer: &finer };
+        let within = self.sought.event.template().map(|template| {
+            let followed = (&transfer, &matcher);
+            move |last: usize, job: Job| self.laws_within(template, followed, texts, last, job)
+        });
+        let conditional = within.as_ref().map(|laws| laws as &ConditionalLaws);
+        let counting =
+            Counting { transfer: &transfer, texts, counts, any: &any, renewal: &renewal, finer: &finer, conditional };
         let (Counted { wanted, splits, route, summary }, plan) = counting.solve(job)?;
         let allowance = |count: u64| allowance::for_count(self.model, transfer.longest_phrase, count, wanted.mean);
         let rows = wanted

@@ -7,7 +7,7 @@ use super::allowance;
 use crate::error::{Error, Result};
 use crate::model::Model;
 use crate::number::{Length, Probability, Texts};
-use crate::pattern::{Matching, Purpose, Reader, Sought};
+use crate::pattern::{Event, Matching, Purpose, Reader, Sought};
 use crate::settings::{Diagnostics, Method, Route, Settings};
 use crate::solver::odds::{Chance, RowSums};
 use crate::solver::route::{Decline, Job, Ledger, require};
@@ -111,6 +111,13 @@ impl<'a> Query<'a> {
         Ok(Self { model, sought, settings: Settings::default() })
     }
 
+    /// Asks about an `event`: windows beside the phrases, all of them instead of any, or only the texts of a template.
+    /// With a window there need be no phrase.
+    pub fn given(mut self, event: &Event) -> Result<Self> {
+        self.sought.event = event.read(&self.model.alphabet, self.settings.max_memory, &mut self.sought.notes)?;
+        Ok(self)
+    }
+
     /// The parts of its patterns that can match nothing, for the caller to show.
     pub fn notes(&self) -> &[String] {
         &self.sought.notes
@@ -171,6 +178,9 @@ impl<'a> Query<'a> {
         if let Some(length) = texts.lone() {
             return Ok(self.chances(std::slice::from_ref(length), job)?.0[0]);
         }
+        if let Some(template) = self.sought.event.template() {
+            return Ok(Chance::in_any(&self.chances_within(template, texts.lengths(), job)?, texts));
+        }
         let matcher = self.sought.matcher(Purpose::Stop, texts.longest().steps(), self.settings.max_memory)?;
         avoid::hit_in_any(
             &self.model.chain,
@@ -181,6 +191,11 @@ impl<'a> Query<'a> {
     }
 
     pub(super) fn chances(&self, lengths: &[Length], job: Job) -> Result<(Vec<Chance>, Diagnostics)> {
+        if let Some(template) = self.sought.event.template() {
+            let (clock, chances) = (Instant::now(), self.chances_within(template, lengths, job)?);
+            let (method, plan) = (Method::Recursive, "two sums over the template's texts".to_owned());
+            return Ok((chances, Diagnostics { method, plan, solve_time: clock.elapsed(), ..Diagnostics::default() }));
+        }
         let (clock, plan) =
             (Instant::now(), job.planner.lone_phrase("the odds", self.lone_phrase().map_or(0, <[_]>::len)));
         let by_scalar = |_, job: Job| {

@@ -50,7 +50,9 @@ impl Query<'_> {
     pub fn simulate(&self, lengths: &[Length], trials: u64, seed: u64) -> Result<Vec<Frequency>> {
         let longest = lengths.iter().max().cloned().unwrap_or(0.into());
         let typed = trials as f64 * longest.to_f64().max(1.0);
-        if trials == 0 {
+        if self.sought.event.template().is_some() {
+            return Err(Error::invalid("a simulation types any text", "leave out the template"));
+        } else if trials == 0 {
             return Err(Error::invalid("a simulation has no trials", "ask for at least one"));
         } else if typed > MAX_SYMBOLS_TYPED {
             let cause =

@@ -41,7 +41,7 @@ pub struct Wait {
 pub struct Race {
     /// For any of them.
     pub any: Wait,
-    /// For each phrase that was given.
+    /// For each phrase that was given, and then each window. There are none if the wait is for all of them.
     pub entrants: Vec<Entrant>,
     ends_in_a_boundary: bool,
 }
@@ -78,12 +78,13 @@ impl Query<'_> {
     /// # Ok::<(), wordodds::Error>(())
     /// ```
     pub fn race(&self, levels: &[f64]) -> Result<Race> {
-        let (ledger, each) = (self.ledger()?, self.sought.one_by_one());
+        let ledger = self.ledger()?;
+        let each = if self.sought.event.needs_all { Vec::new() } else { self.sought.one_by_one() };
         let job = self.job_for_waits(&ledger);
         let any = self.wait_within(levels, job)?;
         let wait_for = |sought: &Sought, job: Job| Query { sought: sought.clone(), ..*self }.wait_within(levels, job);
-        let (firsts, waits) = if each.len() == 1 {
-            (vec![any.ever], vec![Ok(any.clone())])
+        let (firsts, waits) = if each.len() <= 1 {
+            (vec![any.ever; each.len()], vec![Ok(any.clone()); each.len()])
         } else {
             (self.first_within(job)?, job.in_parallel(&each, 1.0, wait_for))
         };

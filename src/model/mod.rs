@@ -31,12 +31,13 @@ use dashu_ratio::RBig;
 pub(crate) use chain::Chain;
 pub use export::Transition;
 pub use options::{ModelOptions, Start};
-pub(crate) use sample::Random;
 pub use sample::Sampler;
+pub(crate) use sample::{Random, endless_sentence};
 pub use scheme::Scheme;
 pub(crate) use shape::{Shape, State};
 pub(crate) use sums::{Id, Lineage, Sums, Term};
 pub(crate) use trie::{Node, ROOT, Trie, TrieBuilder};
+pub(crate) use typed_alphabet::typed_symbols;
 pub(crate) use weights::Table as WeightTable;
 pub use weights::Weights;
 

@@ -115,6 +115,11 @@ impl ModelOptions {
         Self { max_memory, ..self }
     }
 
+    /// Those that mean something for equally likely symbols.
+    pub(crate) fn without_training(&self) -> Self {
+        Self::default().start(self.start).verbatim(self.is_verbatim)
+    }
+
     pub(super) fn is_smoothed(&self) -> bool {
         self.smoothing != 0.0 || self.discount.is_some()
     }

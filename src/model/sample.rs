@@ -32,6 +32,11 @@ impl Random {
     }
 }
 
+pub(crate) fn endless_sentence() -> Error {
+    let cause = format!("a sentence has not ended after {MAX_SENTENCE_SYMBOLS} words, which is the limit");
+    Error::too_large(cause, "give -n instead of --per-sentence")
+}
+
 /// An endless iterator over the symbols that a model types.
 ///
 /// ```
@@ -92,8 +97,7 @@ impl<'a> Sampler<'a> {
                 symbol => symbols.push(symbol),
             }
         }
-        let cause = format!("a sentence has not ended after {MAX_SENTENCE_SYMBOLS} words, which is the limit");
-        Err(Error::too_large(cause, "give -n instead of --per-sentence"))
+        Err(endless_sentence())
     }
 
     /// Begins a new text, independent of those before it.

@@ -121,10 +121,7 @@ impl Model {
         let read = if options.tokens { typed_alphabet::words } else { typed_alphabet::characters };
         let Typed { alphabet, mut notes, repeats } = read(alphabet)?;
         notes.extend(repeats);
-        Ok(Self {
-            notes,
-            ..Self::even(alphabet, &ModelOptions::default().start(options.start).verbatim(options.is_verbatim))?
-        })
+        Ok(Self { notes, ..Self::even(alphabet, &options.without_training())? })
     }
 
     /// The model that draws every symbol of this one's alphabet evenly, the first too. It has the same prompt.
@@ -134,7 +131,7 @@ impl Model {
         Ok(even)
     }
 
-    fn even(alphabet: Alphabet, options: &ModelOptions) -> Result<Self> {
+    pub(crate) fn even(alphabet: Alphabet, options: &ModelOptions) -> Result<Self> {
         let size = alphabet.len();
         let rows = Rows::collect(0, size, Trie::from_sorted(vec![(ROOT, 0)]), |_, push| {
             (0..size as Symbol).for_each(|symbol| push(symbol, 1.0))

@@ -8,12 +8,14 @@ use super::{Operand, Wide};
 pub(crate) trait Real:
     Operand<f64> + Copy + PartialOrd + Add<Output = Self> + Sub<Output = Self> + Mul<Output = Self> + Div<Output = Self>
 {
+    const CAN_UNDERFLOW: bool;
     fn size(self) -> Self;
     fn widen(self) -> Wide;
     fn narrow(value: Wide) -> Self;
 }
 
 impl Real for f64 {
+    const CAN_UNDERFLOW: bool = true;
     #[inline]
     fn size(self) -> Self {
         self.abs()
@@ -29,6 +31,7 @@ impl Real for f64 {
 }
 
 impl Real for Wide {
+    const CAN_UNDERFLOW: bool = false;
     #[inline]
     fn size(self) -> Self {
         self.abs()

@@ -1,9 +1,13 @@
 //! What one question looks for: literal phrases where they are all that, and otherwise patterns.
 
+use std::ops::Range;
+
 use super::automaton::{self, Automaton, Crossing, Purpose, Recipe};
+use super::event::ReadEvent;
 use super::matcher::Matcher;
 use super::reader::{Reader, Reading};
 use super::tree::Pattern;
+use super::window::Window;
 use crate::error::{Error, Result, quoted};
 use crate::number::Wide;
 use crate::phrase::{PhraseSet, continues};
@@ -22,12 +26,14 @@ pub(crate) struct Sought {
     /// How many targets each of those has.
     strands: Vec<u8>,
     alphabet_size: usize,
-    prompt: Vec<Symbol>,
+    pub(super) prompt: Vec<Symbol>,
     mismatches: u32,
-    /// Set only where it can change a count.
     non_overlapping: bool,
+    /// Whether it is set, and can change the phrases' count.
+    restarts: bool,
+    pub event: ReadEvent,
     /// What messages call it.
-    name: String,
+    pub(super) name: String,
     pub notes: Vec<String>,
 }
 
@@ -44,8 +50,10 @@ impl Reader<'_> {
         let can_overlap = |phrases: &[Vec<Symbol>]| PhraseSet::new(phrases.iter().map(Vec::as_slice)).can_overlap();
         Ok(Sought {
             mismatches: self.matching.mismatches,
-            non_overlapping: self.matching.non_overlapping && sought.as_phrases().is_none_or(can_overlap),
+            non_overlapping: self.matching.non_overlapping,
+            restarts: self.matching.non_overlapping && sought.as_phrases().is_none_or(can_overlap),
             name: match texts {
+                [] => "the windows".to_owned(),
                 [text] => quoted(text.as_ref()),
                 _ => format!("these {} patterns", texts.len()),
             },
@@ -61,6 +69,8 @@ impl Reader<'_> {
             prompt: self.prompt.to_vec(),
             mismatches: 0,
             non_overlapping: false,
+            restarts: false,
+            event: ReadEvent::default(),
             name: String::new(),
             notes: Vec::new(),
         }
@@ -79,33 +89,71 @@ impl Sought {
         Ok(targets)
     }
 
-    /// Each phrase that was given on its own, with its strands.
+    /// Each phrase that was given on its own, with its strands, and then each window.
     pub fn one_by_one(&self) -> Vec<Self> {
-        let mut end = 0;
-        let alone = |&strands: &u8| {
-            let own = end..end + usize::from(strands);
-            end = own.end;
+        let alone = |own: Range<usize>, windows: Vec<Window>| {
+            let strands = Vec::from_iter(windows.is_empty().then_some(own.len() as u8));
             let targets = match &self.targets {
                 Targets::Phrases(phrases) => Targets::Phrases(phrases[own].to_vec()),
                 Targets::Patterns(patterns) => Targets::Patterns(patterns[own].to_vec()),
             };
             let (name, prompt) = (format!("one of {}", self.name), self.prompt.clone());
-            Self { targets, strands: vec![strands], prompt, name, notes: Vec::new(), ..*self }
+            let event = ReadEvent { windows, ..ReadEvent::default() };
+            Self { targets, strands, prompt, event, name, notes: Vec::new(), ..*self }
         };
-        self.strands.iter().map(alone).collect()
+        let mut end = 0;
+        let phrases = self.strands.iter().map(|&strands| {
+            end += usize::from(strands);
+            alone(end - usize::from(strands)..end, Vec::new())
+        });
+        phrases.chain(self.event.windows.iter().map(|window| alone(0..0, vec![window.clone()]))).collect()
+    }
+
+    /// The same, less any literal phrase that is sure to occur if another does.
+    pub(super) fn each_needed(&self) -> Vec<Self> {
+        let mut needed: Vec<Self> = Vec::new();
+        let implies = |longer: &Self, shorter: &Self| match (longer.as_phrases(), shorter.as_phrases()) {
+            (Some([longer]), Some([shorter])) if self.prompt.is_empty() => {
+                longer.windows(shorter.len()).any(|part| part == shorter)
+            }
+            _ => false,
+        };
+        for next in self.one_by_one() {
+            if !needed.iter().any(|earlier| implies(earlier, &next)) {
+                needed.retain(|earlier| !implies(&next, earlier));
+                needed.push(next);
+            }
+        }
+        needed
+    }
+
+    /// The phrases and patterns, with each strand counted.
+    pub(super) fn targets(&self) -> usize {
+        self.strands.iter().copied().map(usize::from).sum()
+    }
+
+    pub(super) fn shortest_match(&self, target: usize) -> u64 {
+        match &self.targets {
+            Targets::Phrases(phrases) => phrases[target].len() as u64,
+            Targets::Patterns(patterns) => patterns[target].shortest(&|_| true).unwrap_or(0),
+        }
+    }
+
+    pub(super) fn is_non_overlapping(&self) -> bool {
+        self.non_overlapping
     }
 
     /// The phrases, if their first occurrence is all that needs finding.
     pub fn as_phrases(&self) -> Option<&[Vec<Symbol>]> {
         match &self.targets {
-            Targets::Phrases(phrases) => Some(phrases),
-            Targets::Patterns(_) => None,
+            Targets::Phrases(phrases) if self.event.is_plain() => Some(phrases),
+            _ => None,
         }
     }
 
     /// The phrases, if every occurrence of them counts.
     pub fn as_counted_phrases(&self) -> Option<&[Vec<Symbol>]> {
-        self.as_phrases().filter(|_| !self.non_overlapping)
+        self.as_phrases().filter(|_| !self.restarts)
     }
 
     /// Whether an occurrence of some literal phrase could begin in the prompt.
@@ -117,7 +165,7 @@ impl Sought {
     pub fn check_endless(&self) -> Result<()> {
         match &self.targets {
             Targets::Patterns(patterns) if patterns.iter().any(Pattern::looks_at_the_end) => Err(Error::invalid(
-                format!("a wait's text has no end for the $ or > in {} to match", self.name),
+                format!("this text has no end for the $ or > in {} to match", self.name),
                 "leave it out, or ask `prob` at some length",
             )),
             _ => Ok(()),
@@ -132,7 +180,9 @@ impl Sought {
     pub fn matcher(&self, purpose: Purpose, longest: usize, max_memory: u64) -> Result<Matcher> {
         match self.phrase_set(purpose, longest.saturating_add(self.prompt.len())) {
             Some(phrases) => Ok(Matcher::Phrases(phrases)),
-            None => self.automaton(purpose, max_memory).map(Matcher::Automaton),
+            None => self
+                .within_the_template(self.automaton(purpose, max_memory)?, purpose, max_memory)
+                .map(Matcher::Automaton),
         }
     }
 
@@ -161,16 +211,22 @@ impl Sought {
         })
     }
 
-    pub fn automaton(&self, purpose: Purpose, max_memory: u64) -> Result<Automaton> {
+    /// The automaton of the phrases alone.
+    pub(super) fn of_targets(&self, crossing: Crossing) -> Result<Automaton> {
+        let Crossing { purpose, max_memory, .. } = crossing;
         let written_out: Vec<Pattern>;
         let patterns = match &self.targets {
             Targets::Patterns(patterns) => patterns,
+            Targets::Phrases(phrases) if purpose != Purpose::Race && !(purpose == Purpose::Count && self.restarts) => {
+                let set = PhraseSet::new(phrases.iter().map(Vec::as_slice));
+                return Automaton::of_phrases(&set, self.alphabet_size, &self.prompt, crossing);
+            }
             Targets::Phrases(phrases) => {
                 written_out = phrases.iter().map(|phrase| Pattern::phrase(phrase)).collect();
                 &written_out
             }
         };
-        let Self { alphabet_size, mismatches, non_overlapping, .. } = *self;
+        let Self { alphabet_size, mismatches, restarts: non_overlapping, .. } = *self;
         automaton::build(&Recipe {
             patterns,
             prompt: &self.prompt,
@@ -183,7 +239,7 @@ impl Sought {
         })
     }
 
-    /// Each given phrase's chance to come first, from that of each hit of a race that followed `matcher`.
+    /// Each given phrase's chance to come first, and then each window's, from that of each hit of a race that followed `matcher`.
     pub fn shares(&self, matcher: &Matcher, by_hit: &[(u32, Wide)]) -> Vec<Wide> {
         let hits: Vec<Option<u32>> = match matcher {
             Matcher::Automaton(automaton) => automaton.first_alike.iter().copied().map(Some).collect(),
@@ -202,6 +258,6 @@ impl Sought {
             own.dedup();
             own.iter().filter_map(|hit| by_hit.get(hit)).copied().sum::<Wide>().min(Wide::ONE)
         };
-        self.strands.iter().map(share).collect()
+        self.strands.iter().chain(self.event.windows.iter().map(|_| &1)).map(share).collect()
     }
 }

@@ -15,6 +15,8 @@ mod structural;
 
 // The questions.
 pub(crate) mod avoid;
+pub(crate) mod conditional;
 pub(crate) mod count;
 pub(crate) mod exact;
+pub(crate) mod sampling;
 pub(crate) mod wait;

@@ -69,6 +69,13 @@ impl Chance {
         }
     }
 
+    /// For all the independent `texts` together, from the chance at `each` of their lengths.
+    pub fn in_any(each: &[Self], texts: &Texts) -> Self {
+        let weighed = |chance: &Self| Weighed { avoid: chance.hit.complement().value(), hit: chance.hit.value() };
+        let error = each.iter().map(|chance| chance.error).fold(0.0, f64::max);
+        AtLengths { weights: each.iter().map(weighed).collect(), error }.in_any_of(texts)
+    }
+
     /// The chance of no hit, and that of one. Both have the absolute error of the smaller.
     pub fn sides(self) -> [Estimate; 2] {
         let (avoid, hit) = (self.hit.complement().value(), self.hit.value());

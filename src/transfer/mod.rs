@@ -123,6 +123,12 @@ impl<W: Weight> Transfer<W> {
         self.columns[entries.clone()].iter().map(|&column| column as usize).zip(&self.weights[entries])
     }
 
+    /// The number of a row's first entry.
+    #[inline]
+    pub fn first_entry(&self, row: usize) -> usize {
+        self.offsets[row] as usize
+    }
+
     /// The same matrix in another kind of number.
     pub fn map<V>(&self, convert: impl Fn(&W) -> V) -> Transfer<V> {
         self.try_map(|weight| Some(convert(weight))).expect("no conversion fails")

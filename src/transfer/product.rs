@@ -12,7 +12,7 @@ use super::{OnHit, Transfer};
 use crate::error::Result;
 use crate::model::{Chain, Id, ROOT, State, Sums, Term};
 use crate::number::{Weight, sum};
-use crate::pattern::Automaton;
+use crate::pattern::{Automaton, Fit};
 
 /// Up to this many possible pairs, they are numbered by an array, which is several times quicker than a map.
 const MOST_LISTED_PAIRS: usize = 1 << 24;
@@ -38,6 +38,18 @@ struct Product<'a, W> {
     offsets: Vec<u32>,
     columns: Vec<u32>,
     weights: Vec<W>,
+    /// If they are wanted, what each entry types.
+    labels: Option<Vec<u32>>,
+    /// Room for one row's next states, each with its class.
+    steps: Vec<(u32, u32)>,
+}
+
+impl<W: Weight> Transfer<W> {
+    /// The product that stops at its hits, and what each entry that leads to a state types. That is a symbol, or on a
+    /// model of order 0 one of the automaton's classes.
+    pub fn labelled(chain: &Chain<W>, automaton: &Automaton, max_memory: u64) -> Result<(Self, Vec<u32>)> {
+        build_with(chain, automaton, OnHit::Stop, Some(Vec::new()), max_memory)
+    }
 }
 
 pub(super) fn build<W: Weight>(
@@ -46,6 +58,16 @@ pub(super) fn build<W: Weight>(
     on_hit: OnHit<W>,
     max_memory: u64,
 ) -> Result<Transfer<W>> {
+    Ok(build_with(chain, automaton, on_hit, None, max_memory)?.0)
+}
+
+fn build_with<W: Weight>(
+    chain: &Chain<W>,
+    automaton: &Automaton,
+    on_hit: OnHit<W>,
+    labels: Option<Vec<u32>>,
+    max_memory: u64,
+) -> Result<(Transfer<W>, Vec<u32>)> {
     let shape = &chain.shape;
     let by_class = (shape.order == 0).then(|| weights_by_class(chain, automaton));
     let is_smoothed = by_class.is_none() && !chain.floors.is_empty();
@@ -61,9 +83,20 @@ pub(super) fn build<W: Weight>(
         }
         _ => Numbers::Hashed(FxHashMap::default()),
     };
-    let (pairs, columns, weights) = Default::default();
-    let mut product =
-        Product { chain, automaton, on_hit, numbers, pairs, promised_entries: 0, offsets: vec![0], columns, weights };
+    let (pairs, columns, weights, steps) = Default::default();
+    let mut product = Product {
+        chain,
+        automaton,
+        on_hit,
+        numbers,
+        pairs,
+        promised_entries: 0,
+        offsets: vec![0],
+        columns,
+        weights,
+        labels,
+        steps,
+    };
     product.row_of((chain.initial(), Automaton::START));
     while let Some(&(id, state)) = product.pairs.get(product.offsets.len() - 1) {
         if product.offsets.len().is_multiple_of(ROWS_BETWEEN_CHECKS) {
@@ -80,7 +113,8 @@ pub(super) fn build<W: Weight>(
     }
     let stage = |id: Id| smoothing.as_ref().map_or(0, |sums| sums.height(id));
     let stages = product.put_sums_last(stage);
-    Ok(product.finish(stages))
+    let labels = product.labels.take().unwrap_or_default();
+    Ok((product.finish(stages), labels))
 }
 
 /// For each state of a model without memory, the weight of each class. A row then costs the classes, and not the
@@ -124,8 +158,13 @@ impl<W: Weight> Product<'_, W> {
 
     /// Adds an entry to the row that is being written, with the mark of each occurrence that it completes.
     #[inline]
-    fn enter(&mut self, target: Pair, weight: W) {
-        let matches = if self.is_state(target.0) { self.automaton.output(target.1).matches } else { 0 };
+    fn enter(&mut self, target: Pair, weight: W, label: u32) {
+        let output = self.automaton.output(target.1);
+        if output.fit == Fit::Never {
+            return;
+        }
+        self.labels.iter_mut().for_each(|labels| labels.push(label));
+        let matches = if self.is_state(target.0) { output.matches } else { 0 };
         self.weights.push(match &self.on_hit {
             OnHit::Mark(mark) if matches > 0 => weight.times(&mark.to_power(matches.into())),
             _ => weight,
@@ -140,25 +179,29 @@ impl<W: Weight> Product<'_, W> {
             self.enter(
                 (shape.next(entry), self.automaton.advance(state, shape.symbols[entry])),
                 chain.weights[entry].clone(),
+                shape.symbols[entry],
             );
         }
     }
 
-    /// Classes that lead to the same state share an entry.
+    /// Classes that lead to the same state share an entry, unless the entries are labelled.
     fn write_lumped(&mut self, by_class: &[W], state: u32) {
+        let mut steps = std::mem::take(&mut self.steps);
         let possible = (0..).zip(by_class).filter(|(_, weight)| !weight.is_zero());
-        let mut steps: Vec<(u32, &W)> =
-            possible.map(|(class, weight)| (self.automaton.after_class(state, class), weight)).collect();
-        steps.sort_by_key(|step| step.0);
-        for group in steps.chunk_by(|a, b| a.0 == b.0) {
+        steps.extend(possible.map(|(class, _)| (self.automaton.after_class(state, class), class)));
+        steps.sort_unstable();
+        let is_lumped = self.labels.is_none();
+        for group in steps.chunk_by(|a, b| is_lumped && a.0 == b.0) {
             let weight = match group {
-                [(_, weight)] => (*weight).clone(),
-                _ => sum(&group.iter().map(|step| step.1.clone()).collect::<Vec<W>>()),
+                [(_, class)] => by_class[*class as usize].clone(),
+                _ => sum(&group.iter().map(|step| by_class[step.1 as usize].clone()).collect::<Vec<W>>()),
             };
             if !weight.is_zero() {
-                self.enter((ROOT, group[0].0), weight);
+                self.enter((ROOT, group[0].0), weight, group[0].1);
             }
         }
+        steps.clear();
+        self.steps = steps;
     }
 
     /// A sum is paired with the automaton's state before the symbol, which is read at the sum's leaves.
@@ -168,11 +211,11 @@ impl<W: Weight> Product<'_, W> {
             (term.id, if sums.is_sum(term.id) { state } else { automaton.advance(state, term.symbol) })
         };
         if sums.is_sum(id) {
-            return sums.terms(id).for_each(|term| self.enter(target(term), term.weight.clone()));
+            return sums.terms(id).for_each(|term| self.enter(target(term), term.weight.clone(), term.symbol));
         }
         self.write_listed((id, state));
         for term in sums.of_state(chain, id, chain.floors[id as usize].clone()) {
-            self.enter(target(&term), term.weight);
+            self.enter(target(&term), term.weight, term.symbol);
         }
     }
 
@@ -190,8 +233,11 @@ impl<W: Weight> Product<'_, W> {
             let mut position = vec![0; order.len()];
             order.iter().zip(0..).for_each(|(&row, place)| position[row] = place);
             let (mut offsets, mut columns, mut weights) = (vec![0], Vec::new(), Vec::new());
-            for &row in &order {
-                let entries = self.offsets[row] as usize..self.offsets[row + 1] as usize;
+            let entries_of = |&row: &usize| self.offsets[row] as usize..self.offsets[row + 1] as usize;
+            if let Some(labels) = &mut self.labels {
+                *labels = order.iter().flat_map(entries_of).map(|entry| labels[entry]).collect();
+            }
+            for entries in order.iter().map(entries_of) {
                 columns.extend(self.columns[entries.clone()].iter().map(|&column| position[column as usize]));
                 weights.extend_from_slice(&self.weights[entries]);
                 offsets.push(columns.len() as u32);
@@ -206,6 +252,7 @@ impl<W: Weight> Product<'_, W> {
         let (own, output) = (self.chain.finals.get(context as usize), self.automaton.output(state));
         let own = own.cloned().unwrap_or_else(W::one);
         match &self.on_hit {
+            _ if output.fit != Fit::Yes => W::zero(),
             OnHit::Mark(mark) if output.at_end > 0 => own.times(&mark.to_power(output.at_end.into())),
             OnHit::Stop | OnHit::Race if output.matches + output.at_end > 0 => W::zero(),
             _ => own,
@@ -222,7 +269,7 @@ impl<W: Weight> Product<'_, W> {
             } else if output.matches > 0 {
                 marks.push((row, output.matches));
             }
-            if output.at_end > 0 {
+            if output.at_end > 0 && output.fit == Fit::Yes {
                 end_marks.push((row, output.at_end));
             }
         }

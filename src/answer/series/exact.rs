@@ -86,6 +86,7 @@ impl Series<'_> {
     }
 
     fn exact_terms(&self, lengths: &[Length], occurrences: bool) -> Result<Vec<Polynomial<RBig>>> {
+        self.check_lengths(lengths)?;
         let mark = occurrences.then(|| Polynomial::variable(MARK));
         let ledger = self.ledger()?;
         let refusal = |decline, fix| ledger.budget().refusal(decline, "these exact terms are out of reach", fix);

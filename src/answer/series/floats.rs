@@ -9,15 +9,12 @@ use crate::number::{Length, Truncated, Weight, Wide};
 use crate::pattern::{Matcher, Purpose};
 use crate::settings::{Diagnostics, Method, Route};
 use crate::solver::avoid::{self, ROUNDING_DRIFT};
-use crate::solver::count::tally;
+use crate::solver::count::{TALLY_DRIFT, tally};
 use crate::solver::exact::{precise_tallies, precise_terms};
 use crate::solver::odds::{RowSums, Weighed};
 use crate::solver::route::{Budget, Decline, Job, Tolerance};
 use crate::transfer::{Form, OnHit, Transfer};
 
-/// The relative error allowed for each symbol of a tally, which neither subtracts nor has a tail:
-/// a rounding each for the weight and its product, and nearly two for the sums.
-const TALLY_DRIFT: f64 = 4e-16;
 /// Weights whose `f64` is normal, with room for the sum of a row.
 const FLOAT_WEIGHTS: std::ops::Range<f64> = 1e-290..1e290;
 
@@ -29,6 +26,7 @@ impl Series<'_> {
 
     /// [`Self::values`], and what ran to find them.
     pub fn values_with_diagnostics(&self, lengths: &[Length]) -> Result<(Vec<Wide>, Diagnostics)> {
+        self.check_lengths(lengths)?;
         let (matcher, ledger) = (self.matcher(Purpose::Stop)?, self.ledger()?);
         self.with_floats(|chain, sums| {
             // The tolerance scales a rate's error, which general weights multiply by the length.
@@ -105,6 +103,7 @@ impl Series<'_> {
     /// For each length, the weight of the words with 0, 1, ... occurrences, in floating point: up to
     /// `max`, or to the most that can occur.
     pub fn values_by_count(&self, lengths: &[Length], max: Option<u64>) -> Result<Vec<Vec<Wide>>> {
+        self.check_lengths(lengths)?;
         let (matcher, ledger) = (self.matcher(Purpose::Count)?, self.ledger()?);
         self.with_floats(|chain, sums| {
             let transfer =
@@ -138,9 +137,11 @@ impl Series<'_> {
         })
     }
 
-    fn with_floats<R>(&self, work: impl FnOnce(&Chain<f64>, RowSums) -> Result<R>) -> Result<R> {
+    pub(super) fn with_floats<R>(&self, work: impl FnOnce(&Chain<f64>, RowSums) -> Result<R>) -> Result<R> {
+        // The texts that don't match a template are lost, so its rows have no sum to hold to.
+        let has_template = self.sought.event.template().is_some();
         if let WeightTable::Model(model) = &self.weights.table {
-            return work(&model.chain, RowSums::One);
+            return work(&model.chain, if has_template { RowSums::Any } else { RowSums::One });
         }
         let exact = self.fractions()?;
         let chain = exact.map(|weight| weight.to_f64().value());
@@ -159,7 +160,7 @@ impl Series<'_> {
         let sums: Vec<RBig> = row_sums(&exact).collect();
         let conserved =
             exact.finals.iter().all(RBig::is_one) && reachable.iter().all(|&state| sums[state as usize].is_one());
-        work(&chain, if conserved { RowSums::One } else { RowSums::Any })
+        work(&chain, if conserved && !has_template { RowSums::One } else { RowSums::Any })
     }
 }
 

@@ -4,16 +4,18 @@ mod exact;
 mod expression;
 mod floats;
 mod function;
+mod growth;
 
 pub use expression::Expression;
 pub use function::GeneratingFunction;
+pub use growth::Growth;
 
 use dashu_ratio::RBig;
 
 use crate::error::{Error, Result};
 use crate::model::{Chain, State, WeightTable, Weights};
-use crate::number::{Weight, sum};
-use crate::pattern::{Matcher, Matching, Purpose, Reader, Sought, rewritings};
+use crate::number::{Length, Weight, sum};
+use crate::pattern::{Event, Matcher, Matching, Purpose, Reader, Sought, rewritings};
 use crate::settings::Settings;
 use crate::solver::route::Ledger;
 
@@ -47,6 +49,24 @@ impl<'a> Series<'a> {
         let mut sought = Reader::new(weights.alphabet(), matching)?.after(weights.prompt()).sought(phrases)?;
         sought.notes.extend(rewritings(weights.alphabet(), phrases, matching).into_iter().map(|remark| remark.1));
         Ok(Self { weights, sought, settings: Settings::default() })
+    }
+
+    /// Adds an `event`'s windows to the phrases, and keeps only the words of its template.
+    pub fn given(mut self, event: &Event) -> Result<Self> {
+        if event.all {
+            return Err(Error::invalid("--all is for the odds and the wait", "leave it out"));
+        }
+        self.sought.event = event.read(self.weights.alphabet(), self.settings.max_memory, &mut self.sought.notes)?;
+        Ok(self)
+    }
+
+    /// An error if there is a template, and it has one length that is none of these.
+    fn check_lengths(&self, lengths: &[Length]) -> Result<()> {
+        let Some((template, first)) = self.sought.event.template().zip(lengths.first()) else { return Ok(()) };
+        match template.length() {
+            Some(own) if !lengths.contains(&own.into()) => Err(template.lacks(first)),
+            _ => Ok(()),
+        }
     }
 
     /// The phrases that were rewritten and the parts of patterns that can match nothing, for the caller to show.

@@ -1,5 +1,6 @@
 //! Many phrases, each on its own, under one prepared model.
 
+mod groups;
 mod prepared;
 mod ranking;
 mod rows;
@@ -10,6 +11,7 @@ mod warnings;
 
 use std::sync::atomic::{AtomicUsize, Ordering};
 
+pub use groups::{Group, Groups};
 pub use ranking::{RankBy, Ranking};
 pub use rows::{Score, TableRows};
 pub use warnings::TableWarnings;
@@ -18,7 +20,7 @@ use super::{Odds, Query, allowance};
 use crate::error::{Error, Result};
 use crate::model::Model;
 use crate::number::{Length, Texts};
-use crate::pattern::{Matching, Reader, Sought};
+use crate::pattern::{Event, Matching, ReadEvent, Reader, Sought, Template};
 use crate::settings::{Route, Settings};
 use crate::solver::odds::Chance;
 use crate::solver::route::{Job, Ledger, Planner};
@@ -54,6 +56,9 @@ pub struct Table<'a> {
     is_per_sentence: bool,
     settings: Settings,
     reader: Reader<'a>,
+    /// It has a template at most.
+    event: ReadEvent,
+    notes: Vec<String>,
     expected_rows: usize,
     /// How many have been taken up so far.
     started_rows: AtomicUsize,
@@ -87,6 +92,8 @@ impl<'a> Table<'a> {
             is_per_sentence: false,
             settings,
             reader: Reader::literal(&model.alphabet).after(&model.chain.prompt),
+            event: ReadEvent::default(),
+            notes: Vec::new(),
             expected_rows: usize::MAX,
             started_rows: 0.into(),
             planner,
@@ -116,6 +123,23 @@ impl<'a> Table<'a> {
             return Err(Error::invalid("the observed records are the texts already", "leave out --texts"));
         }
         Ok(Self { copies: (texts.to_u64() != Some(1)).then(|| texts.clone()), ..self })
+    }
+
+    /// Counts only the texts that match a `template`, so that chances are relative to theirs. It is an error if the
+    /// model types none at one of the lengths.
+    pub fn within(mut self, template: &Template) -> Result<Self> {
+        if self.several.is_some() {
+            return Err(Error::invalid("observed records need not match a template", "give -n and an observed column"));
+        }
+        let event = Event::default().template(template.clone());
+        self.event = event.read(&self.model.alphabet, self.settings.max_memory, &mut self.notes)?;
+        self.query(self.reader.sought_phrases(Vec::new())).odds(&self.lengths)?;
+        Ok(self)
+    }
+
+    /// The parts of its template that can match nothing, for the caller to show.
+    pub fn notes(&self) -> &[String] {
+        &self.notes
     }
 
     /// Whether each phrase stands for itself and its reverse complement.
@@ -159,16 +183,18 @@ impl<'a> Table<'a> {
     pub fn odds_of_set(&self, phrases: &[impl AsRef<str>]) -> Result<Vec<Odds>> {
         let query = self.query(self.reader.sought(phrases)?);
         let is_shared = !self.is_unshared() && !query.sought.continues_the_prompt();
-        let by_equations = query.sought.as_phrases().filter(|_| is_shared).and_then(|phrases| {
-            let mut set: Vec<&[_]> = phrases.iter().map(Vec::as_slice).collect();
-            set.sort_unstable();
-            set.dedup();
-            let (renewal, spans) = self.renewal()?;
-            let mut solver = renewal.solver(self.scalar().ok()?);
-            (solver.load(&set) == Verdict::Solved).then_some(())?;
-            let hit = |span| if self.is_per_sentence { solver.in_a_sentence(&set) } else { solver.solve(span, None).0 };
-            spans.iter().map(|spans| hit(&spans.of_odds)).collect()
-        });
+        let by_equations =
+            query.sought.as_phrases().filter(|phrases| is_shared && !phrases.is_empty()).and_then(|phrases| {
+                let mut set: Vec<&[_]> = phrases.iter().map(Vec::as_slice).collect();
+                set.sort_unstable();
+                set.dedup();
+                let (renewal, spans) = self.renewal()?;
+                let mut solver = renewal.solver(self.scalar().ok()?);
+                (solver.load(&set) == Verdict::Solved).then_some(())?;
+                let hit =
+                    |span| if self.is_per_sentence { solver.in_a_sentence(&set) } else { solver.solve(span, None).0 };
+                spans.iter().map(|spans| hit(&spans.of_odds)).collect()
+            });
         let one_by_one =
             || self.job().in_parallel(&[query], 1.0, |query, job| self.chances_in_general(query, job)).remove(0);
         let odds = |(chance, length)| {
@@ -256,10 +282,12 @@ impl<'a> Table<'a> {
 
     /// Whether no row can use the model's own solution. A sentence's can only if all sentences start as the text does.
     fn is_unshared(&self) -> bool {
-        self.is_per_sentence && !(self.model.sentences_are_alike && self.model.chain.prompt.is_empty())
+        let are_alike = self.model.sentences_are_alike && self.model.chain.prompt.is_empty();
+        self.is_per_sentence && !are_alike || !self.event.is_plain()
     }
 
-    fn query(&self, sought: Sought) -> Query<'a> {
+    fn query(&self, mut sought: Sought) -> Query<'a> {
+        sought.event = self.event.clone();
         Query { model: self.model, sought, settings: self.settings }
     }
 

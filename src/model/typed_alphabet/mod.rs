@@ -70,6 +70,11 @@ pub(super) struct Typed {
     pub repeats: Option<String>,
 }
 
+/// The symbols that are `typed`, as words if they are `tokens`.
+pub(crate) fn typed_symbols(typed: &str, tokens: bool) -> Result<Alphabet> {
+    Ok(if tokens { words(typed) } else { characters(typed) }?.alphabet)
+}
+
 /// Characters, ranges and classes as in `tr`.
 pub(super) fn characters(typed: &str) -> Result<Typed> {
     let listed = ranges::read(&nfc(typed)).map_err(|error| {

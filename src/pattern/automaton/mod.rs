@@ -1,7 +1,8 @@
 //! The minimal automaton that finds some patterns anywhere in a text.
 //!
 //! The patterns' `positions` make a nondeterministic automaton over `classes` of symbols, its `subsets` make a
-//! deterministic one, and Hopcroft's method makes that `minimal`.
+//! deterministic one, and Hopcroft's method makes that `minimal`. Literal `phrases`, a `window` and a template that
+//! matches a `whole` text have automata of their own, and a `crossing` follows two at once.
 //!
 //! - **Costs** the states times the classes, times the matches that are under way in a state.
 //! - **Fails** where the states pass their limit, as each symbol of a gap after a common symbol doubles them.
@@ -9,9 +10,12 @@
 mod classes;
 mod crossing;
 mod minimal;
+mod phrases;
 mod positions;
 mod sides;
 mod subsets;
+mod whole;
+mod window;
 
 use std::collections::BTreeSet;
 
@@ -26,6 +30,7 @@ pub(super) use crossing::Crossing;
 use positions::Positions;
 use sides::TEXT_END;
 use subsets::Search;
+pub(super) use window::WindowRule;
 
 /// What is to be known of the matches. The less that is, the fewer the states.
 #[derive(Clone, Copy, PartialEq)]
@@ -49,12 +54,31 @@ pub(crate) struct Output {
     pub at_end: u32,
     /// In a race, the pattern that has won, or else [`SENTENCE_ENDED`].
     pub winner: u32,
-    /// Whether a text that ends here counts for nothing, as it doesn't yet fit its template.
-    pub is_unfinished: bool,
+    pub fit: Fit,
+}
+
+/// Whether a text that ends in a state meets its conditions, such as a template. If not, it has no weight.
+#[derive(Clone, Copy, Default, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub(crate) enum Fit {
+    #[default]
+    Yes,
+    NotYet,
+    /// Nor does any longer text, so a transfer matrix leaves the state out.
+    Never,
 }
 
 impl Output {
-    pub const MATCH: Self = Self { matches: 1, at_end: 0, winner: 0, is_unfinished: false };
+    pub const MATCH: Self = Self { matches: 1, at_end: 0, winner: 0, fit: Fit::Yes };
+    pub const DEAD: Self = Self::fitting(Fit::Never);
+
+    pub const fn fitting(fit: Fit) -> Self {
+        Self { matches: 0, at_end: 0, winner: 0, fit }
+    }
+
+    /// For an automaton that stops at its first match: whether a text that ends here holds one.
+    pub fn holds_a_match(self) -> bool {
+        self.matches + self.at_end > 0
+    }
 }
 
 /// Where a text ends with its first sentence, the winner if that came before any match.
@@ -90,6 +114,13 @@ pub(super) struct Recipe<'a> {
 }
 
 impl Recipe<'_> {
+    fn check_places(&self) -> Result<()> {
+        if self.patterns.iter().map(Pattern::size).fold(0, u64::saturating_add) > MAX_PATTERN_SIZE {
+            return Err(self.too_large(format_args!("would follow over {MAX_PATTERN_SIZE} places, which is the limit")));
+        }
+        Ok(())
+    }
+
     fn too_large(&self, how: impl std::fmt::Display) -> Error {
         let fewer = if self.patterns.len() > 2 { "use fewer patterns at once, " } else { "" };
         let closer = if self.mismatches > 0 { "allow fewer mismatches, " } else { "" };
@@ -101,16 +132,14 @@ impl Recipe<'_> {
 }
 
 pub(super) fn build(recipe: &Recipe) -> Result<Automaton> {
-    if recipe.patterns.iter().map(Pattern::size).fold(0, u64::saturating_add) > MAX_PATTERN_SIZE {
-        return Err(recipe.too_large(format_args!("would follow over {MAX_PATTERN_SIZE} places, which is the limit")));
-    }
+    recipe.check_places()?;
     let classes = Classes::of(recipe.patterns, recipe.alphabet_size);
     let first_alike = first_alike(recipe, &classes)?;
     let distinct: Vec<u32> = (0..).zip(&first_alike).filter(|(own, first)| own == *first).map(|pair| pair.0).collect();
     let positions = Positions::of(recipe, &distinct, &classes)?;
     let prompt: Vec<u32> = recipe.prompt.iter().map(|&symbol| classes.class_of[symbol as usize]).collect();
-    let (table, depth) = minimal::minimal(&subsets::table(recipe, &positions, Search::Anywhere(&prompt))?);
-    Ok(Automaton { class_of: classes.class_of, table, depth, first_alike })
+    let table = subsets::table(recipe, &positions, Search::Anywhere(&prompt))?;
+    Ok(Automaton { first_alike, ..Automaton::minimal(classes.class_of, &table) })
 }
 
 /// Patterns are alike if they match the same texts, however they are written: their minimal automata are then equal.
@@ -140,6 +169,17 @@ fn first_alike(recipe: &Recipe, classes: &Classes) -> Result<Vec<u32>> {
 impl Automaton {
     /// The state before the first symbol.
     pub const START: u32 = 0;
+
+    fn minimal(class_of: Vec<u32>, table: &Table) -> Self {
+        let (table, depth) = minimal::minimal(table);
+        Self { class_of, table, depth, first_alike: Vec::new() }
+    }
+
+    /// The same steps with other outputs.
+    pub(super) fn with_outputs(mut self, output: impl Fn(Output) -> Output) -> Self {
+        self.table.outputs.iter_mut().for_each(|own| *own = output(*own));
+        self
+    }
 
     pub fn states(&self) -> usize {
         self.table.outputs.len()

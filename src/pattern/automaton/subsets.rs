@@ -11,7 +11,7 @@ use rustc_hash::{FxBuildHasher, FxHashMap};
 
 use super::positions::Positions;
 use super::sides::{SIDES_BEFORE, Side, Sides, TEXT_END, beside_a_prompt};
-use super::{Output, Purpose, Recipe, Table};
+use super::{Fit, Output, Purpose, Recipe, Table};
 use crate::error::Result;
 use crate::interrupt::checkpoint;
 use crate::limits::MAX_PATTERN_STATES;
@@ -340,7 +340,7 @@ impl Subsets<'_> {
             matches: counted(confirmed.len()) + counted(completed.len()),
             at_end: counted(at_end),
             winner,
-            is_unfinished: false,
+            fit: Fit::Yes,
         }
     }
 }

@@ -8,6 +8,8 @@ use std::fmt::Display;
 
 use regex_syntax::hir::{Class, ClassUnicode, ClassUnicodeRange, Hir};
 
+pub(super) use regex::syntax_tree;
+
 use super::{Matching, Syntax};
 use crate::error::Result;
 use crate::error::{Error, quoted};
@@ -77,12 +79,17 @@ impl Letters<'_> {
 
 /// Names the place in `text` that starts at byte `offset`.
 pub(super) fn place(text: &str, offset: usize) -> String {
+    place_in("pattern", text, offset)
+}
+
+/// The same in a text of another `kind`.
+pub(super) fn place_in(kind: &str, text: &str, offset: usize) -> String {
     let (before, after) = text.split_at_checked(offset).unwrap_or((text, ""));
     if after.is_empty() {
-        return format!("at the end of the pattern {}", quoted(text));
+        return format!("at the end of the {kind} {}", quoted(text));
     }
     let shown: String = after.chars().take(SHOWN_CHARACTERS).collect();
-    format!("at character {} of the pattern {}, where it reads {shown:?}", before.chars().count() + 1, quoted(text))
+    format!("at character {} of the {kind} {}, where it reads {shown:?}", before.chars().count() + 1, quoted(text))
 }
 
 fn fault(text: &str, offset: usize, cause: impl Display, fix: impl Display) -> Error {

@@ -12,9 +12,10 @@ use crate::phrase::ends_a_word;
 
 const ESCAPE_IT: &str = "correct it, or put \\ before a character that stands for itself";
 
-pub(super) fn parse(text: &str, letters: &mut Letters) -> Result<Hir> {
+/// The expression as it is written.
+pub(in crate::pattern) fn syntax_tree(text: &str) -> Result<Ast> {
     let parsed = ParserBuilder::new().nest_limit(MAX_PATTERN_DEPTH).build().parse(text);
-    let mut ast = parsed.map_err(|error| {
+    parsed.map_err(|error| {
         let offset = error.span().start.offset;
         match error.kind() {
             ErrorKind::NestLimitExceeded(_) => Error::too_large(
@@ -29,7 +30,11 @@ pub(super) fn parse(text: &str, letters: &mut Letters) -> Result<Hir> {
             }
             kind => fault(text, offset, kind, ESCAPE_IT),
         }
-    })?;
+    })
+}
+
+pub(super) fn parse(text: &str, letters: &mut Letters) -> Result<Hir> {
+    let mut ast = syntax_tree(text)?;
     prepare(&mut ast, text, letters)?;
     let mut translator =
         TranslatorBuilder::new().case_insensitive(letters.ignore_case).dot_matches_new_line(true).build();

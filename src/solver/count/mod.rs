@@ -16,7 +16,7 @@ mod support;
 use std::ops::RangeInclusive;
 use std::sync::OnceLock;
 
-pub(crate) use polynomials::tally;
+pub(crate) use polynomials::{TALLY_DRIFT, tally};
 pub(crate) use range::check_range;
 pub(crate) use split::Split;
 
@@ -30,13 +30,16 @@ use crate::settings::Route;
 use crate::transfer::Transfer;
 use fourier::{Inversion, Source};
 use law::Law;
-use polynomials::Anchored;
+use polynomials::{Anchored, Tally};
 use range::Wanted;
 
 /// With up to this many states the contour takes milliseconds, and is quicker than refining the circle's points.
 const FEW_STATES: usize = 40;
 /// The chance of no occurrence is taken from every point of an inversion, so it aims at this share of the usual error.
 const ODDS_SHARE: f64 = 0.1;
+
+/// Gives the law at each of the texts' lengths up to some last class, and its relative error.
+pub(crate) type ConditionalLaws<'a> = dyn Fn(usize, Job) -> Outcome<(Vec<Tally>, f64)> + Sync + 'a;
 
 /// A marked matrix in the recursive form, the texts' lengths, and ways to learn more if a route needs it.
 pub(crate) struct Counting<'a> {
@@ -50,6 +53,8 @@ pub(crate) struct Counting<'a> {
     pub renewal: &'a (dyn Fn() -> Option<Renewal> + Sync),
     /// The same matrix in 106 bits, given the mean.
     pub finer: &'a (dyn Fn(Wide) -> Option<Transfer<Ball>> + Sync),
+    /// If only some texts count, as under a template, the laws among those.
+    pub conditional: Option<&'a ConditionalLaws<'a>>,
 }
 
 pub(crate) struct Counted {
@@ -66,7 +71,7 @@ impl Counting<'_> {
     pub fn solve(&self, job: Job) -> Result<(Counted, String)> {
         let (transfer, texts, job) = (self.transfer, self.texts, job.holding(self.transfer.bytes()));
         let dense_work = moments::dense_work(transfer, texts, job.budget);
-        let plan = match transfer.end_marks.is_empty() {
+        let plan = match transfer.end_marks.is_empty() && self.conditional.is_none() {
             true => job.planner.moments(
                 transfer,
                 ChainCosts { steps: texts.longest().steps(), dense_work, has_structure: true },
@@ -117,7 +122,7 @@ impl Counting<'_> {
     }
 
     fn with_anchor(&self, job: Job) -> Outcome<Counted> {
-        let anchored = Anchored::new(self.transfer, self.texts, job)?;
+        let anchored = Anchored::new(self, job)?;
         let wanted = self.wanted(anchored.mean, anchored.sd, job)?;
         let splits = anchored.splits(wanted.counts.clone())?;
         Ok(Counted { wanted, splits, route: Route::Polynomials, summary: Attempt::Polynomials.name().to_owned() })

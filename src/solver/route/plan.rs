@@ -331,8 +331,8 @@ impl Planner {
     }
 
     pub fn law_with_anchor(&self) -> Plan {
-        let reason = "polynomials, since no other route can match at the text's end";
-        let fix = "ask for a shorter text or smaller counts, or leave out the pattern's anchor".to_owned();
+        let reason = "polynomials, since no other route looks at the text's end";
+        let fix = "ask for a shorter text or smaller counts, or leave out the anchor or the template".to_owned();
         Plan { fix, ..Plan::of("the count", reason, vec![Attempt::Polynomials]) }
     }
 

@@ -162,6 +162,11 @@ fn eliminate<'a>(transfer: &'a Transfer<f64>, co_reachable: &[bool], job: Job) -
     Ok(eliminated)
 }
 
+/// Whether the text can reach a state from which it never hits.
+pub(crate) fn may_never_end(transfer: &Transfer<f64>) -> bool {
+    co_reachable(transfer).contains(&false)
+}
+
 /// For each row, whether a hit can still be reached from it.
 fn co_reachable<W: Weight>(transfer: &Transfer<W>) -> Vec<bool> {
     let mut co_reachable = vec![false; transfer.width()];

@@ -182,7 +182,7 @@ impl TextsArg {
 #[derive(Args)]
 pub struct SentenceArg {
     /// Instead of -n: the text is one sentence, which ends with its first </s>
-    #[arg(long, conflicts_with = "lengths")]
+    #[arg(long, conflicts_with_all = ["lengths", "template"])]
     pub per_sentence: bool,
 }
 

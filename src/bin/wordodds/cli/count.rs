@@ -3,9 +3,10 @@
 use clap::Args;
 use wordodds::columns::{self, Sink};
 use wordodds::limits::{MAX_COUNT, MAX_COUNT_ROWS};
-use wordodds::{CountRow, Distribution, Length, Probability, Texts};
+use wordodds::{CountRow, Distribution, Probability, Texts};
 
 use super::common::{Common, ErrorsArg, LENGTHS_HELP, PlotArg, TextsArg, whole_number};
+use super::event_args::{self, TemplateArg, WindowArgs};
 use super::model_args::ModelArgs;
 use super::phrase_args::{PhraseArgs, StrandArg};
 use crate::failure::{Failure, Outcome};
@@ -26,8 +27,8 @@ const CHART_ROWS: usize = 20;
 pub struct Count {
     #[command(flatten)]
     phrases: PhraseArgs,
-    #[arg(short = 'n', long, help = LENGTHS_HELP, allow_hyphen_values = true)]
-    lengths: String,
+    #[arg(short = 'n', long, help = LENGTHS_HELP, allow_hyphen_values = true, required_unless_present = "template")]
+    lengths: Option<String>,
     /// The largest count to show [default: a range around the mean]
     #[arg(long, value_name = "K", allow_hyphen_values = true)]
     max: Option<String>,
@@ -36,6 +37,10 @@ pub struct Count {
     min: Option<String>,
     #[command(flatten)]
     texts: TextsArg,
+    #[command(flatten)]
+    windows: WindowArgs,
+    #[command(flatten)]
+    template: TemplateArg,
     #[command(flatten)]
     strands: StrandArg,
     #[command(flatten)]
@@ -48,7 +53,8 @@ pub struct Count {
 
 impl Count {
     pub fn run(self, common: &Common, output: &mut Output) -> Outcome {
-        let (lengths, plot) = (Length::parse_list(&self.lengths)?, self.plot.open()?);
+        let (event, plot) = (self.windows.event(self.template.read()?), self.plot.open()?);
+        let lengths = event_args::lengths(self.lengths.as_deref(), event.template.as_ref())?;
         let min = whole_number("--min", self.min.as_deref().unwrap_or("0"), MAX_COUNT)?;
         let max = self.max.as_ref().map(|max| whole_number("--max", max, MAX_COUNT)).transpose()?;
         if lengths.len() > 1 && max.unwrap_or(10).saturating_sub(min) * lengths.len() as u64 > MAX_COUNT_ROWS {
@@ -57,10 +63,11 @@ impl Count {
             )));
         }
         let texts = self.texts.number()?;
-        self.phrases.check_given()?;
-        let model = self.model.load(common)?;
+        self.phrases.check_given_or(!event.windows.is_empty())?;
+        let model = self.model.load_for(common, event.template.as_ref())?;
         let phrases = self.phrases.for_model(&model, self.strands.both_strands, common, &[])?;
-        let query = phrases.query(&model, common)?.with_settings(common.settings().for_each_of(lengths.len()));
+        let query =
+            phrases.query_given(&model, &event, common)?.with_settings(common.settings().for_each_of(lengths.len()));
         common.note_recursive_only("counts");
         let solve = |length| query.count_over(&Texts::repeated(length, &texts)?, max.map(|max| min..=max));
         let distributions = terminal::during("solving", || lengths.iter().map(solve).collect::<Result<Vec<_>, _>>())?;
@@ -69,7 +76,7 @@ impl Count {
             common.explain("solver", &distribution.summary);
         }
 
-        let title = format!("Occurrences of {}", prose::phrases(&phrases.texts));
+        let title = format!("Occurrences of {}", prose::event(&phrases.texts, &event));
         let solved = || lengths.iter().map(ToString::to_string).zip(&distributions);
         if let Some(plot) = plot {
             let panel = |y_label, prefers_plain_y, chance: fn(&CountRow) -> Probability| {

@@ -5,7 +5,8 @@ use wordodds::GeneratingFunction;
 use wordodds::columns::{self, Sink};
 
 use super::common::Common;
-use super::phrase_args::PhraseArgs;
+use super::event_args::{TemplateArg, WindowArgs};
+use super::phrase_args::{PhraseArgs, StrandArg};
 use super::weight_args::WeightArgs;
 use crate::failure::Outcome;
 use crate::report::{Format, Output, Records, prose, terminal};
@@ -31,14 +32,21 @@ pub struct Gf {
     #[arg(long, hide = true)]
     exact: bool,
     #[command(flatten)]
+    windows: WindowArgs,
+    #[command(flatten)]
+    template: TemplateArg,
+    #[command(flatten)]
+    strands: StrandArg,
+    #[command(flatten)]
     weights: WeightArgs,
 }
 
 impl Gf {
     pub fn run(self, common: &Common, output: &mut Output) -> Outcome {
-        self.phrases.check_given()?;
-        let weights = self.weights.load(common)?;
-        let series = self.phrases.series(&weights, common)?;
+        let event = self.windows.event(self.template.read()?);
+        self.phrases.check_given_or(!event.windows.is_empty() || event.template.is_some())?;
+        let weights = self.weights.load(common, event.template.as_ref())?;
+        let series = self.phrases.series(&weights, self.strands.both_strands, &event, common)?;
         let function = terminal::during("solving", || {
             if self.weights.occurrences { series.occurrence_function() } else { series.generating_function() }
         })?;

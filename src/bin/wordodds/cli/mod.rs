@@ -3,7 +3,9 @@
 mod bench;
 pub mod common;
 mod count;
+mod event_args;
 mod gf;
+mod growth;
 mod manual;
 mod matrix;
 mod model_args;
@@ -55,6 +57,7 @@ enum Command {
     Wait(wait::WaitCommand),
     Series(series::SeriesCommand),
     Gf(gf::Gf),
+    Growth(growth::GrowthCommand),
     Matrix(matrix::Matrix),
     Train(train::Train),
     Sample(sample::Sample),
@@ -88,6 +91,7 @@ impl Cli {
             Command::Wait(command) => command.run(common, &mut output),
             Command::Series(command) => command.run(common, &mut output),
             Command::Gf(command) => command.run(common, &mut output),
+            Command::Growth(command) => command.run(common, &mut output),
             Command::Matrix(command) => command.run(common, &mut output),
             Command::Train(command) => command.run(common, &mut output),
             Command::Sample(command) => command.run(common, &mut output),

@@ -3,7 +3,7 @@
 use std::path::PathBuf;
 
 use clap::{Args, ValueEnum};
-use wordodds::{Model, ModelOptions, Source, Start};
+use wordodds::{Model, ModelOptions, Source, Start, Template};
 
 use super::common::Common;
 use crate::failure::{Failure, Outcome};
@@ -106,10 +106,24 @@ impl ModelArgs {
     }
 
     pub fn load(&self, common: &Common) -> Outcome<Model> {
-        self.load_with(common, &self.options(common, Start::Own))
+        self.load_for(common, None)
+    }
+
+    /// With no source, a `template` gives the model instead of the built-in dictionary.
+    pub fn load_for(&self, common: &Common, template: Option<&Template>) -> Outcome<Model> {
+        self.load_from(common, &self.options(common, Start::Own), template)
     }
 
     pub fn load_with(&self, common: &Common, options: &ModelOptions) -> Outcome<Model> {
+        self.load_from(common, options, None)
+    }
+
+    pub fn load_from(&self, common: &Common, options: &ModelOptions, template: Option<&Template>) -> Outcome<Model> {
+        let is_trained = self.order.is_some() || self.smoothing.is_some() || self.keys.is_some() || self.tokens;
+        if template.is_some() && !self.has_source() && is_trained {
+            let message = "with --template and no model, nothing is trained; give a source such as --dictionary";
+            return Err(Failure::BadUsage(message.to_owned()));
+        }
         if self.discount.is_some() && self.smoothing != Some(Smoothing::KneserNey) {
             return Err(Failure::BadUsage("only Kneser-Ney has a discount; add --smoothing kneser-ney".to_owned()));
         }
@@ -139,6 +153,8 @@ impl ModelArgs {
                 Model::uniform(alphabet, options)?
             } else if let Some(weights) = &self.frequencies {
                 Model::frequencies(weights, options)?
+            } else if let Some(template) = template {
+                template.model(options)?
             } else {
                 Model::from_dictionary(on_keys(Source::english()), options)?
             })

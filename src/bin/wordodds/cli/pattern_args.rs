@@ -3,7 +3,7 @@
 use clap::Args;
 use wordodds::{Matching, Syntax};
 
-#[derive(Args)]
+#[derive(Args, Clone)]
 #[command(next_help_heading = "Patterns")]
 pub struct PatternArgs {
     /// Every phrase is a regular expression: classes, ., groups, |, repeats, \b, and ^ and $ for the text's ends

@@ -3,7 +3,7 @@
 use std::path::{Path, PathBuf};
 
 use clap::Args;
-use wordodds::{Error, ListOptions, Matching, Model, PhraseReader, Query, Series, Syntax, Weights};
+use wordodds::{Error, Event, ListOptions, Matching, Model, PhraseReader, Query, Series, Syntax, Weights};
 
 use super::common::Common;
 use super::pattern_args::PatternArgs;
@@ -50,9 +50,20 @@ pub struct Phrases {
 }
 
 impl PhraseArgs {
+    /// The `typed` phrases and those of a `list`, for a command that has its own flags for them.
+    pub fn new(typed: &[String], list: Option<&Path>, patterns: &PatternArgs) -> Self {
+        let (typed, phrases) = (typed.to_vec(), list.map(Path::to_owned));
+        Self { typed, phrases, column: None, phrase_file: None, patterns: patterns.clone() }
+    }
+
     /// Whether there are any. This is asked before a model is made, which may take long.
     pub fn check_given(&self) -> Outcome {
-        if self.typed.is_empty() && self.phrases.is_none() && self.phrase_file.is_none() {
+        self.check_given_or(false)
+    }
+
+    /// The same, unless the question `needs_none`.
+    pub fn check_given_or(&self, needs_none: bool) -> Outcome {
+        if !needs_none && self.typed.is_empty() && self.phrases.is_none() && self.phrase_file.is_none() {
             let message = "no phrase was given; give some as arguments, or with --phrases or --phrase-file";
             return Err(Failure::BadUsage(message.to_owned()));
         }
@@ -70,12 +81,20 @@ impl PhraseArgs {
     }
 
     /// The series for the phrases that the weights can spell.
-    pub fn series<'a>(&self, weights: &'a Weights, common: &Common) -> Outcome<Series<'a>> {
-        let phrases = self.read(ListOptions::for_weights(weights), common)?;
+    pub fn series<'a>(
+        &self,
+        weights: &'a Weights,
+        both_strands: bool,
+        event: &Event,
+        common: &Common,
+    ) -> Outcome<Series<'a>> {
+        let mut phrases = self.read(ListOptions::for_weights(weights), common)?;
+        phrases.matching.both_strands = both_strands;
         let kept = phrases.spelt_by(|phrase, matching| Series::matching(weights, &[phrase], matching))?;
         let series = kept.located(|phrases| Series::matching(weights, phrases, kept.matching))?;
+        let series = series.with_settings(common.settings()).given(event)?;
         first_notes(series.notes());
-        Ok(series.with_settings(common.settings()))
+        Ok(series)
     }
 
     fn read(&self, options: ListOptions, common: &Common) -> Outcome<Phrases> {
@@ -185,16 +204,33 @@ impl Phrases {
 
     /// The query for the whole set, after a word on any phrase that can't occur.
     pub fn query<'a>(&self, model: &'a Model, common: &Common) -> Outcome<Query<'a>> {
+        self.query_given(model, &Event::default(), common)
+    }
+
+    /// The same for an `event`.
+    pub fn query_given<'a>(&self, model: &'a Model, event: &Event, common: &Common) -> Outcome<Query<'a>> {
         let query = self.located(|phrases| Query::matching(model, phrases, self.matching))?;
+        let query = query.with_settings(common.settings()).given(event)?;
         first_notes(query.notes());
+        self.tell_remarks(model);
+        if !self.matching.is_literal() {
+            common.note_recursive_only("patterns that are not literal");
+        }
+        Ok(query)
+    }
+
+    /// For a command that makes no query of them: the same word, or an error that names the phrase's place.
+    pub fn remark_on(&self, model: &Model) -> Outcome {
+        self.located(|phrases| Query::matching(model, phrases, self.matching))?;
+        self.tell_remarks(model);
+        Ok(())
+    }
+
+    fn tell_remarks(&self, model: &Model) {
         self.warn_of_lost_symbols(model);
         for (index, remark) in model.remarks(&self.texts, self.matching) {
             tell("note", &format!("{}{remark}", self.place(index)));
         }
-        if !self.matching.is_literal() {
-            common.note_recursive_only("patterns that are not literal");
-        }
-        Ok(query.with_settings(common.settings()))
     }
 
     fn warn_of_lost_symbols(&self, model: &Model) {

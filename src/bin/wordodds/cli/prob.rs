@@ -5,6 +5,7 @@ use wordodds::columns::{self, Sink};
 use wordodds::{Length, Odds, Probability};
 
 use super::common::{Common, ErrorsArg, LENGTHS_HELP, PlotArg, SentenceArg, TextsArg};
+use super::event_args::{self, AllArg, TemplateArg, WindowArgs};
 use super::model_args::ModelArgs;
 use super::phrase_args::{PhraseArgs, StrandArg};
 use crate::failure::{Failure, Outcome};
@@ -20,12 +21,18 @@ use crate::report::{Output, Records, prose, terminal};
 pub struct Prob {
     #[command(flatten)]
     phrases: PhraseArgs,
-    #[arg(short = 'n', long, help = LENGTHS_HELP, allow_hyphen_values = true, required_unless_present = "per_sentence")]
+    #[arg(short = 'n', long, help = LENGTHS_HELP, allow_hyphen_values = true, required_unless_present_any = ["per_sentence", "template"])]
     lengths: Option<String>,
     #[command(flatten)]
     sentence: SentenceArg,
     #[command(flatten)]
     texts: TextsArg,
+    #[command(flatten)]
+    all: AllArg,
+    #[command(flatten)]
+    windows: WindowArgs,
+    #[command(flatten)]
+    template: TemplateArg,
     #[command(flatten)]
     strands: StrandArg,
     #[command(flatten)]
@@ -38,15 +45,16 @@ pub struct Prob {
 
 impl Prob {
     pub fn run(self, common: &Common, output: &mut Output) -> Outcome {
-        let lengths = self.lengths.as_deref().map(Length::parse_list).transpose()?.unwrap_or_default();
+        let event = self.windows.event(self.template.read()?).all(self.all.all);
+        let lengths = event_args::lengths(self.lengths.as_deref(), event.template.as_ref())?;
         let (texts, plot) = (self.texts.number()?, self.plot.open()?);
         if self.sentence.per_sentence && plot.is_some() {
             return Err(Failure::BadUsage("a plot is of the odds against the length; give -n".to_owned()));
         }
-        self.phrases.check_given()?;
-        let model = self.model.load(common)?;
+        self.phrases.check_given_or(!event.windows.is_empty())?;
+        let model = self.model.load_for(common, event.template.as_ref())?;
         let phrases = self.phrases.for_model(&model, self.strands.both_strands, common, &[])?;
-        let query = phrases.query(&model, common)?;
+        let query = phrases.query_given(&model, &event, common)?;
         let in_one_text = if self.sentence.per_sentence {
             vec![terminal::during("solving", || query.odds_per_sentence())?]
         } else {
@@ -63,7 +71,7 @@ impl Prob {
                 lines: vec![line("", &lengths, &odds, side)],
             };
             let panels = [panel("chance of a hit", Odds::hit), panel("chance of avoiding", Odds::avoid as fn(_) -> _)];
-            plot::write(plot, &format!("The odds of {}", prose::phrases(&phrases.texts)), &panels)?;
+            plot::write(plot, &format!("The odds of {}", prose::event(&phrases.texts, &event)), &panels)?;
         }
         let (lengths, with_error) = (&lengths, self.errors.errors);
         let row = |(index, odds)| move |sink: &mut Sink| columns::prob(sink, lengths.get(index), odds, with_error);

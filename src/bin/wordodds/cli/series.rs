@@ -1,15 +1,18 @@
 //! `wordodds series`.
 
 use clap::Args;
-use wordodds::Length;
 use wordodds::columns::{self, Cell};
 use wordodds::limits::MAX_COUNT;
+use wordodds::{Length, Template};
 
 use super::common::{Common, LENGTHS_HELP, whole_number};
-use super::phrase_args::PhraseArgs;
+use super::event_args::{TemplateArg, WindowArgs};
+use super::phrase_args::{PhraseArgs, StrandArg};
 use super::weight_args::WeightArgs;
 use crate::failure::Outcome;
 use crate::report::{Output, Records, terminal};
+
+const USUAL_LENGTHS: &str = "0..10";
 
 /// The total weight of the words that avoid the phrases
 #[derive(Args)]
@@ -20,8 +23,8 @@ use crate::report::{Output, Records, terminal};
 pub struct SeriesCommand {
     #[command(flatten)]
     phrases: PhraseArgs,
-    #[arg(short = 'n', long, help = LENGTHS_HELP, default_value = "0..10", allow_hyphen_values = true)]
-    lengths: String,
+    #[arg(short = 'n', long, help = format!("{LENGTHS_HELP} [default: {USUAL_LENGTHS}]"), allow_hyphen_values = true)]
+    lengths: Option<String>,
     /// Integers and fractions instead of floating point
     #[arg(long)]
     exact: bool,
@@ -29,16 +32,26 @@ pub struct SeriesCommand {
     #[arg(long, value_name = "K", requires = "occurrences", allow_hyphen_values = true)]
     max: Option<String>,
     #[command(flatten)]
+    windows: WindowArgs,
+    #[command(flatten)]
+    template: TemplateArg,
+    #[command(flatten)]
+    strands: StrandArg,
+    #[command(flatten)]
     weights: WeightArgs,
 }
 
 impl SeriesCommand {
     pub fn run(self, common: &Common, output: &mut Output) -> Outcome {
-        let lengths = Length::parse_list(&self.lengths)?;
+        let event = self.windows.event(self.template.read()?);
+        let lengths = match (&self.lengths, event.template.as_ref().and_then(Template::length)) {
+            (None, Some(length)) => vec![length.into()],
+            (typed, _) => Length::parse_list(typed.as_deref().unwrap_or(USUAL_LENGTHS))?,
+        };
         let max = self.max.as_ref().map(|max| whole_number("--max", max, MAX_COUNT)).transpose()?;
-        self.phrases.check_given()?;
-        let weights = self.weights.load(common)?;
-        let series = self.phrases.series(&weights, common)?;
+        self.phrases.check_given_or(!event.windows.is_empty() || event.template.is_some())?;
+        let weights = self.weights.load(common, event.template.as_ref())?;
+        let series = self.phrases.series(&weights, self.strands.both_strands, &event, common)?;
         let (occurrences, format) = (self.weights.occurrences, common.format());
         if self.exact || self.weights.symbolic {
             let terms = terminal::during("solving", || {

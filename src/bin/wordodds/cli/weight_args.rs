@@ -3,7 +3,7 @@
 use std::path::PathBuf;
 
 use clap::{Args, ValueEnum};
-use wordodds::{Scheme, Start, Weights};
+use wordodds::{Scheme, Start, Template, Weights};
 
 use super::common::Common;
 use super::model_args::ModelArgs;
@@ -46,7 +46,7 @@ pub struct WeightArgs {
 }
 
 impl WeightArgs {
-    pub fn load(&self, common: &Common) -> Outcome<Weights> {
+    pub fn load(&self, common: &Common, template: Option<&Template>) -> Outcome<Weights> {
         let scheme = self.scheme.map(|name| match name {
             SchemeName::Single => Scheme::Single,
             SchemeName::Double => Scheme::Double,
@@ -79,7 +79,7 @@ impl WeightArgs {
                         );
                     }
                 };
-                Ok(self.model.load_with(common, &options)?.into())
+                Ok(self.model.load_from(common, &options, template)?.into())
             }
         }
     }

@@ -1,6 +1,6 @@
 //! Numbers and phrases as people read them.
 
-use wordodds::{Model, Probability, Wide};
+use wordodds::{Event, Model, Probability, Wide};
 
 /// `number` to so many significant digits.
 pub fn digits(number: Wide, significant: usize) -> String {
@@ -79,11 +79,16 @@ pub fn phrase(text: &str) -> String {
     }
 }
 
-pub fn phrases(list: &[String]) -> String {
-    match list.len() {
-        ..=4 => list.iter().map(|text| phrase(text)).collect::<Vec<_>>().join(" or "),
-        count => format!("any of {} phrases", grouped(count as u64)),
-    }
+/// What some `phrases` and an `event` ask about.
+pub fn event(phrases: &[String], event: &Event) -> String {
+    const MOST_NAMED: usize = 4;
+    let (quantifier, conjunction) = if event.all { ("all", " and ") } else { ("any", " or ") };
+    let mut parts: Vec<String> = match phrases.len() {
+        ..=MOST_NAMED => phrases.iter().map(|text| phrase(text)).collect(),
+        count => vec![format!("{quantifier} of {} phrases", grouped(count as u64))],
+    };
+    parts.extend(event.windows.iter().map(|window| format!("a stretch outside {window}")));
+    parts.join(conjunction)
 }
 
 pub fn model(model: &Model) -> String {

@@ -1,4 +1,5 @@
-//! Counts of patterns that can match at the text's end, where a text's last state adds to its count.
+//! Counts in which a text's last state matters: it adds to the count of a pattern that can match at the text's end, and
+//! under a template it decides whether the text counts at all.
 //!
 //! Only polynomials know of that state, so the moments come from them too: their classes are doubled until what lies
 //! past the last can't move the mean or the variance.
@@ -8,7 +9,7 @@ use std::ops::RangeInclusive;
 use super::{Tally, joined, tally};
 use crate::number::{Length, Texts, Weight, Wide};
 use crate::solver::avoid::shares;
-use crate::solver::count::Split;
+use crate::solver::count::{ConditionalLaws, Counting, Split};
 use crate::solver::odds::RowSums;
 use crate::solver::route::{Job, Outcome};
 use crate::transfer::Transfer;
@@ -21,6 +22,7 @@ pub(in crate::solver::count) struct Anchored<'a> {
     transfer: &'a Transfer<f64>,
     texts: &'a Texts,
     job: Job<'a>,
+    conditional: Option<&'a ConditionalLaws<'a>>,
     /// The law of the count at each distinct length, and the relative error of its chances.
     laws: Vec<Tally>,
     error: f64,
@@ -29,9 +31,9 @@ pub(in crate::solver::count) struct Anchored<'a> {
 }
 
 impl<'a> Anchored<'a> {
-    pub fn new(transfer: &'a Transfer<f64>, texts: &'a Texts, job: Job<'a>) -> Outcome<Self> {
+    pub fn new(&Counting { transfer, texts, conditional, .. }: &'a Counting, job: Job<'a>) -> Outcome<Self> {
         let mut anchored =
-            Self { transfer, texts, job, laws: Vec::new(), error: 0.0, mean: Wide::ZERO, sd: Wide::ZERO };
+            Self { transfer, texts, job, conditional, laws: Vec::new(), error: 0.0, mean: Wide::ZERO, sd: Wide::ZERO };
         let most_at_once = transfer.marks.iter().chain(&transfer.end_marks).map(|mark| mark.1).max().unwrap_or(0);
         let mut last_class = FIRST_CLASSES;
         loop {
@@ -50,7 +52,9 @@ impl<'a> Anchored<'a> {
 
     fn laws_up_to(&self, last_class: usize) -> Outcome<(Vec<Tally>, f64)> {
         let (transfer, lengths) = (self.transfer, self.texts.lengths());
-        if !transfer.marks.is_empty() {
+        if let Some(laws) = self.conditional {
+            return laws(last_class, self.job);
+        } else if !transfer.marks.is_empty() {
             return tally(transfer, RowSums::One, lengths, last_class, self.job.budget);
         }
         // Nothing matches before the end, which needs no polynomials and so suits any length.

@@ -31,8 +31,12 @@ const STATE_WORK: f64 = 30.0;
 const PRODUCT_WORK: f64 = 20.0;
 const PAIR_WORK: f64 = 0.67;
 
+/// With general weights, the relative error allowed for each symbol of a tally, which neither subtracts nor has a tail:
+/// a rounding each for the weight and its product, and nearly two for the sums.
+pub(crate) const TALLY_DRIFT: f64 = 4e-16;
+
 /// Weights by number of occurrences, each with its own exponent.
-type Tally = Truncated<Wide>;
+pub(super) type Tally = Truncated<Wide>;
 
 /// Powering with entries that end at the class `last`. Each entry of a step takes `entry_work` beside its classes.
 fn powering<'a>(

@@ -1,6 +1,7 @@
 //! `wordodds table`: while one batch is solved and formatted, the last is written and the next read.
 
 mod feed;
+mod groups;
 mod rewind;
 mod rows;
 
@@ -8,10 +9,11 @@ use std::path::PathBuf;
 
 use clap::{Args, ValueEnum};
 use indicatif::ProgressBar;
-use wordodds::columns::TableColumns;
-use wordodds::{AllWords, Length, ListOptions, ObservedCounts, PhraseBatch, RankBy, Ranking, Table};
+use wordodds::columns::{self, Sink, TableColumns};
+use wordodds::{AllWords, ListOptions, ObservedCounts, PhraseBatch, RankBy, Ranking, Table};
 
 use super::common::{Common, ErrorsArg, LENGTHS_HELP, SentenceArg, TextsArg, whole_number};
+use super::event_args::{self, TemplateArg};
 use super::model_args::ModelArgs;
 use super::pattern_args::PatternArgs;
 use super::phrase_args::{StrandArg, no_phrases};
@@ -75,12 +77,17 @@ pub struct TableCommand {
     /// One phrase a line, a JSON array, or a table with a column of phrases. An observed column adds p-values, and others are carried through
     #[arg(required_unless_present = "all_words")]
     file: Option<PathBuf>,
-    #[arg(short = 'n', long, help = LENGTHS_HELP, allow_hyphen_values = true, required_unless_present_any = ["observed_in", "per_sentence"])]
+    #[arg(short = 'n', long, help = LENGTHS_HELP, allow_hyphen_values = true, required_unless_present_any = ["observed_in", "per_sentence", "template"])]
     lengths: Option<String>,
     #[command(flatten)]
     sentence: SentenceArg,
     #[command(flatten)]
     texts: TextsArg,
+    #[command(flatten)]
+    template: TemplateArg,
+    /// Take the phrases that share a cell in this column as one set, and give a row to each set
+    #[arg(long, value_name = "COLUMN", conflicts_with_all = ["all_words", "observed_in", "quick"])]
+    group_by: Option<String>,
     /// The column that holds the phrases [default: phrase, word, kmer, site, motif, pattern or term]
     #[arg(long, value_name = "NAME", conflicts_with = "all_words")]
     column: Option<String>,
@@ -88,7 +95,7 @@ pub struct TableCommand {
     #[arg(long, value_name = "K", conflicts_with_all = ["file", "regex", "prosite"], allow_hyphen_values = true)]
     all_words: Option<String>,
     /// Count the phrases in this FASTA, FASTQ or text, and take its records' lengths
-    #[arg(long, value_name = "FILE", conflicts_with_all = ["lengths", "per_sentence", "texts", "after"])]
+    #[arg(long, value_name = "FILE", conflicts_with_all = ["lengths", "per_sentence", "texts", "after", "template"])]
     observed_in: Option<PathBuf>,
     /// Rank the phrases by their odds at the longest length, or by p-value if they have one
     #[arg(long)]
@@ -117,10 +124,11 @@ pub struct TableCommand {
 
 impl TableCommand {
     pub fn run(self, common: &Common, output: &mut Output) -> Outcome {
-        let mut lengths = self.lengths.as_deref().map(Length::parse_list).transpose()?.unwrap_or_default();
+        let template = self.template.read()?;
+        let mut lengths = event_args::lengths(self.lengths.as_deref(), template.as_ref())?;
         let top = self.top.as_ref().map(|top| whole_number("--top", top, 1 << 40)).transpose()?;
         let (texts, is_per_sentence) = (self.texts.number()?, self.sentence.per_sentence);
-        let (model, settings) = (self.model.load(common)?, common.settings());
+        let (model, settings) = (self.model.load_for(common, template.as_ref())?, common.settings());
         let matching = self.patterns.matching().both_strands(self.strands.both_strands);
         let mut feed = match (&self.file, &self.all_words) {
             (Some(path), _) => {
@@ -142,7 +150,7 @@ impl TableCommand {
                 lengths.push(sequence.length().into());
                 Observed::In(sequence)
             }
-            None if is_per_sentence => Observed::No,
+            None if is_per_sentence || self.group_by.is_some() => Observed::No,
             None => feed.observed_column().map_or(Observed::No, Observed::Column),
         };
         let has_counts = !matches!(observed, Observed::No);
@@ -166,6 +174,19 @@ impl TableCommand {
             _ if is_per_sentence => Table::per_sentence(&model, settings)?.in_any_of(&texts)?,
             _ => Table::new(&model, &lengths, settings)?.in_any_of(&texts)?,
         };
+        let table = template.iter().try_fold(table.with_matching(matching)?, Table::within)?;
+        terminal::notes(table.notes());
+        if let Some(column) = &self.group_by {
+            let groups = groups::read(&mut feed, column, settings)?;
+            terminal::notes(&feed.into_notes());
+            let table = table.expecting(groups.count());
+            let (groups, warnings) = terminal::during("solving", || groups.solve(&table, key.map(|key| (key, top))))?;
+            warnings.iter().for_each(|warning| terminal::tell("warning", &format!("{name}: {warning}")));
+            let (lengths, with_error) = (&lengths[..], self.errors.errors);
+            let row = |group, index| move |sink: &mut Sink| columns::group(sink, group, lengths, index, with_error);
+            let rows = groups.iter().flat_map(|group| (0..labels.len()).map(move |index| row(group, index)));
+            return Records::write_all(output, common.format(), rows);
+        }
         let batch_size = (batch_rows(&table, &observed, settings.max_memory) / labels.len()).max(1);
         let is_slow = model.order() > 1 && model.transitions() >= MANY_TRANSITIONS && key.is_none() && !self.quick;
         let first_size = if is_slow && !has_counts { batch_size.min(FIRST_SLOW_BATCH_ROWS) } else { batch_size };
@@ -173,7 +194,7 @@ impl TableCommand {
         // A full batch stands for any number of them.
         let expected =
             total.map_or(if first.len() < first_size { first.len() } else { usize::MAX }, |total| total as usize);
-        let mut table = table.with_matching(matching)?.expecting(expected).with_estimates(self.quick);
+        let mut table = table.expecting(expected).with_estimates(self.quick);
         if let Some((key, top)) = key.zip(top) {
             table = table.keeping_top(key, top);
         }
