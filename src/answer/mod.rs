@@ -1,5 +1,6 @@
 //! The questions that can be asked, and their answers.
 
+mod all_of;
 mod allowance;
 pub mod columns;
 mod conditioned;

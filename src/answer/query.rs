@@ -218,6 +218,16 @@ impl<'a> Query<'a> {
             }
             Err(_) => {}
         }
+        match self.chances_of_all(lengths, job) {
+            Ok((chances, plan)) => {
+                Ok((chances, Diagnostics { solve_time: clock.elapsed(), plan, ..Diagnostics::default() }))
+            }
+            Err(Decline::Refused(error)) => Err(error),
+            Err(_) => self.chances_by_matrix(lengths, job),
+        }
+    }
+
+    pub(super) fn chances_by_matrix(&self, lengths: &[Length], job: Job) -> Result<(Vec<Chance>, Diagnostics)> {
         let (clock, longest) = (Instant::now(), lengths.iter().max().map_or(0, Length::steps));
         let matcher = self.sought.matcher(Purpose::Stop, longest, self.settings.max_memory)?;
         let gathering = clock.elapsed();

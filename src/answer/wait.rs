@@ -124,20 +124,21 @@ impl Query<'_> {
         }
         self.sought.check_endless()?;
         let levels: Vec<Level> = levels.iter().map(|&level| Level::new(level)).collect();
-        let hazard = self.constant_hazard(job).ok();
-        let Waiting { ever, mean, sd, quantiles, summary } = match hazard {
-            Some(hazard) => Waiting::exponential(hazard, &levels),
-            None => {
-                let memory = self.settings.max_memory;
-                let matcher = self.sought.matcher(Purpose::Wait, usize::MAX, memory)?;
-                let transfer = job.build(&self.model.chain, &matcher, Form::Recursive, OnHit::Stop)?;
-                let in_fractions = || {
-                    let chain = self.model.exact_chain().ok()?;
-                    Transfer::following(&chain, &matcher, Form::Recursive, OnHit::Stop, memory).ok()
-                };
-                wait::wait(&transfer, in_fractions, &levels, job)?
-            }
-        };
+        let exponential = self.constant_hazard(job).map(|hazard| Waiting::exponential(hazard, &levels));
+        let Waiting { ever, mean, sd, quantiles, summary } =
+            match exponential.or_else(|_| self.wait_for_all(&levels, job)) {
+                Ok(waiting) => waiting,
+                Err(_) => {
+                    let memory = self.settings.max_memory;
+                    let matcher = self.sought.matcher(Purpose::Wait, usize::MAX, memory)?;
+                    let transfer = job.build(&self.model.chain, &matcher, Form::Recursive, OnHit::Stop)?;
+                    let in_fractions = || {
+                        let chain = self.model.exact_chain().ok()?;
+                        Transfer::following(&chain, &matcher, Form::Recursive, OnHit::Stop, memory).ok()
+                    };
+                    wait::wait(&transfer, in_fractions, &levels, job)?
+                }
+            };
         Ok(Wait { ever, mean, sd, quantiles, summary })
     }
 

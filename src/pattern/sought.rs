@@ -110,7 +110,7 @@ impl Sought {
     }
 
     /// The same, less any literal phrase that is sure to occur if another does.
-    pub(super) fn each_needed(&self) -> Vec<Self> {
+    pub fn each_needed(&self) -> Vec<Self> {
         let mut needed: Vec<Self> = Vec::new();
         let implies = |longer: &Self, shorter: &Self| match (longer.as_phrases(), shorter.as_phrases()) {
             (Some([longer]), Some([shorter])) if self.prompt.is_empty() => {
@@ -125,6 +125,25 @@ impl Sought {
             }
         }
         needed
+    }
+
+    /// Any of some `parts` of this, which are from [`Self::one_by_one`].
+    pub fn any_of<'a>(&self, parts: impl Iterator<Item = &'a Self>) -> Self {
+        let targets = match self.targets {
+            Targets::Phrases(_) => Targets::Phrases(Vec::new()),
+            Targets::Patterns(_) => Targets::Patterns(Vec::new()),
+        };
+        let mut union = Self { targets, strands: Vec::new(), event: ReadEvent::default(), ..self.clone() };
+        for part in parts {
+            match (&mut union.targets, &part.targets) {
+                (Targets::Phrases(all), Targets::Phrases(own)) => all.extend_from_slice(own),
+                (Targets::Patterns(all), Targets::Patterns(own)) => all.extend_from_slice(own),
+                _ => unreachable!("a part's targets are of the whole's kind"),
+            }
+            union.strands.extend_from_slice(&part.strands);
+            union.event.windows.extend_from_slice(&part.event.windows);
+        }
+        union
     }
 
     /// The phrases and patterns, with each strand counted.

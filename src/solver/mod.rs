@@ -9,6 +9,7 @@ mod probe;
 pub(crate) mod route;
 
 // Methods that serve several questions.
+pub(crate) mod all_of;
 pub(crate) mod renewal;
 pub(crate) mod scalar;
 mod structural;

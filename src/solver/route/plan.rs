@@ -57,6 +57,7 @@ const LEAST_SHARING_ROWS: usize = 8;
 #[derive(Clone, Copy)]
 pub(crate) enum Attempt {
     Scalar,
+    InclusionExclusion,
     /// It gives up on converging after `limit` steps.
     Stepping {
         limit: usize,
@@ -99,6 +100,7 @@ impl Attempt {
     fn route_and_name(self) -> (Route, &'static str) {
         match self {
             Self::Scalar => (Route::Scalar, "the scalar equation"),
+            Self::InclusionExclusion => (Route::Stepping, "inclusion-exclusion"),
             Self::Stepping { .. } => (Route::Stepping, "stepping"),
             Self::Structure { .. } => (Route::Structure, "the structural route"),
             Self::Squaring => (Route::Squaring, "squaring"),
@@ -233,6 +235,18 @@ impl Planner {
         Plan::of(question, if attempts.is_empty() { "" } else { reason }, attempts)
     }
 
+    /// What all of so many `phrases` try before their product with a model of so many `entries` is built.
+    pub fn all_of(&self, question: &'static str, phrases: usize, entries: usize, steps: usize) -> Plan {
+        const PHRASES: std::ops::RangeInclusive<usize> = 2..=6;
+        const LEAST_PRODUCT_ENTRIES: usize = 5000;
+        let is_large = PHRASES.contains(&phrases) && entries << phrases >= LEAST_PRODUCT_ENTRIES;
+        if !is_large || steps <= SPECULATIVE_STEPS || self.route != Route::Auto {
+            return Plan::of(question, "", Vec::new());
+        }
+        let reason = "inclusion-exclusion first: each subset converges as the model mixes, and their product doesn't";
+        Plan::of(question, reason, vec![Attempt::InclusionExclusion])
+    }
+
     fn starts_with_structure(&self, steps: usize) -> bool {
         let pays = self.saving.is_some() && steps > STEPS_FOR_STRUCTURE;
         self.route == Route::Structure || pays && !matches!(self.route, Route::Stepping | Route::Squaring)
@@ -271,14 +285,20 @@ impl Planner {
     }
 
     /// Steps take a walk for each phrase of a race, so with many, regeneration is worth as much as those would take.
-    pub fn regenerate_first(&self, race: &mut Plan, transfer: &Transfer<f64>) {
+    /// A sentence is soon over, so for one it goes first on any large chain.
+    pub fn regenerate_first(&self, race: &mut Plan, transfer: &Transfer<f64>, is_sentence: bool) {
         const LEAST_PHRASES: usize = 8;
         const STEPS_PER_PHRASE: f64 = 50.0;
+        const REGENERATING_WALKS: f64 = 5.0;
         let walks_work = STEPS_PER_PHRASE * transfer.hits.len() as f64 * transfer.step_cost();
         match self.route {
             Route::Stepping => race.attempts.insert(0, Attempt::Regeneration { patience: walks_work + FORCED_WORK }),
             Route::Auto if transfer.hits.len() >= LEAST_PHRASES => {
                 race.attempts.insert(0, Attempt::Regeneration { patience: walks_work });
+            }
+            Route::Auto if is_sentence && race.attempts.iter().any(|own| own.route() == Route::Structure) => {
+                let patience = SPECULATIVE_STEPS as f64 * transfer.step_cost() * REGENERATING_WALKS;
+                race.attempts.insert(0, Attempt::Regeneration { patience });
             }
             _ => {}
         }

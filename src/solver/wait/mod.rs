@@ -8,6 +8,7 @@
 //! winners' shares are sums of positive terms in that hazard, so they inherit its relative error.
 
 mod elimination;
+mod last;
 mod level;
 mod many_digits;
 mod quantile;
@@ -30,6 +31,7 @@ use crate::number::{Weight, Wide};
 use crate::structure::Structure;
 use crate::transfer::Transfer;
 use elimination::Eliminated;
+pub(crate) use last::wait_for_all;
 pub(crate) use level::Level;
 use quantile::{Quantile, Source};
 pub(crate) use race::{first, hit_before_the_end};

@@ -5,6 +5,7 @@
 
 use dashu_int::UBig;
 
+use super::last::Survivals;
 use super::level::Level;
 use crate::error::Error;
 use crate::number::{Length, Wide};
@@ -101,12 +102,15 @@ pub(super) enum Source<'a> {
         survival_function: &'a SurvivalFunction,
         has_cycles: bool,
     },
+    /// For the last of several phrases, whose wait is sure to end and has no longest length.
+    Subsets(&'a Survivals),
 }
 
 impl Source<'_> {
     fn points_at(&self, lengths: &[Length]) -> Outcome<Vec<Weighed>> {
         match *self {
             Self::SurvivalFunction { survival_function, .. } => survival_function.at(lengths),
+            Self::Subsets(survivals) => Ok(lengths.iter().map(|length| survivals.at(length)).collect()),
             Self::Powers { transfer, job } => {
                 let problem = Avoiding { transfer, recursive: &|| Err(too_long()), sums: RowSums::One, lengths };
                 let plan = job.planner.odds_without_convergence(transfer, problem.costs(job), job.budget);
@@ -120,6 +124,7 @@ impl Source<'_> {
         match self {
             Self::Powers { transfer, .. } => transfer.states,
             Self::SurvivalFunction { survival_function, .. } => survival_function.steps(),
+            Self::Subsets(_) => 0,
         }
     }
 
@@ -128,6 +133,7 @@ impl Source<'_> {
         match *self {
             Self::Powers { transfer, .. } => can_hit_late(transfer),
             Self::SurvivalFunction { has_cycles, .. } => has_cycles,
+            Self::Subsets(_) => true,
         }
     }
 
@@ -135,6 +141,7 @@ impl Source<'_> {
     fn rounding(&self, bits: usize) -> f64 {
         match self {
             Self::Powers { transfer, .. } => rounding_of_squares(bits, transfer.states),
+            Self::Subsets(survivals) => survivals.error(),
             Self::SurvivalFunction { survival_function, .. } => {
                 survival_function.rate_error()
                     + STEP_ROUNDING * (survival_function.steps() + bits * CLOSING_STEPS) as f64

@@ -25,7 +25,7 @@ struct Shares {
 /// The chance of ending in each of the hits of a race.
 pub(crate) fn first(transfer: &Transfer<f64>, job: Job) -> Result<Vec<Wide>> {
     let all: Vec<usize> = (0..transfer.hits.len()).collect();
-    Ok(shares(transfer, &co_reachable(transfer), &all, job.holding(transfer.bytes()))?.chances)
+    Ok(shares(transfer, &co_reachable(transfer), &all, false, job.holding(transfer.bytes()))?.chances)
 }
 
 /// The chance that a match comes before the sentence has ended.
@@ -40,13 +40,13 @@ pub(crate) fn hit_before_the_end(transfer: &Transfer<f64>, job: Job) -> Result<C
         hit: Probability::from_sides(hit, avoid),
         error: error + rounding_of_weights(transfer.longest_phrase),
     };
-    let matching = shares(transfer, &co_reachable, &matches, job)?;
+    let matching = shares(transfer, &co_reachable, &matches, true, job)?;
     let hit: Wide = matching.chances.into_iter().sum();
     if hit < 0.5.into() {
         return Ok(chance(hit, Wide::ONE, matching.error));
     }
     // The smaller side needs an accuracy of its own. A sentence that never ends is on it too.
-    let ending = shares(transfer, &co_reachable, &ends, job)?;
+    let ending = shares(transfer, &co_reachable, &ends, true, job)?;
     let mut avoid: Wide = ending.chances.into_iter().sum();
     if co_reachable.contains(&false) {
         let refusal = |decline| job.budget.refusal(decline, &out_of_reach(transfer), "give -n instead");
@@ -56,14 +56,20 @@ pub(crate) fn hit_before_the_end(transfer: &Transfer<f64>, job: Job) -> Result<C
 }
 
 /// For the hits with the `wanted` numbers.
-fn shares(transfer: &Transfer<f64>, co_reachable: &[bool], wanted: &[usize], job: Job) -> Result<Shares> {
+fn shares(
+    transfer: &Transfer<f64>,
+    co_reachable: &[bool],
+    wanted: &[usize],
+    is_sentence: bool,
+    job: Job,
+) -> Result<Shares> {
     if wanted.is_empty() || transfer.hits.len() == 1 && !co_reachable.contains(&false) {
         return Ok(Shares { chances: vec![Wide::ONE; wanted.len()], error: 0.0 });
     }
     // Elimination gives every phrase at once, and steps take a run or a column for each.
     let runs = wanted.len() as f64;
     let mut plan = plan("the race", transfer, job, |work| work / runs);
-    job.planner.regenerate_first(&mut plan, transfer);
+    job.planner.regenerate_first(&mut plan, transfer, is_sentence);
     let among = |all: Vec<Wide>| Shares {
         chances: wanted.iter().map(|&hit| all[hit]).collect(),
         error: job.tolerance.share(SHARE),
