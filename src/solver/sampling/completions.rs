@@ -4,20 +4,18 @@
 //! memory small. Once they repeat but for a factor, as they do where phrases are only avoided, one period stands for
 //! all the rest. Those before that are kept at checkpoints, in a few levels, and the ones between are found again.
 
+use super::stepper::{LEAP_STEPS, Stepper};
 use crate::number::{Real, Wide};
 use crate::solver::route::{Budget, Outcome};
 use crate::transfer::Transfer;
 
-/// Two vectors count as the same if every entry's ratio is within this of the largest's.
-const TOLERANCE: f64 = 2e-14;
 /// A longer period than this goes unnoticed.
 const LONGEST_PERIOD: u64 = 32;
 /// The checkpoints may take this many bytes, or this many vectors if that is more.
 const USUAL_BYTES: usize = 32 << 20;
 const USUAL_VECTORS: usize = 40;
-/// Plain floats serve while a step's weights, and a vector's entries beside its largest, are at least these.
+/// Plain floats serve while a step's weights are at least this.
 const LEAST_WEIGHT: f64 = 1e-100;
-const LEAST_ENTRY: f64 = 1e-180;
 /// A step with its passes costs this many plain ones, for each word of a number.
 const STEP_COST: f64 = 3.0;
 
@@ -56,48 +54,6 @@ impl<'a, R> Block<'a, R> {
     }
 }
 
-/// Backward steps, each scaled by a power of two.
-struct Stepper<'a, R> {
-    transfer: &'a Transfer<f64>,
-    values: Vec<R>,
-    /// The vector that the last step was given, with its sums filled in.
-    previous: Vec<R>,
-}
-
-impl<'a, R: Real> Stepper<'a, R> {
-    fn new(transfer: &'a Transfer<f64>, values: Vec<R>) -> Self {
-        Self { transfer, values, previous: transfer.vector(|_| R::empty()) }
-    }
-
-    /// False if the next step could underflow.
-    fn step(&mut self) -> bool {
-        self.transfer.step(&mut self.values, &mut self.previous);
-        std::mem::swap(&mut self.values, &mut self.previous);
-        let (values, one) = (&mut self.values[..self.transfer.states], R::narrow(Wide::ONE));
-        // A path that ends in a hit has that weight however many symbols are left, which also fixes the scale.
-        self.transfer.hits.iter().for_each(|hit| values[hit.0] = one);
-        let (mut least, mut most) = (R::narrow(Wide::INFINITY), R::empty());
-        for &value in values.iter() {
-            least = if value < least && value > R::empty() { value } else { least };
-            most = if value > most { value } else { most };
-        }
-        let exponent = most.widen().exponent();
-        if exponent.is_finite() && exponent.abs() > 1.0 {
-            let factor = R::narrow(Wide::scaled(1.0, -exponent));
-            values.iter_mut().for_each(|value| *value = *value * factor);
-        }
-        !R::CAN_UNDERFLOW || least.widen() >= most.widen() * LEAST_ENTRY
-    }
-
-    /// Whether the states' values are those of `earlier`, but for a factor.
-    fn repeats(&self, earlier: &[R], anchor: usize) -> bool {
-        let ratio = if earlier[anchor] > R::empty() { self.values[anchor] / earlier[anchor] } else { R::empty() };
-        let tolerance = R::narrow(TOLERANCE.into());
-        let is_same = |(&value, &earlier): (&R, &R)| (value - ratio * earlier).size() <= tolerance * value;
-        (ratio > R::empty() || earlier[anchor] == R::empty()) && self.values.iter().zip(earlier).all(is_same)
-    }
-}
-
 impl<R: Real> Completions<R> {
     /// For paths of a `length`, or else for those that end in a hit. `None` if this kind of number would underflow.
     pub fn new(transfer: &Transfer<f64>, length: Option<u64>, budget: Budget) -> Outcome<Option<Self>> {
@@ -117,6 +73,10 @@ impl<R: Real> Completions<R> {
         let longest_period = if length.is_some() { LONGEST_PERIOD } else { 1 };
         let (mut steps, mut period, mut saved, mut anchor) = (0, 0, Vec::new(), 0);
         while steps < longest && period == 0 {
+            if length.is_none() {
+                budget.spend(LEAP_STEPS as f64 * step_work / STEP_COST)?;
+                stepper.leap();
+            }
             if steps % longest_period == 0 {
                 saved.clear();
                 saved.extend_from_slice(&stepper.values[..states]);

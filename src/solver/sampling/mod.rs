@@ -9,6 +9,7 @@
 //! - **Declines** by that cost, or by the memory for a few dozen vectors.
 
 mod completions;
+mod stepper;
 
 use rayon::prelude::*;
 
