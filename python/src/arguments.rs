@@ -66,15 +66,6 @@ pub fn number_of_texts(value: &Any) -> PyResult<Length> {
     Ok(number.ok_or_else(|| Refusal("texts is out of range; give a whole number from 1 to 1e300".to_owned()))?)
 }
 
-/// The lengths `n`, or none if the text is one sentence.
-pub fn lengths_unless_per_sentence(n: &Any, per_sentence: &Any) -> PyResult<Vec<Length>> {
-    match (flag("per_sentence", per_sentence)?, n.is_none()) {
-        (true, true) => Ok(Vec::new()),
-        (true, false) => Err(PyTypeError::new_err("give only one of n and per_sentence")),
-        (false, _) => lengths(n),
-    }
-}
-
 pub fn maybe_whole(name: &str, value: Option<&Any>, limit: u64) -> PyResult<Option<u64>> {
     value.map(|value| whole(name, value, limit)).transpose()
 }

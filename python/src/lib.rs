@@ -8,6 +8,7 @@ mod jobs;
 mod model;
 mod questions;
 mod request;
+mod sample;
 mod series;
 mod table;
 
@@ -64,6 +65,7 @@ fn _native(module: &Bound<'_, PyModule>) -> PyResult<()> {
     module.add_function(wrap_pyfunction!(questions::wait, module)?)?;
     module.add_function(wrap_pyfunction!(questions::monkey, module)?)?;
     module.add_function(wrap_pyfunction!(questions::matrix, module)?)?;
+    module.add_function(wrap_pyfunction!(sample::sample, module)?)?;
     module.add_function(wrap_pyfunction!(table::list_columns, module)?)?;
     module.add_function(wrap_pyfunction!(table::table, module)?)
 }

@@ -1,6 +1,5 @@
 //! Making a model, and what it says of itself.
 
-use std::hash::{BuildHasher, RandomState};
 use std::sync::Arc;
 
 use numpy::PyReadonlyArray1;
@@ -9,21 +8,17 @@ use pyo3::prelude::*;
 use pyo3::types::{PyBytes, PyDict, PyString};
 use wordodds::columns;
 use wordodds::limits::DEFAULT_MAX_MEMORY;
-use wordodds::{ModelOptions, Source, Start, interrupt};
+use wordodds::{ModelOptions, Source, Start, Template, interrupt};
 
-use crate::arguments::{
-    Any, File, choice, flag, maybe_whole, size, string, threads, unknown_keyword, whole, wrong_type,
-};
+use crate::arguments::{Any, File, choice, flag, size, string, threads, unknown_keyword, whole, wrong_type};
 use crate::columns::{Answer, Column, Returned};
 use crate::jobs::{self, Outcome};
 use crate::{Refusal, report};
 
 /// Up to this many transitions, a question may be over before a pool would have woken.
 const SMALL_TRANSITIONS: usize = 20_000;
-/// What a sampled symbol and a listed transition take, here and then in Python.
-const BYTES_PER_SYMBOL: u64 = 16;
+/// What a listed transition takes, here and then in Python.
 const BYTES_PER_TRANSITION: u64 = 300;
-const PIECES_BETWEEN_CHECKS: usize = 1 << 12;
 
 const STARTS: [(&str, Start); 2] = [("space", Start::Space), ("stationary", Start::Stationary)];
 
@@ -149,6 +144,11 @@ impl Model {
     }
 
     #[staticmethod]
+    fn template(py: Python<'_>, regex: String, keywords: &Bound<PyDict>) -> PyResult<Self> {
+        Making::new(keywords)?.run(py, move |Making { options, .. }| Ok(Template::new(&regex)?.model(options)?))
+    }
+
+    #[staticmethod]
     fn frequencies(py: Python<'_>, weights: String, keywords: &Bound<PyDict>) -> PyResult<Self> {
         Making::new(keywords)?
             .run(py, move |Making { options, .. }| Ok(wordodds::Model::frequencies(&weights, options)?))
@@ -224,34 +224,6 @@ impl Model {
 
     fn summary(&self) -> String {
         report::prose::model(&self.model)
-    }
-
-    /// With no `length`, each text is a sentence.
-    fn sample<'py>(&self, py: Python<'py>, length: Option<&Any>, lines: &Any, seed: Option<&Any>) -> Returned<'py> {
-        let most = DEFAULT_MAX_MEMORY / BYTES_PER_SYMBOL;
-        let length = maybe_whole("n", length, most)?;
-        let lines = whole("lines", lines, most / length.unwrap_or(0).max(BYTES_PER_SYMBOL))?;
-        let seed = maybe_whole("seed", seed, u64::MAX)?.unwrap_or_else(|| RandomState::new().hash_one(()));
-        let model = Arc::clone(&self.model);
-        let answer = jobs::run(py, 0, move || {
-            let (mut sampler, mut answer) = (model.sampler(seed), Answer::default());
-            let checked = |(index, piece)| {
-                if index % PIECES_BETWEEN_CHECKS == 0 {
-                    interrupt::checkpoint();
-                }
-                piece
-            };
-            let text = |_| match length {
-                Some(length) => Ok(sampler.text(length).enumerate().map(checked).collect()),
-                None => {
-                    interrupt::checkpoint();
-                    sampler.sentence()
-                }
-            };
-            answer.add(columns::SAMPLE[0], Column::Texts((0..lines).map(text).collect::<Result<_, _>>()?));
-            Ok(answer)
-        })?;
-        answer.into_python(py, &[])
     }
 
     fn train<'py>(&self, py: Python<'py>) -> Returned<'py> {

@@ -2,6 +2,7 @@
 
 use std::sync::Arc;
 
+use pyo3::exceptions::PyTypeError;
 use pyo3::prelude::*;
 use pyo3::types::PyDict;
 use wordodds::columns::{self, Sink};
@@ -9,7 +10,7 @@ use wordodds::limits::{MAX_COUNT, MAX_COUNT_ROWS};
 use wordodds::{Experiment, Length, ListOptions, Query, Texts, Trial};
 
 use crate::Refusal;
-use crate::arguments::{Any, flag, lengths, lengths_unless_per_sentence, maybe_whole, number_of_texts, whole};
+use crate::arguments::{Any, flag, lengths, maybe_whole, number_of_texts, whole};
 use crate::columns::{Answer, Column, Returned};
 use crate::jobs::{self, Outcome};
 use crate::model::Model;
@@ -30,12 +31,14 @@ fn ask<'py>(
     defaults: &'static [&'static str],
     fill: impl Fn(&Asked, &mut Answer) -> Outcome<()> + Send + Sync + 'static,
 ) -> Returned<'py> {
-    let (may_be_quick, model) = (model.is_small && !request.reads_files(), Arc::clone(&model.model));
+    let is_plain = !request.event.all && request.event.windows.is_empty() && request.event.template.is_none();
+    let (may_be_quick, model) = (model.is_small && is_plain && !request.reads_files(), Arc::clone(&model.model));
     let answer = jobs::run_soon(py, request.threads, may_be_quick, move || {
         let (mut answer, matching) = (Answer::default(), request.matching);
         let spell = |phrase: &str| Query::matching(&model, &[phrase], matching.both_strands(false)).map(drop);
         let phrases = request.phrases(defaults, ListOptions::for_model(&model), &mut answer.notes, spell)?;
-        let query = Query::matching(&model, &phrases, matching)?.with_settings(request.settings);
+        let query =
+            Query::matching(&model, &phrases, matching)?.with_settings(request.settings).given(&request.event)?;
         answer.notes.extend_from_slice(query.notes());
         answer.notes.extend(model.remarks(&phrases, matching).into_iter().map(|remark| remark.1));
         fill(&Asked { model: &model, request: &request, phrases, query }, &mut answer)?;
@@ -54,9 +57,14 @@ pub fn prob<'py>(
     keywords: &Bound<PyDict>,
 ) -> Returned<'py> {
     let (n, per_sentence, texts) = text;
-    let (lengths, texts) = (lengths_unless_per_sentence(&n, &per_sentence)?, number_of_texts(&texts)?);
-    let errors = flag("errors", errors)?;
-    ask(py, (model, Request::new(phrases, keywords)?), &[], move |asked, answer| {
+    let request = Request::new(phrases, keywords, &["all", "window", "template"])?;
+    let lengths = match flag("per_sentence", &per_sentence)? {
+        true if n.is_none() => Vec::new(),
+        true => return Err(PyTypeError::new_err("give only one of n and per_sentence")),
+        false => request.lengths(&n)?,
+    };
+    let (texts, errors) = (number_of_texts(&texts)?, flag("errors", errors)?);
+    ask(py, (model, request), &[], move |asked, answer| {
         let each =
             if lengths.is_empty() { vec![asked.query.odds_per_sentence()?] } else { asked.query.odds(&lengths)? };
         let odds = each.into_iter().map(|one| one.in_any_of(&texts)).collect::<Result<Vec<_>, _>>()?;
@@ -77,13 +85,13 @@ pub fn count<'py>(
     errors: &Any,
     keywords: &Bound<PyDict>,
 ) -> Returned<'py> {
-    let (lengths, texts, errors) = (lengths(&text.0)?, number_of_texts(&text.1)?, flag("errors", errors)?);
+    let mut request = Request::new(phrases, keywords, &["window", "template"])?;
+    let (lengths, texts, errors) = (request.lengths(&text.0)?, number_of_texts(&text.1)?, flag("errors", errors)?);
     let (min, max) =
         (maybe_whole("min", range.0.as_ref(), MAX_COUNT)?, maybe_whole("max", range.1.as_ref(), MAX_COUNT)?);
     if min.is_some() && max.is_none() {
         return Err(Refusal("min needs max; give both".to_owned()).into());
     }
-    let mut request = Request::new(phrases, keywords)?;
     request.settings = request.settings.for_each_of(lengths.len());
     ask(py, (model, request), &[], move |asked, answer| {
         let (mut distributions, mut rows) = (Vec::new(), 0);
@@ -117,9 +125,10 @@ pub fn wait<'py>(
     let is_first = |&(place, level): &(usize, &f64)| !quantiles[..place].contains(level);
     let quantiles: Vec<f64> = quantiles.iter().enumerate().filter(is_first).map(|(_, &level)| level).collect();
     let levels = [&[0.5], &quantiles[..]].concat();
-    ask(py, (model, Request::new(phrases, keywords)?), &[], move |asked, answer| {
+    ask(py, (model, Request::new(phrases, keywords, &["all", "window"])?), &[], move |asked, answer| {
         let (race, quantiles) = (&asked.query.race(&levels)?, &quantiles[..]);
-        let label = |entrant: Option<usize>| entrant.map_or("", |own| asked.phrases[own].as_str());
+        let labels = [&asked.phrases[..], &asked.request.event.windows].concat();
+        let label = |entrant: Option<usize>| entrant.map_or("", |own| labels[own].as_str());
         let row = |entrant| move |sink: &mut Sink| columns::wait(sink, label(entrant), race, entrant, quantiles);
         answer.add_rows([None].into_iter().chain((0..race.entrants.len()).map(Some)).map(row));
         answer.notes.extend(race.note());
@@ -144,7 +153,7 @@ pub fn monkey<'py>(
         Ok(list) => Length::parse_list_at_speed(list, speed).map_err(Refusal::from)?,
         Err(_) => lengths(&n)?,
     };
-    ask(py, (model, Request::new(phrases, keywords)?), &Experiment::PHRASES, move |asked, answer| {
+    ask(py, (model, Request::new(phrases, keywords, &[])?), &Experiment::PHRASES, move |asked, answer| {
         let settings = asked.request.settings.for_each_of(asked.phrases.len());
         let experiment = Experiment::new(asked.model, asked.request.matching, settings)?;
         let experiment = experiment.at_speed(speed)?.with_monkeys(monkeys.clone()).simulating(texts, seed);
@@ -164,7 +173,7 @@ pub fn monkey<'py>(
 /// Beside the columns, `states` names every state, in the matrix's order.
 #[pyfunction]
 pub fn matrix<'py>(py: Python<'py>, model: &Model, phrases: Option<&Any>, keywords: &Bound<PyDict>) -> Returned<'py> {
-    ask(py, (model, Request::new(phrases, keywords)?), &[], |asked, answer| {
+    ask(py, (model, Request::new(phrases, keywords, &[])?), &[], |asked, answer| {
         let transfer = asked.query.matrix()?;
         answer.add_rows(columns::matrix(&transfer));
         answer.add("states", Column::Texts(transfer.states));

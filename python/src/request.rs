@@ -3,11 +3,12 @@
 use pyo3::exceptions::PyTypeError;
 use pyo3::prelude::*;
 use pyo3::types::PyDict;
-use wordodds::{ListOptions, Matching, Method, PhraseReader, Route, Settings, Syntax};
+use wordodds::{Event, Length, ListOptions, Matching, Method, PhraseReader, Route, Settings, Syntax, Template};
 
 use crate::Refusal;
 use crate::arguments::{
-    Any, File, Given, choice, flag, no_phrase, size, text_of, threads, unknown_keyword, whole, wrong_type,
+    Any, File, Given, choice, flag, lengths, no_phrase, size, string, text_of, threads, unknown_keyword, whole,
+    wrong_type,
 };
 use crate::jobs::Outcome;
 
@@ -22,26 +23,60 @@ pub struct Request {
     pub encoding: Option<String>,
     pub column: Option<String>,
     pub matching: Matching,
+    pub event: Event,
     pub settings: Settings,
     pub threads: usize,
 }
 
 impl Request {
-    pub fn new(phrases: Option<&Any>, keywords: &Bound<PyDict>) -> PyResult<Self> {
+    /// Of the keywords `all`, `window` and `template`, the question takes these `events`.
+    pub fn new(phrases: Option<&Any>, keywords: &Bound<PyDict>, events: &[&str]) -> PyResult<Self> {
         let mut request = Self::default();
-        match phrases.map(Given::of).transpose()? {
-            Some(Given::Strings(strings)) => {
-                request.typed =
-                    strings.iter().map(|string| text_of(string).map(str::to_owned)).collect::<Outcome<_>>()?;
-            }
-            Some(Given::List(file)) => request.list = Some(file),
-            None => {}
-        }
+        request.set_phrases(phrases)?;
         for (name, value) in keywords {
-            request.set(name.extract()?, &value)?;
+            match name.extract()? {
+                name if events.contains(&name) => request.set_event(name, &value)?,
+                name => request.set(name, &value)?,
+            }
         }
         request.settings.check().map_err(Refusal::from)?;
         Ok(request)
+    }
+
+    pub fn set_phrases(&mut self, phrases: Option<&Any>) -> PyResult<()> {
+        match phrases.map(Given::of).transpose()? {
+            Some(Given::Strings(strings)) => {
+                self.typed = strings.iter().map(|string| text_of(string).map(str::to_owned)).collect::<Outcome<_>>()?;
+            }
+            Some(Given::List(file)) => self.list = Some(file),
+            None => {}
+        }
+        Ok(())
+    }
+
+    fn set_event(&mut self, name: &str, value: &Any) -> PyResult<()> {
+        match name {
+            _ if value.is_none() => {}
+            "all" => self.event.all = flag(name, value)?,
+            "template" => self.event.template = Some(Template::new(&string(name, value)?).map_err(Refusal::from)?),
+            _ => {
+                let windows = value.extract().map(|one| vec![one]).or_else(|_: PyErr| value.extract());
+                self.event.windows = windows.map_err(|_| wrong_type(name, "a string or several", value))?;
+            }
+        }
+        Ok(())
+    }
+
+    /// The lengths `n`, or else the template's one length.
+    pub fn lengths(&self, n: &Any) -> PyResult<Vec<Length>> {
+        match &self.event.template {
+            Some(template) if n.is_none() => Ok(vec![template_length(template)?.into()]),
+            _ => lengths(n),
+        }
+    }
+
+    pub fn has_phrases(&self) -> bool {
+        !self.typed.is_empty() || self.reads_files()
     }
 
     fn set(&mut self, name: &str, value: &Any) -> PyResult<()> {
@@ -135,9 +170,13 @@ impl Request {
         if phrases.is_empty() {
             phrases.extend(defaults.iter().map(|&phrase| phrase.to_owned()));
         }
-        if phrases.is_empty() {
+        if phrases.is_empty() && self.event.windows.is_empty() {
             return Err(no_phrase());
         }
         Ok(phrases)
     }
+}
+
+pub fn template_length(template: &Template) -> Outcome<u64> {
+    template.length().ok_or_else(|| Refusal("the template has more than one length; give n".to_owned()))
 }

@@ -6,7 +6,7 @@ use pyo3::prelude::*;
 use pyo3::types::PyDict;
 use wordodds::columns::{self, Cell, Sink};
 use wordodds::limits::MAX_COUNT;
-use wordodds::{ListOptions, Scheme, Series};
+use wordodds::{Length, ListOptions, Scheme, Series, Template};
 
 use crate::Refusal;
 use crate::arguments::{Any, File, choice, lengths, maybe_whole};
@@ -15,6 +15,8 @@ use crate::jobs::{self, Outcome};
 use crate::model::Model;
 use crate::request::Request;
 
+const EVENTS: [&str; 2] = ["window", "template"];
+const USUAL_LENGTHS: std::ops::RangeInclusive<u64> = 0..=10;
 const SCHEMES: [(&str, Scheme); 6] = [
     ("single", Scheme::Single),
     ("double", Scheme::Double),
@@ -48,10 +50,14 @@ impl Weights {
         let weights = Arc::clone(&self.weights);
         let answer = jobs::run(py, request.threads, move || {
             let (mut answer, matching) = (Answer::default(), request.matching);
-            let phrases = request.phrases(&[], ListOptions::for_weights(&weights), &mut answer.notes, |phrase| {
-                Series::matching(&weights, &[phrase], matching).map(drop)
-            })?;
-            let series = Series::matching(&weights, &phrases, matching)?.with_settings(request.settings);
+            let spell = |phrase: &str| Series::matching(&weights, &[phrase], matching).map(drop);
+            let phrases = match request.event.template {
+                Some(_) if !request.has_phrases() => Vec::new(),
+                _ => request.phrases(&[], ListOptions::for_weights(&weights), &mut answer.notes, spell)?,
+            };
+            let series = Series::matching(&weights, &phrases, matching)?
+                .with_settings(request.settings)
+                .given(&request.event)?;
             answer.notes.extend_from_slice(series.notes());
             fill(&series, &mut answer)?;
             Ok(answer)
@@ -104,11 +110,17 @@ impl Weights {
         keywords: &Bound<PyDict>,
     ) -> Returned<'py> {
         let (exact, occurrences) = flags;
-        let (lengths, max, is_exact) = (lengths(n)?, maybe_whole("max", max, MAX_COUNT)?, exact || self.is_symbolic);
+        let request = Request::new(phrases, keywords, &EVENTS)?;
+        let lengths = match request.event.template.as_ref().and_then(Template::length) {
+            _ if !n.is_none() => lengths(n)?,
+            Some(length) => vec![length.into()],
+            None => USUAL_LENGTHS.map(Length::from).collect(),
+        };
+        let (max, is_exact) = (maybe_whole("max", max, MAX_COUNT)?, exact || self.is_symbolic);
         if max.is_some() && !occurrences {
             return Err(Refusal("max is a number of occurrences; add occurrences=True".to_owned()).into());
         }
-        self.ask(py, Request::new(phrases, keywords)?, move |series, answer| {
+        self.ask(py, request, move |series, answer| {
             if is_exact {
                 let terms =
                     if occurrences { series.exact_by_count(&lengths)? } else { singly(series.exact(&lengths)?) };
@@ -129,7 +141,7 @@ impl Weights {
         occurrences: bool,
         keywords: &Bound<PyDict>,
     ) -> Returned<'py> {
-        self.ask(py, Request::new(phrases, keywords)?, move |series, answer| {
+        self.ask(py, Request::new(phrases, keywords, &EVENTS)?, move |series, answer| {
             let function = if occurrences { series.occurrence_function() } else { series.generating_function() }?;
             // A polynomial stays text even where it is a constant.
             answer.add_rows([|sink: &mut Sink| {
@@ -141,6 +153,14 @@ impl Weights {
                     &function,
                 );
             }]);
+            Ok(())
+        })
+    }
+
+    fn growth<'py>(&self, py: Python<'py>, phrases: Option<&Any>, keywords: &Bound<PyDict>) -> Returned<'py> {
+        self.ask(py, Request::new(phrases, keywords, &EVENTS)?, |series, answer| {
+            let growth = series.growth()?;
+            answer.add_rows([|sink: &mut Sink| columns::growth(sink, &growth)]);
             Ok(())
         })
     }

@@ -37,6 +37,18 @@ CALLS = {
     ),
     "count ab --model chain.csv -n 100 --min 2 --max 5": lambda: Model.read("chain.csv").count("ab", 100, min=2, max=5),
     "wait HHT THH --uniform HT --quantiles 0.9": lambda: Model.uniform("HT").wait(["HHT", "THH"], quantiles=[0.9]),
+    "prob ab ba --all --uniform ab -n 5": lambda: Model.uniform("ab").prob(["ab", "ba"], 5, all=True),
+    "wait ab ba --all --uniform ab": lambda: Model.uniform("ab").wait(["ab", "ba"], all=True),
+    "wait aaa --window b:0-2/4 --uniform ab": lambda: Model.uniform("ab").wait("aaa", window="b:0-2/4"),
+    "count --window b:0-2/4 --uniform ab -n 9": lambda: Model.uniform("ab").count(n=9, window=["b:0-2/4"]),
+    "prob ab --template '[ab]{4}-b'": lambda: Model.template("[ab]{4}-b").prob("ab"),
+    "series ab --alphabet ab --template 'b.{3}'": lambda: Weights.counting("ab").series("ab", template="b.{3}"),
+    "table --all-words 2 --template '[ab]{4}'": lambda: Model.template("[ab]{4}").table(all_words=2),
+    "table phrases.csv --group-by z -n 9": lambda: Model.dictionary().table(Path("phrases.csv"), 9, group_by="z"),
+    "growth the": lambda: Model.dictionary().growth("the"),
+    "sample -n 30 --with the --without-file words.txt --lines 3 --seed 1": lambda: Model.dictionary().sample(
+        30, with_="the", without_file="words.txt", lines=3, seed=1
+    ),
     "wait qx": lambda: Model.dictionary().wait("qx"),
     "monkey": lambda: Model.dictionary().monkey(),
     "monkey an --order 2 -n 5,50 --simulate 99 --speed 60": lambda: Model.dictionary(order=2).monkey(

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from functools import partial
 from typing import Any, NamedTuple
 
@@ -45,6 +45,16 @@ def listed(phrases: Any, observed: Any, column: str | None, takes_counts: bool) 
     # An empty cell spoils only its row, as in a file.
     texts = ["" if is_missing(cell) else cell for cell in frame_column(frame, own).to_list()]
     return Listed(texts, observed, index_of(frame_column(frame, own), observed), carried)
+
+
+def groups_in(given: Listed, group_by: str | Iterable[object] | None) -> str | list[str] | None:
+    """Each phrase's group, unless `group_by` names a column of a file."""
+    if isinstance(group_by, str):
+        picks = [pick for name, pick in given.carried if name.strip().lower() == group_by.strip().lower()]
+        if not picks:
+            return group_by
+        group_by = picks[0](slice(None))
+    return None if group_by is None else ["" if is_missing(name) else str(name) for name in group_by]
 
 
 def columns_in(phrases: Any, column: str | None) -> tuple[int, int | None] | None:

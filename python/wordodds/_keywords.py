@@ -1,6 +1,6 @@
 """The types of the arguments that many methods share."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from os import PathLike
 from typing import IO, Literal, Protocol, SupportsIndex, TypedDict
 
@@ -65,3 +65,15 @@ class Asking(Resources, total=False):
     route: Route
     digits: int
     max_work: float | Literal["none"] | None
+
+
+class Templated(Asking, total=False):
+    template: str | None
+
+
+class Windowed(Asking, total=False):
+    window: str | Sequence[str] | None
+
+
+class Constrained(Templated, Windowed, total=False):
+    pass

@@ -3,11 +3,13 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Mapping
+from os import PathLike
+from pathlib import Path
 from typing import TYPE_CHECKING, Literal
 
 from . import _native
-from ._frames import listed
-from ._keywords import Asking, File, Lengths, Phrases, Sequences, Whole
+from ._frames import groups_in, listed
+from ._keywords import Asking, Constrained, File, Lengths, Phrases, Sequences, Templated, Whole, Windowed
 from ._observed import lining_up
 from ._result import Result, answered, warn
 from ._sequences import as_texts, is_file
@@ -18,15 +20,13 @@ from ._weights import Weighted
 if TYPE_CHECKING:
     from typing_extensions import Unpack
 
-SAMPLE_LENGTH = 200
-
 
 class Model(Sources, Weighted):
     """A Markov chain of any order over characters or words. It can be pickled, and shared between threads.
 
-    Make one with `dictionary`, `text`, `fasta`, `read`, `uniform`, `frequencies` or `from_matrix`. Those take the
-    keywords order, start ("space" or "stationary"), smoothing (a number or "kneser-ney"), discount, tokens, verbatim,
-    keys, sentences, after, encoding, threads and max_memory. A file is a path, bytes or an open file.
+    Make one with `dictionary`, `text`, `fasta`, `read`, `uniform`, `template`, `frequencies` or `from_matrix`. Those
+    take the keywords order, start ("space" or "stationary"), smoothing (a number or "kneser-ney"), discount, tokens,
+    verbatim, keys, sentences, after, encoding, threads and max_memory. A file is a path, bytes or an open file.
 
     In a question, `phrases` is one string, several, or a `pathlib.Path` to a list of them. `n` is a length of any
     size, several, or text such as "100..400:100". Each question takes the keywords after, regex, iupac, prosite,
@@ -34,6 +34,9 @@ class Model(Sources, Weighted):
     max_work, threads and max_memory, which mean what the command line's flags do. With `errors`, `prob`, `table` and
     `count` gain the column error: a bound on the relative error of every probability in the row. With `texts` they
     are about so many independent texts together. With `per_sentence` instead of `n`, a text is one sentence.
+
+    A `window` such as "GC:8-12/20" counts as one more phrase, which occurs wherever 20 symbols in a row don't hold from
+    8 to 12 of G and C. With a `template`, which is a regular expression, only the texts that match it whole count.
     """
 
     __slots__ = ()
@@ -56,15 +59,26 @@ class Model(Sources, Weighted):
     def __repr__(self) -> str:
         return f"<wordodds.Model of {self._native.summary()}>"
 
-    def __reduce__(self) -> tuple[Callable[[bytes, bool], Model], tuple[bytes, bool]]:
-        return type(self)._unpickled, (self._native.snapshot(), self._may_start_on_space)
+    def __reduce__(self) -> tuple[Callable[..., Model], tuple[bytes, bool, str | None]]:
+        return type(self)._unpickled, (self._native.snapshot(), self._may_start_on_space, self._template)
 
     @classmethod
-    def _unpickled(cls, snapshot: bytes, may_start_on_space: bool) -> Model:
-        return cls(_native.Model.from_snapshot(snapshot), may_start_on_space)
+    def _unpickled(cls, snapshot: bytes, may_start_on_space: bool, template: str | None = None) -> Model:
+        return cls(_native.Model.from_snapshot(snapshot), may_start_on_space, template)
 
     def _weights(self) -> _native.Weights:
         return _native.Weights.of(self._native)
+
+    def _within(self, keywords: Mapping[str, object]) -> Mapping[str, object]:
+        if self._template is None:
+            return keywords
+        if keywords.get("template") is not None:
+            raise TypeError("this model was made from a template, and takes no other")
+        return {**keywords, "template": self._template}
+
+    def _refuse_a_template(self, question: str) -> None:
+        if self._template is not None:
+            raise _native.Error(f"`{question}` takes no template; ask `prob`, or make the model with Model.uniform")
 
     def _after(self, prompt: str | None) -> _native.Model:
         if prompt is None:
@@ -81,9 +95,10 @@ class Model(Sources, Weighted):
         per_sentence: bool = False,
         texts: Whole = 1,
         errors: bool = False,
-        **keywords: Unpack[Asking],
+        all: bool = False,
+        **keywords: Unpack[Constrained],
     ) -> Result:
-        """The chance that a text of each length avoids every phrase, or holds at least one.
+        """The chance that a text of each length avoids every phrase, or holds at least one, or with `all` each of them.
 
         Columns: length, avoid, hit, log10_avoid, log10_hit.
 
@@ -93,7 +108,7 @@ class Model(Sources, Weighted):
         1e6     5.165e-92043  1
         """
         model = self._after(keywords.pop("after", None))
-        return answered(_native.prob(model, phrases, (n, per_sentence, texts), errors, keywords))
+        return answered(_native.prob(model, phrases, (n, per_sentence, texts), errors, {"all": all, **self._within(keywords)}))
 
     def table(
         self,
@@ -111,7 +126,8 @@ class Model(Sources, Weighted):
         canonical: bool = False,
         errors: bool = False,
         quick: bool = False,
-        **keywords: Unpack[Asking],
+        group_by: str | Iterable[object] | None = None,
+        **keywords: Unpack[Templated],
     ) -> Result:
         """The odds of each phrase on its own, or of `all_words` of some length. A bad phrase spoils only its own row.
 
@@ -119,11 +135,13 @@ class Model(Sources, Weighted):
         p-values: either `observed`, in order or by label, or those found in `observed_in`, a file or some sequences,
         which gives the length too. `sort`, `top` and `by` rank the phrases. With `both_strands`, `canonical` lists a
         word and its reverse complement once. On a large model, `quick` estimates each row and adds `error`.
+        With `group_by`, a column's name or each phrase's group, a row is for any phrase of one group.
 
         Columns: phrase, those of `prob`, and with counts observed, expected, at_least, at_most, their logarithms, sd,
         z, e_value and log10_e_value.
         """
-        given = listed(phrases, observed, keywords.get("column"), observed_in is None and not per_sentence)
+        takes_counts = observed_in is None and not per_sentence and group_by is None
+        given = listed(phrases, observed, keywords.get("column"), takes_counts)
         own = {
             "n": n,
             "per_sentence": per_sentence,
@@ -136,10 +154,11 @@ class Model(Sources, Weighted):
             "carried": given.carried,
             "errors": errors,
             "quick": quick,
+            "group_by": groups_in(given, group_by),
         }
         ranking = {"sort": sort, "top": top, "by": by, "canonical": canonical}
         model = self._after(keywords.pop("after", None))
-        return answered(_native.table(model, given.phrases, own | ranking, keywords))
+        return answered(_native.table(model, given.phrases, own | ranking, self._within(keywords)))
 
     def count(
         self,
@@ -150,24 +169,33 @@ class Model(Sources, Weighted):
         max: Whole | None = None,
         texts: Whole = 1,
         errors: bool = False,
-        **keywords: Unpack[Asking],
+        **keywords: Unpack[Constrained],
     ) -> Result:
         """The distribution of the number of occurrences, from `min` to `max` or else around the mean.
 
         Columns: length, count, exactly, at_least, at_most, the logarithms of those three, mean, sd.
         """
         model = self._after(keywords.pop("after", None))
-        return answered(_native.count(model, phrases, (n, texts), (min, max), errors, keywords))
+        return answered(_native.count(model, phrases, (n, texts), (min, max), errors, self._within(keywords)))
 
     def wait(
-        self, phrases: Phrases | None = None, *, quantiles: float | Iterable[float] = (), **keywords: Unpack[Asking]
+        self,
+        phrases: Phrases | None = None,
+        *,
+        quantiles: float | Iterable[float] = (),
+        all: bool = False,
+        **keywords: Unpack[Windowed],
     ) -> Result:
         """The symbols typed until a phrase is complete: a row for any of them, and then one for each alone.
 
+        With `all` there is one row, for the wait until the last of them has come.
+
         Columns: phrase, first (the chance to come first), mean, sd, median, q0.9 and the like, and their logarithms.
         """
+        self._refuse_a_template("wait")
         levels = list(quantiles) if isinstance(quantiles, Iterable) else [quantiles]
-        return answered(_native.wait(self._after(keywords.pop("after", None)), phrases, levels, keywords))
+        model = self._after(keywords.pop("after", None))
+        return answered(_native.wait(model, phrases, levels, {"all": all, **keywords}))
 
     def monkey(
         self,
@@ -187,6 +215,7 @@ class Model(Sources, Weighted):
         a `start`, a `first` or a prompt. It types `speed` keys a minute, so `n` may also be a time such as "30y". With
         `monkeys`, or `texts`, a hit is by any of so many. With `simulate` it also types that many texts.
         """
+        self._refuse_a_template("monkey")
         model = self._after(keywords.pop("after", None))
         trained = model.starting_on_space() if self._may_start_on_space else model
         text = (n, texts if monkeys is None else monkeys)
@@ -202,6 +231,7 @@ class Model(Sources, Weighted):
         >>> float(transfer.start @ steps @ steps @ steps @ steps @ transfer.final)
         0.5
         """
+        self._refuse_a_template("matrix")
         model = self._after(keywords.pop("after", None))
         return TransferMatrix.of(answered(_native.matrix(model, phrases, keywords)))
 
@@ -212,12 +242,27 @@ class Model(Sources, Weighted):
         lines: Whole = 1,
         seed: int | None = None,
         per_sentence: bool = False,
-        after: str | None = None,
+        with_: Phrases | None = None,
+        without: Phrases | None = None,
+        without_file: str | PathLike[str] | None = None,
+        **keywords: Unpack[Constrained],
     ) -> Result:
-        """Independent texts of `n` symbols, or 200, or else sentences. A `seed` makes them repeatable. Column: text."""
+        """Independent texts of `n` symbols, or 200, or else sentences. A `seed` makes them repeatable. Column: text.
+
+        They follow the model's law, given that each holds every phrase of `with_`, holds none of `without` or of the
+        list `without_file`, keeps each `window` and matches the `template`. They are not fit for secrets.
+
+        >>> texts = Model.template("[ab]{4}").sample(lines=20, with_="aa", without=["bb", "aaa"])["text"]
+        >>> set(texts) <= {"aaba", "abaa", "baab"}
+        True
+        """
         if per_sentence and n is not None:
             raise TypeError("give only one of n and per_sentence")
-        return answered(self._after(after).sample(SAMPLE_LENGTH if n is None and not per_sentence else n, lines, seed))
+        own = {"n": n, "per_sentence": per_sentence, "lines": lines, "seed": seed}
+        listed_in = None if without_file is None else Path(without_file)
+        conditions = {"wanted": with_, "unwanted": without, "unwanted_file": listed_in}
+        model = self._after(keywords.pop("after", None))
+        return answered(_native.sample(model, own | conditions, self._within(keywords)))
 
     def train(self) -> Result:
         """The model itself, which `read` takes back from a CSV file. Columns: context, symbol, count, probability."""

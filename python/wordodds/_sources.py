@@ -20,15 +20,15 @@ if TYPE_CHECKING:
 
 
 class Sources:
-    __slots__ = ("_native", "_may_start_on_space")
+    __slots__ = ("_native", "_may_start_on_space", "_template")
 
-    def __init__(self, native: _native.Model, may_start_on_space: bool = True) -> None:
+    def __init__(self, native: _native.Model, may_start_on_space: bool = True, template: str | None = None) -> None:
         """Use `dictionary`, `text`, `fasta`, `read`, `uniform`, `frequencies` or `from_matrix`."""
         if not isinstance(native, _native.Model):
             raise TypeError(
                 "make a model with Model.dictionary, .text, .fasta, .read, .uniform, .frequencies or .from_matrix"
             )
-        self._native, self._may_start_on_space = native, may_start_on_space
+        self._native, self._may_start_on_space, self._template = native, may_start_on_space, template
 
     @classmethod
     def _made(cls, native: _native.Model, keywords: Making) -> Self:
@@ -79,6 +79,14 @@ class Sources:
         if isinstance(alphabet, set | frozenset):
             symbols.sort()
         return cls._made(_native.Model.from_weights(symbols, [1.0] * len(symbols), keywords), keywords)
+
+    @classmethod
+    def template(cls, regex: str, **keywords: Unpack[Making]) -> Self:
+        """The texts that match a regular expression whole, such as "[A-Z]{2}[0-9]{4}", all equally likely.
+
+        Every question is then about those texts, and `n` may be left out if they have one length.
+        """
+        return cls(_native.Model.template(regex, keywords), False, regex)
 
     @classmethod
     def frequencies(cls, weights: str | Mapping[Any, float], **keywords: Unpack[Making]) -> Self:

@@ -2,10 +2,11 @@
 
 from __future__ import annotations
 
+from collections.abc import Mapping
 from typing import TYPE_CHECKING
 
 from . import _native
-from ._keywords import Asking, File, Lengths, Phrases, Scheme, Whole
+from ._keywords import Constrained, File, Lengths, Phrases, Scheme, Whole
 from ._result import Result, answered, warn
 
 if TYPE_CHECKING:
@@ -20,21 +21,26 @@ class Weighted:
     def _weights(self) -> _native.Weights:
         raise NotImplementedError
 
+    def _within(self, keywords: Mapping[str, object]) -> Mapping[str, object]:
+        """The keywords, with the template that this was made from, if any."""
+        return keywords
+
     def _weights_after(self, prompt: str | None) -> _native.Weights:
         return self._weights() if prompt is None else self._weights().after(prompt)
 
     def series(
         self,
         phrases: Phrases | None = None,
-        n: Lengths = "0..10",
+        n: Lengths | None = None,
         *,
         exact: bool = False,
         occurrences: bool = False,
         max: Whole | None = None,
-        **keywords: Unpack[Asking],
+        **keywords: Unpack[Constrained],
     ) -> Result:
         """The total weight of the words of each length that avoid the phrases.
 
+        The lengths are 0 to 10 unless `n` or a template gives others.
         With `exact`, each weight is an `int` or a `Fraction`, or a string if it is a polynomial. With `occurrences`
         there is a row for each number of them, up to `max`. Columns: length, perhaps count, weight, and in floating
         point log10_weight.
@@ -44,9 +50,9 @@ class Weighted:
         927372692193078999176
         """
         weights = self._weights_after(keywords.pop("after", None))
-        return answered(weights.series(phrases, n, (exact, occurrences), max, keywords))
+        return answered(weights.series(phrases, n, (exact, occurrences), max, self._within(keywords)))
 
-    def gf(self, phrases: Phrases | None = None, *, occurrences: bool = False, **keywords: Unpack[Asking]) -> Result:
+    def gf(self, phrases: Phrases | None = None, *, occurrences: bool = False, **keywords: Unpack[Constrained]) -> Result:
         """That series' generating function in t, exact and in lowest terms, as text that SymPy reads.
 
         With `occurrences`, each is marked by s instead of being forbidden. Columns: numerator, denominator.
@@ -57,7 +63,19 @@ class Weighted:
         1 + t      1 - t - t^2
         """
         weights = self._weights_after(keywords.pop("after", None))
-        return answered(weights.gf(phrases, occurrences, keywords))
+        return answered(weights.gf(phrases, occurrences, self._within(keywords)))
+
+    def growth(self, phrases: Phrases | None = None, **keywords: Unpack[Constrained]) -> Result:
+        """The factor by which that series grows with each symbol in the long run, and its logarithm to base 2.
+
+        Columns: growth, bits, and for a model hazard, which is 1 - growth, and log10_hazard.
+
+        >>> from wordodds import Weights
+        >>> round(float(Weights.counting("01").growth("11")["growth"][0]), 9)
+        1.618033989
+        """
+        weights = self._weights_after(keywords.pop("after", None))
+        return answered(weights.growth(phrases, self._within(keywords)))
 
 
 class Weights(Weighted):

@@ -124,6 +124,17 @@ impl Feed<'_> {
         }
     }
 
+    /// With any that `canonical` leaves out.
+    pub fn listed_phrases(&self) -> usize {
+        self.listed().map_or(0, |listed| listed.phrases.len())
+    }
+
+    /// The cells of a file's column other than the phrases'.
+    pub fn file_column(&self, name: &str) -> Option<&Vec<String>> {
+        let is_named = |own: &str| own.trim().to_lowercase() == name.trim().to_lowercase();
+        self.listed()?.file.as_ref()?.carried.iter().find(|column| is_named(&column.0)).map(|column| &column.1)
+    }
+
     pub fn has_counts(&self) -> bool {
         self.listed().is_some_and(|listed| listed.observed.is_some())
     }

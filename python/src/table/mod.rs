@@ -1,6 +1,7 @@
 //! `table`: each phrase on its own, a batch at a time.
 
 mod feed;
+mod groups;
 mod rows;
 
 use std::sync::Arc;
@@ -9,17 +10,18 @@ use pyo3::exceptions::PyTypeError;
 use pyo3::prelude::*;
 use pyo3::types::{PyDict, PyList};
 use rayon::prelude::*;
-use wordodds::columns::TableColumns;
+use wordodds::columns::{self, Sink, TableColumns};
 use wordodds::limits::MAX_COUNT;
 use wordodds::{AllWords, Canonical, Length, ListOptions, ObservedCounts, RankBy, Ranking, Table, TableWarnings};
 
 use crate::Refusal;
-use crate::arguments::{Any, File, Given, choice, lengths, maybe_whole, number_of_texts, text_of};
+use crate::arguments::{Any, File, Given, choice, maybe_whole, number_of_texts, text_of};
 use crate::columns::{Answer, Returned};
 use crate::jobs::{self, Outcome};
 use crate::model::Model;
 use crate::request::Request;
 use feed::{Feed, Listed, Phrases};
+use groups::GroupBy;
 use rows::{Cells, Rows};
 
 /// Output rows in a batch: few enough to stay in the cache, unless its phrases share sweeps or a pass over a sequence.
@@ -55,6 +57,8 @@ pub struct Keywords<'py> {
     canonical: bool,
     errors: bool,
     quick: bool,
+    /// A column's name, or each phrase's group.
+    group_by: Option<GroupBy>,
 }
 
 enum ObservedIn {
@@ -85,6 +89,7 @@ struct Job {
     is_canonical: bool,
     with_errors: bool,
     is_quick: bool,
+    group_by: Option<GroupBy>,
 }
 
 #[pyfunction]
@@ -95,11 +100,15 @@ pub fn table<'py>(
     own: Keywords<'py>,
     keywords: &Bound<PyDict>,
 ) -> Returned<'py> {
-    let request = Request::new(None, keywords)?;
+    let request = Request::new(None, keywords, &["template"])?;
+    let is_by_template = request.event.template.is_some() && own.observed_in.is_none() && !own.per_sentence;
     let rules = [
         (phrases.is_some() != own.all_words.is_some(), "give either phrases or all_words"),
         (
-            [own.n.is_some(), own.observed_in.is_some(), own.per_sentence].into_iter().filter(|&given| given).count()
+            [own.n.is_some() || is_by_template, own.observed_in.is_some(), own.per_sentence]
+                .into_iter()
+                .filter(|&given| given)
+                .count()
                 == 1,
             "give either n or observed_in, or else per_sentence",
         ),
@@ -107,6 +116,11 @@ pub fn table<'py>(
         (own.observed.is_none() || own.observed_in.is_none() && phrases.is_some(), "observed goes with phrases and n"),
         (!own.canonical || request.matching.both_strands, "canonical needs both_strands=True"),
         (!request.reads_files(), "a table takes no phrase_file"),
+        (own.observed_in.is_none() || request.event.template.is_none(), "observed_in takes no template"),
+        (
+            own.group_by.is_none() || phrases.is_some() && own.observed.is_none() && own.observed_in.is_none(),
+            "group_by goes with phrases, and with no observed counts",
+        ),
     ];
     if let Some((_, rule)) = rules.into_iter().find(|rule| !rule.0) {
         return Err(PyTypeError::new_err(rule));
@@ -119,8 +133,8 @@ pub fn table<'py>(
             Some(Listed::given(wordodds::PhraseBatch::from_phrases(texts, 0))?)
         }
         Some(Given::List(file)) => {
-            let (request, options, takes_counts) =
-                (request.clone(), ListOptions::for_model(&model.model), own.observed.is_none() && !own.per_sentence);
+            let (request, options) = (request.clone(), ListOptions::for_model(&model.model));
+            let takes_counts = own.observed.is_none() && !own.per_sentence && own.group_by.is_none();
             Some(jobs::run(py, request.threads, move || Listed::read(request.reader(file, options)?, takes_counts))?)
         }
         None => None,
@@ -133,10 +147,11 @@ pub fn table<'py>(
         }
     }
     let phrases = listed.map_or(Phrases::AllWords(all_words.unwrap_or(0)), |listed| Phrases::Listed(Box::new(listed)));
+    let n = own.n.or_else(|| is_by_template.then(|| py.None().into_bound(py)));
     let job = Job {
         model: Arc::clone(&model.model),
+        lengths: n.map(|n| request.lengths(&n)).transpose()?.unwrap_or_default(),
         request,
-        lengths: own.n.as_ref().map(lengths).transpose()?.unwrap_or_default(),
         texts: number_of_texts(&own.texts)?,
         observed_in: own.observed_in.as_ref().map(ObservedIn::of).transpose()?,
         is_ranked: own.sort || own.top.is_some() || own.by.is_some(),
@@ -145,6 +160,7 @@ pub fn table<'py>(
         is_canonical: own.canonical,
         with_errors: own.errors || own.quick,
         is_quick: own.quick,
+        group_by: own.group_by,
     };
     jobs::run(py, job.request.threads, move || job.run(phrases))?.into_python(py, &given)
 }
@@ -201,12 +217,24 @@ impl Job {
         let table = if self.texts == 1.into() { table } else { table.in_any_of(&self.texts)? };
         let rows_each = self.lengths.len().max(1);
         let (total, has_counts) = (feed.total(), sequence.is_some() || feed.has_counts());
-        let mut table = table.with_matching(matching)?.expecting(total as usize).with_estimates(self.is_quick);
+        let table = self.request.event.template.iter().try_fold(table.with_matching(matching)?, Table::within)?;
+        answer.notes.extend_from_slice(table.notes());
         let by = self.by.unwrap_or(RankBy::usual(has_counts));
         if by.needs_counts() && !has_counts {
             return Err(Refusal("there are no p-values to rank by; give observed or observed_in".to_owned()));
         }
+        if let Some(group_by) = &self.group_by {
+            let groups = group_by.gather(&mut feed, settings)?;
+            let (groups, warnings) =
+                groups.solve(&table.expecting(groups.count()), self.is_ranked.then_some((by, self.top)))?;
+            answer.notes.extend(warnings);
+            let (lengths, with_errors) = (&self.lengths[..], self.with_errors);
+            let row = |group, index| move |sink: &mut Sink| columns::group(sink, group, lengths, index, with_errors);
+            answer.add_rows(groups.iter().flat_map(|group| (0..rows_each).map(move |index| row(group, index))));
+            return Ok(answer);
+        }
 
+        let mut table = table.expecting(total as usize).with_estimates(self.is_quick);
         if let Some(top) = self.top {
             table = table.keeping_top(by, top);
         }
