@@ -5,6 +5,7 @@ mod alphabets;
 mod backoff;
 mod docs;
 mod errors;
+mod events;
 mod inputs;
 mod layouts;
 mod matrix;

@@ -3,6 +3,7 @@
 mod backoff;
 mod counts;
 mod estimates;
+mod events;
 mod everyday;
 mod exact;
 mod matcher;
@@ -15,6 +16,7 @@ mod patterns;
 mod prompts;
 mod random;
 mod routes;
+mod sampling;
 mod scans;
 mod sentences;
 mod table;
