@@ -6,6 +6,7 @@ from pathlib import Path
 
 import suite_backoff
 import suite_counts
+import suite_events
 import suite_everyday
 import suite_exact
 import suite_inputs
@@ -32,6 +33,7 @@ SUITES = {
     "patterns": suite_patterns.run,
     "backoff": suite_backoff.run,
     "texts": suite_texts.run,
+    "events": suite_events.run,
     "counts": suite_counts.run,
     "tails": suite_tails.run,
     "inputs": suite_inputs.run,
