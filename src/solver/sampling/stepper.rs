@@ -12,7 +12,7 @@ pub(super) const LEAP_STEPS: u64 = 24;
 const STRIDE: u64 = 6;
 /// It does so if one ratio, below the first of these, explains the second's share of the later change's square.
 const STEEPEST_RATIO: f64 = 0.98;
-const LEAST_FIT: f64 = 0.99;
+const LEAST_FIT: f64 = 0.9;
 
 /// Backward steps, each scaled by a power of two.
 pub(super) struct Stepper<'a, R> {
