@@ -57,7 +57,7 @@ mod structure;
 mod transfer;
 
 pub use answer::{
-    ConditionedSampler, Conditions, CountRow, Distribution, Entrant, Experiment, Expression, Frequency,
+    ConditionedSampler, Conditions, CountRow, Distribution, Entrant, Experiment, Expression, FittedScore, Frequency,
     GeneratingFunction, Group, Groups, Growth, Monkey, Odds, Query, Race, RankBy, Ranking, Score, Series, Table,
     TableRows, TableWarnings, TransferMatrix, Trial, Wait, columns,
 };

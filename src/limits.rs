@@ -42,3 +42,5 @@ pub(crate) const MAX_WORK: f64 = 120e9;
 pub(crate) const MAX_SPELLED_OUT_ENTRIES: usize = 50_000_000;
 /// The most entries of a model whose exact fractions are kept.
 pub(crate) const MAX_EXACT_ENTRIES: usize = 100_000;
+/// The words that a pattern may have, for a fitted score.
+pub const MAX_FITTED_WORDS: usize = 8192;

@@ -16,8 +16,8 @@
 use std::fmt::Display;
 
 use super::{
-    CountRow, Distribution, Expression, GeneratingFunction, Group, Growth, Monkey, Odds, Race, Score, TransferMatrix,
-    Trial,
+    CountRow, Distribution, Expression, FittedScore, GeneratingFunction, Group, Growth, Monkey, Odds, Race, Score,
+    TransferMatrix, Trial,
 };
 use crate::number::{Length, Probability, Wide};
 
@@ -222,18 +222,26 @@ pub fn matrix(transfer: &TransferMatrix) -> impl Iterator<Item = impl Fn(&mut Si
 }
 
 /// A table's columns: `phrase` and `length`, the leading numbers, any that the input carries through, and the trailing
-/// ones.
+/// ones. Those of a fitted score come last.
 #[derive(Clone, Copy, Debug)]
 pub struct TableColumns {
     /// The number of phrases, if they have observed counts.
     tested: Option<u64>,
+    /// The number of distinct phrases, if they have fitted scores.
+    distinct: Option<u64>,
     with_error: bool,
 }
 
 impl TableColumns {
     /// With observed counts, `tested` is the number of phrases, for the E-value.
     pub fn new(tested: Option<u64>, with_error: bool) -> Self {
-        Self { tested, with_error }
+        Self { tested, distinct: None, with_error }
+    }
+
+    /// With fitted scores, whose E-value allows for so many `distinct` phrases.
+    #[must_use]
+    pub fn with_fitted(self, distinct: Option<u64>) -> Self {
+        Self { distinct, ..self }
     }
 
     /// All the names, and the place of the first of the `carried` ones. One that is taken gets a prefix.
@@ -249,6 +257,7 @@ impl TableColumns {
         };
         carried.for_each(|name| add(name.to_owned(), "input_"));
         self.trailing(&mut |name, _| add(name.to_string(), "model_"), None, None);
+        self.fitted(&mut |name, _| add(name.to_string(), "model_"), None);
         (names, first_carried)
     }
 
@@ -282,6 +291,19 @@ impl TableColumns {
         }
         if self.with_error {
             sink(&"error", bound(odds.map(|odds| score.map_or(0.0, |score| score.chances.error).max(odds.error()))));
+        }
+    }
+
+    /// The numbers of a fitted score, if the table has those.
+    #[inline(always)]
+    pub fn fitted(self, sink: &mut impl FnMut(&dyn Display, Cell), score: Option<&FittedScore>) {
+        if let Some(distinct) = self.distinct {
+            let e_value = score.and_then(|score| score.e_value(distinct));
+            sink(&"fitted_mean", number(score.map(|score| score.mean)));
+            sink(&"fitted_sd", number(score.map(|score| score.sd)));
+            sink(&"fitted_z", number(score.and_then(|score| score.z)));
+            sink(&"fitted_e_value", number(e_value));
+            sink(&"log10_fitted_e_value", number(e_value.map(Wide::log10)));
         }
     }
 }

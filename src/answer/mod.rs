@@ -21,5 +21,5 @@ pub use matrix::TransferMatrix;
 pub use query::{Odds, Query};
 pub use series::{Expression, GeneratingFunction, Growth, Series};
 pub use simulation::Frequency;
-pub use table::{Group, Groups, RankBy, Ranking, Score, Table, TableRows, TableWarnings};
+pub use table::{FittedScore, Group, Groups, RankBy, Ranking, Score, Table, TableRows, TableWarnings};
 pub use wait::{Entrant, Race, Wait};

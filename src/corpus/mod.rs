@@ -15,7 +15,7 @@ mod word_list;
 mod word_table;
 
 pub(crate) use dictionary::{count_dictionary, count_words};
-pub(crate) use fasta::{FastaEvent, PROTEIN_LETTERS, count_fasta, has_records, read_fasta};
+pub(crate) use fasta::{FastaEvent, PROTEIN_LETTERS, count_fasta, has_records, is_sequence, read_fasta};
 pub(crate) use grams::GramLevels;
 pub(crate) use normalise::{is_dropped, lower_case, nfc, normalise};
 pub(crate) use respelling::{Unit, for_each_rewritten};

@@ -22,6 +22,7 @@ pub struct Source {
     pub(super) path: Option<PathBuf>,
     /// The alphabet that a corpus is typed on, as it was given.
     pub(crate) keys: Option<String>,
+    pub(super) skips_masked: bool,
 }
 
 /// Reads no more after the first end. A terminal would wait for another Ctrl-D.
@@ -58,7 +59,8 @@ impl Source {
     /// Reads from anything; `name` is what messages call it.
     pub fn from_reader(name: &str, reader: impl Read + Send + 'static) -> Self {
         let bytes = Box::new(Fused(Some(reader)));
-        Self { name: name.to_owned(), bytes, encoding: None, is_either_order: false, path: None, keys: None }
+        let name = name.to_owned();
+        Self { name, bytes, encoding: None, is_either_order: false, path: None, keys: None, skips_masked: false }
     }
 
     /// Reads from memory; `name` is what messages call it.
@@ -85,6 +87,19 @@ impl Source {
     #[must_use]
     pub fn on_keys(self, keys: &str) -> Self {
         Self { keys: Some(keys.to_owned()), ..self }
+    }
+
+    /// Whether a sequence's lower-case residues are unknown. Genomes often have their repeats marked so.
+    ///
+    /// ```
+    /// use wordodds::{Model, ModelOptions, Source};
+    /// let genome = Source::from_bytes("genome", ">one\nACCAttttttCA").skipping_masked(true);
+    /// assert_eq!(Model::from_fasta(genome, &ModelOptions::default())?.symbols(), 2);
+    /// # Ok::<(), wordodds::Error>(())
+    /// ```
+    #[must_use]
+    pub fn skipping_masked(self, skips_masked: bool) -> Self {
+        Self { skips_masked, ..self }
     }
 
     /// Names the encoding (`windows-1252`, `cp932`, `utf_16_le`, ...) instead of detecting it.

@@ -19,13 +19,15 @@ pub(crate) struct Text {
     buffer: String,
     lines_taken: u64,
     line_is_open: bool,
+    /// Whether a sequence's lower-case residues are unknown.
+    pub skips_masked: bool,
 }
 
 impl Text {
     /// Opens `source`, which must hold more than white space.
     pub fn open(source: Source) -> Result<Self> {
-        let mut text =
-            Self { decoder: Decoder::new(source)?, buffer: String::new(), lines_taken: 0, line_is_open: false };
+        let (skips_masked, decoder) = (source.skips_masked, Decoder::new(source)?);
+        let mut text = Self { decoder, buffer: String::new(), lines_taken: 0, line_is_open: false, skips_masked };
         while text.buffer.len() < 1 << 16 && text.fill()? {}
         // Files joined or re-saved by several tools can carry a second mark.
         let marks = text.buffer.len() - text.buffer.trim_start_matches('\u{feff}').len();

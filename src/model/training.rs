@@ -3,7 +3,7 @@
 use super::rows::Rows;
 use super::sources::{Origin, without_keys};
 use super::{Model, ModelOptions, typed_alphabet};
-use crate::corpus::{Counts, Unit, count_dictionary, count_fasta, count_text, count_words};
+use crate::corpus::{Counts, Unit, count_dictionary, count_fasta, count_text, count_words, is_sequence};
 use crate::error::{Result, quoted};
 use crate::input::{Source, Text};
 use crate::symbols::Spelling;
@@ -77,8 +77,12 @@ impl Model {
 
     /// The model of running text, whose end is joined to its start, or of its [`ModelOptions::sentences`].
     pub fn from_text(source: Source, options: &ModelOptions) -> Result<Self> {
+        options.checked_order_of_text()?;
+        Self::of_text(Corpus::open(source, options)?, options)
+    }
+
+    fn of_text((mut corpus, mut text): (Corpus, Text), options: &ModelOptions) -> Result<Self> {
         let order = options.checked_order_of_text()?;
-        let (mut corpus, mut text) = Corpus::open(source, options)?;
         let (unit, origin) = match options.has_sentences {
             true => (Unit::Sentences, Origin::Sentences),
             false => (Unit::of(options.tokens), Origin::Loop),
@@ -90,11 +94,30 @@ impl Model {
 
     /// The model of DNA, RNA or protein records in FASTA or FASTQ, in upper case.
     pub fn from_fasta(source: Source, options: &ModelOptions) -> Result<Self> {
+        options.checked_order(false)?;
+        Self::of_sequence(Corpus::open(without_keys(source)?, options)?, options)
+    }
+
+    /// [`Self::from_fasta`] if the file looks like a sequence, and otherwise [`Self::from_text`].
+    pub fn from_sequence_or_text(source: Source, options: &ModelOptions) -> Result<Self> {
+        let (is_prose, opened) = (options.tokens || source.keys.is_some(), Corpus::open(source, options)?);
+        if !is_prose && is_sequence(&opened.1)? {
+            Self::of_sequence(opened, options)
+        } else {
+            Self::of_text(opened, options)
+        }
+    }
+
+    fn of_sequence((mut corpus, mut text): (Corpus, Text), options: &ModelOptions) -> Result<Self> {
         let order = options.checked_order(false)?;
-        let (mut corpus, mut text) = Corpus::open(without_keys(source)?, options)?;
         let counts = count_fasta(&mut text, order, options.max_memory)?;
         corpus.notes.extend(text.take_notes());
         Ok(Self { rare_keys: 0, ..corpus.model(counts, order, Origin::Pieces, options, "residues")? })
+    }
+
+    /// The number of symbols that it was trained on, if it keeps their counts. No context has more than the empty one.
+    pub(crate) fn corpus_symbols(&self) -> Option<f64> {
+        self.totals.iter().copied().reduce(f64::max)
     }
 
     /// Says so if many of a trained monkey's keys are hardly ever typed, for the caller to show. An even-keyed monkey

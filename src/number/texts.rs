@@ -15,7 +15,7 @@ use crate::limits::MAX_LENGTH_EXPONENT;
 /// let reads: Texts = [150, 150, 98].into_iter().collect();
 /// assert_eq!((reads.count(), reads.total_length().to_u64()), (3, Some(398)));
 /// ```
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq)]
 pub struct Texts {
     /// Distinct and ascending, and never none.
     lengths: Vec<Length>,

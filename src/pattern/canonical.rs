@@ -31,7 +31,12 @@ pub struct Canonical<'a> {
 impl<'a> Canonical<'a> {
     /// For phrases that are read by `matching`, on both strands whatever that says.
     pub fn new(model: &'a Model, matching: Matching, max_memory: u64) -> Result<Self> {
-        let reader = Reader::new(&model.alphabet, matching.both_strands(true))?;
+        Self::as_matched(model, matching.both_strands(true), max_memory)
+    }
+
+    /// The same, but a phrase repeats its other strand only if `matching` takes both.
+    pub fn as_matched(model: &'a Model, matching: Matching, max_memory: u64) -> Result<Self> {
+        let reader = Reader::new(&model.alphabet, matching)?;
         Ok(Self { reader, seen: FxHashSet::default(), bytes: 0, max_memory })
     }
 
@@ -41,10 +46,15 @@ impl<'a> Canonical<'a> {
         let is_new = self.seen.insert(key);
         self.bytes += if is_new { BYTES_PER_PHRASE + bytes } else { 0 };
         if self.bytes > self.max_memory {
-            let cause = format!("--canonical has to remember {} phrases, which is past the limit", self.seen.len());
+            let cause = format!("finding repeats has to remember {} phrases, which is past the limit", self.seen.len());
             return Err(Error::too_large(cause, "raise --max-memory"));
         }
         Ok(is_new)
+    }
+
+    /// How many of some `phrases` are new.
+    pub fn count_new<'p>(&mut self, phrases: impl IntoIterator<Item = &'p str>) -> Result<u64> {
+        phrases.into_iter().map(|phrase| self.is_new(phrase).map(u64::from)).sum()
     }
 
     fn key(&self, phrase: &str) -> Option<(Key, u64)> {

@@ -20,6 +20,7 @@ mod syntax;
 mod template;
 mod tree;
 mod window;
+mod words;
 
 pub(crate) use automaton::{Automaton, Fit, Purpose, SENTENCE_ENDED};
 pub use canonical::Canonical;

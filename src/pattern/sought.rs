@@ -6,7 +6,7 @@ use super::automaton::{self, Automaton, Crossing, Purpose, Recipe};
 use super::event::ReadEvent;
 use super::matcher::Matcher;
 use super::reader::{Reader, Reading};
-use super::tree::Pattern;
+use super::tree::{Pattern, all_equal};
 use super::window::Window;
 use crate::error::{Error, Result, quoted};
 use crate::number::Wide;
@@ -25,12 +25,12 @@ pub(crate) struct Sought {
     targets: Targets,
     /// How many targets each of those has.
     strands: Vec<u8>,
-    alphabet_size: usize,
+    pub(super) alphabet_size: usize,
     pub(super) prompt: Vec<Symbol>,
     mismatches: u32,
     non_overlapping: bool,
     /// Whether it is set, and can change the phrases' count.
-    restarts: bool,
+    pub(super) restarts: bool,
     pub event: ReadEvent,
     /// What messages call it.
     pub(super) name: String,
@@ -155,6 +155,14 @@ impl Sought {
         match &self.targets {
             Targets::Phrases(phrases) => phrases[target].len() as u64,
             Targets::Patterns(patterns) => patterns[target].shortest(&|_| true).unwrap_or(0),
+        }
+    }
+
+    /// The one length of every match, if it has one and looks at nothing around it.
+    pub(super) fn fixed_length(&self) -> Option<usize> {
+        match &self.targets {
+            Targets::Phrases(phrases) => all_equal(phrases.iter().map(|phrase| Some(phrase.len()))),
+            Targets::Patterns(patterns) => all_equal(patterns.iter().map(Pattern::fixed_length)),
         }
     }
 

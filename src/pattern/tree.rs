@@ -36,6 +36,11 @@ pub(super) struct Boundary {
     pub holds: [[bool; 2]; 2],
 }
 
+/// The length that all the `lengths` are, if there is one.
+pub(super) fn all_equal(lengths: impl Iterator<Item = Option<usize>>) -> Option<usize> {
+    lengths.reduce(|one, other| one.filter(|_| one == other))?
+}
+
 impl Boundary {
     /// The start of the text, or the place after `sentence_end`.
     pub fn sentence_start(sentence_end: Symbol) -> Self {
@@ -106,6 +111,19 @@ impl Pattern {
             Self::Choice(options) => options.iter().filter_map(|option| option.shortest(is_usable)).min(),
             Self::Repeat { least: 0, .. } | Self::TextStart | Self::TextEnd | Self::Boundary(_) => Some(0),
             Self::Repeat { inner, least, .. } => Some(inner.shortest(is_usable)?.saturating_mul(u64::from(*least))),
+        }
+    }
+
+    /// The one length of every match, if it has one and looks at nothing around it.
+    pub fn fixed_length(&self) -> Option<usize> {
+        match self {
+            Self::One(_) => Some(1),
+            Self::Sequence(parts) => parts.iter().map(Self::fixed_length).sum(),
+            Self::Choice(options) => all_equal(options.iter().map(Self::fixed_length)),
+            Self::Repeat { inner, least, most } if *most == Some(*least) => {
+                Some(inner.fixed_length()? * *least as usize)
+            }
+            Self::Repeat { .. } | Self::TextStart | Self::TextEnd | Self::Boundary(_) => None,
         }
     }
 

@@ -1,31 +1,33 @@
 //! Counting phrases in a real sequence or text.
 
-use rayon::prelude::*;
+use std::ops::Range;
+use std::sync::OnceLock;
 
-use super::sequence::{GAP, Sequence};
+use super::gram_counts::{GramCounts, array_cells};
+use super::packed::Packed;
+use super::search::Search;
+use super::sequence::Sequence;
 use super::{PhraseSet, encoded};
 use crate::error::{Error, Result};
 use crate::input::{Source, Text};
-use crate::model::{Model, Node, ROOT, Trie};
+use crate::model::Model;
 use crate::number::Texts;
 use crate::settings::Settings;
 use crate::symbols::Symbol;
 
-/// The most entries in a table of every node's every step, which is far quicker than searching the trie.
-const MOST_TABLE_ENTRIES: usize = 1 << 24;
-/// Each step waits for the last, so a thread follows this many stretches side by side.
-const STRETCHES: usize = 8;
+/// Counting every word of their length beats searching for some phrases, if they are at least one word in this many.
+const WORDS_PER_PHRASE: usize = 512;
 
 /// Sequences or a text, held as a model's symbols so that phrases can be counted in it.
 pub struct ObservedCounts<'a> {
     pub(crate) model: &'a Model,
-    symbols: Vec<Symbol>,
+    symbols: Packed,
+    records: Vec<Range<usize>>,
     texts: Texts,
+    /// The counts of all the words of one length, once some batch has wanted them.
+    words: OnceLock<(usize, GramCounts)>,
+    max_memory: u64,
     notes: Vec<String>,
-}
-
-fn pieces(symbols: &[Symbol]) -> impl Iterator<Item = &[Symbol]> {
-    symbols.split(|&symbol| symbol == GAP).filter(|piece| !piece.is_empty())
 }
 
 impl<'a> ObservedCounts<'a> {
@@ -35,21 +37,22 @@ impl<'a> ObservedCounts<'a> {
     pub fn read(model: &'a Model, source: Source, settings: &Settings) -> Result<Self> {
         let mut text = Text::open(source)?;
         let sequence = Sequence::read(&mut text, &model.alphabet, settings.max_memory)?;
-        let found = Self::of(model, sequence).map_err(|error| error.in_file(text.name()))?;
+        let found = Self::of(model, sequence, settings).map_err(|error| error.in_file(text.name()))?;
         found.notes.iter().for_each(|note| text.note(note));
         Ok(Self { notes: text.take_notes(), ..found })
     }
 
     /// The same for sequences or texts in memory, each of which is a text of its own.
     pub fn from_texts(model: &'a Model, texts: &[impl AsRef<str>], settings: &Settings) -> Result<Self> {
-        Self::of(model, Sequence::from_texts(texts, &model.alphabet, settings.max_memory)?)
+        Self::of(model, Sequence::from_texts(texts, &model.alphabet, settings.max_memory)?, settings)
     }
 
-    fn of(model: &'a Model, Sequence { symbols, foreign, .. }: Sequence) -> Result<Self> {
+    fn of(model: &'a Model, sequence: Sequence, settings: &Settings) -> Result<Self> {
+        let Sequence { symbols, record_ends, foreign, .. } = sequence;
         if !model.chain.prompt.is_empty() {
             return Err(Error::invalid("observed texts don't go on from a prompt", "leave out --after"));
         }
-        let texts: Texts = pieces(&symbols).map(|piece| piece.len() as u64).collect();
+        let texts: Texts = symbols.stretches(0..symbols.len()).map(|stretch| stretch.len() as u64).collect();
         let (count, mut notes) = (texts.count(), Vec::new());
         if count == 0 {
             let cause = "none of its symbols is in the model's alphabet";
@@ -63,7 +66,9 @@ impl<'a> ObservedCounts<'a> {
                 "each of its {count} records or unbroken stretches is a text of its own, and the odds are for all together"
             ));
         }
-        Ok(Self { model, symbols, texts, notes })
+        let starts = std::iter::once(0).chain(record_ends.iter().copied());
+        let records = starts.zip(&record_ends).map(|(start, &end)| start..end).collect();
+        Ok(Self { model, symbols, records, texts, words: OnceLock::new(), max_memory: settings.max_memory, notes })
     }
 
     /// The number of known symbols.
@@ -81,56 +86,61 @@ impl<'a> ObservedCounts<'a> {
         &self.notes
     }
 
+    /// Says so if the model seems to have been trained on this very sequence, for the caller to show beside p-values
+    /// that don't allow for it.
+    pub fn fitting_note(&self) -> Option<String> {
+        // A text's model also has the space that joins its end to its start.
+        let is_as_long = (self.model.corpus_symbols()? - self.length() as f64).abs() <= 1.0;
+        let note = "the model was trained on the observed sequence, which makes these p-values too large and hides \
+                    exceptional words; add --fitted for a score that allows for that";
+        is_as_long.then(|| note.to_owned())
+    }
+
     /// How often each phrase occurs, overlaps included, in one pass. A phrase that the alphabet can't spell gets 0.
     pub fn count(&self, phrases: &[impl AsRef<str>]) -> Vec<u64> {
         let phrases: Vec<Vec<Symbol>> =
             phrases.iter().map(|phrase| encoded(&self.model.alphabet, phrase.as_ref()).unwrap_or_default()).collect();
-        self.count_symbols(phrases.iter().map(Vec::as_slice))
+        self.count_symbols(&phrases.iter().map(Vec::as_slice).collect::<Vec<_>>())
     }
 
-    /// The symbols of each text.
-    pub(crate) fn pieces(&self) -> impl Iterator<Item = &[Symbol]> {
-        pieces(&self.symbols)
+    /// For each record, its stretches between unknown symbols.
+    pub(crate) fn records(&self) -> impl Iterator<Item = impl Iterator<Item = impl ExactSizeIterator<Item = Symbol>>> {
+        let stretches = |record: &Range<usize>| self.symbols.stretches(record.clone());
+        self.records.iter().map(move |record| stretches(record).map(|stretch| self.symbols.within(stretch)))
     }
 
-    pub(crate) fn count_symbols<'p>(&self, phrases: impl Iterator<Item = &'p [Symbol]>) -> Vec<u64> {
-        let set = PhraseSet::new(phrases);
-        let (longest, PhraseSet { trie, nodes, .. }) = (set.longest(), set);
-        let mut visits = self.visits(&trie, longest);
-        (1..trie.len()).rev().for_each(|node| visits[trie.suffix(node as u32) as usize] += visits[node]);
-        nodes.into_iter().map(|node| if node == ROOT { 0 } else { visits[node as usize] }).collect()
+    /// The counts of all the strings of some `length`.
+    pub(crate) fn grams(&self, length: usize) -> Result<GramCounts> {
+        GramCounts::new(&self.symbols, self.model.symbols(), length, self.max_memory)
     }
 
-    /// How often the sequence leads to each node of `trie`, whose deepest is `longest` symbols down.
-    fn visits(&self, trie: &Trie, longest: usize) -> Vec<u64> {
-        // The last column is for a gap.
-        let width = self.model.symbols() + 1;
-        let is_worth_a_table = trie.len() * width <= MOST_TABLE_ENTRIES.min(self.symbols.len());
-        let step = |entry: usize| trie.advance((entry / width) as Node, (entry % width) as Symbol);
-        let table: Option<Vec<Node>> =
-            is_worth_a_table.then(|| (0..trie.len() * width).into_par_iter().map(step).collect());
-        let advance = |node: Node, symbol: Symbol| match &table {
-            Some(table) => table[node as usize * width + (symbol as usize).min(width - 1)],
-            None => trie.advance(node, symbol),
-        };
-        let node_before = |start: usize| {
-            self.symbols[start.saturating_sub(longest)..start].iter().fold(ROOT, |node, &symbol| advance(node, symbol))
-        };
-        let size = self.symbols.len().div_ceil(rayon::current_num_threads());
-        let in_part = |(index, part): (usize, &[Symbol])| {
-            let (mut visits, length) = (vec![0; trie.len()], part.len() / STRETCHES);
-            let mut nodes: [Node; STRETCHES] = std::array::from_fn(|own| node_before(index * size + own * length));
-            let mut visit = |node: &mut Node, symbol: Symbol| {
-                *node = advance(*node, symbol);
-                visits[*node as usize] += 1;
-            };
-            for place in 0..length {
-                (0..STRETCHES).for_each(|own| visit(&mut nodes[own], part[own * length + place]));
-            }
-            part[STRETCHES * length..].iter().for_each(|&symbol| visit(&mut nodes[STRETCHES - 1], symbol));
-            visits
-        };
-        let add = |left: Vec<u64>, right: Vec<u64>| left.iter().zip(right).map(|(left, right)| left + right).collect();
-        self.symbols.par_chunks(size).enumerate().map(in_part).reduce(|| vec![0; trie.len()], add)
+    pub(crate) fn count_symbols(&self, phrases: &[&[Symbol]]) -> Vec<u64> {
+        match self.words_like(phrases) {
+            Some(words) => phrases.iter().map(|phrase| words.get(phrase)).collect(),
+            None if phrases.is_empty() => Vec::new(),
+            None => self.search(&PhraseSet::new(phrases.iter().copied())).occurrences(),
+        }
+    }
+
+    /// For each of so many `rows`, how many records hold any of its `phrases`. `row_of` has each phrase's row.
+    pub(crate) fn records_holding(&self, phrases: &[&[Symbol]], row_of: &[usize], rows: usize) -> Vec<u64> {
+        self.search(&PhraseSet::new(phrases.iter().copied())).records_holding(&self.records, row_of, rows)
+    }
+
+    fn search<'s>(&'s self, set: &'s PhraseSet) -> Search<'s> {
+        Search::new(&self.symbols, self.model.symbols(), set)
+    }
+
+    /// The counts of all words, if the `phrases` have one length, and those counts are known or worth finding.
+    fn words_like(&self, phrases: &[&[Symbol]]) -> Option<&GramCounts> {
+        let length = phrases.first()?.len();
+        (length > 0 && phrases.iter().all(|phrase| phrase.len() == length)).then_some(())?;
+        if self.words.get().is_none() {
+            let cells = array_cells(&self.symbols, self.model.symbols(), length)?;
+            (cells / WORDS_PER_PHRASE <= phrases.len()).then_some(())?;
+            // No lock is held while the threads count.
+            _ = self.words.set((length, self.grams(length).ok()?));
+        }
+        self.words.get().filter(|words| words.0 == length).map(|words| &words.1)
     }
 }

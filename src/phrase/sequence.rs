@@ -2,17 +2,19 @@
 
 use rustc_hash::FxHashSet;
 
+use super::packed::{GAP, Packed};
 use crate::corpus::{FastaEvent, PROTEIN_LETTERS, Unit, for_each_rewritten, has_records, nfc, normalise, read_fasta};
 use crate::error::{Error, Result};
 use crate::input::{Source, Text};
 use crate::settings::check_memory;
 use crate::symbols::{Alphabet, Spelling, Symbol};
 
-/// Stands where the sequence has a break, or a symbol that the model lacks.
-pub(super) const GAP: Symbol = Symbol::MAX;
-
 pub(super) struct Sequence {
-    pub symbols: Vec<Symbol>,
+    pub symbols: Packed,
+    /// Where each record that has a symbol ends.
+    pub record_ends: Vec<usize>,
+    /// Whether the record that is being read has one.
+    is_record_open: bool,
     /// How many the model lacks.
     pub foreign: usize,
     max_memory: u64,
@@ -37,8 +39,13 @@ fn suits_a_corpus(alphabet: &Alphabet) -> bool {
 }
 
 impl Sequence {
+    fn new(alphabet: &Alphabet, max_memory: u64) -> Self {
+        let symbols = Packed::new(alphabet.len());
+        Self { symbols, record_ends: Vec::new(), is_record_open: false, foreign: 0, max_memory }
+    }
+
     pub fn read(text: &mut Text, alphabet: &Alphabet, max_memory: u64) -> Result<Self> {
-        let mut sequence = Self { symbols: Vec::new(), foreign: 0, max_memory };
+        let mut sequence = Self::new(alphabet, max_memory);
         match has_records(text)? {
             true => sequence.read_records(text, alphabet)?,
             false => sequence.read_one_text(text, alphabet, suits_a_corpus(alphabet))?,
@@ -48,12 +55,10 @@ impl Sequence {
 
     /// Each of `texts` is read as a file of one text would be.
     pub fn from_texts(texts: &[impl AsRef<str>], alphabet: &Alphabet, max_memory: u64) -> Result<Self> {
-        let (mut sequence, is_corpus) =
-            (Self { symbols: Vec::new(), foreign: 0, max_memory }, suits_a_corpus(alphabet));
+        let (mut sequence, is_corpus) = (Self::new(alphabet, max_memory), suits_a_corpus(alphabet));
         for (index, text) in texts.iter().map(AsRef::as_ref).enumerate().filter(|text| !text.1.trim().is_empty()) {
             let source = Source::from_bytes(&format!("text {}", index + 1), text).with_encoding("utf-8")?;
             sequence.read_one_text(&mut Text::open(source)?, alphabet, is_corpus)?;
-            sequence.symbols.push(GAP);
         }
         Ok(sequence)
     }
@@ -61,19 +66,31 @@ impl Sequence {
     fn read_one_text(&mut self, text: &mut Text, alphabet: &Alphabet, is_corpus: bool) -> Result<()> {
         match (alphabet.tokens, alphabet.space()) {
             (false, None) => self.read_without_spaces(text, alphabet)?,
+            _ if text.skips_masked => {
+                let cause = "only a sequence has masked residues, and the model is one of prose";
+                return Err(Error::invalid(cause, "leave out --skip-masked").in_file(text.name()));
+            }
             _ if is_corpus => self.read_corpus(text, alphabet)?,
             (true, _) => self.read_words(text, alphabet)?,
             (_, Some(space)) => self.read_characters(text, alphabet, space)?,
         }
-        self.symbols.pop_if(|last| Some(*last) == alphabet.space());
+        alphabet.space().into_iter().for_each(|space| self.symbols.pop_if_it_is(space));
+        self.add_break(true);
         Ok(())
     }
 
+    fn add_break(&mut self, ends_record: bool) {
+        self.symbols.extend(std::iter::once(GAP));
+        if ends_record && std::mem::take(&mut self.is_record_open) {
+            self.record_ends.push(self.symbols.len());
+        }
+    }
+
     fn append(&mut self, found: impl Iterator<Item = Symbol>) -> Result<()> {
-        let before = self.symbols.len();
-        self.symbols.extend(found);
-        self.foreign += self.symbols[before..].iter().filter(|&&symbol| symbol == GAP).count();
-        let bytes = self.symbols.len() * size_of::<Symbol>();
+        let (before, gaps) = (self.symbols.len(), self.symbols.extend(found));
+        self.foreign += gaps;
+        self.is_record_open |= self.symbols.len() - before > gaps;
+        let bytes = self.symbols.bytes() + size_of_val(&self.record_ends[..]);
         check_memory(bytes as f64, self.max_memory, "this sequence", "give the counts in an observed column")
     }
 
@@ -89,8 +106,8 @@ impl Sequence {
             FastaEvent::Residues(residues) => {
                 self.append(residues.iter().map(|&residue| by_byte[usize::from(residue)]))
             }
-            FastaEvent::Break => {
-                self.symbols.push(GAP);
+            FastaEvent::Break { ends_record } => {
+                self.add_break(ends_record);
                 Ok(())
             }
         })
@@ -147,7 +164,8 @@ impl Sequence {
             text.note("the lines were joined into one text; if each is its own, put a > line above it");
         }
         while let Some(piece) = text.next_piece(|line| Some(line.len()))? {
-            self.append(piece.chars().filter(|c| !c.is_whitespace()).map(|c| find(alphabet, c)))?;
+            let symbol_of = |c: char| if text.skips_masked && c.is_lowercase() { GAP } else { find(alphabet, c) };
+            self.append(piece.chars().filter(|c| !c.is_whitespace()).map(symbol_of))?;
         }
         Ok(())
     }

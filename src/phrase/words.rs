@@ -18,6 +18,8 @@ pub struct AllWords<'a> {
     digits: Vec<usize>,
     listed: u64,
     total: u64,
+    /// How many there are if a word and its reverse complement are one.
+    pairs: u64,
 }
 
 impl<'a> AllWords<'a> {
@@ -38,15 +40,21 @@ impl<'a> AllWords<'a> {
             symbols.iter().position(|&known| known == other)
         };
         let partner = |symbol: usize| complement(symbol).filter(|&other| complement(other) == Some(symbol));
-        let is_paired = is_canonical && !model.has_tokens();
-        let partners: Vec<_> = (0..symbols.len()).map(|symbol| is_paired.then(|| partner(symbol)).flatten()).collect();
+        let is_paired = !model.has_tokens();
+        let mut partners: Vec<_> =
+            (0..symbols.len()).map(|symbol| is_paired.then(|| partner(symbol)).flatten()).collect();
         let paired = partners.iter().flatten().count() as u64;
         let palindromes = if length.is_multiple_of(2) { paired.pow(length / 2) } else { 0 };
+        let pairs = total - (paired.pow(length) - palindromes) / 2;
+        if !is_canonical {
+            partners.fill(None);
+        }
         Ok(Self {
             separator: if model.has_tokens() { " " } else { "" },
             digits: vec![0; length as usize],
             listed: 0,
-            total: total - (paired.pow(length) - palindromes) / 2,
+            total: if is_canonical { pairs } else { total },
+            pairs,
             symbols,
             partners,
         })
@@ -61,6 +69,11 @@ impl<'a> AllWords<'a> {
     /// How many words there are.
     pub fn total(&self) -> u64 {
         self.total
+    }
+
+    /// How many of them differ, where a word on `both_strands` is the same as its reverse complement.
+    pub fn distinct(&self, both_strands: bool) -> u64 {
+        if both_strands { self.pairs } else { self.total }
     }
 
     /// Whether the word's reverse complement has been listed.

@@ -19,5 +19,7 @@ pub(crate) mod avoid;
 pub(crate) mod conditional;
 pub(crate) mod count;
 pub(crate) mod exact;
+pub(crate) mod fitted;
+pub(crate) mod poisson_binomial;
 pub(crate) mod sampling;
 pub(crate) mod wait;

@@ -7,7 +7,7 @@ use crate::number::{Estimate, Length, Probability, Texts, Wide};
 /// From this hazard on, 1 - hazard has fewer good digits than the hazard, so survival is measured itself.
 pub(super) const STEEP_HAZARD: f64 = 0.5;
 /// A relative error in a tail's hazard moves ln p by at most this many times as much of itself, at any length.
-pub(super) const RATE_MAGNIFICATION: f64 = 1.5;
+pub(crate) const RATE_MAGNIFICATION: f64 = 1.5;
 
 #[derive(Clone, Copy, PartialEq)]
 pub(crate) enum RowSums {

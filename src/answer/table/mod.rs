@@ -1,8 +1,10 @@
 //! Many phrases, each on its own, under one prepared model.
 
+mod fitted;
 mod groups;
 mod prepared;
 mod ranking;
+mod records;
 mod rows;
 mod solving;
 mod strands;
@@ -11,6 +13,7 @@ mod warnings;
 
 use std::sync::atomic::{AtomicUsize, Ordering};
 
+pub use fitted::FittedScore;
 pub use groups::{Group, Groups};
 pub use ranking::{RankBy, Ranking};
 pub use rows::{Score, TableRows};
@@ -22,10 +25,12 @@ use crate::model::Model;
 use crate::number::{Length, Texts};
 use crate::pattern::{Event, Matching, ReadEvent, Reader, Sought, Template};
 use crate::settings::{Route, Settings};
+use crate::solver::fitted::Fit;
 use crate::solver::odds::Chance;
 use crate::solver::route::{Job, Ledger, Planner};
 use crate::solver::scalar::{Scalar, Verdict};
 use prepared::Prepared;
+use records::Records;
 use top::Top;
 
 const QUICKER: &str = "lower --order, or ask for fewer phrases or --digits, or for --quick or a --top";
@@ -66,6 +71,9 @@ pub struct Table<'a> {
     ledger: Ledger,
     is_quick: bool,
     top: Option<Top>,
+    fit: Option<Fit>,
+    /// If an observed count is one of these records, and not of occurrences.
+    records: Option<Records>,
     /// It is read through [`Self::scalar`], which builds a large model's matrix.
     scalar: Scalar<'a>,
     prepared: Prepared,
@@ -100,6 +108,8 @@ impl<'a> Table<'a> {
             ledger,
             is_quick: false,
             top: None,
+            fit: None,
+            records: None,
             scalar,
             prepared: Prepared::default(),
         })
@@ -168,7 +178,7 @@ impl<'a> Table<'a> {
     }
 
     /// Says that only the first `top` phrases `by` their odds at the longest length are wanted, over all the batches.
-    /// Those are solved as usual. Any other may get an estimate, which ranks below them.
+    /// Those are solved as usual. Any other may get an estimate, or no [`Score`], and ranks below them.
     #[must_use]
     pub fn keeping_top(self, by: RankBy, top: u64) -> Self {
         Self { top: Some(Top::new(by, top as usize)), ..self }
@@ -230,12 +240,16 @@ impl<'a> Table<'a> {
     /// ```
     pub fn solve_observed(&self, phrases: &[impl AsRef<str> + Sync], observed: &[Option<u64>]) -> TableRows {
         let observed = if self.is_per_sentence { &[] } else { observed };
+        let fitted = self.fitted_scores(phrases, observed);
+        let contending = self.top.as_ref().and_then(|top| top.counts_of_contenders(&fitted, observed));
+        let observed = contending.as_deref().unwrap_or(observed);
         let may_rule_out = !self.is_quick && observed.is_empty() && !self.scalar.is_cached() && !self.is_per_sentence;
         let mut rows = match self.top.as_ref().filter(|top| may_rule_out && top.is_worthwhile(self.expected_rows)) {
             Some(top) => top.solve(self, phrases),
             None => solving::solve(self, phrases, observed, self.is_quick).0,
         };
         self.copies.iter().for_each(|copies| rows.repeat(copies));
+        rows.fitted = fitted;
         rows
     }
 

@@ -4,7 +4,7 @@ use std::cmp::Ordering;
 
 use rayon::prelude::*;
 
-use super::Score;
+use super::{FittedScore, Score};
 use crate::error::{Error, Result};
 use crate::number::Probability;
 
@@ -42,15 +42,20 @@ impl RankBy {
 
     /// A phrase's key. Larger comes first, and a phrase without an answer last.
     pub fn key(self, hit: Option<Probability>, score: Option<&Score>) -> Option<Probability> {
-        let over = score.map(|score| score.chances.at_least.complement());
-        let under = score.map(|score| score.chances.at_most.complement());
         match self {
             Self::Hit => hit,
             Self::Avoid => hit.map(Probability::complement),
-            Self::PValue if over > under => over,
-            Self::Over => over,
-            Self::PValue | Self::Under => under,
+            _ => score.map(|score| self.key_of_tails(score.chances.at_least, score.chances.at_most)),
         }
+    }
+
+    pub(super) fn fitted_key(self, score: &FittedScore) -> Option<Probability> {
+        score.at_least().map(|at_least| self.key_of_tails(at_least, at_least.complement()))
+    }
+
+    fn key_of_tails(self, at_least: Probability, at_most: Probability) -> Probability {
+        let (over, under) = (at_least.complement(), at_most.complement());
+        if self == Self::Over || self == Self::PValue && over > under { over } else { under }
     }
 }
 

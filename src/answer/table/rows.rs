@@ -1,5 +1,6 @@
 //! A table's answers.
 
+use super::{FittedScore, RankBy};
 use crate::answer::{CountRow, Odds};
 use crate::error::{Error, ErrorKind, Result};
 use crate::number::{Length, Probability, Wide};
@@ -40,6 +41,8 @@ pub struct TableRows {
     pub(super) errors: Vec<(usize, Error)>,
     /// Empty without observed counts.
     pub(super) scores: Vec<Option<Result<Vec<Score>>>>,
+    /// Empty without a fit.
+    pub(super) fitted: Vec<Option<Result<FittedScore>>>,
     pub(super) slow_rows: usize,
     /// Whether a mismatch could stand for an unknown symbol.
     pub(super) allows_mismatches: bool,
@@ -84,6 +87,21 @@ impl TableRows {
     #[inline]
     pub fn scores(&self, row: usize) -> Option<Result<&[Score], &Error>> {
         Some(self.scores.get(row)?.as_ref()?.as_deref())
+    }
+
+    /// A phrase's fitted score, or why it has none. `None` if the table has no fit, or the phrase no count.
+    #[inline]
+    pub fn fitted(&self, row: usize) -> Option<Result<&FittedScore, &Error>> {
+        Some(self.fitted.get(row)?.as_ref()?.as_ref())
+    }
+
+    /// A phrase's [`RankBy::key`] at one of the lengths. With a fit, a count ranks by its fitted score.
+    #[inline]
+    pub fn key(&self, by: RankBy, row: usize, length: usize) -> Option<Probability> {
+        if by.needs_counts() && !self.fitted.is_empty() {
+            return by.fitted_key(self.fitted(row)?.ok()?);
+        }
+        by.key(self.hit(row, length), self.scores(row).and_then(Result::ok).map(|scores| &scores[length]))
     }
 
     /// An error if the settings limit the work and some row has lacked it, so that later batches would too.

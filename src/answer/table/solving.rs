@@ -117,7 +117,8 @@ pub(super) fn solve(
     }
     let (slow_rows, allows_mismatches) = (open.map_or(0, |open| open.len()), table.reader.matching.mismatches > 0);
     let is_limited = table.settings.max_work.is_some();
-    (TableRows { lengths, odds, verdicts, errors, scores, slow_rows, allows_mismatches, is_limited }, ranges)
+    let fitted = Vec::new();
+    (TableRows { lengths, odds, verdicts, errors, scores, fitted, slow_rows, allows_mismatches, is_limited }, ranges)
 }
 
 impl<P: AsRef<str> + Sync> Batch<'_, P> {
@@ -336,6 +337,12 @@ fn renewal_row(
         }
         Verdict::Solved => {}
     }
+    if let (Some(records), Some(count)) = (&table.records, count) {
+        let (ln_avoid, error) = solver.ln_avoid_by_length(&spans[0].of_odds)?;
+        let (hit, score) = records.score(table.model, &ln_avoid, error, count);
+        (hits[0], *verdict) = (hit, Verdict::Solved);
+        return Some(vec![score]);
+    }
     let (is_open, mut solved, mut scores) = (*verdict == Verdict::Unsolved, 0, Vec::new());
     for (Spans { of_odds, of_counts }, own) in spans.iter().zip(hits) {
         let (hit, scored) = match of_counts.as_ref().zip(count) {
@@ -374,6 +381,9 @@ fn in_general(table: &Table, open: &Open, verdict: Verdict, job: Job) -> Late {
     };
     let odds = (verdict == Verdict::Unsolved).then(|| table.chances_in_general(&query, job).map(with_verdict));
     let score = |count: u64, length: usize| {
+        if let Some(records) = &table.records {
+            return records.score_in_general(&query, count, job);
+        }
         let found = query.distribution(&table.counted_texts(length)?, Some(count..=count), job)?;
         Ok(Score { mean: found.mean, sd: found.sd, chances: found.rows[0] })
     };

@@ -3,7 +3,10 @@
 use std::cmp::Ordering;
 use std::sync::{Mutex, PoisonError};
 
-use super::{RankBy, Table, TableRows, solving};
+use rayon::prelude::*;
+
+use super::{FittedScore, RankBy, Table, TableRows, solving};
+use crate::error::Result;
 use crate::number::Probability;
 
 /// The contenders are solved at least this many at a time, since they share sweeps.
@@ -36,10 +39,26 @@ impl Top {
         if self.by == RankBy::Avoid { hit.complement() } else { hit }
     }
 
+    /// If the rows are ranked by their `fitted` scores, the `observed` counts of those that are in the top so far.
+    pub fn counts_of_contenders(
+        &self,
+        fitted: &[Option<Result<FittedScore>>],
+        observed: &[Option<u64>],
+    ) -> Option<Vec<Option<u64>>> {
+        (self.by.needs_counts() && self.places > 0 && !fitted.is_empty()).then_some(())?;
+        let key = |score: &Option<Result<FittedScore>>| self.by.fitted_key(score.as_ref()?.as_ref().ok()?);
+        let keys: Vec<Option<Probability>> = fitted.par_iter().map(key).collect();
+        let threshold = self.admit(keys.iter().copied().flatten());
+        // A row that has no fitted score at all keeps its count, and so its warning.
+        let is_kept = |row: usize| keys[row] >= threshold || fitted[row].is_none();
+        Some(observed.iter().take(keys.len()).enumerate().map(|(row, count)| count.filter(|_| is_kept(row))).collect())
+    }
+
     /// Takes in the chances of some solved rows, and gives the key that a row must reach, once the top is full.
     fn admit(&self, hits: impl Iterator<Item = Probability>) -> Option<Probability> {
         let mut best = self.best.lock().unwrap_or_else(PoisonError::into_inner);
-        best.extend(hits.map(|hit| self.key(hit)));
+        let threshold = best.get(self.places - 1).copied();
+        best.extend(hits.map(|hit| self.key(hit)).filter(|&key| Some(key) > threshold));
         best.sort_by(descending);
         best.truncate(self.places);
         best.get(self.places - 1).copied()

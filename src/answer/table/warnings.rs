@@ -14,14 +14,16 @@ enum Trouble {
     Impossible,
     Unanswered,
     NoPValues,
+    NoFittedScore,
     Rewritten,
 }
 
-const KINDS: [(Trouble, &str); 5] = [
+const KINDS: [(Trouble, &str); 6] = [
     (Trouble::UnknownSymbol, "have an unknown symbol, and hit 0"),
     (Trouble::Impossible, "are impossible under the model, and have hit 0"),
     (Trouble::Unanswered, "have no answer, and their cells are empty"),
     (Trouble::NoPValues, "have no p-values"),
+    (Trouble::NoFittedScore, "have no fitted score"),
     (Trouble::Rewritten, "were read without punctuation or letters that the alphabet lacks"),
 ];
 
@@ -74,8 +76,13 @@ impl TableWarnings {
         }
         match solved.scores.get(row) {
             Some(Some(Err(error))) => self.add(Trouble::NoPValues, line, || error.to_string()),
+            // With a fitted score it has a count, and is only out of the top.
+            Some(None) if solved.fitted(row).is_some() => {}
             Some(None) => self.add(Trouble::NoPValues, line, || "there is no observed count".to_owned()),
             _ => {}
+        }
+        if let Some(Err(error)) = solved.fitted(row) {
+            self.add(Trouble::NoFittedScore, line, || error.to_string());
         }
     }
 

@@ -20,13 +20,14 @@ enum Part {
     Qualities,
 }
 
-/// Strips headers and layout, leaving upper-case letters.
+/// Strips headers and layout, leaving letters. They are put in upper case, unless it `keeps_case`.
 pub(super) struct Lexer {
     pub line: u64,
     pub letters: Vec<u8>,
     /// The lines that were one of [`PLACEHOLDERS`].
     pub placeholders: usize,
     is_fastq: bool,
+    keeps_case: bool,
     part: Part,
     at_line_start: bool,
     /// The residues of a FASTQ record that still lack a quality. Only this tells a quality line from a heading.
@@ -38,9 +39,18 @@ fn is_residue(byte: u8) -> bool {
 }
 
 impl Lexer {
-    pub fn new(is_fastq: bool) -> Self {
+    pub fn new(is_fastq: bool, keeps_case: bool) -> Self {
         let part = if is_fastq { Part::Qualities } else { Part::Residues };
-        Self { line: 1, letters: Vec::new(), placeholders: 0, is_fastq, part, at_line_start: true, unmatched: 0 }
+        Self {
+            line: 1,
+            letters: Vec::new(),
+            placeholders: 0,
+            is_fastq,
+            keeps_case,
+            part,
+            at_line_start: true,
+            unmatched: 0,
+        }
     }
 
     /// `piece` may stop in the middle of a line.
@@ -105,10 +115,10 @@ impl Lexer {
         let is_all_letters = content.bytes().fold(true, |all, byte| all & byte.is_ascii_alphabetic());
         let first_other = || content.bytes().position(|byte| !is_residue(byte)).unwrap_or(content.len());
         let plain = if is_all_letters { content.len() } else { first_other() };
-        self.letters.extend(content.as_bytes()[..plain].iter().map(u8::to_ascii_uppercase));
+        self.letters.extend_from_slice(&content.as_bytes()[..plain]);
         for c in content[plain..].chars() {
             match c {
-                _ if u8::try_from(c).is_ok_and(is_residue) => self.letters.push(c.to_ascii_uppercase() as u8),
+                _ if u8::try_from(c).is_ok_and(is_residue) => self.letters.push(c as u8),
                 // Files joined without a final line end put a > in the middle of a line.
                 '>' if !self.is_fastq => {
                     self.start_record();
@@ -124,6 +134,9 @@ impl Lexer {
                     return Err(Error::invalid(format!("{c:?} is not a residue"), fix));
                 }
             }
+        }
+        if !self.keeps_case {
+            self.letters[before..].make_ascii_uppercase();
         }
         self.unmatched += self.letters.len() - before;
         Ok(())

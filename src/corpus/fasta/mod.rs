@@ -23,7 +23,7 @@ pub(crate) enum FastaEvent<'a> {
     /// Known residues in upper case, continuing the previous ones.
     Residues(&'a [u8]),
     /// The end of a record, or unknown residues: nothing is counted across it.
-    Break,
+    Break { ends_record: bool },
 }
 
 pub(crate) fn count_fasta(text: &mut Text, order: usize, max_memory: u64) -> Result<Counts> {
@@ -34,7 +34,7 @@ pub(crate) fn count_fasta(text: &mut Text, order: usize, max_memory: u64) -> Res
             size += residues.len() as u64;
             counter.extend_by_letters(residues)
         }
-        FastaEvent::Break => counter.extend(&breaks),
+        FastaEvent::Break { .. } => counter.extend(&breaks),
     })?;
     let (codes, levels) = counter.finish()?;
     Ok(Counts { symbols: grams::alphabet_of(&codes)?, levels, size })
@@ -72,21 +72,30 @@ pub(crate) fn has_records(text: &Text) -> Result<bool> {
     }
 }
 
+/// Whether `text` has records, or else is nucleotides with no heading and no space that prose would have.
+pub(crate) fn is_sequence(text: &Text) -> Result<bool> {
+    Ok(has_records(text)? || may_be_sequence(text)? && !filled_lines(text).any(|line| line.contains(' ')))
+}
+
+fn may_be_sequence(text: &Text) -> Result<bool> {
+    let first = filled_lines(text).next().unwrap_or("");
+    Ok(has_records(text)? || first.len() >= 4 && looks_like_nucleotides(first.to_ascii_uppercase().as_bytes()))
+}
+
 /// Streams the records' residues, and ends with a break. Unless it `is_protein`, they show which kind it is.
 pub(crate) fn read_fasta(
     text: &mut Text,
     is_protein: bool,
     mut visit: impl FnMut(FastaEvent) -> Result<()>,
 ) -> Result<()> {
-    let first = filled_lines(text).next().unwrap_or("");
-    let is_bare_sequence = first.len() >= 4 && looks_like_nucleotides(first.to_ascii_uppercase().as_bytes());
-    if !has_records(text)? && !is_bare_sequence {
+    if !may_be_sequence(text)? {
+        let first = filled_lines(text).next().unwrap_or("");
         let cause =
             format!("FASTA starts with a > line and FASTQ with an @ record, and this starts with {}", quoted(first));
         return Err(Error::invalid(cause, "add one, or give prose to --text and a word list to --dictionary")
             .in_file(text.name()));
     }
-    let mut lexer = Lexer::new(is_fastq(text));
+    let mut lexer = Lexer::new(is_fastq(text), text.skips_masked);
     let mut known: Option<[bool; 256]> = None;
     let (mut residues, mut unknown) = (0, 0);
     loop {
@@ -98,13 +107,14 @@ pub(crate) fn read_fasta(
         lexed.map_err(|error| error.at_line(text.name(), lexer.line))?;
         if known.is_none() && piece.is_some() && lexer.letters.len() < LONGEST_SAMPLE {
             // A leading run of N says nothing about the kind of sequence, and is no residue in DNA.
-            let telling = lexer.letters.iter().filter(|&&letter| letter != b'N' && letter != RECORD_END).count();
+            let telling = lexer.letters.iter().filter(|&&letter| !matches!(letter, b'N' | b'n' | RECORD_END)).count();
             if telling < SAMPLE {
                 continue;
             }
         }
         let known = known.get_or_insert_with(|| {
-            let letters = if !is_protein && looks_like_nucleotides(&lexer.letters) { NUCLEOTIDES } else { AMINO_ACIDS };
+            let is_nucleic = !is_protein && looks_like_nucleotides(&lexer.letters.to_ascii_uppercase());
+            let letters = if is_nucleic { NUCLEOTIDES } else { AMINO_ACIDS };
             std::array::from_fn(|byte| letters.contains(&(byte as u8)))
         });
         let mut rest = &lexer.letters[..];
@@ -116,7 +126,7 @@ pub(crate) fn read_fasta(
                 visit(FastaEvent::Residues(run))?;
             } else {
                 unknown += run.iter().filter(|&&letter| letter != RECORD_END).count();
-                visit(FastaEvent::Break)?;
+                visit(FastaEvent::Break { ends_record: run.contains(&RECORD_END) })?;
             }
         }
         lexer.letters.clear();
@@ -125,15 +135,19 @@ pub(crate) fn read_fasta(
         }
     }
     if residues == 0 {
-        return Err(
-            Error::invalid("there are no known residues", "put a sequence under each > line").in_file(text.name())
-        );
+        let fix = if text.skips_masked && unknown > 0 {
+            "leave out --skip-masked"
+        } else {
+            "put a sequence under each > line"
+        };
+        return Err(Error::invalid("there are no known residues", fix).in_file(text.name()));
     }
     if lexer.placeholders > 0 {
         text.note(format_args!("skipped {} records that only say that they have no sequence", lexer.placeholders));
     }
     if unknown > 0 {
-        text.note(format_args!("{unknown} residues are unknown or gaps, and nothing was counted across them"));
+        let kinds = if text.skips_masked { "masked, unknown or gaps" } else { "unknown or gaps" };
+        text.note(format_args!("{unknown} residues are {kinds}, and nothing was counted across them"));
     }
     Ok(())
 }

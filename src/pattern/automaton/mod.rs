@@ -210,9 +210,9 @@ impl Automaton {
     }
 
     /// The occurrences in one whole text, for an automaton that counts.
-    pub fn count_in(&self, text: &[Symbol]) -> u64 {
+    pub fn count_in(&self, text: impl Iterator<Item = Symbol>) -> u64 {
         let (mut state, mut count) = (Self::START, 0);
-        for &symbol in text {
+        for symbol in text {
             state = self.advance(state, symbol);
             count += u64::from(self.output(state).matches);
         }

@@ -131,6 +131,11 @@ impl Solver<'_> {
         lengths.chance(rate.into(), error + rounding_of_weights(self.equations.types.longest), self.parts.tolerance)
     }
 
+    /// The logarithm of avoiding at each of the span's distinct lengths, with a bound on their relative errors.
+    pub fn ln_avoid_by_length(&self, span: &Span) -> Option<(Vec<f64>, f64)> {
+        Generating::ln_avoid_by_length(&self.parts, &self.equations, span)
+    }
+
     /// The chance of a hit, and the chances around `count` if one is given. Either is `None` if its bound is too wide.
     #[inline]
     pub fn solve(&self, span: &Span, count: Option<u64>) -> (Option<Chance>, Option<Scored>) {

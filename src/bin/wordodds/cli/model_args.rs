@@ -76,6 +76,9 @@ pub struct ModelArgs {
     /// With --text and --tokens, take each line as a sentence that ends with </s>
     #[arg(long, requires = "tokens", conflicts_with_all = ["dictionary", "fasta", "model", "uniform", "frequencies"])]
     sentences: bool,
+    /// Take a sequence's lower-case residues as unknown, in --fasta and in --observed-in
+    #[arg(long)]
+    pub skip_masked: bool,
     /// Go on from this prompt, which is no part of the length. A match may begin in it
     #[arg(long, value_name = "TEXT", allow_hyphen_values = true, conflicts_with = "start")]
     pub after: Option<String>,
@@ -124,6 +127,34 @@ impl ModelArgs {
             let message = "with --template and no model, nothing is trained; give a source such as --dictionary";
             return Err(Failure::BadUsage(message.to_owned()));
         }
+        if self.skip_masked && self.fasta.is_none() {
+            return Err(Failure::BadUsage("--skip-masked is for a sequence; give one to --fasta".to_owned()));
+        }
+        self.make(common, options, || match template {
+            Some(template) => template.model(options),
+            None => Model::from_dictionary(self.as_corpus(Source::english()), options),
+        })
+    }
+
+    /// For a table with `--observed-in`. With no source, the model is trained on any file that is `to_fit`.
+    pub fn load_for_scan(&self, common: &Common, to_fit: Option<Source>) -> Outcome<Model> {
+        let options = &self.options(common, Start::Own);
+        self.make(common, options, || match to_fit {
+            Some(source) => Model::from_sequence_or_text(self.as_corpus(source), options),
+            None => Model::from_dictionary(self.as_corpus(Source::english()), options),
+        })
+    }
+
+    fn as_corpus(&self, source: Source) -> Source {
+        self.keys.iter().fold(source.skipping_masked(self.skip_masked), |source, keys| source.on_keys(keys))
+    }
+
+    fn make(
+        &self,
+        common: &Common,
+        options: &ModelOptions,
+        without_a_source: impl FnOnce() -> wordodds::Result<Model>,
+    ) -> Outcome<Model> {
         if self.discount.is_some() && self.smoothing != Some(Smoothing::KneserNey) {
             return Err(Failure::BadUsage("only Kneser-Ney has a discount; add --smoothing kneser-ney".to_owned()));
         }
@@ -133,17 +164,13 @@ impl ModelArgs {
         if self.sentences && self.text.is_none() {
             return Err(Failure::BadUsage("--sentences reads the lines of a text; give that to --text".to_owned()));
         }
-        let on_keys = |source: Source| match &self.keys {
-            Some(keys) => source.on_keys(keys),
-            None => source,
-        };
         let model = terminal::during("making the model", || -> Outcome<Model> {
             Ok(if let Some(path) = &self.dictionary {
-                Model::from_dictionary(on_keys(common.source(path)?), options)?
+                Model::from_dictionary(self.as_corpus(common.source(path)?), options)?
             } else if let Some(path) = &self.text {
-                Model::from_text(on_keys(common.source(path)?), options)?
+                Model::from_text(self.as_corpus(common.source(path)?), options)?
             } else if let Some(path) = &self.fasta {
-                Model::from_fasta(common.source(path)?, options)?
+                Model::from_fasta(self.as_corpus(common.source(path)?), options)?
             } else if let Some(path) = &self.model {
                 match &self.labels {
                     Some(labels) => Model::from_bare_matrix(common.source(path)?, labels, options)?,
@@ -153,10 +180,8 @@ impl ModelArgs {
                 Model::uniform(alphabet, options)?
             } else if let Some(weights) = &self.frequencies {
                 Model::frequencies(weights, options)?
-            } else if let Some(template) = template {
-                template.model(options)?
             } else {
-                Model::from_dictionary(on_keys(Source::english()), options)?
+                without_a_source()?
             })
         })?;
         terminal::notes(model.notes());

@@ -20,6 +20,11 @@ pub enum Format {
 /// Ends each cell of a text row until the columns are aligned. Control characters in users' text are escaped.
 pub(super) const CELL_END: u8 = 0x1f;
 
+/// The text format writes numbers of any size, so it needs no logarithms.
+pub(super) fn is_in_text(column: &str) -> bool {
+    !column.starts_with("log10_")
+}
+
 #[derive(Clone)]
 pub struct Encoder {
     pub(super) format: Format,
@@ -36,7 +41,7 @@ impl Encoder {
             Format::Json => Some(
                 format!("{}{}: ", if index == 0 { ",\n  {" } else { ", " }, serde_json::Value::from(name)).into_bytes(),
             ),
-            Format::Text if name.starts_with("log10_") => None,
+            Format::Text if !is_in_text(name) => None,
             _ if index == 0 => Some(Vec::new()),
             Format::Csv => Some(vec![b',']),
             _ => Some(vec![CELL_END]),

@@ -3,7 +3,7 @@
 use unicode_width::UnicodeWidthStr;
 use wordodds::columns::Sink;
 
-use super::encoder::CELL_END;
+use super::encoder::{CELL_END, is_in_text};
 use super::{Encoder, Format, Output, Row};
 use crate::failure::Outcome;
 
@@ -17,6 +17,8 @@ pub struct Records<'a> {
     encoder: Encoder,
     waiting: Vec<u8>,
     widths: Vec<usize>,
+    /// In the text format, the cell that stands in each place. Empty if they are in order.
+    order: Vec<usize>,
     has_rows: bool,
     indent: &'static str,
 }
@@ -27,7 +29,7 @@ impl<'a> Records<'a> {
         if format != Format::Json {
             encoder.row(&mut waiting, |row| columns.iter().for_each(|name| _ = row.text(name.as_ref())));
         }
-        Self { output, encoder, waiting, widths: Vec::new(), has_rows: false, indent: "" }
+        Self { output, encoder, waiting, widths: Vec::new(), order: Vec::new(), has_rows: false, indent: "" }
     }
 
     /// Writes `rows` of the library's columns, whose names the first row gives.
@@ -48,6 +50,14 @@ impl<'a> Records<'a> {
     /// Aligned text under a heading.
     pub fn indented(output: &'a mut Output, columns: &[impl AsRef<str>]) -> Self {
         Self { indent: "  ", ..Self::new(output, Format::Text, columns) }
+    }
+
+    /// In the text format, shows those of the `columns` first that are named in `first`.
+    pub fn leading_with(mut self, columns: &[String], first: &[&str]) -> Self {
+        let shown: Vec<&String> = columns.iter().filter(|name| is_in_text(name)).collect();
+        self.order = (0..shown.len()).collect();
+        self.order.sort_by_key(|&cell| first.iter().position(|name| name == shown[cell]).unwrap_or(first.len()));
+        self
     }
 
     pub fn encoder(&self) -> Encoder {
@@ -99,7 +109,9 @@ impl<'a> Records<'a> {
         }
         for row in rows.lines() {
             let mut line = self.indent.to_owned();
-            for (cell, width) in row.split(char::from(CELL_END)).zip(&self.widths) {
+            let cells: Vec<&str> = row.split(char::from(CELL_END)).collect();
+            for column in (0..cells.len()).map(|place| self.order.get(place).copied().unwrap_or(place)) {
+                let (cell, width) = (cells[column], self.widths[column]);
                 line += cell;
                 line.extend(std::iter::repeat_n(' ', width.saturating_sub(cell.width()) + 2));
             }

@@ -1,7 +1,9 @@
 //! Standard error: notes, and progress where someone is watching.
 
+use std::collections::BTreeSet;
 use std::io::{self, IsTerminal, Write};
 use std::sync::mpsc::{self, RecvTimeoutError};
+use std::sync::{Mutex, PoisonError};
 use std::time::{Duration, Instant};
 
 use indicatif::{HumanCount, HumanDuration, ProgressBar, ProgressDrawTarget, ProgressStyle};
@@ -24,8 +26,11 @@ pub fn tell(label: &str, message: &str) {
     _ = writeln!(io::stderr(), "{label}: {message}");
 }
 
+/// Each is shown only once, though a file that is read twice gives its notes twice.
 pub fn notes(notes: &[String]) {
-    notes.iter().for_each(|note| tell("note", note));
+    static SHOWN: Mutex<BTreeSet<String>> = Mutex::new(BTreeSet::new());
+    let mut shown = SHOWN.lock().unwrap_or_else(PoisonError::into_inner);
+    notes.iter().filter(|&note| shown.insert(note.clone())).for_each(|note| tell("note", note));
 }
 
 /// The share of a task that is done, and the time that the rest will take at the same rate.

@@ -4,7 +4,7 @@ use num_complex::Complex64 as Complex;
 
 use super::equations::Equations;
 use super::root::{Circle, Root};
-use super::short::ShortSeries;
+use super::short::{ShortSeries, ln_avoid_in_each};
 use crate::number::{complex_ln_1p, complex_size};
 use crate::solver::odds::Chance;
 use crate::solver::renewal::Parts;
@@ -43,6 +43,31 @@ impl<'a> Generating<'a> {
             tolerance: parts.tolerance,
             short: ShortSeries::new(parts, &equations.types, &span.short)?,
         })
+    }
+
+    /// The logarithm of avoiding at each of the span's lengths, and a bound on their relative errors.
+    pub fn ln_avoid_by_length(parts: &Parts<'a>, equations: &'a Equations, span: &'a Span) -> Option<(Vec<f64>, f64)> {
+        let (mut logarithms, mut worst) = ln_avoid_in_each(parts, &equations.types, &span.short)?;
+        let long =
+            Self { equations, model: parts.model, span, short: ShortSeries::default(), tolerance: parts.tolerance };
+        let disc = long.disc(1.0)?;
+        if let Some(circle) = &disc.circle {
+            let (largest, others) = circle.others(1.0)?;
+            let root =
+                Root::<f64>::find(equations, circle, 1.0, largest, 0.0).filter(|root| root.lead.abs() < MOST_LEAD)?;
+            let (gain, decay) = (root.lead.ln_1p(), root.excess.ln_1p());
+            let at = |length: f64| gain - decay * (length + 1.0);
+            logarithms.extend(span.long.iter().copied().map(at));
+            // The error and the value are both linear in the length, so their ratio is largest at an end.
+            let fixed_error = root.lead_error / (1.0 - root.lead.abs())
+                + others * disc.others_factor / span.count
+                + f64::EPSILON * gain.abs();
+            let step_error = root.excess_error / (1.0 - root.excess.abs()) + f64::EPSILON * decay.abs();
+            (at(span.shortest) < 0.0 && decay > 0.0).then_some(())?;
+            let at_shortest = (fixed_error + step_error * (span.shortest + 1.0)) / -at(span.shortest);
+            worst = worst.max(at_shortest).max(step_error / decay);
+        }
+        (worst <= parts.tolerance).then_some((logarithms, worst))
     }
 
     #[inline]

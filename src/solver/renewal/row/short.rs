@@ -70,10 +70,20 @@ fn extended(sets: &[Vec<f64>], further: &[Vec<Vec<f64>>], memory: usize) -> Vec<
     longer
 }
 
-impl ShortSeries {
-    /// `texts` has each length, rising, with its copies.
-    pub fn new(parts: &Parts, types: &Types, texts: &[(usize, f64)]) -> Option<Self> {
-        let Some(&(longest, _)) = texts.last() else { return Some(Self::default()) };
+/// E[zᴺ] - 1 for each of some texts, with a ratio and an error as in a [`ShortSeries`].
+#[derive(Default)]
+struct ByText {
+    /// Text by text, so many `terms` each.
+    coefficients: Vec<f64>,
+    terms: usize,
+    ratio: f64,
+    error: f64,
+}
+
+impl ByText {
+    /// With terms enough for a u whose size is this `loss`. `texts` has each length, rising, with its copies.
+    fn new(parts: &Parts, types: &Types, texts: &[(usize, f64)], loss: f64) -> Option<Self> {
+        let Some(&(longest, _)) = texts.last() else { return Some(Self { terms: LEAST_TERMS, ..Self::default() }) };
         (types.all.len() <= MOST_TYPES).then_some(())?;
         let (walks, walk_error) = parts.model.walks.as_ref()?;
         let mut sets = arrivals(parts, types, parts.transfer.start, longest)?;
@@ -87,28 +97,55 @@ impl ShortSeries {
         // A zero could be an underflow, unless no text can hold a phrase.
         (expected > 0.0 || longest < types.shortest).then_some(())?;
         let ratio = expected + most_further;
-        let needed = if ratio * USUAL_LOSS < 1.0 { CUT_OFF.ln() / (ratio * USUAL_LOSS).ln() } else { f64::INFINITY };
+        let needed = if ratio * loss < 1.0 { CUT_OFF.ln() / (ratio * loss).ln() } else { f64::INFINITY };
         let terms = (needed.ceil() as usize).clamp(LEAST_TERMS, MOST_TERMS);
 
-        let mut by_text = vec![Vec::with_capacity(terms); texts.len()];
+        let mut coefficients = vec![0.0; terms * texts.len()];
         for order in 0..terms {
             let (mut total, mut place, sign) = (0.0, 0, if order % 2 == 0 { -1.0 } else { 1.0 });
-            for (series, &(length, _)) in by_text.iter_mut().zip(texts) {
+            for (series, &(length, _)) in coefficients.chunks_mut(terms).zip(texts) {
                 total += sets.iter().map(|sets| sets[place..=length].iter().sum::<f64>()).sum::<f64>();
-                series.push(sign * total);
+                series[order] = sign * total;
                 place = length + 1;
             }
             if order + 1 < terms {
                 sets = extended(&sets, &further, walks.steps + types.longest + 1);
             }
         }
-        let mut coefficients = vec![0.0; terms];
-        for (series, &(_, copies)) in by_text.iter().zip(texts) {
-            coefficients.iter_mut().zip(ln_1p_series(series)).for_each(|(total, own)| *total += copies * own);
-        }
         let cut = walk_error * types.breadth / types.rate;
         let rounding = parts.model.limit_rounding + f64::EPSILON * (types.longest as f64 + (longest as f64).sqrt());
-        Some(Self { coefficients, ratio, error: cut + rounding })
+        Some(Self { coefficients, terms, ratio, error: cut + rounding })
+    }
+}
+
+/// The logarithm of avoiding in each of the `texts`, and a bound on the relative errors.
+pub(super) fn ln_avoid_in_each(parts: &Parts, types: &Types, texts: &[(usize, f64)]) -> Option<(Vec<f64>, f64)> {
+    let ByText { coefficients, terms, ratio, error } = ByText::new(parts, types, texts, 1.0)?;
+    let (mut logarithms, mut worst) = (Vec::with_capacity(texts.len()), 0.0);
+    let share = (ratio.powi(terms as i32) + error / (1.0 - ratio)) / (1.0 - ratio);
+    for series in coefficients.chunks(terms) {
+        let hit = -series.iter().rev().sum::<f64>();
+        (ratio < 1.0 && (0.0..1.0).contains(&hit)).then_some(())?;
+        logarithms.push((-hit).ln_1p());
+        if series[0] != 0.0 {
+            worst = f64::max(worst, share * series[0].abs() / (hit * (1.0 - hit)));
+        }
+    }
+    Some((logarithms, worst))
+}
+
+impl ShortSeries {
+    /// `texts` has each length, rising, with its copies.
+    pub fn new(parts: &Parts, types: &Types, texts: &[(usize, f64)]) -> Option<Self> {
+        if texts.is_empty() {
+            return Some(Self::default());
+        }
+        let ByText { coefficients: by_text, terms, ratio, error } = ByText::new(parts, types, texts, USUAL_LOSS)?;
+        let mut coefficients = vec![0.0; terms];
+        for (series, &(_, copies)) in by_text.chunks(terms).zip(texts) {
+            coefficients.iter_mut().zip(ln_1p_series(series)).for_each(|(total, own)| *total += copies * own);
+        }
+        Some(Self { coefficients, ratio, error })
     }
 
     /// The value at u = `loss`, whose size is given, and its absolute error.

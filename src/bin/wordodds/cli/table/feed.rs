@@ -68,18 +68,31 @@ impl<'a> Feed<'a> {
         Ok(Self::File(Box::new(listed)))
     }
 
-    /// Comes before the first batch. If `must_count`, a file is read through once, so that its total is known.
-    pub fn start(&mut self, must_count: bool, common: &Common) -> Outcome {
-        let Self::File(listed) = self else { return Ok(()) };
-        let Some(rewind) = listed.rewind.take().filter(|_| must_count) else { return Ok(()) };
-        let mut total = 0;
+    /// Comes before the first batch. If `must_count`, a file is read through once, so that its total is known. Given
+    /// their `reading`, the number of distinct phrases is found too.
+    pub fn start(
+        &mut self,
+        must_count: bool,
+        reading: Option<(&Model, Matching)>,
+        common: &Common,
+    ) -> Outcome<Option<u64>> {
+        let listed = match self {
+            Self::File(listed) => listed,
+            Self::AllWords(words) => return Ok(reading.map(|(_, matching)| words.distinct(matching.both_strands))),
+        };
+        let Some(rewind) = listed.rewind.take().filter(|_| must_count) else { return Ok(None) };
+        let fresh = |(model, matching)| Canonical::as_matched(model, matching, common.settings().max_memory);
+        let (mut total, mut distinct, mut seen) = (0, 0, reading.map(fresh).transpose()?);
         while let Some(batch) = listed.next_batch(COUNTING_ROWS)? {
             total += batch.len() as u64;
+            if let Some(seen) = &mut seen {
+                distinct += seen.count_new((0..batch.len()).map(|row| batch.phrase(row)))?;
+            }
         }
         listed.forget_phrases(common)?;
         (listed.reader, listed.total) =
             (PhraseReader::with_options(rewind.again(common)?, &listed.options)?, Some(total));
-        Ok(())
+        Ok(seen.map(|_| distinct))
     }
 
     pub fn name(&self) -> String {

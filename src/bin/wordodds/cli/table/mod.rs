@@ -4,13 +4,14 @@ mod feed;
 mod groups;
 mod rewind;
 mod rows;
+mod scan;
 
 use std::path::PathBuf;
 
 use clap::{Args, ValueEnum};
 use indicatif::ProgressBar;
 use wordodds::columns::{self, Sink, TableColumns};
-use wordodds::{AllWords, ListOptions, ObservedCounts, PhraseBatch, RankBy, Ranking, Table};
+use wordodds::{AllWords, ListOptions, PhraseBatch, RankBy, Ranking, Table};
 
 use super::common::{Common, ErrorsArg, LENGTHS_HELP, SentenceArg, TextsArg, whole_number};
 use super::event_args::{self, TemplateArg};
@@ -18,9 +19,10 @@ use super::model_args::ModelArgs;
 use super::pattern_args::PatternArgs;
 use super::phrase_args::{StrandArg, no_phrases};
 use crate::failure::{Failure, Outcome};
-use crate::report::{Output, Records, terminal};
+use crate::report::{Format, Output, Records, terminal};
 use feed::Feed;
 use rows::{Chunk, Observed, Remarks, Tabulator};
+use scan::{RATIO, ScanArgs};
 
 /// Output rows in a batch: enough to keep the threads busy, and few enough to stay in cache.
 const BATCH_ROWS: usize = 1 << 14;
@@ -72,7 +74,8 @@ impl From<Key> for RankBy {
 #[command(after_help = "Examples:
   wordodds table phrases.txt -n 32,1e6
   wordodds table --all-words 3 -n 100 --top 10 --format text
-  wordodds table --all-words 4 --fasta genome.fa --observed-in genome.fa --top 5")]
+  wordodds table --all-words 4 --observed-in genome.fa --fitted --order 2 --top 5
+  wordodds table sites.txt --iupac --fasta genome.fa --observed-in reads.fq --count-records")]
 pub struct TableCommand {
     /// One phrase a line, a JSON array, or a table with a column of phrases. An observed column adds p-values, and others are carried through
     #[arg(required_unless_present = "all_words")]
@@ -94,9 +97,8 @@ pub struct TableCommand {
     /// Tabulate every word of K symbols, instead of a file
     #[arg(long, value_name = "K", conflicts_with_all = ["file", "regex", "prosite"], allow_hyphen_values = true)]
     all_words: Option<String>,
-    /// Count the phrases in this FASTA, FASTQ or text, and take its records' lengths
-    #[arg(long, value_name = "FILE", conflicts_with_all = ["lengths", "per_sentence", "texts", "after", "template"])]
-    observed_in: Option<PathBuf>,
+    #[command(flatten)]
+    scan: ScanArgs,
     /// Rank the phrases by their odds at the longest length, or by p-value if they have one
     #[arg(long)]
     sort: bool,
@@ -128,7 +130,11 @@ impl TableCommand {
         let mut lengths = event_args::lengths(self.lengths.as_deref(), template.as_ref())?;
         let top = self.top.as_ref().map(|top| whole_number("--top", top, 1 << 40)).transpose()?;
         let (texts, is_per_sentence) = (self.texts.number()?, self.sentence.per_sentence);
-        let (model, settings) = (self.model.load_for(common, template.as_ref())?, common.settings());
+        let (model, scanned) = match self.scan.open(&self.model, common)? {
+            Some((model, source)) => (model, Some(source)),
+            None => (self.model.load_for(common, template.as_ref())?, None),
+        };
+        let settings = common.settings();
         let matching = self.patterns.matching().both_strands(self.strands.both_strands);
         let mut feed = match (&self.file, &self.all_words) {
             (Some(path), _) => {
@@ -141,14 +147,11 @@ impl TableCommand {
                 self.canonical,
             )?),
         };
-        let observed = match &self.observed_in {
-            Some(path) => {
-                let source = common.source(path)?;
-                let sequence =
-                    terminal::during("reading the sequence", || ObservedCounts::read(&model, source, &settings))?;
-                terminal::notes(sequence.notes());
+        let observed = match scanned {
+            Some(source) => {
+                let sequence = self.scan.read(&model, source, common)?;
                 lengths.push(sequence.length().into());
-                Observed::In(sequence)
+                Observed::In { sequence: Box::new(sequence), is_by_records: self.scan.count_records }
             }
             None if is_per_sentence || self.group_by.is_some() => Observed::No,
             None => feed.observed_column().map_or(Observed::No, Observed::Column),
@@ -163,14 +166,15 @@ impl TableCommand {
 
         let labels =
             if is_per_sentence { vec![None] } else { lengths.iter().map(|length| Some(length.to_string())).collect() };
-        terminal::during("counting the phrases", || feed.start(has_counts, common))?;
+        let reading = self.scan.fitted.then_some((&model, matching));
+        let distinct = terminal::during("counting the phrases", || feed.start(has_counts, reading, common))?;
         let (to_terminal, total, name) = (output.is_terminal(), feed.total(), feed.name());
         let mut ranking = key.map(|_| Ranking::new(top, settings.max_memory));
         if let (Some(ranking), Some(total)) = (&ranking, total) {
             ranking.check_fits(total, SHORTEST_ROW * labels.len())?;
         }
         let table = match &observed {
-            Observed::In(sequence) => Table::over(&model, sequence.texts(), settings)?,
+            Observed::In { sequence, .. } => self.scan.table(&model, sequence, common)?,
             _ if is_per_sentence => Table::per_sentence(&model, settings)?.in_any_of(&texts)?,
             _ => Table::new(&model, &lengths, settings)?.in_any_of(&texts)?,
         };
@@ -200,9 +204,16 @@ impl TableCommand {
         }
 
         let columns = TableColumns::new(has_counts.then_some(total.unwrap_or(0)), self.errors.errors || self.quick);
+        let (columns, has_ratio) = (columns.with_fitted(distinct), has_counts && common.format() == Format::Text);
         let carried = observed.carried(feed.other_columns().len());
-        let (names, _) = columns.names(carried.iter().map(|&column| feed.other_columns()[column].as_str()));
-        let mut records = Records::new(output, common.format(), &names);
+        let (mut names, _) = columns.names(carried.iter().map(|&column| feed.other_columns()[column].as_str()));
+        let mut leading = Vec::new();
+        if has_ratio {
+            names.iter_mut().filter(|name| *name == RATIO).for_each(|name| name.insert_str(0, "input_"));
+            names.push(RATIO.to_owned());
+            leading = self.scan.leading_columns(labels.len() > 1);
+        }
+        let mut records = Records::new(output, common.format(), &names).leading_with(&names, &leading);
         let tabulator = Tabulator {
             table: &table,
             labels,
@@ -211,6 +222,8 @@ impl TableCommand {
             settings,
             observed,
             columns,
+            is_fitted: self.scan.fitted,
+            has_ratio,
             carried,
             key,
             name,
@@ -230,7 +243,9 @@ impl TableCommand {
         let (slow, all) = (remarks.slow_rows, remarks.all_rows);
         common.explain("solver", format_args!("{}; {slow} of {all} phrases took a slower route", table.summary()));
         terminal::notes(&feed.into_notes());
-        for warning in remarks.warnings.messages(&table, |line| format!("{}, line {line}", tabulator.name)) {
+        let name = &tabulator.name;
+        let place = |line| if self.file.is_some() { format!("{name}, line {line}") } else { name.clone() };
+        for warning in remarks.warnings.messages(&table, place) {
             terminal::tell("warning", &warning);
         }
         Ok(())
@@ -239,7 +254,7 @@ impl TableCommand {
 
 fn batch_rows(table: &Table, observed: &Observed, max_memory: u64) -> usize {
     match observed {
-        Observed::In(_) => OBSERVED_BATCH_ROWS.min((max_memory / BYTES_PER_ROW) as usize),
+        Observed::In { .. } => OBSERVED_BATCH_ROWS.min((max_memory / BYTES_PER_ROW) as usize),
         _ if table.shares_work() => SHARING_BATCH_ROWS.min((max_memory / BYTES_PER_ROW) as usize),
         _ => BATCH_ROWS,
     }

@@ -1,4 +1,4 @@
-//! Reading a list twice, also from a pipe, which is copied to a temporary file on its way in.
+//! Reading a file twice, also from a pipe, which is copied to a temporary file on its way in.
 
 use std::fs::File;
 use std::io::{self, Read, Seek, Write};
@@ -35,7 +35,7 @@ impl Read for Copying {
     }
 }
 
-/// A way back to a list's start. Dropping it stops any copying.
+/// A way back to a file's start. Dropping it stops any copying.
 pub enum Rewind {
     File(PathBuf),
     Pipe { name: String, copy: Copied },
@@ -60,7 +60,7 @@ impl Rewind {
         Ok((common.in_encoding(source)?, Self::Pipe { name, copy }))
     }
 
-    /// The list again, once it has been read to its end.
+    /// The file again, once it has been read to its end.
     pub fn again(self, common: &Common) -> Outcome<Source> {
         let (name, copy) = match &self {
             Self::File(path) => return common.source(path),
@@ -71,9 +71,8 @@ impl Rewind {
             Ok(file)
         });
         let file = rewound.map_err(|error| {
-            let cause =
-                format!("{name}: the E-value needs the list read twice, and no temporary copy could be kept: {error}");
-            Failure::BadInput(format!("{cause}; give the list as a file, or set TMPDIR to a folder with room"))
+            let cause = format!("{name} has to be read twice, and no temporary copy could be kept: {error}");
+            Failure::BadInput(format!("{cause}; give it as a file, or set TMPDIR to a folder with room"))
         })?;
         common.in_encoding(Source::from_reader(name, file))
     }

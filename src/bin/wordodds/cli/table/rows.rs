@@ -6,7 +6,7 @@ use std::ops::Range;
 use rayon::prelude::*;
 use wordodds::columns::TableColumns;
 use wordodds::{
-    Matching, ObservedCounts, Odds, PhraseBatch, Probability, RankBy, Score, Settings, Table, TableRows, TableWarnings,
+    Matching, ObservedCounts, PhraseBatch, Probability, RankBy, Score, Settings, Table, TableRows, TableWarnings, Wide,
 };
 
 use crate::failure::Outcome;
@@ -18,7 +18,7 @@ const CHUNK_ROWS: usize = 512;
 pub enum Observed<'a> {
     No,
     Column(usize),
-    In(ObservedCounts<'a>),
+    In { sequence: Box<ObservedCounts<'a>>, is_by_records: bool },
 }
 
 impl Observed<'_> {
@@ -70,6 +70,9 @@ pub struct Tabulator<'a> {
     pub settings: Settings,
     pub observed: Observed<'a>,
     pub columns: TableColumns,
+    pub is_fitted: bool,
+    /// Whether a last column has the observed count over the expected one.
+    pub has_ratio: bool,
     pub carried: Vec<usize>,
     pub key: Option<RankBy>,
     pub name: String,
@@ -112,9 +115,12 @@ impl Tabulator<'_> {
         match &self.observed {
             Observed::No => Ok(Vec::new()),
             Observed::Column(column) => rows.map(|row| Ok(batch.observed(row, *column, &self.name)?)).collect(),
-            Observed::In(sequence) => {
+            Observed::In { sequence, is_by_records } => {
                 let phrases: Vec<&str> = rows.map(|row| batch.phrase(row)).collect();
-                let counts = sequence.count_matching(&phrases, self.matching, &self.settings)?;
+                let counts = match is_by_records {
+                    true => sequence.count_records(&phrases, self.matching, &self.settings)?,
+                    false => sequence.count_matching(&phrases, self.matching, &self.settings)?,
+                };
                 Ok(counts.into_iter().map(Result::ok).collect())
             }
         }
@@ -137,7 +143,7 @@ impl Tabulator<'_> {
         let odds = |length: usize| solved.odds(index, length).filter(|_| fault.is_none());
         let scores: &[Score] =
             solved.scores(index).and_then(Result::ok).filter(|_| fault.is_none()).unwrap_or_default();
-        let rank = self.key.map(|key| key.key(odds(self.longest).map(Odds::hit), scores.get(self.longest)));
+        let rank = self.key.map(|key| solved.key(key, index, self.longest).filter(|_| fault.is_none()));
         if cutoff.is_some() && rank.is_some_and(|rank| rank <= cutoff) {
             return;
         }
@@ -151,6 +157,13 @@ impl Tabulator<'_> {
                 self.columns.leading(&mut |_, cell| cells.put(cell), odds, observed, score);
                 self.carried.iter().for_each(|&column| _ = cells.text(batch.other(row, column)));
                 self.columns.trailing(&mut |_, cell| cells.put(cell), odds, score);
+                let fitted = solved.fitted(index).and_then(Result::ok);
+                self.columns.fitted(&mut |_, cell| cells.put(cell), fitted);
+                if self.has_ratio {
+                    let mean = if self.is_fitted { fitted.map(|own| own.mean) } else { score.map(|own| own.mean) };
+                    let ratio = |(count, mean): (u64, Wide)| Wide::from(count as f64) / mean;
+                    cells.maybe(observed.zip(mean.filter(|mean| !mean.is_zero())).map(ratio));
+                }
             });
         }
         chunk.ranks.extend(rank.map(|rank| (rank, chunk.bytes.len())));

@@ -1,0 +1,65 @@
+//! The flags of a scan: a table whose phrases are counted in a real sequence or text.
+
+use std::path::PathBuf;
+
+use clap::Args;
+use wordodds::{Model, ObservedCounts, Source, Table};
+
+use super::rewind::Rewind;
+use crate::cli::common::Common;
+use crate::cli::model_args::ModelArgs;
+use crate::failure::Outcome;
+use crate::report::terminal;
+
+#[derive(Args)]
+pub struct ScanArgs {
+    /// Count the phrases in this FASTA, FASTQ or text, and take its records' lengths
+    #[arg(long, value_name = "FILE", conflicts_with_all = ["lengths", "per_sentence", "texts", "after", "template"])]
+    pub observed_in: Option<PathBuf>,
+    /// Add R'MES's score, which allows for a model that is fitted to --observed-in itself, and rank by it. No other source is needed
+    #[arg(long, requires = "observed_in")]
+    pub fitted: bool,
+    /// Count the records that hold each phrase, and not its occurrences
+    #[arg(long, requires = "observed_in", conflicts_with = "fitted")]
+    pub count_records: bool,
+}
+
+impl ScanArgs {
+    /// The model and the observed file, if this is a scan.
+    pub fn open(&self, model: &ModelArgs, common: &Common) -> Outcome<Option<(Model, Source)>> {
+        let Some(path) = &self.observed_in else { return Ok(None) };
+        let (loaded, source) = if self.fitted && !model.has_source() {
+            let (source, rewind) = Rewind::open(path, common)?;
+            (model.load_for_scan(common, Some(source))?, rewind.again(common)?)
+        } else {
+            (model.load_for_scan(common, None)?, common.source(path)?)
+        };
+        Ok(Some((loaded, source.skipping_masked(model.skip_masked))))
+    }
+
+    pub fn read<'a>(&self, model: &'a Model, source: Source, common: &Common) -> Outcome<ObservedCounts<'a>> {
+        let read = || ObservedCounts::read(model, source, &common.settings());
+        let sequence = terminal::during("reading the sequence", read)?;
+        terminal::notes(sequence.notes());
+        terminal::notes(sequence.fitting_note().filter(|_| !self.fitted && !self.count_records).as_slice());
+        Ok(sequence)
+    }
+
+    pub fn table<'a>(&self, model: &'a Model, sequence: &ObservedCounts, common: &Common) -> Outcome<Table<'a>> {
+        let table = Table::over(model, sequence.texts(), common.settings())?;
+        let table = if self.fitted { table.fitted_to(sequence)? } else { table };
+        Ok(if self.count_records { table.counting_records(sequence)? } else { table })
+    }
+
+    /// What a table with counts is read by, which the text format shows first.
+    pub fn leading_columns(&self, has_several_lengths: bool) -> Vec<&'static str> {
+        let scores = match self.fitted {
+            true => ["observed", "fitted_mean", RATIO, "fitted_z", "fitted_e_value"],
+            false => ["observed", "expected", RATIO, "z", "e_value"],
+        };
+        ["phrase"].into_iter().chain(has_several_lengths.then_some("length")).chain(scores).collect()
+    }
+}
+
+/// The column of observed over expected, which only the text format has.
+pub const RATIO: &str = "ratio";
