@@ -37,6 +37,7 @@ struct Making {
     encoding: Option<String>,
     keys: Option<String>,
     after: Option<String>,
+    skips_masked: bool,
     threads: usize,
 }
 
@@ -53,6 +54,7 @@ impl Making {
                 "sentences" => *options = options.sentences(flag(name, &value)?),
                 "keys" => making.keys = Some(string(name, &value)?),
                 "after" => making.after = Some(string(name, &value)?),
+                "skip_masked" => making.skips_masked = flag(name, &value)?,
                 "tokens" => *options = options.tokens(flag(name, &value)?),
                 "smoothing" if value.is_instance_of::<PyString>() => {
                     is_kneser_ney = choice(name, &value, &[("kneser-ney", true)])?
@@ -97,7 +99,7 @@ impl Making {
     /// `None` is the built-in dictionary.
     fn open(&mut self, file: Option<File>) -> Outcome<Source> {
         let source = file.map_or(Ok(Source::english()), |file| file.open(self.encoding.as_deref()))?;
-        Ok(self.keys.take().iter().fold(source, |source, keys| source.on_keys(keys)))
+        Ok(self.keys.take().iter().fold(source.skipping_masked(self.skips_masked), |source, keys| source.on_keys(keys)))
     }
 }
 

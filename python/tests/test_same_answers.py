@@ -67,6 +67,12 @@ CALLS = {
             all_words=4, observed_in="genome.fa", both_strands=True, canonical=True, sort=True
         )
     ),
+    "table --all-words 4 --observed-in genome.fa --fitted --order 2 --top 9 --skip-masked": lambda: Model.fasta(
+        "genome.fa", order=2, skip_masked=True
+    ).table(all_words=4, observed_in="genome.fa", fitted=True, top=9, skip_masked=True),
+    "table --all-words 5 --uniform ACGT --observed-in genome.fa --count-records": lambda: Model.uniform("ACGT").table(
+        all_words=5, observed_in="genome.fa", count_records=True
+    ),
     "series bb --alphabet ab -n 5,1e4": lambda: Weights.counting("ab").series("bb", [5, 10**4]),
     "series ab --model chain.csv --exact --occurrences -n 4": lambda: Model.read("chain.csv").series(
         "ab", 4, exact=True, occurrences=True

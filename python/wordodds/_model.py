@@ -120,6 +120,9 @@ class Model(Sources, Weighted):
         all_words: int | None = None,
         observed: Whole | Iterable[Whole | None] | Mapping[str, Whole] | None = None,
         observed_in: File | Sequences | None = None,
+        fitted: bool = False,
+        count_records: bool = False,
+        skip_masked: bool = False,
         sort: bool = False,
         top: Whole | None = None,
         by: Literal["hit", "avoid", "p-value", "over", "under"] | None = None,
@@ -137,8 +140,11 @@ class Model(Sources, Weighted):
         word and its reverse complement once. On a large model, `quick` estimates each row and adds `error`.
         With `group_by`, a column's name or each phrase's group, a row is for any phrase of one group.
 
+        With `observed_in`, `fitted` adds and ranks by R'MES's score for a model of this order that is fitted to those
+        sequences. `count_records` counts the records that hold a phrase, and `skip_masked` takes lower case as unknown.
+
         Columns: phrase, those of `prob`, and with counts observed, expected, at_least, at_most, their logarithms, sd,
-        z, e_value and log10_e_value.
+        z, e_value and log10_e_value. `fitted` adds fitted_mean, fitted_sd, fitted_z, fitted_e_value and its logarithm.
         """
         takes_counts = observed_in is None and not per_sentence and group_by is None
         given = listed(phrases, observed, keywords.get("column"), takes_counts)
@@ -151,6 +157,9 @@ class Model(Sources, Weighted):
             "observed_in": observed_in
             if observed_in is None or is_file(observed_in)
             else as_texts("observed_in", observed_in),
+            "fitted": fitted,
+            "count_records": count_records,
+            "skip_masked": skip_masked,
             "carried": given.carried,
             "errors": errors,
             "quick": quick,

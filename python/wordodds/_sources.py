@@ -55,9 +55,13 @@ class Sources:
         return cls._made(_native.Model.from_file("text", file, keywords), keywords)
 
     @classmethod
-    def fasta(cls, file: File | Sequences, **keywords: Unpack[Making]) -> Self:
-        """DNA, RNA or protein: a FASTA or FASTQ file, a Biopython sequence or record, or several, or strings."""
-        return cls._made(_native.Model.from_file("fasta", as_fasta(file), keywords), keywords)
+    def fasta(cls, file: File | Sequences, *, skip_masked: bool = False, **keywords: Unpack[Making]) -> Self:
+        """DNA, RNA or protein: a FASTA or FASTQ file, a Biopython sequence or record, or several, or strings.
+
+        With `skip_masked`, lower-case residues are unknown.
+        """
+        native = _native.Model.from_file("fasta", as_fasta(file), {"skip_masked": skip_masked, **keywords})
+        return cls._made(native, keywords)
 
     @classmethod
     def read(cls, file: File, *, labels: str | Iterable[object] | None = None, **keywords: Unpack[Making]) -> Self:

@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 use std::sync::Arc;
 
 use pyo3::prelude::*;
-use wordodds::{AllWords, Canonical, Error, PhraseBatch, PhraseReader};
+use wordodds::{AllWords, Canonical, Error, Matching, Model, PhraseBatch, PhraseReader};
 
 use crate::Refusal;
 use crate::arguments::no_phrase;
@@ -124,6 +124,14 @@ impl Feed<'_> {
         }
     }
 
+    /// How many of the phrases differ, as `matching` reads them.
+    pub fn distinct(&self, model: &Model, matching: Matching, max_memory: u64) -> Outcome<u64> {
+        Ok(match self {
+            Self::Listed(listed) => Canonical::as_matched(model, matching, max_memory)?.count_new(listed.phrases())?,
+            Self::AllWords(words) => words.distinct(matching.both_strands),
+        })
+    }
+
     /// With any that `canonical` leaves out.
     pub fn listed_phrases(&self) -> usize {
         self.listed().map_or(0, |listed| listed.phrases.len())
@@ -180,7 +188,7 @@ impl Feed<'_> {
         match self.listed().map(|listed| &listed.file) {
             Some(Some(file)) => format!("{}, line {}", file.name, file.lines[place as usize]),
             Some(None) => format!("phrases[{place}]"),
-            None => format!("--all-words, line {place}"),
+            None => "all_words".to_owned(),
         }
     }
 

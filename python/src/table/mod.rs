@@ -3,19 +3,20 @@
 mod feed;
 mod groups;
 mod rows;
+mod scan;
 
 use std::sync::Arc;
 
 use pyo3::exceptions::PyTypeError;
 use pyo3::prelude::*;
-use pyo3::types::{PyDict, PyList};
+use pyo3::types::PyDict;
 use rayon::prelude::*;
 use wordodds::columns::{self, Sink, TableColumns};
 use wordodds::limits::MAX_COUNT;
-use wordodds::{AllWords, Canonical, Length, ListOptions, ObservedCounts, RankBy, Ranking, Table, TableWarnings};
+use wordodds::{AllWords, Canonical, Length, ListOptions, RankBy, Ranking, Table, TableWarnings};
 
 use crate::Refusal;
-use crate::arguments::{Any, File, Given, choice, maybe_whole, number_of_texts, text_of};
+use crate::arguments::{Any, Given, choice, maybe_whole, number_of_texts, text_of};
 use crate::columns::{Answer, Returned};
 use crate::jobs::{self, Outcome};
 use crate::model::Model;
@@ -23,6 +24,7 @@ use crate::request::Request;
 use feed::{Feed, Listed, Phrases};
 use groups::GroupBy;
 use rows::{Cells, Rows};
+use scan::{ObservedIn, Scan};
 
 /// Output rows in a batch: few enough to stay in the cache, unless its phrases share sweeps or a pass over a sequence.
 const BATCH_ROWS: usize = 1 << 15;
@@ -57,23 +59,11 @@ pub struct Keywords<'py> {
     canonical: bool,
     errors: bool,
     quick: bool,
+    fitted: bool,
+    count_records: bool,
+    skip_masked: bool,
     /// A column's name, or each phrase's group.
     group_by: Option<GroupBy>,
-}
-
-enum ObservedIn {
-    File(File),
-    Texts(Vec<String>),
-}
-
-impl ObservedIn {
-    fn of(value: &Any) -> PyResult<Self> {
-        if value.is_instance_of::<PyList>() {
-            value.extract().map(Self::Texts)
-        } else {
-            File::of("observed_in", value).map(Self::File)
-        }
-    }
 }
 
 struct Job {
@@ -89,6 +79,7 @@ struct Job {
     is_canonical: bool,
     with_errors: bool,
     is_quick: bool,
+    scan: Scan,
     group_by: Option<GroupBy>,
 }
 
@@ -115,6 +106,10 @@ pub fn table<'py>(
         (own.observed.is_none() || !own.per_sentence, "a sentence has no observed counts"),
         (own.observed.is_none() || own.observed_in.is_none() && phrases.is_some(), "observed goes with phrases and n"),
         (!own.canonical || request.matching.both_strands, "canonical needs both_strands=True"),
+        (
+            own.observed_in.is_some() || !(own.fitted || own.count_records || own.skip_masked),
+            "fitted, count_records and skip_masked need observed_in",
+        ),
         (!request.reads_files(), "a table takes no phrase_file"),
         (own.observed_in.is_none() || request.event.template.is_none(), "observed_in takes no template"),
         (
@@ -160,6 +155,7 @@ pub fn table<'py>(
         is_canonical: own.canonical,
         with_errors: own.errors || own.quick,
         is_quick: own.quick,
+        scan: Scan { is_fitted: own.fitted, is_by_records: own.count_records, skips_masked: own.skip_masked },
         group_by: own.group_by,
     };
     jobs::run(py, job.request.threads, move || job.run(phrases))?.into_python(py, &given)
@@ -195,21 +191,15 @@ impl Job {
     }
 
     fn run(mut self, phrases: Phrases) -> Outcome<Answer> {
-        let Request { matching, settings, ref encoding, .. } = self.request;
+        let Request { matching, settings, .. } = self.request;
         let (model, mut answer) = (&*self.model, Answer::default());
         let mut feed = self.feed(model, phrases, &mut answer.notes)?;
-        let read = |observed_in| {
-            Outcome::Ok(match observed_in {
-                ObservedIn::File(file) => ObservedCounts::read(model, file.open(encoding.as_deref())?, &settings)?,
-                ObservedIn::Texts(texts) => ObservedCounts::from_texts(model, &texts, &settings)?,
-            })
-        };
+        let read = |observed_in| self.scan.read(model, observed_in, &self.request, &mut answer.notes);
         let sequence = self.observed_in.take().map(read).transpose()?;
         let table = match &sequence {
             Some(sequence) => {
-                answer.notes.extend_from_slice(sequence.notes());
                 self.lengths.push(sequence.length().into());
-                Table::over(model, sequence.texts(), settings)?
+                self.scan.table(model, sequence, settings)?
             }
             None if self.lengths.is_empty() => Table::per_sentence(model, settings)?,
             None => Table::new(model, &self.lengths, settings)?,
@@ -238,7 +228,9 @@ impl Job {
         if let Some(top) = self.top {
             table = table.keeping_top(by, top);
         }
-        let mut rows = Rows::new(rows_each, TableColumns::new(has_counts.then_some(total), self.with_errors));
+        let distinct = self.scan.is_fitted.then(|| feed.distinct(model, matching, settings.max_memory)).transpose()?;
+        let columns = TableColumns::new(has_counts.then_some(total), self.with_errors).with_fitted(distinct);
+        let mut rows = Rows::new(rows_each, columns);
         rows.check_fits(total.min(self.top.unwrap_or(total)), settings.max_memory)?;
         let mut ranking = self.is_ranked.then(|| Ranking::<(u64, Cells)>::new(self.top, settings.max_memory));
         let longest = (0..self.lengths.len()).max_by_key(|&index| &self.lengths[index]).unwrap_or(0);
@@ -248,7 +240,7 @@ impl Job {
             let mut counts = std::mem::take(&mut batch.counts);
             let (phrases, places) = (feed.phrases(&batch), &batch.places);
             if let Some(sequence) = &sequence {
-                counts = sequence.count_matching(&phrases, matching, &settings)?.into_iter().map(Result::ok).collect();
+                counts = self.scan.counts(sequence, &phrases, &self.request)?;
             }
             let solved = table.solve_observed(&phrases, &counts);
             solved.check_work()?;
@@ -269,8 +261,7 @@ impl Job {
                 continue;
             };
             for (row, &place) in places.iter().enumerate() {
-                let score = solved.scores(row).and_then(Result::ok).map(|scores| &scores[longest]);
-                let key = by.key(solved.hit(row, longest), score);
+                let key = solved.key(by, row, longest);
                 if ranking.cutoff().is_none() || key > ranking.cutoff() {
                     let cells = rows.cells(&solved, &counts, row);
                     let bytes = size_of_val(&cells[..]);

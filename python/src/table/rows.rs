@@ -57,6 +57,7 @@ impl Rows {
             };
             self.columns.leading(&mut sink, odds, observed, score);
             self.columns.trailing(&mut sink, odds, score);
+            self.columns.fitted(&mut sink, solved.fitted(row).and_then(Result::ok));
         }
     }
 
