@@ -14,6 +14,7 @@ mod models;
 mod outputs;
 mod patterns;
 mod phrases;
+mod scans;
 mod table;
 mod texts;
 

@@ -1,0 +1,62 @@
+//! Scans of a sequence. The expected values are worked out by hand.
+
+use std::fs;
+
+use crate::*;
+
+const GENOME: &str = ">one\nGAGAGATTCC\n";
+
+fn scan(flags: &str, phrases: &str, genome: &str) -> Run {
+    let folder = tempfile::tempdir().unwrap();
+    fs::write(folder.path().join("g.fa"), genome).unwrap();
+    finish(command(&format!("table {flags} --observed-in g.fa")).current_dir(&folder).write_stdin(phrases))
+}
+
+/// G and A are each 3 of 10, so the mean is 0.9, and the variance 0.9 + 0.81 (1/10 - 2/3).
+#[test]
+fn a_fit_needs_no_other_source_and_reads_a_pipe() {
+    let rows = run("table --all-words 2 --observed-in - --fitted --order 0 --top 1", GENOME);
+    assert_eq!(rows.column("phrase"), ["GA"]);
+    assert_close(&rows.column("fitted_mean")[0], 0.9);
+    assert_close(&rows.column("fitted_z")[0], 2.1 / 0.441f64.sqrt());
+}
+
+#[test]
+fn the_e_value_counts_each_phrase_once() {
+    let e_value =
+        |flags, phrases| scan(&format!("- --fitted --order 0 {flags}"), phrases, GENOME).column("fitted_e_value");
+    assert_close(&e_value("", "GA\nga\nTC\n")[0], 2.0 * e_value("", "GA\n")[0].parse::<f64>().unwrap());
+    assert_eq!(e_value("--both-strands", "GA\nTC\n")[0], e_value("--both-strands", "GA\n")[0]);
+}
+
+#[test]
+fn a_scan_shows_first_what_it_is_read_by() {
+    let header = |flags| {
+        let text = scan(&format!("- --fasta g.fa --order 0 --format text {flags}"), "GA\n", GENOME).ok().out;
+        text.split_whitespace().take(6).collect::<Vec<_>>().join(" ")
+    };
+    assert_eq!(header(""), "phrase observed expected ratio z e_value");
+    assert_eq!(header("--fitted"), "phrase observed fitted_mean ratio fitted_z fitted_e_value");
+}
+
+#[test]
+fn notes_come_once_and_name_the_fit() {
+    let noted = scan("--all-words 2 --fasta g.fa", "", ">one\nGAGAGNATTCC\n").ok();
+    noted.says(&["--fitted", "--all-words: "]);
+    assert!(noted.err.matches("unknown or gaps").count() == 1 && !noted.err.contains("line"), "{}", noted.err);
+    assert!(!scan("--all-words 2 --uniform ACGT", "", GENOME).ok().err.contains("--fitted"));
+    let short = scan("- --fitted --order 1", "GA\n", GENOME);
+    assert_eq!(short.column("fitted_z"), [""]);
+    short.says(&["line 1", "--order 0"]);
+}
+
+/// The first record has stretches of 2 and 2, and the second one of 2. Each holds GA with a chance of 1/16.
+#[test]
+fn a_record_counts_once_and_masks_break_it() {
+    let rows = scan("- --uniform ACGT --count-records --skip-masked", "GA\n", ">one\nGAttGA\n>two\ngaCC\n");
+    assert_eq!(rows.column("observed"), ["1"]);
+    assert_close(&rows.column("expected")[0], 31.0 / 256.0 + 1.0 / 16.0);
+    assert_close(&rows.column("at_least")[0], 1.0 - (15.0f64 / 16.0).powi(3));
+    assert_close(&hit("A -n 1 --order 0 --fasta - --skip-masked", ">one\nACGTaaaaaaACGA\n"), 0.375);
+    run("prob A -n 1 --fasta - --skip-masked", ">one\nacgt\n").says(&["--skip-masked"]);
+}
