@@ -285,7 +285,7 @@ impl Planner {
     }
 
     /// Steps take a walk for each phrase of a race, so with many, regeneration is worth as much as those would take.
-    /// A sentence is soon over, so for one it goes first on any large chain.
+    /// A sentence is soon over, so for one it is the second try on any large chain.
     pub fn regenerate_first(&self, race: &mut Plan, transfer: &Transfer<f64>, is_sentence: bool) {
         const LEAST_PHRASES: usize = 8;
         const STEPS_PER_PHRASE: f64 = 50.0;
@@ -298,7 +298,7 @@ impl Planner {
             }
             Route::Auto if is_sentence && race.attempts.iter().any(|own| own.route() == Route::Structure) => {
                 let patience = SPECULATIVE_STEPS as f64 * transfer.step_cost() * REGENERATING_WALKS;
-                race.attempts.insert(0, Attempt::Regeneration { patience });
+                race.attempts.insert(1, Attempt::Regeneration { patience });
             }
             _ => {}
         }
