@@ -140,15 +140,16 @@ fn arrive(green: &Green, state: usize, lookup: &mut Lookup) {
     let (Lookup { values, marks, rising, in_core, .. }, eliminated) = (lookup, green.eliminated());
     rising.clear();
     spread(&green.factors, &green.factors.onward, &[(state, 1.0)], values, marks, rising);
-    for &(rank, weight) in rising.iter() {
-        if rank < eliminated {
-            values[rank] = weight * green.factors.visits[rank];
-        } else {
-            let row = green.inverse.row(rank - eliminated);
-            for &to in in_core.iter() {
-                values[to] += weight * row[to - eliminated];
-            }
+    let (below, on_core) = rising.split_at(rising.partition_point(|way| way.0 < eliminated));
+    for &(rank, weight) in below {
+        values[rank] = weight * green.factors.visits[rank];
+    }
+    for &to in in_core.iter() {
+        let (column, mut total) = (green.inverse.column(to - eliminated), Values::ZERO);
+        for &(rank, weight) in on_core {
+            total += weight * column[rank - eliminated];
         }
+        values[to] = total;
     }
 }
 

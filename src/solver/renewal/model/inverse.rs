@@ -24,6 +24,7 @@ pub(super) const BYTES_PER_SQUARE: usize = 2 * size_of::<Values>();
 
 pub(super) struct Inverse {
     states: usize,
+    /// Column by column, since a table's neighbouring phrases start alike, and so read the same columns.
     entries: Vec<Values>,
     /// The length of a row's error, as measured.
     pub error: f64,
@@ -45,18 +46,18 @@ impl Inverse {
     }
 
     #[inline(always)]
-    pub fn row(&self, state: usize) -> &[Values] {
+    pub fn column(&self, state: usize) -> &[Values] {
         &self.entries[state * self.states..][..self.states]
     }
 }
 
-/// The inverse and its error. Everything here is transposed, so that a row is contiguous.
+/// The inverse and its error.
 fn at_node(core: &Core, node: usize) -> Option<(DMatrix<f64>, f64)> {
     let (states, added) = (core.rows.len(), 1.0 / core.rows.len() as f64);
     let deficits = DVector::from_iterator(states, core.deficits.iter().map(|deficit| deficit.0[node]));
     let mut inverse = DMatrix::from_element(states, states, added);
     for (from, row) in core.rows.iter().enumerate() {
-        row.iter().for_each(|&(to, weight)| inverse[(to, from)] -= weight.0[node]);
+        row.iter().for_each(|&(to, weight)| inverse[(from, to)] -= weight.0[node]);
         inverse[(from, from)] += row.iter().map(|way| way.1.0[node]).sum::<f64>() + deficits[from];
     }
     invert(&mut inverse)?;
@@ -64,18 +65,18 @@ fn at_node(core: &Core, node: usize) -> Option<(DMatrix<f64>, f64)> {
     // One step of iterative refinement shows the error.
     let mut random = SplitMix64::seed_from_u64(0);
     let signs = DVector::from_fn(states, |_, _| if random.next_u64() & 1 == 0 { 1.0 } else { -1.0 });
-    let solved = inverse.tr_mul(&signs);
+    let solved = &inverse * &signs;
     let shared = added * solved.sum();
     let residual = DVector::from_fn(states, |from, _| {
         let leaving: f64 =
             core.rows[from].iter().map(|&(to, weight)| weight.0[node] * (solved[from] - solved[to])).sum();
         signs[from] - (leaving + deficits[from] * solved[from] + shared)
     });
-    let error = ERROR_ALLOWANCE * inverse.tr_mul(&residual).amax();
+    let error = ERROR_ALLOWANCE * (&inverse * &residual).amax();
 
-    let long_run = &inverse * DVector::from_element(states, added);
-    let lasting = (-inverse.tr_mul(&deficits)).add_scalar(1.0);
-    inverse.ger(1.0 / long_run.dot(&deficits), &long_run, &lasting, 1.0);
+    let long_run = inverse.tr_mul(&DVector::from_element(states, added));
+    let lasting = (-(&inverse * &deficits)).add_scalar(1.0);
+    inverse.ger(1.0 / long_run.dot(&deficits), &lasting, &long_run, 1.0);
     error.is_finite().then_some((inverse, error))
 }
 
