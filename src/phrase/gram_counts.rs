@@ -3,7 +3,7 @@
 use rayon::prelude::*;
 use rustc_hash::FxHashMap;
 
-use super::packed::{GAP, Packed};
+use super::packed::{Cell, GAP, Packed};
 use crate::error::Result;
 use crate::interrupt::checkpoint;
 use crate::settings::check_memory;
@@ -32,6 +32,25 @@ pub(super) fn array_cells(symbols: &Packed, alphabet_size: usize, length: usize)
     (cells <= MOST_CELLS && u32::try_from(symbols.len()).is_ok()).then_some(cells as usize)
 }
 
+/// The `stretch` has no gap, and at least `length` symbols.
+fn count_in_array(stretch: &[impl Cell], alphabet_size: usize, length: usize, counts: &mut [u32]) {
+    /// So many cells are found before any is touched, so that their cache misses overlap.
+    const BLOCK: usize = 256;
+    let (base, past_the_first) = (alphabet_size as u32, counts.len() as u32);
+    let mut cell = stretch[..length].iter().fold(0, |cell, &symbol| cell * base + symbol.into());
+    counts[cell as usize] += 1;
+    let mut cells = [0; BLOCK];
+    for (leaving, entering) in stretch.chunks(BLOCK).zip(stretch[length..].chunks(BLOCK)) {
+        checkpoint();
+        for ((&old, &new), own) in leaving.iter().zip(entering).zip(&mut cells) {
+            let change = new.into().wrapping_sub(old.into().wrapping_mul(past_the_first));
+            cell = cell.wrapping_mul(base).wrapping_add(change);
+            *own = cell;
+        }
+        cells[..entering.len()].iter().for_each(|&cell| counts[cell as usize] += 1);
+    }
+}
+
 impl GramCounts {
     pub(super) fn new(symbols: &Packed, alphabet_size: usize, length: usize, max_memory: u64) -> Result<Self> {
         let check = |bytes: usize| {
@@ -55,14 +74,9 @@ impl GramCounts {
             // The strings that start in this part.
             let places = (part * size).min(symbols.len())..((part + 1) * size + length - 1).min(symbols.len());
             for stretch in symbols.stretches(places).filter(|stretch| stretch.len() >= length) {
-                checkpoint();
-                let (first_end, digit) = (stretch.start + length - 1, |place: usize| symbols.get(place) as usize);
-                let mut cell = (stretch.start..first_end).fold(0, |cell, place| cell * alphabet_size + digit(place));
-                let leading_unit = cells / alphabet_size;
-                for (start, end) in (stretch.start..).zip(first_end..stretch.end) {
-                    cell = cell * alphabet_size + digit(end);
-                    counts[cell] += 1;
-                    cell -= digit(start) * leading_unit;
+                match symbols {
+                    Packed::Bytes(bytes) => count_in_array(&bytes[stretch], alphabet_size, length, &mut counts),
+                    Packed::Words(words) => count_in_array(&words[stretch], alphabet_size, length, &mut counts),
                 }
             }
             counts

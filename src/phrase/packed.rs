@@ -13,9 +13,23 @@ pub(super) enum Packed {
     Words(Vec<Symbol>),
 }
 
-#[inline(always)]
-fn unpacked(byte: u8) -> Symbol {
-    if byte == u8::MAX { GAP } else { byte.into() }
+/// What holds one symbol, for loops that are compiled for each width.
+pub(super) trait Cell: Copy + Sync + Into<Symbol> {
+    fn symbol(self) -> Symbol;
+}
+
+impl Cell for u8 {
+    #[inline(always)]
+    fn symbol(self) -> Symbol {
+        if self == u8::MAX { GAP } else { self.into() }
+    }
+}
+
+impl Cell for Symbol {
+    #[inline(always)]
+    fn symbol(self) -> Symbol {
+        self
+    }
 }
 
 impl Packed {
@@ -52,15 +66,15 @@ impl Packed {
 
     pub fn pop_if_it_is(&mut self, symbol: Symbol) {
         match self {
-            Self::Bytes(bytes) => _ = bytes.pop_if(|last| unpacked(*last) == symbol),
+            Self::Bytes(bytes) => _ = bytes.pop_if(|last| last.symbol() == symbol),
             Self::Words(words) => _ = words.pop_if(|last| *last == symbol),
         }
     }
 
     #[inline(always)]
-    pub fn get(&self, place: usize) -> Symbol {
+    fn get(&self, place: usize) -> Symbol {
         match self {
-            Self::Bytes(bytes) => unpacked(bytes[place]),
+            Self::Bytes(bytes) => bytes[place].symbol(),
             Self::Words(words) => words[place],
         }
     }

@@ -5,7 +5,7 @@ use std::ops::Range;
 use rayon::prelude::*;
 
 use super::PhraseSet;
-use super::packed::Packed;
+use super::packed::{Cell, Packed};
 use crate::interrupt::checkpoint;
 use crate::model::{Node, ROOT, Trie};
 use crate::symbols::Symbol;
@@ -47,16 +47,21 @@ impl<'a> Search<'a> {
 
     /// How often each phrase occurs. An empty one never does.
     pub fn occurrences(&self) -> Vec<u64> {
-        let mut visits = self.visits();
+        let mut visits = match self.symbols {
+            Packed::Bytes(bytes) => self.visits(bytes),
+            Packed::Words(words) => self.visits(words),
+        };
         (1..self.trie.len()).rev().for_each(|node| visits[self.trie.suffix(node as Node) as usize] += visits[node]);
         self.set.nodes.iter().map(|&node| if node == ROOT { 0 } else { visits[node as usize] }).collect()
     }
 
     /// How often the sequence leads to each node.
-    fn visits(&self) -> Vec<u64> {
-        let (symbols, longest) = (self.symbols, self.set.longest());
+    fn visits(&self, symbols: &[impl Cell]) -> Vec<u64> {
+        let longest = self.set.longest();
         let node_before = |start: usize| {
-            symbols.within(start.saturating_sub(longest)..start).fold(ROOT, |node, symbol| self.advance(node, symbol))
+            symbols[start.saturating_sub(longest)..start]
+                .iter()
+                .fold(ROOT, |node, own| self.advance(node, own.symbol()))
         };
         let size = symbols.len().div_ceil(rayon::current_num_threads());
         let in_part = |start: usize| {
@@ -64,7 +69,7 @@ impl<'a> Search<'a> {
             let (mut visits, length) = (vec![0; self.trie.len()], (end - start) / STRETCHES);
             let mut nodes: [Node; STRETCHES] = std::array::from_fn(|own| node_before(start + own * length));
             let mut visit = |node: &mut Node, place: usize| {
-                *node = self.advance(*node, symbols.get(place));
+                *node = self.advance(*node, symbols[place].symbol());
                 visits[*node as usize] += 1;
             };
             for place in start..start + length {
