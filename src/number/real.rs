@@ -12,6 +12,7 @@ pub(crate) trait Real:
     fn size(self) -> Self;
     fn widen(self) -> Wide;
     fn narrow(value: Wide) -> Self;
+    fn to_f64(self) -> f64;
 }
 
 impl Real for f64 {
@@ -28,6 +29,10 @@ impl Real for f64 {
     fn narrow(value: Wide) -> Self {
         value.to_f64()
     }
+    #[inline]
+    fn to_f64(self) -> f64 {
+        self
+    }
 }
 
 impl Real for Wide {
@@ -43,6 +48,10 @@ impl Real for Wide {
     #[inline]
     fn narrow(value: Wide) -> Self {
         value
+    }
+    #[inline]
+    fn to_f64(self) -> f64 {
+        self.to_f64()
     }
 }
 

@@ -7,10 +7,11 @@ use super::{Score, Table};
 use crate::answer::{CountRow, Query, allowance};
 use crate::error::{Error, Result};
 use crate::model::Model;
-use crate::number::{Length, Probability, Texts, Wide};
+use crate::number::{Length, Real, Texts, Wide};
 use crate::phrase::ObservedCounts;
 use crate::solver::odds::{Chance, RATE_MAGNIFICATION};
-use crate::solver::poisson_binomial::Trials;
+use crate::solver::poisson_binomial;
+use crate::solver::renewal::Scored;
 use crate::solver::route::Job;
 
 pub(super) struct Records {
@@ -59,25 +60,14 @@ impl Table<'_> {
 impl Records {
     /// The chance of a hit in any record and the score of a `count`, from the logarithm of avoiding at each distinct
     /// length, which has this relative `error`.
-    pub fn score<L: Into<Wide> + Copy>(
-        &self,
-        model: &Model,
-        ln_avoid: &[L],
-        error: f64,
-        count: u64,
-    ) -> (Chance, Score) {
-        let ln_avoid_in = |places: &[usize]| places.iter().map(|&place| ln_avoid[place].into()).sum::<Wide>();
-        let mut in_all = Wide::ZERO;
-        let trial = |(places, copies): &(Vec<usize>, f64)| {
-            let ln = ln_avoid_in(places);
-            in_all += ln * *copies;
-            (Probability::from_ln(ln).complement(), *copies)
-        };
-        let trials = Trials::new(self.kinds.iter().map(trial), error);
-        let (mean, variance) = trials.moments();
-        let allowance = allowance::for_odds(model, self.texts.longest());
-        let chances = CountRow::new(count, trials.split(count, mean), allowance);
-        (Chance::from_ln_avoid(in_all, error), Score { mean, sd: variance.sqrt(), chances })
+    pub fn score<R: Real>(&self, model: &Model, ln_avoid: &[R], error: f64, count: u64) -> (Chance, Score) {
+        let ln_avoid_in = |places: &[usize]| places.iter().fold(R::empty(), |sum, &place| sum + ln_avoid[place]);
+        let trials: Vec<(R, f64)> = self.kinds.iter().map(|(places, copies)| (ln_avoid_in(places), *copies)).collect();
+        let mut in_all = R::empty();
+        trials.iter().for_each(|(ln, copies)| in_all.add_weighted(copies, ln));
+        let Scored { mean, sd, split } = poisson_binomial::solve(&trials, error, count);
+        let chances = CountRow::new(count, split, allowance::for_odds(model, self.texts.longest()));
+        (Chance::from_ln_avoid(in_all.widen(), error), Score { mean, sd, chances })
     }
 
     /// The score by the general engine, for any pattern.
