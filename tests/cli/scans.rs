@@ -60,3 +60,16 @@ fn a_record_counts_once_and_masks_break_it() {
     assert_close(&hit("A -n 1 --order 0 --fasta - --skip-masked", ">one\nACGTaaaaaaACGA\n"), 0.375);
     run("prob A -n 1 --fasta - --skip-masked", ">one\nacgt\n").says(&["--skip-masked"]);
 }
+
+/// The table comes in several batches, so the later ones have a top to be held against.
+#[test]
+fn a_top_by_p_values_is_the_head_of_the_whole_ranking() {
+    let genome = format!(">one\n{}", run("sample --frequencies A=3,C=2,G=2,T=3 -n 2e6 --seed 1", "").ok().out);
+    for by in ["p-value", "over", "under"] {
+        let ranked = |flags| {
+            scan(&format!("--all-words 6 --fasta g.fa --max-memory 4M --by {by} {flags}"), "", &genome).ok().out
+        };
+        let (top, whole) = (ranked("--top 5"), ranked("--top 3000"));
+        assert!(top.lines().count() == 6 && whole.starts_with(&top), "{top}");
+    }
+}

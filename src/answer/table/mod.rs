@@ -250,6 +250,7 @@ impl<'a> Table<'a> {
         };
         self.copies.iter().for_each(|copies| rows.repeat(copies));
         rows.fitted = fitted;
+        self.top.iter().for_each(|top| top.admit_scores(&rows, self.longest()));
         rows
     }
 

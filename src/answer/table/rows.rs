@@ -39,7 +39,7 @@ pub struct TableRows {
     pub(super) verdicts: Vec<Verdict>,
     /// In the order of their rows.
     pub(super) errors: Vec<(usize, Error)>,
-    /// Empty without observed counts.
+    /// Empty without observed counts. A row that is out of the top may have an empty list.
     pub(super) scores: Vec<Option<Result<Vec<Score>>>>,
     /// Empty without a fit.
     pub(super) fitted: Vec<Option<Result<FittedScore>>>,
@@ -86,7 +86,7 @@ impl TableRows {
     /// A phrase's score at each length, or why it has none. `None` if it has no observed count, or no odds.
     #[inline]
     pub fn scores(&self, row: usize) -> Option<Result<&[Score], &Error>> {
-        Some(self.scores.get(row)?.as_ref()?.as_deref())
+        Some(self.scores.get(row)?.as_ref()?.as_deref()).filter(|scores| !matches!(scores, Ok([])))
     }
 
     /// A phrase's fitted score, or why it has none. `None` if the table has no fit, or the phrase no count.

@@ -14,7 +14,7 @@ use crate::limits::MAX_COUNT;
 use crate::number::{Estimate, Probability, Wide};
 use crate::solver::count::Split;
 use crate::solver::odds::Chance;
-use crate::solver::renewal::{Estimated, Scored, Solver};
+use crate::solver::renewal::{Bar, Estimated, Scored, Solver};
 use crate::solver::route::{Job, Outcome, TableKind, TablePass};
 use crate::solver::scalar::{Scalar, Scratch, Verdict};
 use crate::symbols::Symbol;
@@ -155,8 +155,11 @@ impl<P: AsRef<str> + Sync> Batch<'_, P> {
         let (table, phrases, observed, budget) = (self.table, self.phrases, self.observed, self.job.budget);
         let Some((renewal, spans)) = table.renewal() else { return Ok(()) };
         let scalar = table.scalar()?;
-        let row_work = if observed.is_empty() { RENEWAL_WORK } else { SCORE_WORK };
+        let counted_share = observed.iter().flatten().count() as f64 / phrases.len().max(1) as f64;
+        let row_work = RENEWAL_WORK + (SCORE_WORK - RENEWAL_WORK) * counted_share;
         self.commit(row_work)?;
+        let is_by_exact_tails = table.fit.is_none() && table.records.is_none() && table.copies.is_none();
+        let bar = table.top.as_ref().filter(|_| is_by_exact_tails).and_then(|top| top.bar());
         let solve = |(index, (hits, verdicts)): (usize, (&mut [Chance], &mut [Verdict]))| {
             budget.record(row_work * hits.len() as f64);
             let (mut solver, mut strands, mut scores) = (renewal.solver(scalar), Strands::default(), Vec::new());
@@ -166,7 +169,7 @@ impl<P: AsRef<str> + Sync> Batch<'_, P> {
                     && strands.read_literal(table, phrases[row].as_ref())
                 {
                     scores.extend(
-                        renewal_row(table, &mut solver, spans, &strands, count, (hits, verdict))
+                        renewal_row(table, &mut solver, spans, &strands, (count, bar), (hits, verdict))
                             .map(|found| (row, found)),
                     );
                 }
@@ -315,14 +318,15 @@ impl<P: AsRef<str> + Sync> Batch<'_, P> {
     }
 }
 
-/// Fills in the odds if they are open, and gives the scores, as far as either is accurate at every length.
+/// Fills in the odds if they are open, and gives the scores, as far as either is accurate at every length. A count that
+/// falls short of the top's `bar` gets an empty list.
 #[inline]
 fn renewal_row(
     table: &Table,
     solver: &mut Solver,
     spans: &[Spans],
     strands: &Strands,
-    count: Option<u64>,
+    (count, bar): (Option<u64>, Option<Bar>),
     (hits, verdict): (&mut [Chance], &mut Verdict),
 ) -> Option<Vec<Score>> {
     let both = [&strands.forward[..], &strands.reverse[..]];
@@ -343,6 +347,9 @@ fn renewal_row(
         (hits[0], *verdict) = (hit, Verdict::Solved);
         return Some(vec![score]);
     }
+    let is_outranked =
+        count.zip(bar).is_some_and(|(count, bar)| solver.falls_short(&spans[table.longest()].of_odds, count, bar));
+    let count = count.filter(|_| !is_outranked);
     let (is_open, mut solved, mut scores) = (*verdict == Verdict::Unsolved, 0, Vec::new());
     for (Spans { of_odds, of_counts }, own) in spans.iter().zip(hits) {
         let (hit, scored) = match of_counts.as_ref().zip(count) {
@@ -361,7 +368,7 @@ fn renewal_row(
     if solved == spans.len() {
         *verdict = Verdict::Solved;
     }
-    (scores.len() == spans.len()).then_some(scores)
+    (is_outranked || scores.len() == spans.len()).then_some(scores)
 }
 
 fn never_seen(count: u64) -> Score {

@@ -8,6 +8,7 @@ use rayon::prelude::*;
 use super::{FittedScore, RankBy, Table, TableRows, solving};
 use crate::error::Result;
 use crate::number::Probability;
+use crate::solver::renewal::Bar;
 
 /// The contenders are solved at least this many at a time, since they share sweeps.
 const LEAST_ROUND: usize = 32;
@@ -45,7 +46,7 @@ impl Top {
         fitted: &[Option<Result<FittedScore>>],
         observed: &[Option<u64>],
     ) -> Option<Vec<Option<u64>>> {
-        (self.by.needs_counts() && self.places > 0 && !fitted.is_empty()).then_some(())?;
+        (self.by.needs_counts() && !fitted.is_empty()).then_some(())?;
         let key = |score: &Option<Result<FittedScore>>| self.by.fitted_key(score.as_ref()?.as_ref().ok()?);
         let keys: Vec<Option<Probability>> = fitted.par_iter().map(key).collect();
         let threshold = self.admit(keys.iter().copied().flatten());
@@ -54,8 +55,27 @@ impl Top {
         Some(observed.iter().take(keys.len()).enumerate().map(|(row, count)| count.filter(|_| is_kept(row))).collect())
     }
 
+    /// What a count has to beat to make the top so far, if that is by counts and is full.
+    pub fn bar(&self) -> Option<Bar> {
+        let sides: &[f64] = match self.by {
+            RankBy::Over => &[1.0],
+            RankBy::Under => &[-1.0],
+            RankBy::PValue => &[1.0, -1.0],
+            RankBy::Hit | RankBy::Avoid => return None,
+        };
+        Some(Bar { sides, ln_tail: self.admit(std::iter::empty())?.complement().value().ln() })
+    }
+
+    /// Takes in the exact p-values of some `rows`, if the top is by those.
+    pub fn admit_scores(&self, rows: &TableRows, length: usize) {
+        if self.by.needs_counts() && rows.fitted.is_empty() {
+            self.admit((0..rows.scores.len()).filter_map(|row| rows.key(self.by, row, length)));
+        }
+    }
+
     /// Takes in the chances of some solved rows, and gives the key that a row must reach, once the top is full.
     fn admit(&self, hits: impl Iterator<Item = Probability>) -> Option<Probability> {
+        (self.places > 0).then_some(())?;
         let mut best = self.best.lock().unwrap_or_else(PoisonError::into_inner);
         let threshold = best.get(self.places - 1).copied();
         best.extend(hits.map(|hit| self.key(hit)).filter(|&key| Some(key) > threshold));

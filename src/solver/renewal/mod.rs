@@ -66,6 +66,13 @@ pub(crate) struct Scored {
     pub split: Split,
 }
 
+/// The logarithm of a tail that a count's must be below: the upper for a side of 1, or the lower for -1.
+#[derive(Clone, Copy)]
+pub(crate) struct Bar {
+    pub sides: &'static [f64],
+    pub ln_tail: f64,
+}
+
 /// One thread's use of a [`MarkovRenewal`], row after row.
 pub(crate) struct Solver<'a> {
     parts: Parts<'a>,
@@ -129,6 +136,17 @@ impl Solver<'_> {
             types.map(|own| lengths.left_after(phrases[own.phrase], own.exit)).collect::<Option<_>>()?;
         let (rate, error) = self.equations.first_in_sentences(&left, lengths.error)?;
         lengths.chance(rate.into(), error + rounding_of_weights(self.equations.types.longest), self.parts.tolerance)
+    }
+
+    /// Whether a `count` is sure to be less exceptional than the `bar`. This is much quicker than its chances.
+    pub fn falls_short(&self, span: &Span, count: u64, bar: Bar) -> bool {
+        // Short texts take longer to set up than to solve.
+        let generating = span.short.is_empty().then(|| Generating::new(&self.parts, &self.equations, span)).flatten();
+        let Some((generating, (mean, variance))) = generating.as_ref().and_then(|own| Some((own, own.moments()?)))
+        else {
+            return false;
+        };
+        bar.sides.iter().all(|&side| generating.tail_passes(count, mean, variance, side, bar.ln_tail))
     }
 
     /// The logarithm of avoiding at each of the span's distinct lengths, with a bound on their relative errors.

@@ -81,6 +81,23 @@ impl Generating<'_> {
         (rest.error <= rest.value * self.tolerance).then(|| Split::with_tail(exactly, tail, rest, ln_tilt > 0.0))
     }
 
+    /// Whether the chance of a count at least this high, or with a `side` of -1 as low, is sure to pass e^`ln_level`.
+    ///
+    /// By Paley and Zygmund's inequality for θᴺ, it is at least (E[θᴺ] - θ^count)² / E[θ²ᴺ], if the difference is positive.
+    pub fn tail_passes(&self, count: u64, mean: f64, variance: f64, side: f64, ln_level: f64) -> bool {
+        let ln_bound = || {
+            // For a Gaussian law this tilt makes the mean of θᴺ e times θ^count.
+            let distance = (side * (count as f64 - mean) / variance.sqrt()).max(0.0);
+            let deviations = distance + (distance * distance + 2.0).sqrt();
+            (-deviations * deviations > ln_level).then_some(())?;
+            let ln_tilt = side * deviations / variance.sqrt();
+            let ((first, first_error), (second, second_error)) = (self.at_real(ln_tilt)?, self.at_real(2.0 * ln_tilt)?);
+            let (first, second) = (first - first_error, second + second_error);
+            Some(2.0 * (first + (-(count as f64 * ln_tilt - first).exp_m1()).ln()) - second)
+        };
+        ln_bound().is_some_and(|ln_bound| ln_bound > ln_level)
+    }
+
     fn at_real(&self, ln_z: f64) -> Option<(f64, f64)> {
         let loss = -ln_z.exp_m1();
         self.at(&self.disc(loss.abs())?, loss.into()).map(|(value, error)| (value.re, error))
