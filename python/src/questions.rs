@@ -143,10 +143,10 @@ pub fn monkey<'py>(
     phrases: Option<&Any>,
     text: (Any, Any),
     speed: f64,
-    simulation: (Option<Any>, Any),
+    simulation: (Option<Any>, Any, bool),
     keywords: &Bound<PyDict>,
 ) -> Returned<'py> {
-    let (simulate, seed) = simulation;
+    let (simulate, seed, with_example) = simulation;
     let (texts, seed) = (maybe_whole("simulate", simulate.as_ref(), u64::MAX / 2)?, whole("seed", &seed, u64::MAX)?);
     let (n, monkeys) = (text.0, number_of_texts(&text.1)?);
     let lengths = match n.extract::<&str>() {
@@ -157,6 +157,7 @@ pub fn monkey<'py>(
         let settings = asked.request.settings.for_each_of(asked.phrases.len());
         let experiment = Experiment::new(asked.model, asked.request.matching, settings)?;
         let experiment = experiment.at_speed(speed)?.with_monkeys(monkeys.clone()).simulating(texts, seed);
+        let experiment = experiment.with_examples(with_example.then_some(seed));
         answer.notes.extend(asked.model.keyboard_note());
         let trials =
             asked.phrases.iter().map(|phrase| experiment.trial(phrase, &lengths)).collect::<Result<Vec<_>, _>>()?;

@@ -57,6 +57,7 @@ CALLS = {
     "monkey be --text book.txt --order 3 --smoothing kneser-ney": lambda: Model.text(
         "book.txt", order=3, smoothing="kneser-ney"
     ).monkey("be"),
+    "monkey banana --with-example": lambda: Model.dictionary().monkey("banana", with_example=True),
     "monkey be --start stationary": lambda: Model.dictionary(start="stationary").monkey("be"),
     "table phrases.csv -n 9,1e4": lambda: Model.dictionary().table(Path("phrases.csv"), [9, 10**4]),
     "table --all-words 2 -n 40 --top 7 --by avoid": lambda: Model.dictionary().table(

@@ -215,6 +215,7 @@ class Model(Sources, Weighted):
         texts: Whole = 1,
         monkeys: Whole | None = None,
         simulate: Whole | None = None,
+        with_example: bool = False,
         seed: int = 1,
         **keywords: Unpack[Asking],
     ) -> Result:
@@ -222,13 +223,14 @@ class Model(Sources, Weighted):
 
         Without phrases, this is Kupin and Yuster's experiment. The monkey starts on a space, unless the model was given
         a `start`, a `first` or a prompt. It types `speed` keys a minute, so `n` may also be a time such as "30y". With
-        `monkeys`, or `texts`, a hit is by any of so many. With `simulate` it also types that many texts.
+        `monkeys`, or `texts`, a hit is by any of so many. With `simulate` it also types that many texts, and
+        `with_example` adds a text that holds the phrase.
         """
         self._refuse_a_template("monkey")
         model = self._after(keywords.pop("after", None))
         trained = model.starting_on_space() if self._may_start_on_space else model
         text = (n, texts if monkeys is None else monkeys)
-        return answered(_native.monkey(trained, phrases, text, speed, (simulate, seed), keywords))
+        return answered(_native.monkey(trained, phrases, text, speed, (simulate, seed, with_example), keywords))
 
     def matrix(self, phrases: Phrases | None = None, **keywords: Unpack[Asking]) -> TransferMatrix:
         """The transfer matrix for avoiding the phrases, in the cluster form unless `method` is "recursive".

@@ -83,7 +83,7 @@ def monkey(
     phrases: Phrases | None,
     text: tuple[Lengths, Whole],
     speed: float,
-    simulation: tuple[Whole | None, int],
+    simulation: tuple[Whole | None, int, bool],
     keywords: _Keywords,
 ) -> _Returned: ...
 def matrix(model: Model, phrases: Phrases | None, keywords: _Keywords) -> _Returned: ...

@@ -172,6 +172,9 @@ pub fn monkey(sink: &mut Sink, phrase: &str, trial: &Trial, lengths: &[Length], 
     for (prefix, monkey) in monkeys {
         sink(&format_args!("log10_{prefix}wait"), number(wait(monkey).map(Wide::log10)));
     }
+    if let Some(example) = &trial.example {
+        sink(&"example", Cell::Text(example.as_deref().unwrap_or_default()));
+    }
 }
 
 /// A series' rows, from its `terms` at each length: one, or if `by_count` one for each number of occurrences up to

@@ -1,6 +1,6 @@
 //! Kupin and Yuster's experiment: a trained monkey beside one that hits its keys evenly.
 
-use super::{Frequency, Odds, Query};
+use super::{Conditions, Frequency, Odds, Query};
 use crate::error::{Error, Result};
 use crate::model::Model;
 use crate::number::{Length, Wide};
@@ -10,6 +10,10 @@ use crate::settings::{Diagnostics, Settings};
 const MINUTES_IN_A_YEAR: f64 = 365.25 * 24.0 * 60.0;
 /// Any wait, in years, stays in range at these speeds.
 const SPEEDS: std::ops::Range<f64> = 1e-100..1e100;
+/// An example has room for so many letters, or words, around its phrase, and may take so many estimated seconds.
+const EXAMPLE_LETTERS: u64 = 40;
+const EXAMPLE_WORDS: u64 = 8;
+const EXAMPLE_SECONDS: f64 = 10.0;
 
 /// The monkey-typing experiment on one model. The paper's monkey is a model that [starts on a
 /// space](Model::starting_on_space).
@@ -32,6 +36,7 @@ pub struct Experiment<'a> {
     monkeys: Length,
     /// The texts to type, and the seed.
     simulation: Option<(u64, u64)>,
+    example_seed: Option<u64>,
 }
 
 /// One phrase's results.
@@ -44,6 +49,8 @@ pub struct Trial {
     pub even: Monkey,
     /// At each length, how many of the trained monkey's typed texts held the phrase. Empty without a simulation.
     pub simulated: Vec<Frequency>,
+    /// If it was asked for, a text of the trained monkey's that holds the phrase, or why there is none.
+    pub example: Option<Result<String>>,
 }
 
 /// One monkey's results for one phrase.
@@ -56,6 +63,8 @@ pub struct Monkey {
     pub wait: Result<Wide>,
     /// The same in years of typing.
     pub years: Option<Wide>,
+    /// Whether a long enough text can hold the phrase. It is known if the wait is.
+    pub is_possible: Option<bool>,
     /// What ran to find the odds.
     pub diagnostics: Diagnostics,
 }
@@ -76,6 +85,7 @@ impl<'a> Experiment<'a> {
             speed: Self::USUAL_SPEED,
             monkeys: 1.into(),
             simulation: None,
+            example_seed: None,
         })
     }
 
@@ -103,12 +113,39 @@ impl<'a> Experiment<'a> {
         Self { simulation: texts.map(|texts| (texts, seed)), ..self }
     }
 
+    /// With a `seed`, each trial also has a short text that the trained monkey types, given that it holds the phrase.
+    #[must_use]
+    pub fn with_examples(self, seed: Option<u64>) -> Self {
+        Self { example_seed: seed, ..self }
+    }
+
+    /// The trained and the even-keyed monkey's odds alone, which is quicker than a whole trial.
+    pub fn odds(&self, phrase: &str, lengths: &[Length]) -> Result<[Vec<Odds>; 2]> {
+        let odds = |model| self.for_all_monkeys(self.query(model, phrase)?.odds(lengths)?);
+        Ok([odds(self.trained)?, odds(&self.even)?])
+    }
+
+    fn query<'m>(&self, model: &'m Model, phrase: &str) -> Result<Query<'m>> {
+        // Two monkeys, each with its odds and its wait.
+        Ok(Query::matching(model, &[phrase], self.matching)?.with_settings(self.settings.for_each_of(4)))
+    }
+
+    fn for_all_monkeys(&self, odds: Vec<Odds>) -> Result<Vec<Odds>> {
+        odds.into_iter().map(|one| one.in_any_of(&self.monkeys)).collect()
+    }
+
+    fn example(&self, query: &Query, phrase: &str, seed: u64) -> Result<String> {
+        let room = if self.trained.has_tokens() { EXAMPLE_WORDS } else { EXAMPLE_LETTERS };
+        let conditions = Conditions { with: vec![phrase.to_owned()], matching: self.matching, ..Conditions::default() };
+        let settings = Settings { max_work: self.settings.max_work.or(Some(EXAMPLE_SECONDS)), ..self.settings };
+        let mut sampler =
+            self.trained.conditioned(&conditions, Some(query.sought.shortest_match(0) + room), settings)?;
+        Ok(sampler.texts(seed, 1)?.concat())
+    }
+
     /// Both monkeys' results for one phrase.
     pub fn trial(&self, phrase: &str, lengths: &[Length]) -> Result<Trial> {
-        // Two monkeys, each with its odds and its wait.
-        let settings = self.settings.for_each_of(4);
-        let query = |model| Ok::<_, Error>(Query::matching(model, &[phrase], self.matching)?.with_settings(settings));
-        let (trained, even) = (query(self.trained)?, query(&self.even)?);
+        let (trained, even) = (self.query(self.trained, phrase)?, self.query(&self.even, phrase)?);
         if self.simulation.is_some() && self.monkeys.to_u64() != Some(1) {
             return Err(Error::invalid("a simulation types one monkey's texts", "leave out --monkeys or --simulate"));
         }
@@ -117,24 +154,28 @@ impl<'a> Experiment<'a> {
             trained: self.monkey(&trained, lengths)?,
             even: self.monkey(&even, lengths)?,
             simulated: simulated.unwrap_or_default(),
+            example: self.example_seed.map(|seed| self.example(&trained, phrase, seed)),
         })
     }
 
     fn monkey(&self, query: &Query, lengths: &[Length]) -> Result<Monkey> {
         let (odds, diagnostics) = query.odds_with_diagnostics(lengths)?;
-        let odds = odds.into_iter().map(|one| one.in_any_of(&self.monkeys)).collect::<Result<_>>()?;
-        let wait = query.wait(&[]).map(|wait| wait.mean);
+        let (odds, whole_wait) = (self.for_all_monkeys(odds)?, query.wait(&[]));
+        let is_possible = whole_wait.as_ref().ok().map(|wait| !wait.ever.is_zero());
+        let wait = whole_wait.map(|wait| wait.mean);
         let years = wait.as_ref().ok().map(|&keys| keys / (self.speed * MINUTES_IN_A_YEAR).into());
-        Ok(Monkey { odds, wait, years, diagnostics })
+        Ok(Monkey { odds, wait, years, is_possible, diagnostics })
     }
 }
 
 impl Trial {
-    /// Why a wait is missing, for the caller to show.
+    /// Why a wait or an example is missing, for the caller to show.
     pub fn notes(&self) -> Vec<String> {
         let causes = [&self.trained, &self.even].into_iter().filter_map(|monkey| monkey.wait.as_ref().err());
         let mut notes: Vec<String> = causes.map(|cause| format!("no expected wait: {cause}")).collect();
         notes.dedup();
+        notes
+            .extend(self.example.iter().filter_map(|example| Some(format!("no example: {}", example.as_ref().err()?))));
         notes
     }
 }

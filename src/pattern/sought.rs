@@ -151,7 +151,7 @@ impl Sought {
         self.strands.iter().copied().map(usize::from).sum()
     }
 
-    pub(super) fn shortest_match(&self, target: usize) -> u64 {
+    pub fn shortest_match(&self, target: usize) -> u64 {
         match &self.targets {
             Targets::Phrases(phrases) => phrases[target].len() as u64,
             Targets::Patterns(patterns) => patterns[target].shortest(&|_| true).unwrap_or(0),
