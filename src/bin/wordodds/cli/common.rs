@@ -1,20 +1,23 @@
 //! The options that every command takes.
 
+use std::collections::HashMap;
 use std::fmt::Display;
+use std::io::Cursor;
 use std::path::{Path, PathBuf};
 use std::sync::atomic::{AtomicBool, Ordering};
+use std::sync::{Arc, Mutex, PoisonError};
 
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 use clap::{Args, ValueEnum};
 use wordodds::limits::DIGITS;
 use wordodds::{Diagnostics, Length, Method, Route, Settings, Source};
 
+use super::pipes;
 use crate::failure::{Failure, Outcome};
 use crate::report::terminal::{PROGRESS, tell};
 use crate::report::{Format, Output};
 
-pub const LENGTHS_HELP: &str =
-    "Text lengths: a list such as 300,1e24, a range 0..25, or a stepped one such as 100..1000:100 or 1e3..1e30:x10";
+pub const LENGTHS_HELP: &str = "The text's length in symbols. Give one, a list such as 300,1e24, or a range such as 0..25, 100..1000:100 or 1e3..1e30:x10";
 
 #[derive(Clone, Copy, PartialEq, ValueEnum)]
 enum MethodName {
@@ -32,34 +35,46 @@ pub struct Common {
     /// Write to a file, which is replaced only if the run succeeds
     #[arg(short, long, global = true, value_name = "FILE")]
     pub output: Option<PathBuf>,
-    /// The equations to use
-    #[arg(long, global = true, default_value = "auto")]
-    method: MethodName,
-    /// The numerical method that solves them, where the question has that route
-    #[arg(long, global = true, default_value = "auto", hide_short_help = true, value_parser = route_parser())]
-    route: Route,
-    /// The digits that probabilities hold to, from 3 to 11. Fewer can be quicker
-    #[arg(long, global = true, value_name = "D", default_value_t = *DIGITS.end(), value_parser = digits_parser())]
-    digits: u32,
-    /// Refuse a request estimated to take more seconds, or none [default: 600 for each question or row]
-    #[arg(long, global = true, value_name = "SECONDS", value_parser = parse_work, allow_negative_numbers = true)]
-    max_work: Option<f64>,
-    /// Say which routes were tried, why any declined, and the size of what ran
+    /// Say how the answer was found: which methods were tried, and why any gave up
     #[arg(short, long, global = true)]
     verbose: bool,
     /// The input files' encoding, such as windows-1252 [default: detected]
     #[arg(long, global = true, value_name = "NAME")]
     encoding: Option<String>,
-    /// Threads to use, which changes no result [default: one a core]
+    /// Threads to use, which changes no result [default: one for each core]
     #[arg(long, global = true, value_name = "N", value_parser = clap::value_parser!(u16).range(1..=1024))]
     threads: Option<u16>,
-    /// Refuse a request estimated to need more, such as 500M or 8G [default: 3G]
-    #[arg(long, global = true, value_name = "SIZE", value_parser = parse_size)]
-    max_memory: Option<u64>,
+    #[command(flatten)]
+    solver: SolverArgs,
+    /// The bytes of each pipe that has been read, if they are to be read again.
+    #[arg(skip)]
+    kept_pipes: Mutex<Option<HashMap<PathBuf, Arc<[u8]>>>>,
     #[arg(skip)]
     stdin_taken: AtomicBool,
     #[arg(skip)]
     pub is_format_given: bool,
+}
+
+#[derive(Args)]
+#[command(next_help_heading = "Solver (the defaults suit most requests)")]
+struct SolverArgs {
+    /// The number of correct digits to ask for, from 3 to 11. Fewer can be quicker
+    #[arg(long, global = true, hide_short_help = true, value_name = "D")]
+    #[arg(default_value_t = *DIGITS.end(), value_parser = digits_parser())]
+    digits: u32,
+    /// Refuse a request that is estimated to take more seconds than this, or write none [default: 600 for each question or row]
+    #[arg(long, global = true, hide_short_help = true, value_name = "SECONDS")]
+    #[arg(value_parser = parse_work, allow_negative_numbers = true)]
+    max_work: Option<f64>,
+    /// Refuse a request that is estimated to need more memory than this, such as 500M or 8G [default: 3G]
+    #[arg(long, global = true, hide_short_help = true, value_name = "SIZE", value_parser = parse_size)]
+    max_memory: Option<u64>,
+    /// How the transfer matrix is built: from the cluster equations, which is smaller, or from the phrases' automaton, which never subtracts
+    #[arg(long, global = true, hide_short_help = true, default_value = "auto")]
+    method: MethodName,
+    /// Force one numerical method, instead of letting the quickest be chosen. A question ignores one that is not for it
+    #[arg(long, global = true, hide_short_help = true, default_value = "auto", value_parser = route_parser())]
+    route: Route,
 }
 
 impl Common {
@@ -85,19 +100,31 @@ impl Common {
     }
 
     pub fn settings(&self) -> Settings {
-        let mut settings = Settings::default();
-        settings.max_memory = self.max_memory.unwrap_or(settings.max_memory);
-        settings.method = match self.method {
+        let (mut settings, solver) = (Settings::default(), &self.solver);
+        settings.max_memory = solver.max_memory.unwrap_or(settings.max_memory);
+        settings.method = match solver.method {
             MethodName::Auto => Method::Auto,
             MethodName::Cluster => Method::Cluster,
             MethodName::Recursive => Method::Recursive,
         };
-        (settings.route, settings.digits, settings.max_work) = (self.route, self.digits, self.max_work);
+        (settings.route, settings.digits, settings.max_work) = (solver.route, solver.digits, solver.max_work);
         settings.progress = Some(&PROGRESS);
         settings
     }
 
+    /// From now on a pipe is held in memory, so that several models can be trained on it.
+    pub fn keep_pipes(&self) {
+        self.kept_pipes.lock().unwrap_or_else(PoisonError::into_inner).get_or_insert_default();
+    }
+
     pub fn source(&self, path: &Path) -> Outcome<Source> {
+        let mut kept_pipes = self.kept_pipes.lock().unwrap_or_else(PoisonError::into_inner);
+        if let Some(kept) = kept_pipes.as_mut().filter(|_| pipes::is_pipe(path)) {
+            if !kept.contains_key(path) {
+                kept.insert(path.to_owned(), pipes::read_whole(path, self)?.into());
+            }
+            return self.in_encoding(Source::from_reader(&pipes::name(path), Cursor::new(Arc::clone(&kept[path]))));
+        }
         if path == Path::new("-") {
             self.take_stdin()?;
         }
@@ -133,7 +160,7 @@ impl Common {
 
     /// For work that has no cluster form.
     pub fn note_recursive_only(&self, work: &str) {
-        if self.method == MethodName::Cluster {
+        if self.solver.method == MethodName::Cluster {
             tell("note", &format!("{work} always use the recursive form"));
         }
     }
@@ -188,7 +215,7 @@ pub struct SentenceArg {
 
 #[derive(Args)]
 pub struct PlotArg {
-    /// Also draw the result
+    /// Also draw the result as an SVG picture
     #[arg(long, value_name = "FILE.svg")]
     plot: Option<PathBuf>,
 }

@@ -10,7 +10,7 @@ use super::event_args::{self, TemplateArg, WindowArgs};
 use super::model_args::ModelArgs;
 use super::phrase_args::{PhraseArgs, StrandArg};
 use crate::failure::{Failure, Outcome};
-use crate::report::plot::{self, Line, Panel};
+use crate::report::plot::{self, Line, Panel, Scale, Stroke};
 use crate::report::{Format, Output, Records, chart, prose, terminal};
 
 /// A range that the program chose is thinned to about this many rows of text, and a chart always is.
@@ -19,14 +19,12 @@ const CHART_ROWS: usize = 20;
 
 /// The distribution of the number of occurrences
 ///
-/// Occurrences overlap, and each occurrence of each distinct phrase counts, also one inside another.
+/// Occurrences may overlap, so HHH holds HH twice. Each distinct phrase counts for itself, even inside another.
 #[derive(Args)]
 #[command(after_help = "Examples:
   wordodds count GAATTC --uniform ACGT -n 48502
   wordodds count 111111111 --uniform 01 -n 1032 --max 5 --format csv")]
 pub struct Count {
-    #[command(flatten)]
-    phrases: PhraseArgs,
     #[arg(short = 'n', long, help = LENGTHS_HELP, allow_hyphen_values = true, required_unless_present = "template")]
     lengths: Option<String>,
     /// The largest count to show [default: a range around the mean]
@@ -47,6 +45,8 @@ pub struct Count {
     errors: ErrorsArg,
     #[command(flatten)]
     plot: PlotArg,
+    #[command(flatten)]
+    phrases: PhraseArgs,
     #[command(flatten)]
     model: ModelArgs,
 }
@@ -79,22 +79,25 @@ impl Count {
         let title = format!("Occurrences of {}", prose::event(&phrases.texts, &event));
         let solved = || lengths.iter().map(ToString::to_string).zip(&distributions);
         if let Some(plot) = plot {
-            let panel = |y_label, prefers_plain_y, chance: fn(&CountRow) -> Probability| {
+            let panel = |y_label, y_scale, chance: fn(&CountRow) -> Probability| {
                 let points = |distribution: &Distribution| {
                     distribution.rows.iter().map(|row| ((row.count as f64).into(), chance(row).value())).collect()
                 };
-                let lines = solved().map(|(length, distribution)| Line {
-                    name: format!("length {}", prose::length(&length)),
-                    points: points(distribution),
+                let lines = solved().enumerate().map(|(index, (length, distribution))| {
+                    Line::through(
+                        format!("length {}", prose::length(&length)),
+                        Stroke::new(index, 0),
+                        points(distribution),
+                    )
                 });
-                Panel { x_label: "occurrences", y_label, prefers_plain_y, lines: lines.collect() }
+                Panel { x_label: "occurrences", y_label, x_scale: Scale::Linear, y_scale, lines: lines.collect() }
             };
             plot::write(
                 plot,
                 &title,
                 &[
-                    panel("chance of exactly so many", true, |row| row.exactly),
-                    panel("chance of at least so many", false, |row| row.at_least),
+                    panel("chance of exactly so many", Scale::Linear, |row| row.exactly),
+                    panel("chance of at least so many", Scale::Fitted, |row| row.at_least),
                 ],
             )?;
         }

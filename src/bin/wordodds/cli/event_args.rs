@@ -7,7 +7,7 @@ use crate::failure::{Failure, Outcome};
 
 #[derive(Args)]
 pub struct WindowArgs {
-    /// GC:8-12/20 means that every 20 symbols in a row should hold from 8 to 12 of G and C. A stretch that doesn't counts as a phrase does. It may be repeated
+    /// GC:8-12/20 means that every 20 symbols in a row should hold from 8 to 12 of G and C. A stretch that breaks the rule counts as a hit. The flag may be repeated
     #[arg(long = "window", value_name = "SYMBOLS:LEAST-MOST/WIDTH", allow_hyphen_values = true)]
     pub windows: Vec<String>,
 }
@@ -35,7 +35,7 @@ impl TemplateArg {
 
 #[derive(Args)]
 pub struct AllArg {
-    /// A hit is that every phrase occurs, and not just any
+    /// Ask whether every phrase occurs, instead of any one
     #[arg(long)]
     pub all: bool,
 }

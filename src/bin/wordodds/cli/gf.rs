@@ -23,8 +23,6 @@ const LONG_TERM: usize = 400;
   wordodds gf abb ba --alphabet ab --scheme single --symbolic --format latex
   wordodds gf HH --uniform HT --occurrences")]
 pub struct Gf {
-    #[command(flatten)]
-    phrases: PhraseArgs,
     /// How many first terms the text format shows, at most
     #[arg(long, value_name = "N", default_value_t = 8, value_parser = clap::value_parser!(u16).range(..=1000))]
     terms: u16,
@@ -37,6 +35,8 @@ pub struct Gf {
     template: TemplateArg,
     #[command(flatten)]
     strands: StrandArg,
+    #[command(flatten)]
+    phrases: PhraseArgs,
     #[command(flatten)]
     weights: WeightArgs,
 }

@@ -20,9 +20,9 @@ use crate::report::{Output, Records, terminal};
   wordodds matrix HHT --uniform HT --method recursive --format text")]
 pub struct Matrix {
     #[command(flatten)]
-    phrases: PhraseArgs,
-    #[command(flatten)]
     strands: StrandArg,
+    #[command(flatten)]
+    phrases: PhraseArgs,
     #[command(flatten)]
     model: ModelArgs,
 }

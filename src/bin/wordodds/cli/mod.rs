@@ -3,6 +3,7 @@
 mod bench;
 pub mod common;
 mod count;
+mod curves;
 mod event_args;
 mod gf;
 mod growth;
@@ -12,6 +13,7 @@ mod model_args;
 mod monkey;
 mod pattern_args;
 mod phrase_args;
+mod pipes;
 mod prob;
 mod sample;
 mod series;
@@ -39,7 +41,8 @@ use common::Common;
   wordodds monkey
   wordodds prob HHHHHH TTTTTT --uniform HT -n 100
 
-Exit status: 0, 1 for bad input, 2 for bad usage."
+Each command has its own help: -h is the short one, and --help adds the solver's flags.
+The exit status is 0 for success, 1 for bad input or a request past a limit, and 2 for bad usage."
 )]
 pub struct Cli {
     #[command(subcommand)]

@@ -3,7 +3,8 @@
 use std::path::PathBuf;
 
 use clap::{Args, ValueEnum};
-use wordodds::{Model, ModelOptions, Source, Start, Template};
+use wordodds::limits::MAX_ORDER;
+use wordodds::{Length, Model, ModelOptions, Source, Start, Template};
 
 use super::common::Common;
 use crate::failure::{Failure, Outcome};
@@ -34,7 +35,7 @@ pub struct ModelArgs {
     /// A word list: plain, Hunspell, `word count`, or a table with a word column
     #[arg(long, value_name = "FILE", group = "source")]
     dictionary: Option<PathBuf>,
-    /// Running text
+    /// Running text, such as a book
     #[arg(long, value_name = "FILE", group = "source")]
     text: Option<PathBuf>,
     /// DNA, RNA or protein, as FASTA or FASTQ
@@ -52,13 +53,13 @@ pub struct ModelArgs {
     /// Independent symbols and their weights, such as W=0.6,L=0.4 or 0-9=2,a-f=1
     #[arg(long, value_name = "WEIGHTS", group = "source", allow_hyphen_values = true)]
     frequencies: Option<String>,
-    /// Symbols of context [default: 1]
+    /// How many earlier symbols the next one depends on [default: 1]
     #[arg(long, value_name = "K", allow_negative_numbers = true)]
     pub order: Option<usize>,
-    /// Replace the model's own first symbols
+    /// Start the text with a space, or in the chain's stationary distribution, instead of as the model does
     #[arg(long)]
     start: Option<StartName>,
-    /// A number to add to the count of every symbol in every context, or kneser-ney
+    /// Give unseen sequences some chance: a number to add to every count, or kneser-ney
     #[arg(long, value_name = "A|kneser-ney", allow_negative_numbers = true, value_parser = parse_smoothing)]
     smoothing: Option<Smoothing>,
     /// What Kneser-Ney takes off each count, from 0 to 1 [default: 0.75]
@@ -191,4 +192,16 @@ impl ModelArgs {
         common.explain("model", prose::model(&model));
         Ok(model)
     }
+}
+
+/// The list that was `typed` for `--orders`. A corpus is then read once for each, so a pipe is kept.
+pub fn orders(typed: &str, common: &Common) -> Outcome<Vec<usize>> {
+    let as_order =
+        |order: Length| order.to_u64().filter(|&order| order <= MAX_ORDER as u64).map(|order| order as usize);
+    let orders = Length::parse_list(typed).ok().and_then(|list| list.into_iter().map(as_order).collect());
+    common.keep_pipes();
+    orders.ok_or_else(|| {
+        let cause = format!("--orders {typed:?} is not a list of whole numbers from 0 to {MAX_ORDER}");
+        Failure::BadInput(format!("{cause}; write one such as 1,3 or 0..4"))
+    })
 }

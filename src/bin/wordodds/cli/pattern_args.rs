@@ -3,25 +3,27 @@
 use clap::Args;
 use wordodds::{Matching, Syntax};
 
+/// Each flag names its heading, so that the flags that a command lists after these keep their own.
+const HEADING: &str = "Patterns";
+
 #[derive(Args, Clone)]
-#[command(next_help_heading = "Patterns")]
 pub struct PatternArgs {
     /// Every phrase is a regular expression: classes, ., groups, |, repeats, \b, and ^ and $ for the text's ends
-    #[arg(long, group = "syntax")]
+    #[arg(long, help_heading = HEADING, group = "syntax")]
     regex: bool,
     /// Every phrase is in nucleotide codes, such as GANTC
-    #[arg(long, group = "syntax")]
+    #[arg(long, help_heading = HEADING, group = "syntax")]
     iupac: bool,
-    #[arg(long, group = "syntax", help = "Every phrase is a PROSITE motif, such as C-x(2,4)-[ST]-{P}")]
+    #[arg(long, help_heading = HEADING, group = "syntax", help = "Every phrase is a PROSITE motif, such as C-x(2,4)-[ST]-{P}")]
     prosite: bool,
     /// A letter matches each symbol that differs from it only in case
-    #[arg(short, long)]
+    #[arg(short, long, help_heading = HEADING)]
     ignore_case: bool,
     /// A match may have up to K symbols replaced
-    #[arg(long, value_name = "K", default_value_t = 0, allow_negative_numbers = true)]
+    #[arg(long, help_heading = HEADING, value_name = "K", default_value_t = 0, allow_negative_numbers = true)]
     mismatches: u32,
     /// When counting, start afresh after each match
-    #[arg(long)]
+    #[arg(long, help_heading = HEADING)]
     non_overlapping: bool,
 }
 

@@ -17,7 +17,7 @@ const BYTES_PER_SYMBOL: u64 = 64;
 
 #[derive(Args)]
 pub struct PhraseArgs {
-    /// Phrases, literal unless a flag says otherwise: spaces at their ends count. Put those that start with a hyphen last, after --
+    /// The phrases to look for. Spaces at their ends count. Put any that start with a hyphen last, after --
     #[arg(value_name = "PHRASE")]
     typed: Vec<String>,
     /// A file of phrases: one a line, a table with a column of them, or a JSON array
@@ -26,7 +26,7 @@ pub struct PhraseArgs {
     /// The column of --phrases that holds them [default: phrase, word, kmer, site, motif, pattern or term]
     #[arg(long, value_name = "NAME", requires = "phrases")]
     column: Option<String>,
-    /// A file that is one long phrase, read as the corpus is
+    /// Take a whole file as one long phrase, normalised as a corpus is
     #[arg(long, value_name = "FILE", conflicts_with = "syntax")]
     phrase_file: Option<PathBuf>,
     #[command(flatten)]
@@ -56,6 +56,10 @@ impl PhraseArgs {
         Self { typed, phrases, column: None, phrase_file: None, patterns: patterns.clone() }
     }
 
+    pub fn is_given(&self) -> bool {
+        !self.typed.is_empty() || self.phrases.is_some() || self.phrase_file.is_some()
+    }
+
     /// Whether there are any. This is asked before a model is made, which may take long.
     pub fn check_given(&self) -> Outcome {
         self.check_given_or(false)
@@ -63,7 +67,7 @@ impl PhraseArgs {
 
     /// The same, unless the question `needs_none`.
     pub fn check_given_or(&self, needs_none: bool) -> Outcome {
-        if !needs_none && self.typed.is_empty() && self.phrases.is_none() && self.phrase_file.is_none() {
+        if !needs_none && !self.is_given() {
             let message = "no phrase was given; give some as arguments, or with --phrases or --phrase-file";
             return Err(Failure::BadUsage(message.to_owned()));
         }
@@ -229,7 +233,7 @@ impl Phrases {
     fn tell_remarks(&self, model: &Model) {
         self.warn_of_lost_symbols(model);
         for (index, remark) in model.remarks(&self.texts, self.matching) {
-            tell("note", &format!("{}{remark}", self.place(index)));
+            terminal::notes(&[format!("{}{remark}", self.place(index))]);
         }
     }
 

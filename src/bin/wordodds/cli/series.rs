@@ -14,15 +14,13 @@ use crate::report::{Output, Records, terminal};
 
 const USUAL_LENGTHS: &str = "0..10";
 
-/// The total weight of the words that avoid the phrases
+/// The number, or the total weight, of the words of each length that avoid the phrases
 #[derive(Args)]
 #[command(after_help = "Examples:
   wordodds series bb --alphabet ab -n 10,1e9
   wordodds series abb ba --alphabet ab --occurrences --exact -n 4
   wordodds series abb ba --alphabet ab --scheme double --symbolic -n 0..3")]
 pub struct SeriesCommand {
-    #[command(flatten)]
-    phrases: PhraseArgs,
     #[arg(short = 'n', long, help = format!("{LENGTHS_HELP} [default: {USUAL_LENGTHS}]"), allow_hyphen_values = true)]
     lengths: Option<String>,
     /// Integers and fractions instead of floating point
@@ -37,6 +35,8 @@ pub struct SeriesCommand {
     template: TemplateArg,
     #[command(flatten)]
     strands: StrandArg,
+    #[command(flatten)]
+    phrases: PhraseArgs,
     #[command(flatten)]
     weights: WeightArgs,
 }

@@ -11,7 +11,7 @@ use crate::failure::Outcome;
 use crate::report::terminal;
 use crate::report::{Format, Output, Records, prose};
 
-/// The symbols typed until a phrase is complete, and which phrase comes first
+/// How many symbols it takes until a phrase occurs, and which phrase comes first
 ///
 /// The first row is for any of the phrases. Each later one is for a phrase alone, with its chance to
 /// come first; a tie goes to the shorter phrase. With --all there is one row, for the last of them.
@@ -20,8 +20,6 @@ use crate::report::{Format, Output, Records, prose};
   wordodds wait HHT THH --uniform HT
   wordodds wait ABRACADABRA --uniform A-Z --quantiles 0.05,0.95")]
 pub struct WaitCommand {
-    #[command(flatten)]
-    phrases: PhraseArgs,
     /// Quantiles besides the median, between 0 and 1
     #[arg(long, alias = "quantile", value_name = "LEVELS", value_delimiter = ',', allow_negative_numbers = true)]
     quantiles: Vec<f64>,
@@ -31,6 +29,8 @@ pub struct WaitCommand {
     windows: WindowArgs,
     #[command(flatten)]
     strands: StrandArg,
+    #[command(flatten)]
+    phrases: PhraseArgs,
     #[command(flatten)]
     model: ModelArgs,
 }

@@ -32,13 +32,13 @@ pub struct WeightArgs {
     /// A table with the columns gram, weight and, optionally, final
     #[arg(long, value_name = "FILE", group = "source", conflicts_with_all = MODEL_ONLY)]
     weights: Option<PathBuf>,
-    /// Which grams make up a word's weight [default: all that the file has]
+    /// Whether a word's weight is a product over its letters, pairs or triples, as in Kupin and Yuster's paper [default: all that the file has]
     #[arg(long)]
     scheme: Option<SchemeName>,
     /// Keep the weights of --alphabet as the variables x_a, x_a_b, x_a_b_c and y_a
     #[arg(long)]
     pub symbolic: bool,
-    /// Mark each occurrence with s, instead of forbidding it
+    /// Count the occurrences, instead of forbidding them. In a function, the power of s is their number
     #[arg(long)]
     pub occurrences: bool,
     #[command(flatten)]

@@ -1,5 +1,6 @@
 //! Numbers and phrases as people read them.
 
+use unicode_width::{UnicodeWidthChar, UnicodeWidthStr};
 use wordodds::{Event, Model, Probability, Wide};
 
 /// `number` to so many significant digits.
@@ -48,15 +49,23 @@ pub fn amount(number: Wide) -> String {
     }
 }
 
+/// A small chance as "1 in" so many, and a large one as a percentage.
 pub fn one_in(chance: Probability) -> String {
+    const LEAST_SHOWN_MISS: f64 = 1e-6;
     let (value, rest) = (chance.value(), chance.complement().value());
     match chance.to_f64() {
         _ if value.is_zero() => "never".to_owned(),
         _ if rest.is_zero() => "certain".to_owned(),
-        near if near > 0.9 => format!("all but 1 in {}", amount(Wide::ONE / rest)),
-        near if near >= 1e-4 => format!("1 in {} ({}%)", amount(Wide::ONE / value), digits(value * 100.0, 3)),
-        _ => format!("1 in {}", amount(Wide::ONE / value)),
+        _ if rest < LEAST_SHOWN_MISS.into() => "over 99.9999%".to_owned(),
+        // There are enough decimals to show what it lacks.
+        near if near > 0.5 => format!("{:.*}%", (-rest.log10() - 1.0).floor().max(1.0) as usize, 100.0 * near),
+        _ => small_chance(value),
     }
+}
+
+pub fn small_chance(chance: Wide) -> String {
+    let odds = format!("1 in {}", amount(Wide::ONE / chance));
+    if chance >= 1e-4.into() { format!("{odds} ({}%)", digits(chance * 100.0, 3)) } else { odds }
 }
 
 const SECONDS_IN_A_YEAR: f64 = 365.25 * 86_400.0;
@@ -77,6 +86,23 @@ pub fn phrase(text: &str) -> String {
         ),
         None => format!("{text:?}"),
     }
+}
+
+/// A `label` within so many `columns`. Its middle is left out, since its end often tells it from others.
+pub fn shortened(label: &str, columns: usize) -> String {
+    let fitting = |characters: &mut dyn Iterator<Item = char>| -> Vec<char> {
+        let mut width = 0;
+        let fits = |c: &char| {
+            width += c.width().unwrap_or(0);
+            width < columns / 2
+        };
+        characters.take_while(fits).collect()
+    };
+    if label.width() <= columns {
+        return label.to_owned();
+    }
+    let (start, end) = (fitting(&mut label.chars()), fitting(&mut label.chars().rev()));
+    start.into_iter().chain(['…']).chain(end.into_iter().rev()).collect()
 }
 
 /// What some `phrases` and an `event` ask about.

@@ -67,7 +67,7 @@ impl From<Key> for RankBy {
     }
 }
 
-/// Each phrase of a file on its own: its odds, and with observed counts its p-values
+/// A row for each phrase of a list: its chance to occur, and p-values for any observed count
 ///
 /// A bad row never stops the run or shifts the others: it gets a warning with its line number.
 #[derive(Args)]
@@ -102,13 +102,13 @@ pub struct TableCommand {
     /// Rank the phrases by their odds at the longest length, or by p-value if they have one
     #[arg(long)]
     sort: bool,
-    /// Keep only the first N of that ranking, in flat memory
+    /// Keep only the first N of that ranking. This needs little memory, and is often much quicker
     #[arg(long, value_name = "N", allow_hyphen_values = true)]
     top: Option<String>,
-    /// What comes first in the ranking, which this turns on
+    /// Rank the phrases, with this kind first
     #[arg(long, value_name = "KEY")]
     by: Option<Key>,
-    /// On a large model, estimate each row from the work that all share, and show a bound on its error
+    /// On a large model, give a quick estimate for each row, with a bound on its error
     #[arg(long)]
     quick: bool,
     #[command(flatten)]

@@ -1,6 +1,5 @@
 //! Reading a file twice, also from a pipe, which is copied to a temporary file on its way in.
 
-use std::fs::File;
 use std::io::{self, Read, Seek, Write};
 use std::path::{Path, PathBuf};
 use std::sync::{Arc, Mutex};
@@ -9,6 +8,7 @@ use tempfile::SpooledTempFile;
 use wordodds::Source;
 
 use crate::cli::common::Common;
+use crate::cli::pipes;
 use crate::failure::{Failure, Outcome};
 
 /// A copy goes to disk past this many bytes.
@@ -43,18 +43,10 @@ pub enum Rewind {
 
 impl Rewind {
     pub fn open(path: &Path, common: &Common) -> Outcome<(Source, Self)> {
-        let is_stdin = path == Path::new("-");
-        // Opening /dev/stdin again would share its offset on some systems, even where it stands for a file.
-        let is_stream =
-            path.metadata().is_ok_and(|about| !about.is_dir() && (!about.is_file() || path.starts_with("/dev")));
-        let (name, input): (String, Box<dyn Read + Send>) = if is_stdin {
-            common.take_stdin()?;
-            ("standard input".to_owned(), Box::new(io::stdin()))
-        } else if is_stream && let Ok(file) = File::open(path) {
-            (path.display().to_string(), Box::new(file))
-        } else {
+        if !pipes::is_pipe(path) {
             return Ok((common.source(path)?, Self::File(path.to_owned())));
-        };
+        }
+        let (name, input) = (pipes::name(path), pipes::open(path, common)?);
         let copy = Arc::new(Mutex::new(Some(Ok(SpooledTempFile::new(MOST_HELD_BYTES)))));
         let source = Source::from_reader(&name, Copying { input, copy: Arc::clone(&copy) });
         Ok((common.in_encoding(source)?, Self::Pipe { name, copy }))
