@@ -56,7 +56,8 @@ def publishable(bench: Bench) -> None:
     bench.run("sample", "--fasta", genome, "--order", 5, "-n", "6e7", "--lines", 5, "--seed", 1)
     with bench.output.open(encoding="utf-8") as lines, large.open("w", encoding="utf-8") as fasta:
         fasta.writelines(f">chromosome\n{line}" for line in lines)
-    top: tuple[Argument, ...] = ("--all-words", 11, "--fasta", large, "--observed-in", large, "--order", 5, "--top", 100)
+    own_counts: tuple[Argument, ...] = ("--fasta", large, "--observed-in", large, "--order", 5)
+    top: tuple[Argument, ...] = ("--all-words", 11, *own_counts, "--top", 100)
     for label, own in (("exact p-values", ()), ("`--fitted`", ("--fitted",))):
         measured, peak = best(partial(bench.peak_bytes, "table", *top, *own), 1)
         within(f"the top 100 of all 11-letter words in 300 million bases, {label}", measured, "budget", 30, 1)

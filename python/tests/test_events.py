@@ -19,7 +19,10 @@ def test_a_model_keeps_its_template():
 def test_groups_come_from_a_column_or_a_list(frame):
     columns = {"phrase": ["HH", "HT", "TT"], "kind": ["same", "mixed", "same"]}
     coin = Model.uniform("HT")
-    for found in coin.table(frame(columns), 2, group_by="kind"), coin.table(columns["phrase"], 2, group_by=columns["kind"]):
+    for found in (
+        coin.table(frame(columns), 2, group_by="kind"),
+        coin.table(columns["phrase"], 2, group_by=columns["kind"]),
+    ):
         assert (found["group"], list(found["phrases"]), list(found["hit"])) == (["same", "mixed"], [2, 1], [0.5, 0.25])
     with pytest.raises(Error, match="3 phrases and 1 groups"):
         coin.table(columns["phrase"], 2, group_by=["same"])

@@ -108,7 +108,9 @@ class Model(Sources, Weighted):
         1e6     5.165e-92043  1
         """
         model = self._after(keywords.pop("after", None))
-        return answered(_native.prob(model, phrases, (n, per_sentence, texts), errors, {"all": all, **self._within(keywords)}))
+        return answered(
+            _native.prob(model, phrases, (n, per_sentence, texts), errors, {"all": all, **self._within(keywords)})
+        )
 
     def table(
         self,

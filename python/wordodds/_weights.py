@@ -52,7 +52,9 @@ class Weighted:
         weights = self._weights_after(keywords.pop("after", None))
         return answered(weights.series(phrases, n, (exact, occurrences), max, self._within(keywords)))
 
-    def gf(self, phrases: Phrases | None = None, *, occurrences: bool = False, **keywords: Unpack[Constrained]) -> Result:
+    def gf(
+        self, phrases: Phrases | None = None, *, occurrences: bool = False, **keywords: Unpack[Constrained]
+    ) -> Result:
         """That series' generating function in t, exact and in lowest terms, as text that SymPy reads.
 
         With `occurrences`, each is marked by s instead of being forbidden. Columns: numerator, denominator.
