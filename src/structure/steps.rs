@@ -19,6 +19,10 @@ const LEAST_SLACK: usize = 512;
 const COPY_SHARE: usize = 4;
 /// A long sum is taken in blocks of this many terms, and then in pairs.
 const BLOCK: usize = 32;
+/// A slot with this many edges into it is a hub.
+const LEAST_HUB_EDGES: u32 = 256;
+/// A block has at least this many rows for each hub, which keeps the hubs' sums a small share of a step.
+const ROWS_PER_HUB: usize = 8;
 
 // Estimated nanoseconds, fitted to timings. They choose between routes, and change no result.
 const EDGE_WORK: f64 = 0.7;
@@ -157,6 +161,8 @@ pub(crate) struct Forward<'a, R> {
     buffer: Vec<R>,
     base: usize,
     old_heads: Vec<R>,
+    /// The slots that very many edges lead to, and what each has received so far in a step.
+    hubs: Vec<(u32, R)>,
 }
 
 impl<'a> Forward<'a, Wide> {
@@ -164,13 +170,18 @@ impl<'a> Forward<'a, Wide> {
     pub fn new(part: &'a Part) -> Self {
         let mut buffer = vec![Wide::ZERO; part.width() + part.sums + slack(part)];
         part.starts.iter().for_each(|start| buffer[start.slot as usize] += start.share);
-        Self { part, buffer, base: 0, old_heads: vec![Wide::ZERO; part.branchings()] }
+        let mut in_degrees = vec![0u32; part.width() + part.sums];
+        part.slots.iter().for_each(|&slot| in_degrees[slot as usize] += 1);
+        let hubs = (0..).zip(in_degrees).filter(|&(_, edges)| edges >= LEAST_HUB_EDGES);
+        let hubs = hubs.map(|(slot, _)| (slot, Wide::ZERO)).collect();
+        Self { part, buffer, base: 0, old_heads: vec![Wide::ZERO; part.branchings()], hubs }
     }
 
     pub fn narrowed<R: Real>(&self) -> Forward<'a, R> {
         let [buffer, old_heads] =
             [&self.buffer, &self.old_heads].map(|list| list.iter().copied().map(R::narrow).collect());
-        Forward { part: self.part, buffer, base: self.base, old_heads }
+        let hubs = self.hubs.iter().map(|&(slot, _)| (slot, R::empty())).collect();
+        Forward { part: self.part, buffer, base: self.base, old_heads, hubs }
     }
 }
 
@@ -201,8 +212,19 @@ impl<R: Real> Forward<'_, R> {
         }
         self.base += 1;
         let window = &mut self.buffer[self.base..];
-        for row in part.exits.len()..part.branchings() {
-            scatter(part, row, self.old_heads[row], window);
+        // Thousands of like terms that are added to one large sum all round the same way. So the hubs are summed a
+        // block of rows at a time, from zero.
+        let block = part.branchings().isqrt().max(ROWS_PER_HUB * self.hubs.len()).max(1);
+        for first in (part.exits.len()..part.branchings()).step_by(block) {
+            for row in first..part.branchings().min(first + block) {
+                scatter(part, row, self.old_heads[row], window);
+            }
+            for (slot, received) in &mut self.hubs {
+                *received = *received + std::mem::replace(&mut window[*slot as usize], R::empty());
+            }
+        }
+        for (slot, received) in &mut self.hubs {
+            window[*slot as usize] = std::mem::replace(received, R::empty());
         }
         for row in (part.branchings()..part.branchings() + part.sums).rev() {
             let passing = std::mem::replace(&mut window[part.heads[row] as usize], R::empty());

@@ -94,3 +94,21 @@ fn a_quick_table_always_states_its_errors() {
         assert!((number(&full["hit"]) / number(&quick["hit"]) - 1.0).abs() <= number(&quick["error"]), "{quick:?}");
     }
 }
+
+/// Each of 2,100 like states adds about half a unit in the last place to the chance of `a`. They lump into one state,
+/// and the expected value is that chain of three, stepped in fractions.
+#[test]
+fn thousands_of_tiny_inflows_stay_within_the_stated_error() {
+    const CLONES: u32 = 2100;
+    const NONE_IN_40: f64 = 1.2666650234663813e-12;
+    let clone = |index: u32| char::from_u32(0x4e00 + index % CLONES).unwrap();
+    let mut model = "context,symbol,count\n,a,1\na,a,27e13\na,b,12e6\nb,a,90\nb,b,9e13\n".to_owned();
+    for from in 0..CLONES {
+        model += &format!("{0},a,60\n{0},b,270000\n", clone(from));
+        (0..3).for_each(|next| model += &format!("{},{},2e13\n", clone(from), clone(3 * from + next)));
+    }
+    (0..3).for_each(|next| model += &format!("a,{0},3\nb,{0},8\n", clone(next)));
+    let request = "count bbbb -n 40 --max 0 --model - --after bbb --route structure --errors --format csv";
+    let row = run(request, model).rows().remove(0);
+    assert!((number(&row["exactly"]) / NONE_IN_40 - 1.0).abs() <= number(&row["error"]), "{row:?}");
+}
