@@ -80,8 +80,10 @@ pub(crate) fn tally(
     let powering = powering(transfer, lengths, last as f64, ENTRY_WORK, budget);
     let correct =
         if sums == RowSums::One { |row: &mut [Tally]| restore_sum(row.iter_mut()) } else { |_: &mut [Tally]| {} };
-    let tallies =
+    let mut tallies =
         powering.marked(|state| finals[state].clone(), |tally, count| tally.shift(count, last), correct, budget)?;
+    // A row that misses 1 by its rounding does so at every step, and moves all the classes alike.
+    tallies.chunks_mut(1).for_each(correct);
     Ok((tallies, powering.rounding()))
 }
 
