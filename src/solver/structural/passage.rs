@@ -18,6 +18,8 @@ pub(crate) struct Passage {
     pub hazard: Wide,
     /// The relative error of the mean wait.
     pub error: f64,
+    /// That of any one entry of the table, which is the most that the leak has moved or been taken to move one.
+    pub entry_error: f64,
 }
 
 impl Passage {
@@ -37,12 +39,13 @@ impl Passage {
         let restored = |weight: Wide, steps: usize| weight - weight * (drift * steps as f64);
         let arrivals = departures[..steps].iter().zip(1..).map(|(&weight, steps)| restored(weight, steps)).collect();
         let (rest, error) = (restored(remaining[steps], steps), UNSTEADY_SHARE * leak.abs() * arrived.to_f64());
+        let entry_error = leak.abs().max((drift * steps as f64).abs());
         let Some(proof) = proof else {
-            return Some(Self { arrivals, never: rest, later: Wide::ZERO, hazard: Wide::ZERO, error });
+            return Some(Self { arrivals, never: rest, later: Wide::ZERO, hazard: Wide::ZERO, error, entry_error });
         };
         let hazard = proof.chain.exits[0][0];
         // A steep hazard doesn't give the chance of going on with its digits.
         (proof.chain.sets() == 1 && proof.phases.len() == 1 && hazard < 0.5.into()).then_some(())?;
-        Some(Self { arrivals, never: Wide::ZERO, later: rest, hazard, error: error + proof.rate_error })
+        Some(Self { arrivals, never: Wide::ZERO, later: rest, hazard, error: error + proof.rate_error, entry_error })
     }
 }

@@ -6,7 +6,7 @@ use super::circle_reading::LEAST_VALUE;
 use super::convergence::{Converged, converge};
 use super::expansion::Expansion;
 use super::moments::{Spread, has_enough_terms, spreads};
-use super::renewal::renewal_graph;
+use super::renewal::{GraphErrors, renewal_graph};
 use super::source::Expansions;
 use super::tallies::{Columns, GROUP, Tallies};
 use super::term_by_term;
@@ -63,7 +63,7 @@ pub(super) struct Class<'a> {
     lengths: Vec<Length>,
     /// The chance that a text is one of these.
     weight: Wide,
-    rate_error: f64,
+    errors: GraphErrors,
 }
 
 impl<'a> Class<'a> {
@@ -76,8 +76,8 @@ impl<'a> Class<'a> {
             .then(|| renewal_graph(&graph, lengths[lengths.len() - 1].steps(), &mut effort.aside()))
             .flatten();
         let smaller = reduced.filter(|(small, _)| small.edges.len() < graph.edges.len() || effort.is_forced());
-        let (graph, rate_error) = smaller.unwrap_or((graph, 0.0));
-        Self { structure: Structure::from_branchings(graph.clone()), graph, texts, lengths, weight, rate_error }
+        let (graph, errors) = smaller.unwrap_or((graph, GraphErrors::default()));
+        Self { structure: Structure::from_branchings(graph.clone()), graph, texts, lengths, weight, errors }
     }
 
     fn longest(&self) -> f64 {
@@ -90,7 +90,7 @@ impl<'a> Class<'a> {
         let mut effort = effort.aside();
         effort.job.tolerance = effort.job.tolerance.aiming_at(ODDS_SHARE);
         let any = SurvivalFunction::odds(&structure, &self.lengths, &mut effort)?.in_any_of(self.texts);
-        Ok(Chance { error: any.error + RATE_MAGNIFICATION * self.rate_error, ..any })
+        Ok(Chance { error: any.error + RATE_MAGNIFICATION * self.errors.rate, ..any })
     }
 
     /// Steps that reach the text's end give the counts themselves, which spares the circle and its further tries.
@@ -174,8 +174,8 @@ impl<'a> Stepped<'a> {
             spread = spread.plus(Spread::mixed(&shares), copies);
         }
         let (mean, variance) = (spread.mean.value, spread.variance.value);
-        spread.mean.error += class.rate_error * mean;
-        spread.variance.error += 2.0 * class.rate_error * (mean + variance) * f64::from(variance > 0.0);
+        spread.mean.error += class.errors.rate * mean;
+        spread.variance.error += 2.0 * class.errors.rate * (mean + variance) * f64::from(variance > 0.0);
         Ok(Self { class, converged, expansions, spread })
     }
 
@@ -313,12 +313,13 @@ impl<'a> Stepped<'a> {
     /// What the error of a reduced graph's rate adds to the chances of counts up to `last`, relatively. The upper tail
     /// takes one more occurrence.
     fn graph_error(&self, last: usize) -> f64 {
-        self.class.rate_error * (last as f64 + 1.0).max(self.spread.mean.value)
+        let GraphErrors { rate, weight } = self.class.errors;
+        rate * (last as f64 + 1.0).max(self.spread.mean.value) + weight
     }
 
     fn source(&self, any: f64) -> Expansions<'_> {
         let parts = self.expansions.iter().map(|expansion| (expansion.tallies.part.weight.to_f64(), expansion));
-        Expansions { parts: parts.collect(), texts: self.class.texts, any, rate_error: self.class.rate_error }
+        Expansions { parts: parts.collect(), texts: self.class.texts, any, rate_error: self.class.errors.rate }
     }
 
     /// How many of the rows, from the count `first` on, this class can show in beside the `others`.

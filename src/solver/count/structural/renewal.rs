@@ -15,12 +15,19 @@ const TAIL: u32 = 2;
 /// A chance below this is too near to underflow to be a weight.
 const LEAST_WEIGHT: f64 = 1e-200;
 
-/// The graph, and the relative error of its rate. No text takes more than `longest` steps.
+/// The relative errors of the small graph's rate, and of any one of its weights.
+#[derive(Clone, Copy, Default)]
+pub(super) struct GraphErrors {
+    pub rate: f64,
+    pub weight: f64,
+}
+
+/// No text takes more than `longest` steps.
 pub(super) fn renewal_graph(
     graph: &ContractedGraph,
     longest: usize,
     effort: &mut Effort,
-) -> Option<(ContractedGraph, f64)> {
+) -> Option<(ContractedGraph, GraphErrors)> {
     let marked: Vec<usize> = (0..graph.nodes()).filter(|&node| graph.marks[node] > 0).take(2).collect();
     let [marked] = marked[..] else { return None };
     graph.seeds.iter().all(|seed| seed.marks == 0).then_some(())?;
@@ -45,7 +52,7 @@ pub(super) fn renewal_graph(
     small.push(table_edges(&gap)?, graph.marks[marked], 0);
     small.push([Edge { branching: SINK, delay: 0, weight: 1.0 }], 0, 0);
     small.push(tail_edges(&gap), 0, 0);
-    Some((small, gap.error))
+    Some((small, GraphErrors { rate: gap.error, weight: first.entry_error + gap.entry_error }))
 }
 
 /// The weights are scaled to sum to 1.
