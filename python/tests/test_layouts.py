@@ -146,7 +146,7 @@ def test_labels_are_found_wherever_a_frame_keeps_them():
     indexed = pd.DataFrame({"name": ["x", "y"]}, index=pd.Index(["AC", "G"], name="phrase"))
     table = DNA.table(indexed, 4)
     assert (table["phrase"], table["name"]) == (["AC", "G"], ["x", "y"])
-    with pytest.warns(Note, match="cut marks"):
+    with pytest.warns(Note, match="cut marks"), pytest.warns(Note, match="2 rows were read without"):
         table = DNA.table(["G^AATTC", "G^GATCC"], 100, observed=pd.Series({"GGATCC": 1, "GAATTC": 2}))
     assert list(table["observed"]) == [2, 1]
     with pytest.raises(Error, match="no sequence"):

@@ -28,14 +28,14 @@ def test_a_pickle_is_the_same_model(smoothing, tmp_path):
 
 def test_a_pickle_of_another_layout_is_refused():
     with pytest.raises(Error, match="another release"):
-        pickle.loads(pickle.dumps(Model.uniform("ab")).replace(b"snapshot 1", b"snapshot 0"))
+        pickle.loads(pickle.dumps(Model.uniform("ab")).replace(b"snapshot 3", b"snapshot 0"))
 
 
 def test_a_change_of_layout_raises_the_snapshot_number():
     """If this fails, raise the number in src/model/snapshot.rs, so that older pickles aren't misread."""
     models = [Model.from_matrix([[1, 3], [2, 2]], "ab", smoothing=own, first="a") for own in (1, "kneser-ney")]
     snapshots = b"".join(model._native.snapshot() for model in models)
-    assert (snapshots[:19], hashlib.sha256(snapshots).hexdigest()[:12]) == (b"wordodds snapshot 1", "8a7501b8cc02")
+    assert (snapshots[:19], hashlib.sha256(snapshots).hexdigest()[:12]) == (b"wordodds snapshot 3", "c8fc1e5291c6")
 
 
 @pytest.mark.filterwarnings("ignore:.*fork:DeprecationWarning")

@@ -140,7 +140,9 @@ def test_columns_and_notes(line):
     assert list(result) == header
     for name, cells in zip(header, zip(*rows, strict=True), strict=True):
         assert all(is_same(ours, cell) for ours, cell in zip(result[name], cells, strict=True)), name
-    assert [str(note.message) for note in caught] == [note.split(": ", 1)[1] for note in printed.stderr.splitlines()]
+    # Each shell names the source of a table's phrases in its own way.
+    notes = printed.stderr.replace("--all-words:", "all_words:").replace("phrases.csv: the group", "the group")
+    assert [str(note.message) for note in caught] == [note.split(": ", 1)[1] for note in notes.splitlines()]
     assert all(note.filename == __file__ for note in caught)
 
 
