@@ -30,6 +30,8 @@ pub const MAX_PRODUCT_STATES: usize = 5_000_000;
 pub const MAX_WINDOW_WIDTH: u32 = 128;
 /// The most states in one window's automaton, before it is minimised.
 pub const MAX_WINDOW_STATES: usize = 2_500_000;
+/// The words that a pattern may have, for a fitted score.
+pub const MAX_FITTED_WORDS: usize = 8192;
 /// The memory that a request may take unless the caller says otherwise, in bytes.
 pub const DEFAULT_MAX_MEMORY: u64 = 3 << 30;
 /// The digits that can be asked for. The most are the default.
@@ -42,5 +44,3 @@ pub(crate) const MAX_WORK: f64 = 120e9;
 pub(crate) const MAX_SPELLED_OUT_ENTRIES: usize = 50_000_000;
 /// The most entries of a model whose exact fractions are kept.
 pub(crate) const MAX_EXACT_ENTRIES: usize = 100_000;
-/// The words that a pattern may have, for a fitted score.
-pub const MAX_FITTED_WORDS: usize = 8192;
