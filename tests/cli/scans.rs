@@ -73,3 +73,12 @@ fn a_top_by_p_values_is_the_head_of_the_whole_ranking() {
         assert!(top.lines().count() == 6 && whole.starts_with(&top), "{top}");
     }
 }
+
+#[test]
+fn a_score_without_a_sequence_is_refused() {
+    for flags in ["--fitted", "--fitted -n 100", "--count-records", "--count-records -n 100"] {
+        let refused = run(&format!("table --all-words 2 --uniform ACGT {flags}"), "");
+        assert_eq!(refused.status, 2, "{flags}");
+        refused.says(&["--observed-in, in place of -n"]);
+    }
+}

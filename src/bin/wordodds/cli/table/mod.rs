@@ -80,7 +80,7 @@ pub struct TableCommand {
     /// One phrase a line, a JSON array, or a table with a column of phrases. An observed column adds p-values, and others are carried through
     #[arg(required_unless_present = "all_words")]
     file: Option<PathBuf>,
-    #[arg(short = 'n', long, help = LENGTHS_HELP, allow_hyphen_values = true, required_unless_present_any = ["observed_in", "per_sentence", "template"])]
+    #[arg(short = 'n', long, help = LENGTHS_HELP, allow_hyphen_values = true, required_unless_present_any = ["observed_in", "fitted", "count_records", "per_sentence", "template"])]
     lengths: Option<String>,
     #[command(flatten)]
     sentence: SentenceArg,

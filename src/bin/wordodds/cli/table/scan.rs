@@ -8,7 +8,7 @@ use wordodds::{Model, ObservedCounts, Source, Table};
 use super::rewind::Rewind;
 use crate::cli::common::Common;
 use crate::cli::model_args::ModelArgs;
-use crate::failure::Outcome;
+use crate::failure::{Failure, Outcome};
 use crate::report::terminal;
 
 #[derive(Args)]
@@ -16,17 +16,22 @@ pub struct ScanArgs {
     /// Count the phrases in this FASTA, FASTQ or text, and take its records' lengths
     #[arg(long, value_name = "FILE", conflicts_with_all = ["lengths", "per_sentence", "texts", "after", "template"])]
     pub observed_in: Option<PathBuf>,
-    /// Add R'MES's score, which allows for a model that is fitted to --observed-in itself, and rank by it. No other source is needed
-    #[arg(long, requires = "observed_in")]
+    /// Fit the model to --observed-in, and rank by a z-score that is corrected for that fit, as the program R'MES does
+    #[arg(long)]
     pub fitted: bool,
     /// Count the records that hold each phrase, and not its occurrences
-    #[arg(long, requires = "observed_in", conflicts_with = "fitted")]
+    #[arg(long, conflicts_with = "fitted")]
     pub count_records: bool,
 }
 
 impl ScanArgs {
     /// The model and the observed file, if this is a scan.
     pub fn open(&self, model: &ModelArgs, common: &Common) -> Outcome<Option<(Model, Source)>> {
+        // clap waives a requirement that conflicts with another flag, as this one does with -n.
+        if (self.fitted || self.count_records) && self.observed_in.is_none() {
+            let message = "--fitted and --count-records need a sequence; give one to --observed-in, in place of -n";
+            return Err(Failure::BadUsage(message.to_owned()));
+        }
         let Some(path) = &self.observed_in else { return Ok(None) };
         let (loaded, source) = if self.fitted && !model.has_source() {
             let (source, rewind) = Rewind::open(path, common)?;
