@@ -95,6 +95,7 @@ fn a_word_may_hold_a_hard_space_or_be_a_float() {
 fn only_a_near_flag_is_suggested() {
     run("prob a -n 3 --unifrom ab", "").says(&["similar", "--uniform"]);
     run("prob a -n 3 --dict x", "").says(&["similar", "--dictionary"]);
+    run("wait HH --uniform HT --texts 2", "").says(&["this command has no --texts", "prob, "]);
     for flag in ["--mode-of-use", "--states", "--prompt"] {
         let refused = run(&format!("prob a -n 3 {flag} x"), "");
         assert!(refused.status == 2 && !refused.err.contains("similar"), "{}", refused.err);

@@ -25,7 +25,7 @@ mod weight_args;
 
 use std::ffi::OsString;
 
-use clap::{Parser, Subcommand};
+use clap::{CommandFactory, Parser, Subcommand};
 
 use crate::failure::{Failure, Outcome};
 use crate::report::{Format, Output};
@@ -71,7 +71,8 @@ enum Command {
 
 /// Runs the command that `arguments` give after the program's name, and returns its exit status.
 pub fn main(arguments: impl IntoIterator<Item = OsString>) -> u8 {
-    let cli = Cli::try_parse_from(arguments).unwrap_or_else(|error| suggestions::without_far_suggestion(error).exit());
+    let cli = Cli::try_parse_from(arguments)
+        .unwrap_or_else(|error| suggestions::with_apt_suggestion(error, &Cli::command()).exit());
     cli.run().map_or_else(Failure::report, |()| 0)
 }
 

@@ -1,5 +1,6 @@
-//! Keeping clap from suggesting a flag that only shares some letters with an unknown one.
+//! What to suggest for an unknown flag: the commands that have it, or else a flag that is near it.
 
+use clap::Command;
 use clap::error::{ContextKind, ContextValue, Error, ErrorKind};
 
 /// A near flag differs by at most one edit in this many characters.
@@ -16,13 +17,29 @@ fn is_near(typed: &str, known: &str) -> bool {
     is_part(typed, known) || is_part(known, typed) || strsim::damerau_levenshtein(typed, known) <= most_edits
 }
 
-pub fn without_far_suggestion(mut error: Error) -> Error {
+/// The commands of the `program` that take the flag that was `typed`.
+fn commands_with<'a>(typed: &str, program: &'a Command) -> Vec<&'a str> {
+    let is_typed = |flag: &clap::Arg| {
+        flag.get_long().is_some_and(|long| typed == format!("--{long}"))
+            || flag.get_short().is_some_and(|short| typed == format!("-{short}"))
+    };
+    let commands = program.get_subcommands().filter(|command| command.get_arguments().any(is_typed));
+    commands.map(Command::get_name).collect()
+}
+
+pub fn with_apt_suggestion(mut error: Error, program: &Command) -> Error {
     let text = |kind| match error.get(kind) {
         Some(ContextValue::String(text)) => Some(text),
         _ => None,
     };
-    let flags = text(ContextKind::InvalidArg).zip(text(ContextKind::SuggestedArg));
-    if error.kind() == ErrorKind::UnknownArgument && flags.is_some_and(|(typed, known)| !is_near(typed, known)) {
+    let (ErrorKind::UnknownArgument, Some(typed)) = (error.kind(), text(ContextKind::InvalidArg)) else { return error };
+    let is_far = text(ContextKind::SuggestedArg).is_some_and(|known| !is_near(typed, known));
+    let commands = commands_with(typed, program);
+    if !commands.is_empty() {
+        let tip = format!("this command has no {typed}; these do: {}", commands.join(", "));
+        error.insert(ContextKind::Suggested, ContextValue::StyledStrs(vec![tip.into()]));
+    }
+    if is_far || !commands.is_empty() {
         // The usage line has the suggested flag in it too.
         error.remove(ContextKind::SuggestedArg);
         error.remove(ContextKind::Usage);
