@@ -161,18 +161,14 @@ impl Sought {
         };
         let mut so_far = first.automaton(crossing.purpose, crossing.max_memory)?;
         for (done, next) in (1..).zip(others) {
-            // Each further phrase at least doubles the states.
-            let fits = |phrases: usize| {
-                crossing
-                    .check_size(so_far.states() as f64 * 2f64.powi((phrases - done) as i32), so_far.classes())
-                    .is_ok()
-            };
-            if so_far.states() >= TELLING_STATES && !fits(each.len()) {
-                let most = (done..each.len()).take_while(|&phrases| fits(phrases + 1)).last().unwrap_or(done);
-                let cause = format!(
-                    "--all takes states for each subset of its {} phrases, which is past the limit",
-                    each.len()
-                );
+            // Each further phrase at least doubles the states. It usually adds prefixes and classes of symbols too,
+            // which the advice allows for.
+            let least_states = |phrases: usize| so_far.states() as f64 * 2f64.powi((phrases - done) as i32);
+            let likely_states = |phrases: usize| least_states(phrases) * (phrases as f64 / done as f64).powi(2);
+            let fits = |states: f64| crossing.check_size(states, so_far.classes()).is_ok();
+            if so_far.states() >= TELLING_STATES && !fits(least_states(each.len())) {
+                let most = (done..).take_while(|&phrases| fits(likely_states(phrases))).last().unwrap_or(done);
+                let cause = "--all takes states for each subset of its phrases, which is past the limit";
                 return Err(Error::too_large(cause, format!("ask for at most {most} of them")));
             }
             so_far = so_far.crossed(&next.automaton(crossing.purpose, crossing.max_memory)?, crossing, both)?;
