@@ -150,11 +150,16 @@ impl<'a> Experiment<'a> {
             return Err(Error::invalid("a simulation types one monkey's texts", "leave out --monkeys or --simulate"));
         }
         let simulated = self.simulation.map(|(texts, seed)| trained.simulate(lengths, texts, seed)).transpose()?;
+        let trained_monkey = self.monkey(&trained, lengths)?;
+        let example = self.example_seed.map(|seed| match trained_monkey.is_possible {
+            Some(false) => Err(Error::invalid("the trained monkey never types the phrase", "add --smoothing")),
+            _ => self.example(&trained, phrase, seed),
+        });
         Ok(Trial {
-            trained: self.monkey(&trained, lengths)?,
+            trained: trained_monkey,
             even: self.monkey(&even, lengths)?,
             simulated: simulated.unwrap_or_default(),
-            example: self.example_seed.map(|seed| self.example(&trained, phrase, seed)),
+            example,
         })
     }
 

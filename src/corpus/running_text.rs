@@ -87,7 +87,10 @@ fn rewriting_note(text: &Text) -> Option<String> {
     let share = tokens.iter().filter(|&&token| normalise(token) != token).count() as f64 / tokens.len() as f64;
     (share >= NOTED_REWRITING).then(|| {
         let percent = 100.0 * share;
-        format!("{percent:.0}% of its first words lost capitals, digits or marks; --verbatim keeps them as they are")
+        format!(
+            "{percent:.0}% of the {} words at its start lost capitals, digits or punctuation; --verbatim keeps them",
+            tokens.len()
+        )
     })
 }
 

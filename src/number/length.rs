@@ -37,7 +37,14 @@ impl Length {
     /// The same, where a length may also be a time of typing at so many keys a minute: `90s`, `5min`, `2h`, `7d` or
     /// `30y`. A part of a key is dropped.
     pub fn parse_list_at_speed(list: &str, speed: f64) -> Result<Vec<Self>> {
-        Self::parse_list_with(list, |text| Self::of_time(text, speed).unwrap_or_else(|| text.parse()))
+        Self::parse_list_with(list, |text| match Self::of_time(text, speed) {
+            Some(keys) => keys,
+            None if text.ends_with(char::is_alphabetic) => text.parse().map_err(|_| {
+                let fix = "write a time as 90s, 5min, 2h, 7d or 30y, or a number of keys such as 1e6";
+                Error::invalid(format!("{} is not a length or a time", quoted(text)), fix)
+            }),
+            None => text.parse(),
+        })
     }
 
     fn parse_list_with(list: &str, parse: impl Fn(&str) -> Result<Self>) -> Result<Vec<Self>> {

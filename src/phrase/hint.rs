@@ -4,7 +4,7 @@ use super::cut_marks::{bare_site, is_nucleotide_code, without_cut_marks};
 use super::encode::{encoded, is_punctuation};
 use crate::corpus::is_dropped;
 use crate::error::quoted;
-use crate::symbols::{Alphabet, SENTENCE_START};
+use crate::symbols::{Alphabet, SENTENCE_END, SENTENCE_START};
 
 /// Says so if a phrase is read without some of its punctuation, as "ss" is for "@ss".
 #[inline]
@@ -63,6 +63,8 @@ fn hint_for_words(alphabet: &Alphabet, phrase: &str) -> Option<&'static str> {
     let are_characters = || 2 * alphabet.names().filter(|name| name.chars().nth(1).is_none()).count() >= alphabet.len();
     if phrase.contains(SENTENCE_START) && alphabet.sentence_end().is_some() {
         Some("<s> may only start a phrase, with a word after it; between sentences, write </s>")
+    } else if phrase.contains(SENTENCE_END) && alphabet.find(SENTENCE_END).is_none() {
+        Some("a model has </s> if it is trained with --sentences")
     } else if phrase.chars().all(|c| c == ' ' || is_known(c)) && are_characters() {
         Some("the model's words are single characters, so put a space between each two")
     } else {

@@ -28,9 +28,12 @@ impl<'a> AllWords<'a> {
         let symbols = model.symbols() as u64;
         let total = (1..=MAX_LENGTH).contains(&length).then(|| symbols.checked_pow(length as u32)).flatten();
         let Some(total) = total.filter(|&total| total <= MAX_WORDS) else {
-            let cause = format!(
-                "--all-words {length} on {symbols} symbols makes no word, or more than the limit of {MAX_WORDS}"
-            );
+            let cause = match length {
+                1..=MAX_LENGTH => {
+                    format!("--all-words {length} on {symbols} symbols makes more words than the limit of {MAX_WORDS}")
+                }
+                _ => format!("--all-words {length} is outside the limits of 1 to {MAX_LENGTH} symbols"),
+            };
             return Err(Error::too_large(cause, "ask for another length, or list the words in a file"));
         };
         let length = length as u32;

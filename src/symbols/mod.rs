@@ -122,7 +122,7 @@ impl Alphabet {
     /// The same for a question about one sentence.
     pub fn required_sentence_end(&self) -> Result<Symbol> {
         self.sentence_end().ok_or_else(|| {
-            let fix = "train it with --text, --tokens and --sentences, or give an ARPA file to --model";
+            let fix = "train it with --text, --tokens and --sentences, or give --model an ARPA file that has </s>";
             Error::invalid("--per-sentence needs a model whose sentences end with </s>", fix)
         })
     }

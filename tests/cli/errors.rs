@@ -94,3 +94,11 @@ fn limits() {
         ],
     );
 }
+
+#[test]
+fn advice_fits_what_was_typed() {
+    run("monkey banana -n 1year", "").says(&["not a length or a time", "30y"]);
+    run("prob 'a </s>' --text - --tokens -n 9", "a b a").says(&["--sentences"]);
+    run("table --all-words 0 -n 9", "").says(&["1 to 1000"]);
+    run("monkey qzx --with-example", "").ok().says(&["no example", "never types"]);
+}

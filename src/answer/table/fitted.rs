@@ -78,7 +78,7 @@ impl Table<'_> {
         words.sort_unstable();
         words.extend(of_pattern.iter().flatten().map(|(word, weight)| (&word[..], *weight)));
         if let Some(length) = words.first().map(|word| word.0.len()).filter(|&length| length < fit.order + 2) {
-            let cause = format!("a fit of order {} holds the count of {} already", fit.order, quoted(phrase));
+            let cause = format!("a fit of order {} reproduces the count of {} exactly", fit.order, quoted(phrase));
             let fix = match length.checked_sub(2) {
                 Some(order) => format!("use --order {order} or less, or a longer phrase"),
                 None => "use a longer phrase".to_owned(),

@@ -52,7 +52,7 @@ impl fmt::Display for Decline {
         match self {
             Self::Unsuited(reason) => f.write_str(reason),
             Self::Cost { work, bytes } => {
-                let work = work.map(|work| format!("{} of work", seconds(work)));
+                let work = work.map(|work| format!("{} or more of work", seconds(work)));
                 let needs: Vec<String> =
                     work.into_iter().chain(bytes.map(|bytes| size(bytes) + " of memory")).collect();
                 write!(f, "would need about {}, which is past the limit", needs.join(" and "))

@@ -68,7 +68,7 @@ pub struct ModelArgs {
     /// Take the words of --text, --dictionary, --model or --uniform as the symbols
     #[arg(long)]
     tokens: bool,
-    /// Keep the capitals, digits and marks of the corpus and the phrases
+    /// Keep the capitals, digits and punctuation of the corpus and the phrases
     #[arg(long, conflicts_with = "fasta")]
     verbatim: bool,
     /// Type the dictionary or text on these keys and the space, such as a-z. Other letters lose their accents, or become spaces
@@ -125,7 +125,8 @@ impl ModelArgs {
     pub fn load_from(&self, common: &Common, options: &ModelOptions, template: Option<&Template>) -> Outcome<Model> {
         let is_trained = self.order.is_some() || self.smoothing.is_some() || self.keys.is_some() || self.tokens;
         if template.is_some() && !self.has_source() && is_trained {
-            let message = "with --template and no model, nothing is trained; give a source such as --dictionary";
+            let message = "with --template and no model, nothing is trained; give a source such as --dictionary FILE. \
+                           For the built-in dictionary, write its model with `train`, and give that to --model";
             return Err(Failure::BadUsage(message.to_owned()));
         }
         if self.skip_masked && self.fasta.is_none() {

@@ -31,7 +31,7 @@ pub struct MonkeyCommand {
     /// How many keys are typed, or for how long: a list such as 300,1e24 or 5min,2h,30y, or a range such as 1e3..1e30:x10 [default: 100..400:100]
     #[arg(short = 'n', long, allow_hyphen_values = true)]
     lengths: Option<String>,
-    /// Compare monkeys that remember so many keys: a list such as 1,3, or a range such as 0..4
+    /// Compare monkeys that remember so many keys: a list such as 1,3, or a range such as 0..4. Each is trained on the corpus
     #[arg(long, value_name = "LIST", allow_hyphen_values = true, conflicts_with_all = ["order", "model", "uniform", "frequencies"])]
     orders: Option<String>,
     /// Typing speed, in keys a minute
@@ -39,7 +39,7 @@ pub struct MonkeyCommand {
     speed: f64,
     #[command(flatten)]
     monkeys: TextsArg,
-    /// Also let the trained monkey type this many texts, and count those that hold the phrase
+    /// Also let the trained monkey type this many texts, and count those that hold the phrase. Not with --monkeys
     #[arg(long, value_name = "TRIALS", conflicts_with = "texts", allow_hyphen_values = true)]
     simulate: Option<String>,
     /// Also print a text that the trained monkey types, given that it holds the phrase

@@ -65,7 +65,7 @@ impl Story<'_> {
         };
         if self.results.compares_orders {
             output.heading(&format!("Monkeys trained on {}", model.description()))?;
-            output.line(&format!("  Each {keys} by as many before as its order."))?;
+            output.line(&format!("  Each {keys} by the last K, where K is its order."))?;
             for run in &self.results.runs {
                 output.line(&format!("  Order {} types {:?}", run.model.order(), typed(run.model)))?;
             }

@@ -15,7 +15,7 @@ pub fn read(feed: &mut Feed, column: &str, settings: Settings) -> Outcome<Groups
     let Some(place) = names.iter().position(|name| name.trim().to_lowercase() == column.trim().to_lowercase()) else {
         let fix = match names {
             [] => "give the file a header, with a column of phrases and one of groups".to_owned(),
-            _ => format!("give --group-by one of {}", names.join(", ")),
+            _ => format!("its other columns are: {}", names.join(", ")),
         };
         return Err(Failure::BadInput(format!(
             "{}, line 1: no column beside the phrases is named {column:?}; {fix}",

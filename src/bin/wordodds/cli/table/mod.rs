@@ -69,7 +69,7 @@ impl From<Key> for RankBy {
 
 /// A row for each phrase of a list: its chance to occur, and p-values for any observed count
 ///
-/// A bad row never stops the run or shifts the others: it gets a warning with its line number.
+/// A phrase that can't be read or answered keeps its row, and gets a warning with its line number.
 #[derive(Args)]
 #[command(after_help = "Examples:
   wordodds table phrases.txt -n 32,1e6
@@ -88,7 +88,7 @@ pub struct TableCommand {
     texts: TextsArg,
     #[command(flatten)]
     template: TemplateArg,
-    /// Take the phrases that share a cell in this column as one set, and give a row to each set
+    /// Take the phrases that share a cell in this column as one set, and give a row to each set. Not for a scan
     #[arg(long, value_name = "COLUMN", conflicts_with_all = ["all_words", "observed_in", "quick"])]
     group_by: Option<String>,
     /// The column that holds the phrases [default: phrase, word, kmer, site, motif, pattern or term]
@@ -105,7 +105,7 @@ pub struct TableCommand {
     /// Keep only the first N of that ranking. This needs little memory, and is often much quicker
     #[arg(long, value_name = "N", allow_hyphen_values = true)]
     top: Option<String>,
-    /// Rank the phrases, with this kind first
+    /// What to rank the phrases by
     #[arg(long, value_name = "KEY")]
     by: Option<Key>,
     /// On a large model, give a quick estimate for each row, with a bound on its error
