@@ -7,6 +7,7 @@ use nalgebra::{DMatrix, DVector};
 use rand_xoshiro::SplitMix64;
 use rand_xoshiro::rand_core::{Rng, SeedableRng};
 use rayon::prelude::*;
+use twofloat::TwoFloat;
 
 use super::elimination::Core;
 use crate::interrupt::checkpoint;
@@ -74,10 +75,28 @@ fn at_node(core: &Core, node: usize) -> Option<(DMatrix<f64>, f64)> {
     });
     let error = ERROR_ALLOWANCE * (&inverse * &residual).amax();
 
-    let long_run = inverse.tr_mul(&DVector::from_element(states, added));
+    // The small divisor magnifies this vector's errors, so it is refined until a rare state has its own digits.
+    let mut long_run = inverse.tr_mul(&DVector::from_element(states, added));
+    long_run += inverse.tr_mul(&imbalance(core, node, &long_run));
     let lasting = (-(&inverse * &deficits)).add_scalar(1.0);
     inverse.ger(1.0 / long_run.dot(&deficits), &lasting, &long_run, 1.0);
     error.is_finite().then_some((inverse, error))
+}
+
+/// What `weights` times the shifted matrix misses a uniform row by. The flows nearly cancel, so they are summed in
+/// double words.
+fn imbalance(core: &Core, node: usize, weights: &DVector<f64>) -> DVector<f64> {
+    let shared = (1.0 - weights.sum()) / weights.len() as f64;
+    let mut totals = vec![TwoFloat::from(shared); weights.len()];
+    for (from, row) in core.rows.iter().enumerate() {
+        totals[from] -= weights[from] * core.deficits[from].0[node];
+        for &(to, weight) in row {
+            let flow = weights[from] * weight.0[node];
+            totals[from] -= flow;
+            totals[to] += flow;
+        }
+    }
+    DVector::from_iterator(weights.len(), totals.into_iter().map(f64::from))
 }
 
 fn invert(matrix: &mut DMatrix<f64>) -> Option<()> {
