@@ -112,3 +112,26 @@ fn thousands_of_tiny_inflows_stay_within_the_stated_error() {
     let row = run(request, model).rows().remove(0);
     assert!((number(&row["exactly"]) / NONE_IN_40 - 1.0).abs() <= number(&row["error"]), "{row:?}");
 }
+
+/// The expected value is a power of the phrase's eight-state chain, in 60 digits.
+#[test]
+fn a_rare_state_keeps_its_digits_in_the_renewal_equations() {
+    const HIT: f64 = 0.002447046817848041;
+    let folder = tempfile::tempdir().unwrap();
+    let model = "context,symbol,count\n,a,70000\n,b,9\na,a,2e9\na,b,1\nb,a,9\nb,b,40\n";
+    std::fs::write(folder.path().join("rare.csv"), model).unwrap();
+    std::fs::write(folder.path().join("phrases.txt"), "bbbbbba\n").unwrap();
+    let request = "table phrases.txt -n 13260030 --model rare.csv --route renewal --errors";
+    let row = finish(command(request).current_dir(&folder)).rows().remove(0);
+    assert!((number(&row["hit"]) / HIT - 1.0).abs() <= number(&row["error"]), "{row:?}");
+}
+
+/// The count is 1 but for chances near 1e-22. The expected value is from the 64 texts, in fractions.
+#[test]
+fn a_tiny_variance_keeps_its_large_counts() {
+    let model = "context,symbol,count\n,a,1\n,b,3\na,a,2e23\na,b,7\nb,a,1\nb,b,25e28\n\
+        a a,a,7e28\na a,b,3\na b,a,7\na b,b,3e30\nb a,a,3e21\nb a,b,7\nb b,a,1\nb b,b,12e21\n";
+    let request = "count a aa aab aabb -n 6 --min 8 --max 10 --after aab --model - --route structure --digits 3";
+    let sd = number(&run(&format!("{request} --format csv"), model).column("sd")[0]);
+    assert!((sd / 1.1726039499052242e-10 - 1.0).abs() < 1e-3, "{sd}");
+}

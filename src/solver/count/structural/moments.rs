@@ -6,7 +6,7 @@ use super::expansion::{Expansion, Horizon};
 use crate::algebra::{Square, powers_times};
 use crate::number::{Ball, Estimate, Jet, Length, Ring, Weight};
 
-/// The last term stands for larger counts too. Below this share of the mean, that can't show in the moments.
+/// The last term stands for larger counts too. Below this share of the moments, that can't show in them.
 const NEGLIGIBLE_LAST_TERM: f64 = 1e-17;
 /// An exchange whose two terms are up to this many times its value has the error that is allowed for any.
 const HARMLESS_CANCELLATION: f64 = 2.0;
@@ -50,9 +50,8 @@ pub(super) fn has_enough_terms(expansion: &Expansion) -> bool {
     if !expansion.has_strides() {
         // The texts have ended, so the other states' counts are never read.
         let last_term = |horizon: &Horizon| horizon.sets.iter().map(|own| own[tallies.terms - 1]).sum::<f64>();
-        return horizons
-            .iter()
-            .all(|own| last_term(own) <= NEGLIGIBLE_LAST_TERM * opening(own, 0.0).mean.value.min(1.0));
+        let least_moment = |Spread { mean, variance }| mean.value.min(variance.value).min(1.0);
+        return horizons.iter().all(|own| last_term(own) <= NEGLIGIBLE_LAST_TERM * least_moment(opening(own, 0.0)));
     }
     let largest = |column: usize| {
         tallies.part.live().map(|slot| tallies.column(slot, column)[tallies.terms - 1]).fold(0.0, f64::max)
