@@ -149,7 +149,7 @@ def refusal(bench: Bench) -> None:
     states, path = 20_000, bench.scratch / "ring.csv"
     lines = [f"w{state},w{(state + step) % states},1" for state in range(states) for step in (-1, 0, 1)]
     path.write_text("\n".join(["context,symbol,count", ",w0,1", *lines]))
-    time = bench.refusal_time("mixes too slowly", "prob", "w9000", "--model", path, "-n", "1e12")
+    time = bench.refusal_time("slow to mix", "prob", "w9000", "--model", path, "-n", "1e12")
     within("refusing a walk round a ring of 20,000 states", time, "budget", REFUSAL_BUDGET, 1)
 
 
