@@ -6,7 +6,7 @@ use super::{Query, allowance};
 use crate::error::Result;
 use crate::model::Chain;
 use crate::number::{Ball, Estimate, Length, Probability, Texts, Wide};
-use crate::pattern::Purpose;
+use crate::pattern::{Matcher, Purpose};
 use crate::settings::Route;
 use crate::solver::count::{ConditionalLaws, Counted, Counting, Split, check_range};
 use crate::solver::route::{Job, Tolerance};
@@ -127,8 +127,17 @@ impl Query<'_> {
             move |last: usize, job: Job| self.laws_within(template, followed, texts, last, job)
         });
         let conditional = within.as_ref().map(|laws| laws as &ConditionalLaws);
-        let counting =
-            Counting { transfer: &transfer, texts, counts, any: &any, renewal: &renewal, finer: &finer, conditional };
+        let is_one_class = matches!(matcher, Matcher::Phrases(_)) && chain.can_type_anything();
+        let counting = Counting {
+            transfer: &transfer,
+            is_one_class,
+            texts,
+            counts,
+            any: &any,
+            renewal: &renewal,
+            finer: &finer,
+            conditional,
+        };
         let (Counted { wanted, splits, route, summary }, plan) = counting.solve(job)?;
         let allowance = |count: u64| allowance::for_count(self.model, transfer.longest_phrase, count, wanted.mean);
         let rows = wanted

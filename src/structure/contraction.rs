@@ -130,7 +130,7 @@ impl ContractedGraph {
                 let (branching, delay) = placer.place(state);
                 Edge { branching, delay, weight }
             });
-            graph.push(edges, marks, (row + 1).saturating_sub(transfer.states) as u32);
+            graph.push(edges, marks, transfer.stages().partition_point(|stage| stage.start <= row) as u32);
         }
         graph
     }

@@ -46,6 +46,11 @@ impl Structure {
         Self::from_branchings(ContractedGraph::of(transfer, usize::MAX))
     }
 
+    /// For a marked matrix of a model in which any symbol can follow any context. Its graph has nothing to show.
+    pub fn uncontracted(transfer: &Transfer<f64>) -> Self {
+        Self { opening: 0, endings: Vec::new(), parts: vec![Part::uncontracted(transfer)], hits: 0 }
+    }
+
     pub fn from_branchings(mut graph: ContractedGraph) -> Self {
         bypass::bypass_cheap_branchings(&mut graph);
         let classes = graph.classes();

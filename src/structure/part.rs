@@ -10,6 +10,7 @@ use super::membership::Membership;
 use super::{ContractedGraph, Seed};
 use crate::algebra::Components;
 use crate::number::{Real, Wide, sum};
+use crate::transfer::{SparseRows, Transfer};
 
 /// The share of a part's texts that start in a slot, having completed `marks` phrases.
 #[derive(Clone, Copy)]
@@ -27,6 +28,8 @@ pub(crate) struct Part {
     /// Each row's first slot, and the end of the last.
     pub(super) heads: Vec<u32>,
     pub(super) sums: usize,
+    /// The sums' rows, in groups that depend only on earlier groups.
+    pub(super) stages: Vec<Range<usize>>,
     /// The number of each exit in the whole chain. They have the first slots, one each.
     pub exits: Vec<usize>,
     /// The head of each branching state that completes phrases, and how many.
@@ -39,6 +42,33 @@ pub(crate) struct Part {
 }
 
 impl Part {
+    /// A marked matrix as it stands, with every state a branching state of one aperiodic class.
+    pub(super) fn uncontracted(transfer: &Transfer<f64>) -> Self {
+        let SparseRows { offsets, columns, weights } = transfer.rows();
+        Self {
+            offsets: offsets.to_vec(),
+            slots: columns.to_vec(),
+            weights: weights.to_vec(),
+            heads: (0..=transfer.width() as u32).collect(),
+            sums: transfer.sums().len(),
+            stages: transfer.stages().to_vec(),
+            exits: Vec::new(),
+            marks: transfer.marks.clone(),
+            weight: Wide::ONE,
+            starts: vec![Start { slot: transfer.start as u32, marks: 0, share: Wide::ONE }],
+            periods: vec![1; transfer.states],
+        }
+    }
+
+    pub(super) fn rows(&self) -> SparseRows<'_, f64> {
+        SparseRows { offsets: &self.offsets, columns: &self.slots, weights: &self.weights }
+    }
+
+    /// Whether any path has more slots than its head.
+    pub(super) fn has_delays(&self) -> bool {
+        self.width() > self.branchings()
+    }
+
     /// The slots and the weights of a row's edges.
     #[inline(always)]
     pub(super) fn edges_of(&self, row: usize) -> (&[u32], &[f64]) {
@@ -182,12 +212,19 @@ fn lay_out(
     members.iter().for_each(|&node| offsets.push(offsets[offsets.len() - 1] + graph.row(node).len() as u32));
     let branchings = || exits.iter().chain(&members).filter(|&&node| graph.sum_ranks[node] == 0);
     let marked = members.iter().filter(|&&node| graph.marks[node] > 0);
+    let sum_ranks: Vec<u32> = members.iter().map(|&node| graph.sum_ranks[node]).filter(|&rank| rank > 0).collect();
+    let (mut stages, mut first) = (Vec::new(), exits.len() + members.len() - sum_ranks.len());
+    for stage in sum_ranks.chunk_by(u32::eq) {
+        stages.push(first..first + stage.len());
+        first += stage.len();
+    }
     Part {
         offsets,
         slots: loops.clone().chain(edges().map(|edge| heads[edge.branching as usize] + edge.delay)).collect(),
         weights: loops.map(|_| 1.0).chain(edges().map(|edge| edge.weight)).collect(),
         heads: own_heads,
-        sums: members.iter().filter(|&&node| graph.sum_ranks[node] > 0).count(),
+        sums: sum_ranks.len(),
+        stages,
         marks: marked.map(|&node| (heads[node] as usize, graph.marks[node])).collect(),
         periods: branchings().map(|&node| classes.periods[classes.of_vertex[node] as usize] as u32).collect(),
         exits,

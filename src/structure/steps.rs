@@ -1,18 +1,13 @@
 //! Steps on a part, backwards and forwards.
 //!
 //! A step moves every contracted path's values along by one slot. The slots are a window on a longer buffer, so moving
-//! the window does that for all of them at once, and only the heads are computed. A step stays on one thread: it is
-//! bound by memory, and sharing one window between two was measured to be no quicker.
-
-use multiversion::multiversion;
+//! the window does that for all of them at once, and only the heads are computed.
 
 use super::Part;
 use crate::interrupt::checkpoint;
-use crate::number::{CACHE_LINE, Operand, Real, Wide, sum};
-use crate::transfer::{Entries, is_out_of_cache};
+use crate::number::{Operand, Real, Wide, sum};
+use crate::transfer::{Threads, is_out_of_cache, is_worth_sharing};
 
-/// Several columns come in groups of this many, which fill a cache line.
-const GROUP: usize = 8;
 /// The window is copied back to the buffer's end once in at least this many steps...
 const LEAST_SLACK: usize = 512;
 /// ...and so seldom that the copy costs no more than a step's edges over this.
@@ -23,6 +18,8 @@ const BLOCK: usize = 32;
 const LEAST_HUB_EDGES: u32 = 256;
 /// A block has at least this many rows for each hub, which keeps the hubs' sums a small share of a step.
 const ROWS_PER_HUB: usize = 8;
+/// A forward step asks for a slot this many edges before it adds to it.
+const LOOK_AHEAD: usize = 64;
 
 // Estimated nanoseconds, fitted to timings. They choose between routes, and change no result.
 const EDGE_WORK: f64 = 0.7;
@@ -47,112 +44,75 @@ fn slack(part: &Part) -> usize {
     (COPY_SHARE * part.width() / part.edges()).max(LEAST_SLACK)
 }
 
-/// For each slot, the expected values of some columns at the place where a text from there ends.
+/// For each slot, the expected value of something at the place where a text from there ends.
 #[derive(Clone)]
-pub(crate) struct Backward<'a, R> {
+pub(crate) struct Backward<'a, V> {
     part: &'a Part,
-    /// The columns of a slot, padding included.
-    columns: usize,
-    buffer: Vec<R>,
-    /// The numbers before the first slot, which make slots start where cache lines do.
-    margin: usize,
+    buffer: Vec<V>,
     /// The window's first slot.
     base: usize,
-    new_heads: Vec<R>,
+    /// Where a step puts the heads. If those are all the slots, it is a second buffer that takes turns with the first.
+    new_heads: Vec<V>,
 }
 
-impl<'a, R: Real> Backward<'a, R> {
-    fn padded(columns: usize) -> usize {
-        if columns == 1 { 1 } else { columns.next_multiple_of(GROUP) }
+impl<'a, V: Operand<f64> + Copy> Backward<'a, V> {
+    /// The lengths of the buffer and of the new heads.
+    fn lengths(part: &Part) -> [usize; 2] {
+        let window = part.width() + part.sums;
+        if part.has_delays() { [window + slack(part), part.branchings()] } else { [window; 2] }
     }
 
-    pub fn bytes(part: &Part, columns: usize) -> f64 {
-        ((part.width() + part.sums + slack(part) + part.branchings()) * Self::padded(columns) * size_of::<R>()) as f64
+    pub fn bytes(part: &Part) -> f64 {
+        (Self::lengths(part).iter().sum::<usize>() * size_of::<V>()) as f64
     }
 
     /// All zeros.
-    pub fn new(part: &'a Part, columns: usize) -> Self {
-        let columns = Self::padded(columns);
-        let buffer = vec![R::empty(); (part.width() + part.sums + slack(part)) * columns + GROUP];
-        let margin = buffer.as_ptr().align_offset(CACHE_LINE).min(GROUP);
-        Self {
-            part,
-            columns,
-            buffer,
-            margin,
-            base: slack(part),
-            new_heads: vec![R::empty(); part.branchings() * columns],
-        }
+    pub fn new(part: &'a Part) -> Self {
+        let [buffer, new_heads] = Self::lengths(part).map(|length| vec![V::empty(); length]);
+        Self { part, buffer, base: 0, new_heads }
     }
 
     #[inline]
-    pub fn at(&self, slot: usize) -> &[R] {
-        &self.buffer[self.margin + (self.base + slot) * self.columns..][..self.columns]
+    pub fn slots(&self) -> &[V] {
+        &self.buffer[self.base..][..self.part.width()]
     }
 
     #[inline]
-    pub fn at_mut(&mut self, slot: usize) -> &mut [R] {
-        &mut self.buffer[self.margin + (self.base + slot) * self.columns..][..self.columns]
-    }
-
-    /// The columns of every slot, in turn.
-    pub fn slots(&self) -> &[R] {
-        &self.buffer[self.margin + self.base * self.columns..][..self.part.width() * self.columns]
+    pub fn slots_mut(&mut self) -> &mut [V] {
+        &mut self.buffer[self.base..][..self.part.width()]
     }
 
     /// Makes the texts a symbol longer.
     pub fn step(&mut self) {
         checkpoint();
-        if self.columns == 1 { self.step_in::<1>() } else { self.step_in::<GROUP>() }
-    }
-
-    fn step_in<const N: usize>(&mut self) {
-        let (part, groups) = (self.part, self.columns / N);
-        let (buffer, new_heads) =
-            (self.buffer[self.margin..].as_chunks_mut::<N>().0, self.new_heads.as_chunks_mut::<N>().0);
-        if self.base == 0 {
-            buffer.copy_within(..part.width() * groups, slack(part) * groups);
+        let (part, rows) = (self.part, self.part.rows());
+        if self.base == 0 && part.has_delays() {
+            self.buffer.copy_within(..part.width(), slack(part));
             self.base = slack(part);
         }
-        let window = &mut buffer[self.base * groups..];
-        gather(part, window, groups, new_heads);
-        self.base -= 1;
-        let window = &mut buffer[self.base * groups..];
-        if groups == 1 {
-            part.heads.iter().zip(&*new_heads).for_each(|(&head, &value)| window[head as usize] = value);
+        let window = &mut self.buffer[self.base..][..part.width() + part.sums];
+        for stage in &part.stages {
+            let (known, sums) = window.split_at_mut(part.heads[stage.start] as usize);
+            rows.gather(stage.start, known, &mut sums[..stage.len()], Threads::Shared);
+        }
+        rows.gather(0, window, &mut self.new_heads[..part.branchings()], Threads::Shared);
+        if part.has_delays() {
+            self.base -= 1;
+            put_heads(&part.heads, &self.new_heads, &mut self.buffer[self.base..]);
         } else {
-            for (&head, values) in part.heads.iter().zip(new_heads.chunks_exact(groups)) {
-                window[head as usize * groups..][..groups].copy_from_slice(values);
-            }
+            std::mem::swap(&mut self.buffer, &mut self.new_heads);
         }
     }
 }
 
-/// Fills in the sums, and gives each branching state's new values.
-#[multiversion(targets("x86_64+avx512f", "x86_64+avx2"))]
-fn gather<V: Operand<f64>>(part: &Part, window: &mut [V], groups: usize, output: &mut [V]) {
-    match groups {
-        1 if is_out_of_cache(&window[..part.width() + part.sums]) => sum_rows::<V, true>(part, window, 1, output),
-        1 => sum_rows::<V, false>(part, window, 1, output),
-        _ => sum_rows::<V, false>(part, window, groups, output),
+/// Puts each of the `values` in its head's slot. The `slots` begin with the first of the `heads`.
+fn put_heads<V: Operand<f64> + Copy>(heads: &[u32], values: &[V], slots: &mut [V]) {
+    if !is_worth_sharing::<V>(values.len()) {
+        return heads.iter().zip(values).for_each(|(&head, &value)| slots[(head - heads[0]) as usize] = value);
     }
-}
-
-#[inline(always)]
-fn sum_rows<V: Operand<f64>, const PREFETCHES: bool>(part: &Part, window: &mut [V], groups: usize, output: &mut [V]) {
-    let (columns, weights) = (&part.slots[..], &part.weights[..]);
-    let edges = |row: usize| part.offsets[row] as usize..part.offsets[row + 1] as usize;
-    for row in part.branchings()..part.branchings() + part.sums {
-        for group in 0..groups {
-            let total = Entries { columns, weights, values: &window[group..] }.sum::<PREFETCHES>(edges(row), groups);
-            window[part.heads[row] as usize * groups + group] = total;
-        }
-    }
-    for (row, totals) in output.chunks_exact_mut(groups).enumerate() {
-        for (group, total) in totals.iter_mut().enumerate() {
-            *total = Entries { columns, weights, values: &window[group..] }.sum::<PREFETCHES>(edges(row), groups);
-        }
-    }
+    let middle = values.len() / 2;
+    let (left, right) = slots.split_at_mut((heads[middle] - heads[0]) as usize);
+    rayon::join(|| put_heads(heads, &values[..middle], left), || put_heads(&heads[middle..], &values[middle..], right));
 }
 
 /// For each slot, the chance that a text of the part stands there. An exit holds what the last step brought it.
@@ -236,5 +196,11 @@ impl<R: Real> Forward<'_, R> {
 #[inline(always)]
 fn scatter<R: Real>(part: &Part, row: usize, value: R, window: &mut [R]) {
     let (slots, weights) = part.edges_of(row);
+    if is_out_of_cache(window) {
+        let first = part.offsets[row] as usize + LOOK_AHEAD;
+        for &slot in part.slots.get(first..first + slots.len()).unwrap_or_default() {
+            window[slot as usize].prefetch();
+        }
+    }
     slots.iter().zip(weights).for_each(|(&slot, weight)| window[slot as usize].add_weighted(weight, &value));
 }

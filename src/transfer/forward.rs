@@ -29,6 +29,11 @@ impl Transfer<f64> {
         self.states..self.width()
     }
 
+    /// The sums, in groups that depend only on earlier groups.
+    pub fn stages(&self) -> &[Range<usize>] {
+        &self.stages
+    }
+
     /// A state that the text is often in, and that doesn't end it. This is a guess, from a few steps.
     pub fn frequent_state(&self) -> usize {
         const STEPS: usize = 6;

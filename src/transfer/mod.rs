@@ -6,19 +6,19 @@
 mod build;
 mod equations;
 mod forward;
+mod gather;
 mod iteration;
 mod lasting;
 mod product;
 mod product_size;
-mod row_sum;
 mod signed;
 mod step;
 
 use std::ops::Range;
 
+pub(crate) use gather::{SparseRows, Threads, is_out_of_cache, is_worth_sharing};
 pub(crate) use iteration::Iteration;
 pub(crate) use lasting::Lasting;
-pub(crate) use row_sum::{Entries, is_out_of_cache};
 pub(crate) use step::step_work;
 
 use crate::model::Node;
@@ -121,6 +121,10 @@ impl<W: Weight> Transfer<W> {
     pub fn row(&self, row: usize) -> impl Iterator<Item = (usize, &W)> {
         let entries = self.offsets[row] as usize..self.offsets[row + 1] as usize;
         self.columns[entries.clone()].iter().map(|&column| column as usize).zip(&self.weights[entries])
+    }
+
+    pub fn rows(&self) -> SparseRows<'_, W> {
+        SparseRows { offsets: &self.offsets, columns: &self.columns, weights: &self.weights }
     }
 
     /// The number of a row's first entry.

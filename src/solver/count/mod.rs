@@ -44,6 +44,8 @@ pub(crate) type ConditionalLaws<'a> = dyn Fn(usize, Job) -> Outcome<(Vec<Tally>,
 /// A marked matrix in the recursive form, the texts' lengths, and ways to learn more if a route needs it.
 pub(crate) struct Counting<'a> {
     pub transfer: &'a Transfer<f64>,
+    /// Whether the matrix is known to be one aperiodic class, after its opening.
+    pub is_one_class: bool,
     pub texts: &'a Texts,
     /// `None` for a range that shows the bulk.
     pub counts: Option<RangeInclusive<u64>>,

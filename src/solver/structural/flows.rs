@@ -96,25 +96,25 @@ impl<'a, R: Real> Flows<'a, R> {
     /// Estimated nanoseconds for a step, and bytes.
     pub fn cost(part: &Part, sets: &MetastableSets) -> (f64, f64) {
         let columns = Columns::new::<R>(part, sets).departures.end;
-        (step_work::<R>(part, 1) * (columns + 1) as f64 / 2.0, Backward::<R>::bytes(part, 1) * columns as f64)
+        (step_work::<R>(part, 1) * (columns + 1) as f64 / 2.0, Backward::<R>::bytes(part) * columns as f64)
     }
 
     pub fn new(part: &'a Part, sets: &MetastableSets) -> Self {
         let (columns, one) = (Columns::new::<R>(part, sets), R::narrow(Wide::ONE));
-        let mut backward = vec![Backward::new(part, 1); columns.departures.end];
-        part.live().for_each(|slot| backward[sets.of(slot)].at_mut(slot)[0] = one);
-        columns.exits.clone().enumerate().for_each(|(slot, column)| backward[column].at_mut(slot)[0] = one);
+        let mut backward = vec![Backward::new(part); columns.departures.end];
+        part.live().for_each(|slot| backward[sets.of(slot)].slots_mut()[slot] = one);
+        columns.exits.clone().enumerate().for_each(|(slot, column)| backward[column].slots_mut()[slot] = one);
         step_each(&mut backward[..columns.exits.end], sets.stride);
 
         // Each slot now knows where a stride from it ends, and that gives the flows.
         let mut values = vec![R::empty(); backward.len()];
         for slot in 0..part.width() {
-            values.iter_mut().zip(&backward).for_each(|(value, column)| *value = column.at(slot)[0]);
+            values.iter_mut().zip(&backward).for_each(|(value, column)| *value = column.slots()[slot]);
             match slot < part.exits.len() {
                 true => values.fill(R::empty()),
                 false => columns.turn_to_flows(&mut values, sets.of(slot)),
             }
-            values.iter().zip(&mut backward).for_each(|(&value, column)| column.at_mut(slot)[0] = value);
+            values.iter().zip(&mut backward).for_each(|(&value, column)| column.slots_mut()[slot] = value);
         }
         Self { part, backward, columns, sets: sets.count, stride: sets.stride, steps: 0 }
     }
@@ -135,7 +135,7 @@ impl<'a, R: Real> Flows<'a, R> {
 
     /// The chance that a text from `slot` still goes on.
     pub fn survival(&self, slot: usize) -> R {
-        self.backward[..self.sets].iter().fold(R::empty(), |total, column| total + column.at(slot)[0])
+        self.backward[..self.sets].iter().fold(R::empty(), |total, column| total + column.slots()[slot])
     }
 
     /// The share of the part's texts that is now in each metastable set.
@@ -146,7 +146,7 @@ impl<'a, R: Real> Flows<'a, R> {
     /// The slot that is most clearly in `set`.
     fn anchor(&self, set: usize) -> usize {
         clearest_slot(self.part, |slot| {
-            let (own, all) = (self.backward[set].at(slot)[0], self.survival(slot));
+            let (own, all) = (self.backward[set].slots()[slot], self.survival(slot));
             own / all * own / all * own
         })
     }
@@ -154,7 +154,7 @@ impl<'a, R: Real> Flows<'a, R> {
     /// For each metastable set, every column of a state that is wholly in it.
     /// A lone set's anchor is the average over the starts, which is far nearer to the limit than any one state.
     fn combinations(&self) -> Vec<Vec<Wide>> {
-        let columns_of = |slot: usize| self.backward.iter().map(|column| column.at(slot)[0].widen()).collect();
+        let columns_of = |slot: usize| self.backward.iter().map(|column| column.slots()[slot].widen()).collect();
         unit_rows(match self.sets {
             1 => vec![self.backward.par_iter().map(|column| self.part.at_starts(column.slots())).collect()],
             _ => (0..self.sets).map(|set| columns_of(self.anchor(set))).collect(),

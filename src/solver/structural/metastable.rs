@@ -9,7 +9,7 @@ use rand_xoshiro::rand_core::{Rng, SeedableRng};
 use rustc_hash::FxHashMap;
 
 use super::progress::Effort;
-use crate::number::{Field, Real, Wide};
+use crate::number::{Field, Line, Real, Wide};
 use crate::structure::{Backward, Part, step_work};
 
 /// One column is the weight that the others are averages over, and one more than the corners need shows that none is
@@ -94,7 +94,7 @@ pub(crate) fn unit_rows<F: Field>(mut rows: Vec<Vec<F>>) -> Vec<Vec<F>> {
 
 pub(crate) struct Probe<'a, R> {
     part: &'a Part,
-    backward: Backward<'a, R>,
+    backward: Backward<'a, Line<R, COLUMNS>>,
     steps: usize,
 }
 
@@ -118,7 +118,7 @@ impl<'a, R: Real> Probe<'a, R> {
     pub fn cost(part: &Part) -> (f64, f64) {
         (
             step_work::<R>(part, COLUMNS),
-            Backward::<R>::bytes(part, COLUMNS) + (part.width() * size_of::<Averages>()) as f64,
+            Backward::<Line<R, COLUMNS>>::bytes(part) + (part.width() * size_of::<Averages>()) as f64,
         )
     }
 
@@ -138,9 +138,9 @@ impl<'a, R: Real> Probe<'a, R> {
     }
 
     fn new(part: &'a Part) -> Self {
-        let (mut backward, mut random) = (Backward::new(part, COLUMNS), SplitMix64::seed_from_u64(0));
+        let (mut backward, mut random) = (Backward::<Line<R, COLUMNS>>::new(part), SplitMix64::seed_from_u64(0));
         for slot in part.live() {
-            let values = backward.at_mut(slot);
+            let values = &mut backward.slots_mut()[slot].0;
             values.fill_with(|| R::narrow((random.next_u64() as f64 / u64::MAX as f64).into()));
             values[0] = R::narrow(Wide::ONE);
         }
@@ -154,7 +154,7 @@ impl<'a, R: Real> Probe<'a, R> {
 
     /// `None` if no text from the slot lasts.
     fn averages(&self, slot: usize) -> Option<Averages> {
-        let values = self.backward.at(slot);
+        let values = &self.backward.slots()[slot].0;
         (values[0] > R::empty()).then(|| std::array::from_fn(|column| (values[column] / values[0]).widen().to_f64()))
     }
 

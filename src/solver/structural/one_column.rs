@@ -62,7 +62,7 @@ impl Operand<'_> {
         stops.sort_unstable();
         for stop in stops.into_iter().chain([end]) {
             if self.read(stop).hit > STEEP_HAZARD.into() && may_turn && std::mem::take(&mut self.holds_hits) {
-                (0..self.part.width()).for_each(|slot| self.backward.at_mut(slot)[0] = 1.0 - self.backward.at(slot)[0]);
+                self.backward.slots_mut().iter_mut().for_each(|chance| *chance = 1.0 - *chance);
             }
         }
         self.readings[self.readings.len() - 1].1
@@ -115,9 +115,8 @@ impl Operand<'_> {
 pub(super) fn odds(part: &Part, lengths: &[Length], effort: &mut Effort) -> Option<AtLengths> {
     let is_simple = part.exits.len() == 1 && part.periods.contains(&1) && lengths.len() <= MOST_LENGTHS;
     (is_simple && (part.edges() >= LEAST_EDGES || effort.is_forced())).then_some(())?;
-    let mut column =
-        Operand { part, backward: Backward::new(part, 1), holds_hits: true, steps: 0, readings: Vec::new() };
-    column.backward.at_mut(0)[0] = 1.0;
+    let mut column = Operand { part, backward: Backward::new(part), holds_hits: true, steps: 0, readings: Vec::new() };
+    column.backward.slots_mut()[0] = 1.0;
     column.read(0);
     let (asked, longest) = (|| lengths.iter().map(Length::steps), lengths.iter().max()?.steps());
     let (mut progress, work) = (Progress::new(part, LARGE_RESIDUAL, effort.job.tolerance), step_work::<f64>(part, 1));

@@ -61,7 +61,7 @@ impl SurvivalFunction {
         let opening = UBig::from(structure.opening);
         let steps: Vec<Length> = lengths.iter().map(|length| Length((&length.0).max(&opening) - &opening)).collect();
         if let [part] = &structure.parts[..]
-            && let Some(later) = one_column::odds(part, &steps, effort)
+            && let Some(later) = rayon::scope(|_| one_column::odds(part, &steps, effort))
         {
             let both = |(sooner, later): (Weighed, Weighed)| Weighed {
                 avoid: sooner.avoid + part.weight * later.avoid,

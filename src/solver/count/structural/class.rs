@@ -2,6 +2,7 @@
 
 use std::ops::RangeInclusive;
 
+use super::any;
 use super::circle_reading::LEAST_VALUE;
 use super::convergence::{Converged, converge};
 use super::expansion::Expansion;
@@ -15,15 +16,17 @@ use crate::solver::count::fourier::{Aggregated, Inversion, Shortfall, Source};
 use crate::solver::count::law::Law;
 use crate::solver::count::range::bulk;
 use crate::solver::count::split::{Split, from_chances, with_ends};
-use crate::solver::count::{ODDS_SHARE, Wanted};
+use crate::solver::count::{Counting, ODDS_SHARE, Wanted};
 use crate::solver::odds::{Chance, RATE_MAGNIFICATION};
 use crate::solver::route::{Decline, Job, Outcome, require, rounding_with_leak};
 use crate::solver::structural::{Effort, MetastableSets, SurvivalFunction};
 use crate::structure::{ContractedGraph, Part, Structure};
 use crate::transfer::Transfer;
 
-/// The terms are doubled up to this many, while that might help.
+/// Terms are added up to this many, while that might help.
 const MOST_TERMS: usize = 1024;
+/// Where that costs only their own steps, one is added for so many that there are. Otherwise they are doubled.
+const TERMS_PER_ADDED: usize = 5;
 /// The chance that a Poisson count passes the terms is held below this for the moments, and below the second over all
 /// the strides for the circle.
 const MOMENTS_CUT_OFF: f64 = 1e-19;
@@ -56,7 +59,9 @@ const TOO_COMMON: Decline = Decline::Unsuited("takes no phrase that comes so oft
 const LEAST_HALVED: u64 = 64;
 
 pub(super) struct Class<'a> {
-    graph: ContractedGraph,
+    problem: &'a Counting<'a>,
+    /// `None` if the class is the whole matrix, uncontracted.
+    graph: Option<ContractedGraph>,
     pub structure: Structure,
     texts: &'a Texts,
     /// The steps that each length takes after the opening, with one more to count the last symbol's phrases.
@@ -66,18 +71,30 @@ pub(super) struct Class<'a> {
     errors: GraphErrors,
 }
 
+fn steps_after(opening: usize, texts: &Texts) -> Vec<Length> {
+    texts.lengths().iter().map(|length| Length(&length.0 + 1u8 - opening)).collect()
+}
+
 impl<'a> Class<'a> {
-    pub fn new(mut graph: ContractedGraph, texts: &'a Texts, effort: &mut Effort) -> Self {
-        let weight = graph.scale_seeds_to_one();
-        let lengths: Vec<Length> =
-            texts.lengths().iter().map(|length| Length(&length.0 + 1u8 - graph.opening)).collect();
+    /// All the texts, on a matrix that is one aperiodic class.
+    pub fn whole(problem: &'a Counting<'a>) -> Self {
+        let (structure, texts) = (Structure::uncontracted(problem.transfer), problem.texts);
+        let (lengths, errors) = (steps_after(0, texts), GraphErrors::default());
+        Self { problem, graph: None, structure, texts, lengths, weight: Wide::ONE, errors }
+    }
+
+    /// Those that start from the seeds of a `graph`.
+    pub fn new(problem: &'a Counting<'a>, mut graph: ContractedGraph, effort: &mut Effort) -> Self {
+        let (texts, weight) = (problem.texts, graph.scale_seeds_to_one());
+        let lengths = steps_after(graph.opening, texts);
         let is_worthwhile = graph.edges.len() >= LEAST_REDUCED_EDGES || effort.is_forced();
         let reduced = is_worthwhile
             .then(|| renewal_graph(&graph, lengths[lengths.len() - 1].steps(), &mut effort.aside()))
             .flatten();
         let smaller = reduced.filter(|(small, _)| small.edges.len() < graph.edges.len() || effort.is_forced());
         let (graph, errors) = smaller.unwrap_or((graph, GraphErrors::default()));
-        Self { structure: Structure::from_branchings(graph.clone()), graph, texts, lengths, weight, errors }
+        let structure = Structure::from_branchings(graph.clone());
+        Self { problem, graph: Some(graph), structure, texts, lengths, weight, errors }
     }
 
     fn longest(&self) -> f64 {
@@ -86,9 +103,10 @@ impl<'a> Class<'a> {
 
     /// The chance of an occurrence.
     fn any(&self, effort: &mut Effort) -> Outcome<Chance> {
-        let structure = Structure::from_branchings(self.graph.stopping_at_marks(&self.graph.seeds));
         let mut effort = effort.aside();
         effort.job.tolerance = effort.job.tolerance.aiming_at(ODDS_SHARE);
+        let Some(graph) = &self.graph else { return Ok((self.problem.any)(effort.job.unforced())?) };
+        let structure = Structure::from_branchings(graph.stopping_at_marks(&graph.seeds));
         let any = SurvivalFunction::odds(&structure, &self.lengths, &mut effort)?.in_any_of(self.texts);
         Ok(Chance { error: any.error + RATE_MAGNIFICATION * self.errors.rate, ..any })
     }
@@ -132,6 +150,12 @@ impl<'a> Class<'a> {
     }
 }
 
+/// The terms to try when an expansion has too few. The last is split up, so a whole group adds one less.
+fn more_terms(expansion: &Expansion) -> usize {
+    let terms = expansion.tallies.terms;
+    if expansion.can_add_terms() { terms - 1 + (terms / TERMS_PER_ADDED).next_multiple_of(GROUP) } else { 2 * terms }
+}
+
 /// A count past the `mean` whose chance is below `chance`, or about [`MOST_TERMS`].
 fn poisson_reach(mean: f64, chance: f64) -> usize {
     let (mut count, mut ln_chance) = (0, -mean);
@@ -158,11 +182,15 @@ impl<'a> Stepped<'a> {
         let converge = |part: &Part| Ok(class.to_the_end_if_near(converge(part, class.longest(), effort)?));
         let converged: Vec<Converged> = parts.iter().map(converge).collect::<Outcome<_>>()?;
         let expand = |(part, converged): (&'a Part, &Converged)| {
-            let doubling =
-                std::iter::successors(Some(class.first_terms(part, converged, last)), |terms| Some(2 * terms));
-            let tries = doubling.take_while(|&terms| terms <= MOST_TERMS);
-            let mut expansions = tries.map(|terms| Expansion::new(part, converged, terms, &class.lengths, effort));
-            expansions.find(|own| own.as_ref().map_or(true, has_enough_terms)).unwrap_or(Err(TOO_COMMON))
+            let terms = class.first_terms(part, converged, last);
+            require(terms <= MOST_TERMS, TOO_COMMON)?;
+            let mut expansion = Expansion::new(part, converged, terms, &class.lengths, effort)?;
+            while !has_enough_terms(&expansion) {
+                let terms = more_terms(&expansion);
+                require(terms <= MOST_TERMS, TOO_COMMON)?;
+                expansion.extend(converged, terms, &class.lengths, effort)?;
+            }
+            Ok(expansion)
         };
         let expansions: Vec<Expansion> = parts.iter().zip(&converged).map(expand).collect::<Outcome<_>>()?;
 
@@ -226,7 +254,7 @@ impl<'a> Stepped<'a> {
         let mut has_series =
             may_use_series && self.expansions.len() == 1 && self.class.texts.lone().is_some() && last + 2 <= MOST_TERMS;
         for tries in 0..MOST_TRIES {
-            if let Some((chances, rounding)) = self.tallied(last, effort) {
+            if let Some((chances, rounding)) = self.tallied(last, most, effort) {
                 return Ok(from_chances(&chances, rounding, counts));
             }
             let series_work = if has_series { term_by_term::work(&self.expansions[0], last) } else { f64::INFINITY };
@@ -244,7 +272,7 @@ impl<'a> Stepped<'a> {
                 self.expand(Shortfall::default(), Some(last), effort)?;
                 continue;
             }
-            let any = *known_any.insert(known_any.map_or_else(|| self.class.any(effort), Ok)?);
+            let any = *known_any.insert(known_any.map_or_else(|| self.any(&wanted, effort), Ok)?);
             let series_work = if has_series { series_work } else { f64::INFINITY };
             let work = effort.most_for(CIRCLE_WORK.min(series_work + self.expansions[0].work + BRIEF_CIRCLE_WORK));
             let (mut lacks, job) =
@@ -268,6 +296,16 @@ impl<'a> Stepped<'a> {
         Err(Decline::Accuracy)
     }
 
+    /// The chance of an occurrence, from the expansions if they show it well enough for the `wanted` counts.
+    fn any(&self, wanted: &Wanted, effort: &mut Effort) -> Outcome<Chance> {
+        let (tolerance, length) = (effort.job.tolerance, self.class.longest());
+        let shown = self.class.texts.lone().and_then(|_| {
+            any::if_all_but_sure(&self.expansions, length, wanted)
+                .or_else(|| any::from_constant_terms(&self.expansions, self.graph_error(0), tolerance))
+        });
+        shown.map_or_else(|| self.class.any(effort), Ok)
+    }
+
     /// Steps with more of what a circle `lacks`, or with what the series needs up to its `last` count.
     fn expand(&mut self, lacks: Shortfall, last: Option<usize>, effort: &mut Effort) -> Outcome<()> {
         // Far from z = 1, overlaps make long clumps, and those take more steps as well as more terms.
@@ -283,19 +321,21 @@ impl<'a> Stepped<'a> {
                 converged.steps *= 2;
             }
             require(terms <= MOST_TERMS, TOO_COMMON)?;
-            *expansion = expansion.extended(converged, terms, &self.class.lengths, effort)?;
+            expansion.extend(converged, terms, &self.class.lengths, effort)?;
         }
         Ok(())
     }
 
     /// The terms themselves and their relative error, for one text that the steps reach the end of.
-    fn tallied(&self, last: usize, effort: &mut Effort) -> Option<(Vec<Wide>, f64)> {
+    fn tallied(&self, last: usize, most: u64, effort: &mut Effort) -> Option<(Vec<Wide>, f64)> {
         let ([expansion], Some(_)) = (&self.expansions[..], self.class.texts.lone()) else { return None };
         let part = expansion.tallies.part;
         (!expansion.has_strides() && last < MOST_TERMS).then_some(())?;
         let term = |count: usize| expansion.horizons[0].sets.iter().map(|polynomial| polynomial[count]).sum::<f64>();
         let mut terms: Vec<Wide> = (0..expansion.tallies.terms).map(|count| term(count).into()).collect();
-        if terms.len() < last + 2 || terms[..=last + 1].iter().any(|&term| term < LEAST_VALUE.into()) {
+        // A term that is past the most is 0 in truth. Any other that is so small may have underflowed.
+        let possible = (last as u64 + 1).min(most) as usize;
+        if terms.len() < last + 2 || terms[..=possible].iter().any(|&term| term < LEAST_VALUE.into()) {
             let (step_work, bytes) = Tallies::<Wide>::cost(part, 1, last + 2);
             let work = step_work * self.class.longest();
             effort.check(work, bytes).and_then(|()| effort.spend(work)).ok()?;

@@ -32,42 +32,30 @@ pub(super) struct Expansion<'a> {
     pub work: f64,
 }
 
-impl<'a> Expansion<'a> {
-    /// With polynomials of so many `terms`, for texts that take these `lengths` in steps, in ascending order.
-    pub fn new(
-        part: &'a Part,
-        converged: &Converged,
-        terms: usize,
-        lengths: &[Length],
-        effort: &mut Effort,
-    ) -> Outcome<Self> {
-        Self::going_on(None, part, converged, terms, lengths, effort)
-    }
+/// The steps that the polynomials take, and where the texts are read.
+struct Schedule {
+    steps: usize,
+    /// For each length, the step at which it is read, and the strides that it then has left.
+    places: Vec<(usize, Length)>,
+    /// Those steps and `steps` itself, in order.
+    stops: Vec<usize>,
+    /// The estimated nanoseconds for all of it.
+    work: f64,
+}
 
-    /// The same with more terms or steps. For one text and the same terms, the steps so far are kept.
-    pub fn extended(
-        &self,
+impl Schedule {
+    /// It pays for the work, less the steps of the tallies that are `kept`.
+    fn new(
+        part: &Part,
         converged: &Converged,
         terms: usize,
         lengths: &[Length],
-        effort: &mut Effort,
-    ) -> Outcome<Self> {
-        let kept = (terms == self.tallies.terms && lengths.len() == 1).then(|| self.tallies.clone());
-        Self::going_on(kept, self.tallies.part, converged, terms, lengths, effort)
-    }
-
-    fn going_on(
-        kept: Option<Tallies<'a, f64>>,
-        part: &'a Part,
-        converged: &Converged,
-        terms: usize,
-        lengths: &[Length],
+        kept: Option<&Tallies<f64>>,
         effort: &mut Effort,
     ) -> Outcome<Self> {
         let (columns, stride) = (Columns::new(converged.sets.count), converged.sets.stride);
-        let steps = ((converged.steps as f64 * SPARE_STEPS) as usize)
-            .next_multiple_of(stride)
-            .min(lengths[lengths.len() - 1].steps());
+        let longest = lengths[lengths.len() - 1].steps();
+        let steps = ((converged.steps as f64 * SPARE_STEPS) as usize).next_multiple_of(stride).min(longest);
         // Each length is read where it ends, or at its phase of the stride that follows the steps.
         let place = |length: &Length| match length.steps() <= steps {
             true => (length.steps(), Length::from(0)),
@@ -78,26 +66,79 @@ impl<'a> Expansion<'a> {
         stops.sort_unstable();
         stops.dedup();
 
-        let (step_work, bytes) = Tallies::<f64>::cost(part, columns.count(), terms);
+        let stepped_columns = if steps == longest { columns.sets } else { columns.count() };
+        let step_work = |terms: usize| Tallies::<f64>::cost(part, stepped_columns, terms).0;
         let reading_work = START_WORK * (stops.len() * part.starts.len() * terms * columns.sets) as f64;
-        let work = step_work * (steps + stride) as f64 + reading_work;
-        effort.check(work, bytes * stride.min(2) as f64)?;
-        effort.spend(work)?;
+        let work = step_work(terms) * (steps + stride) as f64 + reading_work;
+        let new_work = work - kept.map_or(0.0, |kept| step_work(kept.terms - 1) * kept.steps as f64);
+        let bytes = Tallies::<f64>::cost(part, columns.count(), terms).1;
+        effort.check(new_work, bytes * stride.min(2) as f64)?;
+        effort.spend(new_work)?;
         effort.note(steps, columns.sets, stride);
+        Ok(Self { steps, places, stops, work })
+    }
+}
 
-        let mut tallies = kept.map_or_else(|| Tallies::with_flows(part, &converged.sets, terms), Ok)?;
-        let (mut converged_tallies, mut readings) = (None, Vec::new());
+impl<'a> Expansion<'a> {
+    /// With polynomials of so many `terms`, for texts that take these `lengths` in steps, in ascending order.
+    pub fn new(
+        part: &'a Part,
+        converged: &Converged,
+        terms: usize,
+        lengths: &[Length],
+        effort: &mut Effort,
+    ) -> Outcome<Self> {
+        let schedule = Schedule::new(part, converged, terms, lengths, None, effort)?;
+        let (tallies, columns) =
+            (Tallies::with_flows(part, &converged.sets, terms)?, Columns::new(converged.sets.count));
+        let mut expansion =
+            Self { tallies, columns, anchors: Vec::new(), horizons: Vec::new(), floor: converged.floor, work: 0.0 };
+        expansion.follow(schedule);
+        Ok(expansion)
+    }
+
+    /// Whether more terms would cost only their own steps.
+    pub fn can_add_terms(&self) -> bool {
+        self.horizons.len() == 1 && self.tallies.can_add_terms()
+    }
+
+    /// Takes more terms or steps. For one text, the steps so far are kept if they can be.
+    pub fn extend(
+        &mut self,
+        converged: &Converged,
+        terms: usize,
+        lengths: &[Length],
+        effort: &mut Effort,
+    ) -> Outcome<()> {
+        let (part, has_terms) = (self.tallies.part, terms == self.tallies.terms);
+        if !(has_terms && lengths.len() == 1 || self.can_add_terms()) {
+            *self = Self::new(part, converged, terms, lengths, effort)?;
+            return Ok(());
+        }
+        let schedule = Schedule::new(part, converged, terms, lengths, Some(&self.tallies), effort)?;
+        if !has_terms {
+            self.tallies.add_terms(terms);
+        }
+        self.follow(schedule);
+        Ok(())
+    }
+
+    fn follow(&mut self, Schedule { steps, places, stops, work }: Schedule) {
+        // The flows only carry a text on past the steps.
+        if places.iter().all(|place| place.0 <= steps && place.1.bits() == 0) {
+            self.tallies.keep_to(self.columns.sets);
+        }
+        let (mut beyond, mut readings) = (None, Vec::new());
         for &stop in &stops {
-            if stop > steps && converged_tallies.is_none() {
-                converged_tallies = Some(tallies.clone());
-            }
+            let tallies =
+                if stop > steps { beyond.get_or_insert_with(|| self.tallies.clone()) } else { &mut self.tallies };
             tallies.advance_to(stop);
-            readings.push(at_starts(&tallies, columns.sets));
+            readings.push(at_starts(tallies, self.columns.sets));
         }
         let horizon =
             |(stop, strides)| Horizon { sets: readings[stops.partition_point(|&at| at < stop)].clone(), strides };
-        let (tallies, horizons) = (converged_tallies.unwrap_or(tallies), places.into_iter().map(horizon).collect());
-        Ok(Self { anchors: anchors(&tallies, &columns), tallies, columns, horizons, floor: converged.floor, work })
+        self.horizons = places.into_iter().map(horizon).collect();
+        (self.anchors, self.work) = (anchors(&self.tallies, &self.columns), work);
     }
 
     /// Whether any text goes on past the steps.

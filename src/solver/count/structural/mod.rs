@@ -14,6 +14,7 @@
 //! - **Declines** where the structural route or Fourier inversion does, and a phrase so common that the terms are too
 //!   many.
 
+mod any;
 mod at_one;
 mod circle_reading;
 mod class;
@@ -44,10 +45,13 @@ const MOST_CLASSES: usize = 32;
 /// The moments with the counts that they call for, and then the chances of those, which may be out of reach.
 pub(super) fn count(problem: &Counting, effort: &mut Effort) -> Outcome<(Wanted, Outcome<Counted>)> {
     let (transfer, texts, job) = (problem.transfer, problem.texts, effort.job);
-    let graph = ContractedGraph::of(transfer, texts.lengths()[0].steps());
-    let most_classes = if texts.lone().is_some() { MOST_CLASSES } else { 1 };
-    let classes: Vec<Class> =
-        graph.by_part(most_classes).into_iter().map(|graph| Class::new(graph, texts, effort)).collect();
+    let classes: Vec<Class> = if problem.is_one_class {
+        vec![Class::whole(problem)]
+    } else {
+        let graph = ContractedGraph::of(transfer, texts.lengths()[0].steps());
+        let most_classes = if texts.lone().is_some() { MOST_CLASSES } else { 1 };
+        graph.by_part(most_classes).into_iter().map(|graph| Class::new(problem, graph, effort)).collect()
+    };
     let last = problem.counts.as_ref().map(|counts| *counts.end());
     let mut stepped = classes.iter().map(|class| Stepped::new(class, last, effort)).collect::<Outcome<Vec<_>>>()?;
     let Spread { mean, variance } =

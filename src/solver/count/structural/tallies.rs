@@ -5,13 +5,14 @@
 //! phrase keeps its digits. The last term of each polynomial holds that count and all larger ones.
 //!
 //! A term depends on lower ones only through the few states that complete a phrase. So the terms are stepped a group at
-//! a time, which keeps them in the cache, and each group leaves the next a record of what it passed up.
+//! a time, which keeps them in the cache, and each group leaves the next a record of what it passed up. The record of
+//! what entered the last term is kept, so more terms can be added without stepping the others again.
 
 use std::ops::Range;
 
 use rayon::prelude::*;
 
-use crate::number::{Real, Ring, Wide, sum};
+use crate::number::{self, LINE_COLUMNS, Line, Real, Ring, Wide, sum};
 use crate::solver::route::{Decline, Outcome, require};
 use crate::solver::structural::MetastableSets;
 use crate::structure::{Backward, Part, step_work};
@@ -19,11 +20,13 @@ use crate::structure::{Backward, Part, step_work};
 /// A stride may complete this many phrases.
 const MOST_STRIDE_COUNT: usize = 62;
 /// Terms that are stepped together. They fill a cache line.
-pub(super) const GROUP: usize = 8;
-/// The record that a group leaves holds about this many numbers at most.
-const MOST_PASSED_UP: usize = 1 << 20;
+pub(super) const GROUP: usize = LINE_COLUMNS;
+/// The record that a group leaves holds about this many numbers at most, or as many as the terms do.
+const MOST_PASSED_UP: usize = 1 << 22;
 /// The starts are added up in runs of this many, and those pairwise.
 const STARTS_IN_A_RUN: usize = 64;
+/// A thread copies the terms of at least this many slots.
+const SLOTS_AT_A_TIME: usize = 1 << 13;
 
 /// Where each kind of column stands. The metastable sets' own come first, and then the gain of them all.
 #[derive(Clone)]
@@ -85,6 +88,10 @@ pub(super) struct Tallies<'a, R> {
     pub part: &'a Part,
     /// For each column, every slot's terms in turn.
     columns: Vec<Vec<R>>,
+    /// For each column, what has entered the last term at each step and marked state, unless that is too much to keep.
+    records: Option<Vec<Vec<R>>>,
+    /// How many of the columns are stepped. The others are no longer needed.
+    stepped_columns: usize,
     pub terms: usize,
     pub steps: usize,
     /// The most phrases that a stride completes.
@@ -101,7 +108,7 @@ fn shift<R: Real>(polynomial: &mut [R], count: usize) {
 }
 
 /// Adds terms to a polynomial that may be too short for them.
-fn add_terms(polynomial: &mut [f64], terms: impl Iterator<Item = (usize, f64)>) {
+fn add_to(polynomial: &mut [f64], terms: impl Iterator<Item = (usize, f64)>) {
     terms.for_each(|(count, term)| polynomial[count.min(polynomial.len() - 1)] += term);
 }
 
@@ -116,12 +123,9 @@ pub(super) fn gain_terms(polynomial: &[f64]) -> impl Iterator<Item = (usize, f64
 /// Moves the `passed` terms in below a group's `own`, and leaves in their place those that this pushes out at the top.
 #[inline]
 fn shift_through<R: Real>(own: &mut [R], passed: &mut [R], spare: &mut Vec<R>) {
-    // One phrase in a whole group is nearly always the case, and at a fixed size it needs no calls to copy.
-    if let (Ok(own), [passed]) = (<&mut [R; GROUP]>::try_from(&mut *own), &mut *passed) {
-        let before = *own;
-        own[0] = std::mem::replace(passed, before[GROUP - 1]);
-        own[1..].copy_from_slice(&before[..GROUP - 1]);
-        return;
+    // One phrase is nearly always the case, and it needs no calls to copy.
+    if let [passed] = passed {
+        return own.iter_mut().for_each(|term| std::mem::swap(term, passed));
     }
     spare.clear();
     spare.extend(passed.iter().chain(own.iter()));
@@ -129,27 +133,54 @@ fn shift_through<R: Real>(own: &mut [R], passed: &mut [R], spare: &mut Vec<R>) {
     passed.copy_from_slice(&spare[own.len()..]);
 }
 
-/// Steps a `group` of a column's terms. A phrase is counted on leaving the state that completes it. For each step and
-/// each such state, `record` has the terms that the group below passed up, and gets those that this one does.
-fn step_group<R: Real>(part: &Part, column: &mut [R], group: Range<usize>, steps: usize, mut record: &mut [R]) {
-    let (terms, size) = (column.len() / part.width(), group.len());
-    let (mut backward, mut shifted) = (Backward::new(part, size), Vec::new());
-    for (slot, own) in column.chunks_exact(terms).enumerate() {
-        backward.at_mut(slot)[..size].copy_from_slice(&own[group.clone()]);
-    }
-    for _ in 0..steps {
-        backward.step();
-        for &(head, count) in &part.marks {
-            let (own, passed) = (&mut backward.at_mut(head)[..size], &mut record[..count as usize]);
-            shift_through(own, passed, &mut shifted);
-            if group.end == terms {
-                own[size - 1] = passed.iter().fold(own[size - 1], |total, &term| total + term);
-            }
-            record = &mut record[count as usize..];
+/// One column of some tallies, with a window to step its groups in.
+struct GroupStepper<'a, V> {
+    part: &'a Part,
+    backward: Backward<'a, V>,
+    terms: usize,
+}
+
+impl<V: Copy> GroupStepper<'_, V> {
+    /// Steps the terms from `first` on. A phrase is counted on leaving the state that completes it. For each step and
+    /// each such state, `record` has the terms that come from below, and gets those that enter the last term.
+    fn step_from<R: Real>(&mut self, first: usize, column: &mut [R], steps: usize, record: &mut [R])
+    where
+        V: number::Columns<R>,
+    {
+        for first in (first..self.terms).step_by(GROUP) {
+            let group = first..self.terms.min(first + GROUP);
+            let polynomials = column.par_chunks_exact(self.terms).with_min_len(SLOTS_AT_A_TIME);
+            self.backward.slots_mut().par_iter_mut().zip(polynomials).for_each(|(values, polynomial)| {
+                *values = V::empty();
+                values.as_mut()[..group.len()].copy_from_slice(&polynomial[group.clone()]);
+            });
+            self.step_group(group.clone(), steps, record);
+            let polynomials = column.par_chunks_exact_mut(self.terms).with_min_len(SLOTS_AT_A_TIME);
+            polynomials.zip(self.backward.slots()).for_each(|(polynomial, values)| {
+                polynomial[group.clone()].copy_from_slice(&values.as_ref()[..group.len()]);
+            });
         }
     }
-    for (slot, own) in column.chunks_exact_mut(terms).enumerate() {
-        own[group.clone()].copy_from_slice(&backward.at(slot)[..size]);
+
+    fn step_group<R: Real>(&mut self, group: Range<usize>, steps: usize, mut record: &mut [R])
+    where
+        V: number::Columns<R>,
+    {
+        let (has_last, mut spare) = (group.end == self.terms, Vec::new());
+        for _ in 0..steps {
+            self.backward.step();
+            let slots = self.backward.slots_mut();
+            for &(head, count) in &self.part.marks {
+                let (single, last) =
+                    slots[head].as_mut()[..group.len()].split_at_mut(group.len() - usize::from(has_last));
+                let passed = &mut record[..count as usize];
+                shift_through(single, passed, &mut spare);
+                if let [last] = last {
+                    *last = passed.iter().fold(*last, |total, &term| total + term);
+                }
+                record = &mut record[count as usize..];
+            }
+        }
     }
 }
 
@@ -157,18 +188,26 @@ impl<'a, R: Real> Tallies<'a, R> {
     /// Estimated nanoseconds for a step, and bytes.
     pub fn cost(part: &Part, polynomials: usize, terms: usize) -> (f64, f64) {
         let (group, columns) = (terms.min(GROUP), polynomials as f64);
-        let work = step_work::<R>(part, group) * terms.div_ceil(GROUP) as f64 * (columns / 2.0).ceil();
-        (work, columns * (part.width() * terms * size_of::<R>()) as f64 + 2.0 * Backward::<R>::bytes(part, group))
+        let work = step_work::<R>(part, group) * terms.div_ceil(GROUP) as f64 * columns / 2.0;
+        let window = if terms == 1 { Backward::<[R; 1]>::bytes(part) } else { Backward::<Line<R>>::bytes(part) };
+        (work, columns * (part.width() * terms * size_of::<R>()) as f64 + columns.min(2.0) * window)
     }
 
     fn zeros(part: &'a Part, polynomials: usize, terms: usize) -> Self {
         Self {
             part,
-            columns: vec![vec![R::empty(); part.width() * terms]; polynomials],
+            columns: (0..polynomials).map(|_| vec![R::empty(); part.width() * terms]).collect(),
+            records: (terms > 1).then(|| vec![Vec::new(); polynomials]),
+            stepped_columns: polynomials,
             terms,
             steps: 0,
             stride_count: 0,
         }
+    }
+
+    /// Steps only the first so many `columns` from now on.
+    pub fn keep_to(&mut self, columns: usize) {
+        self.stepped_columns = columns;
     }
 
     /// The metastable sets' own columns alone.
@@ -192,19 +231,58 @@ impl<'a, R: Real> Tallies<'a, R> {
         &self.columns[column]
     }
 
+    /// The numbers that a step adds to a record.
+    fn passed_up(&self) -> usize {
+        self.part.marks.iter().map(|mark| mark.1 as usize).sum()
+    }
+
     pub fn advance_to(&mut self, steps: usize) {
-        let (part, terms) = (self.part, self.terms);
-        let passed_up: usize = part.marks.iter().map(|mark| mark.1 as usize).sum();
+        let longest_record = MOST_PASSED_UP.max(self.part.width() * self.terms);
+        let most_steps = (longest_record / self.passed_up().max(1)).max(GROUP);
+        self.records = self.records.take().filter(|_| steps <= most_steps);
         while self.steps < steps {
-            let round = (steps - self.steps).min((MOST_PASSED_UP / passed_up.max(1)).max(GROUP));
-            self.columns.par_iter_mut().for_each(|column| {
-                let mut record = vec![R::empty(); round * passed_up];
-                for first in (0..terms).step_by(GROUP) {
-                    step_group(part, column, first..terms.min(first + GROUP), round, &mut record);
-                }
-            });
+            let round = (steps - self.steps).min(most_steps);
+            let mut records = vec![vec![R::empty(); round * self.passed_up()]; self.stepped_columns];
+            self.step_from(0, round, &mut records);
+            self.records.iter_mut().flatten().zip(records).for_each(|(kept, record)| kept.extend(record));
             self.steps += round;
         }
+    }
+
+    /// Takes the terms from `first` on through so many `steps`.
+    fn step_from(&mut self, first: usize, steps: usize, records: &mut [Vec<R>]) {
+        let (part, terms) = (self.part, self.terms);
+        self.columns[..self.stepped_columns].par_iter_mut().zip(records).for_each(|(column, record)| {
+            if terms == 1 {
+                let mut stepper = GroupStepper { part, backward: Backward::<[R; 1]>::new(part), terms };
+                stepper.step_from(first, column, steps, record);
+            } else {
+                let mut stepper = GroupStepper { part, backward: Backward::<Line<R>>::new(part), terms };
+                stepper.step_from(first, column, steps, record);
+            }
+        });
+    }
+
+    /// Whether the last term can be split up. It must have started empty, with all that it holds in the record.
+    pub fn can_add_terms(&self) -> bool {
+        self.records.is_some() && self.terms > self.stride_count + 2
+    }
+
+    /// Splits the last term up, so that there are so many `terms` after the same steps.
+    pub fn add_terms(&mut self, terms: usize) {
+        let Some(mut records) = self.records.take() else { return };
+        let kept = self.terms - 1;
+        for column in &mut self.columns {
+            let mut longer = vec![R::empty(); self.part.width() * terms];
+            let polynomials = longer.par_chunks_exact_mut(terms).with_min_len(SLOTS_AT_A_TIME);
+            polynomials.zip(column.par_chunks_exact(self.terms)).for_each(|(longer, shorter)| {
+                longer[..kept].copy_from_slice(&shorter[..kept]);
+            });
+            *column = longer;
+        }
+        self.terms = terms;
+        self.step_from(kept, self.steps, &mut records);
+        self.records = Some(records);
     }
 
     /// A column's average over the part's starts.
@@ -245,12 +323,12 @@ impl<'a> Tallies<'a, f64> {
                     end[stride_count + 1] == 0.0,
                     Decline::Unsuited("takes no period that holds so many occurrences"),
                 )?;
-                add_terms(tallies.column_mut(slot, columns.total_gain()), gain_terms(end));
+                add_to(tallies.column_mut(slot, columns.total_gain()), gain_terms(end));
                 if set != own {
-                    add_terms(tallies.column_mut(slot, columns.entries.start + set), end.iter().copied().enumerate());
+                    add_to(tallies.column_mut(slot, columns.entries.start + set), end.iter().copied().enumerate());
                     tallies.column_mut(slot, columns.departures.start + own)[0] += end.iter().sum::<f64>();
                 } else if sets.count > 1 {
-                    add_terms(tallies.column_mut(slot, columns.gains.start + own), gain_terms(end));
+                    add_to(tallies.column_mut(slot, columns.gains.start + own), gain_terms(end));
                 }
             }
         }

@@ -6,7 +6,7 @@ use std::ops::Sub;
 
 use multiversion::multiversion;
 
-use crate::number::{CACHE_LINE, Operand, Weight};
+use crate::number::{Line, Operand, Weight};
 use crate::transfer::Transfer;
 
 /// In `f32`, these fill a cache line.
@@ -30,32 +30,6 @@ impl Float for f64 {
     #[inline(always)]
     fn narrow(value: f64) -> Self {
         value
-    }
-}
-
-/// One state's values. They are read at random, so they start on a cache line.
-#[derive(Clone, Copy)]
-#[repr(align(64))]
-struct Line<F>([F; COLUMNS]);
-
-impl<F: Float> Operand<F> for Line<F> {
-    #[inline(always)]
-    fn empty() -> Self {
-        Self([F::zero(); COLUMNS])
-    }
-    #[inline(always)]
-    fn add_weighted(&mut self, weight: &F, value: &Self) {
-        (0..COLUMNS).for_each(|column| self.0[column].add_product(weight, &value.0[column]));
-    }
-    #[inline(always)]
-    fn merge(&mut self, other: &Self) {
-        (0..COLUMNS).for_each(|column| self.0[column] = self.0[column].plus(&other.0[column]));
-    }
-    #[inline(always)]
-    fn prefetch(&self) {
-        (0..COLUMNS)
-            .step_by(CACHE_LINE / size_of::<F>())
-            .for_each(|own| prefetch_index::prefetch_index(&self.0[..], own));
     }
 }
 
@@ -86,21 +60,21 @@ pub(super) struct Returns {
 pub(super) struct Sweeper<'a, F> {
     transfer: &'a Transfer<F>,
     limits: &'a [f64],
-    values: Vec<Line<F>>,
-    next: Vec<Line<F>>,
+    values: Vec<Line<F, COLUMNS>>,
+    next: Vec<Line<F, COLUMNS>>,
 }
 
 impl<'a, F: Float> Sweeper<'a, F> {
     /// `limits` is the stationary law.
     pub fn new(transfer: &'a Transfer<F>, limits: &'a [f64]) -> Self {
-        let [values, next] = [(); 2].map(|()| transfer.vector(|_| Line::empty()));
+        let [values, next] = [(); 2].map(|()| transfer.vector(|_| Operand::<F>::empty()));
         Self { transfer, limits, values, next }
     }
 
     /// A series for each reader of each column in turn, for a text of at most `longest` symbols. Each is cut on its own
     /// evidence, so that it doesn't depend on its neighbours.
     pub fn sweep(&mut self, columns: &[Column], longest: usize) -> Vec<Returns> {
-        self.values.fill(Line::empty());
+        self.values.fill(Operand::<F>::empty());
         let mut readers = Vec::new();
         for (index, column) in columns.iter().enumerate() {
             column.ways.iter().for_each(|&(row, weight)| self.values[row].0[index] = F::narrow(weight / column.unit));
@@ -132,7 +106,7 @@ impl<'a, F: Float> Sweeper<'a, F> {
 
 /// Takes the last `means` off the states' `values`. It finds the new means, and gives the ranges.
 #[multiversion(targets("x86_64+avx512f", "x86_64+avx2"))]
-fn centre<F: Float>(values: &mut [Line<F>], limits: &[f64], means: &mut [f64; COLUMNS]) -> [f64; COLUMNS] {
+fn centre<F: Float>(values: &mut [Line<F, COLUMNS>], limits: &[f64], means: &mut [f64; COLUMNS]) -> [f64; COLUMNS] {
     let (offsets, mut totals) = (means.map(F::narrow), [0.0; COLUMNS]);
     let [mut least, mut most] = [f64::INFINITY, f64::NEG_INFINITY].map(|bound| [F::narrow(bound); COLUMNS]);
     for (value, limit) in values.iter_mut().zip(limits) {
