@@ -5,10 +5,11 @@ use crate::error::{Error, Result};
 use crate::number::{Length, Wide};
 use crate::pattern::{Purpose, Sought};
 use crate::settings::Route;
+use crate::solver::avoid::Together;
 use crate::solver::odds::Chance;
 use crate::solver::route::{Decline, Job, Ledger, Outcome, Tolerance, require};
 use crate::solver::scalar::{Scalar, Scratch, Verdict};
-use crate::solver::wait::{self, Level, Waiting};
+use crate::solver::wait::{self, Level, SharedRace, Waiting};
 use crate::symbols::Symbol;
 use crate::transfer::{Form, OnHit, Transfer};
 
@@ -33,6 +34,22 @@ pub struct Wait {
     pub quantiles: Vec<Wide>,
     /// What ran and why, for people. The wording may change.
     pub summary: String,
+}
+
+impl Wait {
+    fn new(Waiting { ever, mean, sd, quantiles, summary }: Waiting) -> Self {
+        Self { ever, mean, sd, quantiles, summary }
+    }
+}
+
+fn read_levels(levels: &[f64]) -> Result<Vec<Level>> {
+    if let Some(level) = levels.iter().find(|level| !(LEAST_LEVEL..1.0).contains(*level)) {
+        return Err(Error::invalid(
+            format!("the quantile {level:?} is out of range"),
+            "give a level from 1e-15 to below 1, such as 0.95",
+        ));
+    }
+    Ok(levels.iter().map(|&level| Level::new(level)).collect())
 }
 
 /// The wait for any of some phrases, and how each fares.
@@ -81,16 +98,32 @@ impl Query<'_> {
         let ledger = self.ledger()?;
         let each = if self.sought.event.needs_all { Vec::new() } else { self.sought.one_by_one() };
         let job = self.job_for_waits(&ledger);
-        let any = self.wait_within(levels, job)?;
-        let wait_for = |sought: &Sought, job: Job| Query { sought: sought.clone(), ..*self }.wait_within(levels, job);
+        let SharedRace { any, firsts, alone } = self.shared_race(&each, &read_levels(levels)?, job).unwrap_or_default();
+        let any = any.map_or_else(|| self.wait_within(levels, job), |any| Ok(Wait::new(any)))?;
         let (firsts, waits) = if each.len() <= 1 {
             (vec![any.ever; each.len()], vec![Ok(any.clone()); each.len()])
         } else {
-            (self.first_within(job)?, job.in_parallel(&each, 1.0, wait_for))
+            let mut known = alone.into_iter().map(|waiting| waiting.map(Wait::new));
+            let each: Vec<(Sought, Option<Wait>)> = each.into_iter().map(|own| (own, known.next().flatten())).collect();
+            let wait_for = |(sought, known): &(Sought, Option<Wait>), job: Job| match known {
+                Some(wait) => Ok(wait.clone()),
+                None => Query { sought: sought.clone(), ..*self }.wait_within(levels, job),
+            };
+            (firsts.map_or_else(|| self.first_within(job), Ok)?, job.in_parallel(&each, 1.0, wait_for))
         };
         let entrant = |(first, alone): (Wide, Result<Wait>)| Ok(Entrant { first, alone: alone? });
         let entrants = firsts.into_iter().zip(waits).map(entrant).collect::<Result<_>>()?;
         Ok(Race { any, entrants, ends_in_a_boundary: self.sought.ends_in_a_boundary() })
+    }
+
+    /// What one matrix can tell about a race between `each` of some literal phrases, where that is worth a try.
+    fn shared_race(&self, each: &[Sought], levels: &[Level], job: Job) -> Option<SharedRace> {
+        let chain = &self.model.chain;
+        let entrants = each.iter().map(|own| Some(own.as_phrases()?.iter().map(Vec::as_slice).collect()));
+        let entrants: Vec<Vec<&[Symbol]>> = entrants.collect::<Option<_>>()?;
+        let fits = self.sought.as_phrases().is_some() && entrants.len() <= SharedRace::MOST_ENTRANTS;
+        (fits && job.planner.walks_together(chain, &entrants, usize::MAX)).then_some(())?;
+        SharedRace::new(&Together::new(chain, &entrants, job).ok()?, levels, job).ok()
     }
 
     /// The wait for any of the phrases. Each of `levels` lies between 0 and 1; 0.5 asks for the median.
@@ -116,30 +149,23 @@ impl Query<'_> {
     }
 
     fn wait_within(&self, levels: &[f64], job: Job) -> Result<Wait> {
-        if let Some(level) = levels.iter().find(|level| !(LEAST_LEVEL..1.0).contains(*level)) {
-            return Err(Error::invalid(
-                format!("the quantile {level:?} is out of range"),
-                "give a level from 1e-15 to below 1, such as 0.95",
-            ));
-        }
+        let levels = read_levels(levels)?;
         self.sought.check_endless()?;
-        let levels: Vec<Level> = levels.iter().map(|&level| Level::new(level)).collect();
         let exponential = self.constant_hazard(job).map(|hazard| Waiting::exponential(hazard, &levels));
-        let Waiting { ever, mean, sd, quantiles, summary } =
-            match exponential.or_else(|_| self.wait_for_all(&levels, job)) {
-                Ok(waiting) => waiting,
-                Err(_) => {
-                    let memory = self.settings.max_memory;
-                    let matcher = self.sought.matcher(Purpose::Wait, usize::MAX, memory)?;
-                    let transfer = job.build(&self.model.chain, &matcher, Form::Recursive, OnHit::Stop)?;
-                    let in_fractions = || {
-                        let chain = self.model.exact_chain().ok()?;
-                        Transfer::following(&chain, &matcher, Form::Recursive, OnHit::Stop, memory).ok()
-                    };
-                    wait::wait(&transfer, in_fractions, &levels, job)?
-                }
-            };
-        Ok(Wait { ever, mean, sd, quantiles, summary })
+        let waiting = match exponential.or_else(|_| self.wait_for_all(&levels, job)) {
+            Ok(waiting) => waiting,
+            Err(_) => {
+                let memory = self.settings.max_memory;
+                let matcher = self.sought.matcher(Purpose::Wait, usize::MAX, memory)?;
+                let transfer = job.build(&self.model.chain, &matcher, Form::Recursive, OnHit::Stop)?;
+                let in_fractions = || {
+                    let chain = self.model.exact_chain().ok()?;
+                    Transfer::following(&chain, &matcher, Form::Recursive, OnHit::Stop, memory).ok()
+                };
+                wait::wait(&transfer, in_fractions, &levels, job)?
+            }
+        };
+        Ok(Wait::new(waiting))
     }
 
     /// The hazard of a lone phrase whose wait is exponential: it is rare in the long run, and the start doesn't favour

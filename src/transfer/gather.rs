@@ -14,7 +14,7 @@ const BLOCK: usize = 32;
 const PREFETCHED_BYTES: usize = 1 << 20;
 /// About so many cache lines are on their way at a time.
 const LOOK_AHEAD: usize = 96;
-/// Up to this size of a value, a short row's loop costs as much as its arithmetic.
+/// Up to this size of a value, and for one line of floats, a short row's loop costs as much as its arithmetic.
 const SMALL_VALUE_BYTES: usize = 16;
 /// Below this many bytes of values to gather, a second thread costs more than it saves.
 const PARALLEL_BYTES: usize = 1 << 19;
@@ -87,7 +87,8 @@ fn pieces(entries: Range<usize>, size: usize) -> impl Iterator<Item = Range<usiz
 impl<W, V: Operand<W>> Entries<'_, W, V> {
     const AHEAD: usize =
         if size_of::<V>() > CACHE_LINE { LOOK_AHEAD * CACHE_LINE / size_of::<V>() } else { LOOK_AHEAD };
-    const IS_SMALL: bool = size_of::<V>() <= SMALL_VALUE_BYTES && !std::mem::needs_drop::<V>();
+    const IS_ONE_LINE: bool = size_of::<V>() == CACHE_LINE && align_of::<V>() == CACHE_LINE;
+    const IS_SMALL: bool = (size_of::<V>() <= SMALL_VALUE_BYTES || Self::IS_ONE_LINE) && !std::mem::needs_drop::<V>();
 
     /// Rows of equal length stand together, and most are short. A run of those takes a loop made for its length.
     #[inline(always)]

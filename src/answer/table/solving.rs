@@ -11,9 +11,10 @@ use crate::answer::{CountRow, Odds, allowance};
 use crate::error::{Error, Result};
 use crate::interrupt::checkpoint;
 use crate::limits::MAX_COUNT;
-use crate::number::{Estimate, Probability, Wide};
+use crate::number::{Estimate, Length, Probability, Wide};
+use crate::solver::avoid::Together;
 use crate::solver::count::Split;
-use crate::solver::odds::Chance;
+use crate::solver::odds::{AtLengths, Chance};
 use crate::solver::renewal::{Bar, Estimated, Scored, Solver};
 use crate::solver::route::{Job, Outcome, TableKind, TablePass};
 use crate::solver::scalar::{Scalar, Scratch, Verdict};
@@ -22,6 +23,8 @@ use crate::symbols::Symbol;
 /// Phrases for a thread to take at a time, on the scalar equation and on the renewal equations.
 const SCALAR_CHUNK: usize = 1024;
 const RENEWAL_CHUNK: usize = 64;
+/// Rows whose phrases are marked in one matrix.
+const ROWS_TOGETHER: usize = 8;
 /// Estimated nanoseconds for a row at one length: on each of those, and for its p-values.
 const SCALAR_WORK: f64 = 200.0;
 const RENEWAL_WORK: f64 = 3e3;
@@ -100,6 +103,7 @@ pub(super) fn solve(
             TablePass::SharedSteps => batch.by_shared_steps(),
             TablePass::CutSweeps => batch.by_cut_sweeps(),
             TablePass::SharedSweeps => batch.by_shared_sweeps(),
+            TablePass::Together => batch.together(),
             TablePass::OneByOne => batch.one_by_one(),
         };
         // No later pass is cheaper.
@@ -300,6 +304,27 @@ impl<P: AsRef<str> + Sync> Batch<'_, P> {
         })
     }
 
+    /// What this leaves open, for whatever reason, the next pass answers or refuses.
+    fn together(&mut self) -> Outcome<()> {
+        let (table, job, batches) = (self.table, self.job, self.batches);
+        let (chain, steps) = (&table.model.chain, table.lengths.iter().max().map_or(0, Length::steps));
+        let solve = |rows: &&[&Open], job: Job| {
+            let entrants: Vec<Vec<&[Symbol]>> = rows.iter().map(|own| own.strands.phrases().collect()).collect();
+            (table.several.is_none() && job.planner.walks_together(chain, &entrants, steps)).then_some(())?;
+            let odds = Together::new(chain, &entrants, job).ok()?.odds(&table.lengths, job).ok()?;
+            let solved = |(own, odds): (&&Open, Option<AtLengths>)| {
+                let hits: Vec<Chance> = odds?.chances().collect();
+                let verdict = verdict_on(table, &own.strands, &hits);
+                Some((own.row, hits, verdict))
+            };
+            Some(rows.iter().zip(odds).filter_map(solved).collect::<Vec<_>>())
+        };
+        self.for_literal_rows(|open| {
+            let groups: Vec<&[&Open]> = open.chunks(ROWS_TOGETHER).collect();
+            Ok(job.in_parallel(&groups, batches, solve).into_iter().flatten().flatten().collect())
+        })
+    }
+
     fn one_by_one(&mut self) -> Outcome<()> {
         let (open, table, verdicts) = (self.take_open(), self.table, &self.verdicts);
         let late = self.job.in_parallel(&open, self.batches, |own, job| in_general(table, own, verdicts[own.row], job));
@@ -376,15 +401,20 @@ fn never_seen(count: u64) -> Score {
     Score { mean: Wide::ZERO, sd: Wide::ZERO, chances: CountRow::new(count, split, 0.0) }
 }
 
+fn verdict_on(table: &Table, strands: &Strands, hits: &[Chance]) -> Verdict {
+    let is_impossible = hits.iter().all(|chance| chance.hit.value().is_zero()) && {
+        let spelt: Vec<String> = strands.phrases().map(|phrase| table.model.alphabet.spell(phrase)).collect();
+        !spelt.is_empty() && table.model.impossible_phrases(&spelt).count() == spelt.len()
+    };
+    if is_impossible { Verdict::Impossible } else { Verdict::Solved }
+}
+
 #[cold]
 fn in_general(table: &Table, open: &Open, verdict: Verdict, job: Job) -> Late {
     let query = table.query(open.strands.sought(table));
     let with_verdict = |hits: Vec<Chance>| {
-        let is_impossible = hits.iter().all(|chance| chance.hit.value().is_zero()) && {
-            let spelt: Vec<String> = open.strands.phrases().map(|phrase| table.model.alphabet.spell(phrase)).collect();
-            !spelt.is_empty() && table.model.impossible_phrases(&spelt).count() == spelt.len()
-        };
-        (hits, if is_impossible { Verdict::Impossible } else { Verdict::Solved })
+        let verdict = verdict_on(table, &open.strands, &hits);
+        (hits, verdict)
     };
     let odds = (verdict == Verdict::Unsolved).then(|| table.chances_in_general(&query, job).map(with_verdict));
     let score = |count: u64, length: usize| {

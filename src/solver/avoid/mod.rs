@@ -8,13 +8,16 @@ mod range;
 mod residual;
 mod squaring;
 mod stepping;
+mod together;
+mod track;
 
 use std::time::Instant;
 
 pub(super) use curve::Curve;
 pub(super) use ending::shares;
 use squaring::{Squared, square};
-pub(super) use stepping::Walk;
+pub(super) use stepping::{Stopping, Walk};
+pub(crate) use together::Together;
 
 use super::odds::{AtLengths, Chance, RATE_MAGNIFICATION, RowSums, Weighed};
 use super::route::{Attempt, ChainCosts, Decline, Job, Outcome, Plan, require, rounding_of_weights};

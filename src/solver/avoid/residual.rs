@@ -51,18 +51,26 @@ pub(super) struct Floors<'a> {
 }
 
 impl Floors<'_> {
-    /// How far the pairs' ratios stray from that of `start`, relatively; infinite once past the limit.
-    /// The first of each pair is in multiples of `unit`.
-    pub fn residual<R: Real>(&self, pairs: impl Iterator<Item = (R, R)>, start: (R, R), unit: Wide) -> f64 {
+    /// How far the ratio of any state's `pair` strays from that of the `start`, relatively. The first of a pair is in
+    /// multiples of `unit`. It is infinite once past the limit, and that state is then the `straggler`, which is looked
+    /// at first the next time.
+    pub fn residual<R: Real>(
+        &self,
+        pair: impl Fn(usize) -> (R, R),
+        start: usize,
+        unit: Wide,
+        straggler: &mut usize,
+    ) -> f64 {
         let mut level = R::narrow(self.level / unit);
         // A lower floor is always safe, and an infinite one is not.
         if !level.widen().is_finite() {
             level = R::narrow(f64::MAX.into());
         }
         let correction_share = self.signs.map_or(0.0, |signs| signs.correction_share);
-        let (ratio, loose) = (start.1 / start.0, R::narrow(self.limit.into()));
+        let (ratio, loose) = (pair(start).1 / pair(start).0, R::narrow(self.limit.into()));
         let mut worst = R::empty();
-        for ((before, after), &final_weight) in pairs.zip(self.finals) {
+        for state in (*straggler..self.finals.len()).chain(0..*straggler) {
+            let ((before, after), final_weight) = (pair(state), self.finals[state]);
             let mut floor = R::empty();
             floor.add_weighted(if final_weight > 0.0 { &final_weight } else { &correction_share }, &level);
             let error = (after - ratio * before).size();
@@ -71,6 +79,7 @@ impl Floors<'_> {
             if error.partial_cmp(&(worst * scale)).is_none_or(|order| order.is_gt()) {
                 worst = error / scale.size();
                 if worst.partial_cmp(&loose).is_none_or(|order| order.is_gt()) {
+                    *straggler = state;
                     return f64::INFINITY;
                 }
             }

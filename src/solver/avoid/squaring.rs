@@ -279,8 +279,7 @@ impl<'a> Level<'a> {
         let (start, before) = (self.transfer.start, &self.span.avoid);
         let tail = Tail::new(before[start], next.avoid[start], (self.sums == RowSums::One).then_some(next.hit[start]));
         let after = if tail.is_steep() { &next.avoid } else { &next.hit };
-        let pairs = before.iter().copied().zip(after.iter().copied());
-        (tail, floors.residual(pairs, (before[start], after[start]), Wide::ONE))
+        (tail, floors.residual(|state| (before[state], after[state]), start, Wide::ONE, &mut 0))
     }
 
     fn double(&mut self, later_hits: &[Wide]) {

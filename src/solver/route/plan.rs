@@ -9,6 +9,7 @@ use crate::limits::MAX_WORK;
 use crate::model::{Chain, State};
 use crate::settings::{Method, Route, Settings};
 use crate::structure::contracted_step_work;
+use crate::symbols::Symbol;
 use crate::transfer::{Form, Transfer, step_work};
 
 /// From this length, a lone phrase goes to the scalar equation, since stepping costs its square.
@@ -20,6 +21,10 @@ const SPECULATIVE_WORK: f64 = 4e9;
 const BRIEF_WORK: f64 = 1e8;
 /// Even the largest chain gets this many steps to converge in, as a text's model takes some hundreds.
 pub(crate) const SPECULATIVE_STEPS: usize = 1000;
+/// A smoothed model always mixes in the end, and light smoothing at a high order takes up to this many.
+const SMOOTHED_STEPS: usize = 4000;
+/// From this many of a model's weights, several questions share one matrix and its steps.
+const LEAST_SHARED_WEIGHTS: usize = 20_000;
 /// Dense work below this is over before the structure would have helped.
 const SLIGHT_DENSE_WORK: f64 = 3e7;
 /// The structure gets this much when it is asked for, however little the dense route would take.
@@ -165,6 +170,8 @@ pub(crate) enum TablePass {
     CutSweeps,
     /// The same on whole sweeps, which need no bound on how fast the model mixes.
     SharedSweeps,
+    /// Steps on one matrix that marks the phrases of a few rows.
+    Together,
     /// Each row as a question of its own.
     OneByOne,
 }
@@ -203,6 +210,12 @@ fn saving_by_contraction(chain: &Chain<f64>) -> f64 {
     let (branchings, edges) = lasting().filter(|&row| row > 1).fold((0, 0), |sums, row| (sums.0 + 1, sums.1 + row));
     let entries = lasting().chain(opening()).sum();
     step_work(entries, lasting().len() + opening().len()) / contracted_step_work(edges + branchings, 2)
+}
+
+/// The steps that are taken in the hope of converging, if that is worth some `work`.
+fn speculative_steps(transfer: &Transfer<f64>, work: f64) -> usize {
+    let least = if transfer.sums().is_empty() { SPECULATIVE_STEPS } else { SMOOTHED_STEPS };
+    ((work / transfer.step_cost()) as usize).max(least).min(MAX_STEPS) + 2 * transfer.longest_phrase
 }
 
 impl Plan {
@@ -284,7 +297,7 @@ impl Planner {
         self.preferring(planner.on_chain(question, Attempt::Elimination, transfer, costs, budget))
     }
 
-    /// Steps take a walk for each phrase of a race, so with many, regeneration is worth as much as those would take.
+    /// Steps take a column for each phrase of a race, so with many, regeneration is worth what those would take.
     /// A sentence is soon over, so for one it is the second try on any large chain.
     pub fn regenerate_first(&self, race: &mut Plan, transfer: &Transfer<f64>, is_sentence: bool) {
         const LEAST_PHRASES: usize = 8;
@@ -357,12 +370,13 @@ impl Planner {
     }
 
     pub fn table(&self, table: &TableKind) -> Vec<TablePass> {
-        use TablePass::{CutSweeps, Estimates, KeptSweeps, OneByOne, Renewal, SharedSteps, SharedSweeps};
+        use TablePass::{CutSweeps, Estimates, KeptSweeps, OneByOne, Renewal, SharedSteps, SharedSweeps, Together};
         let TableKind { rows, is_plain, keeps_sweeps, is_large, has_counts, is_quick, is_per_sentence, is_unshared } =
             *table;
         let mut passes = match self.route {
-            _ if is_unshared || !self.shares_the_model() => return vec![OneByOne],
-            Route::Auto if is_large && rows < LEAST_SHARING_ROWS => return vec![OneByOne],
+            _ if is_unshared => return vec![OneByOne],
+            _ if !self.shares_the_model() => vec![Together],
+            Route::Auto if is_large && rows < LEAST_SHARING_ROWS => vec![Together],
             Route::Renewal => vec![Renewal],
             _ if is_plain && keeps_sweeps && has_counts => vec![KeptSweeps, Renewal],
             _ if is_plain && keeps_sweeps => vec![KeptSweeps],
@@ -370,9 +384,23 @@ impl Planner {
             _ => vec![Renewal, Estimates, SharedSteps],
         };
         passes.retain(|&pass| is_quick || pass != Estimates);
-        passes.retain(|&pass| !is_per_sentence || !matches!(pass, Estimates | SharedSteps));
+        passes.retain(|&pass| !is_per_sentence || !matches!(pass, Estimates | SharedSteps | Together));
         passes.push(OneByOne);
         passes
+    }
+
+    /// Whether questions about these `entrants`, in texts of up to so many `steps`, try one matrix for them all.
+    pub fn walks_together(&self, chain: &Chain<f64>, entrants: &[Vec<&[Symbol]>], steps: usize) -> bool {
+        let is_short = entrants.iter().flatten().all(|phrase| phrase.len() < LONG_PHRASE);
+        let pays = chain.weights.len() >= LEAST_SHARED_WEIGHTS && !self.starts_with_structure(steps);
+        let is_wanted = self.route == Route::Stepping || self.route == Route::Auto && pays;
+        is_wanted && is_short && entrants.len() > 1 && self.method == Method::Auto && chain.prompt.is_empty()
+    }
+
+    /// The steps that they get on it.
+    pub fn steps_together(&self, transfer: &Transfer<f64>, steps: usize, budget: Budget) -> usize {
+        let affordable = (budget.left() / transfer.step_cost()) as usize;
+        steps.min(speculative_steps(transfer, BRIEF_WORK)).min(affordable)
     }
 
     /// Whether a table's rows share any work, as they do unless some general route is forced.
@@ -405,8 +433,7 @@ impl Planner {
         let steppable = affordable(budget.left()).min(most_steps);
         // A failed try adds at most half to the dense route's cost.
         let try_for = |work: f64, dense_work: f64| {
-            let patience = affordable(work).max(SPECULATIVE_STEPS) + 2 * transfer.longest_phrase;
-            patience.min(affordable(dense_work / 2.0)).min(most_steps)
+            speculative_steps(transfer, work).min(affordable(dense_work / 2.0)).min(most_steps)
         };
         let is_steppable = |dense_work: f64| steps <= affordable(dense_work).min(steppable);
         let stepping = |dense_work: f64| Attempt::Stepping {

@@ -15,6 +15,7 @@ mod quantile;
 mod race;
 mod regeneration;
 mod structural;
+mod together;
 
 use std::cell::LazyCell;
 use std::cmp::Ordering;
@@ -36,6 +37,7 @@ pub(crate) use level::Level;
 use quantile::{Quantile, Source};
 pub(crate) use race::{first, hit_before_the_end};
 use structural::ByStructure;
+pub(crate) use together::SharedRace;
 
 // These choose between routes, and change no result.
 /// Elimination and the search for quantiles that follows it cost about this many eliminations...

@@ -6,9 +6,9 @@ use super::{co_reachable, eliminate, out_of_reach, plan, regeneration, structura
 use crate::error::Result;
 use crate::number::{Probability, Wide};
 use crate::pattern::SENTENCE_ENDED;
-use crate::solver::avoid::{Curve, Walk};
+use crate::solver::avoid::{Curve, Stopping, Walk};
 use crate::solver::odds::{Chance, RowSums};
-use crate::solver::route::{Attempt, Decline, Job, Outcome, require, rounding_of_weights};
+use crate::solver::route::{Attempt, Decline, Job, Outcome, rounding_of_weights};
 use crate::solver::structural::Effort;
 use crate::structure::Structure;
 use crate::transfer::Transfer;
@@ -17,9 +17,26 @@ use crate::transfer::Transfer;
 const SHARE: f64 = 0.5;
 
 /// The chances of some hits, and a bound on their relative error.
-struct Shares {
-    chances: Vec<Wide>,
+pub(super) struct Shares {
+    pub chances: Vec<Wide>,
     error: f64,
+}
+
+impl Shares {
+    /// From the curve of all the hits, followed by that of each one that is wanted, if they have all converged.
+    pub fn of_curves(curves: &[Option<Curve>]) -> Option<Self> {
+        let (all, others) = curves.split_first()?;
+        let all = all.as_ref()?;
+        let hazard = all.tail?.hazard;
+        let share = |own: &Option<Curve>| {
+            let own = own.as_ref()?;
+            let end = own.points[own.steps()];
+            Some((end.hit + end.avoid * own.tail?.hazard / hazard, own.rate_error))
+        };
+        (!hazard.is_zero()).then_some(())?;
+        let (chances, errors): (_, Vec<f64>) = others.iter().map(share).collect::<Option<_>>()?;
+        Some(Self { chances, error: all.error() + errors.into_iter().fold(0.0, f64::max) })
+    }
 }
 
 /// The chance of ending in each of the hits of a race.
@@ -66,7 +83,7 @@ fn shares(
     if wanted.is_empty() || transfer.hits.len() == 1 && !co_reachable.contains(&false) {
         return Ok(Shares { chances: vec![Wide::ONE; wanted.len()], error: 0.0 });
     }
-    // Elimination gives every phrase at once, and steps take a run or a column for each.
+    // Elimination gives every phrase at once, and steps take a column for each.
     let runs = wanted.len() as f64;
     let mut plan = plan("the race", transfer, job, |work| work / runs);
     job.planner.regenerate_first(&mut plan, transfer, is_sentence);
@@ -87,15 +104,18 @@ fn shares(
 }
 
 fn by_steps(transfer: &Transfer<f64>, wanted: &[usize], limit: usize, job: Job) -> Outcome<Shares> {
-    let all = Walk::new(transfer, RowSums::One, job).run(usize::MAX, limit)?;
-    let hazard = |curve: &Curve| curve.tail.map_or(Wide::ZERO, |tail| tail.hazard);
-    require(!hazard(&all).is_zero(), Decline::NoConvergence)?;
-    let share = |&hit: &usize, job: Job| {
-        let walk = Walk::new(transfer, RowSums::One, job).watching(transfer.hits[hit].0, all.steps());
-        let own = walk.run(usize::MAX, 2 * limit)?;
-        let end = own.points[own.steps()];
-        Ok((end.hit + end.avoid * hazard(&own) / hazard(&all), own.rate_error))
+    let walk = |hits: &&[usize], job: Job| {
+        let watched = hits.iter().map(|&hit| vec![transfer.hits[hit].0]).collect();
+        let walk = Walk::of(transfer, vec![Stopping { watched, ..Stopping::at_hits(transfer) }], RowSums::One, job);
+        Shares::of_curves(&walk.run_all(usize::MAX, limit)?).ok_or(Decline::NoConvergence)
     };
-    let (chances, errors): (_, Vec<f64>) = job.in_parallel(wanted, 1.0, share).into_iter().collect::<Outcome<_>>()?;
-    Ok(Shares { chances, error: all.error() + errors.into_iter().fold(0.0, f64::max) })
+    // The first walk shows whether the others are worth a try.
+    let batches: Vec<&[usize]> = wanted.chunks(Stopping::MOST_WATCHED).collect();
+    let mut all = walk(&batches[0], job)?;
+    for own in job.in_parallel(&batches[1..], 1.0, walk) {
+        let Shares { chances, error } = own?;
+        all.chances.extend(chances);
+        all.error = all.error.max(error);
+    }
+    Ok(all)
 }
