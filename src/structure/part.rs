@@ -65,7 +65,7 @@ impl Part {
     }
 
     /// Whether any path has more slots than its head.
-    pub(super) fn has_delays(&self) -> bool {
+    pub fn has_delays(&self) -> bool {
         self.width() > self.branchings()
     }
 

@@ -128,8 +128,17 @@ pub(crate) struct Forward<'a, R> {
 impl<'a> Forward<'a, Wide> {
     /// At the part's starts.
     pub fn new(part: &'a Part) -> Self {
+        Self::starting(part, part.starts.iter().map(|start| (start.slot as usize, start.share)))
+    }
+
+    /// With every text in one `slot`.
+    pub fn at(part: &'a Part, slot: usize) -> Self {
+        Self::starting(part, [(slot, Wide::ONE)].into_iter())
+    }
+
+    fn starting(part: &'a Part, shares: impl Iterator<Item = (usize, Wide)>) -> Self {
         let mut buffer = vec![Wide::ZERO; part.width() + part.sums + slack(part)];
-        part.starts.iter().for_each(|start| buffer[start.slot as usize] += start.share);
+        shares.for_each(|(slot, share)| buffer[slot] += share);
         let mut in_degrees = vec![0u32; part.width() + part.sums];
         part.slots.iter().for_each(|&slot| in_degrees[slot as usize] += 1);
         let hubs = (0..).zip(in_degrees).filter(|&(_, edges)| edges >= LEAST_HUB_EDGES);
@@ -148,6 +157,11 @@ impl<'a> Forward<'a, Wide> {
 impl<R: Real> Forward<'_, R> {
     pub fn slots(&self) -> &[R] {
         &self.buffer[self.base..][..self.part.width()]
+    }
+
+    /// Ends the texts that stand in a `slot`, and gives their chance.
+    pub fn take(&mut self, slot: usize) -> R {
+        std::mem::replace(&mut self.buffer[self.base + slot], R::empty())
     }
 
     /// The chance that a text goes on.

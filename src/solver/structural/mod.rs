@@ -8,7 +8,8 @@
 //! hits come.
 //!
 //! A large part that is one set needs only `one_column` of steps. A part with few branching states and very long paths
-//! between them has its wait solved by `elimination`, with no steps at all.
+//! between them has its wait solved by `elimination`, with no steps at all. One whose lasting texts go round long loops
+//! has its odds found from the `returns` to one state.
 //!
 //! - **Bound.** Rigorous but for the allowance for rounding. The sets are a guess, and `flows` checks the aggregated
 //!   chain at every state and derives the bound from the residual.
@@ -18,12 +19,15 @@
 
 mod aggregated;
 mod elimination;
+mod excursions;
 mod flows;
 mod history;
 mod metastable;
 mod one_column;
 mod passage;
 mod progress;
+mod recurrence;
+mod returns;
 mod search;
 mod survival;
 

@@ -30,7 +30,7 @@ impl Passage {
         let [part] = &structure.parts[..] else { return None };
         (structure.endings.is_empty() && part.exits == [0] && part.periods.contains(&1)).then_some(())?;
         let Found { departures, remaining, proof, .. } =
-            rayon::scope(|_| search(part, Goal::Rate(longest), 1, 0, effort)).ok()?;
+            rayon::scope(|_| search(&structure, part, Goal::Rate(longest), &[], effort)).ok()?;
         let steps = proof.as_ref().map_or(departures.len(), |proof| proof.steps);
         // Rows miss a sum of 1 by their rounding, so what goes on drifts with each step. The total shows by how much.
         let arrived = sum(&departures[..steps]);

@@ -1,13 +1,15 @@
 //! Stepping one part until the goal is reached, or an aggregated chain is proved, or neither is in sight.
 
 use super::aggregated::AggregatedChain;
+use super::excursions::busiest_head;
 use super::flows::{Flows, LEAST_PLAIN, OutOfRange, is_plain, step_each};
 use super::history::History;
 use super::metastable::{MetastableSets, Probe};
 use super::progress::{Effort, LARGE_RESIDUAL, Progress, TIGHT, first_patience};
-use crate::number::{Real, Wide};
+use super::returns::{FarOdds, far_odds};
+use crate::number::{Length, Real, Wide};
 use crate::solver::route::{Decline, Outcome, require, rounding_with_leak};
-use crate::structure::{Part, step_work};
+use crate::structure::{Part, Structure, step_work};
 
 /// From this many edges each further digit is dear.
 const LARGE_EDGES: usize = 2000;
@@ -19,6 +21,8 @@ const STEPS_FOR_SETS: usize = 6;
 const NEGLIGIBLE: f64 = 1e-18;
 /// The chance that is left by the highest quantile.
 const LEAST_LEVEL: f64 = 1e-16;
+/// Texts are stepped until they have died out if that takes up to this many times the steps so far.
+const MOST_DYING_STEPS: f64 = 30.0;
 /// A product of a plain value and a weight above this can't underflow unseen.
 const LEAST_PLAIN_WEIGHT: f64 = 1e-100;
 
@@ -52,7 +56,9 @@ pub(super) struct Found {
     pub departures: Vec<Wide>,
     pub remaining: Vec<Wide>,
     pub proof: Option<Proof>,
-    /// The allowance for the steps' relative rounding.
+    /// Instead of that, what remains at each length that was asked for and lies beyond the history. Empty if none does.
+    pub far: Vec<Option<Wide>>,
+    /// The allowance for the steps' relative rounding, and the error of what is `far`.
     pub rounding: f64,
 }
 
@@ -94,11 +100,21 @@ struct Search<'a, 'e, 'j, R> {
     /// The steps after which the goal is met in any case.
     wanted: usize,
     may_drop_the_rest: bool,
+    /// The only lengths that will be read, in steps, if they are known; and the odds at those that are far out.
+    lengths: &'e [Length],
+    far: Option<FarOdds>,
     effort: &'e mut Effort<'j>,
 }
 
-/// `escape` is that exit's number, and `opening` the symbols that come before the part.
-pub(super) fn search(part: &Part, goal: Goal, escape: usize, opening: usize, effort: &mut Effort) -> Outcome<Found> {
+/// For a `part` of the `structure`. Unless there are no `lengths`, only those steps of it will be read.
+pub(super) fn search(
+    structure: &Structure,
+    part: &Part,
+    goal: Goal,
+    lengths: &[Length],
+    effort: &mut Effort,
+) -> Outcome<Found> {
+    let (escape, opening) = (structure.hits, structure.opening);
     let wanted = match goal {
         Goal::Odds(longest) | Goal::Rate(longest) => longest.saturating_sub(opening),
         Goal::Wait => usize::MAX,
@@ -115,10 +131,20 @@ pub(super) fn search(part: &Part, goal: Goal, escape: usize, opening: usize, eff
     }
     let mut outcome = Err(Stop::OutOfRange);
     if history.gathered().all(|gathered| gathered > LEAST_PLAIN.into()) && part.least_weight() > LEAST_PLAIN_WEIGHT {
-        outcome = Search::<f64> { part, history: history.narrowed(), goal, wanted, may_drop_the_rest, effort }.run();
+        outcome = Search::<f64> {
+            part,
+            history: history.narrowed(),
+            goal,
+            wanted,
+            may_drop_the_rest,
+            lengths,
+            far: None,
+            effort,
+        }
+        .run();
     }
     if let Err(Stop::OutOfRange) = outcome {
-        outcome = Search { part, history, goal, wanted, may_drop_the_rest, effort }.run();
+        outcome = Search { part, history, goal, wanted, may_drop_the_rest, lengths, far: None, effort }.run();
     }
     outcome.map_err(|stop| if let Stop::Declined(decline) = stop { decline } else { Decline::Accuracy })
 }
@@ -131,11 +157,13 @@ impl<'a, R: Real> Search<'a, '_, '_, R> {
         let (sets, stride) = proof.as_ref().map_or((1, 1), |proof| (proof.chain.sets(), proof.phases.len()));
         self.effort.note(proof.as_ref().map_or(self.history.steps(), |proof| proof.steps), sets, stride);
         let departures = self.history.departures().flatten().copied().collect();
+        let (far, far_error) = self.far.map_or((Vec::new(), 0.0), |far| (far.remaining, far.error));
         Ok(Found {
             departures,
             remaining: self.history.remaining(),
             proof,
-            rounding: rounding_with_leak(self.history.steps(), leak),
+            far,
+            rounding: rounding_with_leak(self.history.steps(), leak).max(far_error),
         })
     }
 
@@ -147,11 +175,18 @@ impl<'a, R: Real> Search<'a, '_, '_, R> {
         }
         let mut whole = self.attempt(&MetastableSets::whole(part))?;
         let (mut probe, mut patience) = (None, first_patience(part));
+        let mut may_have_loops = part.has_delays() && !self.may_drop_the_rest;
         loop {
             match self.pursue(&mut whole, patience, usize::MAX)? {
                 Pursuit::Proved(proof) => return Ok(Some(proof)),
                 Pursuit::Finished => return Ok(None),
                 Pursuit::Stalled => patience = 2 * whole.flows.steps,
+            }
+            if std::mem::take(&mut may_have_loops) && self.by_returns(&whole.flows) {
+                return self.step_to_the_end().map(|()| None);
+            }
+            if self.is_dying_out(&whole) {
+                continue;
             }
             let (steps, steps_left) = (whole.flows.steps, (self.wanted - self.history.steps()) as f64);
             let (forward_work, is_worthwhile) = (step_work::<R>(part, 1), self.effort.may_probe::<R>(part, steps));
@@ -162,8 +197,9 @@ impl<'a, R: Real> Search<'a, '_, '_, R> {
                 return self.step_to_the_end().map(|()| None);
             }
 
-            let lasting =
-                MetastableSets::weighed(part, steps, |branching| self.lasting_weight(&whole.flows, branching));
+            let through =
+                |branching: usize| part.path(branching).map(|slot| self.lasting_weight(&whole.flows, slot)).sum();
+            let lasting = MetastableSets::weighed(part, steps, through);
             if !whole.flows.stride.is_multiple_of(lasting.stride) {
                 whole = self.attempt(&lasting)?;
             } else if let Some(sets) = Probe::<R>::guess(&mut probe, part, steps, self.effort)
@@ -176,6 +212,27 @@ impl<'a, R: Real> Search<'a, '_, '_, R> {
                 }
             }
         }
+    }
+
+    /// Whether the returns to a hub give the odds at the far lengths. Only the others are then wanted.
+    fn by_returns(&mut self, flows: &Flows<R>) -> bool {
+        let hub = busiest_head(self.part, |slot| self.lasting_weight(flows, slot));
+        let mut aside = self.effort.aside();
+        self.far = hub.and_then(|hub| far_odds(self.part, hub, flows.steps, self.lengths, &mut aside));
+        let Some(far) = &self.far else { return false };
+        self.effort.note(aside.steps, 1, 1);
+        let near = self.lengths.iter().zip(&far.remaining).filter(|(_, remaining)| remaining.is_none());
+        self.wanted = near.map(|(length, _)| length.steps()).max().unwrap_or(0);
+        true
+    }
+
+    /// Whether the texts end so fast that more steps will soon leave a negligible rest, converged or not.
+    fn is_dying_out(&self, attempt: &Attempt<R>) -> bool {
+        let (remaining, steps) = (self.history.remaining(), attempt.flows.steps);
+        let hazard = (remaining[steps / 2] / remaining[steps]).ln() / (steps - steps / 2) as f64;
+        let steps_left = (remaining[steps].ln() - (NEGLIGIBLE * LEAST_LEVEL).ln()) / hazard;
+        let is_soon = steps_left > 0.0 && steps_left <= MOST_DYING_STEPS * steps as f64;
+        self.may_drop_the_rest && is_soon && self.effort.check_steps(steps_left, attempt.step_work).is_ok()
     }
 
     fn attempt(&mut self, sets: &MetastableSets) -> Result<Attempt<'a, R>, Stop> {
@@ -247,7 +304,8 @@ impl<'a, R: Real> Search<'a, '_, '_, R> {
     fn is_rest_negligible(&self, flows: &Flows<R>, left: Wide) -> bool {
         let most_added = left * (4.0 * self.history.steps() as f64).powi(2);
         let is_small_beside = |answer: Wide| most_added <= answer * NEGLIGIBLE;
-        if !(self.may_drop_the_rest && self.history.gathered().chain([LEAST_LEVEL.into()]).all(is_small_beside)) {
+        let is_past_every_level = left <= (NEGLIGIBLE * LEAST_LEVEL).into();
+        if !(self.may_drop_the_rest && is_past_every_level && self.history.gathered().all(is_small_beside)) {
             return false;
         }
         // A variance is at least half the chance of the second likeliest length.
@@ -256,10 +314,9 @@ impl<'a, R: Real> Search<'a, '_, '_, R> {
         is_small_beside(second) && self.part.live().all(|slot| flows.survival(slot).widen() <= 0.5.into())
     }
 
-    /// The share of the longest lasting texts that pass through a branching state's contracted path.
-    fn lasting_weight(&self, flows: &Flows<R>, branching: usize) -> Wide {
-        let there = self.history.forward.slots();
-        self.part.path(branching).map(|slot| there[slot].widen() * flows.survival(slot).widen()).sum()
+    /// The share of the longest lasting texts that pass through a slot.
+    fn lasting_weight(&self, flows: &Flows<R>, slot: usize) -> Wide {
+        self.history.forward.slots()[slot].widen() * flows.survival(slot).widen()
     }
 }
 

@@ -31,6 +31,8 @@ struct Branch {
     points: Vec<Point>,
     /// Its exits are just two: any hit, and the escape.
     proof: Option<Proof>,
+    /// Instead of that, what remains at each of the only lengths that are read, if it lies beyond the points.
+    far: Vec<Option<Wide>>,
 }
 
 pub(crate) struct SurvivalFunction {
@@ -48,9 +50,14 @@ fn hit_and_escape(weights: &[Wide], exits: &[usize], escape: usize) -> [Wide; 2]
 
 impl SurvivalFunction {
     pub fn of(structure: &Structure, goal: Goal, effort: &mut Effort) -> Outcome<Self> {
+        Self::for_lengths(structure, goal, &[], effort)
+    }
+
+    /// The same, but good only for the lengths that come so many `steps` after the opening, unless there are none.
+    fn for_lengths(structure: &Structure, goal: Goal, steps: &[Length], effort: &mut Effort) -> Outcome<Self> {
         let mut survival_function = Self::of_opening(structure);
         for part in &structure.parts {
-            let found = rayon::scope(|_| search(part, goal, structure.hits, structure.opening, effort))?;
+            let found = rayon::scope(|_| search(structure, part, goal, steps, effort))?;
             survival_function.add(found, &part.exits, part.weight, structure.opening);
         }
         Ok(survival_function)
@@ -70,8 +77,8 @@ impl SurvivalFunction {
             let weights = Self::of_opening(structure).at(lengths)?.into_iter().zip(later.weights).map(both).collect();
             return Ok(AtLengths { weights, ..later });
         }
-        let (steps, bits) = lengths.iter().max().map_or((0, 0), |longest| (longest.steps(), longest.bits()));
-        let survival_function = Self::of(structure, Goal::Odds(steps), effort)?;
+        let (longest, bits) = lengths.iter().max().map_or((0, 0), |longest| (longest.steps(), longest.bits()));
+        let survival_function = Self::for_lengths(structure, Goal::Odds(longest), &steps, effort)?;
         let sets = survival_function.proofs().map(|proof| proof.chain.sets()).max().filter(|&sets| sets > 1);
         let rounding = survival_function.rounding + sets.map_or(0.0, |sets| rounding_of_squares(bits, sets));
         Ok(AtLengths {
@@ -96,7 +103,7 @@ impl SurvivalFunction {
         let mut departures: Vec<Wide> = sums.iter().map(|sum| sum.total).collect();
         let at_once: Vec<Wide> = departures.drain(..exits.len()).collect();
         let remaining = (0..=structure.opening).map(|length| sum(&departures[length * exits.len()..])).collect();
-        self.add(Found { departures, remaining, proof: None, rounding: 0.0 }, &exits, Wide::ONE, 0);
+        self.add(Found { departures, remaining, proof: None, far: Vec::new(), rounding: 0.0 }, &exits, Wide::ONE, 0);
         let [hit, escaped] = hit_and_escape(&at_once, &exits, structure.hits);
         self.ends.iter_mut().zip(at_once).for_each(|(end, weight)| *end += weight);
         for point in &mut self.branches[0].points {
@@ -106,7 +113,7 @@ impl SurvivalFunction {
 
     fn add(
         &mut self,
-        Found { departures, remaining, mut proof, rounding }: Found,
+        Found { departures, remaining, mut proof, far, rounding }: Found,
         exits: &[usize],
         weight: Wide,
         first: usize,
@@ -132,7 +139,7 @@ impl SurvivalFunction {
         for rates in proof.iter_mut().flat_map(|proof| &mut proof.chain.exits) {
             *rates = hit_and_escape(rates, exits, escape).to_vec();
         }
-        self.branches.push(Branch { weight, first, points, proof });
+        self.branches.push(Branch { weight, first, points, proof, far });
     }
 
     /// The odds at lengths that the goal covers, unless an aggregated chain's rounding has left a weight below 0.
@@ -196,6 +203,10 @@ impl Branch {
 
     fn at(&self, lengths: &[Length]) -> Vec<Point> {
         let mut points: Vec<Point> = lengths.iter().map(|length| self.tabled(length.steps())).collect();
+        for (point, &far) in points.iter_mut().zip(&self.far) {
+            *point =
+                far.map_or(*point, |remaining| Point { hit: Wide::ONE - remaining, escaped: Wide::ZERO, remaining });
+        }
         let Some(Proof { steps, chain, phases, .. }) = &self.proof else { return points };
         let is_beyond = |&index: &usize| lengths[index].steps() >= self.first + self.points.len();
         let beyond: Vec<usize> = (0..lengths.len()).filter(is_beyond).collect();
