@@ -14,7 +14,7 @@ mod part;
 mod steps;
 
 pub(crate) use contraction::{ContractedGraph, Edge, Seed};
-pub(crate) use part::Part;
+pub(crate) use part::{Part, Start};
 pub(crate) use steps::{Backward, Forward, contracted_step_work, step_work};
 
 use crate::number::Wide;
@@ -74,7 +74,7 @@ impl Structure {
     }
 
     pub fn has_cycles(&self) -> bool {
-        self.parts.iter().flat_map(|part| &part.periods).any(|&period| period > 0)
+        self.parts.iter().any(Part::has_cycles)
     }
 
     pub fn branchings(&self) -> usize {

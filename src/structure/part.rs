@@ -88,6 +88,10 @@ impl Part {
         (branching, slot - self.heads[branching] as usize)
     }
 
+    pub fn has_cycles(&self) -> bool {
+        self.periods.iter().any(|&period| period > 0)
+    }
+
     pub fn has_sums(&self) -> bool {
         self.sums > 0
     }

@@ -210,7 +210,7 @@ impl<R: Real> Forward<'_, R> {
 #[inline(always)]
 fn scatter<R: Real>(part: &Part, row: usize, value: R, window: &mut [R]) {
     let (slots, weights) = part.edges_of(row);
-    if is_out_of_cache(window) {
+    if is_out_of_cache(window, part.edges()) {
         let first = part.offsets[row] as usize + LOOK_AHEAD;
         for &slot in part.slots.get(first..first + slots.len()).unwrap_or_default() {
             window[slot as usize].prefetch();

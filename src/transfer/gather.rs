@@ -10,8 +10,8 @@ use crate::number::{CACHE_LINE, Operand};
 
 /// Longer rows are summed in blocks of blocks, or their rounding errors would add up to 1e-11.
 const BLOCK: usize = 32;
-/// A vector of this many bytes is outside a core's own cache, so each value is asked for some entries before its turn.
-const PREFETCHED_BYTES: usize = 1 << 20;
+/// A step that reads this many bytes of values is slow to reach them, so each is asked for some entries before its turn.
+const PREFETCHED_BYTES: usize = 4 << 20;
 /// About so many cache lines are on their way at a time.
 const LOOK_AHEAD: usize = 96;
 /// Up to this size of a value, and for one line of floats, a short row's loop costs as much as its arithmetic.
@@ -39,9 +39,11 @@ pub(crate) fn is_worth_sharing<V>(entries: usize) -> bool {
     entries * size_of::<V>() >= PARALLEL_BYTES
 }
 
-/// Whether steps on these `values` should prefetch them.
-pub(crate) fn is_out_of_cache<V>(values: &[V]) -> bool {
-    size_of_val(values) >= PREFETCHED_BYTES
+/// Whether a step with so many `entries` should prefetch the `values` that they point to.
+pub(crate) fn is_out_of_cache<V>(values: &[V], entries: usize) -> bool {
+    // Smaller values share their lines, which then serve the next steps too.
+    let lines_in_use = if size_of::<V>() < CACHE_LINE { entries * CACHE_LINE } else { usize::MAX };
+    size_of_val(values).min(lines_in_use) >= PREFETCHED_BYTES
 }
 
 impl<W: Sync> SparseRows<'_, W> {
@@ -65,7 +67,7 @@ impl<W: Sync> SparseRows<'_, W> {
 fn gather_rows<W, V: Operand<W>>(offsets: &[u32], columns: &[u32], weights: &[W], values: &[V], output: &mut [V]) {
     let entries = Entries { columns, weights, values };
     // A number that owns memory gains nothing, since its digits are elsewhere.
-    if const { !std::mem::needs_drop::<V>() } && is_out_of_cache(values) {
+    if const { !std::mem::needs_drop::<V>() } && is_out_of_cache(values, columns.len()) {
         entries.sum_rows::<true>(offsets, output);
     } else {
         entries.sum_rows::<false>(offsets, output);
@@ -183,7 +185,7 @@ mod tests {
         let values: Vec<[f64; N]> = (0..width).map(|row| std::array::from_fn(|place| (row + place) as f64)).collect();
         let lengths = [0, 1, 1, 2, 2, 2, 4, 3, 3, 0, BLOCK, BLOCK + 1, BLOCK * BLOCK + 1, LOOK_AHEAD, 4, 4, 2, 1];
         let mut offsets = vec![0];
-        lengths.iter().cycle().take(40 * lengths.len()).for_each(|&length| {
+        lengths.iter().cycle().take(60 * lengths.len()).for_each(|&length| {
             offsets.push(offsets[offsets.len() - 1] + length as u32);
         });
         let entries = offsets[offsets.len() - 1] as usize;
@@ -207,7 +209,7 @@ mod tests {
 
     #[test]
     fn rows_of_every_length_sum_exactly_in_and_out_of_the_cache() {
-        for width in [100, 100_000] {
+        for width in [100, 300_000] {
             check_rows_of_every_length::<2>(width);
             check_rows_of_every_length::<16>(width);
         }

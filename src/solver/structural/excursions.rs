@@ -1,11 +1,14 @@
 //! The texts that keep away from one branching state, the *hub*: from the start, from the hub, and from anywhere.
 
-use super::flows::{LEAST_PLAIN, is_plain};
+use super::flows::is_plain;
 use crate::number::{Real, RunningSum, Wide};
 use crate::structure::{Backward, Forward, Part};
 
 /// The best state's survival is read at least so many steps apart, and so seldom that it costs less than the steps.
 const LEAST_INTERVAL: usize = 64;
+
+/// More than plain floats can lose to underflow, in all the operations of a walk.
+const UNDERFLOW: f64 = 1e-290;
 
 /// Texts that are typed forwards until they hit or reach the hub.
 pub(super) struct Excursion<'a, R> {
@@ -52,6 +55,10 @@ pub(super) struct Excursions<'a, R> {
     interval: usize,
 }
 
+pub(super) fn largest<R: Real>(values: &[R]) -> R {
+    values.iter().fold(R::empty(), |most, &own| if own > most { own } else { most })
+}
+
 /// The slot of the branching state that the longest lasting texts pass most often, given the `weight` of each slot.
 pub(super) fn busiest_head(part: &Part, weight: impl Fn(usize) -> Wide) -> Option<usize> {
     let on_cycles = (part.exits.len()..part.branchings()).filter(|&branching| part.periods[branching] > 0);
@@ -89,9 +96,7 @@ impl<'a, R: Real> Excursions<'a, R> {
                     away.step();
                     away.slots_mut()[hub] = R::empty();
                 }
-                best.push(
-                    away.slots().iter().fold(R::empty(), |most, &own| if own > most { own } else { most }).widen(),
-                );
+                best.push(largest(away.slots()).widen());
             }
         };
         let forwards = || rayon::join(|| first.advance_to(steps, hub, exits), || later.advance_to(steps, hub, exits));
@@ -100,7 +105,7 @@ impl<'a, R: Real> Excursions<'a, R> {
 
     /// What underflow may have taken from a chance.
     pub fn underflow(&self) -> Wide {
-        if is_plain::<R>() { LEAST_PLAIN.into() } else { Wide::ZERO }
+        if is_plain::<R>() { UNDERFLOW.into() } else { Wide::ZERO }
     }
 
     /// The hazard of the best state's texts over the last half of the steps.

@@ -24,6 +24,7 @@ mod flows;
 mod history;
 mod metastable;
 mod one_column;
+mod outlasted;
 mod passage;
 mod progress;
 mod recurrence;

@@ -1,7 +1,7 @@
 //! The wait for a hit as a table and one hazard, where it has that simple form.
 
 use super::progress::Effort;
-use super::search::{Found, Goal, search};
+use super::search::{Asked, Found, Goal, search};
 use crate::number::{Wide, sum};
 use crate::structure::{ContractedGraph, Structure};
 
@@ -30,7 +30,7 @@ impl Passage {
         let [part] = &structure.parts[..] else { return None };
         (structure.endings.is_empty() && part.exits == [0] && part.periods.contains(&1)).then_some(())?;
         let Found { departures, remaining, proof, .. } =
-            rayon::scope(|_| search(&structure, part, Goal::Rate(longest), &[], effort)).ok()?;
+            rayon::scope(|_| search(&structure, part, Goal::Rate(longest), Asked::default(), effort)).ok()?;
         let steps = proof.as_ref().map_or(departures.len(), |proof| proof.steps);
         // Rows miss a sum of 1 by their rounding, so what goes on drifts with each step. The total shows by how much.
         let arrived = sum(&departures[..steps]);

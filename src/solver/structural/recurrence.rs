@@ -4,28 +4,33 @@
 //! the recurrence's polynomial, which squaring finds (Fiduccia's method). No series here has a negative term, and
 //! products are taken by the fast Fourier transform.
 
-use num_complex::Complex64 as Complex;
-use rustfft::FftPlanner;
+use realfft::RealFftPlanner;
 
 use crate::interrupt::checkpoint;
 use crate::number::{Length, sum};
 
 /// Estimated nanoseconds for a squaring, for each of the K terms.
-pub(super) const SQUARING_WORK: f64 = 400.0;
+pub(super) const SQUARING_WORK: f64 = 150.0;
 /// The allowance for the rounding of a squaring's three products, in units in the last place.
 const ROUNDED_PLACES: f64 = 4.0;
 
 pub(super) struct Recurrence {
-    planner: FftPlanner<f64>,
+    planner: RealFftPlanner<f64>,
     /// The weight of the term that is so many places back. They sum to 1, and the first is 0.
     weights: Vec<f64>,
     /// The first 2K terms of 1 / (1 - weights), which is the renewal sequence.
     renewals: Vec<f64>,
 }
 
+/// The least of 4, 5 and 6 times a power of two that is at least so many `terms`.
+fn transform_size(terms: usize) -> usize {
+    let eighth = terms.max(16).next_power_of_two() / 8;
+    [4, 5, 6].into_iter().map(|eighths| eighths * eighth).find(|&size| size >= terms).unwrap_or(8 * eighth)
+}
+
 impl Recurrence {
     pub fn new(weights: Vec<f64>) -> Self {
-        let mut this = Self { planner: FftPlanner::new(), weights, renewals: Vec::new() };
+        let mut this = Self { planner: RealFftPlanner::new(), weights, renewals: Vec::new() };
         let (weights, mut renewals) = (this.weights.clone(), vec![1.0]);
         while renewals.len() < 2 * this.order() {
             // The first renewal past those that are known, and then any number more.
@@ -46,18 +51,19 @@ impl Recurrence {
     fn product(&mut self, one: &[f64], other: &[f64], terms: usize) -> Vec<f64> {
         checkpoint();
         let (one, other) = (&one[..one.len().min(terms)], &other[..other.len().min(terms)]);
-        let size = (one.len() + other.len() - 1).max(terms).next_power_of_two();
-        let forward = self.planner.plan_fft_forward(size);
+        let size = transform_size((one.len() + other.len() - 1).max(terms));
+        let (forward, inverse) = (self.planner.plan_fft_forward(size), self.planner.plan_fft_inverse(size));
         let transformed = |series: &[f64]| {
-            let mut values: Vec<Complex> = series.iter().map(Complex::from).collect();
-            values.resize(size, Complex::ZERO);
-            forward.process(&mut values);
+            let (mut padded, mut values) = (forward.make_input_vec(), forward.make_output_vec());
+            padded[..series.len()].copy_from_slice(series);
+            forward.process(&mut padded, &mut values).expect("the transform made both buffers");
             values
         };
         let (mut values, others) = rayon::join(|| transformed(one), || transformed(other));
         values.iter_mut().zip(others).for_each(|(value, other)| *value *= other);
-        self.planner.plan_fft_inverse(size).process(&mut values);
-        values[..terms].iter().map(|value| (value.re / size as f64).max(0.0)).collect()
+        let mut product = inverse.make_output_vec();
+        inverse.process(&mut values, &mut product).expect("a product of real series is real");
+        product[..terms].iter().map(|term| (term / size as f64).max(0.0)).collect()
     }
 
     /// The terms from K up to 2K of `before` times `after` over 1 - weights. Their product has at most 2K terms, so

@@ -32,7 +32,7 @@ const MOST_GROWTH: f64 = 2.0;
 const MOST_STEPS: usize = 1 << 21;
 const STEP_BYTES: f64 = 400.0;
 /// Plain floats serve while the hazard times the steps is below this.
-const LARGEST_PLAIN_LN: f64 = 380.0;
+const LARGEST_PLAIN_LN: f64 = 600.0;
 /// A length of up to so many times the steps is better stepped to.
 const NEAR: usize = 4;
 /// Newton's method has long converged by then.
@@ -79,14 +79,17 @@ pub(super) fn far_odds(
     effort: &mut Effort,
 ) -> Option<FarOdds> {
     let longest = lengths.iter().max()?.steps();
-    let mut is_wide = false;
+    let (mut is_wide, mut tried) = (false, vec![hub]);
     for _ in 0..=MOST_HUBS {
         let series = if is_wide { step_series::<Wide> } else { step_series::<f64> };
         match series(part, hub, steps, longest, effort) {
             Ok(weighed) => return weighed.at(lengths, effort),
             Err(Failure::OutOfRange(needed)) => (is_wide, steps) = (true, needed),
-            Err(Failure::Outlasted { rival, steps: seen }) => (hub, steps) = (rival, seen),
-            Err(Failure::Hopeless) => return None,
+            Err(Failure::Outlasted { rival, steps: seen }) if !tried.contains(&rival) && effort.may_speculate(0.0) => {
+                tried.push(rival);
+                (hub, steps) = (rival, seen);
+            }
+            Err(_) => return None,
         }
     }
     None

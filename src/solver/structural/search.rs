@@ -5,6 +5,7 @@ use super::excursions::busiest_head;
 use super::flows::{Flows, LEAST_PLAIN, OutOfRange, is_plain, step_each};
 use super::history::History;
 use super::metastable::{MetastableSets, Probe};
+use super::outlasted::as_outlasted;
 use super::progress::{Effort, LARGE_RESIDUAL, Progress, TIGHT, first_patience};
 use super::returns::{FarOdds, far_odds};
 use crate::number::{Length, Real, Wide};
@@ -38,6 +39,15 @@ pub(crate) enum Goal {
     Wait,
     /// The whole table for up to this many steps, and the rate of hits to every digit that can be had.
     Rate(usize),
+}
+
+/// The only lengths that will be read, if they are known.
+#[derive(Clone, Copy, Default)]
+pub(super) struct Asked<'a> {
+    /// In steps after the opening.
+    pub lengths: &'a [Length],
+    /// At each, the weight of the other parts' texts that are known to have no hit, over this part's weight.
+    pub others: &'a [Wide],
 }
 
 /// From `steps` on, a part follows an aggregated chain.
@@ -100,18 +110,18 @@ struct Search<'a, 'e, 'j, R> {
     /// The steps after which the goal is met in any case.
     wanted: usize,
     may_drop_the_rest: bool,
-    /// The only lengths that will be read, in steps, if they are known; and the odds at those that are far out.
-    lengths: &'e [Length],
+    asked: Asked<'e>,
+    /// The odds at those that are far out.
     far: Option<FarOdds>,
     effort: &'e mut Effort<'j>,
 }
 
-/// For a `part` of the `structure`. Unless there are no `lengths`, only those steps of it will be read.
+/// For a `part` of the `structure`.
 pub(super) fn search(
     structure: &Structure,
     part: &Part,
     goal: Goal,
-    lengths: &[Length],
+    asked: Asked,
     effort: &mut Effort,
 ) -> Outcome<Found> {
     let (escape, opening) = (structure.hits, structure.opening);
@@ -137,14 +147,14 @@ pub(super) fn search(
             goal,
             wanted,
             may_drop_the_rest,
-            lengths,
+            asked,
             far: None,
             effort,
         }
         .run();
     }
     if let Err(Stop::OutOfRange) = outcome {
-        outcome = Search { part, history, goal, wanted, may_drop_the_rest, lengths, far: None, effort }.run();
+        outcome = Search { part, history, goal, wanted, may_drop_the_rest, asked, far: None, effort }.run();
     }
     outcome.map_err(|stop| if let Stop::Declined(decline) = stop { decline } else { Decline::Accuracy })
 }
@@ -218,12 +228,26 @@ impl<'a, R: Real> Search<'a, '_, '_, R> {
     fn by_returns(&mut self, flows: &Flows<R>) -> bool {
         let hub = busiest_head(self.part, |slot| self.lasting_weight(flows, slot));
         let mut aside = self.effort.aside();
-        self.far = hub.and_then(|hub| far_odds(self.part, hub, flows.steps, self.lengths, &mut aside));
-        let Some(far) = &self.far else { return false };
-        self.effort.note(aside.steps, 1, 1);
-        let near = self.lengths.iter().zip(&far.remaining).filter(|(_, remaining)| remaining.is_none());
+        let far = hub.and_then(|hub| far_odds(self.part, hub, flows.steps, self.asked.lengths, &mut aside));
+        self.effort.steps = aside.steps;
+        far.map(|far| self.keep_far(far)).is_some()
+    }
+
+    /// The same if the other parts outlast this one.
+    fn is_outlasted(&mut self, flows: &Flows<R>) -> bool {
+        let Asked { lengths, others } = self.asked;
+        if self.may_drop_the_rest || others.iter().all(|weight| weight.is_zero()) {
+            return false;
+        }
+        let best = self.part.live().map(|slot| flows.survival(slot).widen()).fold(Wide::ZERO, Wide::max);
+        let far = as_outlasted(best, flows.steps, lengths, others).map(|remaining| FarOdds { remaining, error: 0.0 });
+        far.map(|far| self.keep_far(far)).is_some()
+    }
+
+    fn keep_far(&mut self, far: FarOdds) {
+        let near = self.asked.lengths.iter().zip(&far.remaining).filter(|(_, remaining)| remaining.is_none());
         self.wanted = near.map(|(length, _)| length.steps()).max().unwrap_or(0);
-        true
+        self.far = Some(far);
     }
 
     /// Whether the texts end so fast that more steps will soon leave a negligible rest, converged or not.
@@ -264,6 +288,8 @@ impl<'a, R: Real> Search<'a, '_, '_, R> {
                 return Err(Stop::OutOfRange);
             } else if last.is_zero() || self.is_rest_negligible(flows, last) {
                 return Ok(Pursuit::Finished);
+            } else if self.is_outlasted(flows) {
+                return self.step_to_the_end().map(|()| Pursuit::Finished);
             }
             let reading = flows.read(&remaining, &self.history.gathered().collect::<Vec<Wide>>())?;
             let is_accepted = progress.accepts(steps, reading.as_ref().map_or(f64::INFINITY, |read| read.residual));

@@ -5,8 +5,9 @@ use dashu_int::UBig;
 
 use super::aggregated::{AggregatedChain, Spread, times, total};
 use super::one_column;
+use super::outlasted::most_lasting_first;
 use super::progress::Effort;
-use super::search::{Found, Goal, Proof, search};
+use super::search::{Asked, Found, Goal, Proof, search};
 use crate::number::{Length, RunningSum, Wide, sum};
 use crate::solver::odds::{AtLengths, RATE_MAGNIFICATION, Weighed};
 use crate::solver::route::{Decline, Outcome, require, rounding_of_squares};
@@ -50,15 +51,28 @@ fn hit_and_escape(weights: &[Wide], exits: &[usize], escape: usize) -> [Wide; 2]
 
 impl SurvivalFunction {
     pub fn of(structure: &Structure, goal: Goal, effort: &mut Effort) -> Outcome<Self> {
-        Self::for_lengths(structure, goal, &[], effort)
-    }
-
-    /// The same, but good only for the lengths that come so many `steps` after the opening, unless there are none.
-    fn for_lengths(structure: &Structure, goal: Goal, steps: &[Length], effort: &mut Effort) -> Outcome<Self> {
         let mut survival_function = Self::of_opening(structure);
         for part in &structure.parts {
-            let found = rayon::scope(|_| search(structure, part, goal, steps, effort))?;
+            let found = rayon::scope(|_| search(structure, part, goal, Asked::default(), effort))?;
             survival_function.add(found, &part.exits, part.weight, structure.opening);
+        }
+        Ok(survival_function)
+    }
+
+    /// One that is good only for these `lengths`, which are so many `steps` after the opening.
+    fn for_lengths(structure: &Structure, lengths: &[Length], steps: &[Length], effort: &mut Effort) -> Outcome<Self> {
+        let longest = lengths.iter().max().map_or(0, Length::steps);
+        let (mut survival_function, mut lasting) = (Self::of_opening(structure), vec![Wide::ZERO; lengths.len()]);
+        for part in most_lasting_first(structure, longest, effort)? {
+            let others: Vec<Wide> = lasting.iter().map(|&weight| weight / part.weight).collect();
+            let asked = Asked { lengths: steps, others: &others };
+            let found = rayon::scope(|_| search(structure, part, Goal::Odds(longest), asked, effort))?;
+            survival_function.add(found, &part.exits, part.weight, structure.opening);
+            if let Some(branch) = survival_function.branches.last().filter(|_| structure.parts.len() > 1) {
+                for (lasting, point) in lasting.iter_mut().zip(branch.at(lengths)) {
+                    *lasting += part.weight * (point.remaining + point.escaped).max(Wide::ZERO);
+                }
+            }
         }
         Ok(survival_function)
     }
@@ -77,8 +91,8 @@ impl SurvivalFunction {
             let weights = Self::of_opening(structure).at(lengths)?.into_iter().zip(later.weights).map(both).collect();
             return Ok(AtLengths { weights, ..later });
         }
-        let (longest, bits) = lengths.iter().max().map_or((0, 0), |longest| (longest.steps(), longest.bits()));
-        let survival_function = Self::for_lengths(structure, Goal::Odds(longest), &steps, effort)?;
+        let bits = lengths.iter().max().map_or(0, Length::bits);
+        let survival_function = Self::for_lengths(structure, lengths, &steps, effort)?;
         let sets = survival_function.proofs().map(|proof| proof.chain.sets()).max().filter(|&sets| sets > 1);
         let rounding = survival_function.rounding + sets.map_or(0.0, |sets| rounding_of_squares(bits, sets));
         Ok(AtLengths {

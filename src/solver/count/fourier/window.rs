@@ -86,8 +86,9 @@ impl Inverter<'_> {
         let source_error =
             if let Source::Aggregated(source) = self.generating.source { source.rate_error() } else { 0.0 };
         let rounding = f64::EPSILON * (f64::from(size.ilog2()) + tilt.ln_total.abs() + (tilt.x * first as f64).abs());
-        let at_real = rounding + rate_error * ((tilt.mean - self.mean).abs() + tilt.ln_whole.abs());
-        let at_real = at_real + source_error * (tilt.mean - self.mean).abs().max(tilt.ln_whole.abs());
+        // For a Poisson count these two are the same, and are what a relative error of the rate is multiplied by.
+        let leverage = (tilt.mean - self.mean).abs().max(tilt.ln_whole.abs());
+        let at_real = rounding + (rate_error + source_error) * leverage;
         let for_each_radian = (rate_error + source_error) * tilt.mean.max(tilt.sd * tilt.sd);
         let whole = (tilt.ln_whole - tilt.ln_total).exp();
         let mut samples = Vec::with_capacity(ln_bounds.len());

@@ -34,7 +34,7 @@ pub(super) fn if_all_but_sure(expansions: &[Expansion], length: f64, wanted: &Wa
 /// converged. The graph has a relative `graph_error` of its own.
 pub(super) fn from_constant_terms(expansions: &[Expansion], graph_error: f64, tolerance: Tolerance) -> Option<Chance> {
     let [expansion] = expansions else { return None };
-    expansion.has_strides().then_some(())?;
+    (expansion.has_strides() && expansion.tallies.baseline == 0.0).then_some(())?;
     let at_zero = term_by_term::splits(expansion, 0, graph_error, tolerance).ok()?[0];
     let (none, some) = (at_zero.exactly, at_zero.above);
     let smaller = if none.value < some.value { none } else { some };

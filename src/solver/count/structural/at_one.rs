@@ -44,7 +44,7 @@ impl NearOne {
     /// A flow that has fallen below `floor` may do as it likes.
     pub fn read(tallies: &Tallies<f64>, columns: &Columns, floor: f64) -> Self {
         let as_jets = |anchor: Vec<Vec<f64>>| anchor.iter().map(|polynomial| jet_of(polynomial)).collect();
-        let rows = unit_rows(anchors(tallies, columns).into_iter().map(as_jets).collect());
+        let mut rows: Vec<Vec<Jet<f64>>> = unit_rows(anchors(tallies, columns).into_iter().map(as_jets).collect());
         let (mut residual, mut sets) = ([0.0; 2], Vec::new());
         for slot in tallies.part.live() {
             sets.clear();
@@ -54,13 +54,15 @@ impl NearOne {
                 sets.iter().zip(&rows).for_each(|(weight, row)| expected.add_product(weight, &row[column]));
                 // A slope is judged beside its value too, since a rare phrase's is far smaller and can't show.
                 let mut scale = floor;
+                let taken_off = sets[0].0.map(|term| tallies.baseline * term);
                 for (order, worst) in residual.iter_mut().enumerate() {
-                    scale = scale.max(flow[order]).max(expected.0[order].abs());
+                    scale = scale.max(flow[order] + taken_off[order]).max((expected.0[order] + taken_off[order]).abs());
                     let error = (flow[order] - expected.0[order]).abs();
                     *worst = if error.is_nan() { f64::INFINITY } else { f64::max(*worst, error / scale) };
                 }
             }
         }
+        rows[0][columns.total_gain()].0[0] += tallies.baseline;
         Self { rows, residual: residual.map(|residual| residual.max(f64::EPSILON)) }
     }
 }

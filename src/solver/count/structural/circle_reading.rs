@@ -79,7 +79,9 @@ impl Rates {
             // Any factor may be tried. This one ends every text.
             return Self::new(ln_z, vec![vec![Complex::ONE, -complex_exp_m1(ln_z).inv()]]);
         }
-        Self::new(ln_z, unit_rows(rows))
+        let mut rows = unit_rows(rows);
+        rows[0][expansion.columns.total_gain()] += expansion.tallies.baseline;
+        Self::new(ln_z, rows)
     }
 
     /// Sets a `column`'s errors, from the most by which a slot misses it as a share of the `sizes`.
@@ -107,7 +109,7 @@ impl<'a> Circle<'a> {
 
         let (mut least, mut most, mut last_own, mut last_flows) = (f64::INFINITY, 0.0, 0.0, 0.0);
         let (mut scales, mut misses) = (vec![Vec::new(); columns.flows().len()], vec![0.0; columns.count()]);
-        let mut weights = vec![0.0; columns.sets];
+        let (mut weights, baseline) = (vec![0.0; columns.sets], expansion.tallies.baseline);
         for slot in tallies.part.live() {
             (0..columns.sets).for_each(|set| weights[set] = dot(tallies.column(slot, set), &powers));
             let weight: f64 = weights.iter().sum();
@@ -115,11 +117,13 @@ impl<'a> Circle<'a> {
             last_own = (0..columns.sets).map(|set| from_last(slot, set)).sum::<f64>().max(last_own);
             for (scales, column) in scales.iter_mut().zip(columns.flows()) {
                 let size: f64 = weights.iter().zip(&sizes).map(|(weight, sizes)| weight * sizes[column]).sum();
-                let expected: f64 = weights.iter().zip(&real.rows).map(|(weight, row)| weight * row[column].re).sum();
+                let expected: f64 =
+                    weights.iter().zip(&real.rows).map(|(weight, row)| weight * (row[column].re - baseline)).sum();
                 let miss = (dot(tallies.column(slot, column), &powers) - expected).abs();
                 misses[column] = f64::max(misses[column], miss / size);
                 scales.push(size.recip());
-                last_flows = from_last(slot, column).max(last_flows);
+                let taken_off = if baseline == 0.0 { 0.0 } else { baseline * from_last(slot, 0) };
+                last_flows = (from_last(slot, column).abs() + taken_off).max(last_flows);
             }
         }
         let reach = (x * last as f64 + x.max(0.0) * overshoot as f64).exp();
@@ -157,7 +161,10 @@ impl<'a> Circle<'a> {
     /// The rates at one `angle` by that factor.
     pub fn rates_by(&self, factor: &SharedFactor, angle: f64) -> Rates {
         let ln_z = Complex::new(self.x, angle);
-        let mut rates = Rates::new(ln_z, vec![vec![Complex::ONE, value_at(&factor.terms, ln_z.exp())]]);
+        let mut rates = Rates::new(
+            ln_z,
+            vec![vec![Complex::ONE, value_at(&factor.terms, ln_z.exp()) + self.expansion.tallies.baseline]],
+        );
         rates.bound(self.expansion.columns.total_gain(), factor.miss, &self.sizes, self.cut_off);
         rates
     }
@@ -181,7 +188,8 @@ impl<'a> Circle<'a> {
             matrix
         };
         let for_flow = powers_times(&|_| Complex::ONE);
-        let for_sets: Vec<_> = (0..columns.sets).map(|set| powers_times(&|rates| -rates.rows[set][column])).collect();
+        let for_sets: Vec<_> =
+            (0..columns.sets).map(|set| powers_times(&|rates| tallies.baseline - rates.rows[set][column])).collect();
 
         let (mut products, mut worst) = (DMatrix::zeros(2 * points, SLOTS_AT_A_TIME), vec![0.0; points]);
         for (first, scales) in (0..).step_by(SLOTS_AT_A_TIME).zip(scales.chunks(SLOTS_AT_A_TIME)) {

@@ -6,7 +6,7 @@ use super::any;
 use super::circle_reading::LEAST_VALUE;
 use super::convergence::{Converged, converge};
 use super::expansion::Expansion;
-use super::moments::{Spread, has_enough_terms, spreads};
+use super::moments::{Spread, by_excess, has_enough_terms, spreads};
 use super::renewal::{GraphErrors, renewal_graph};
 use super::source::Expansions;
 use super::tallies::{Columns, GROUP, Tallies};
@@ -53,6 +53,9 @@ const MOST_TRIES: usize = 6;
 const MOST_RARE_COUNT: u64 = 6;
 /// The series is given up once more steps fail to shrink its residual by this factor.
 const LEAST_GAIN: f64 = 10.0;
+/// From this mean the gains are centred, and then take this many times the steps.
+const LEAST_CENTRED_MEAN: f64 = 3e5;
+const CENTRED_STEPS: f64 = 1.1;
 const TOO_RARE: Decline = Decline::Unsuited("takes no phrase or part so rare");
 const TOO_COMMON: Decline = Decline::Unsuited("takes no phrase that comes so often before the chain has mixed");
 /// From this count, the series is dear enough to be kept for the rows that need it.
@@ -122,6 +125,42 @@ impl<'a> Class<'a> {
         if is_near && has_terms { Converged { steps: self.longest() as usize, ..converged } } else { converged }
     }
 
+    /// The check at every state can't tell a true miss from the rounding of the gain, and a huge mean magnifies either.
+    /// With the rate taken off, the gain is far smaller and so is its rounding. That serves only counts near the mean.
+    fn centred_if_huge(&self, converged: Converged, last: Option<u64>) -> Converged {
+        let Converged { steps, last_gain, ref sets, .. } = converged;
+        let mean = last_gain / sets.stride as f64 * self.texts.total_length().to_f64();
+        let is_near = last.is_none_or(|last| last as f64 >= mean / 2.0);
+        if sets.count == 1 && mean >= LEAST_CENTRED_MEAN && is_near && (steps as f64) < self.longest() {
+            Converged { steps: (steps as f64 * CENTRED_STEPS) as usize, baseline: last_gain, ..converged }
+        } else {
+            converged
+        }
+    }
+
+    /// A part's expansion, with the moments that it gives at each length.
+    fn expand_for_moments(
+        &'a self,
+        part: &'a Part,
+        converged: &Converged,
+        last: Option<u64>,
+        effort: &mut Effort,
+    ) -> Outcome<(Expansion<'a>, Vec<Spread>)> {
+        let terms = self.first_terms(part, converged, last);
+        require(terms <= MOST_TERMS, TOO_COMMON)?;
+        let mut expansion = Expansion::new(part, converged, terms, &self.lengths, effort)?;
+        while !has_enough_terms(&expansion) {
+            if let Some(spread) = by_excess(&expansion, effort) {
+                return Ok((expansion, vec![spread]));
+            }
+            let terms = more_terms(&expansion);
+            require(terms <= MOST_TERMS, TOO_COMMON)?;
+            expansion.extend(converged, terms, &self.lengths, effort)?;
+        }
+        let spreads = spreads(&expansion).ok_or(TOO_RARE)?;
+        Ok((expansion, spreads))
+    }
+
     /// The rate is the highest that was seen, and may be far above the usual one. So the most terms get a try even
     /// where they seem too few, if that is cheap.
     fn first_terms(&self, part: &Part, converged: &Converged, last: Option<u64>) -> usize {
@@ -142,11 +181,16 @@ impl<'a> Class<'a> {
         // Steps to the end of one text, and the series, read the counts off the terms.
         let shown = last.unwrap_or_else(|| *bulk(mean.into(), mean.sqrt().into()).end());
         let is_read_off = converged.steps as f64 >= self.longest() || shown <= MOST_RARE_COUNT;
-        let for_chances = match is_read_off && self.texts.lone().is_some() && self.structure.parts.len() == 1 {
+        let is_read_off = is_read_off && self.texts.lone().is_some() && self.structure.parts.len() == 1;
+        // At the text's end, the moments need no terms of their own.
+        let needs_moments = !is_read_off || (converged.steps as f64) < self.longest() || converged.sets.count > 1;
+        let for_moments =
+            if needs_moments { poisson_reach(expected, MOMENTS_CUT_OFF) } else { expected.ceil() as usize };
+        let for_chances = match is_read_off {
             true => shown.min(self.texts.longest().steps() as u64).min(MOST_TERMS as u64) as usize + 1,
             false => poisson_reach(expected * furthest / mean, CIRCLE_CUT_OFF / strides),
         };
-        (for_chances.max(poisson_reach(expected, MOMENTS_CUT_OFF)) + 1).next_multiple_of(GROUP)
+        (for_chances.max(for_moments) + 1).next_multiple_of(GROUP)
     }
 }
 
@@ -179,22 +223,16 @@ impl<'a> Stepped<'a> {
         let parts = &class.structure.parts;
         let is_in_range = |part: &Part| part.weight >= LEAST_VALUE.into();
         require(class.weight >= LEAST_VALUE.into() && parts.iter().all(is_in_range), TOO_RARE)?;
-        let converge = |part: &Part| Ok(class.to_the_end_if_near(converge(part, class.longest(), effort)?));
-        let converged: Vec<Converged> = parts.iter().map(converge).collect::<Outcome<_>>()?;
-        let expand = |(part, converged): (&'a Part, &Converged)| {
-            let terms = class.first_terms(part, converged, last);
-            require(terms <= MOST_TERMS, TOO_COMMON)?;
-            let mut expansion = Expansion::new(part, converged, terms, &class.lengths, effort)?;
-            while !has_enough_terms(&expansion) {
-                let terms = more_terms(&expansion);
-                require(terms <= MOST_TERMS, TOO_COMMON)?;
-                expansion.extend(converged, terms, &class.lengths, effort)?;
-            }
-            Ok(expansion)
+        let converge = |part: &Part| {
+            let converged = class.to_the_end_if_near(converge(part, class.longest(), effort)?);
+            Ok(class.centred_if_huge(converged, last))
         };
-        let expansions: Vec<Expansion> = parts.iter().zip(&converged).map(expand).collect::<Outcome<_>>()?;
+        let converged: Vec<Converged> = parts.iter().map(converge).collect::<Outcome<_>>()?;
+        let expand =
+            |(part, converged): (&'a Part, &Converged)| class.expand_for_moments(part, converged, last, effort);
+        let (expansions, by_part): (Vec<Expansion>, Vec<Vec<Spread>>) =
+            parts.iter().zip(&converged).map(expand).collect::<Outcome<_>>()?;
 
-        let by_part: Vec<Vec<Spread>> = expansions.iter().map(spreads).collect::<Option<_>>().ok_or(TOO_RARE)?;
         let mut spread = Spread::default();
         for (length, (_, copies)) in class.texts.kinds().enumerate() {
             let shares: Vec<(f64, Spread)> =
@@ -251,9 +289,13 @@ impl<'a> Stepped<'a> {
         let (mut known_any, mut law, mut last_residual) = (None, None, f64::INFINITY);
         let (mean, sd) = (self.spread.mean.value.into(), self.spread.variance.value.sqrt().into());
         let wanted = Wanted { mean, sd, counts: counts.clone(), most };
-        let mut has_series =
-            may_use_series && self.expansions.len() == 1 && self.class.texts.lone().is_some() && last + 2 <= MOST_TERMS;
+        let mut has_series = may_use_series
+            && self.expansions.len() == 1
+            && self.converged[0].baseline == 0.0
+            && self.class.texts.lone().is_some()
+            && last + 2 <= MOST_TERMS;
         for tries in 0..MOST_TRIES {
+            self.add_terms_up_to(last, effort)?;
             if let Some((chances, rounding)) = self.tallied(last, most, effort) {
                 return Ok(from_chances(&chances, rounding, counts));
             }
@@ -322,6 +364,16 @@ impl<'a> Stepped<'a> {
             }
             require(terms <= MOST_TERMS, TOO_COMMON)?;
             expansion.extend(converged, terms, &self.class.lengths, effort)?;
+        }
+        Ok(())
+    }
+
+    /// Gives a lone expansion that has reached the text's end a term for each count up to `last`, if that is cheap.
+    fn add_terms_up_to(&mut self, last: usize, effort: &mut Effort) -> Outcome<()> {
+        let [expansion] = &mut self.expansions[..] else { return Ok(()) };
+        let (terms, lacks_terms) = (last.saturating_add(2), expansion.tallies.terms - 2 < last);
+        if lacks_terms && terms <= MOST_TERMS && !expansion.has_strides() && expansion.can_add_terms() {
+            expansion.extend(&self.converged[0], terms, &self.class.lengths, effort)?;
         }
         Ok(())
     }

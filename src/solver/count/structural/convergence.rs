@@ -18,6 +18,10 @@ pub(super) struct Converged {
     /// The most occurrences that any metastable set expects in a step.
     pub rate: f64,
     pub floor: f64,
+    /// What a stride expects in the end, if there is one metastable set.
+    pub last_gain: f64,
+    /// The multiple of that set's own column that is taken off the gain's; usually 0.
+    pub baseline: f64,
 }
 
 struct Attempt<'a> {
@@ -30,7 +34,11 @@ struct Attempt<'a> {
 impl<'a> Attempt<'a> {
     fn new(part: &'a Part, sets: MetastableSets, effort: &Effort) -> Outcome<Self> {
         effort.job.budget.check(0.0, Tallies::<f64>::cost(part, Columns::new(sets.count).count(), 1).1)?;
-        let tallies = Tallies::with_flows(part, &sets, 1)?;
+        let mut tallies = Tallies::with_flows(part, &sets, 1)?;
+        if sets.count == 1 {
+            // Every text is in the only set, so its column is always 1.
+            tallies.keep_to(Columns::new(1).flows());
+        }
         Ok(Self { sets, tallies, progress: Progress::new(part, TIGHT, effort.job.tolerance), rate: 0.0 })
     }
 
@@ -48,7 +56,8 @@ impl<'a> Attempt<'a> {
             let NearOne { rows, residual } = NearOne::read(&self.tallies, &columns, floor);
             if self.progress.accepts(steps, residual[0]) || steps as f64 >= longest {
                 let rates = rows.iter().map(|row| row[columns.total_gain()].0[0] / stride as f64);
-                return Ok(Converged { sets: self.sets.clone(), steps, rate: rates.fold(self.rate, f64::max), floor });
+                let (sets, rate) = (self.sets.clone(), rates.fold(self.rate, f64::max));
+                return Ok(Converged { sets, steps, rate, floor, last_gain: gain, baseline: 0.0 });
             } else if steps >= most_steps || !self.progress.goes_on(patience, step_work, effort) {
                 return Err(Decline::NoConvergence);
             }
@@ -70,7 +79,8 @@ pub(super) fn converge(part: &Part, longest: f64, effort: &mut Effort) -> Outcom
         if !effort.may_probe::<f64>(part, steps) {
             // With nothing else to try, the end of the text may still be within reach.
             effort.check_steps(longest, Tallies::<f64>::cost(part, 2, 1).0)?;
-            return Ok(Converged { sets: whole.sets, steps: longest as usize, rate: whole.rate, floor: 0.0 });
+            let Attempt { sets, rate, .. } = whole;
+            return Ok(Converged { sets, steps: longest as usize, rate, floor: 0.0, last_gain: 0.0, baseline: 0.0 });
         }
         if let Some(sets) = Probe::<f64>::guess(&mut probe, part, steps, effort)
             && let Ok(mut several) = Attempt::new(part, sets, effort)

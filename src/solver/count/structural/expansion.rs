@@ -89,8 +89,8 @@ impl<'a> Expansion<'a> {
         effort: &mut Effort,
     ) -> Outcome<Self> {
         let schedule = Schedule::new(part, converged, terms, lengths, None, effort)?;
-        let (tallies, columns) =
-            (Tallies::with_flows(part, &converged.sets, terms)?, Columns::new(converged.sets.count));
+        let tallies = Tallies::with_flows(part, &converged.sets, terms)?.centred_on(converged.baseline);
+        let columns = Columns::new(converged.sets.count);
         let mut expansion =
             Self { tallies, columns, anchors: Vec::new(), horizons: Vec::new(), floor: converged.floor, work: 0.0 };
         expansion.follow(schedule);
@@ -126,7 +126,7 @@ impl<'a> Expansion<'a> {
     fn follow(&mut self, Schedule { steps, places, stops, work }: Schedule) {
         // The flows only carry a text on past the steps.
         if places.iter().all(|place| place.0 <= steps && place.1.bits() == 0) {
-            self.tallies.keep_to(self.columns.sets);
+            self.tallies.keep_to(0..self.columns.sets);
         }
         let (mut beyond, mut readings) = (None, Vec::new());
         for &stop in &stops {

@@ -19,6 +19,7 @@ mod at_one;
 mod circle_reading;
 mod class;
 mod convergence;
+mod excess;
 mod expansion;
 mod majorant;
 mod moments;

@@ -2,9 +2,11 @@
 
 use super::at_one::{NearOne, jet_of};
 use super::circle_reading::LEAST_VALUE;
+use super::excess;
 use super::expansion::{Expansion, Horizon};
 use crate::algebra::{Square, powers_times};
 use crate::number::{Ball, Estimate, Jet, Length, Ring, Weight};
+use crate::solver::structural::Effort;
 
 /// The last term stands for larger counts too. Below this share of the moments, that can't show in them.
 const NEGLIGIBLE_LAST_TERM: f64 = 1e-17;
@@ -39,6 +41,12 @@ impl Spread {
         Self { mean: self.mean + other.mean * copies, variance: self.variance + other.variance * copies }
     }
 
+    /// From chances that have this relative `rounding`.
+    fn rounded(mean: f64, variance: f64, rounding: f64) -> Self {
+        let mean = Estimate { value: mean, error: rounding * mean };
+        Self { mean, variance: Estimate { value: variance, error: rounding * variance + mean.error * mean.error } }
+    }
+
     fn exact(mean: f64, variance: f64) -> Self {
         Self { mean: Estimate { value: mean, error: 0.0 }, variance: Estimate { value: variance, error: 0.0 } }
     }
@@ -54,12 +62,21 @@ pub(super) fn has_enough_terms(expansion: &Expansion) -> bool {
         return horizons.iter().all(|own| last_term(own) <= NEGLIGIBLE_LAST_TERM * least_moment(opening(own, 0.0)));
     }
     let largest = |column: usize| {
-        tallies.part.live().map(|slot| tallies.column(slot, column)[tallies.terms - 1]).fold(0.0, f64::max)
+        tallies.part.live().map(|slot| tallies.column(slot, column)[tallies.terms - 1].abs()).fold(0.0, f64::max)
     };
     let mean = anchors.iter().flat_map(|anchor| &anchor[..columns.sets]).map(|own| jet_of(own).0[1]).sum::<f64>();
-    let rate = anchors.iter().map(|anchor| jet_of(&anchor[columns.total_gain()]).0[0]).fold(expansion.floor, f64::max);
+    let rates = anchors.iter().map(|anchor| jet_of(&anchor[columns.total_gain()]).0[0] + tallies.baseline);
+    let rate = rates.fold(expansion.floor, f64::max);
     (0..columns.sets).all(|set| largest(set) <= NEGLIGIBLE_LAST_TERM * mean.min(1.0))
         && largest(columns.total_gain()) <= NEGLIGIBLE_LAST_TERM * rate
+}
+
+/// For the only text, which the steps reach the end of, however few the terms. `None` if it is not of that kind.
+pub(super) fn by_excess(expansion: &Expansion, effort: &mut Effort) -> Option<Spread> {
+    (!expansion.has_strides() && expansion.columns.sets == 1 && expansion.can_add_terms()).then_some(())?;
+    effort.spend(excess::work(&expansion.tallies)).ok()?;
+    let [mean, variance] = excess::moments(&expansion.tallies)?;
+    (mean >= LEAST_VALUE).then(|| Spread::rounded(mean, variance, expansion.rounding()))
 }
 
 /// For each length; `None` if a rate is too small for plain floats.
@@ -100,8 +117,7 @@ fn opening(horizon: &Horizon, rounding: f64) -> Spread {
     let terms = || horizon.sets.iter().flat_map(|polynomial| (0u32..).map(f64::from).zip(polynomial));
     let mean: f64 = terms().map(|(count, term)| count * term).sum();
     let variance: f64 = terms().map(|(count, term)| (count - mean).powi(2) * term).sum();
-    let mean = Estimate { value: mean, error: rounding * mean };
-    Spread { mean, variance: Estimate { value: variance, error: rounding * variance + mean.error * mean.error } }
+    Spread::rounded(mean, variance, rounding)
 }
 
 /// Each stride multiplies the generating function by 1 + (z - 1) gain.

@@ -90,12 +90,14 @@ pub(super) struct Tallies<'a, R> {
     columns: Vec<Vec<R>>,
     /// For each column, what has entered the last term at each step and marked state, unless that is too much to keep.
     records: Option<Vec<Vec<R>>>,
-    /// How many of the columns are stepped. The others are no longer needed.
-    stepped_columns: usize,
+    /// The other columns never change, or are no longer needed.
+    stepped_columns: Range<usize>,
     pub terms: usize,
     pub steps: usize,
     /// The most phrases that a stride completes.
     pub stride_count: usize,
+    /// The gain's column holds the gain less this multiple of the only set's own column.
+    pub baseline: f64,
 }
 
 /// Multiplies by z to the power `count`.
@@ -198,15 +200,16 @@ impl<'a, R: Real> Tallies<'a, R> {
             part,
             columns: (0..polynomials).map(|_| vec![R::empty(); part.width() * terms]).collect(),
             records: (terms > 1).then(|| vec![Vec::new(); polynomials]),
-            stepped_columns: polynomials,
+            stepped_columns: 0..polynomials,
             terms,
             steps: 0,
             stride_count: 0,
+            baseline: 0.0,
         }
     }
 
-    /// Steps only the first so many `columns` from now on.
-    pub fn keep_to(&mut self, columns: usize) {
+    /// Steps only these `columns` from now on.
+    pub fn keep_to(&mut self, columns: Range<usize>) {
         self.stepped_columns = columns;
     }
 
@@ -242,7 +245,10 @@ impl<'a, R: Real> Tallies<'a, R> {
         self.records = self.records.take().filter(|_| steps <= most_steps);
         while self.steps < steps {
             let round = (steps - self.steps).min(most_steps);
-            let mut records = vec![vec![R::empty(); round * self.passed_up()]; self.stepped_columns];
+            let record = |column| {
+                vec![R::empty(); if self.stepped_columns.contains(&column) { round * self.passed_up() } else { 0 }]
+            };
+            let mut records: Vec<Vec<R>> = (0..self.columns.len()).map(record).collect();
             self.step_from(0, round, &mut records);
             self.records.iter_mut().flatten().zip(records).for_each(|(kept, record)| kept.extend(record));
             self.steps += round;
@@ -252,7 +258,8 @@ impl<'a, R: Real> Tallies<'a, R> {
     /// Takes the terms from `first` on through so many `steps`.
     fn step_from(&mut self, first: usize, steps: usize, records: &mut [Vec<R>]) {
         let (part, terms) = (self.part, self.terms);
-        self.columns[..self.stepped_columns].par_iter_mut().zip(records).for_each(|(column, record)| {
+        let records = &mut records[self.stepped_columns.clone()];
+        self.columns[self.stepped_columns.clone()].par_iter_mut().zip(records).for_each(|(column, record)| {
             if terms == 1 {
                 let mut stepper = GroupStepper { part, backward: Backward::<[R; 1]>::new(part), terms };
                 stepper.step_from(first, column, steps, record);
@@ -305,6 +312,20 @@ impl<'a, R: Real> Tallies<'a, R> {
 }
 
 impl<'a> Tallies<'a, f64> {
+    /// Before the first step, and on one metastable set unless the `baseline` is 0.
+    pub fn centred_on(mut self, baseline: f64) -> Self {
+        let gain = Columns::new(1).total_gain();
+        if baseline != 0.0 {
+            self.part.live().for_each(|slot| self.column_mut(slot, gain)[0] -= baseline);
+        }
+        Self { baseline, ..self }
+    }
+
+    /// What has entered a `column`'s last term, if that can be split up.
+    pub fn record(&self, column: usize) -> Option<&[f64]> {
+        self.records.as_ref().filter(|_| self.can_add_terms()).map(|records| &records[column][..])
+    }
+
     /// With the flows of a stride, unless that completes too many phrases.
     pub fn with_flows(part: &'a Part, sets: &MetastableSets, terms: usize) -> Outcome<Self> {
         let at_once = part.marks.iter().map(|mark| mark.1 as usize).max().unwrap_or(0);
