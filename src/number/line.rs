@@ -45,7 +45,41 @@ impl<F, const N: usize> AsMut<[F]> for Line<F, N> {
     }
 }
 
-/// A state's values of the kind `R`, whether they are an array or a [`Line`].
+/// Four `f64` columns that never lie across two lines.
+#[derive(Clone, Copy)]
+#[repr(align(32))]
+pub(crate) struct HalfLine(pub [f64; LINE_COLUMNS / 2]);
+
+impl Operand<f64> for HalfLine {
+    #[inline(always)]
+    fn empty() -> Self {
+        Self(Operand::empty())
+    }
+    #[inline(always)]
+    fn add_weighted(&mut self, weight: &f64, value: &Self) {
+        self.0.add_weighted(weight, &value.0);
+    }
+    #[inline(always)]
+    fn merge(&mut self, other: &Self) {
+        self.0.merge(&other.0);
+    }
+}
+
+impl AsRef<[f64]> for HalfLine {
+    #[inline(always)]
+    fn as_ref(&self) -> &[f64] {
+        &self.0
+    }
+}
+
+impl AsMut<[f64]> for HalfLine {
+    #[inline(always)]
+    fn as_mut(&mut self) -> &mut [f64] {
+        &mut self.0
+    }
+}
+
+/// A state's values of the kind `R`, whether they are an array, a [`Line`] or half of one.
 pub(crate) trait Columns<R>: Operand<f64> + Copy + AsRef<[R]> + AsMut<[R]> {}
 
 impl<R, V: Operand<f64> + Copy + AsRef<[R]> + AsMut<[R]>> Columns<R> for V {}

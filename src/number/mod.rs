@@ -24,7 +24,7 @@ pub(crate) use complex::{complex_exp_m1, complex_ln_1p, complex_size};
 pub(crate) use estimate::Estimate;
 pub(crate) use jet::Jet;
 pub use length::Length;
-pub(crate) use line::{Columns, LINE_COLUMNS, Line};
+pub(crate) use line::{Columns, HalfLine, LINE_COLUMNS, Line};
 pub(crate) use modular::{PrimeField, Residue};
 pub(crate) use normal::normal_tail;
 pub(crate) use numeral::{Numeral, Quantity, thousands_note};

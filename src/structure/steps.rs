@@ -6,7 +6,7 @@
 use super::Part;
 use crate::interrupt::checkpoint;
 use crate::number::{Operand, Real, Wide, sum};
-use crate::transfer::{Threads, is_out_of_cache, is_worth_sharing};
+use crate::transfer::{Threads, filled_in_parallel, is_out_of_cache, is_worth_sharing};
 
 /// The window is copied back to the buffer's end once in at least this many steps...
 const LEAST_SLACK: usize = 512;
@@ -68,7 +68,7 @@ impl<'a, V: Operand<f64> + Copy> Backward<'a, V> {
 
     /// All zeros.
     pub fn new(part: &'a Part) -> Self {
-        let [buffer, new_heads] = Self::lengths(part).map(|length| vec![V::empty(); length]);
+        let [buffer, new_heads] = Self::lengths(part).map(|length| filled_in_parallel(length, |_| V::empty()));
         Self { part, buffer, base: 0, new_heads }
     }
 

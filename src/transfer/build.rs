@@ -73,26 +73,32 @@ impl<W: Ring> Transfer<W> {
         let mut rows = reachable_rows(&equations, equations.start(), &limits)?;
         sort_by_key(&mut rows, Row::key);
 
-        let (mut position, mut offsets) = (vec![0; equations.sums.end()], Vec::with_capacity(rows.len() + 1));
-        offsets.push(0);
-        for (index, row) in rows.iter().enumerate() {
-            position[row.id as usize] = index as u32;
-            offsets.push(offsets[index] + row.length);
-        }
-        let entries = offsets[rows.len()] as usize;
-        let (mut columns, mut weights) = (vec![0; entries], vec![W::zero(); entries]);
-        fill(&equations, &position, &rows, &offsets, &mut columns, &mut weights);
-
         let (states, mut stages) = (rows.partition_point(|row| !equations.sums.is_sum(row.id)), Vec::new());
         for stage in rows[states..].chunk_by(|a, b| a.height == b.height) {
             let first = stages.last().map_or(states, |last: &std::ops::Range<usize>| last.end);
             stages.push(first..first + stage.len());
         }
+        let mut offsets = Vec::with_capacity(rows.len() + 1);
+        offsets.push(0);
+        rows.iter().for_each(|row| offsets.push(offsets[offsets.len() - 1] + row.length));
+        let mut origins: Vec<Id> = rows.iter().map(|row| row.id).collect();
+        drop(rows);
+        let mut position = vec![0; equations.sums.end()];
+        origins.iter().zip(0..).for_each(|(&id, index)| position[id as usize] = index);
+
+        // The sums' rows go first, so that their terms are gone before the states' rows take up memory.
+        let (entries, first_sum) = (offsets[origins.len()] as usize, offsets[states] as usize);
+        let (mut columns, mut weights) = (vec![0; entries], vec![W::zero(); entries]);
+        let (sum_columns, sum_weights) = (&mut columns[first_sum..], &mut weights[first_sum..]);
+        fill(&equations, &position, &origins[states..], &offsets[states..], sum_columns, sum_weights);
+        equations.sums.drop_terms();
+        origins.truncate(states);
+        origins.shrink_to_fit();
+        fill(&equations, &position, &origins, &offsets, &mut columns[..first_sum], &mut weights[..first_sum]);
+
         let start = position[equations.start() as usize] as usize;
         equations.sums = Sums::none(equations.first_sum());
         drop(position);
-        let origins: Vec<Id> = rows[..states].iter().map(|row| row.id).collect();
-        drop(rows);
         let numbered = || origins.iter().copied().enumerate();
         Ok(Self {
             offsets,
@@ -133,7 +139,7 @@ impl<W: Ring> Transfer<W> {
 fn fill<W: Ring>(
     equations: &Equations<W>,
     position: &[u32],
-    rows: &[Row],
+    rows: &[Id],
     offsets: &[u32],
     columns: &mut [u32],
     weights: &mut [W],
@@ -150,7 +156,7 @@ fn fill<W: Ring>(
         return;
     }
     let mut entry = 0;
-    for &Row { id, .. } in rows {
+    for &id in rows {
         equations.for_each_entry(id, |target, weight| {
             (columns[entry], weights[entry]) = (position[target as usize], weight);
             entry += 1;

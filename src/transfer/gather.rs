@@ -5,6 +5,7 @@
 use std::ops::Range;
 
 use multiversion::multiversion;
+use rayon::prelude::*;
 
 use crate::number::{CACHE_LINE, Operand};
 
@@ -14,7 +15,7 @@ const BLOCK: usize = 32;
 const PREFETCHED_BYTES: usize = 4 << 20;
 /// About so many cache lines are on their way at a time.
 const LOOK_AHEAD: usize = 96;
-/// Up to this size of a value, and for one line of floats, a short row's loop costs as much as its arithmetic.
+/// Up to this size of a value, and for floats within one line, a short row's loop costs as much as its arithmetic.
 const SMALL_VALUE_BYTES: usize = 16;
 /// Below this many bytes of values to gather, a second thread costs more than it saves.
 const PARALLEL_BYTES: usize = 1 << 19;
@@ -44,6 +45,14 @@ pub(crate) fn is_out_of_cache<V>(values: &[V], entries: usize) -> bool {
     // Smaller values share their lines, which then serve the next steps too.
     let lines_in_use = if size_of::<V>() < CACHE_LINE { entries * CACHE_LINE } else { usize::MAX };
     size_of_val(values).min(lines_in_use) >= PREFETCHED_BYTES
+}
+
+/// A vector to step. Mapping fresh memory takes about as long as two steps, so the threads share that too.
+pub(crate) fn filled_in_parallel<V: Send>(length: usize, value: impl Fn(usize) -> V + Sync) -> Vec<V> {
+    match is_worth_sharing::<V>(length / 2) {
+        true => (0..length).into_par_iter().with_min_len(PARALLEL_BYTES / size_of::<V>()).map(&value).collect(),
+        false => (0..length).map(value).collect(),
+    }
 }
 
 impl<W: Sync> SparseRows<'_, W> {
@@ -89,7 +98,7 @@ fn pieces(entries: Range<usize>, size: usize) -> impl Iterator<Item = Range<usiz
 impl<W, V: Operand<W>> Entries<'_, W, V> {
     const AHEAD: usize =
         if size_of::<V>() > CACHE_LINE { LOOK_AHEAD * CACHE_LINE / size_of::<V>() } else { LOOK_AHEAD };
-    const IS_ONE_LINE: bool = size_of::<V>() == CACHE_LINE && align_of::<V>() == CACHE_LINE;
+    const IS_ONE_LINE: bool = size_of::<V>() <= CACHE_LINE && align_of::<V>() == size_of::<V>();
     const IS_SMALL: bool = (size_of::<V>() <= SMALL_VALUE_BYTES || Self::IS_ONE_LINE) && !std::mem::needs_drop::<V>();
 
     /// Rows of equal length stand together, and most are short. A run of those takes a loop made for its length.

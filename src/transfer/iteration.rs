@@ -1,6 +1,6 @@
 //! Power iteration: a vector that is multiplied by the transfer matrix again and again.
 
-use super::Transfer;
+use super::{Transfer, filled_in_parallel};
 use crate::number::{Length, Operand, Weight};
 
 pub(crate) struct Iteration<'a, W, V> {
@@ -16,6 +16,12 @@ impl<W: Weight> Transfer<W> {
     /// Starts from `value` at each state.
     pub fn iterate<V: Operand<W>>(&self, value: impl Fn(usize) -> V) -> Iteration<'_, W, V> {
         Iteration { transfer: self, values: self.vector(value), previous: self.vector(|_| V::empty()), steps: 0 }
+    }
+
+    /// The same for a caller that may use the thread pool.
+    pub fn iterate_in_parallel<V: Operand<W>>(&self, value: impl Fn(usize) -> V + Sync) -> Iteration<'_, W, V> {
+        let values = filled_in_parallel(self.width(), |row| if row < self.states { value(row) } else { V::empty() });
+        Iteration { transfer: self, values, previous: filled_in_parallel(self.width(), |_| V::empty()), steps: 0 }
     }
 }
 

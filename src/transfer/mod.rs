@@ -16,7 +16,7 @@ mod step;
 
 use std::ops::Range;
 
-pub(crate) use gather::{SparseRows, Threads, is_out_of_cache, is_worth_sharing};
+pub(crate) use gather::{SparseRows, Threads, filled_in_parallel, is_out_of_cache, is_worth_sharing};
 pub(crate) use iteration::Iteration;
 pub(crate) use lasting::Lasting;
 pub(crate) use step::step_work;
@@ -213,7 +213,10 @@ impl Transfer<f64> {
     pub fn weight_range(&self) -> (f64, f64) {
         let mut of_sums: Vec<(f64, f64)> = Vec::with_capacity(self.width() - self.states);
         let mut all = (1.0, 1.0);
-        let widest = |one: (f64, f64), other: (f64, f64)| (one.0.min(other.0), one.1.max(other.1));
+        // These are several times quicker than `min` and `max`, which allow for NaN.
+        let widest = |one: (f64, f64), other: (f64, f64)| {
+            (if other.0 < one.0 { other.0 } else { one.0 }, if other.1 > one.1 { other.1 } else { one.1 })
+        };
         for row in (self.states..self.width()).chain(0..self.states) {
             let ways = self.row(row).map(|(column, weight)| {
                 let below = column.checked_sub(self.states).map_or((1.0, 1.0), |sum| of_sums[sum]);

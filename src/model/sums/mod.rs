@@ -95,6 +95,11 @@ impl<W: Weight> Sums<W> {
         numbers * size_of::<u32>() + size_of_val(&self.terms[..]) + size_of_val(&self.pairs[..])
     }
 
+    /// Frees the sums' own terms. What each state refers to is kept.
+    pub fn drop_terms(&mut self) {
+        (self.terms, self.offsets) = Default::default();
+    }
+
     /// The ids below this are in use.
     pub fn end(&self) -> usize {
         self.first_id as usize + self.heights.len()

@@ -15,7 +15,7 @@ use rayon::prelude::*;
 use super::curve::Curve;
 use super::range::Span;
 use super::track::{LARGE_STATES, Step, Track};
-use crate::number::{Columns, LINE_COLUMNS, Line, Real, Wide, power_of_two};
+use crate::number::{Columns, HalfLine, LINE_COLUMNS, Line, Real, Wide, power_of_two};
 use crate::solver::odds::RowSums;
 use crate::solver::route::{Decline, Job, MAX_STEPS, Outcome, SPECULATIVE_STEPS};
 use crate::transfer::{Iteration, Transfer};
@@ -108,12 +108,15 @@ impl<'a> Walk<'a> {
     /// that has not converged.
     pub fn run_all(mut self, wanted: usize, limit: usize) -> Outcome<Vec<Option<Curve>>> {
         let (transfer, limit) = (self.transfer, limit.min(wanted));
-        if self.tracks.len() == 1 {
-            transfer.with_threads(|| self.walk::<[f64; 2], [Wide; 2]>(wanted, limit))?;
-        } else {
-            self.job.budget.check(0.0, (2 * transfer.width() * size_of::<Line<f64>>()) as f64)?;
-            transfer.with_threads(|| self.walk::<Line<f64>, Line<Wide>>(wanted, limit))?;
+        let columns = self.stoppings.iter().map(|own| own.1.columns()).sum::<usize>().next_power_of_two();
+        if columns > 2 {
+            self.job.budget.check(0.0, (2 * transfer.width() * columns * size_of::<f64>()) as f64)?;
         }
+        transfer.with_threads(|| match columns {
+            2 => self.walk::<[f64; 2], [Wide; 2]>(wanted, limit),
+            4 => self.walk::<HalfLine, Line<Wide>>(wanted, limit),
+            _ => self.walk::<Line<f64>, Line<Wide>>(wanted, limit),
+        })?;
         let is_whole = |curve: &Curve| curve.tail.is_some() || curve.steps() >= wanted;
         Ok(self.tracks.into_iter().map(|track| Some(track.curve).filter(is_whole)).collect())
     }
@@ -150,7 +153,7 @@ impl<'a> Walk<'a> {
 
     /// The weights of the empty text from each state.
     fn first_values<V: Columns<f64>>(&self) -> Iteration<'a, f64, V> {
-        let mut iteration = self.transfer.iterate(|state| {
+        let mut iteration = self.transfer.iterate_in_parallel(|state| {
             let mut values = V::empty();
             self.stoppings.iter().for_each(|&(avoid, _)| values.as_mut()[avoid] = self.transfer.finals[state]);
             values

@@ -44,7 +44,8 @@ impl MetastableSets {
 
     /// One metastable set, whose stride suits the classes of the period that has most branching states.
     pub fn whole(part: &Part) -> Self {
-        Self::weighed(part, 1, |_| Wide::ONE)
+        let is_aperiodic = part.periods.iter().all(|&period| period <= 1);
+        if is_aperiodic { Self::SINGLE } else { Self::weighed(part, 1, |_| Wide::ONE) }
     }
 
     /// One metastable set, whose stride suits the classes that have most of the `weight`, which is given for each

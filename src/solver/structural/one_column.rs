@@ -4,9 +4,13 @@
 //! then the difference of the column at its two ends, so the stride is long enough for that to keep its digits. The
 //! check is that of `flows` with one metastable set. This takes a third of the work, and leaves to the general search
 //! whatever it can't bound.
+//!
+//! A rare phrase's flow is still lost in rounding at the few states that are near a hit. But what the states miss the
+//! check by obeys the same steps as the column does. So some more steps on the misses show how little those states weigh.
 
 use dashu_base::DivRem;
 
+use super::excursions::largest;
 use super::flows::LEAST_PLAIN;
 use super::progress::{Effort, LARGE_RESIDUAL, Progress, first_patience};
 use crate::number::{Length, Wide};
@@ -15,15 +19,21 @@ use crate::solver::route::rounding_of_steps;
 use crate::structure::{Backward, Part, step_work};
 
 /// A smaller part is quick in any case.
-const LEAST_EDGES: usize = 20_000;
+const LEAST_EDGES: usize = 2000;
 /// Each length costs a pass over the starts at each look.
 const MOST_LENGTHS: usize = 12;
 /// A stride is at least one in this many of the steps before it...
 const STRIDE_SHARE: usize = 40;
 /// ...and takes about this share of the texts, or the rounding of a state that is near a hit would hide its flow.
 const LEAST_FLOW: f64 = 1e-3;
-/// A phrase so rare that this takes more steps is left to the general search.
+/// For a phrase so rare that this takes more steps, the misses are stepped instead.
 const LONGEST_NEEDED_STRIDE: f64 = 128.0;
+/// A stride takes at most about this share of the texts.
+const MOST_FLOW: f64 = 0.2;
+/// A miss of up to so many units in the column's last place may be rounding, which more steps of it would not shrink.
+const ROUNDED_PLACES: f64 = 16.0;
+/// With that rounding, the residual may be this many times what it is without.
+const ROUNDING_MARGIN: f64 = 1.2;
 /// The floor is this share of what the proof allows, and so adds this share to the bound.
 const FLOOR_SHARE: f64 = 0.5;
 /// How far from 1 a row's sum may be, in effect. Each step adds that share of the column to what looks like its flow.
@@ -33,7 +43,17 @@ const MOST_BIAS: f64 = 3e-12;
 /// Steps between looks at whether the column has passed a half.
 const TURNING_INTERVAL: usize = 512;
 
-struct Operand<'a> {
+/// The last stride that the column has taken.
+struct Stride {
+    /// The column at its start, and the chance that a text went on there.
+    before: Vec<f64>,
+    going_on: Wide,
+    length: usize,
+    tail: Tail,
+    retention: f64,
+}
+
+struct Column<'a> {
     part: &'a Part,
     backward: Backward<'a, f64>,
     holds_hits: bool,
@@ -42,7 +62,7 @@ struct Operand<'a> {
     readings: Vec<(usize, Weighed)>,
 }
 
-impl Operand<'_> {
+impl Column<'_> {
     /// The odds after `steps`, which are no fewer than those so far.
     fn read(&mut self, steps: usize) -> Weighed {
         while self.steps < steps {
@@ -90,15 +110,55 @@ impl Operand<'_> {
         }
     }
 
-    /// The most by which a slot's flow since `before` misses the share `hazard` of what went on from it.
-    fn residual(&self, before: &[f64], hazard: f64, floor: f64) -> f64 {
-        let slots = before.iter().zip(self.backward.slots()).skip(self.part.exits.len());
-        let miss = |(&before, &after): (&f64, &f64)| {
-            let (flow, going_on) =
-                if self.holds_hits { (after - before, 1.0 - before) } else { (before - after, before) };
-            ((flow - hazard * going_on).abs() + f64::EPSILON * before.abs()) / (hazard * going_on.max(floor))
-        };
-        slots.map(miss).fold(0.0, f64::max) * (1.0 + FLOOR_SHARE)
+    /// What a slot's flow from `before` to `after` misses the share `hazard` of what went on from it by, and what did.
+    fn miss(&self, before: f64, after: f64, hazard: f64) -> (f64, f64) {
+        let (flow, going_on) = if self.holds_hits { (after - before, 1.0 - before) } else { (before - after, before) };
+        ((flow - hazard * going_on).abs() + f64::EPSILON * before.abs(), going_on)
+    }
+
+    /// The largest such miss since `before`, relatively, and the same without what rounding could account for.
+    fn residuals(&self, before: &[f64], hazard: f64, floor: f64) -> [f64; 2] {
+        let mut worst = [0.0; 2];
+        for (&before, &after) in before.iter().zip(self.backward.slots()).skip(self.part.exits.len()) {
+            let (miss, going_on) = self.miss(before, after, hazard);
+            let (scale, rounding) = (hazard * going_on.max(floor), ROUNDED_PLACES * f64::EPSILON * before.abs());
+            worst = [f64::max(worst[0], miss / scale), f64::max(worst[1], (miss - rounding) / scale)];
+        }
+        worst.map(|residual| residual * (1.0 + FLOOR_SHARE))
+    }
+
+    /// The residual once the misses of the last `stride` have been stepped until it is below the `target`. Until then,
+    /// each stride from one of the `phases` is held to the misses of the texts that are there. This uses the column up.
+    fn residual_of_stepped_misses(
+        &mut self,
+        stride: &Stride,
+        phases: &[usize],
+        target: f64,
+        effort: &mut Effort,
+    ) -> Option<f64> {
+        let Stride { before, length, tail, retention, going_on } = stride;
+        let hazard = tail.hazard.to_f64();
+        for (slot, &before) in before.iter().enumerate() {
+            let miss = self.miss(before, self.backward.slots()[slot], hazard).0;
+            self.backward.slots_mut()[slot] = if slot < self.part.exits.len() { 0.0 } else { miss };
+        }
+        let mut on_the_way: f64 = 0.0;
+        for strides in 1..=STRIDE_SHARE {
+            let scale = hazard * (tail.ln_survival.to_f64() * strides as f64).exp();
+            effort.spend(step_work::<f64>(self.part, 1) * *length as f64).ok()?;
+            for phase in 0..*length {
+                if phases.contains(&phase) {
+                    on_the_way =
+                        on_the_way.max((self.part.at_starts(self.backward.slots()) / *going_on).to_f64() / scale);
+                }
+                self.backward.step();
+            }
+            let later = largest(self.backward.slots()) / (scale * retention);
+            if later <= target {
+                return (on_the_way <= target).then_some(later.max(on_the_way));
+            }
+        }
+        None
     }
 
     /// A lower bound on the retention at `steps`, from the readings: between two, what goes on is at most the
@@ -115,15 +175,15 @@ impl Operand<'_> {
 pub(super) fn odds(part: &Part, lengths: &[Length], effort: &mut Effort) -> Option<AtLengths> {
     let is_simple = part.exits.len() == 1 && part.periods.contains(&1) && lengths.len() <= MOST_LENGTHS;
     (is_simple && (part.edges() >= LEAST_EDGES || effort.is_forced())).then_some(())?;
-    let mut column = Operand { part, backward: Backward::new(part), holds_hits: true, steps: 0, readings: Vec::new() };
+    let mut column = Column { part, backward: Backward::new(part), holds_hits: true, steps: 0, readings: Vec::new() };
     column.backward.slots_mut()[0] = 1.0;
     column.read(0);
     let (asked, longest) = (|| lengths.iter().map(Length::steps), lengths.iter().max()?.steps());
     let (mut progress, work) = (Progress::new(part, LARGE_RESIDUAL, effort.job.tolerance), step_work::<f64>(part, 1));
-    let mut needed_stride = 1.0;
+    let (mut needed_stride, mut longest_stride) = (1.0, f64::INFINITY);
     loop {
         let steps = progress.next_look(1).max(column.steps);
-        let stride = steps / STRIDE_SHARE + needed_stride as usize;
+        let stride = (steps / STRIDE_SHARE).min(longest_stride as usize) + needed_stride as usize;
         effort.spend(work * (longest.min(steps + stride) - column.steps) as f64).ok()?;
         if steps + stride >= longest {
             column.advance(longest, asked(), true);
@@ -146,19 +206,26 @@ pub(super) fn odds(part: &Part, lengths: &[Length], effort: &mut Effort) -> Opti
         column.at(steps + stride)?;
 
         let tail = Tail::new(first.avoid, last.avoid, Some(flow));
-        let floor = FLOOR_SHARE * column.retention(steps, last.avoid, tail.ln_survival.to_f64() / stride as f64);
+        let retention = column.retention(steps, last.avoid, tail.ln_survival.to_f64() / stride as f64);
         (flow > LEAST_PLAIN.into() && !tail.is_steep()).then_some(())?;
         let bias = (held / flow).to_f64() * ROW_BIAS * stride as f64;
         (bias <= effort.job.tolerance.limit(MOST_BIAS)).then_some(())?;
-        needed_stride = (LEAST_FLOW * stride as f64 / tail.hazard.to_f64()).ceil();
-        (needed_stride <= LONGEST_NEEDED_STRIDE).then_some(())?;
-        let residual = column.residual(&before, tail.hazard.to_f64(), floor);
-        if progress.accepts(steps, residual) {
+        let hazard = tail.hazard.to_f64();
+        needed_stride = (LEAST_FLOW * stride as f64 / hazard).ceil().min(LONGEST_NEEDED_STRIDE);
+        longest_stride = MOST_FLOW * stride as f64 / hazard;
+        let [mut residual, beyond_rounding] = column.residuals(&before, hazard, FLOOR_SHARE * retention);
+        if progress.accepts(steps, beyond_rounding) {
+            let target = effort.job.tolerance.target(LARGE_RESIDUAL).max(ROUNDING_MARGIN * beyond_rounding);
+            if residual > target {
+                let phases: Vec<usize> =
+                    lengths.iter().filter_map(|length| split(length).1.checked_sub(steps)).collect();
+                let stride = Stride { before, going_on: first.avoid, length: stride, tail, retention };
+                residual = column.residual_of_stepped_misses(&stride, &phases, target, effort)?;
+            }
             effort.note(column.steps, 1, 1);
             let extended = |(strides, from): (Length, usize)| Some(tail.extend(column.at(from)?, strides.to_wide()));
-            return Some(
-                column.finish(lengths.iter().map(split).map(extended).collect::<Option<_>>()?, residual + bias),
-            );
+            let weights = lengths.iter().map(split).map(extended).collect::<Option<_>>()?;
+            return Some(column.finish(weights, residual + bias));
         }
         progress.goes_on(first_patience(part), work, effort).then_some(())?;
     }

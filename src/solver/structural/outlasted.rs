@@ -16,24 +16,25 @@ const NEAR: usize = 4;
 const NEGLIGIBLE: f64 = 1e-18;
 
 /// The parts in the order of how well their texts seem to last, if the `longest` length is so far out that it matters.
+/// Each comes with whether the first seems to outlast it.
 pub(super) fn most_lasting_first<'a>(
     structure: &'a Structure,
     longest: usize,
     effort: &mut Effort,
-) -> Outcome<Vec<&'a Part>> {
+) -> Outcome<Vec<(&'a Part, bool)>> {
     let mut parts: Vec<(f64, &Part)> = structure.parts.iter().map(|part| (0.0, part)).collect();
     let with_cycles = structure.parts.iter().filter(|part| part.has_cycles()).count();
-    for (hazard, part) in parts.iter_mut().filter(|_| with_cycles > 1) {
+    for (hazard, part) in &mut parts {
         let steps = first_patience(part);
         if !part.has_cycles() {
             *hazard = f64::INFINITY;
-        } else if longest > NEAR * NEAR * steps {
+        } else if with_cycles > 1 && longest > NEAR * NEAR * steps {
             effort.spend(step_work::<f64>(part, 1) * steps as f64)?;
             *hazard = least_hazard(part, steps / 2);
         }
     }
     parts.sort_by(|one, other| one.0.total_cmp(&other.0));
-    Ok(parts.into_iter().map(|own| own.1).collect())
+    Ok(parts.iter().map(|&(hazard, part)| (part, hazard > parts[0].0)).collect())
 }
 
 /// That of the best state's texts, over so many `steps` that follow as many again.

@@ -32,8 +32,8 @@ struct Branch {
     points: Vec<Point>,
     /// Its exits are just two: any hit, and the escape.
     proof: Option<Proof>,
-    /// Instead of that, what remains at each of the only lengths that are read, if it lies beyond the points.
-    far: Vec<Option<Wide>>,
+    /// Instead of that, each of the only lengths that are read, if it lies beyond the points.
+    far: Vec<Option<Point>>,
 }
 
 pub(crate) struct SurvivalFunction {
@@ -63,11 +63,16 @@ impl SurvivalFunction {
     fn for_lengths(structure: &Structure, lengths: &[Length], steps: &[Length], effort: &mut Effort) -> Outcome<Self> {
         let longest = lengths.iter().max().map_or(0, Length::steps);
         let (mut survival_function, mut lasting) = (Self::of_opening(structure), vec![Wide::ZERO; lengths.len()]);
-        for part in most_lasting_first(structure, longest, effort)? {
-            let others: Vec<Wide> = lasting.iter().map(|&weight| weight / part.weight).collect();
-            let asked = Asked { lengths: steps, others: &others };
-            let found = rayon::scope(|_| search(structure, part, Goal::Odds(longest), asked, effort))?;
-            survival_function.add(found, &part.exits, part.weight, structure.opening);
+        for (part, is_outlasted) in most_lasting_first(structure, longest, effort)? {
+            let by_one_column = (!is_outlasted).then(|| rayon::scope(|_| one_column::odds(part, steps, effort)));
+            if let Some(odds) = by_one_column.flatten() {
+                survival_function.add_readings(odds, part.weight);
+            } else {
+                let others: Vec<Wide> = lasting.iter().map(|&weight| weight / part.weight).collect();
+                let asked = Asked { lengths: steps, others: &others };
+                let found = rayon::scope(|_| search(structure, part, Goal::Odds(longest), asked, effort))?;
+                survival_function.add(found, &part.exits, part.weight, structure.opening);
+            }
             if let Some(branch) = survival_function.branches.last().filter(|_| structure.parts.len() > 1) {
                 for (lasting, point) in lasting.iter_mut().zip(branch.at(lengths)) {
                     *lasting += part.weight * (point.remaining + point.escaped).max(Wide::ZERO);
@@ -77,20 +82,10 @@ impl SurvivalFunction {
         Ok(survival_function)
     }
 
-    /// The odds at these lengths alone, by a single column where that will do.
+    /// The odds at these lengths alone.
     pub fn odds(structure: &Structure, lengths: &[Length], effort: &mut Effort) -> Outcome<AtLengths> {
         let opening = UBig::from(structure.opening);
         let steps: Vec<Length> = lengths.iter().map(|length| Length((&length.0).max(&opening) - &opening)).collect();
-        if let [part] = &structure.parts[..]
-            && let Some(later) = rayon::scope(|_| one_column::odds(part, &steps, effort))
-        {
-            let both = |(sooner, later): (Weighed, Weighed)| Weighed {
-                avoid: sooner.avoid + part.weight * later.avoid,
-                hit: sooner.hit + part.weight * later.hit,
-            };
-            let weights = Self::of_opening(structure).at(lengths)?.into_iter().zip(later.weights).map(both).collect();
-            return Ok(AtLengths { weights, ..later });
-        }
         let bits = lengths.iter().max().map_or(0, Length::bits);
         let survival_function = Self::for_lengths(structure, lengths, &steps, effort)?;
         let sets = survival_function.proofs().map(|proof| proof.chain.sets()).max().filter(|&sets| sets > 1);
@@ -153,7 +148,17 @@ impl SurvivalFunction {
         for rates in proof.iter_mut().flat_map(|proof| &mut proof.chain.exits) {
             *rates = hit_and_escape(rates, exits, escape).to_vec();
         }
+        let point = |remaining: Wide| Point { hit: Wide::ONE - remaining, escaped: Wide::ZERO, remaining };
+        let far = far.into_iter().map(|remaining| remaining.map(point)).collect();
         self.branches.push(Branch { weight, first, points, proof, far });
+    }
+
+    /// For a part that has the `odds` at the only lengths that are read.
+    fn add_readings(&mut self, odds: AtLengths, weight: Wide) {
+        let point = |&Weighed { avoid, hit }: &Weighed| Point { hit, escaped: Wide::ZERO, remaining: avoid };
+        let far = odds.weights.iter().map(point).map(Some).collect();
+        self.branches.push(Branch { weight, first: 0, points: vec![point(&Weighed::NO_HIT)], proof: None, far });
+        self.rounding = self.rounding.max(odds.error);
     }
 
     /// The odds at lengths that the goal covers, unless an aggregated chain's rounding has left a weight below 0.
@@ -217,10 +222,7 @@ impl Branch {
 
     fn at(&self, lengths: &[Length]) -> Vec<Point> {
         let mut points: Vec<Point> = lengths.iter().map(|length| self.tabled(length.steps())).collect();
-        for (point, &far) in points.iter_mut().zip(&self.far) {
-            *point =
-                far.map_or(*point, |remaining| Point { hit: Wide::ONE - remaining, escaped: Wide::ZERO, remaining });
-        }
+        points.iter_mut().zip(&self.far).for_each(|(point, far)| *point = far.unwrap_or(*point));
         let Some(Proof { steps, chain, phases, .. }) = &self.proof else { return points };
         let is_beyond = |&index: &usize| lengths[index].steps() >= self.first + self.points.len();
         let beyond: Vec<usize> = (0..lengths.len()).filter(is_beyond).collect();

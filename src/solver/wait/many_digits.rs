@@ -181,11 +181,13 @@ impl Judge {
 
     fn step(&mut self) {
         let (transfer, start) = (&self.transfer, self.transfer.start);
-        let [avoiding, hitting] = self.columns.each_mut().map(|column| {
+        let stepped = |column: &mut Vec<Precise>| {
             let mut next = transfer.vector(|_| Precise::zero());
             transfer.step_alone(column, &mut next);
             next
-        });
+        };
+        let [avoiding, hitting] = &mut self.columns;
+        let (avoiding, hitting) = transfer.with_threads(|| rayon::join(|| stepped(avoiding), || stepped(hitting)));
         // If every state's hazard is within some share of the start's, so is every later one, being their average.
         let before = &self.columns[0];
         let agrees = |state: usize| {

@@ -9,7 +9,7 @@ use rustfft::FftPlanner;
 
 use super::tilt::Tilt;
 use super::{Inverter, Source};
-use crate::number::{Estimate, RunningSum, Wide, complex_exp_m1, sum};
+use crate::number::{Estimate, RunningSum, Wide, complex_exp_m1, complex_size, sum};
 use crate::solver::count::law::Law;
 
 /// What is left out may be e to minus this power of a typical count's weight: the counts beyond the window, which
@@ -104,7 +104,7 @@ impl Inverter<'_> {
                     (value.ln - tilt.ln_total).exp() - none
                 };
                 // The error of the rate leaves alone the texts with no occurrence, or else moves both alike.
-                let moved = part.l1_norm().min((part + none).l1_norm());
+                let moved = complex_size(part).min(complex_size(part + none));
                 (part, value.error * whole + moved * (at_real + for_each_radian * angle))
             };
             let value = part * Complex::cis(-angle(first % (2 * size) * halves, size));

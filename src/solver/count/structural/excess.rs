@@ -4,7 +4,7 @@
 //! which costs less than the terms that would hold them all.
 
 use super::tallies::Tallies;
-use crate::number::sum;
+use crate::number::{HalfLine, sum};
 use crate::structure::{Backward, Part, Start, step_work};
 
 /// For the texts from a slot that are in the last term: their chance, and that times the mean of their excess over its
@@ -21,12 +21,12 @@ fn raised([chance, first, second, _]: Excess, more: f64) -> Excess {
     [chance, first + more * chance, second + more * (2.0 * first + more * chance), 0.0]
 }
 
-fn excesses<'a>(part: &'a Part, steps: usize, record: &[f64]) -> Backward<'a, Excess> {
-    let (mut backward, mut entering) = (Backward::new(part), record.iter());
+fn excesses<'a>(part: &'a Part, steps: usize, record: &[f64]) -> Backward<'a, HalfLine> {
+    let (mut backward, mut entering) = (Backward::<HalfLine>::new(part), record.iter());
     for _ in 0..steps {
         backward.step();
         for &(head, count) in &part.marks {
-            let excess = &mut backward.slots_mut()[head];
+            let excess = &mut backward.slots_mut()[head].0;
             *excess = raised(*excess, count.into());
             for (past, &chance) in (0..count).zip(&mut entering) {
                 let entered = raised([chance, 0.0, 0.0, 0.0], past.into());
@@ -44,7 +44,7 @@ pub(super) fn moments(tallies: &Tallies<f64>) -> Option<[f64; 2]> {
     let about = |centre: f64| {
         let of_start = |start: &Start| {
             let (slot, from_centre) = (start.slot as usize, f64::from(start.marks) - centre);
-            let mut moments = raised(excesses.slots()[slot], last as f64 + from_centre);
+            let mut moments = raised(excesses.slots()[slot].0, last as f64 + from_centre);
             for (count, &chance) in tallies.column(slot, 0)[..last].iter().enumerate() {
                 let own = raised([chance, 0.0, 0.0, 0.0], count as f64 + from_centre);
                 moments.iter_mut().zip(own).for_each(|(total, more)| *total += more);

@@ -12,7 +12,7 @@ use std::ops::Range;
 
 use rayon::prelude::*;
 
-use crate::number::{self, LINE_COLUMNS, Line, Real, Ring, Wide, sum};
+use crate::number::{self, LINE_COLUMNS, Line, Operand, Real, Ring, Wide, sum};
 use crate::solver::route::{Decline, Outcome, require};
 use crate::solver::structural::MetastableSets;
 use crate::structure::{Backward, Part, step_work};
@@ -25,6 +25,8 @@ pub(super) const GROUP: usize = LINE_COLUMNS;
 const MOST_PASSED_UP: usize = 1 << 22;
 /// The starts are added up in runs of this many, and those pairwise.
 const STARTS_IN_A_RUN: usize = 64;
+/// From this many edges, sharing each step keeps the threads as busy as a column for each does.
+const LEAST_SHARED_EDGES: usize = 200_000;
 /// A thread copies the terms of at least this many slots.
 const SLOTS_AT_A_TIME: usize = 1 << 13;
 
@@ -135,14 +137,25 @@ fn shift_through<R: Real>(own: &mut [R], passed: &mut [R], spare: &mut Vec<R>) {
     passed.copy_from_slice(&spare[own.len()..]);
 }
 
-/// One column of some tallies, with a window to step its groups in.
+/// A window in which the groups of some columns are stepped.
 struct GroupStepper<'a, V> {
     part: &'a Part,
     backward: Backward<'a, V>,
     terms: usize,
 }
 
-impl<V: Copy> GroupStepper<'_, V> {
+impl<'a, V: Operand<f64> + Copy> GroupStepper<'a, V> {
+    fn new(part: &'a Part, terms: usize) -> Self {
+        Self { part, backward: Backward::new(part), terms }
+    }
+
+    fn step_each<R: Real>(&mut self, first: usize, columns: &mut [Vec<R>], steps: usize, records: &mut [Vec<R>])
+    where
+        V: number::Columns<R>,
+    {
+        columns.iter_mut().zip(records).for_each(|(column, record)| self.step_from(first, column, steps, record));
+    }
+
     /// Steps the terms from `first` on. A phrase is counted on leaving the state that completes it. For each step and
     /// each such state, `record` has the terms that come from below, and gets those that enter the last term.
     fn step_from<R: Real>(&mut self, first: usize, column: &mut [R], steps: usize, record: &mut [R])
@@ -257,15 +270,15 @@ impl<'a, R: Real> Tallies<'a, R> {
 
     /// Takes the terms from `first` on through so many `steps`.
     fn step_from(&mut self, first: usize, steps: usize, records: &mut [Vec<R>]) {
-        let (part, terms) = (self.part, self.terms);
-        let records = &mut records[self.stepped_columns.clone()];
-        self.columns[self.stepped_columns.clone()].par_iter_mut().zip(records).for_each(|(column, record)| {
+        let (part, terms, stepped) = (self.part, self.terms, self.stepped_columns.clone());
+        let (columns, records) = (&mut self.columns[stepped.clone()], &mut records[stepped]);
+        // A large part's steps are shared between the threads, so its columns take turns in one window.
+        let in_turn = if part.edges() >= LEAST_SHARED_EDGES { columns.len() } else { 1 };
+        columns.par_chunks_mut(in_turn).zip(records.par_chunks_mut(in_turn)).for_each(|(columns, records)| {
             if terms == 1 {
-                let mut stepper = GroupStepper { part, backward: Backward::<[R; 1]>::new(part), terms };
-                stepper.step_from(first, column, steps, record);
+                GroupStepper::<[R; 1]>::new(part, terms).step_each(first, columns, steps, records);
             } else {
-                let mut stepper = GroupStepper { part, backward: Backward::<Line<R>>::new(part), terms };
-                stepper.step_from(first, column, steps, record);
+                GroupStepper::<Line<R>>::new(part, terms).step_each(first, columns, steps, records);
             }
         });
     }
@@ -330,11 +343,19 @@ impl<'a> Tallies<'a, f64> {
     pub fn with_flows(part: &'a Part, sets: &MetastableSets, terms: usize) -> Outcome<Self> {
         let at_once = part.marks.iter().map(|mark| mark.1 as usize).max().unwrap_or(0);
         let stride_count = (at_once * sets.stride).min(MOST_STRIDE_COUNT);
-        let mut ends = Self::of_sets(part, sets, stride_count + 2);
-        ends.advance_to(sets.stride);
-
         let columns = Columns::new(sets.count);
         let mut tallies = Self { stride_count, ..Self::zeros(part, columns.count(), terms) };
+        if (sets.count, sets.stride) == (1, 1) && at_once <= MOST_STRIDE_COUNT {
+            // No step is needed to see where a stride ends: (zᶜ - 1) / (z - 1) has c terms of 1.
+            part.live().for_each(|slot| tallies.column_mut(slot, 0)[0] = 1.0);
+            for &(head, count) in &part.marks {
+                add_to(tallies.column_mut(head, columns.total_gain()), (0..count as usize).map(|term| (term, 1.0)));
+            }
+            return Ok(tallies);
+        }
+
+        let mut ends = Self::of_sets(part, sets, stride_count + 2);
+        ends.advance_to(sets.stride);
         for slot in part.live() {
             let own = sets.of(slot);
             tallies.column_mut(slot, own)[0] = 1.0;
