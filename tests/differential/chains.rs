@@ -76,6 +76,21 @@ impl Chain {
         Self { smoothing: 0.0, copies: dice.pick(&[2100, 2100, 3000, 7000]), ..chain }
     }
 
+    /// Like a text's model at a high order: most contexts have one way on, so the text goes round a few long loops.
+    pub fn draw_replaying(dice: &mut Dice) -> Self {
+        let (letters, order) = dice.pick(&[(2, 5), (2, 6), (3, 3), (3, 4)]);
+        let (rarity, steepest) = (dice.between(3, 8), dice.pick(&[0, 1, 3, 5]));
+        let mut rows = BTreeMap::new();
+        for context in (0..=order).flat_map(|length| words(letters, length)) {
+            let mut row = vec![UBig::ZERO; letters];
+            for _ in 0..if dice.one_in(rarity) { letters + 1 } else { 1 } {
+                row[dice.between(0, letters - 1)] = ten_to(dice.between(0, steepest)) * dice.between(1, 9);
+            }
+            rows.insert(context, row);
+        }
+        Self { letters, order, rows, smoothing: 0.0, copies: 1, prompt: String::new() }
+    }
+
     /// Up to some dozens of contexts, at any order that gives so many.
     pub fn draw_of_high_order(dice: &mut Dice) -> Self {
         Self::draw_with(dice, |letters| [&[1, 3, 4, 5, 5][..], &[0, 2, 3, 3], &[1, 2, 3, 3]][letters - 2])

@@ -12,6 +12,9 @@ use crate::{check_counts, phrases};
 /// Forced stepping may take a minute to decline a chain that doesn't settle, so there it gets only lengths to this.
 const LONGEST_STEPPED: u32 = 20_000;
 
+/// The estimated seconds for the structural route on loops that it may not suit.
+const REPLAYING_WORK: f64 = 0.1;
+
 /// Enough rows to share a walk, and too few for the renewal equations.
 const ESTIMATED_ROWS: usize = 10;
 
@@ -58,6 +61,29 @@ pub fn prob(dice: &mut Dice, trial: &mut Trial) {
         let call = || Query::new(&model, &phrases)?.with_settings(settings).odds(&asked);
         if let Some(got) = trial.ask(format!("prob {} -n {list}", phrases.join(" ")), settings, call) {
             compare(trial, lengths, &got, &wanted);
+        }
+    }
+}
+
+/// The structural route in long texts, on a chain that mostly replays a few loops.
+pub fn replaying(dice: &mut Dice, trial: &mut Trial) {
+    const BUDGET: f64 = 5e6;
+    let chain = Chain::draw_replaying(dice);
+    let (typed, mut phrases) = (phrases::word(dice, &chain.speller(), 40), Vec::new());
+    for _ in 0..dice.between(1, 2) {
+        let (first, length) = (dice.between(8, 25), dice.between(2, chain.order + 3));
+        phrases.push(typed[first..][..length].to_owned());
+    }
+    let graphs = [Graph::avoiding(&chain.oracle(), &phrases)];
+    let lengths = draw_lengths(dice, &graphs, BUDGET);
+    let wanted = graphs[0].odds(&lengths);
+    let Some(model) = chain.load(trial) else { return };
+    for mut settings in trial.settings(&[Route::Auto, Route::Structure], &[Method::Auto]) {
+        settings.max_work = (settings.route == Route::Structure).then_some(REPLAYING_WORK);
+        let (asked, list) = as_lengths(&lengths);
+        let call = || Query::new(&model, &phrases)?.with_settings(settings).odds(&asked);
+        if let Some(got) = trial.ask(format!("prob {} -n {list}", phrases.join(" ")), settings, call) {
+            compare(trial, &lengths, &got, &wanted);
         }
     }
 }

@@ -114,7 +114,23 @@ pub fn wait(dice: &mut Dice, trial: &mut Trial) {
         // A wait has all the digits, whatever is asked.
         settings.digits = *wordodds::limits::DIGITS.end();
         let query = || Query::new(&model, &phrases).map(|query| query.with_settings(settings));
-        // Stepping changes only the race, which it sends to regeneration first.
+        // A whole race shares one matrix where steps are asked for, and on a large chain.
+        let may_share = settings.route == Route::Stepping || settings.route == Route::Auto && trial.is_large;
+        if may_share
+            && phrases.len() > 1
+            && let Some(race) = trial.ask(command.clone(), settings, || query()?.race(&[]))
+        {
+            trial.compare("mean in a race", race.any.mean, mean);
+            trial.compare_if_known("sd in a race", race.any.sd, sd);
+            for ((phrase, entrant), &first) in phrases.iter().zip(&race.entrants).zip(&firsts) {
+                let alone = Graph::avoiding(&chain.oracle(), slice::from_ref(phrase));
+                let (mean, sd) = mean_and_sd(&alone, &Absorption::<4>::new(&alone));
+                trial.compare(format_args!("{phrase} first in a race"), entrant.first, first);
+                trial.compare(format_args!("mean of {phrase} alone"), entrant.alone.mean, mean);
+                trial.compare_if_known("sd alone", entrant.alone.sd, sd);
+            }
+        }
+        // Otherwise stepping changes only who comes first, which it sends to regeneration first.
         let is_new = settings.route != Route::Stepping;
         if is_new && let Some(got) = trial.ask(command.clone(), settings, || query()?.wait(&levels)) {
             trial.compare("ever", got.ever, ever.ln());

@@ -52,8 +52,9 @@ struct Kind {
 /// A kind whose name starts so has its chain's states cloned into thousands.
 const LARGE: &str = "large-";
 
-const KINDS: [Kind; 16] = [
+const KINDS: [Kind; 17] = [
     Kind { name: "prob", share: 14, run: check_odds::prob },
+    Kind { name: "prob-replaying", share: 6, run: check_odds::replaying },
     Kind { name: "scan", share: 6, run: check_scans::scan },
     Kind { name: "table", share: 8, run: check_odds::table },
     Kind { name: "count", share: 21, run: check_counts::any_length },

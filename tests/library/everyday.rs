@@ -12,10 +12,14 @@ fn bases(alphabet: &str, length: usize, seed: u64) -> String {
 
 /// Every string of `order` + 1 bases has the same count, so the bases are independent whatever the order.
 fn even_genome(order: u32) -> Model {
+    even_genome_with(order, &ModelOptions::default())
+}
+
+fn even_genome_with(order: u32, options: &ModelOptions) -> Model {
     let gram =
         |number: u32| (0..=order).map(|place| ['A', 'C', 'G', 'T'][(number >> (2 * place) & 3) as usize]).collect();
     let lines: Vec<String> = (0..4u32.pow(order + 1)).map(gram).map(|gram: String| gram + " 3").collect();
-    crate::model_file(&lines.join("\n"))
+    Model::from_file(source(&lines.join("\n")), options).unwrap()
 }
 
 #[test]
@@ -48,8 +52,16 @@ fn a_genomes_counts_are_those_of_a_plain_loop() {
 /// The count of A is binomial, and each chance is the last times (n - k) / (k + 1) / 3.
 #[test]
 fn a_common_phrases_count_on_a_large_chain_is_binomial() {
-    let (model, length) = (even_genome(7), 200_000);
-    let found = Query::new(&model, &["A"]).unwrap().count(&length.into(), None).unwrap();
+    // Stepped to its end, carried by its rate, and with a mean in the millions.
+    let (plain, smoothed) = (even_genome(7), even_genome_with(6, &ModelOptions::default().smoothing(1.0)));
+    for (model, length) in [(&plain, 60), (&smoothed, 60), (&plain, 200_000), (&smoothed, 6_000_000)] {
+        check_binomial(model, length);
+    }
+}
+
+fn check_binomial(model: &Model, length: u64) {
+    let found = Query::new(model, &["A"]).unwrap().count(&length.into(), None).unwrap();
+    assert_ln(found.mean, (length as f64 / 4.0).ln(), "mean");
     assert_eq!(found.route, Route::Structure, "{}", found.plan);
     assert_ln(found.sd, (length as f64 * 3.0 / 16.0).ln() / 2.0, "sd");
     for pair in found.rows.windows(2) {
@@ -72,6 +84,56 @@ fn short_words_at_a_high_order_have_the_odds_of_independent_bases() {
         let strands = [word.clone(), model.reverse_complement(word).unwrap()];
         let wanted = Query::new(&independent, &strands).unwrap().with_settings(forcing(Route::Squaring)).odds(&lengths);
         for (got, want) in rows.get(row).unwrap().iter().zip(wanted.unwrap()) {
+            assert_ln(got.avoid().value(), want.avoid().value().ln(), word);
+        }
+    }
+}
+
+/// Runs come in clumps, which take more terms than a Poisson count would.
+#[test]
+fn a_clumped_count_on_a_large_chain_is_that_of_independent_bases() {
+    let (model, independent, phrases) = (even_genome(7), uniform("ACGT"), ["AAAAA", "AA", "CGCGCG"]);
+    for (phrases, length) in [(&phrases[..1], 80), (&phrases[..], 80), (&phrases[..1], 3000), (&phrases[2..], 9000)] {
+        let found = Query::new(&model, phrases).unwrap().count(&length.into(), None).unwrap();
+        let by_polynomials = Query::new(&independent, phrases).unwrap().with_settings(forcing(Route::Polynomials));
+        let wanted = by_polynomials.count(&length.into(), None).unwrap();
+        assert_eq!((found.route, found.rows.len()), (Route::Structure, wanted.rows.len()), "{}", found.plan);
+        assert_ln(found.sd, wanted.sd.ln(), (phrases, length));
+        for (got, want) in found.rows.iter().zip(wanted.rows) {
+            assert_ln(got.exactly.value(), want.exactly.value().ln(), (phrases, length, got.count));
+            assert_ln(got.at_least.value(), want.at_least.value().ln(), (phrases, length, got.count));
+        }
+    }
+}
+
+/// One holds another, one is repeated, and one ends with another.
+const SHARING: [&str; 6] = ["GATTACAGATTACA", "TTA", "CCGC", "TTA", "ACCGC", "AGAGAGAGAGAGAGAGAGAGAGAG"];
+
+#[test]
+fn a_race_on_one_large_matrix_is_that_of_independent_bases() {
+    let (model, independent) = (even_genome(7), uniform("ACGT"));
+    let race = Query::new(&model, &SHARING).unwrap().race(&[0.5]).unwrap();
+    assert!(race.any.summary.contains("one matrix"), "{}", race.any.summary);
+    let by_elimination = Query::new(&independent, &SHARING).unwrap().with_settings(forcing(Route::Elimination));
+    let wanted = by_elimination.race(&[0.5]).unwrap();
+    assert_ln(race.any.mean, wanted.any.mean.ln(), "any");
+    for ((got, want), phrase) in race.entrants.iter().zip(wanted.entrants).zip(SHARING) {
+        assert_ln(got.first, want.first.ln(), phrase);
+        assert_ln(got.alone.sd, want.alone.sd.ln(), phrase);
+        assert_ln(got.alone.quantiles[0], want.alone.quantiles[0].ln(), phrase);
+    }
+}
+
+#[test]
+fn a_few_rows_on_one_large_matrix_have_the_odds_of_independent_bases() {
+    let (model, independent, lengths) = (even_genome(7), uniform("ACGT"), lengths("3,30,1e4,1e15"));
+    let table = Table::new(&model, &lengths, Settings::default()).unwrap().with_both_strands(true);
+    let rows = table.expecting(SHARING.len()).solve(&SHARING);
+    for (row, word) in SHARING.into_iter().enumerate() {
+        let strands = [word.to_owned(), model.reverse_complement(word).unwrap()];
+        let wanted = Query::new(&independent, &strands).unwrap().with_settings(forcing(Route::Squaring)).odds(&lengths);
+        for (got, want) in rows.get(row).unwrap().iter().zip(wanted.unwrap()) {
+            assert_ln(got.hit().value(), want.hit().value().ln(), word);
             assert_ln(got.avoid().value(), want.avoid().value().ln(), word);
         }
     }

@@ -7,6 +7,7 @@ mod events;
 mod everyday;
 mod exact;
 mod fitted;
+mod loops;
 mod matcher;
 mod moments;
 mod odds;

@@ -57,6 +57,8 @@ pub(crate) struct Effort<'a> {
     pub steps: usize,
     sets: usize,
     stride: usize,
+    /// Whether some part was solved by the returns to a hub.
+    pub has_hub: bool,
 }
 
 impl<'a> Effort<'a> {
@@ -65,15 +67,17 @@ impl<'a> Effort<'a> {
         job.budget.check(0.0, Structure::most_bytes(transfer) as f64)?;
         job.budget.spend(FINDING_STEPS * transfer.step_cost())?;
         let job = job.holding(Structure::most_bytes(transfer) / 2);
-        Ok(Self { job, spent: 0.0, well_spent: 0.0, alternative, steps: 0, sets: 1, stride: 1 })
+        Ok(Self { job, spent: 0.0, well_spent: 0.0, alternative, steps: 0, sets: 1, stride: 1, has_hub: false })
     }
 
     /// What was found, for people.
     pub fn summary(&self, structure: &Structure) -> String {
         let (branchings, edges, parts) = (structure.branchings(), structure.edges(), structure.parts.len());
         format!(
-            "branching states: {branchings}, edges: {edges}, parts: {parts}, slow metastable sets: {}, stride: {}",
-            self.sets, self.stride
+            "branching states: {branchings}, edges: {edges}, parts: {parts}, slow metastable sets: {}, stride: {}{}",
+            self.sets,
+            self.stride,
+            if self.has_hub { "; by the returns to a hub" } else { "" }
         )
     }
 

@@ -230,6 +230,7 @@ impl<'a, R: Real> Search<'a, '_, '_, R> {
         let mut aside = self.effort.aside();
         let far = hub.and_then(|hub| far_odds(self.part, hub, flows.steps, self.asked.lengths, &mut aside));
         self.effort.steps = aside.steps;
+        self.effort.has_hub |= far.is_some();
         far.map(|far| self.keep_far(far)).is_some()
     }
 

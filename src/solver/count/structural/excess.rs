@@ -37,10 +37,17 @@ fn excesses<'a>(part: &'a Part, steps: usize, record: &[f64]) -> Backward<'a, Ha
     backward
 }
 
-/// The mean and the variance, for `tallies` whose first column holds every text. `None` if they have no record.
+/// The mean and the variance, for `tallies` whose first column holds every text. `None` if they have no record, or if
+/// the last term's texts go far past its count. The rounding of such long clumps is more than a term is allowed.
 pub(super) fn moments(tallies: &Tallies<f64>) -> Option<[f64; 2]> {
     let (part, last) = (tallies.part, tallies.terms - 1);
     let excesses = excesses(part, tallies.steps, tallies.record(0)?);
+    let [chance, excess] = [0, 1].map(|power| {
+        let of_start = |start: &Start| start.share.to_f64() * excesses.slots()[start.slot as usize].0[power];
+        part.starts.iter().map(of_start).sum::<f64>()
+    });
+    (excess <= chance * tallies.terms as f64).then_some(())?;
+
     let about = |centre: f64| {
         let of_start = |start: &Start| {
             let (slot, from_centre) = (start.slot as usize, f64::from(start.marks) - centre);
