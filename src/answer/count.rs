@@ -4,13 +4,14 @@ use std::ops::RangeInclusive;
 
 use super::{Query, allowance};
 use crate::error::Result;
-use crate::model::Chain;
+use crate::model::{Chain, ROOT, State};
 use crate::number::{Ball, Estimate, Length, Probability, Texts, Wide};
 use crate::pattern::{Matcher, Purpose};
 use crate::settings::Route;
 use crate::solver::count::{ConditionalLaws, Counted, Counting, Split, check_range};
 use crate::solver::route::{Job, Tolerance};
 use crate::solver::scalar::Scalar;
+use crate::symbols::Symbol;
 use crate::transfer::{Form, OnHit, Transfer};
 
 /// Rounding a model's probabilities moves a count's law by about 1e-16 of its mean. Below this mean that can't
@@ -131,6 +132,7 @@ impl Query<'_> {
         let counting = Counting {
             transfer: &transfer,
             is_one_class,
+            phrases: self.rates_at_most(),
             texts,
             counts,
             any: &any,
@@ -149,6 +151,21 @@ impl Query<'_> {
         let summary =
             format!("recursive form: {} states, {} entries, {summary}", transfer.states - 1, transfer.entries());
         Ok(Distribution { mean: wanted.mean, sd: wanted.sd, rows, summary, plan, route })
+    }
+
+    /// Each literal phrase's length, and its chance once it has filled the context. It is no more common than that.
+    fn rates_at_most(&self) -> Option<Vec<(usize, f64)>> {
+        let (chain, phrases) = (&self.model.chain, self.sought.as_counted_phrases()?);
+        let rate_at_most = |phrase: &Vec<Symbol>| {
+            let (head, rest) = phrase.split_at(chain.shape.order.min(phrase.len()));
+            let context = head.iter().fold(ROOT, |state, &symbol| chain.shape.advance(state, symbol));
+            let typed = |(chance, state): (f64, State), &symbol: &Symbol| {
+                let (weight, next) = chain.step(state, symbol);
+                (chance * weight, next)
+            };
+            (phrase.len(), rest.iter().fold((1.0, context), typed).0)
+        };
+        (!self.sought.continues_the_prompt()).then(|| phrases.iter().map(rate_at_most).collect())
     }
 
     /// The model's fractions in 106 bits, or its floats if it has none or their rounding can't show.

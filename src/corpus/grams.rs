@@ -48,7 +48,8 @@ pub(super) fn counter(order: usize, max_memory: u64) -> Box<dyn Counter> {
     match (order + 1).div_ceil(CODES_PER_WORD) {
         1 => Sorted::<1>::boxed(order, max_memory),
         2 => Sorted::<2>::boxed(order, max_memory),
-        3 | 4 => Sorted::<4>::boxed(order, max_memory),
+        3 => Sorted::<3>::boxed(order, max_memory),
+        4 => Sorted::<4>::boxed(order, max_memory),
         _ => Sorted::<{ (crate::limits::MAX_ORDER + 1).div_ceil(CODES_PER_WORD) }>::boxed(order, max_memory),
     }
 }

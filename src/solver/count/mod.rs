@@ -46,6 +46,8 @@ pub(crate) struct Counting<'a> {
     pub transfer: &'a Transfer<f64>,
     /// Whether the matrix is known to be one aperiodic class, after its opening.
     pub is_one_class: bool,
+    /// If the phrases are literal, each one's length and a bound on its rate.
+    pub phrases: Option<Vec<(usize, f64)>>,
     pub texts: &'a Texts,
     /// `None` for a range that shows the bulk.
     pub counts: Option<RangeInclusive<u64>>,
@@ -117,8 +119,17 @@ impl Counting<'_> {
         }
     }
 
+    /// How many of the model's probabilities a typical occurrence is the product of, at most, given the count's `mean`.
+    fn factors(&self, mean: Wide) -> f64 {
+        // A long phrase that is rare beside the others adds little rounding to their rate.
+        let rate = mean.to_f64() / self.texts.total_length().to_f64();
+        let share = |&(symbols, most_rate): &(usize, f64)| symbols as f64 * (most_rate / rate).min(1.0);
+        let longest = self.transfer.longest_phrase as f64;
+        self.phrases.as_ref().map_or(longest, |all| all.iter().map(share).sum::<f64>().min(longest))
+    }
+
     fn wanted(&self, mean: Wide, sd: Wide, job: Job) -> Result<Wanted> {
-        Wanted::new(self.counts.clone(), mean, sd, |count| {
+        Wanted::new(self.counts.clone(), mean, sd, self.factors(mean), |count| {
             support::most_possible(self.transfer, self.texts, count, job.budget)
         })
     }

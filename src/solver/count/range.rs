@@ -20,6 +20,8 @@ pub(crate) struct Wanted {
     pub counts: RangeInclusive<u64>,
     /// No count is larger.
     pub(super) most: u64,
+    /// How many of the model's probabilities a typical occurrence is the product of, at most.
+    pub(super) factors: f64,
 }
 
 /// The counts that are shown unless others are asked for.
@@ -36,6 +38,7 @@ impl Wanted {
         asked: Option<RangeInclusive<u64>>,
         mean: Wide,
         sd: Wide,
+        factors: f64,
         most_near: impl Fn(u64) -> u64,
     ) -> Result<Self> {
         let (low, high) = bulk(mean, sd).into_inner();
@@ -43,7 +46,7 @@ impl Wanted {
         let counts = asked.unwrap_or(low..=high.min(most));
         check_range(&counts)
             .map_err(|error| error.in_file(&format!("the count is {mean:.6} with a standard deviation of {sd:.3}")))?;
-        Ok(Self { mean, sd, counts, most })
+        Ok(Self { mean, sd, counts, most, factors })
     }
 
     pub(super) fn out_of_reach(&self, transfer: &Transfer<f64>) -> String {

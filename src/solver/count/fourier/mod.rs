@@ -97,6 +97,8 @@ struct Inverter<'a> {
     mean: f64,
     /// No count is larger.
     most: u64,
+    /// How many of the model's probabilities a typical occurrence is the product of.
+    factors: f64,
 }
 
 impl<'a> Inversion<'a> {
@@ -108,7 +110,8 @@ impl<'a> Inversion<'a> {
         }
         let generating = Generating::new(transfer, texts, source, Account::new(job.budget));
         let ln_none = any.hit.complement().log10().to_f64() * LN_10;
-        let mut inverter = Inverter { generating, none: any.sides()[0], ln_none, mean, most: wanted.most };
+        let mut inverter =
+            Inverter { generating, none: any.sides()[0], ln_none, mean, most: wanted.most, factors: wanted.factors };
         let untilted = Tilt { x: 0.0, ln_whole: 0.0, ln_total: 0.0, mean, sd: wanted.sd.to_f64() };
         transfer.with_threads(|| inverter.fill(law, untilted));
         let Generating { budget, shortfall, .. } = inverter.generating;

@@ -82,7 +82,7 @@ impl Inverter<'_> {
             angles.zip(&ln_bounds).filter(|point| !is_skipped(*point.1)).map(|point| point.0).collect();
         let mut values = self.generating.on_circle(tilt.x, tilt.ln_whole, &wanted)?.into_iter().zip(wanted);
 
-        let rate_error = RATE_ERROR + f64::EPSILON / 2.0 * self.generating.transfer.longest_phrase as f64;
+        let rate_error = RATE_ERROR + f64::EPSILON / 2.0 * self.factors;
         let source_error =
             if let Source::Aggregated(source) = self.generating.source { source.rate_error() } else { 0.0 };
         let rounding = f64::EPSILON * (f64::from(size.ilog2()) + tilt.ln_total.abs() + (tilt.x * first as f64).abs());

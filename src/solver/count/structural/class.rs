@@ -6,6 +6,7 @@ use super::any;
 use super::circle_reading::LEAST_VALUE;
 use super::convergence::{Converged, converge};
 use super::expansion::Expansion;
+use super::least_text::least_text;
 use super::moments::{Spread, by_excess, has_enough_terms, spreads};
 use super::renewal::{GraphErrors, renewal_graph};
 use super::source::Expansions;
@@ -288,7 +289,7 @@ impl<'a> Stepped<'a> {
         let (last, tolerance) = (most.min(*counts.end()) as usize, effort.job.tolerance);
         let (mut known_any, mut law, mut last_residual) = (None, None, f64::INFINITY);
         let (mean, sd) = (self.spread.mean.value.into(), self.spread.variance.value.sqrt().into());
-        let wanted = Wanted { mean, sd, counts: counts.clone(), most };
+        let wanted = Wanted { mean, sd, counts: counts.clone(), most, factors: self.class.problem.factors(mean) };
         let mut has_series = may_use_series
             && self.expansions.len() == 1
             && self.converged[0].baseline == 0.0
@@ -385,9 +386,11 @@ impl<'a> Stepped<'a> {
         (!expansion.has_strides() && last < MOST_TERMS).then_some(())?;
         let term = |count: usize| expansion.horizons[0].sets.iter().map(|polynomial| polynomial[count]).sum::<f64>();
         let mut terms: Vec<Wide> = (0..expansion.tallies.terms).map(|count| term(count).into()).collect();
-        // A term that is past the most is 0 in truth. Any other that is so small may have underflowed.
+        // A term that is past the most is 0 in truth. Any other that is so small may have underflowed, if any text can.
         let possible = (last as u64 + 1).min(most) as usize;
-        if terms.len() < last + 2 || terms[..=possible].iter().any(|&term| term < LEAST_VALUE.into()) {
+        let is_tiny = |&term: &Wide| term < LEAST_VALUE.into();
+        let is_in_range = || least_text(part, expansion.tallies.steps) >= LEAST_VALUE;
+        if terms.len() < last + 2 || terms[..=possible].iter().any(is_tiny) && !is_in_range() {
             let (step_work, bytes) = Tallies::<Wide>::cost(part, 1, last + 2);
             let work = step_work * self.class.longest();
             effort.check(work, bytes).and_then(|()| effort.spend(work)).ok()?;

@@ -21,6 +21,7 @@ mod class;
 mod convergence;
 mod excess;
 mod expansion;
+mod least_text;
 mod majorant;
 mod moments;
 mod powers;
