@@ -86,6 +86,9 @@ pub fn replaying(dice: &mut Dice, trial: &mut Trial) {
             compare(trial, &lengths, &got, &wanted);
         }
     }
+    if dice.one_in(3) {
+        check_counts::p_values(dice, trial, &chain, &model, &phrases, BUDGET);
+    }
 }
 
 pub fn table(dice: &mut Dice, trial: &mut Trial) {

@@ -6,7 +6,7 @@ use dashu_ratio::RBig;
 use wordodds::{Model, Query, Route};
 
 use crate::oracle::Big;
-use crate::{assert_ln, forcing, lengths, model_file};
+use crate::{assert_ln, assert_value, forcing, lengths, model_file};
 
 /// The symbol that is avoided. It leads back to the first hub.
 const HIT: &str = "x";
@@ -108,4 +108,13 @@ fn a_part_that_another_outlasts_needs_only_a_bound() {
     let (model, length) = (loops.model(), lengths("80000000001"));
     let odds = Query::new(&model, &[HIT]).unwrap().with_settings(forcing(Route::Structure)).odds(&length).unwrap();
     assert_ln(odds[0].avoid().value(), 0.5f64.ln() + 1e9 * 0.75f64.ln(), "far out");
+}
+
+/// Its loops nearly have a period of 7, and their phases blur into each other until they can hardly be told apart as
+/// metastable sets. The value is from stepping in many digits.
+#[test]
+fn phases_that_have_blurred_are_not_taken_for_sets() {
+    let model = model_file(include_str!("blurred-phases.csv"));
+    let query = Query::new(&model, &["aaaaba"]).unwrap().with_settings(forcing(Route::Structure));
+    assert_value(query.odds(&lengths("1641,3977")).unwrap()[0].hit().value(), "3.41707383233507e-2");
 }

@@ -171,10 +171,14 @@ impl<'a, R: Real> Flows<'a, R> {
         leaving >= STEEP_HAZARD.into()
     }
 
-    /// The aggregated chain, and by what factor its rates have cancelled.
-    fn chain(&self, rows: &[Vec<Wide>]) -> (AggregatedChain, f64) {
+    /// The aggregated chain, by what factor its rates have cancelled, and the `imbalance` of its rows.
+    ///
+    /// The chain's rows are taken to sum to 1, and the imbalance is what they miss that by, as a share of what leaves.
+    /// It is large where the sets have blurred into each other. The rows' errors then cancel at every state, and so pass
+    /// the check there, but no longer once each row has been corrected.
+    fn chain(&self, rows: &[Vec<Wide>]) -> (AggregatedChain, f64, f64) {
         let Columns { exits, stays, entries, departures } = &self.columns;
-        let (mut moves, mut cancellation) = (Vec::new(), 1.0);
+        let (mut moves, mut cancellation, mut imbalance) = (Vec::new(), 1.0, 0.0);
         for (from, row) in rows.iter().enumerate() {
             let entering = |to: usize| if entries.is_empty() { Wide::ZERO } else { row[entries.start + to] };
             let change = |to: usize| match self.is_steep(rows, to) {
@@ -187,12 +191,17 @@ impl<'a, R: Real> Flows<'a, R> {
             let leaving = total(&row[exits.clone()]) + others.clone().map(|to| own[to]).sum();
             let terms = total(&row[exits.clone()]) + others.map(|to| entering(to).abs() + change(to).abs()).sum();
             cancellation = (terms / leaving.abs()).to_f64().max(cancellation);
+            if self.sets > 1 {
+                let lost = if self.is_steep(rows, from) { Wide::ONE - own[from] } else { -own[from] };
+                imbalance = ((lost - leaving) / leaving).abs().to_f64().max(imbalance);
+            }
             if !self.is_steep(rows, from) {
                 own[from] = Wide::ONE - leaving;
             }
             moves.push(own);
         }
-        (AggregatedChain { moves, exits: rows.iter().map(|row| row[exits.clone()].to_vec()).collect() }, cancellation)
+        let exits = rows.iter().map(|row| row[exits.clone()].to_vec()).collect();
+        (AggregatedChain { moves, exits }, cancellation, imbalance)
     }
 
     /// By what factor the rate into some metastable set has cancelled. It is what enters less what soon leaves again,
@@ -226,7 +235,7 @@ impl<'a, R: Real> Flows<'a, R> {
         if self.columns.stays.is_empty() && self.is_steep(&rows, 0) {
             return Err(OutOfRange);
         }
-        let (chain, cancellation) = self.chain(&rows);
+        let (chain, cancellation, imbalance) = self.chain(&rows);
         let hazard = chain.least_hazard();
         if !(hazard > Wide::ZERO && rows.iter().flatten().all(|value| value.is_finite())) {
             return Ok(None);
@@ -258,7 +267,8 @@ impl<'a, R: Real> Flows<'a, R> {
         let residuals = floors
             .into_iter()
             .map(|(column, share)| self.residual(&rows, column, level * hazard * share * FLOOR_SHARE));
-        Ok(Some(Reading { residual: residuals.fold(0.0, f64::max) * cancellation * (1.0 + FLOOR_SHARE), chain }))
+        let residual = residuals.fold(0.0, f64::max) * cancellation * (1.0 + FLOOR_SHARE) + imbalance;
+        Ok(Some(Reading { residual, chain }))
     }
 
     /// The least that the steps so far leave of what was there at any earlier or later length.

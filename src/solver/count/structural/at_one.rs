@@ -62,6 +62,15 @@ impl NearOne {
                 }
             }
         }
+        // What enters some set has left another. Sets that have blurred into each other pass the check without that.
+        for row in &rows {
+            let exchanges = || {
+                columns.entries.clone().zip(columns.departures.clone()).map(|(to, from)| (row[to].0[0], row[from].0[0]))
+            };
+            let imbalance: f64 = exchanges().map(|(entering, leaving)| entering - leaving).sum();
+            let size: f64 = exchanges().map(|(entering, leaving)| entering.abs() + leaving.abs()).sum();
+            residual[0] = residual[0].max(imbalance.abs() / size.max(floor));
+        }
         rows[0][columns.total_gain()].0[0] += tallies.baseline;
         Self { rows, residual: residual.map(|residual| residual.max(f64::EPSILON)) }
     }
