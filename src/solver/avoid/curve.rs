@@ -37,7 +37,10 @@ impl Curve {
     /// With probabilities, the error at any length in the sense of a chance's.
     pub fn error(&self) -> f64 {
         let cancelled = self.cancellation * f64::EPSILON * (self.steps() as f64).sqrt();
-        RATE_MAGNIFICATION * self.rate_error + rounding_with_leak(self.steps(), self.leak()) + cancelled
+        // A rare hit's column may round the same way at every step, and is too small for that to show in the leak. Its
+        // terms have then had half of the steps on average, of half a unit in the last place each.
+        let unseen = f64::EPSILON / 4.0 * self.steps() as f64 * self.points[self.steps()].avoid.to_f64().min(1.0);
+        RATE_MAGNIFICATION * self.rate_error + rounding_with_leak(self.steps(), self.leak()).max(unseen) + cancelled
     }
 
     /// x(t) Lʲ / x(j) for the last step, from t, and j = `earlier`. The least of these is the retention.
