@@ -71,7 +71,7 @@ impl Schedule {
         let reading_work = START_WORK * (stops.len() * part.starts.len() * terms * columns.sets) as f64;
         let work = step_work(terms) * (steps + stride) as f64 + reading_work;
         let new_work = work - kept.map_or(0.0, |kept| step_work(kept.terms - 1) * kept.steps as f64);
-        let bytes = Tallies::<f64>::cost(part, columns.count(), terms).1;
+        let bytes = Tallies::<f64>::cost(part, stepped_columns, terms).1;
         effort.check(new_work, bytes * stride.min(2) as f64)?;
         effort.spend(new_work)?;
         effort.note(steps, columns.sets, stride);

@@ -127,8 +127,12 @@ pub(super) fn gain_terms(polynomial: &[f64]) -> impl Iterator<Item = (usize, f64
 /// Moves the `passed` terms in below a group's `own`, and leaves in their place those that this pushes out at the top.
 #[inline]
 fn shift_through<R: Real>(own: &mut [R], passed: &mut [R], spare: &mut Vec<R>) {
-    // One phrase is nearly always the case, and it needs no calls to copy.
-    if let [passed] = passed {
+    // One phrase is nearly always the case, and it needs no calls to copy. A whole group moves as one vector.
+    if let (Ok(own), [passed]) = (<&mut [R; GROUP]>::try_from(&mut *own), &mut *passed) {
+        let (before, entering) = (*own, std::mem::replace(passed, own[GROUP - 1]));
+        *own = std::array::from_fn(|term| if term == 0 { entering } else { before[term - 1] });
+        return;
+    } else if let [passed] = passed {
         return own.iter_mut().for_each(|term| std::mem::swap(term, passed));
     }
     spare.clear();
@@ -205,7 +209,8 @@ impl<'a, R: Real> Tallies<'a, R> {
         let (group, columns) = (terms.min(GROUP), polynomials as f64);
         let work = step_work::<R>(part, group) * terms.div_ceil(GROUP) as f64 * columns / 2.0;
         let window = if terms == 1 { Backward::<[R; 1]>::bytes(part) } else { Backward::<Line<R>>::bytes(part) };
-        (work, columns * (part.width() * terms * size_of::<R>()) as f64 + columns.min(2.0) * window)
+        let windows = if part.edges() >= LEAST_SHARED_EDGES { 1.0 } else { columns.min(2.0) };
+        (work, columns * (part.width() * terms * size_of::<R>()) as f64 + windows * window)
     }
 
     fn zeros(part: &'a Part, polynomials: usize, terms: usize) -> Self {
@@ -292,8 +297,12 @@ impl<'a, R: Real> Tallies<'a, R> {
     pub fn add_terms(&mut self, terms: usize) {
         let Some(mut records) = self.records.take() else { return };
         let kept = self.terms - 1;
-        for column in &mut self.columns {
+        for (index, column) in self.columns.iter_mut().enumerate() {
             let mut longer = vec![R::empty(); self.part.width() * terms];
+            if !self.stepped_columns.contains(&index) {
+                *column = longer;
+                continue;
+            }
             let polynomials = longer.par_chunks_exact_mut(terms).with_min_len(SLOTS_AT_A_TIME);
             polynomials.zip(column.par_chunks_exact(self.terms)).for_each(|(longer, shorter)| {
                 longer[..kept].copy_from_slice(&shorter[..kept]);
