@@ -139,6 +139,26 @@ fn a_few_rows_on_one_large_matrix_have_the_odds_of_independent_bases() {
     }
 }
 
+/// It has enough contexts for two threads to share the making of its sums. In a text as long as the phrase, a hit has
+/// the chance of the phrase's own symbols, which the counts give.
+#[test]
+fn a_large_smoothed_model_gives_a_phrase_the_chance_of_its_symbols() {
+    const ORDER: usize = 9;
+    let genome = bases("ACGT", 150_000, 5);
+    let options = ModelOptions::default().order(ORDER).smoothing(0.5);
+    let model = Model::from_fasta(source(&format!(">r\n{genome}")), &options).unwrap();
+    let count = |gram: &str| genome.as_bytes().windows(gram.len()).filter(|own| *own == gram.as_bytes()).count() as f64;
+    for phrase in [&genome[700..716], &bases("ACGT", 16, 6), &bases("GT", 16, 7), &bases("AC", 16, 8)] {
+        let ln_chance = |end: usize| {
+            let context = &phrase[end.saturating_sub(ORDER)..end];
+            let smoothed = |base: char| count(&format!("{context}{base}")) + 0.5;
+            (smoothed(phrase.as_bytes()[end].into()) / "ACGT".chars().map(smoothed).sum::<f64>()).ln()
+        };
+        let odds = Query::new(&model, &[phrase]).unwrap().odds(&lengths("16,1e9")).unwrap();
+        assert_ln(odds[0].hit().value(), (0..phrase.len()).map(ln_chance).sum(), phrase);
+    }
+}
+
 /// No phrase can overlap another or itself, so each comes first in proportion to its chance at one place.
 #[test]
 fn a_race_of_many_phrases_is_won_in_proportion_to_their_chances() {
