@@ -7,6 +7,7 @@
 use std::cmp::Reverse;
 use std::ops::Range;
 
+use prefetch_index::prefetch_index;
 use rayon::prelude::*;
 
 use super::trie::{Node, ROOT, Trie};
@@ -102,6 +103,22 @@ impl Shape {
     pub fn row(&self, state: State) -> Range<usize> {
         let row = &self.rows[state as usize];
         row.start as usize..row.end as usize
+    }
+
+    /// Hints that a state's row will be read soon.
+    #[inline]
+    pub fn prefetch_row(&self, state: State) {
+        prefetch_index(&self.rows, state as usize);
+    }
+
+    /// The same for its first entry, whose number it returns.
+    #[inline]
+    pub fn prefetch_entries(&self, state: State) -> usize {
+        let entry = self.row(state).start;
+        prefetch_index(&self.symbols, entry);
+        prefetch_index(&self.next, entry);
+        prefetch_index(&self.shared, entry);
+        entry
     }
 
     /// The states that stored entries lead to from `state`. Smoothing may reach more.

@@ -23,6 +23,8 @@ const PREFIX_WORK: f64 = 10.0;
 const BYTES_PER_ROW: usize = 60;
 /// Rows that a thread visits at a time, in the search for those that can be reached.
 const VISITED_ROWS: usize = 1 << 12;
+/// Rows between the requests for a row's place, for its entries, and its turn.
+const LOOK_AHEAD: usize = 8;
 
 /// A row that can be reached. Rows are sorted by these fields in turn.
 #[derive(Clone, Copy)]
@@ -135,6 +137,15 @@ impl<W: Ring> Transfer<W> {
     }
 }
 
+/// The `rows` in turn. They lie all over the model's arrays, so each is asked for some rows before its turn.
+fn prefetched<'a, W: Ring>(equations: &'a Equations<W>, rows: &'a [Id]) -> impl Iterator<Item = Id> {
+    rows.iter().enumerate().map(|(index, &id)| {
+        rows.get(index + 2 * LOOK_AHEAD).inspect(|&&later| equations.prefetch_place(later));
+        rows.get(index + LOOK_AHEAD).inspect(|&&later| equations.prefetch_entries(later));
+        id
+    })
+}
+
 /// Writes the entries of `rows`, which start at `offsets`, in parallel if there are many.
 fn fill<W: Ring>(
     equations: &Equations<W>,
@@ -156,12 +167,14 @@ fn fill<W: Ring>(
         return;
     }
     let mut entry = 0;
-    for &id in rows {
+    for id in prefetched(equations, rows) {
         equations.for_each_entry(id, |target, weight| {
-            (columns[entry], weights[entry]) = (position[target as usize], weight);
+            (columns[entry], weights[entry]) = (target, weight);
             entry += 1;
         });
     }
+    // In a loop of their own, many of these look-ups are under way at once.
+    columns.iter_mut().for_each(|column| *column = position[*column as usize]);
 }
 
 struct Limits {
@@ -217,7 +230,7 @@ fn reachable_rows<W: Ring>(equations: &Equations<W>, start: Id, limits: &Limits)
     let visit = |ids: &[Id]| {
         checkpoint();
         let (mut rows, mut found) = (Vec::with_capacity(ids.len()), Vec::new());
-        for &id in ids {
+        for id in prefetched(equations, ids) {
             let mut length = 0;
             equations.for_each_entry(id, |target, _| {
                 length += 1;

@@ -6,10 +6,12 @@
 //! gives each longer prefix p a *correction*: the weight of good texts that end in p, which are
 //! also counted in their context. Completing a phrase takes its weight back out of both.
 
+use prefetch_index::prefetch_index;
+
 use super::{Form, OnHit};
 use crate::error::Result;
 use crate::model::{Chain, Id, Lineage, Node, ROOT, Shape, State, Sums, Term};
-use crate::number::Ring;
+use crate::number::{Operand, Ring};
 use crate::pattern::SENTENCE_ENDED;
 use crate::phrase::PhraseSet;
 use crate::symbols::Symbol;
@@ -20,6 +22,8 @@ pub(super) struct Equations<'a, W> {
     chain: &'a Chain<W>,
     phrases: &'a PhraseSet,
     on_hit: OnHit<W>,
+    /// Whether completing a phrase changes a text's weight.
+    has_factor: bool,
     /// The longest prefix that is tracked exactly.
     tracked: usize,
     prefix_of_context: Vec<Node>,
@@ -40,6 +44,7 @@ impl<'a, W: Ring> Equations<'a, W> {
         Self {
             chain,
             phrases,
+            has_factor: matches!(&on_hit, OnHit::Mark(mark) if !mark.minus(&W::one()).is_zero()),
             on_hit,
             tracked: if form == Form::Cluster { shape.order.max(under_way) } else { usize::MAX },
             prefix_of_context: shape.contexts.longest_suffixes_in(&phrases.trie),
@@ -136,7 +141,7 @@ impl<'a, W: Ring> Equations<'a, W> {
     }
 
     pub fn is_correction(&self, id: Id) -> bool {
-        id != self.hit && self.phrases.trie.depth(self.parts(id).1) > self.tracked
+        (self.first_prefix..self.hit).contains(&id) && self.phrases.trie.depth(self.parts(id).1) > self.tracked
     }
 
     /// The phrase that has ended the text, if `id` is such a state.
@@ -163,18 +168,40 @@ impl<'a, W: Ring> Equations<'a, W> {
         if self.hit_at(id).is_some() || self.is_correction(id) {
             return W::zero();
         }
-        self.chain.finals.get(self.parts(id).0 as usize).cloned().unwrap_or_else(W::one)
+        let context = id.checked_sub(self.first_prefix).map_or(id, |prefix| self.context_of_prefix[prefix as usize]);
+        self.chain.finals.get(context as usize).cloned().unwrap_or_else(W::one)
     }
 
     /// Emits an entry, with the mark of each phrase that entering `target` completes.
     #[inline(always)]
     fn enter(&self, target: Id, weight: W, emit: &mut impl FnMut(Id, W)) {
         match &self.on_hit {
-            OnHit::Mark(mark) if self.marks(target) > 0 => {
+            OnHit::Mark(mark) if self.has_factor && self.marks(target) > 0 => {
                 emit(target, weight.times(&mark.to_power(self.marks(target).into())))
             }
             _ => emit(target, weight),
         }
+    }
+
+    /// Hints that a row will be visited soon. Its entries can be found only once this has brought their place.
+    #[inline]
+    pub fn prefetch_place(&self, id: Id) {
+        if id < self.first_prefix {
+            self.chain.shape.prefetch_row(id);
+            prefetch_index(&self.prefix_of_context, self.chain.shape.context(id) as usize);
+            self.chain.floors.get(id as usize).inspect(|floor| Operand::<W>::prefetch(*floor));
+        }
+        self.sums.prefetch_place(id);
+    }
+
+    /// The same for its entries.
+    #[inline]
+    pub fn prefetch_entries(&self, id: Id) {
+        if id < self.first_prefix {
+            let entry = self.chain.shape.prefetch_entries(id);
+            self.chain.weights.get(entry).inspect(|weight| Operand::<W>::prefetch(*weight));
+        }
+        self.sums.prefetch_terms(id);
     }
 
     /// Visits the entries of a row.

@@ -14,6 +14,8 @@ mod leaves;
 
 use std::num::NonZero;
 
+use prefetch_index::prefetch_index;
+
 use super::Shape;
 use crate::number::Weight;
 use crate::symbols::Symbol;
@@ -120,6 +122,25 @@ impl<W: Weight> Sums<W> {
     fn all_terms(&self, sum: Id) -> &[Term<W>] {
         let index = (sum - self.first_id) as usize;
         &self.terms[self.offsets[index] as usize..self.offsets[index + 1] as usize]
+    }
+
+    /// Hints that the terms of a state or a sum will be read soon, by asking for their place.
+    #[inline]
+    pub fn prefetch_place(&self, id: Id) {
+        match id.checked_sub(self.first_id) {
+            Some(sum) => prefetch_index(&self.offsets, sum as usize),
+            None => prefetch_index(&self.pair_numbers, id as usize),
+        }
+    }
+
+    /// The same for the terms themselves.
+    #[inline]
+    pub fn prefetch_terms(&self, id: Id) {
+        if let Some(sum) = id.checked_sub(self.first_id) {
+            prefetch_index(&self.terms, self.offsets[sum as usize] as usize);
+        } else if let Some(&number) = self.pair_numbers.get(id as usize) {
+            prefetch_index(&self.pairs, number.saturating_sub(1) as usize);
+        }
     }
 
     /// A sum's row in a matrix.
