@@ -94,6 +94,7 @@ def large_requests(bench: Bench) -> None:
     peaks.write_text("".join(f">{start}\n{bases[start : start + 200]}\n" for start in range(0, 4_000_000, 8000)))
     scan = ("table", "--all-words", 8, *genome, "--order", 5, "--observed-in", peaks, "--canonical", "--top", 5)
     long_words = sorted({word for word in words_of(bench.data / "unix-words.txt") if len(word) > 4})
+    replaying = ("--text", bench.data / "hamlet.txt", "--tokens", "--order", 4, "-n", "1e9")
     requests: list[tuple[str, tuple[Argument, ...], float]] = [
         ("1,000 phrases under the Bible's trigrams", ("table", listed(bench, phrases[:1000]), *trigrams), 2),
         ("100,000 of them with `--quick`", ("table", many, *trigrams, "--quick"), 3),
@@ -103,6 +104,7 @@ def large_requests(bench: Bench) -> None:
         ("all 6-letter words at order 7", ("table", "--all-words", 6, *genome, "--order", 7, "-n", "1e6"), 3),
         ("p-values of 8-letter words in 500 records", scan, 3),
         ("`wait` for a dictionary", ("wait", "--phrases", listed(bench, long_words), "--uniform", "a-z0-9"), 3),
+        ("`my lord` in Hamlet's words at order 4", ("prob", "my lord", *replaying), 2),
     ]
     for measure, arguments, budget in requests:
         within(measure, bench.time(*arguments, repeats=1), "budget", budget, 1)
