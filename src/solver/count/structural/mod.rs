@@ -21,6 +21,7 @@ mod class;
 mod convergence;
 mod excess;
 mod expansion;
+mod groups;
 mod least_text;
 mod majorant;
 mod moments;
@@ -28,6 +29,7 @@ mod powers;
 mod renewal;
 mod shared_factor;
 mod source;
+mod stepped;
 mod tallies;
 mod term_by_term;
 
@@ -38,8 +40,9 @@ use crate::settings::Route;
 use crate::solver::route::{Decline, Outcome, require};
 use crate::solver::structural::Effort;
 use crate::structure::ContractedGraph;
-use class::{Class, Stepped};
+use class::Class;
 use moments::Spread;
+use stepped::Stepped;
 
 /// Up to this many parts are inverted one by one.
 const MOST_CLASSES: usize = 32;
