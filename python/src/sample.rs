@@ -1,6 +1,5 @@
 //! `sample`, with or without conditions.
 
-use std::hash::{BuildHasher, RandomState};
 use std::sync::Arc;
 
 use pyo3::prelude::*;
@@ -50,7 +49,7 @@ pub fn sample<'py>(py: Python<'py>, model: &Model, own: Keywords<'py>, keywords:
         (length, _) => length.or(Some(USUAL_LENGTH)),
     };
     let lines = whole("lines", &own.lines, most / length.unwrap_or(0).max(BYTES_PER_SYMBOL))?;
-    let seed = maybe_whole("seed", own.seed.as_ref(), u64::MAX)?.unwrap_or_else(|| RandomState::new().hash_one(()));
+    let seed = maybe_whole("seed", own.seed.as_ref(), u64::MAX)?;
     let model = Arc::clone(&model.model);
     let answer = jobs::run(py, shared.threads, move || {
         let (mut answer, mut conditions) = (Answer::default(), Conditions::default());
@@ -84,7 +83,12 @@ fn phrases(model: &wordodds::Model, request: &Request, notes: &mut Vec<String>) 
 }
 
 /// With no `length`, each text is a sentence.
-fn type_freely(model: &wordodds::Model, seed: u64, length: Option<u64>, lines: u64) -> wordodds::Result<Vec<String>> {
+fn type_freely(
+    model: &wordodds::Model,
+    seed: Option<u64>,
+    length: Option<u64>,
+    lines: u64,
+) -> wordodds::Result<Vec<String>> {
     let mut sampler = model.sampler(seed);
     let checked = |(index, piece)| {
         if index % PIECES_BETWEEN_CHECKS == 0 {

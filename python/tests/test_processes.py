@@ -81,3 +81,22 @@ def test_ctrl_c_stops_work_that_holds_no_gil(work):
     # Left to run, each would take far longer than this.
     assert any(is_idle() for _ in range(80))
     assert Model.uniform("HT").prob("H", 1)["hit"][0] == 0.5
+
+
+def vouchers(_):
+    return Model.template("[a-z0-9]{14}").sample(lines=1000, without="bad")["text"]
+
+
+def free_texts(_):
+    return Model.uniform("a-z0-9").sample(14, lines=1000)["text"]
+
+
+@pytest.mark.filterwarnings("ignore:.*fork:DeprecationWarning")
+@pytest.mark.skipif("fork" not in multiprocessing.get_all_start_methods(), reason="this system doesn't fork")
+@pytest.mark.parametrize("draw", [vouchers, free_texts])
+def test_forked_workers_draw_different_texts(draw):
+    """Two of 5,000 texts of 14 symbols are alike by chance with odds of 2e-15."""
+    texts = draw(None)
+    with multiprocessing.get_context("fork").Pool(4, maxtasksperchild=1) as pool:
+        texts += sum(pool.map_async(draw, range(4), chunksize=1).get(60), [])
+    assert len(set(texts)) == 5000

@@ -263,7 +263,8 @@ class Model(Sources, Weighted):
         """Independent texts of `n` symbols, or 200, or else sentences. A `seed` makes them repeatable. Column: text.
 
         They follow the model's law, given that each holds every phrase of `with_`, holds none of `without` or of the
-        list `without_file`, keeps each `window` and matches the `template`. They are not fit for secrets.
+        list `without_file`, keeps each `window` and matches the `template`. Without a seed, the system seeds a
+        cryptographic generator at each call.
 
         >>> texts = Model.template("[ab]{4}").sample(lines=20, with_="aa", without=["bb", "aaa"])["text"]
         >>> set(texts) <= {"aaba", "abaa", "baab"}

@@ -5,8 +5,7 @@ use rayon::prelude::*;
 use super::Query;
 use crate::error::{Error, Result};
 use crate::interrupt::checkpoint;
-use crate::model::Random;
-use crate::number::Length;
+use crate::number::{Length, Random};
 use crate::pattern::{Matcher, Purpose};
 use crate::symbols::Symbol;
 
@@ -64,11 +63,11 @@ impl Query<'_> {
         let matcher = self.sought.matcher(Purpose::Stop, usize::MAX, self.settings.max_memory)?;
         let start = matcher.start(&self.model.chain.prompt);
         let (sampler, mut seeds) = (self.model.sampler(seed), Random::new(seed));
-        let streams: Vec<(u64, u64)> =
-            (0..STREAMS).map(|stream| (seeds.below(u64::MAX), (trials + stream) / STREAMS)).collect();
-        let run = |(seed, trials): (u64, u64)| {
-            let (mut sampler, mut hits) = (sampler.clone(), vec![0; sorted.len()]);
-            sampler.reseed(seed);
+        let streams: Vec<(Random, u64)> =
+            (0..STREAMS).map(|stream| (seeds.fork(), (trials + stream) / STREAMS)).collect();
+        let run = |(random, trials): (Random, u64)| {
+            let mut sampler = sampler.drawing_from(random);
+            let mut hits = vec![0; sorted.len()];
             for _ in 0..trials {
                 checkpoint();
                 sampler.restart();

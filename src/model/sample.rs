@@ -2,35 +2,12 @@
 
 use std::sync::Arc;
 
-use rand_xoshiro::Xoshiro256PlusPlus;
-use rand_xoshiro::rand_core::{Rng, SeedableRng};
-
-use super::sample_trees::SampleTrees;
-use super::{Model, State};
+use super::sums::Folded;
+use super::{Chain, Model, State, Sums, Term};
 use crate::error::{Error, Result};
 use crate::limits::MAX_SENTENCE_SYMBOLS;
+use crate::number::{Random, sum};
 use crate::symbols::Symbol;
-
-/// A seeded generator whose stream is fixed by its definition, so a seed means the same everywhere.
-#[derive(Clone)]
-pub(crate) struct Random(Xoshiro256PlusPlus);
-
-impl Random {
-    pub fn new(seed: u64) -> Self {
-        Self(Xoshiro256PlusPlus::seed_from_u64(seed))
-    }
-
-    /// Uniform from 0 up to, but not including, 1.
-    #[inline]
-    pub fn unit(&mut self) -> f64 {
-        (self.0.next_u64() >> 11) as f64 / (1u64 << 53) as f64
-    }
-
-    #[inline]
-    pub fn below(&mut self, bound: u64) -> u64 {
-        ((u128::from(self.0.next_u64()) * u128::from(bound)) >> 64) as u64
-    }
-}
 
 pub(crate) fn endless_sentence() -> Error {
     let cause = format!("a sentence has not ended after {MAX_SENTENCE_SYMBOLS} words, which is the limit");
@@ -46,21 +23,21 @@ pub(crate) fn endless_sentence() -> Error {
 /// assert_eq!(tosses, coin.sampler(7).take(20).collect::<String>());
 /// # Ok::<(), wordodds::Error>(())
 /// ```
-#[derive(Clone)]
 pub struct Sampler<'a> {
     model: &'a Model,
     /// For each entry, its row's weight up to and including it.
     running_totals: Arc<[f64]>,
     /// Under back-off only.
-    trees: Option<Arc<SampleTrees>>,
+    shared: Option<Arc<SharedWeights>>,
     random: Random,
     initial: State,
     state: State,
 }
 
 impl Model {
-    /// Starts typing. The same model and seed give the same text.
-    pub fn sampler(&self, seed: u64) -> Sampler<'_> {
+    /// Starts typing. The same model and `seed` give the same text. With `None`, the system seeds a cryptographic
+    /// generator.
+    pub fn sampler(&self, seed: impl Into<Option<u64>>) -> Sampler<'_> {
         let shape = &self.chain.shape;
         let mut totals = vec![0.0; shape.symbols.len()];
         for state in 0..shape.states() as State {
@@ -70,9 +47,10 @@ impl Model {
                 totals[entry] = total;
             }
         }
-        let trees = self.chain.backs_off().then(|| Arc::new(SampleTrees::new(&self.chain)));
-        let (random, initial) = (Random::new(seed), self.chain.initial());
-        Sampler { model: self, running_totals: totals.into(), trees, random, initial, state: initial }
+        let shared = self.chain.backs_off().then(|| Arc::new(SharedWeights::of(&self.chain)));
+        let random = Random::seeded_or_fresh(seed.into());
+        let initial = self.chain.initial();
+        Sampler { model: self, running_totals: totals.into(), shared, random, initial, state: initial }
     }
 }
 
@@ -105,8 +83,9 @@ impl<'a> Sampler<'a> {
         self.state = self.initial;
     }
 
-    pub(crate) fn reseed(&mut self, seed: u64) {
-        self.random = Random::new(seed);
+    /// One that draws from another generator.
+    pub(crate) fn drawing_from(&self, random: Random) -> Self {
+        Self { running_totals: Arc::clone(&self.running_totals), shared: self.shared.clone(), random, ..*self }
     }
 
     #[inline]
@@ -129,8 +108,8 @@ impl<'a> Sampler<'a> {
 
     /// A symbol drawn by the state's shared weights, if it has any.
     fn shared_symbol(&mut self) -> Option<Symbol> {
-        match &self.trees {
-            Some(trees) => trees.draw(self.model.chain.shape.history(self.state), &mut self.random),
+        match &self.shared {
+            Some(shared) => shared.draw(&self.model.chain, self.state, &mut self.random),
             None => Some(self.random.below(self.model.symbols() as u64) as Symbol),
         }
     }
@@ -141,5 +120,38 @@ impl<'a> Iterator for Sampler<'a> {
 
     fn next(&mut self) -> Option<&'a str> {
         Some(self.model.alphabet.name(self.next_symbol()))
+    }
+}
+
+/// A back-off model's sums, and the weight under each.
+struct SharedWeights {
+    sums: Sums<f64>,
+    totals: Folded<f64>,
+}
+
+impl SharedWeights {
+    fn of(chain: &Chain<f64>) -> Self {
+        let sums = chain.sums(u64::MAX).expect("only a limit on memory refuses them");
+        Self { totals: sums.fold(sum), sums }
+    }
+
+    /// Goes down from a `state`'s sums to a symbol. `None` if no symbol has a shared weight there.
+    fn draw(&self, chain: &Chain<f64>, state: State, random: &mut Random) -> Option<Symbol> {
+        let mut term = self.choose(|| self.sums.of_state(chain, state, 1.0), random)?;
+        while self.sums.is_sum(term.id) {
+            term = self.choose(|| self.sums.terms(term.id).cloned(), random)?;
+        }
+        Some(term.symbol)
+    }
+
+    /// One of some `terms`, in proportion to its weight.
+    fn choose<I: Iterator<Item = Term<f64>>>(&self, terms: impl Fn() -> I, random: &mut Random) -> Option<Term<f64>> {
+        let total: f64 = terms().map(|term| self.totals.value(&term)).sum();
+        let target = random.unit() * total;
+        let mut running = 0.0;
+        terms().find(|term| {
+            running += self.totals.value(term);
+            running > target
+        })
     }
 }

@@ -85,14 +85,14 @@ impl Shape {
         (0..self.shared.len()).filter(|&entry| self.shared[entry])
     }
 
-    /// The symbols, those of the most of these `entries` first, and each symbol's place among them.
-    pub(super) fn by_popularity(&self, entries: impl Iterator<Item = usize>) -> (Vec<Symbol>, Vec<u32>) {
+    /// Each symbol's place, when those with the most entries come first.
+    pub(super) fn popularity_ranks(&self) -> Vec<u32> {
         let (mut times_listed, mut places) = (vec![0u32; self.alphabet_size], vec![0; self.alphabet_size]);
-        entries.for_each(|entry| times_listed[self.symbols[entry] as usize] += 1);
+        self.symbols.iter().for_each(|&symbol| times_listed[symbol as usize] += 1);
         let mut symbols: Vec<Symbol> = (0..self.alphabet_size as Symbol).collect();
         symbols.sort_by_key(|&symbol| Reverse(times_listed[symbol as usize]));
         symbols.iter().zip(0..).for_each(|(&symbol, place)| places[symbol as usize] = place);
-        (symbols, places)
+        places
     }
 
     pub(super) fn make_own(&mut self, entries: impl Iterator<Item = usize>) {

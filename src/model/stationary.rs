@@ -4,8 +4,6 @@
 //! entries for each step. That fails on one that mixes slowly, which is then eliminated if it can be, or refused.
 
 use dashu_ratio::RBig;
-use rand_xoshiro::SplitMix64;
-use rand_xoshiro::rand_core::{Rng, SeedableRng};
 
 use super::chain::Chain;
 use super::rows::Rows;
@@ -14,7 +12,7 @@ use super::trie::{Node, ROOT};
 use crate::algebra::{Components, Convergence, Elimination};
 use crate::error::{Error, Result, quoted};
 use crate::interrupt::checkpoint;
-use crate::number::{Field, sum};
+use crate::number::{Field, Random, sum};
 use crate::symbols::Alphabet;
 
 pub(super) const GIVE_A_START: &str =
@@ -156,9 +154,9 @@ fn by_elimination<F: Field>(chain: &Chain<F>, class: &[State]) -> Vec<F> {
 fn by_iteration(chain: &Chain<f64>, class: &[State]) -> Option<Vec<f64>> {
     let (shape, position) = (&chain.shape, positions(chain, class));
     let most_steps = (MOST_VISITS / chain.weights.len()).min(MOST_STEPS);
-    let mut random = SplitMix64::seed_from_u64(0);
+    let mut random = Random::new(0);
     // A heavy tail keeps the parts' shares from averaging out.
-    let uneven: Vec<f64> = class.iter().map(|_| (random.next_u64() as f64 + 1.0).recip()).collect();
+    let uneven: Vec<f64> = class.iter().map(|_| (1.0 - random.unit()).recip()).collect();
     let total = sum(&uneven);
     let mut laws: Vec<[f64; 2]> = uneven.iter().map(|weight| [1.0 / class.len() as f64, weight / total]).collect();
     let mut convergence = Convergence::new(TIGHT, LOOSE);

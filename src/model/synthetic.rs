@@ -3,9 +3,10 @@
 use super::rows::Rows;
 use super::sources::Origin;
 use super::trie::{ROOT, Trie};
-use super::{Model, ModelOptions, Random};
+use super::{Model, ModelOptions};
 use crate::error::{Error, Result};
 use crate::limits::{MAX_ENTRIES, MAX_SYMBOLS};
+use crate::number::Random;
 use crate::settings::check_memory;
 use crate::symbols::{Alphabet, Symbol};
 

@@ -4,10 +4,8 @@
 //! within d / 300 of each other with a chance below √2 / 300, since no slice of a unit cube has an area over √2. So 300
 //! times the widest range among eight such columns bounds every distance, but for a chance of 3e-19 a step.
 
-use rand_xoshiro::SplitMix64;
-use rand_xoshiro::rand_core::{Rng, SeedableRng};
-
 use crate::algebra::Extremes;
+use crate::number::Random;
 
 pub(super) const COLUMNS: usize = 8;
 const SAFETY: f64 = 300.0;
@@ -18,8 +16,8 @@ pub(super) type Probe = [f64; COLUMNS];
 
 /// The same on every run.
 pub(super) fn random_probes<const N: usize>(states: usize) -> Vec<[f64; N]> {
-    let mut random = SplitMix64::seed_from_u64(0);
-    let mut draw = || 2.0 * (random.next_u64() as f64 / u64::MAX as f64) - 1.0;
+    let mut random = Random::new(0);
+    let mut draw = || 2.0 * random.unit() - 1.0;
     (0..states).map(|_| std::array::from_fn(|_| draw())).collect()
 }
 

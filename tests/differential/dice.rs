@@ -1,8 +1,8 @@
 //! Seeded random choices, and the lengths drawn with them.
 
 use dashu_int::UBig;
-use rand_xoshiro::Xoshiro256PlusPlus;
-use rand_xoshiro::rand_core::{Rng, SeedableRng};
+use rand::rngs::Xoshiro256PlusPlus;
+use rand::{Rng, SeedableRng};
 
 pub struct Dice(Xoshiro256PlusPlus);
 

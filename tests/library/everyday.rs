@@ -174,11 +174,3 @@ fn a_race_of_many_phrases_is_won_in_proportion_to_their_chances() {
             .for_each(|(got, phrase)| assert_ln(got, (chance(phrase) / total).ln(), phrase));
     }
 }
-
-/// The text is the one that the first release with back-off models typed.
-#[test]
-fn a_seed_keeps_its_text_under_back_off() {
-    let model = Model::english(&ModelOptions::default().order(3).kneser_ney(0.75)).unwrap();
-    let text: String = model.sampler(11).take(72).collect();
-    assert_eq!(text, "queur king pists crown diestops rhodder pract expantying improping spoor");
-}

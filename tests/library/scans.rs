@@ -40,7 +40,7 @@ fn typed(model: &Model, seed: u64, symbols: usize) -> String {
 }
 
 fn genome(order: usize) -> Model {
-    let fasta = format!(">lambda-like\n{}\n", typed(&model_file(LAMBDA), 1, 30_000));
+    let fasta = format!(">lambda-like\n{}\n", typed(&model_file(LAMBDA), 2, 30_000));
     Model::from_fasta(source(&fasta), &ModelOptions::default().order(order)).unwrap()
 }
 

@@ -1,6 +1,7 @@
 //! Drawing a symbol from one of an automaton's classes, on a model without memory.
 
-use crate::model::{Chain, Random, State};
+use crate::model::{Chain, State};
+use crate::number::Random;
 use crate::pattern::Automaton;
 use crate::symbols::Symbol;
 

@@ -6,7 +6,8 @@ mod classes;
 use super::Query;
 use crate::error::{Error, Result};
 use crate::limits::MAX_SENTENCE_SYMBOLS;
-use crate::model::{Model, Random, endless_sentence};
+use crate::model::{Model, endless_sentence};
+use crate::number::Random;
 use crate::pattern::{Event, Matching, Template};
 use crate::settings::Settings;
 use crate::solver::sampling::{Paths, Walker};
@@ -17,7 +18,7 @@ use classes::Members;
 /// The texts that are drawn side by side have up to this many symbols in all.
 const BATCH_SYMBOLS: u64 = 1 << 22;
 /// What a text takes beside its symbols, and a sentence with them, in symbols.
-const TEXT_OVERHEAD: u64 = 32;
+const TEXT_OVERHEAD: u64 = 400;
 const USUAL_SENTENCE: u64 = 200;
 
 /// What a sampled text has to meet. The default is nothing.
@@ -44,7 +45,7 @@ impl Conditions {
 }
 
 /// Draws texts exactly from a model's law, given some [`Conditions`]. It never retries and never repairs, so a rare
-/// condition costs what any other does. Its random numbers are not fit for secrets.
+/// condition costs what any other does.
 ///
 /// ```
 /// use wordodds::{Conditions, Model, ModelOptions, Settings};
@@ -111,8 +112,9 @@ impl<'a> ConditionedSampler<'a> {
         &self.notes
     }
 
-    /// So many independent texts. A `seed` gives the same ones on any number of threads.
-    pub fn texts(&mut self, seed: u64, lines: u64) -> Result<Vec<String>> {
+    /// So many independent texts. A `seed` gives the same ones on any number of threads. With `None`, the system seeds
+    /// a cryptographic generator.
+    pub fn texts(&mut self, seed: impl Into<Option<u64>>, lines: u64) -> Result<Vec<String>> {
         let (mut texts, mut text) = (Vec::new(), String::new());
         self.for_each_piece(seed, lines, |piece, is_last| {
             text += piece;
@@ -125,7 +127,7 @@ impl<'a> ConditionedSampler<'a> {
     /// The same texts in flat memory. `visit` is given each one's pieces in turn, and whether a piece is its last.
     pub fn for_each_piece<E: From<Error>>(
         &mut self,
-        seed: u64,
+        seed: impl Into<Option<u64>>,
         lines: u64,
         mut visit: impl FnMut(&str, bool) -> Result<(), E>,
     ) -> Result<(), E> {
@@ -142,9 +144,9 @@ impl<'a> ConditionedSampler<'a> {
             }
         };
         let batch = (BATCH_SYMBOLS / (length.unwrap_or(USUAL_SENTENCE) + TEXT_OVERHEAD)).max(1);
-        let mut seeds = Random::new(seed);
+        let mut seeds = Random::seeded_or_fresh(seed.into());
         for first in (0..lines).step_by(batch as usize) {
-            let walker = |_| paths.walker(seeds.below(u64::MAX), Typed::default());
+            let walker = |_| paths.walker(seeds.fork(), Typed::default());
             let mut walkers: Vec<Walker<Typed>> = (0..batch.min(lines - first)).map(walker).collect();
             paths.walk(&mut walkers, take, |walkers| match walkers {
                 _ if length.is_none() && walkers.iter().any(|own| own.typed.symbols > MAX_SENTENCE_SYMBOLS) => {

@@ -39,7 +39,7 @@ fn by_block<T: Send>(end: Id, work: impl Fn(std::ops::Range<Id>) -> T + Sync) ->
 
 impl<W: Weight> Leaves<W> {
     pub fn new(lineage: &impl Lineage<W>) -> Self {
-        let ranks = lineage.shape().by_popularity(0..lineage.shape().symbols.len()).1;
+        let ranks = lineage.shape().popularity_ranks();
         let blocks = by_block(lineage.first_sum(), |states| {
             let (mut block, mut symbols) = (Block { offsets: vec![0], leaves: Vec::new() }, Vec::new());
             for state in states {

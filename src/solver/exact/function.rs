@@ -13,8 +13,7 @@ use rayon::prelude::*;
 use super::interpolation::{Interpolator, RESIDUE_WORK, Skeleton, solving_cost};
 use super::reconstruction::Remainders;
 use super::recurrence::lowest_terms;
-use crate::model::Random;
-use crate::number::{Polynomial, PrimeField, Residue, Ring, Weight};
+use crate::number::{Polynomial, PrimeField, Random, Residue, Ring, Weight};
 use crate::solver::route::{Budget, Outcome};
 use crate::transfer::Transfer;
 

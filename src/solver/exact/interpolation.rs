@@ -5,8 +5,7 @@
 
 use rayon::prelude::*;
 
-use crate::model::Random;
-use crate::number::{Monomial, Polynomial, PrimeField, Residue, Ring, Weight};
+use crate::number::{Monomial, Polynomial, PrimeField, Random, Residue, Ring, Weight};
 use crate::solver::route::Outcome;
 
 /// For each polynomial, the monomials that it has.

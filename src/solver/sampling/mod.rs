@@ -15,8 +15,7 @@ use rayon::prelude::*;
 
 use super::route::{Budget, Outcome};
 use crate::interrupt::checkpoint;
-use crate::model::Random;
-use crate::number::{Real, Wide};
+use crate::number::{Random, Real, Wide};
 use crate::transfer::Transfer;
 use completions::{Block, Completions};
 
@@ -63,8 +62,8 @@ impl Paths {
         &self.transfer
     }
 
-    pub fn walker<T>(&self, seed: u64, typed: T) -> Walker<T> {
-        Walker { row: self.transfer.start, random: Random::new(seed), typed }
+    pub fn walker<T>(&self, random: Random, typed: T) -> Walker<T> {
+        Walker { row: self.transfer.start, random, typed }
     }
 
     /// Takes every walker along its path. `take` is told each step's row and its last entry, and `after_block` sees the

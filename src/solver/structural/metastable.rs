@@ -4,12 +4,10 @@
 //! states between metastable sets with a blend. So the averages fill a simplex with a corner for each metastable set.
 
 use dashu_base::Gcd;
-use rand_xoshiro::SplitMix64;
-use rand_xoshiro::rand_core::{Rng, SeedableRng};
 use rustc_hash::FxHashMap;
 
 use super::progress::Effort;
-use crate::number::{Field, Line, Real, Wide};
+use crate::number::{Field, Line, Random, Real, Wide};
 use crate::structure::{Backward, Part, step_work};
 
 /// One column is the weight that the others are averages over, and one more than the corners need shows that none is
@@ -139,10 +137,10 @@ impl<'a, R: Real> Probe<'a, R> {
     }
 
     fn new(part: &'a Part) -> Self {
-        let (mut backward, mut random) = (Backward::<Line<R, COLUMNS>>::new(part), SplitMix64::seed_from_u64(0));
+        let (mut backward, mut random) = (Backward::<Line<R, COLUMNS>>::new(part), Random::new(0));
         for slot in part.live() {
             let values = &mut backward.slots_mut()[slot].0;
-            values.fill_with(|| R::narrow((random.next_u64() as f64 / u64::MAX as f64).into()));
+            values.fill_with(|| R::narrow(random.unit().into()));
             values[0] = R::narrow(Wide::ONE);
         }
         Self { part, backward, steps: 0 }

@@ -1,6 +1,5 @@
 //! `wordodds sample`.
 
-use std::hash::{BuildHasher, RandomState};
 use std::path::PathBuf;
 
 use clap::Args;
@@ -19,12 +18,12 @@ const USUAL_LENGTH: u64 = 200;
 /// What a symbol may take in a cell of CSV or JSON, with its copies.
 const BYTES_PER_SYMBOL: u64 = 32;
 
-/// Text typed by the model, which may have to hold or avoid phrases. It is not for secrets
+/// Text typed by the model, which may have to hold or avoid phrases
 ///
 /// With conditions, the texts follow the model's own law, given that they meet them all. Nothing is retried or repaired, so a rare
 /// condition costs no more than a common one.
 ///
-/// The random numbers can be predicted, so never use this for passwords, keys or tokens.
+/// Without --seed, the random numbers come from a cryptographic generator that the system seeds.
 #[derive(Args)]
 #[command(after_help = "Examples:
   wordodds sample --order 3 -n 70 --seed 1
@@ -40,7 +39,7 @@ pub struct Sample {
     /// How many independent texts, one on each line
     #[arg(long, value_name = "N", default_value = "1", allow_hyphen_values = true)]
     lines: String,
-    /// Makes the text repeatable [default: a fresh seed, which --verbose shows]
+    /// Makes the texts repeatable, and so no secret
     #[arg(long)]
     seed: Option<u64>,
     /// Each text holds this phrase. It may be repeated
@@ -86,8 +85,7 @@ impl Sample {
         let model = self.model.load_for(common, template.as_ref())?;
         let (conditions, length) =
             (self.conditions(&model, template, common)?, (!self.sentence.per_sentence).then_some(length));
-        let seed = self.seed.unwrap_or_else(|| RandomState::new().hash_one(()));
-        common.explain("seed", seed);
+        let seed = self.seed;
         if conditions.is_empty() {
             return write(output, common, |pieces| type_freely(&model, seed, length, lines, pieces));
         }
@@ -117,7 +115,7 @@ impl Sample {
 }
 
 /// With no `length`, each text is a sentence.
-fn type_freely(model: &Model, seed: u64, length: Option<u64>, lines: u64, pieces: &mut Pieces) -> Outcome {
+fn type_freely(model: &Model, seed: Option<u64>, length: Option<u64>, lines: u64, pieces: &mut Pieces) -> Outcome {
     const PIECE_BYTES: usize = 1 << 16;
     let (mut sampler, mut text) = (model.sampler(seed), String::new());
     for _ in 0..lines {

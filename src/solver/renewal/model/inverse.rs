@@ -4,13 +4,12 @@
 //! Sherman and Morrison's formula takes that off again. Its one small divisor comes from the rows' deficits.
 
 use nalgebra::{DMatrix, DVector};
-use rand_xoshiro::SplitMix64;
-use rand_xoshiro::rand_core::{Rng, SeedableRng};
 use rayon::prelude::*;
 use twofloat::TwoFloat;
 
 use super::elimination::Core;
 use crate::interrupt::checkpoint;
+use crate::number::Random;
 use crate::solver::renewal::nodes::{NODES, Values};
 
 /// Gauss and Jordan's method takes this many pivots at a time, so that its work is in matrix products.
@@ -64,8 +63,8 @@ fn at_node(core: &Core, node: usize) -> Option<(DMatrix<f64>, f64)> {
     invert(&mut inverse)?;
 
     // One step of iterative refinement shows the error.
-    let mut random = SplitMix64::seed_from_u64(0);
-    let signs = DVector::from_fn(states, |_, _| if random.next_u64() & 1 == 0 { 1.0 } else { -1.0 });
+    let mut random = Random::new(0);
+    let signs = DVector::from_fn(states, |_, _| if random.unit() < 0.5 { 1.0 } else { -1.0 });
     let solved = &inverse * &signs;
     let shared = added * solved.sum();
     let residual = DVector::from_fn(states, |from, _| {
