@@ -189,3 +189,29 @@ fn too_much_is_refused_before_the_work() {
     run("table --all-words 6 --sort -n 9", "").says(&["387420489 phrases", "--top"]);
     run("prob a -n 9 --order 12 --max-memory 2M", "").says(&["counting this corpus", "lower --order"]);
 }
+
+#[cfg(unix)]
+#[test]
+fn no_run_writes_over_its_own_input() {
+    let folder = tempfile::tempdir().unwrap();
+    let book = folder.path().join("book.svg");
+    std::fs::write(&book, "to be\n").unwrap();
+    std::fs::hard_link(&book, folder.path().join("hard")).unwrap();
+    std::os::unix::fs::symlink(&book, folder.path().join("soft")).unwrap();
+    for line in [
+        "prob be -n 9 --text book.svg -o book.svg",
+        "-o hard prob be -n 9 --text book.svg",
+        "prob -n 9 --phrases soft -o ./book.svg",
+        "prob be -n 9 --text book.svg --plot book.svg",
+        "prob be -n 9 --text - -o book.svg < book.svg",
+        "table book.svg -n 9 >> book.svg",
+        "sample --without-file book.svg -o soft",
+        "prob be -n 9 --plot new.svg -o ./new.svg",
+    ] {
+        let mut shell = Command::new("sh");
+        shell.args(["-c", &format!("\"$0\" {line}"), env!("CARGO_BIN_EXE_wordodds")]).current_dir(&folder);
+        assert_eq!(finish(&mut shell).status, 2, "{line}");
+        assert_eq!(std::fs::read_to_string(&book).unwrap(), "to be\n", "{line}");
+    }
+    run("prob be -n 9 --text - -o /dev/null", "to be").ok();
+}

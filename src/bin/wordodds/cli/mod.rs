@@ -1,6 +1,7 @@
 //! A file for each command, and the arguments that they share.
 
 mod bench;
+mod clashes;
 pub mod common;
 mod count;
 mod curves;
@@ -25,7 +26,7 @@ mod weight_args;
 
 use std::ffi::OsString;
 
-use clap::{CommandFactory, Parser, Subcommand};
+use clap::{CommandFactory, FromArgMatches, Parser, Subcommand};
 
 use crate::failure::{Failure, Outcome};
 use crate::report::{Format, Output};
@@ -71,9 +72,12 @@ enum Command {
 
 /// Runs the command that `arguments` give after the program's name, and returns its exit status.
 pub fn main(arguments: impl IntoIterator<Item = OsString>) -> u8 {
-    let cli = Cli::try_parse_from(arguments)
+    let matches = Cli::command()
+        .try_get_matches_from(arguments)
         .unwrap_or_else(|error| suggestions::with_apt_suggestion(error, &Cli::command()).exit());
-    cli.run().map_or_else(Failure::report, |()| 0)
+    let cli = Cli::from_arg_matches(&matches).unwrap_or_else(|error| error.exit());
+    let checked = matches.subcommand().map_or(Ok(()), |(_, arguments)| clashes::check(arguments));
+    checked.and_then(|()| cli.run()).map_or_else(Failure::report, |()| 0)
 }
 
 impl Cli {
