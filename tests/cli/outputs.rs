@@ -215,3 +215,19 @@ fn no_run_writes_over_its_own_input() {
     }
     run("prob be -n 9 --text - -o /dev/null", "to be").ok();
 }
+
+#[test]
+fn a_file_gets_the_format_of_its_extension() {
+    let folder = tempfile::tempdir().unwrap();
+    for (name, flags, start) in
+        [("a.csv", "", "length,"), ("a.JSON", "", "["), ("a.txt", "", "length "), ("a.csv", "--format json", "[")]
+    {
+        finish(command(&format!("prob a -n 9 -o {name} {flags}")).current_dir(&folder)).ok();
+        assert!(std::fs::read_to_string(folder.path().join(name)).unwrap().starts_with(start), "{name} {flags}");
+    }
+}
+
+#[test]
+fn an_empty_text_keeps_its_row() {
+    assert_eq!(run("sample -n 0 --lines 2 --format csv", "").column("text"), ["", ""]);
+}

@@ -29,7 +29,7 @@ enum MethodName {
 #[derive(Args)]
 #[command(next_help_heading = "General")]
 pub struct Common {
-    /// The output's format [default: text; csv for table and matrix; csv or arpa for train]
+    /// The output's format [default: by the extension of -o, or else text; csv for table and matrix; csv or arpa for train]
     #[arg(long, global = true, hide_possible_values = true, value_name = "text|csv|json")]
     format: Option<Format>,
     /// Write to a file, which is replaced only if the run succeeds
@@ -88,6 +88,8 @@ impl Common {
         if let Some(owner) = owner.filter(|_| self.format != own_format) {
             return Err(Failure::BadUsage(format!("only {owner}; use --format text, csv or json")));
         }
+        let extension = self.output.as_ref().and_then(|path| Format::from_str(path.extension()?.to_str()?, true).ok());
+        self.format = self.format.or(extension.filter(|format| matches!(format, Format::Csv | Format::Json)));
         self.is_format_given = self.format.is_some();
         self.format.get_or_insert(default_format);
         let Some(threads) = self.threads else { return Ok(()) };

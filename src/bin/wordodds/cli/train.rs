@@ -31,9 +31,6 @@ impl Train {
         }
         let to_terminal = output.is_terminal();
         if common.format() == Format::Arpa || model.backs_off() && !common.is_format_given {
-            if common.output.as_ref().is_some_and(|path| path.extension().is_some_and(|extension| extension == "csv")) {
-                terminal::tell("note", "a back-off model is written as ARPA; add --format csv for its full list");
-            }
             let mut write = || model.write_arpa(|piece| output.write(piece.as_bytes()));
             return if to_terminal { write() } else { terminal::during("writing the model", write) };
         }

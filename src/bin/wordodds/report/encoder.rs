@@ -52,10 +52,15 @@ impl Encoder {
     /// Appends one row to `bytes`. Cells that `fill` leaves out are empty.
     #[inline]
     pub fn row(&self, bytes: &mut Vec<u8>, fill: impl FnOnce(&mut Row)) {
+        let start = bytes.len();
         let mut row = Row { format: self.format, digits: self.digits, leads: self.leads.iter(), bytes };
         fill(&mut row);
         while row.leads.len() > 0 {
             row.empty();
+        }
+        // Readers drop a blank line, so a lone empty cell is quoted.
+        if bytes.len() == start && self.format == Format::Csv {
+            bytes.extend_from_slice(b"\"\"");
         }
         bytes.push(if self.format == Format::Json { b'}' } else { b'\n' });
     }
