@@ -8,7 +8,8 @@ use crate::model::{Chain, ROOT, State};
 use crate::number::{Ball, Estimate, Length, Probability, Texts, Wide};
 use crate::pattern::{Matcher, Purpose};
 use crate::settings::Route;
-use crate::solver::count::{ConditionalLaws, Counted, Counting, Split, check_range};
+use crate::solver::conditional::Conditional;
+use crate::solver::count::{Counted, Counting, Split, check_range};
 use crate::solver::route::{Job, Tolerance};
 use crate::solver::scalar::Scalar;
 use crate::symbols::Symbol;
@@ -123,11 +124,9 @@ impl Query<'_> {
             .ok()
         };
         let any = |job: Job| self.chance_over(texts, job);
-        let within = self.sought.event.template().map(|template| {
-            let followed = (&transfer, &matcher);
-            move |last: usize, job: Job| self.laws_within(template, followed, texts, last, job)
-        });
-        let conditional = within.as_ref().map(|laws| laws as &ConditionalLaws);
+        let fractions = || self.model.fractions();
+        let lacks = self.sought.event.template().map(|template| |length: &Length| template.lacks(length));
+        let conditional = lacks.as_ref().map(|lacks| Conditional::new(chain, &fractions, &matcher, lacks));
         let is_one_class = matches!(matcher, Matcher::Phrases(_)) && chain.can_type_anything();
         let counting = Counting {
             transfer: &transfer,
@@ -138,7 +137,7 @@ impl Query<'_> {
             any: &any,
             renewal: &renewal,
             finer: &finer,
-            conditional,
+            conditional: conditional.as_ref(),
         };
         let (Counted { wanted, splits, route, summary }, plan) = counting.solve(job)?;
         let allowance = |count: u64| allowance::for_count(self.model, transfer.longest_phrase, count, wanted.mean);

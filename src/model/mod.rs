@@ -4,6 +4,7 @@ mod backoff;
 mod chain;
 mod export;
 mod file;
+mod fractions;
 mod in_memory;
 mod options;
 mod recipe;
@@ -25,8 +26,6 @@ mod trie;
 mod typed_alphabet;
 mod weights;
 
-use dashu_ratio::RBig;
-
 pub(crate) use chain::Chain;
 pub use export::Transition;
 pub use options::{ModelOptions, Start};
@@ -40,8 +39,6 @@ pub(crate) use typed_alphabet::typed_symbols;
 pub(crate) use weights::Table as WeightTable;
 pub use weights::Weights;
 
-use crate::error::{Error, Result};
-use crate::limits::MAX_EXACT_ENTRIES;
 use crate::symbols::{Alphabet, Symbol};
 use recipe::Kept;
 
@@ -117,17 +114,6 @@ impl Model {
     /// What was guessed or skipped while reading, for the caller to show.
     pub fn notes(&self) -> &[String] {
         &self.notes
-    }
-
-    /// The chain in exact fractions.
-    pub(crate) fn exact_chain(&self) -> Result<Chain<RBig>> {
-        let Some(kept) = &self.recipe else {
-            let cause = format!("exact work is limited to models of {MAX_EXACT_ENTRIES} entries");
-            return Err(Error::too_large(cause, "lower --order, or use `series` without --exact"));
-        };
-        let mut chain = kept.exact_chain(&self.alphabet)?;
-        chain.prompt.clone_from(&self.chain.prompt);
-        Ok(chain)
     }
 }
 

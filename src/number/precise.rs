@@ -31,6 +31,12 @@ impl Precise {
         Self { mantissa: mantissa >> dropped, exponent: exponent + IBig::from(dropped), bits }
     }
 
+    /// `self` / `whole`. The exponents are subtracted exactly, since past 2⁵³ a [`Wide`] would round them.
+    pub fn share_of(&self, whole: &Self) -> Wide {
+        let in_its_units = |number: &Self| Self { exponent: &number.exponent - &whole.exponent, ..number.clone() };
+        in_its_units(self).to_wide() / in_its_units(whole).to_wide()
+    }
+
     pub fn to_wide(&self) -> Wide {
         let short = Self::cut(self.mantissa.clone(), self.exponent.clone(), CONVERTED_BITS);
         Wide::scaled(short.mantissa.to_f64().value(), short.exponent.to_f64().value())

@@ -181,3 +181,40 @@ fn a_common_phrase_beside_rare_ones() {
     let hit = query.given(&Event::default().all(true)).unwrap().odds(&lengths("1e5")).unwrap()[0].hit();
     assert_ln(hit.value(), (99_978.0 * 99_977.0 / 27f64.powi(24)).ln(), "hit");
 }
+
+fn within<'a>(model: &'a Model, phrase: &str, template: &str) -> Query<'a> {
+    Query::new(model, &[phrase]).unwrap().given(&Event::default().template(Template::new(template).unwrap())).unwrap()
+}
+
+/// A text holds `ca` only at its start, where `c` and `a` each have one rival.
+#[test]
+fn a_template_keeps_its_shares_at_any_length() {
+    let letters = uniform("abc");
+    let query = within(&letters, "ca", "[bc][ab]*");
+    for length in lengths("1e9,1e13,1e15,2e16,1e30,1e300") {
+        assert_value(query.odds(std::slice::from_ref(&length)).unwrap()[0].hit().value(), "0.25");
+        let law = query.count(&length, Some(1..=1)).unwrap();
+        [law.mean, law.rows[0].exactly.value()].into_iter().for_each(|got| assert_value(got, "0.25"));
+    }
+}
+
+/// Both kinds of text weigh 0.3 a symbol, though 0.1 + 0.2 is not 0.3 in floats.
+#[test]
+fn a_template_does_not_magnify_the_rounding_of_the_model() {
+    let model = Model::frequencies("a=3,b=1,c=2,d=4", &ModelOptions::default()).unwrap();
+    for odds in within(&model, "a", "a*|[bc]*").odds(&lengths("1e6,1e11,1e30")).unwrap() {
+        assert_value(odds.hit().value(), "0.5");
+    }
+}
+
+/// Of 2ⁿ words, n + 1 lack `ba`. The count has the mean (n - 1) / 4 and the variance (n + 1) / 16.
+#[test]
+fn a_small_count_under_a_template_needs_no_large_ones() {
+    let mut settings = Settings::default();
+    settings.max_work = Some(1.0);
+    let coin = uniform("ab");
+    let law = within(&coin, "ba", "[ab]*").with_settings(settings).count(&1_000_000.into(), Some(0..=2)).unwrap();
+    assert_ln(law.rows[0].exactly.value(), 1_000_001f64.ln() - 1e6 * std::f64::consts::LN_2, "none");
+    assert_value(law.mean, "249999.75");
+    assert_ln(law.sd, (1_000_001f64 / 16.0).ln() / 2.0, "sd");
+}

@@ -5,7 +5,7 @@ use dashu_ratio::RBig;
 use super::{Series, row_sums};
 use crate::error::{Error, Result};
 use crate::model::{Chain, WeightTable};
-use crate::number::{Length, Truncated, Weight, Wide};
+use crate::number::{Length, Precise, Truncated, Weight, Wide};
 use crate::pattern::{Matcher, Purpose};
 use crate::settings::{Diagnostics, Method, Route};
 use crate::solver::avoid::{self, ROUNDING_DRIFT};
@@ -90,7 +90,9 @@ impl Series<'_> {
         let chain = self.fractions()?.map(|weight| Truncated::constant(weight.clone()));
         let mark = OnHit::Mark(Truncated { terms: vec![RBig::zero(), RBig::one()], last: classes });
         let transfer = Transfer::following(&chain, matcher, Form::Recursive, mark, self.settings.max_memory)?;
-        precise_tallies(&transfer, lengths, classes, budget).map_err(|decline| too_near_one(decline, budget))
+        let tallies =
+            precise_tallies(&transfer, lengths, classes, budget).map_err(|decline| too_near_one(decline, budget))?;
+        Ok(tallies.iter().map(|tally| tally.map(Precise::to_wide)).collect())
     }
 
     /// Whether an error of `drift` for each symbol could pass the promised accuracy. A 0 is exact, as nothing

@@ -20,6 +20,7 @@ pub(crate) use polynomials::{TALLY_DRIFT, tally};
 pub(crate) use range::check_range;
 pub(crate) use split::Split;
 
+use super::conditional::Conditional;
 use super::odds::Chance;
 use super::route::{Attempt, ChainCosts, Decline, Job, LawCosts, Outcome, require};
 use super::scalar::Renewal;
@@ -30,16 +31,13 @@ use crate::settings::Route;
 use crate::transfer::Transfer;
 use fourier::{Inversion, Source};
 use law::Law;
-use polynomials::{Anchored, Tally};
+use polynomials::Anchored;
 use range::Wanted;
 
 /// With up to this many states the contour takes milliseconds, and is quicker than refining the circle's points.
 const FEW_STATES: usize = 40;
 /// The chance of no occurrence is taken from every point of an inversion, so it aims at this share of the usual error.
 const ODDS_SHARE: f64 = 0.1;
-
-/// Gives the law at each of the texts' lengths up to some last class, and its relative error.
-pub(crate) type ConditionalLaws<'a> = dyn Fn(usize, Job) -> Outcome<(Vec<Tally>, f64)> + Sync + 'a;
 
 /// A marked matrix in the recursive form, the texts' lengths, and ways to learn more if a route needs it.
 pub(crate) struct Counting<'a> {
@@ -57,8 +55,8 @@ pub(crate) struct Counting<'a> {
     pub renewal: &'a (dyn Fn() -> Option<Renewal> + Sync),
     /// The same matrix in 106 bits, given the mean.
     pub finer: &'a (dyn Fn(Wide) -> Option<Transfer<Ball>> + Sync),
-    /// If only some texts count, as under a template, the laws among those.
-    pub conditional: Option<&'a ConditionalLaws<'a>>,
+    /// If only some texts count, as under a template, the sums over those.
+    pub conditional: Option<&'a Conditional<'a>>,
 }
 
 pub(crate) struct Counted {

@@ -8,7 +8,7 @@
 use dashu_ratio::RBig;
 
 use super::terms::cheaper_route;
-use crate::number::{Length, Precise, Truncated, Wide};
+use crate::number::{Jet, Length, Precise, Truncated, Wide};
 use crate::solver::route::{Budget, Outcome};
 use crate::transfer::Transfer;
 
@@ -42,10 +42,27 @@ pub(crate) fn precise_tallies(
     lengths: &[Length],
     classes: usize,
     budget: Budget,
-) -> Outcome<Vec<Truncated<Wide>>> {
+) -> Outcome<Vec<Truncated<Precise>>> {
     let ((levels, bits, product), classes) = (plan(lengths), classes as f64);
     let precise = transfer.map(|entry| entry.map(|weight| Precise::new(weight, bits)));
     let products = [product * classes, product * classes * (classes + 1.0) / 2.0 * levels];
-    let terms = cheaper_route(&precise, lengths, products, classes * (NUMBER_BYTES + bits as f64 / 4.0), budget)?;
-    Ok(terms.iter().map(|term| term.map(Precise::to_wide)).collect())
+    cheaper_route(&precise, lengths, products, classes * (NUMBER_BYTES + bits as f64 / 4.0), budget)
+}
+
+/// The same for a series' first terms in a second variable, with so many `bits`.
+pub(crate) fn precise_jets(
+    transfer: &Transfer<Jet<Precise>>,
+    lengths: &[Length],
+    bits: usize,
+    budget: Budget,
+) -> Outcome<Vec<Jet<Precise>>> {
+    const TERMS: f64 = 3.0;
+    let product = 2.0 * TERMS * (PRODUCT_COST + COST_PER_BIT * bits as f64);
+    cheaper_route(
+        transfer,
+        lengths,
+        [product, product * plan(lengths).0],
+        TERMS * (NUMBER_BYTES + bits as f64 / 4.0),
+        budget,
+    )
 }

@@ -10,5 +10,5 @@ mod terms;
 
 pub(crate) use function::{RationalFunction, rational_function};
 pub(crate) use growth::growth_rate;
-pub(crate) use many_digits::{precise_tallies, precise_terms};
+pub(crate) use many_digits::{precise_jets, precise_tallies, precise_terms};
 pub(crate) use terms::{integer_terms, polynomial_terms};

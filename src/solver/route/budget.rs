@@ -118,6 +118,11 @@ impl<'a> Budget<'a> {
         Self { held_bytes: self.held_bytes + bytes as f64, ..self }
     }
 
+    /// The request's work so far.
+    pub fn spent(self) -> f64 {
+        self.ledger.spent()
+    }
+
     pub fn left(self) -> f64 {
         (self.limit - self.ledger.spent()).max(0.0)
     }

@@ -2,14 +2,16 @@
 //! under a template it decides whether the text counts at all.
 //!
 //! Only polynomials know of that state, so the moments come from them too: their classes are doubled until what lies
-//! past the last can't move the mean or the variance.
+//! past the last can't move the mean or the variance. Under a template, they come from sums in many digits once that is
+//! cheaper.
 
 use std::ops::RangeInclusive;
 
 use super::{Tally, joined, tally};
 use crate::number::{Length, Texts, Weight, Wide};
 use crate::solver::avoid::shares;
-use crate::solver::count::{ConditionalLaws, Counting, Split};
+use crate::solver::conditional::Conditional;
+use crate::solver::count::{Counting, Split};
 use crate::solver::odds::RowSums;
 use crate::solver::route::{Job, Outcome};
 use crate::transfer::Transfer;
@@ -17,12 +19,14 @@ use crate::transfer::Transfer;
 const FIRST_CLASSES: usize = 16;
 /// What the counts past the last class may add to a moment, relatively.
 const NEGLIGIBLE: f64 = 1e-13;
+/// Twice the classes take up to this many times the work so far.
+const DOUBLING_COST: f64 = 4.0;
 
 pub(in crate::solver::count) struct Anchored<'a> {
     transfer: &'a Transfer<f64>,
     texts: &'a Texts,
     job: Job<'a>,
-    conditional: Option<&'a ConditionalLaws<'a>>,
+    conditional: Option<&'a Conditional<'a>>,
     /// The law of the count at each distinct length, and the relative error of its chances.
     laws: Vec<Tally>,
     error: f64,
@@ -36,14 +40,21 @@ impl<'a> Anchored<'a> {
             Self { transfer, texts, job, conditional, laws: Vec::new(), error: 0.0, mean: Wide::ZERO, sd: Wide::ZERO };
         let most_at_once = transfer.marks.iter().chain(&transfer.end_marks).map(|mark| mark.1).max().unwrap_or(0);
         let mut last_class = FIRST_CLASSES;
+        let work_at_first = job.budget.spent();
         loop {
             (anchored.laws, anchored.error) = anchored.laws_up_to(last_class)?;
-            let of_kind = |(law, (length, copies)): (&Tally, (&Length, f64))| {
-                let most = (length.to_wide() + Wide::ONE) * f64::from(most_at_once);
-                moments(law, most).map(|moments| moments.map(|moment| moment * copies))
+            let of_length = |(law, length): (&Tally, &Length)| {
+                moments(law, (length.to_wide() + Wide::ONE) * f64::from(most_at_once))
             };
-            if let Some(each) = anchored.laws.iter().zip(texts.kinds()).map(of_kind).collect::<Option<Vec<_>>>() {
-                let [mean, variance] = [0, 1].map(|moment| each.iter().map(|own| own[moment]).sum::<Wide>());
+            let in_many_digits = || {
+                let budget = job.budget.with_patience(DOUBLING_COST * (job.budget.spent() - work_at_first));
+                conditional?.moments(texts.lengths(), Job { budget, ..job }).ok()
+            };
+            let by_laws: Option<Vec<_>> = anchored.laws.iter().zip(texts.lengths()).map(of_length).collect();
+            if let Some(each) = by_laws.or_else(in_many_digits) {
+                let total =
+                    |moment: usize| each.iter().zip(texts.kinds()).map(|(own, kind)| own[moment] * kind.1).sum();
+                let [mean, variance]: [Wide; 2] = [0, 1].map(total);
                 return Ok(Self { mean, sd: variance.sqrt(), ..anchored });
             }
             last_class *= 2;
@@ -52,8 +63,8 @@ impl<'a> Anchored<'a> {
 
     fn laws_up_to(&self, last_class: usize) -> Outcome<(Vec<Tally>, f64)> {
         let (transfer, lengths) = (self.transfer, self.texts.lengths());
-        if let Some(laws) = self.conditional {
-            return laws(last_class, self.job);
+        if let Some(conditional) = self.conditional {
+            return conditional.laws(transfer, lengths, last_class, self.job);
         } else if !transfer.marks.is_empty() {
             return tally(transfer, RowSums::One, lengths, last_class, self.job.budget);
         }
