@@ -11,6 +11,7 @@ mod iteration;
 mod lasting;
 mod product;
 mod product_size;
+mod reaching;
 mod signed;
 mod step;
 

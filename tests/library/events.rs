@@ -218,3 +218,16 @@ fn a_small_count_under_a_template_needs_no_large_ones() {
     assert_value(law.mean, "249999.75");
     assert_ln(law.sd, (1_000_001f64 / 16.0).ln() / 2.0, "sd");
 }
+
+/// Every word ends, if only with the text, so the texts that avoid the first pattern are all spaces. Those that avoid the
+/// second have no `a`, but may end in any `b`.
+#[test]
+fn growth_counts_a_boundary_at_the_end() {
+    let regex = wordodds::Matching::default().syntax(wordodds::Syntax::Regex);
+    for (weights, scale) in [(Weights::from(uniform("ab ")), 3.0), (Weights::counting("ab ").unwrap(), 1.0)] {
+        for (pattern, words) in [(r"[ab]\b", 1.0), (r"a\w*\b", 2.0)] {
+            let growth = Series::matching(&weights, &[pattern], regex).unwrap().growth().unwrap().growth;
+            assert_ln(growth, f64::ln(words / scale), pattern);
+        }
+    }
+}

@@ -15,7 +15,6 @@ use crate::pattern::{Matcher, Purpose};
 use crate::solver::avoid;
 use crate::solver::odds::RowSums;
 use crate::solver::route::{Job, Tolerance};
-use crate::solver::wait::may_never_end;
 use crate::transfer::{Form, OnHit};
 
 /// The first length to try is two to this power, and with general weights the last is two to the second.
@@ -52,19 +51,14 @@ impl Series<'_> {
     /// # Ok::<(), wordodds::Error>(())
     /// ```
     pub fn growth(&self) -> Result<Growth> {
-        let (matcher, ledger) = (self.matcher_without_an_end()?, self.ledger()?);
+        self.sought.check_endless()?;
+        let (matcher, ledger) = (self.matcher(Purpose::Stop)?, self.ledger()?);
         let ln = self.with_floats(|chain, sums| match sums {
             RowSums::One => ln_survival(chain, &matcher, ledger.job(chain)),
             RowSums::Any => self.ln_growth(chain, &matcher, ledger.job(chain)).map(Wide::from),
         })?;
         let hazard = matches!(self.weights.table, WeightTable::Model(_)).then(|| -ln.exp_m1());
         Ok(Growth { growth: Wide::exp(ln.to_f64()), bits: ln * LOG2_E, hazard })
-    }
-
-    /// A word's boundary at the very end changes the weight by a bounded factor, so only a template needs the text's end.
-    fn matcher_without_an_end(&self) -> Result<Matcher> {
-        self.sought.check_endless()?;
-        self.matcher(if self.sought.event.template().is_some() { Purpose::Stop } else { Purpose::Wait })
     }
 
     fn ln_growth(&self, chain: &Chain<f64>, matcher: &Matcher, job: Job) -> Result<f64> {
@@ -74,7 +68,8 @@ impl Series<'_> {
         let job = Job { tolerance: Tolerance::FULL, ..job };
         let mut solution = avoid::solve(chain, matcher, RowSums::Any, &[power_of_two(FIRST_BITS)], job)?;
         // A weight that swings is at its upper limit in every run of as many lengths as there are states.
-        let may_swing = self.sought.event.template().is_some() || chain.finals.contains(&0.0);
+        let may_swing =
+            self.sought.event.template().is_some() || self.sought.ends_in_a_boundary() || chain.finals.contains(&0.0);
         let run = if may_swing { solution.diagnostics.states + 2 } else { 1 };
         let lengths = |bits: usize| (0..run).map(|later| Length(power_of_two(bits).0 + later)).collect::<Vec<_>>();
         if may_swing {
@@ -100,14 +95,15 @@ impl Series<'_> {
 
 /// The logarithm of the growth for probabilities, however near 0 it is.
 fn ln_survival(chain: &Chain<f64>, matcher: &Matcher, job: Job) -> Result<Wide> {
+    let build = |form| Ok(job.build(chain, matcher, form, OnHit::Stop)?.for_the_long_run());
     let mut bits = FIRST_BITS;
     loop {
         let length = power_of_two(bits);
-        let solution = avoid::solve(chain, matcher, RowSums::One, std::slice::from_ref(&length), job)?;
+        let solution = avoid::solve_built(chain, matcher, &build, RowSums::One, std::slice::from_ref(&length), job)?;
         let ln_avoid = solution.odds.weights[0].hit_probability().complement().log10() * LN_10;
         if -ln_avoid >= TELLING_LOGARITHM.into() {
             return Ok(ln_avoid / length.to_wide());
-        } else if bits == FIRST_BITS && may_never_end(&job.build(chain, matcher, Form::Recursive, OnHit::Stop)?) {
+        } else if bits == FIRST_BITS && build(Form::Recursive)?.reaching_a_hit().contains(&false) {
             return Ok(Wide::ZERO);
         } else if ln_avoid.is_zero() || !ln_avoid.is_finite() {
             return Err(Error::too_large("the hazard is too small for this chain's routes", "ask for shorter phrases"));

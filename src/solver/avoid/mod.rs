@@ -60,7 +60,18 @@ pub(crate) fn solve(
     lengths: &[Length],
     job: Job,
 ) -> Result<Solution> {
-    let build = |form: Form| job.build(chain, matcher, form, OnHit::Stop);
+    solve_built(chain, matcher, &|form| job.build(chain, matcher, form, OnHit::Stop), sums, lengths, job)
+}
+
+/// The same on the matrices that `build` makes of them.
+pub(crate) fn solve_built(
+    chain: &Chain<f64>,
+    matcher: &Matcher,
+    build: &(dyn Fn(Form) -> Result<Transfer<f64>> + Sync),
+    sums: RowSums,
+    lengths: &[Length],
+    job: Job,
+) -> Result<Solution> {
     let forms = match matcher {
         Matcher::Phrases(_) => job.planner.forms(lengths.iter().max().map_or(0, Length::steps), sums == RowSums::One),
         Matcher::Automaton(_) => &[Form::Recursive],

@@ -8,7 +8,7 @@ use dashu_int::UBig;
 
 use super::level::Level;
 use super::quantile::{Source, by_search};
-use super::{SURE, Waiting, co_reachable, moments};
+use super::{SURE, Waiting, moments};
 use crate::number::{Estimate, Length, Wide};
 use crate::solver::all_of::{self, Subset};
 use crate::solver::avoid::{Curve, Walk};
@@ -64,7 +64,10 @@ pub(crate) fn wait_for_all(
 ) -> Outcome<Waiting> {
     let survival = |subset: Subset| {
         let transfer = transfer_of(subset, job)?;
-        require(!co_reachable(&transfer).contains(&false), Decline::Unsuited("takes only a wait that is sure to end"))?;
+        require(
+            !transfer.reaching_a_hit().contains(&false),
+            Decline::Unsuited("takes only a wait that is sure to end"),
+        )?;
         let job = Job { tolerance: job.tolerance.aiming_at(all_of::TERM_AIM), ..job.holding(transfer.bytes()) };
         Ok((subset, Walk::new(&transfer, RowSums::One, job).run(usize::MAX, SPECULATIVE_STEPS)?))
     };

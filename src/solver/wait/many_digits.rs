@@ -61,7 +61,7 @@ pub(super) fn can_reach(transfer: &Transfer<f64>, length: Wide, job: Job) -> boo
 /// How the chance that the wait ends compares with the level, exactly.
 pub(super) fn compare_limit(transfer: &Transfer<RBig>, level: &Level) -> Option<Ordering> {
     let is_small = transfer.states <= MOST_EXACT_STATES;
-    is_small.then(|| Eliminated::<RBig, RBig>::new(transfer, &super::co_reachable(transfer)).ever().cmp(&level.exact))
+    is_small.then(|| Eliminated::<RBig, RBig>::new(transfer, &transfer.reaching_a_hit()).ever().cmp(&level.exact))
 }
 
 /// The least length that reaches the level. There must be one, and `guess` is where to start looking.

@@ -26,9 +26,8 @@ use super::avoid::{Curve, Walk};
 use super::odds::{RowSums, Weighed};
 use super::route::{Attempt, ChainCosts, Decline, Job, Outcome, Plan, require};
 use super::structural::Effort;
-use crate::algebra::{reach, reversed};
 use crate::error::Result;
-use crate::number::{Weight, Wide};
+use crate::number::Wide;
 use crate::structure::Structure;
 use crate::transfer::Transfer;
 use elimination::Eliminated;
@@ -44,10 +43,6 @@ pub(crate) use together::SharedRace;
 const ELIMINATIONS_PER_WAIT: f64 = 20.0;
 /// ...and this many nanoseconds, however small the chain.
 const LEAST_SEARCH_WORK: f64 = 1e6;
-/// Sweeps for the states that can reach a hit: this many, and one for each symbol of a phrase...
-const LEAST_SWEEPS: usize = 10;
-/// ...up to this length.
-const LONGEST_SWEPT_PHRASE: usize = 100;
 
 /// The limit of a wait that must end.
 const SURE: Weighed = Weighed { hit: Wide::ONE, avoid: Wide::ZERO };
@@ -108,7 +103,7 @@ pub(crate) fn wait(
         Ok(Waiting { ever: limit.hit.min(Wide::ONE), mean, sd, quantiles, summary })
     };
 
-    let (job, co_reachable) = (job.holding(transfer.bytes()), LazyCell::new(|| co_reachable(transfer)));
+    let (job, co_reachable) = (job.holding(transfer.bytes()), LazyCell::new(|| transfer.reaching_a_hit()));
     let plan = plan("the wait", transfer, job, |work| ELIMINATIONS_PER_WAIT * work + LEAST_SEARCH_WORK);
     let solve = |attempt: Attempt, job: Job| match attempt {
         Attempt::Stepping { limit } => {
@@ -164,32 +159,6 @@ fn eliminate<'a>(transfer: &'a Transfer<f64>, co_reachable: &[bool], job: Job) -
     let eliminated = Eliminated::new(transfer, co_reachable);
     job.budget.record(work);
     Ok(eliminated)
-}
-
-/// Whether the text can reach a state from which it never hits.
-pub(crate) fn may_never_end(transfer: &Transfer<f64>) -> bool {
-    co_reachable(transfer).contains(&false)
-}
-
-/// For each row, whether a hit can still be reached from it.
-fn co_reachable<W: Weight>(transfer: &Transfer<W>) -> Vec<bool> {
-    let mut co_reachable = vec![false; transfer.width()];
-    transfer.hits.iter().for_each(|hit| co_reachable[hit.0] = true);
-    // A few sweeps converge a well-connected chain without the memory of reversing it.
-    for _ in 0..LEAST_SWEEPS + transfer.longest_phrase.min(LONGEST_SWEPT_PHRASE) {
-        for row in 0..co_reachable.len() {
-            co_reachable[row] = co_reachable[row] || transfer.row(row).any(|(column, _)| co_reachable[column]);
-        }
-        if !co_reachable.contains(&false) {
-            return co_reachable;
-        }
-    }
-    let sources = reversed(transfer.width(), |row| transfer.row(row as usize).map(|(column, _)| column as u32));
-    co_reachable.fill(false);
-    for hit in &transfer.hits {
-        reach(hit.0 as u32, &mut co_reachable, |row| sources[row as usize].iter().copied());
-    }
-    co_reachable
 }
 
 /// Measures from the likeliest length and sums squares about the mean, so that nothing cancels even when the wait

@@ -2,7 +2,7 @@
 //!
 //! One sentence is such a race, between the phrases and the sentence's end.
 
-use super::{co_reachable, eliminate, out_of_reach, plan, regeneration, structural};
+use super::{eliminate, out_of_reach, plan, regeneration, structural};
 use crate::error::Result;
 use crate::number::{Probability, Wide};
 use crate::pattern::SENTENCE_ENDED;
@@ -42,7 +42,7 @@ impl Shares {
 /// The chance of ending in each of the hits of a race.
 pub(crate) fn first(transfer: &Transfer<f64>, job: Job) -> Result<Vec<Wide>> {
     let all: Vec<usize> = (0..transfer.hits.len()).collect();
-    Ok(shares(transfer, &co_reachable(transfer), &all, false, job.holding(transfer.bytes()))?.chances)
+    Ok(shares(transfer, &transfer.reaching_a_hit(), &all, false, job.holding(transfer.bytes()))?.chances)
 }
 
 /// The chance that a match comes before the sentence has ended.
@@ -52,7 +52,7 @@ pub(crate) fn hit_before_the_end(transfer: &Transfer<f64>, job: Job) -> Result<C
     if matches.is_empty() {
         return Ok(Chance::IMPOSSIBLE);
     }
-    let (co_reachable, job) = (co_reachable(transfer), job.holding(transfer.bytes()));
+    let (co_reachable, job) = (transfer.reaching_a_hit(), job.holding(transfer.bytes()));
     let chance = |hit: Wide, avoid: Wide, error: f64| Chance {
         hit: Probability::from_sides(hit, avoid),
         error: error + rounding_of_weights(transfer.longest_phrase),
