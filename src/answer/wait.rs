@@ -42,14 +42,14 @@ impl Wait {
     }
 }
 
-fn read_levels(levels: &[f64]) -> Result<Vec<Level>> {
+fn read_levels(levels: &[f64], digits: u32) -> Result<Vec<Level>> {
     if let Some(level) = levels.iter().find(|level| !(LEAST_LEVEL..1.0).contains(*level)) {
         return Err(Error::invalid(
             format!("the quantile {level:?} is out of range"),
             "give a level from 1e-15 to below 1, such as 0.95",
         ));
     }
-    Ok(levels.iter().map(|&level| Level::new(level)).collect())
+    Ok(levels.iter().map(|&level| Level::new(level, Tolerance::of_digits(digits).share(1.0))).collect())
 }
 
 /// The wait for any of some phrases, and how each fares.
@@ -98,7 +98,8 @@ impl Query<'_> {
         let ledger = self.ledger()?;
         let each = if self.sought.event.needs_all { Vec::new() } else { self.sought.one_by_one() };
         let job = self.job_for_waits(&ledger);
-        let SharedRace { any, firsts, alone } = self.shared_race(&each, &read_levels(levels)?, job).unwrap_or_default();
+        let SharedRace { any, firsts, alone } =
+            self.shared_race(&each, &read_levels(levels, self.settings.digits)?, job).unwrap_or_default();
         let any = any.map_or_else(|| self.wait_within(levels, job), |any| Ok(Wait::new(any)))?;
         let (firsts, waits) = if each.len() <= 1 {
             (vec![any.ever; each.len()], vec![Ok(any.clone()); each.len()])
@@ -141,7 +142,7 @@ impl Query<'_> {
         self.wait_within(levels, self.job_for_waits(&self.ledger()?))
     }
 
-    /// A quantile is an exact integer, which takes all the digits whatever the settings say.
+    /// A quantile takes all the digits. Fewer in the settings only let a doubt about it pass.
     fn job_for_waits<'a>(&self, ledger: &'a Ledger) -> Job<'a> {
         let job = ledger.job(&self.model.chain);
         let planner = job.planner.heeding(&[Route::Stepping, Route::Structure, Route::Elimination]);
@@ -149,7 +150,7 @@ impl Query<'_> {
     }
 
     fn wait_within(&self, levels: &[f64], job: Job) -> Result<Wait> {
-        let levels = read_levels(levels)?;
+        let levels = read_levels(levels, self.settings.digits)?;
         self.sought.check_endless()?;
         let exponential = self.constant_hazard(job).map(|hazard| Waiting::exponential(hazard, &levels));
         let waiting = match exponential.or_else(|_| self.wait_for_all(&levels, job)) {
@@ -159,7 +160,7 @@ impl Query<'_> {
                 let matcher = self.sought.matcher(Purpose::Wait, usize::MAX, memory)?;
                 let transfer = job.build(&self.model.chain, &matcher, Form::Recursive, OnHit::Stop)?;
                 let in_fractions = || {
-                    let chain = self.model.exact_chain().ok()?;
+                    let chain = self.model.fractions()?;
                     Transfer::following(&chain, &matcher, Form::Recursive, OnHit::Stop, memory).ok()
                 };
                 wait::wait(&transfer, in_fractions, &levels, job)?

@@ -20,8 +20,8 @@ use crate::trial::{TOLERANCE, Trial};
 const LEVELS: [f64; 12] =
     [1e-15, 1e-9, 0.001, 0.05, 0.25, 0.5, 0.5, 0.9, 0.99, 0.999999, 0.999999999, 0.999999999999999];
 
-/// A quantile up to this is promised as an exact integer.
-const EXACT_UP_TO: f64 = 1e13;
+/// A quantile below this is promised as an exact integer.
+const EXACT_BELOW: f64 = 1e11;
 
 /// Up to this length, a chance that floats can't tell from a level is found in fractions.
 const LONGEST_IN_FRACTIONS: u8 = 40;
@@ -60,7 +60,7 @@ fn check_quantile(trial: &mut Trial, graph: &Graph, ever: Big, level: f64, got: 
         _ if value > 1e300 => return trial.skip(),
         _ => trial.check(value >= 1.0 && value.fract() == 0.0, || fault("no length")),
     }
-    let slack = if value <= EXACT_UP_TO { 0.0 } else { value * TOLERANCE * value.ln() };
+    let slack = if value < EXACT_BELOW { 0.0 } else { value * TOLERANCE };
     let lengths = [value - slack - 1.0, value + slack].map(|length| UBig::try_from(length.max(0.0).floor()).unwrap());
     let (words, reached): (_, fn(_, _, _) -> _) = if value < 1e22 {
         (3, reached_at::<3>)

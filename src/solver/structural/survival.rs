@@ -88,12 +88,15 @@ impl SurvivalFunction {
         let steps: Vec<Length> = lengths.iter().map(|length| Length((&length.0).max(&opening) - &opening)).collect();
         let bits = lengths.iter().max().map_or(0, Length::bits);
         let survival_function = Self::for_lengths(structure, lengths, &steps, effort)?;
-        let sets = survival_function.proofs().map(|proof| proof.chain.sets()).max().filter(|&sets| sets > 1);
-        let rounding = survival_function.rounding + sets.map_or(0.0, |sets| rounding_of_squares(bits, sets));
-        Ok(AtLengths {
-            weights: survival_function.at(lengths)?,
-            error: RATE_MAGNIFICATION * survival_function.rate_error() + rounding,
-        })
+        Ok(AtLengths { weights: survival_function.at(lengths)?, error: survival_function.error(bits) })
+    }
+
+    /// The error of the odds at a length of so many `bits`, in the sense of a chance's.
+    pub fn error(&self, bits: usize) -> f64 {
+        let sets = self.proofs().map(|proof| proof.chain.sets()).max().filter(|&sets| sets > 1);
+        RATE_MAGNIFICATION * self.rate_error()
+            + self.rounding
+            + sets.map_or(0.0, |sets| rounding_of_squares(bits, sets))
     }
 
     fn of_opening(structure: &Structure) -> Self {

@@ -4,15 +4,13 @@
 //! subset's moment is above the answer's, so the terms magnify an error by at most their number. The variance and each
 //! quantile are checked for cancellation.
 
-use dashu_int::UBig;
-
 use super::level::Level;
 use super::quantile::{Source, by_search};
 use super::{SURE, Waiting, moments};
 use crate::number::{Estimate, Length, Wide};
 use crate::solver::all_of::{self, Subset};
 use crate::solver::avoid::{Curve, Walk};
-use crate::solver::odds::{Chance, RowSums, Weighed};
+use crate::solver::odds::{AtLengths, Chance, RowSums, Weighed};
 use crate::solver::route::{Decline, Job, Outcome, SPECULATIVE_STEPS, require};
 use crate::transfer::Transfer;
 
@@ -28,13 +26,14 @@ impl Survivals {
         self.0.iter().map(move |(subset, curve)| (*subset, chance(curve)))
     }
 
-    pub fn at(&self, length: &Length) -> Weighed {
-        let [avoid, hit] = all_of::sides(self.terms(length)).map(|side| side.value);
-        Weighed { avoid, hit }
-    }
-
-    pub fn error(&self) -> f64 {
-        self.0.iter().map(|(_, curve)| curve.error()).sum()
+    pub fn at(&self, lengths: &[Length]) -> AtLengths {
+        let sides: Vec<[Estimate; 2]> = lengths.iter().map(|length| all_of::sides(self.terms(length))).collect();
+        let of_sides = sides.iter().flatten().filter(|side| !side.error.is_zero());
+        let error = of_sides.map(|side| side.relative_error()).fold(0.0, f64::max);
+        AtLengths {
+            weights: sides.iter().map(|[avoid, hit]| Weighed { avoid: avoid.value, hit: hit.value }).collect(),
+            error,
+        }
     }
 
     /// The mean and the mean square.
@@ -48,11 +47,6 @@ impl Survivals {
         }
         sums
     }
-}
-
-fn as_length(whole: Wide) -> Length {
-    let shift = (whole.exponent() - f64::from(f64::MANTISSA_DIGITS)).max(0.0);
-    Length(UBig::from((whole * Wide::scaled(1.0, -shift)).to_f64() as u64) << shift as usize)
 }
 
 /// `transfer_of` builds a subset's matrix, in the recursive form and ending at its hits.
@@ -80,8 +74,8 @@ pub(crate) fn wait_for_all(
     require(variance.value > Wide::ZERO && error <= job.tolerance.share(SHARE), Decline::Accuracy)?;
 
     let quantile = |level: &Level| {
-        let found = by_search(&Source::Subsets(&survivals), level, SURE)?.length;
-        all_of::from_subsets(survivals.terms(&as_length(found)), job.tolerance).map(|_| found)
+        let found = by_search(&Source::Subsets(&survivals), level, SURE)?;
+        require(!found.in_doubt, Decline::Accuracy).map(|()| found.length)
     };
     let quantiles = levels.iter().map(quantile).collect::<Outcome<_>>()?;
     let summary = format!("summed over {} subsets", survivals.0.len());

@@ -11,16 +11,24 @@ pub(crate) struct Level {
     pub(super) exact: RBig,
     pub(super) hit: f64,
     pub(super) avoid: f64,
+    /// Its quantile is promised as the exact integer below the reciprocal of this, and to this relative error above.
+    pub(super) accuracy: f64,
 }
 
 impl Level {
     /// `level` lies between 0 and 1.
-    pub fn new(level: f64) -> Self {
+    pub fn new(level: f64, accuracy: f64) -> Self {
         let decimal = level.to_string();
         let digits = decimal.trim_start_matches("0.");
         let exact = RBig::from_parts(digits.parse().unwrap_or_default(), UBig::from(10u8).pow(digits.len()));
         let avoid = (RBig::ONE - &exact).to_f64().value();
-        Self { exact, hit: level, avoid }
+        Self { exact, hit: level, avoid, accuracy }
+    }
+
+    /// How far a quantile of this `length` may be off.
+    pub(super) fn slack(&self, length: Wide) -> Wide {
+        let slack = length * self.accuracy;
+        if slack < Wide::ONE { Wide::ZERO } else { slack }
     }
 
     /// Whether a hit is the smaller side, and so the one that floats hold accurately.

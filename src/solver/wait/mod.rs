@@ -2,7 +2,8 @@
 //!
 //! Where power iteration converges, the survival function is a short table and a geometric tail, with closed forms for
 //! everything. The structural route's aggregated chains serve as such tails too. Otherwise the moments come from
-//! elimination and the quantiles from squaring. A quantile that floats leave in doubt is then decided in more digits.
+//! elimination and the quantiles from squaring. A quantile that floats leave in doubt is then decided in more digits,
+//! or else refused.
 //!
 //! A tail is accepted only with a rigorous bound on its hazard at every later step. The mean, the variance and the
 //! winners' shares are sums of positive terms in that hazard, so they inherit its relative error.
@@ -26,7 +27,7 @@ use super::avoid::{Curve, Walk};
 use super::odds::{RowSums, Weighed};
 use super::route::{Attempt, ChainCosts, Decline, Job, Outcome, Plan, require};
 use super::structural::Effort;
-use crate::error::Result;
+use crate::error::{Error, Result};
 use crate::number::Wide;
 use crate::structure::Structure;
 use crate::transfer::Transfer;
@@ -43,6 +44,8 @@ pub(crate) use together::SharedRace;
 const ELIMINATIONS_PER_WAIT: f64 = 20.0;
 /// ...and this many nanoseconds, however small the chain.
 const LEAST_SEARCH_WORK: f64 = 1e6;
+
+const NO_FRACTIONS: Decline = Decline::Unsuited("takes exact fractions, which this model is too large to have");
 
 /// The limit of a wait that must end.
 const SURE: Weighed = Weighed { hit: Wide::ONE, avoid: Wide::ZERO };
@@ -76,26 +79,32 @@ pub(crate) fn wait(
     if transfer.hits.is_empty() {
         return Ok(Waiting::exponential(Wide::ZERO, levels));
     }
-    let exact = LazyCell::new(|| many_digits::is_affordable(transfer).then(in_fractions).flatten());
+    // Deciding is no part of an attempt, whose patience is for the floats.
+    let job = job.holding(transfer.bytes());
+    let budget = job.budget;
+    let exact = LazyCell::new(|| {
+        many_digits::pay_for_fractions(transfer, budget).and_then(|()| in_fractions().ok_or(NO_FRACTIONS))
+    });
+    let exact = || exact.as_ref().map_err(Decline::clone);
+    let undecided = |level: &Level, decline: Decline| Decline::Refused(too_close_to_call(level, &decline));
     let decided = |level: &Level, Quantile { length, in_doubt }| {
-        let is_worth_a_try = in_doubt && length.is_finite() && many_digits::can_reach(transfer, length, job);
-        let exact = if is_worth_a_try { exact.as_ref() } else { None };
-        exact.and_then(|exact| many_digits::quantile(exact, level, length)).unwrap_or(length)
+        if !in_doubt {
+            return Ok(length);
+        }
+        require(length.is_finite(), Decline::Accuracy)
+            .and_then(|()| many_digits::check_reach(transfer, length, job))
+            .and_then(|()| many_digits::quantile(exact()?, level, length, budget))
+            .map_err(|decline| undecided(level, decline))
+    };
+    let near_the_limit = |source: &Source, level: &Level| match many_digits::compare_limit(exact()?, level, budget)? {
+        Ordering::Less => Ok(Wide::INFINITY),
+        Ordering::Equal if source.can_hit_late() => Ok(Wide::INFINITY),
+        _ => many_digits::quantile(exact()?, level, Wide::ONE, budget),
     };
     // `limit` has the chances that the wait ends and that it doesn't.
-    let searched = |source: &Source, limit: Weighed, level: &Level| -> Outcome<Wide> {
-        let exact = if quantile::is_at_limit(level, limit) { exact.as_ref() } else { None };
-        match exact.and_then(|exact| many_digits::compare_limit(exact, level)) {
-            Some(Ordering::Less) => return Ok(Wide::INFINITY),
-            Some(Ordering::Equal) if source.can_hit_late() => return Ok(Wide::INFINITY),
-            Some(_) => {
-                if let Some(length) = exact.and_then(|exact| many_digits::quantile(exact, level, Wide::ONE)) {
-                    return Ok(length);
-                }
-            }
-            None => {}
-        }
-        Ok(decided(level, quantile::by_search(source, level, limit)?))
+    let searched = |source: &Source, limit: Weighed, level: &Level| match quantile::is_at_limit(level, limit) {
+        true => near_the_limit(source, level).map_err(|decline| undecided(level, decline)),
+        false => decided(level, quantile::by_search(source, level, limit)?),
     };
     let by_search = |source: Source, limit: Weighed, moments: Option<(Wide, Wide)>, summary: String| {
         let (mean, sd) = moments.unwrap_or((Wide::INFINITY, Wide::INFINITY));
@@ -103,14 +112,15 @@ pub(crate) fn wait(
         Ok(Waiting { ever: limit.hit.min(Wide::ONE), mean, sd, quantiles, summary })
     };
 
-    let (job, co_reachable) = (job.holding(transfer.bytes()), LazyCell::new(|| transfer.reaching_a_hit()));
+    let co_reachable = LazyCell::new(|| transfer.reaching_a_hit());
     let plan = plan("the wait", transfer, job, |work| ELIMINATIONS_PER_WAIT * work + LEAST_SEARCH_WORK);
     let solve = |attempt: Attempt, job: Job| match attempt {
         Attempt::Stepping { limit } => {
             require(!co_reachable.contains(&false), Decline::Unsuited("takes only a wait that is sure to end"))?;
             let curve = Walk::new(transfer, RowSums::One, job).run(usize::MAX, limit)?;
             let (mean, sd) = moments(&curve);
-            let quantiles = levels.iter().map(|level| decided(level, quantile::on_curve(&curve, level))).collect();
+            let quantiles =
+                levels.iter().map(|level| decided(level, quantile::on_curve(&curve, level))).collect::<Outcome<_>>()?;
             Ok(Waiting {
                 ever: Wide::ONE,
                 mean,
@@ -140,6 +150,18 @@ pub(crate) fn wait(
     let waiting =
         job.run(&plan, solve).map_err(|decline| job.budget.refusal(decline, &out_of_reach(transfer), &plan.fix))?;
     Ok(Waiting { summary: job.report(&format!("{}; {}", plan.reason, waiting.summary)), ..waiting })
+}
+
+fn too_close_to_call(level: &Level, decline: &Decline) -> Error {
+    let name = if level.hit == 0.5 { "the median".to_owned() } else { format!("the quantile {}", level.hit) };
+    let cause = format!(
+        "floats can't pin {name}, where the chance of a hit is too near its level, and finding more digits {decline}"
+    );
+    let fix = match decline {
+        Decline::Cost { .. } => "raise --max-work or --max-memory, or ask for fewer --digits",
+        _ => "ask for fewer --digits, or for `prob` at some lengths",
+    };
+    Error::too_large(cause, fix)
 }
 
 /// `dense_work` turns one elimination's estimated nanoseconds into what the question takes that way.

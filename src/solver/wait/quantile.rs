@@ -10,15 +10,11 @@ use super::level::Level;
 use crate::error::Error;
 use crate::number::{Length, Wide};
 use crate::solver::avoid::{Avoiding, Curve};
-use crate::solver::odds::{RowSums, Weighed};
-use crate::solver::route::{Job, Outcome, rounding_of_squares};
+use crate::solver::odds::{AtLengths, RowSums, Weighed};
+use crate::solver::route::{Job, Outcome};
 use crate::solver::structural::SurvivalFunction;
 use crate::transfer::Transfer;
 
-/// Up to this length a quantile is meant to be the exact integer.
-const LONGEST_EXACT: f64 = 2e13;
-/// The relative accuracy of a longer one.
-const RELATIVE_ACCURACY: f64 = 1e-11;
 /// The relative error of a chance from the general solver, for each unit of its logarithm.
 const SOLVER_ERROR: f64 = 1e-11;
 /// What a step adds to a chance's relative error: the rounding of a weight, and of the sum that it goes into.
@@ -74,12 +70,9 @@ pub(super) fn on_curve(curve: &Curve, level: &Level) -> Quantile {
     let steps = curve.steps() as f64;
     let few = strides.to_f64();
     let whole = if few.is_finite() { (few - (few * TIE).min(TIE_IN_SYMBOLS)).ceil().max(1.0).into() } else { strides };
-    let in_doubt = if few <= LONGEST_EXACT {
-        (few - few.round()).abs() <= error.to_f64()
-    } else {
-        error > strides * RELATIVE_ACCURACY
-    };
-    Quantile { length: whole + steps.into(), in_doubt }
+    let length = whole + steps.into();
+    let is_a_sure_integer = (few - few.round()).abs() > error.to_f64();
+    Quantile { length, in_doubt: !is_a_sure_integer && error + Wide::ONE > level.slack(length) }
 }
 
 /// Whether floats can't tell the chance that the wait ends from the level.
@@ -107,24 +100,25 @@ pub(super) enum Source<'a> {
 }
 
 impl Source<'_> {
-    fn points_at(&self, lengths: &[Length]) -> Outcome<Vec<Weighed>> {
+    /// The odds at some `lengths`, and a bound on the relative error of their smaller sides.
+    fn points_at(&self, lengths: &[Length]) -> Outcome<AtLengths> {
+        let bits = lengths.iter().max().map_or(0, Length::bits);
         match *self {
-            Self::SurvivalFunction { survival_function, .. } => survival_function.at(lengths),
-            Self::Subsets(survivals) => Ok(lengths.iter().map(|length| survivals.at(length)).collect()),
+            Self::SurvivalFunction { survival_function, .. } => Ok(AtLengths {
+                weights: survival_function.at(lengths)?,
+                error: survival_function.error(bits)
+                    + STEP_ROUNDING * (survival_function.steps() + bits * CLOSING_STEPS) as f64,
+            }),
+            Self::Subsets(survivals) => Ok(survivals.at(lengths)),
             Self::Powers { transfer, job } => {
                 let problem = Avoiding { transfer, recursive: &|| Err(too_long()), sums: RowSums::One, lengths };
                 let plan = job.planner.odds_without_convergence(transfer, problem.costs(job), job.budget);
-                Ok(problem.solve(&plan, job.unforced())?.odds.weights)
+                let odds = problem.solve(&plan, job.unforced())?.odds;
+                Ok(AtLengths {
+                    error: odds.error + STEP_ROUNDING * (transfer.longest_phrase + CLOSING_STEPS) as f64,
+                    ..odds
+                })
             }
-        }
-    }
-
-    /// A wait that has a longest length has none longer than this.
-    fn longest_finite(&self) -> usize {
-        match self {
-            Self::Powers { transfer, .. } => transfer.states,
-            Self::SurvivalFunction { survival_function, .. } => survival_function.steps(),
-            Self::Subsets(_) => 0,
         }
     }
 
@@ -136,46 +130,24 @@ impl Source<'_> {
             Self::Subsets(_) => true,
         }
     }
-
-    /// The relative error of the odds at a length of so many bits.
-    fn rounding(&self, bits: usize) -> f64 {
-        match self {
-            Self::Powers { transfer, .. } => rounding_of_squares(bits, transfer.states),
-            Self::Subsets(survivals) => survivals.error(),
-            Self::SurvivalFunction { survival_function, .. } => {
-                survival_function.rate_error()
-                    + STEP_ROUNDING * (survival_function.steps() + bits * CLOSING_STEPS) as f64
-            }
-        }
-    }
 }
 
-/// `limit` has the chances that the wait ends, and that it doesn't.
+/// `limit` has the chances that the wait ends, and that it doesn't. They are clear of the level.
 pub(super) fn by_search(source: &Source, level: &Level, limit: Weighed) -> Outcome<Quantile> {
-    let points_at = |lengths: &[Length]| source.points_at(lengths);
     let first_to_reach = |lengths: &[Length]| {
-        points_at(lengths).map(|points: Vec<Weighed>| points.into_iter().position(|point| reaches(point, level)))
+        source.points_at(lengths).map(|odds| odds.weights.into_iter().position(|point| reaches(point, level)))
     };
-    let limit_margin = level.margin(limit);
-    if limit_margin < -SOLVER_ERROR {
+    if level.margin(limit) < 0.0 {
         return Ok(Quantile { length: Wide::INFINITY, in_doubt: false });
     }
-    if limit_margin <= STEP_ROUNDING * (source.longest_finite() + CLOSING_STEPS) as f64 {
-        // A limit that is met at all is met before any state repeats, and then stays. One that is only neared is not.
-        let lengths: Vec<Length> = (0..=source.longest_finite() as u64).map(Length::from).collect();
-        let met = first_to_reach(&lengths)?.filter(|_| !source.can_hit_late());
-        return Ok(Quantile { length: met.map_or(Wide::INFINITY, |length| (length as f64).into()), in_doubt: true });
-    }
-
     let (low, high) = bracket(first_to_reach)?;
     let length = Length(narrow(low, high, first_to_reach)?);
+    // Half of the slack is left for the rounding of the length to a float.
     let slack =
-        if length.to_f64() <= LONGEST_EXACT { UBig::ZERO } else { &length.0 / (1.0 / RELATIVE_ACCURACY) as u64 };
-    let around = points_at(&[Length(&length.0 - &slack - 1u8), Length(&length.0 + &slack)])?;
-    let rounding = source.rounding(length.bits());
-    let promised = SOLVER_ERROR * level.hit.min(level.avoid).ln().abs().max(1.0);
-    let error = if slack.is_zero() { promised } else { at_level(level, rounding) };
-    Ok(Quantile { length: length.to_wide(), in_doubt: !separates(level, around[0], around[1], error) })
+        if level.slack(length.to_wide()).is_zero() { UBig::ZERO } else { &length.0 / (2.0 / level.accuracy) as u64 };
+    let around = source.points_at(&[Length(&length.0 - &slack - 1u8), Length(&length.0 + &slack)])?;
+    let is_clear = separates(level, around.weights[0], around.weights[1], at_level(level, around.error));
+    Ok(Quantile { length: length.to_wide(), in_doubt: !is_clear })
 }
 
 /// Whether a first hit can come after more symbols than there are states, and so however late.

@@ -1,7 +1,7 @@
 //! A race, and the wait for each of its entrants alone, from walks that share one matrix.
 
 use super::race::Shares;
-use super::{Level, Waiting, many_digits, moments, quantile};
+use super::{Level, Waiting, moments, quantile};
 use crate::number::Wide;
 use crate::solver::avoid::{Curve, Stopping, Together};
 use crate::solver::route::{Job, Outcome};
@@ -27,7 +27,7 @@ impl SharedRace {
             // A tail's hazard holds at every state that lasts, so a wait that has one is sure to end.
             let curve = curve.as_ref().filter(|curve| curve.tail.is_some_and(|tail| !tail.hazard.is_zero()))?;
             let quantiles: Vec<_> = levels.iter().map(|level| quantile::on_curve(curve, level)).collect();
-            if quantiles.iter().any(|quantile| quantile.in_doubt) && many_digits::is_affordable(&together.transfer) {
+            if quantiles.iter().any(|quantile| quantile.in_doubt) {
                 return None;
             }
             let ((mean, sd), quantiles) = (moments(curve), quantiles.iter().map(|own| own.length).collect());
