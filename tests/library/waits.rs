@@ -198,3 +198,25 @@ fn a_faint_way_to_win_beside_a_flow_that_cancels() {
         Err(error) => assert!(error.to_string().contains("let the route be chosen"), "{error}"),
     }
 }
+
+/// Half of the texts go round a ring of symbols with a hazard of 1e-3, and the others round one with 1e-15. The chance of a
+/// hit is 1/2 at 24424.3, by mpmath on that closed form.
+#[test]
+fn a_median_on_a_plateau_is_exact_or_refused() {
+    const RING: usize = 60;
+    let mut file = "context,symbol,count\n,a0,1\n,b0,1\nx,x,1\n".to_owned();
+    for (ring, odds) in [("a", 333), ("b", 333_333_333_333_333u64)] {
+        for from in 0..RING {
+            [1, 7, 12].iter().for_each(|jump| file += &format!("{ring}{from},{ring}{},{odds}\n", (from + jump) % RING));
+            file += &format!("{ring}{from},x,1\n");
+        }
+    }
+    let model = model_file(&file);
+    let median = |digits: u32, max_work: Option<f64>| {
+        let mut settings = Settings::default();
+        (settings.digits, settings.max_work) = (digits, max_work);
+        Query::new(&model, &["x"]).unwrap().with_settings(settings).wait(&[0.5]).map(|wait| wait.quantiles[0].to_f64())
+    };
+    assert_eq!(median(11, None).unwrap(), 24425.0);
+    assert!(median(11, Some(0.5)).unwrap_err().to_string().contains("the median"));
+}
