@@ -2,12 +2,12 @@
 
 mod ball;
 mod complex;
+mod discrete_law;
 mod estimate;
 mod jet;
 mod length;
 mod line;
 mod modular;
-mod normal;
 mod numeral;
 mod polynomial;
 mod precise;
@@ -22,12 +22,12 @@ mod wide;
 
 pub(crate) use ball::Ball;
 pub(crate) use complex::{complex_exp_m1, complex_ln_1p, complex_size};
+pub(crate) use discrete_law::discrete_tails;
 pub(crate) use estimate::Estimate;
 pub(crate) use jet::Jet;
 pub use length::Length;
 pub(crate) use line::{Columns, HalfLine, LINE_COLUMNS, Line};
 pub(crate) use modular::{PrimeField, Residue};
-pub(crate) use normal::normal_tail;
 pub(crate) use numeral::{Numeral, Quantity, thousands_note};
 pub(crate) use polynomial::{Monomial, Polynomial};
 pub(crate) use precise::Precise;

@@ -12,7 +12,7 @@
 //! The second sum is over the overlaps of v's end with w's start in more than m symbols. B(ab) sums E(w) over the places
 //! where ab lies in a word, and A(a) does the same for the contexts that are neither at a word's start nor at its end.
 //!
-//! - **Bound.** None on the normal law, which is an approximation for large means. The sums have an allowance for
+//! - **Bound.** None on the formula, which is an approximation for long sequences. The sums have an allowance for
 //!   rounding, and a variance within it counts as 0.
 //! - **Cost.** The words' symbols, and their overlapping pairs.
 

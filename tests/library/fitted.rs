@@ -151,3 +151,21 @@ fn a_five_percent_test_rejects_five_percent() {
         |rows: &wordodds::TableRows, row: usize| rows.scores(row).map(|scores| scores.unwrap()[0].chances.at_least);
     assert!(order[..10].iter().all(|&row| tail(&top, row).is_some() && tail(&top, row) == tail(&rows, row)));
 }
+
+/// In a random genome nothing is exceptional, so an E-value below 0.05 should come in one genome of twenty at most.
+#[test]
+fn rare_words_of_random_genomes_are_not_exceptional() {
+    let (dna, settings) = (uniform("ACGT"), Settings::default());
+    let words = AllWords::new(&dna, 7, false).unwrap().next_batch(1 << 14).unwrap();
+    let words: Vec<&str> = (0..words.len()).map(|row| words.phrase(row)).collect();
+    let has_a_false_alarm = |&seed: &u64| {
+        let genome: String = dna.sampler(seed).take(20_000).collect();
+        let observed = ObservedCounts::from_texts(&dna, &[genome], &settings).unwrap();
+        let counts: Vec<Option<u64>> = observed.count(&words).into_iter().map(Some).collect();
+        let table = Table::over(&dna, observed.texts(), settings).unwrap().fitted_to(&observed).unwrap();
+        let rows = table.keeping_top(RankBy::PValue, 1).solve_observed(&words, &counts);
+        let e_value = |row| rows.fitted(row).unwrap().unwrap().e_value(words.len() as u64).unwrap().to_f64();
+        (0..words.len()).any(|row| e_value(row) < 0.05)
+    };
+    assert!((0..20).filter(has_a_false_alarm).count() <= 2);
+}

@@ -6,12 +6,12 @@ use super::Table;
 use super::strands::Strands;
 use crate::error::{Error, Result, quoted};
 use crate::interrupt::checkpoint;
-use crate::number::{Probability, Wide, normal_tail};
+use crate::number::{Probability, Wide, discrete_tails};
 use crate::phrase::ObservedCounts;
 use crate::solver::fitted::Fit;
 
-/// An observed count against a model that was fitted to the same sequence. This is R'MES's score, which is a normal
-/// approximation. It is poor where the mean is below about ten.
+/// An observed count against a model that was fitted to the same sequence. The moments and `z` are R'MES's.
+/// The tails are those of the binomial or negative binomial law with those moments, which is an approximation.
 #[derive(Clone, Copy, Debug)]
 #[non_exhaustive]
 pub struct FittedScore {
@@ -21,17 +21,23 @@ pub struct FittedScore {
     pub sd: Wide,
     /// How many of those the count lies above the mean; `None` if it can't vary.
     pub z: Option<Wide>,
+    tails: Option<[Probability; 2]>,
 }
 
 impl FittedScore {
-    /// The normal law's chance of a score at least as high. Its complement is the chance of one at most as high.
+    /// The chance of a count at least as high; `None` if it can't vary.
     pub fn at_least(&self) -> Option<Probability> {
-        self.z.map(|z| normal_tail(z.to_f64()))
+        self.tails.map(|tails| tails[0])
     }
 
-    /// The normal law's two tails, times the number of distinct `phrases` that were tested.
+    /// The chance of one at most as high.
+    pub fn at_most(&self) -> Option<Probability> {
+        self.tails.map(|tails| tails[1])
+    }
+
+    /// Twice the smaller tail, but at most 1, times the number of distinct `phrases` that were tested.
     pub fn e_value(&self, phrases: u64) -> Option<Wide> {
-        self.z.map(|z| normal_tail(z.to_f64().abs()).value() * (2.0 * phrases as f64))
+        self.tails.map(|tails| super::rows::e_value(tails, phrases))
     }
 }
 
@@ -87,6 +93,7 @@ impl Table<'_> {
         }
         let (mean, variance) = fit.moments(words.into_iter());
         let sd = variance.sqrt();
-        Ok(FittedScore { mean, sd, z: (!sd.is_zero()).then(|| (Wide::from(count as f64) - mean) / sd) })
+        let z = (!sd.is_zero()).then(|| (Wide::from(count as f64) - mean) / sd);
+        Ok(FittedScore { mean, sd, z, tails: z.map(|_| discrete_tails(mean, variance, count)) })
     }
 }

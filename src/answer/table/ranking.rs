@@ -50,7 +50,7 @@ impl RankBy {
     }
 
     pub(super) fn fitted_key(self, score: &FittedScore) -> Option<Probability> {
-        score.at_least().map(|at_least| self.key_of_tails(at_least, at_least.complement()))
+        Some(self.key_of_tails(score.at_least()?, score.at_most()?))
     }
 
     fn key_of_tails(self, at_least: Probability, at_most: Probability) -> Probability {

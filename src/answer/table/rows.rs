@@ -27,9 +27,12 @@ impl Score {
 
     /// Twice the smaller tail, but at most 1, times the number of `phrases` that were tested.
     pub fn e_value(&self, phrases: u64) -> Wide {
-        let smaller = self.chances.at_least.value().min(self.chances.at_most.value());
-        (smaller * 2.0).min(Wide::ONE) * phrases as f64
+        e_value([self.chances.at_least, self.chances.at_most], phrases)
     }
+}
+
+pub(super) fn e_value([at_least, at_most]: [Probability; 2], phrases: u64) -> Wide {
+    (at_least.value().min(at_most.value()) * 2.0).min(Wide::ONE) * phrases as f64
 }
 
 /// The answers for a batch of phrases, in their order.
