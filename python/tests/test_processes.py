@@ -28,7 +28,7 @@ def test_a_pickle_is_the_same_model(smoothing, tmp_path):
 
 def test_a_pickle_of_another_layout_is_refused():
     with pytest.raises(Error, match="another release"):
-        pickle.loads(pickle.dumps(Model.uniform("ab")).replace(b"snapshot 3", b"snapshot 0"))
+        pickle.loads(pickle.dumps(Model.uniform("ab")).replace(b"snapshot 4", b"snapshot 0"))
 
 
 def test_a_change_of_layout_raises_the_snapshot_number():

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable, Iterable, Mapping
 from os import PathLike
 from pathlib import Path
-from typing import TYPE_CHECKING, Literal
+from typing import TYPE_CHECKING, Any, Literal
 
 from . import _native
 from ._frames import groups_in, listed
@@ -59,12 +59,12 @@ class Model(Sources, Weighted):
     def __repr__(self) -> str:
         return f"<wordodds.Model of {self._native.summary()}>"
 
-    def __reduce__(self) -> tuple[Callable[..., Model], tuple[bytes, bool, str | None]]:
-        return type(self)._unpickled, (self._native.snapshot(), self._may_start_on_space, self._template)
+    def __reduce__(self) -> tuple[Callable[..., Model], tuple[object, ...]]:
+        return type(self)._unpickled, (self._native.snapshot(), self._may_start_on_space, self._template, self._order)
 
     @classmethod
-    def _unpickled(cls, snapshot: bytes, may_start_on_space: bool, template: str | None = None) -> Model:
-        return cls(_native.Model.from_snapshot(snapshot), may_start_on_space, template)
+    def _unpickled(cls, snapshot: bytes, *others: Any) -> Model:
+        return cls(_native.Model.from_snapshot(snapshot), *others)
 
     def _weights(self) -> _native.Weights:
         return _native.Weights.of(self._native)
@@ -123,6 +123,7 @@ class Model(Sources, Weighted):
         observed: Whole | Iterable[Whole | None] | Mapping[str, Whole] | None = None,
         observed_in: File | Sequences | None = None,
         fitted: bool = False,
+        order: int | None = None,
         count_records: bool = False,
         skip_masked: bool = False,
         sort: bool = False,
@@ -142,12 +143,15 @@ class Model(Sources, Weighted):
         word and its reverse complement once. On a large model, `quick` estimates each row and adds `error`.
         With `group_by`, a column's name or each phrase's group, a row is for any phrase of one group.
 
-        With `observed_in`, `fitted` adds and ranks by R'MES's score for a model of this order that is fitted to those
-        sequences. `count_records` counts the records that hold a phrase, and `skip_masked` takes lower case as unknown.
+        With `observed_in`, `fitted` adds and ranks by R'MES's score for a model that is fitted to those sequences, at
+        this `order` or else the model's. A model that was trained on them implies it. `count_records` counts the
+        records that hold a phrase, and `skip_masked` takes lower case as unknown.
 
         Columns: phrase, those of `prob`, and with counts observed, expected, at_least, at_most, their logarithms, sd,
         z, e_value and log10_e_value. `fitted` adds fitted_mean, fitted_sd, fitted_z, fitted_e_value and its logarithm.
         """
+        if order is not None and not fitted:
+            raise TypeError("a table's order is that of its fit; add fitted=True, or make the model with this order")
         takes_counts = observed_in is None and not per_sentence and group_by is None
         given = listed(phrases, observed, keywords.get("column"), takes_counts)
         own = {
@@ -160,6 +164,7 @@ class Model(Sources, Weighted):
             if observed_in is None or is_file(observed_in)
             else as_texts("observed_in", observed_in),
             "fitted": fitted,
+            "order": self._order if order is None else order,
             "count_records": count_records,
             "skip_masked": skip_masked,
             "carried": given.carried,

@@ -20,20 +20,28 @@ if TYPE_CHECKING:
 
 
 class Sources:
-    __slots__ = ("_native", "_may_start_on_space", "_template")
+    __slots__ = ("_native", "_may_start_on_space", "_template", "_order")
 
-    def __init__(self, native: _native.Model, may_start_on_space: bool = True, template: str | None = None) -> None:
+    def __init__(
+        self,
+        native: _native.Model,
+        may_start_on_space: bool = True,
+        template: str | None = None,
+        order: int | None = None,
+    ) -> None:
         """Use `dictionary`, `text`, `fasta`, `read`, `uniform`, `frequencies` or `from_matrix`."""
         if not isinstance(native, _native.Model):
             raise TypeError(
                 "make a model with Model.dictionary, .text, .fasta, .read, .uniform, .frequencies or .from_matrix"
             )
         self._native, self._may_start_on_space, self._template = native, may_start_on_space, template
+        # The order that was asked for. Independent symbols have no use for it, but a fit beside them has.
+        self._order = order
 
     @classmethod
     def _made(cls, native: _native.Model, keywords: Making) -> Self:
         warn(native.notes(), 3)
-        return cls(native, keywords.get("start") is None)
+        return cls(native, keywords.get("start") is None, order=keywords.get("order"))
 
     @classmethod
     def dictionary(

@@ -28,6 +28,7 @@ mod weights;
 
 pub(crate) use chain::Chain;
 pub use export::Transition;
+pub(crate) use options::check_order;
 pub use options::{ModelOptions, Start};
 pub use sample::Sampler;
 pub(crate) use sample::endless_sentence;
@@ -63,6 +64,8 @@ pub struct Model {
     pub(crate) sentences_are_alike: bool,
     /// How many of its characters its corpus hardly ever has.
     rare_keys: usize,
+    /// How many symbols it was trained on, if it was.
+    corpus_symbols: Option<f64>,
     /// What a small model was made from.
     recipe: Option<Kept>,
     description: String,

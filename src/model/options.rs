@@ -153,9 +153,7 @@ impl ModelOptions {
     /// Checks the options, and gives the order to train at.
     pub(super) fn checked_order_of_text(&self) -> Result<usize> {
         let order = self.order.unwrap_or(1);
-        if order > MAX_ORDER {
-            return Err(Error::too_large(format!("order {order} is past the limit of {MAX_ORDER}"), "lower --order"));
-        }
+        check_order(order)?;
         if self.smoothing != 0.0 && !(1e-100..=1e100).contains(&self.smoothing) {
             let cause = format!("the smoothing {:?} is out of range", self.smoothing);
             return Err(Error::invalid(cause, "use 0, or a number from 1e-100 to 1e100 such as 0.5"));
@@ -171,4 +169,11 @@ impl ModelOptions {
         }
         Ok(order)
     }
+}
+
+pub(crate) fn check_order(order: usize) -> Result<()> {
+    if order > MAX_ORDER {
+        return Err(Error::too_large(format!("order {order} is past the limit of {MAX_ORDER}"), "lower --order"));
+    }
+    Ok(())
 }

@@ -4,7 +4,7 @@ use super::Model;
 use crate::error::{Error, Result};
 
 /// Its number rises with every change to the fields that a model is made of.
-const HEADER: &[u8] = b"wordodds snapshot 3\n";
+const HEADER: &[u8] = b"wordodds snapshot 4\n";
 
 impl Model {
     /// Bytes from which [`Self::from_snapshot`] makes the very same model, in this release. To keep a model, write its

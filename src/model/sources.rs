@@ -195,6 +195,7 @@ impl Model {
         Ok(Self {
             sentences_are_alike: boundary.is_some() && boundary == alphabet.sentence_end() && !is_stationary,
             rare_keys: 0,
+            corpus_symbols: None,
             alphabet,
             chain,
             totals,

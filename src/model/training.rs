@@ -2,11 +2,11 @@
 
 use super::rows::Rows;
 use super::sources::{Origin, without_keys};
-use super::{Model, ModelOptions, typed_alphabet};
+use super::{Model, ModelOptions, State, typed_alphabet};
 use crate::corpus::{Counts, Unit, count_dictionary, count_fasta, count_text, count_words, is_sequence};
 use crate::error::{Result, quoted};
 use crate::input::{Source, Text};
-use crate::symbols::Spelling;
+use crate::symbols::{Spelling, Symbol};
 
 /// A key is hardly ever typed if it has less than this share of a corpus. English's rarest letters have 1e-3.
 const RARE_SHARE: f64 = 3e-4;
@@ -43,7 +43,8 @@ impl Corpus {
     fn model(self, counts: Counts, order: usize, origin: Origin, options: &ModelOptions, units: &str) -> Result<Model> {
         let (Self { name, spelling, notes }, Counts { mut symbols, levels, size }) = (self, counts);
         let totals = &levels.counts[..levels.offsets[1] as usize];
-        let least = RARE_SHARE * totals.iter().sum::<f64>();
+        let corpus_symbols: f64 = totals.iter().sum();
+        let least = RARE_SHARE * corpus_symbols;
         let is_keyboard = !symbols.tokens && spelling.keys.is_none() && symbols.len() <= MOST_KEYS;
         let rare_keys = totals.iter().filter(|&&total| is_keyboard && total < least).count();
         for key in spelling.keys.iter().flatten().filter(|_| !options.tokens) {
@@ -52,7 +53,11 @@ impl Corpus {
         symbols.spelling = spelling;
         let rows = Rows::from_counts(levels, order, symbols.len());
         let model = Model::assemble(symbols, rows, origin, options).map_err(|error| error.in_file(&name))?;
-        Ok(Model { rare_keys, ..model.described(&name, format!("{name} ({size} {units})"), notes) })
+        Ok(Model {
+            rare_keys,
+            corpus_symbols: Some(corpus_symbols),
+            ..model.described(&name, format!("{name} ({size} {units})"), notes)
+        })
     }
 }
 
@@ -115,9 +120,20 @@ impl Model {
         Ok(Self { rare_keys: 0, ..corpus.model(counts, order, Origin::Pieces, options, "residues")? })
     }
 
-    /// The number of symbols that it was trained on, if it keeps their counts. No context has more than the empty one.
+    /// The number of symbols that it was trained on, if that is known. No context has more counts than the empty one.
     pub(crate) fn corpus_symbols(&self) -> Option<f64> {
-        self.totals.iter().copied().reduce(f64::max)
+        self.corpus_symbols.or_else(|| self.totals.iter().copied().reduce(f64::max))
+    }
+
+    /// Each string of the order plus one symbols whose count it has kept, and that count.
+    pub(crate) fn counted_grams(&self) -> impl Iterator<Item = (Vec<Symbol>, f64)> {
+        let shape = &self.chain.shape;
+        let full_contexts = shape.contexts.shorter_than(shape.order)..shape.contexts.len().min(self.totals.len());
+        full_contexts.filter(|&state| !self.totals[state].is_nan()).flat_map(move |state| {
+            let context = shape.contexts.path(state as State);
+            let gram = move |entry: usize| [&context[..], &[shape.symbols[entry]]].concat();
+            shape.row(state as State).map(move |entry| (gram(entry), self.chain.weights[entry] * self.totals[state]))
+        })
     }
 
     /// Says so if many of a trained monkey's keys are hardly ever typed, for the caller to show. An even-keyed monkey

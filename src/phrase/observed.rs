@@ -86,14 +86,17 @@ impl<'a> ObservedCounts<'a> {
         &self.notes
     }
 
-    /// Says so if the model seems to have been trained on this very sequence, for the caller to show beside p-values
-    /// that don't allow for it.
-    pub fn fitting_note(&self) -> Option<String> {
-        // A text's model also has the space that joins its end to its start.
-        let is_as_long = (self.model.corpus_symbols()? - self.length() as f64).abs() <= 1.0;
-        let note = "the model was trained on the observed sequence, which makes these p-values too large and hides \
-                    exceptional words; add --fitted for a score that allows for that";
-        is_as_long.then(|| note.to_owned())
+    /// Whether the model was trained on this very sequence. Its exact p-values then hide exceptional words, and a scan
+    /// needs [`Table::fitted_to`](crate::Table::fitted_to).
+    pub fn trained_the_model(&self) -> bool {
+        // A text's model also has the space that joins its end to its start, and the strings that lie across it.
+        let gram_length = self.model.order() + 1;
+        let is_as_long = self.model.corpus_symbols().is_some_and(|size| (size - self.length() as f64).abs() <= 1.0);
+        let has_its_counts = |observed: GramCounts| {
+            let gaps = self.model.counted_grams().map(|(gram, count)| (count - observed.get(&gram) as f64).abs());
+            gaps.sum::<f64>().round() <= gram_length as f64
+        };
+        is_as_long && self.grams(gram_length).is_ok_and(has_its_counts)
     }
 
     /// How often each phrase occurs, overlaps included, in one pass. A phrase that the alphabet can't spell gets 0.

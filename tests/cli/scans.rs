@@ -32,19 +32,18 @@ fn the_e_value_counts_each_phrase_once() {
 #[test]
 fn a_scan_shows_first_what_it_is_read_by() {
     let header = |flags| {
-        let text = scan(&format!("- --fasta g.fa --order 0 --format text {flags}"), "GA\n", GENOME).ok().out;
+        let text = scan(&format!("- --order 0 --format text {flags}"), "GA\n", GENOME).ok().out;
         text.split_whitespace().take(6).collect::<Vec<_>>().join(" ")
     };
-    assert_eq!(header(""), "phrase observed expected ratio z e_value");
+    assert_eq!(header("--uniform ACGT"), "phrase observed expected ratio z e_value");
     assert_eq!(header("--fitted"), "phrase observed fitted_mean ratio fitted_z fitted_e_value");
 }
 
 #[test]
-fn notes_come_once_and_name_the_fit() {
+fn notes_come_once() {
     let noted = scan("--all-words 2 --fasta g.fa", "", ">one\nGAGAGNATTCC\n").ok();
-    noted.says(&["--fitted", "--all-words: "]);
+    noted.says(&["--all-words: "]);
     assert!(noted.err.matches("unknown or gaps").count() == 1 && !noted.err.contains("line"), "{}", noted.err);
-    assert!(!scan("--all-words 2 --uniform ACGT", "", GENOME).ok().err.contains("--fitted"));
     let short = scan("- --fitted --order 1", "GA\n", GENOME);
     assert_eq!(short.column("fitted_z"), [""]);
     short.says(&["line 1", "--order 0"]);
@@ -67,7 +66,8 @@ fn a_top_by_p_values_is_the_head_of_the_whole_ranking() {
     let genome = format!(">one\n{}", run("sample --frequencies A=3,C=2,G=2,T=3 -n 2e6 --seed 1", "").ok().out);
     for by in ["p-value", "over", "under"] {
         let ranked = |flags| {
-            scan(&format!("--all-words 6 --fasta g.fa --max-memory 4M --by {by} {flags}"), "", &genome).ok().out
+            let flags = format!("--all-words 6 --frequencies A=3,C=2,G=2,T=3 --max-memory 4M --by {by} {flags}");
+            scan(&flags, "", &genome).ok().out
         };
         let (top, whole) = (ranked("--top 5"), ranked("--top 3000"));
         assert!(top.lines().count() == 6 && whole.starts_with(&top), "{top}");
@@ -81,4 +81,27 @@ fn a_score_without_a_sequence_is_refused() {
         assert_eq!(refused.status, 2, "{flags}");
         refused.says(&["--observed-in, in place of -n"]);
     }
+}
+
+/// At order 1, GAG's mean is N(GA) N(AG) / N(A) = 3 × 2 / 3.
+#[test]
+fn a_fit_has_the_order_that_is_asked_for_beside_any_source() {
+    let folder = tempfile::tempdir().unwrap();
+    let model = folder.path().join("m.csv");
+    fs::write(&model, "symbol,count\nA,1\nC,1\nG,1\nT,1\n").unwrap();
+    for source in ["--uniform ACGT", "--frequencies A=1,C=2,G=2,T=1", &format!("--model {}", model.display())] {
+        assert_close(&scan(&format!("- --fitted --order 1 {source}"), "GAG\n", GENOME).column("fitted_mean")[0], 2.0);
+    }
+}
+
+#[test]
+fn a_model_of_the_observed_file_implies_the_fit() {
+    let is_fitted = |flags: &str, other: &str| {
+        let folder = tempfile::tempdir().unwrap();
+        fs::write(folder.path().join("o.fa"), other).unwrap();
+        let flags = format!("- --fasta {} {flags}", folder.path().join("o.fa").display());
+        scan(&flags, "GAG\n", GENOME).rows()[0].contains_key("fitted_z")
+    };
+    assert!(is_fitted("", GENOME) && is_fitted("--smoothing 1", GENOME) && is_fitted("--smoothing kneser-ney", GENOME));
+    assert!(!is_fitted("--count-records", GENOME) && !is_fitted("", ">shuffled\nGGGAAACTCT\n"));
 }

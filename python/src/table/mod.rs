@@ -60,6 +60,7 @@ pub struct Keywords<'py> {
     errors: bool,
     quick: bool,
     fitted: bool,
+    order: Option<Any<'py>>,
     count_records: bool,
     skip_masked: bool,
     /// A column's name, or each phrase's group.
@@ -155,7 +156,12 @@ pub fn table<'py>(
         is_canonical: own.canonical,
         with_errors: own.errors || own.quick,
         is_quick: own.quick,
-        scan: Scan { is_fitted: own.fitted, is_by_records: own.count_records, skips_masked: own.skip_masked },
+        scan: Scan {
+            order: maybe_whole("order", own.order.as_ref(), u32::MAX.into())?.map(|order| order as usize),
+            is_fitted: own.fitted,
+            is_by_records: own.count_records,
+            skips_masked: own.skip_masked,
+        },
         group_by: own.group_by,
     };
     jobs::run(py, job.request.threads, move || job.run(phrases))?.into_python(py, &given)

@@ -28,13 +28,15 @@ impl ObservedIn {
 
 pub struct Scan {
     pub is_fitted: bool,
+    /// The fit's, unless that is the model's.
+    pub order: Option<usize>,
     pub is_by_records: bool,
     pub skips_masked: bool,
 }
 
 impl Scan {
     pub fn read<'a>(
-        &self,
+        &mut self,
         model: &'a Model,
         observed_in: ObservedIn,
         request: &Request,
@@ -53,13 +55,14 @@ impl Scan {
             }
         };
         notes.extend_from_slice(sequence.notes());
-        notes.extend(sequence.fitting_note().filter(|_| !self.is_fitted && !self.is_by_records));
+        self.is_fitted = self.is_fitted || !self.is_by_records && sequence.trained_the_model();
         Ok(sequence)
     }
 
     pub fn table<'a>(&self, model: &'a Model, sequence: &ObservedCounts, settings: Settings) -> Outcome<Table<'a>> {
         let table = Table::over(model, sequence.texts(), settings)?;
-        let table = if self.is_fitted { table.fitted_to(sequence)? } else { table };
+        let table =
+            if self.is_fitted { table.fitted_at_order(sequence, self.order.unwrap_or(model.order()))? } else { table };
         Ok(if self.is_by_records { table.counting_records(sequence)? } else { table })
     }
 

@@ -6,6 +6,7 @@ use super::Table;
 use super::strands::Strands;
 use crate::error::{Error, Result, quoted};
 use crate::interrupt::checkpoint;
+use crate::model::check_order;
 use crate::number::{Probability, Wide, discrete_tails};
 use crate::phrase::ObservedCounts;
 use crate::solver::fitted::Fit;
@@ -55,10 +56,16 @@ impl Table<'_> {
     /// # Ok::<(), wordodds::Error>(())
     /// ```
     pub fn fitted_to(self, observed: &ObservedCounts) -> Result<Self> {
+        let order = self.model.order();
+        self.fitted_at_order(observed, order)
+    }
+
+    /// The same for a fit of any `order`.
+    pub fn fitted_at_order(self, observed: &ObservedCounts, order: usize) -> Result<Self> {
+        check_order(order)?;
         if self.records.is_some() {
             return Err(super::records::no_fit_for_records());
         }
-        let order = self.model.order();
         Ok(Self { fit: Some(Fit::new(order, observed.grams(order + 1)?)), ..self })
     }
 

@@ -71,6 +71,7 @@ impl Model {
             chain: started(chain, is_stationary)?,
             sentences_are_alike: start_mark.is_some() && start_mark == alphabet.sentence_end() && !is_stationary,
             rare_keys: 0,
+            corpus_symbols: None,
             alphabet,
             totals: Vec::new(),
             whole_counts: false,

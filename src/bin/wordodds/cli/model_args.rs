@@ -93,6 +93,10 @@ impl ModelArgs {
     }
 
     pub fn options(&self, common: &Common, default_start: Start) -> ModelOptions {
+        self.options_at(self.order, common, default_start)
+    }
+
+    fn options_at(&self, order: Option<usize>, common: &Common, default_start: Start) -> ModelOptions {
         let start = match self.start {
             Some(StartName::Space) => Start::Space,
             Some(StartName::Stationary) => Start::Stationary,
@@ -106,7 +110,7 @@ impl ModelArgs {
             Some(Smoothing::Added(amount)) => options.smoothing(amount),
             None => options,
         };
-        self.order.map_or(options, |order| options.order(order))
+        order.map_or(options, |order| options.order(order))
     }
 
     pub fn load(&self, common: &Common) -> Outcome<Model> {
@@ -139,8 +143,10 @@ impl ModelArgs {
     }
 
     /// For a table with `--observed-in`. With no source, the model is trained on any file that is `to_fit`.
-    pub fn load_for_scan(&self, common: &Common, to_fit: Option<Source>) -> Outcome<Model> {
-        let options = &self.options(common, Start::Own);
+    pub fn load_for_scan(&self, common: &Common, to_fit: Option<Source>, is_fitted: bool) -> Outcome<Model> {
+        // A model file has its own order, so the one that was asked for is then the fit's alone.
+        let order = self.order.filter(|_| !is_fitted || self.model.is_none());
+        let options = &self.options_at(order, common, Start::Own);
         self.make(common, options, || match to_fit {
             Some(source) => Model::from_sequence_or_text(self.as_corpus(source), options),
             None => Model::from_dictionary(self.as_corpus(Source::english()), options),

@@ -125,7 +125,7 @@ pub struct TableCommand {
 }
 
 impl TableCommand {
-    pub fn run(self, common: &Common, output: &mut Output) -> Outcome {
+    pub fn run(mut self, common: &Common, output: &mut Output) -> Outcome {
         let template = self.template.read()?;
         let mut lengths = event_args::lengths(self.lengths.as_deref(), template.as_ref())?;
         let top = self.top.as_ref().map(|top| whole_number("--top", top, 1 << 40)).transpose()?;
@@ -174,7 +174,7 @@ impl TableCommand {
             ranking.check_fits(total, SHORTEST_ROW * labels.len())?;
         }
         let table = match &observed {
-            Observed::In { sequence, .. } => self.scan.table(&model, sequence, common)?,
+            Observed::In { sequence, .. } => self.scan.table(&model, sequence, self.model.order, common)?,
             _ if is_per_sentence => Table::per_sentence(&model, settings)?.in_any_of(&texts)?,
             _ => Table::new(&model, &lengths, settings)?.in_any_of(&texts)?,
         };

@@ -16,7 +16,7 @@ pub struct ScanArgs {
     /// Count the phrases in this FASTA, FASTQ or text, and take its records' lengths
     #[arg(long, value_name = "FILE", conflicts_with_all = ["lengths", "per_sentence", "texts", "after", "template"])]
     pub observed_in: Option<PathBuf>,
-    /// Fit the model to --observed-in, and rank by a z-score that is corrected for that fit, as the program R'MES does
+    /// Fit the model to --observed-in, and rank by a z-score that is corrected for that fit, as the program R'MES does. A model that is trained on that file implies it
     #[arg(long)]
     pub fitted: bool,
     /// Count the records that hold each phrase, and not its occurrences
@@ -35,24 +35,30 @@ impl ScanArgs {
         let Some(path) = &self.observed_in else { return Ok(None) };
         let (loaded, source) = if self.fitted && !model.has_source() {
             let (source, rewind) = Rewind::open(path, common)?;
-            (model.load_for_scan(common, Some(source))?, rewind.again(common)?)
+            (model.load_for_scan(common, Some(source), true)?, rewind.again(common)?)
         } else {
-            (model.load_for_scan(common, None)?, common.source(path)?)
+            (model.load_for_scan(common, None, self.fitted)?, common.source(path)?)
         };
         Ok(Some((loaded, source.skipping_masked(model.skip_masked))))
     }
 
-    pub fn read<'a>(&self, model: &'a Model, source: Source, common: &Common) -> Outcome<ObservedCounts<'a>> {
+    pub fn read<'a>(&mut self, model: &'a Model, source: Source, common: &Common) -> Outcome<ObservedCounts<'a>> {
         let read = || ObservedCounts::read(model, source, &common.settings());
         let sequence = terminal::during("reading the sequence", read)?;
         terminal::notes(sequence.notes());
-        terminal::notes(sequence.fitting_note().filter(|_| !self.fitted && !self.count_records).as_slice());
+        self.fitted = self.fitted || !self.count_records && sequence.trained_the_model();
         Ok(sequence)
     }
 
-    pub fn table<'a>(&self, model: &'a Model, sequence: &ObservedCounts, common: &Common) -> Outcome<Table<'a>> {
+    pub fn table<'a>(
+        &self,
+        model: &'a Model,
+        sequence: &ObservedCounts,
+        order: Option<usize>,
+        common: &Common,
+    ) -> Outcome<Table<'a>> {
         let table = Table::over(model, sequence.texts(), common.settings())?;
-        let table = if self.fitted { table.fitted_to(sequence)? } else { table };
+        let table = if self.fitted { table.fitted_at_order(sequence, order.unwrap_or(model.order()))? } else { table };
         Ok(if self.count_records { table.counting_records(sequence)? } else { table })
     }
 
