@@ -145,7 +145,9 @@ impl Request {
                     let placed = |error| format!("{}, line {}: {error}", reader.name(), batch.line(row));
                     match spell(batch.phrase(row)) {
                         Ok(()) => phrases.push(batch.phrase(row).to_owned()),
-                        Err(error) if self.matching.rules_out(&error) => left_out.push(placed(error)),
+                        Err(error) if self.matching.rules_out(&error) && !self.event.all => {
+                            left_out.push(placed(error))
+                        }
                         Err(error) => return Err(Refusal(placed(error))),
                     }
                 }

@@ -43,3 +43,12 @@ fn what_cant_be_met_or_read_names_its_cause() {
         refused.says(words);
     }
 }
+
+#[test]
+fn all_of_a_list_leaves_out_no_entry() {
+    for question in ["prob -n 999", "wait"] {
+        let refused = run(&format!("{question} --phrases - --all --uniform 0-9a-f"), "dead\nzzz\n");
+        assert_eq!(refused.status, 1);
+        refused.says(&["line 2", "zzz"]);
+    }
+}

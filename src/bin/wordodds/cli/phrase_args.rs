@@ -31,6 +31,9 @@ pub struct PhraseArgs {
     phrase_file: Option<PathBuf>,
     #[command(flatten)]
     patterns: PatternArgs,
+    /// Whether the question is about every phrase, so that none can be left out.
+    #[arg(skip)]
+    pub needs_all: bool,
 }
 
 #[derive(Args)]
@@ -53,7 +56,7 @@ impl PhraseArgs {
     /// The `typed` phrases and those of a `list`, for a command that has its own flags for them.
     pub fn new(typed: &[String], list: Option<&Path>, patterns: &PatternArgs) -> Self {
         let (typed, phrases) = (typed.to_vec(), list.map(Path::to_owned));
-        Self { typed, phrases, column: None, phrase_file: None, patterns: patterns.clone() }
+        Self { typed, phrases, column: None, phrase_file: None, patterns: patterns.clone(), needs_all: false }
     }
 
     pub fn is_given(&self) -> bool {
@@ -81,6 +84,9 @@ impl PhraseArgs {
             defaults.iter().for_each(|text| phrases.push(text, None));
         }
         phrases.matching.both_strands = both_strands;
+        if self.needs_all {
+            return Ok(phrases);
+        }
         phrases.spelt_by(|phrase, matching| Query::matching(model, &[phrase], matching))
     }
 

@@ -49,7 +49,8 @@ pub struct Prob {
 }
 
 impl Prob {
-    pub fn run(self, common: &Common, output: &mut Output) -> Outcome {
+    pub fn run(mut self, common: &Common, output: &mut Output) -> Outcome {
+        self.phrases.needs_all = self.all.all;
         let event = self.windows.event(self.template.read()?).all(self.all.all);
         let mut lengths = event_args::lengths(self.lengths.as_deref(), event.template.as_ref())?;
         let (texts, plot) = (self.texts.number()?, self.plot.open()?);

@@ -36,7 +36,8 @@ pub struct WaitCommand {
 }
 
 impl WaitCommand {
-    pub fn run(self, common: &Common, output: &mut Output) -> Outcome {
+    pub fn run(mut self, common: &Common, output: &mut Output) -> Outcome {
+        self.phrases.needs_all = self.all.all;
         let event = self.windows.event(None).all(self.all.all);
         self.phrases.check_given_or(!event.windows.is_empty())?;
         let model = self.model.load(common)?;
