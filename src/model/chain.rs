@@ -91,7 +91,10 @@ impl<W: Weight> Chain<W> {
 
     /// The state before the first symbol. After a prompt, that is its longest known context.
     pub fn initial(&self) -> State {
-        self.prompt.iter().fold(self.shape.start(), |state, &symbol| self.shape.advance(state, symbol))
+        let state = self.prompt.iter().fold(self.shape.start(), |state, &symbol| self.shape.advance(state, symbol));
+        // No sentence may have started as the prompt does. Its words then count wherever the corpus has them.
+        let is_stuck = self.shape.row(state).is_empty() && self.floor(state).is_none();
+        if is_stuck { self.shape.context(state) } else { state }
     }
 
     /// Takes the rows' amounts as shared weights. Each opening state has the entries of its history, and no floor is

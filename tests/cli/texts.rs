@@ -81,3 +81,16 @@ fn flags_that_contradict_each_other_are_bad_usage() {
         assert_eq!(run(line, "a").status, 2, "{line}");
     }
 }
+
+/// No sentence starts with `yy zz`. Within them, it is followed once by `zz` and once by the end.
+#[test]
+fn a_prompt_that_starts_no_sentence_goes_on_from_its_suffix() {
+    let corpus = "zz yy zz zz yy\nzz zz\nyy yy zz\nzz zz yy\n";
+    for order in [3, 4] {
+        assert_close(
+            &hit(&format!("zz --text - --tokens --sentences --order {order} --after 'yy zz' -n 1"), corpus),
+            0.5,
+        );
+    }
+    assert_close(&hit("c --text - --tokens --sentences --order 2 --after b -n 1", "a b c\na a b\n"), 0.5);
+}
