@@ -26,8 +26,6 @@ pub const MAX_PATTERN_DEPTH: u32 = 100;
 pub const MAX_PATTERN_STATES: usize = 1_000_000;
 /// The most states in the product of two automata, likewise.
 pub const MAX_PRODUCT_STATES: usize = 5_000_000;
-/// The widest window.
-pub const MAX_WINDOW_WIDTH: u32 = 128;
 /// The most states in one window's automaton, before it is minimised.
 pub const MAX_WINDOW_STATES: usize = 2_500_000;
 /// The words that a pattern may have, for a fitted score.

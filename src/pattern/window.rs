@@ -5,7 +5,7 @@ use std::sync::Arc;
 use super::automaton::{Automaton, Crossing, Purpose, WindowRule};
 use super::syntax::place_in;
 use crate::error::{Error, ErrorKind, Result, quoted};
-use crate::limits::{MAX_WINDOW_STATES, MAX_WINDOW_WIDTH};
+use crate::limits::MAX_WINDOW_STATES;
 use crate::model::typed_symbols;
 use crate::phrase::{described, encoded, respelt};
 use crate::symbols::{Alphabet, Symbol};
@@ -106,26 +106,28 @@ impl Window {
     pub fn check_size(&self, factor: f64, classes: usize, crossing: Crossing) -> Result<()> {
         let fits = |rule: WindowRule| {
             let states = rule.forecast(crossing.purpose);
-            states <= MAX_WINDOW_STATES as f64 && crossing.check_size(states * factor, classes).is_ok()
+            states <= MAX_WINDOW_STATES as f64
+                && states * rule.history_bytes() <= crossing.max_memory as f64
+                && crossing.check_size(states * factor, classes).is_ok()
         };
-        if self.rule.width <= MAX_WINDOW_WIDTH && fits(self.rule) {
+        if fits(self.rule) {
             return Ok(());
         }
-        let narrower = (1..self.rule.width.min(MAX_WINDOW_WIDTH + 1)).rev().map(|width| self.rule.scaled_to(width));
-        let fix = match narrower.into_iter().find(|&rule| fits(rule)) {
+        // The states grow with the width, so halving finds where they stop fitting.
+        let (mut fitting, mut too_wide) = (0, self.rule.width);
+        while too_wide - fitting > 1 {
+            let width = fitting.midpoint(too_wide);
+            *(if fits(self.rule.scaled_to(width)) { &mut fitting } else { &mut too_wide }) = width;
+        }
+        let fix = match (fitting > 0).then(|| self.rule.scaled_to(fitting)) {
             Some(WindowRule { least, most, width }) => {
                 let symbols = self.text.rsplit_once(':').map_or("", |parts| parts.0);
                 format!("the widest that fits here is {width}, as in {symbols}:{least}-{most}/{width}")
             }
             None => "use fewer phrases or windows, or raise --max-memory".to_owned(),
         };
-        let cause = match self.rule.width > MAX_WINDOW_WIDTH {
-            true => format!("is past the limit of {MAX_WINDOW_WIDTH} symbols"),
-            false => format!(
-                "would take about {:.1e} states, which is past the limit",
-                self.rule.forecast(crossing.purpose) * factor
-            ),
-        };
+        let states = self.rule.forecast(crossing.purpose) * factor;
+        let cause = format!("would take {states:.1e} states or more, which is past the limit");
         Err(Error::too_large(format!("the window {} {cause}", quoted(&self.text)), fix))
     }
 }

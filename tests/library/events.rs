@@ -231,3 +231,18 @@ fn growth_counts_a_boundary_at_the_end() {
         }
     }
 }
+
+/// A text keeps the rule if its faults are 200 apart. There are C(n - 199 (k - 1), k) such ways to place k of them.
+#[test]
+fn a_wide_window_with_few_states_is_answered() {
+    let model = Model::frequencies("F=1,P=999", &ModelOptions::default()).unwrap();
+    let keeping = |faults: i32| {
+        let ways: f64 =
+            (0..faults).map(|placed| f64::from(1000 - 199 * (faults - 1) - placed) / f64::from(placed + 1)).product();
+        ways * 0.001f64.powi(faults) * 0.999f64.powi(1000 - faults)
+    };
+    for rule in ["F:0-1/200", "P:199-200/200"] {
+        let query = Query::new(&model, &[""; 0]).unwrap().given(&Event::default().window(rule)).unwrap();
+        assert_ln(query.odds(&[1000.into()]).unwrap()[0].avoid().value(), (0..=5).map(keeping).sum::<f64>().ln(), rule);
+    }
+}
