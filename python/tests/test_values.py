@@ -170,3 +170,12 @@ def test_a_bad_row_warns_and_spoils_only_itself(tmp_path):
 def test_bad_input(call, kind, words):
     with pytest.raises(kind, match=words):
         call()
+
+
+def test_a_column_that_underflows_has_its_logarithm():
+    """A phrase of 2,000 fair tosses has one place in a text of 2,000, so its mean and its variance are 2**-2000."""
+    coin, phrase, mean = Model.uniform("HT"), "H" * 1999 + "T", -2000 * math.log10(2)
+    law, scan = coin.count(phrase, 2000, max=0), coin.table([phrase], 2000, observed=[0])
+    assert [law["log10_mean"][0], scan["log10_expected"][0]] == pytest.approx([mean] * 2, rel=1e-12)
+    assert [law["log10_sd"][0], scan["log10_sd"][0], scan["log10_z"][0]] == pytest.approx([mean / 2] * 3, rel=1e-12)
+    assert coin.monkey("H", 5000)["log10_avoid"][0] == pytest.approx(-5000 * math.log10(2), rel=1e-12)

@@ -147,8 +147,8 @@ class Model(Sources, Weighted):
         this `order` or else the model's. A model that was trained on them implies it. `count_records` counts the
         records that hold a phrase, and `skip_masked` takes lower case as unknown.
 
-        Columns: phrase, those of `prob`, and with counts observed, expected, at_least, at_most, their logarithms, sd,
-        z, e_value and log10_e_value. `fitted` adds fitted_mean, fitted_sd, fitted_z, fitted_e_value and its logarithm.
+        Columns: phrase, those of `prob`, and with counts observed, expected, at_least, at_most, sd, z and e_value.
+        `fitted` adds fitted_mean, fitted_sd, fitted_z and fitted_e_value. All but observed have their logarithms.
         """
         if order is not None and not fitted:
             raise TypeError("a table's order is that of its fit; add fitted=True, or make the model with this order")
@@ -189,7 +189,7 @@ class Model(Sources, Weighted):
     ) -> Result:
         """The distribution of the number of occurrences, from `min` to `max` or else around the mean.
 
-        Columns: length, count, exactly, at_least, at_most, the logarithms of those three, mean, sd.
+        Columns: length, count, exactly, at_least, at_most, mean, sd, and the logarithms of those five.
         """
         model = self._after(keywords.pop("after", None))
         return answered(_native.count(model, phrases, (n, texts), (min, max), errors, self._within(keywords)))

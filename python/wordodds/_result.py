@@ -57,8 +57,8 @@ class Result(dict[str, Any]):
         if not isinstance(value, float):
             return str(value)
         logarithm = self[f"log10_{name}"][row] if f"log10_{name}" in self else math.nan
-        if math.isfinite(logarithm) and not LEAST_FLOAT < value < math.inf:
-            return power_of_ten(logarithm)
+        if math.isfinite(logarithm) and not LEAST_FLOAT < abs(value) < math.inf:
+            return "-" * (math.copysign(1, value) < 0) + power_of_ten(logarithm)
         return "" if math.isnan(value) else f"{value:.10g}"
 
     def __repr__(self) -> str:

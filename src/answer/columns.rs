@@ -82,6 +82,14 @@ fn chances<const N: usize>(
     }
 }
 
+/// The logarithm of each number's size, for those that may be outside the range of `f64`.
+#[inline(always)]
+fn logarithms<const N: usize>(sink: &mut (impl FnMut(&dyn Display, Cell) + ?Sized), named: [(&str, Option<Wide>); N]) {
+    for (name, value) in named {
+        sink(&format_args!("log10_{name}"), number(value.map(|value| value.abs().log10())));
+    }
+}
+
 #[inline(always)]
 fn both_sides(sink: &mut (impl FnMut(&dyn Display, Cell) + ?Sized), odds: Option<Odds>) {
     chances(sink, [("avoid", odds.map(Odds::avoid)), ("hit", odds.map(Odds::hit))]);
@@ -120,7 +128,7 @@ pub fn growth(sink: &mut Sink, growth: &Growth) {
     sink(&"growth", Cell::Number(growth.growth));
     sink(&"bits", Cell::Number(growth.bits));
     sink(&"hazard", number(growth.hazard));
-    sink(&"log10_hazard", number(growth.hazard.map(Wide::log10)));
+    logarithms(sink, [("hazard", growth.hazard), ("growth", Some(growth.growth)), ("bits", Some(growth.bits))]);
 }
 
 /// One `row` of a `distribution`.
@@ -130,6 +138,7 @@ pub fn count(sink: &mut Sink, length: &Length, distribution: &Distribution, row:
     chances(sink, [("exactly", Some(row.exactly)), ("at_least", Some(row.at_least)), ("at_most", Some(row.at_most))]);
     sink(&"mean", Cell::Number(distribution.mean));
     sink(&"sd", Cell::Number(distribution.sd));
+    logarithms(sink, [("mean", Some(distribution.mean)), ("sd", Some(distribution.sd))]);
     if with_error {
         sink(&"error", bound(Some(row.error)));
     }
@@ -172,6 +181,8 @@ pub fn monkey(sink: &mut Sink, phrase: &str, trial: &Trial, lengths: &[Length], 
     for (prefix, monkey) in monkeys {
         sink(&format_args!("log10_{prefix}wait"), number(wait(monkey).map(Wide::log10)));
     }
+    sink(&"log10_avoid", Cell::Number(trial.trained.odds[index].avoid().log10()));
+    logarithms(sink, [("wait_years", trial.trained.years), ("uniform_wait_years", trial.even.years)]);
     if let Some(example) = &trial.example {
         sink(&"example", Cell::Text(example.as_deref().unwrap_or_default()));
     }
@@ -287,10 +298,11 @@ impl TableColumns {
     pub fn trailing(self, sink: &mut impl FnMut(&dyn Display, Cell), odds: Option<Odds>, score: Option<&Score>) {
         if let Some(tested) = self.tested {
             let e_value = score.map(|score| score.e_value(tested));
-            sink(&"sd", number(score.map(|score| score.sd)));
-            sink(&"z", number(score.and_then(Score::z)));
+            let [mean, sd, z] = [score.map(|score| score.mean), score.map(|score| score.sd), score.and_then(Score::z)];
+            sink(&"sd", number(sd));
+            sink(&"z", number(z));
             sink(&"e_value", number(e_value));
-            sink(&"log10_e_value", number(e_value.map(Wide::log10)));
+            logarithms(sink, [("e_value", e_value), ("expected", mean), ("sd", sd), ("z", z)]);
         }
         if self.with_error {
             sink(&"error", bound(odds.map(|odds| score.map_or(0.0, |score| score.chances.error).max(odds.error()))));
@@ -302,11 +314,14 @@ impl TableColumns {
     pub fn fitted(self, sink: &mut impl FnMut(&dyn Display, Cell), score: Option<&FittedScore>) {
         if let Some(distinct) = self.distinct {
             let e_value = score.and_then(|score| score.e_value(distinct));
-            sink(&"fitted_mean", number(score.map(|score| score.mean)));
-            sink(&"fitted_sd", number(score.map(|score| score.sd)));
-            sink(&"fitted_z", number(score.and_then(|score| score.z)));
-            sink(&"fitted_e_value", number(e_value));
-            sink(&"log10_fitted_e_value", number(e_value.map(Wide::log10)));
+            let named = [
+                ("fitted_mean", score.map(|score| score.mean)),
+                ("fitted_sd", score.map(|score| score.sd)),
+                ("fitted_z", score.and_then(|score| score.z)),
+                ("fitted_e_value", e_value),
+            ];
+            named.into_iter().for_each(|(name, value)| sink(&name, number(value)));
+            logarithms(sink, named);
         }
     }
 }
