@@ -6,7 +6,7 @@ use pyo3::exceptions::PyTypeError;
 use pyo3::prelude::*;
 use pyo3::types::PyDict;
 use wordodds::columns::{self, Sink};
-use wordodds::limits::{MAX_COUNT, MAX_COUNT_ROWS};
+use wordodds::limits::{DEFAULT_MAX_MEMORY, MAX_COUNT, MAX_COUNT_ROWS};
 use wordodds::{Experiment, Length, ListOptions, Query, Texts, Trial};
 
 use crate::Refusal;
@@ -150,7 +150,7 @@ pub fn monkey<'py>(
     let (texts, seed) = (maybe_whole("simulate", simulate.as_ref(), u64::MAX / 2)?, whole("seed", &seed, u64::MAX)?);
     let (n, monkeys) = (text.0, number_of_texts(&text.1)?);
     let lengths = match n.extract::<&str>() {
-        Ok(list) => Length::parse_list_at_speed(list, speed).map_err(Refusal::from)?,
+        Ok(list) => Length::parse_list_within(list, Some(speed), DEFAULT_MAX_MEMORY).map_err(Refusal::from)?,
         Err(_) => lengths(&n)?,
     };
     ask(py, (model, Request::new(phrases, keywords, &[])?), &Experiment::PHRASES, move |asked, answer| {

@@ -165,7 +165,8 @@ impl Request {
             notes.extend(reader.into_notes());
         }
         if let Some(file) = self.whole_file.clone() {
-            let (phrase, own_notes) = options.read_whole_phrase(file.open(self.encoding.as_deref())?)?;
+            let (phrase, own_notes) =
+                options.max_memory(self.settings.max_memory).read_whole_phrase(file.open(self.encoding.as_deref())?)?;
             phrases.push(phrase);
             notes.extend(own_notes);
         }

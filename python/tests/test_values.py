@@ -1,6 +1,7 @@
 """What goes in and what comes out, in Python's own types."""
 
 import io
+import math
 from fractions import Fraction
 from pathlib import Path
 

@@ -9,10 +9,13 @@ use dashu_ratio::RBig;
 
 use super::{Numeral, Quantity, Wide};
 use crate::error::{Error, Result, quoted};
-use crate::limits::{MAX_LENGTH_EXPONENT, MAX_LENGTHS};
+use crate::limits::{DEFAULT_MAX_MEMORY, MAX_LENGTH_EXPONENT, MAX_LENGTHS};
+use crate::settings::check_memory;
 
 const SYNTAX: &str = "write whole numbers such as 300, 1e24 or 1_000_000, a range 0..25, \
                       or a stepped range 100..1000:100 or 1e3..1e30:x10, with commas between them";
+/// What a length takes, with its answer and their copies.
+const ANSWER_BYTES: f64 = 256.0;
 /// The units of a time, with the seconds in each. A year has 365.25 days.
 const TIME_UNITS: [(&str, u32); 5] = [("s", 1), ("min", 60), ("h", 3600), ("d", 86_400), ("y", 31_557_600)];
 
@@ -31,23 +34,20 @@ impl Length {
     /// Reads a comma-separated list of lengths, inclusive ranges `a..b`, stepped ranges `a..b:step`, and ranges
     /// `a..b:x10` that multiply at each step.
     pub fn parse_list(list: &str) -> Result<Vec<Self>> {
-        Self::parse_list_with(list, str::parse)
+        Self::parse_list_within(list, None, DEFAULT_MAX_MEMORY)
     }
 
-    /// The same, where a length may also be a time of typing at so many keys a minute: `90s`, `5min`, `2h`, `7d` or
-    /// `30y`. A part of a key is dropped.
-    pub fn parse_list_at_speed(list: &str, speed: f64) -> Result<Vec<Self>> {
-        Self::parse_list_with(list, |text| match Self::of_time(text, speed) {
-            Some(keys) => keys,
-            None if text.ends_with(char::is_alphabetic) => text.parse().map_err(|_| {
+    /// The same, where a length may also be a time of typing at a `speed` in keys a minute: `90s`, `5min`, `2h`, `7d` or
+    /// `30y`. A part of a key is dropped. It is an error if an answer at every length would pass `max_memory`.
+    pub fn parse_list_within(list: &str, speed: Option<f64>, max_memory: u64) -> Result<Vec<Self>> {
+        let parse = |text: &str| match speed.map(|speed| Self::of_time(text, speed)) {
+            Some(Some(keys)) => keys,
+            Some(None) if text.ends_with(char::is_alphabetic) => text.parse().map_err(|_| {
                 let fix = "write a time as 90s, 5min, 2h, 7d or 30y, or a number of keys such as 1e6";
                 Error::invalid(format!("{} is not a length or a time", quoted(text)), fix)
             }),
-            None => text.parse(),
-        })
-    }
-
-    fn parse_list_with(list: &str, parse: impl Fn(&str) -> Result<Self>) -> Result<Vec<Self>> {
+            _ => text.parse(),
+        };
         let mut lengths = Vec::new();
         for item in list.split(',').map(str::trim) {
             if item.len() > 1 && item.starts_with('0') && item.bytes().all(|byte| byte.is_ascii_digit()) {
@@ -68,6 +68,15 @@ impl Length {
                 let fix =
                     "put the smaller end first, and step by at least 1, or start above 0 and multiply by at least 2";
                 return Err(Error::invalid(cause, fix));
+            }
+            if factor.is_one() {
+                let in_all = Self((&last - &next) / &addend + 1u8 + lengths.len()).steps().min(MAX_LENGTHS);
+                check_memory(
+                    in_all as f64 * ANSWER_BYTES,
+                    max_memory,
+                    "so many lengths",
+                    "give the range a larger step",
+                )?;
             }
             while next <= last {
                 if lengths.len() == MAX_LENGTHS {

@@ -52,14 +52,16 @@ fn count_in_array(stretch: &[impl Cell], alphabet_size: usize, length: usize, co
 }
 
 impl GramCounts {
-    pub(super) fn new(symbols: &Packed, alphabet_size: usize, length: usize, max_memory: u64) -> Result<Self> {
+    /// So many `held_bytes` are taken already.
+    pub(super) fn new(
+        symbols: &Packed,
+        alphabet_size: usize,
+        length: usize,
+        held_bytes: usize,
+        max_memory: u64,
+    ) -> Result<Self> {
         let check = |bytes: usize| {
-            check_memory(
-                (symbols.bytes() + bytes) as f64,
-                max_memory,
-                "counting this sequence's words",
-                "lower --order",
-            )
+            check_memory((held_bytes + bytes) as f64, max_memory, "counting this sequence's words", "lower --order")
         };
         let Some(cells) = array_cells(symbols, alphabet_size, length) else {
             return Self::in_a_map(symbols, length, |entries| {
@@ -122,6 +124,15 @@ impl GramCounts {
                     *totals.entry(gram[..gram.len() - 1].into()).or_default() += count;
                 }
                 Self::Map(totals)
+            }
+        }
+    }
+
+    pub fn bytes(&self) -> usize {
+        match self {
+            Self::Array { cells, .. } => size_of_val(&cells[..]),
+            Self::Map(counts) => {
+                counts.keys().next().map_or(0, |gram| counts.len() * (ENTRY_BYTES + size_of_val(&gram[..])))
             }
         }
     }

@@ -27,12 +27,19 @@ pub struct ListOptions {
     /// How a whole file becomes one phrase.
     pub(super) spelling: Spelling,
     pub(super) has_tokens: bool,
+    pub(super) max_memory: Option<u64>,
 }
 
 impl ListOptions {
     /// For phrases that will be put to `model`.
     pub fn for_model(model: &Model) -> Self {
         Self::for_alphabet(&model.alphabet)
+    }
+
+    /// The most bytes that a whole file may come to take as a phrase.
+    #[must_use]
+    pub fn max_memory(self, max_memory: u64) -> Self {
+        Self { max_memory: Some(max_memory), ..self }
     }
 
     /// For phrases that will be put to `weights`.
@@ -43,7 +50,7 @@ impl ListOptions {
     fn for_alphabet(alphabet: &Alphabet) -> Self {
         let lacks_both = !alphabet.tokens && " \t0123456789".chars().all(|c| alphabet.find_char(c).is_none());
         let (spelling, has_tokens) = (alphabet.spelling.clone(), alphabet.tokens);
-        Self { column: None, lines_may_have_counts: lacks_both, spelling, has_tokens }
+        Self { column: None, max_memory: None, lines_may_have_counts: lacks_both, spelling, has_tokens }
     }
 
     /// Names the column that holds the phrases, in any case. Without that it is `phrase`, or else `word`, `kmer`,

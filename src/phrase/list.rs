@@ -5,7 +5,8 @@ use super::{ListOptions, PhraseBatch};
 use crate::corpus::{Unit, for_each_rewritten};
 use crate::error::{Error, Result, quoted};
 use crate::input::{Found, RunningTotal, Source, Text, json};
-use crate::limits::MAX_PHRASE_SYMBOLS;
+use crate::limits::{DEFAULT_MAX_MEMORY, MAX_PHRASE_SYMBOLS};
+use crate::settings::check_memory;
 
 /// Reads a whole file as one phrase, normalised as a corpus is, with no space at either end.
 /// Returns it with the notes made while reading.
@@ -16,6 +17,8 @@ pub fn read_whole_phrase(source: Source) -> Result<(String, Vec<String>)> {
 impl ListOptions {
     /// As [`read_whole_phrase`], but verbatim or on a keyboard if the model's corpus was read so.
     pub fn read_whole_phrase(&self, source: Source) -> Result<(String, Vec<String>)> {
+        /// What each byte comes to take, as text, as symbols and in the equation of the phrase.
+        const PHRASE_BYTES: f64 = 20.0;
         let (mut text, mut phrase) = (Text::open(source)?, String::new());
         for_each_rewritten(&mut text, &self.spelling, Unit::of(self.has_tokens), |pieces| {
             phrase.extend(pieces.iter().map(String::as_str));
@@ -25,7 +28,12 @@ impl ListOptions {
                     "use a shorter file",
                 ));
             }
-            Ok(())
+            check_memory(
+                phrase.len() as f64 * PHRASE_BYTES,
+                self.max_memory.unwrap_or(DEFAULT_MAX_MEMORY),
+                "this phrase",
+                "use a shorter file",
+            )
         })?;
         if phrase.pop().is_none() {
             return Err(Error::invalid("there are no words", "give a file with letters in it").in_file(text.name()));

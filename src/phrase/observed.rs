@@ -114,7 +114,17 @@ impl<'a> ObservedCounts<'a> {
 
     /// The counts of all the strings of some `length`.
     pub(crate) fn grams(&self, length: usize) -> Result<GramCounts> {
-        GramCounts::new(&self.symbols, self.model.symbols(), length, self.max_memory)
+        GramCounts::new(
+            &self.symbols,
+            self.model.symbols(),
+            length,
+            self.model.chain.bytes() + self.bytes(),
+            self.max_memory,
+        )
+    }
+
+    pub(crate) fn bytes(&self) -> usize {
+        self.symbols.bytes() + size_of_val(&self.records[..])
     }
 
     pub(crate) fn count_symbols(&self, phrases: &[&[Symbol]]) -> Vec<u64> {

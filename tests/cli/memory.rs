@@ -26,3 +26,16 @@ fn a_product_that_can_be_foreseen_is_refused_with_its_size() {
     let need = refused.err.split("would need about ").nth(1).unwrap().split(" GiB").next().unwrap();
     assert!(need.parse::<f64>().unwrap() > 6.0, "{}", refused.err);
 }
+
+#[test]
+fn long_answers_and_long_phrases_count_towards_the_limit() {
+    for (request, what) in [
+        ("prob the -n 1..1000000", "so many lengths"),
+        ("count HH --uniform HT -n 1e9", "the counts from"),
+        ("prob --phrase-file - -n 1e12", "this phrase"),
+    ] {
+        let refused = run(&format!("{request} --max-memory 20M"), "to be or not ".repeat(100_000));
+        assert_eq!(refused.status, 1, "{request}");
+        refused.says(&[what, "--max-memory"]);
+    }
+}

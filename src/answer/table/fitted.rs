@@ -66,7 +66,10 @@ impl Table<'_> {
         if self.records.is_some() {
             return Err(super::records::no_fit_for_records());
         }
-        Ok(Self { fit: Some(Fit::new(order, observed.grams(order + 1)?)), ..self })
+        let grams = observed.grams(order + 1)?;
+        // The counts of the contexts are no larger.
+        let observed_bytes = observed.bytes() + 2 * grams.bytes();
+        Ok(Self { fit: Some(Fit::new(order, grams)), observed_bytes, ..self })
     }
 
     /// Empty without a fit. A row has none if it has no count, or can't be read.

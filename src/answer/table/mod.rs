@@ -74,6 +74,8 @@ pub struct Table<'a> {
     fit: Option<Fit>,
     /// If an observed count is one of these records, and not of occurrences.
     records: Option<Records>,
+    /// What the observed sequence and its counts take.
+    observed_bytes: usize,
     /// It is read through [`Self::scalar`], which builds a large model's matrix.
     scalar: Scalar<'a>,
     prepared: Prepared,
@@ -110,6 +112,7 @@ impl<'a> Table<'a> {
             top: None,
             fit: None,
             records: None,
+            observed_bytes: 0,
             scalar,
             prepared: Prepared::default(),
         })

@@ -72,6 +72,6 @@ impl<'a> Table<'a> {
 
     pub(super) fn job(&self) -> Job<'_> {
         let matrix_bytes = self.scalar.built().map_or(0, |matrix| matrix.bytes());
-        self.ledger.job_with(self.planner).holding(self.model.chain.bytes() + matrix_bytes)
+        self.ledger.job_with(self.planner).holding(self.model.chain.bytes() + matrix_bytes + self.observed_bytes)
     }
 }

@@ -53,7 +53,11 @@ impl Table<'_> {
             places.sort_unstable();
             *kinds.entry(places).or_default() += 1.0;
         }
-        Ok(Self { records: Some(Records { texts: texts.clone(), kinds: kinds.into_iter().collect() }), ..self })
+        Ok(Self {
+            records: Some(Records { texts: texts.clone(), kinds: kinds.into_iter().collect() }),
+            observed_bytes: observed.bytes(),
+            ..self
+        })
     }
 }
 

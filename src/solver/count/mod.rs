@@ -27,7 +27,7 @@ use super::scalar::Renewal;
 use super::structural::Effort;
 use crate::error::Result;
 use crate::number::{Ball, Texts, Wide};
-use crate::settings::Route;
+use crate::settings::{Route, check_memory};
 use crate::transfer::Transfer;
 use fourier::{Inversion, Source};
 use law::Law;
@@ -38,6 +38,8 @@ use range::Wanted;
 const FEW_STATES: usize = 40;
 /// The chance of no occurrence is taken from every point of an inversion, so it aims at this share of the usual error.
 const ODDS_SHARE: f64 = 0.1;
+/// What a count takes: in the law, as a split and as a row.
+const ROW_BYTES: f64 = 260.0;
 
 /// A marked matrix in the recursive form, the texts' lengths, and ways to learn more if a route needs it.
 pub(crate) struct Counting<'a> {
@@ -127,9 +129,13 @@ impl Counting<'_> {
     }
 
     fn wanted(&self, mean: Wide, sd: Wide, job: Job) -> Result<Wanted> {
-        Wanted::new(self.counts.clone(), mean, sd, self.factors(mean), |count| {
+        let wanted = Wanted::new(self.counts.clone(), mean, sd, self.factors(mean), |count| {
             support::most_possible(self.transfer, self.texts, count, job.budget)
-        })
+        })?;
+        let rows = wanted.counts.end() - wanted.counts.start() + 1;
+        let bytes = job.budget.max_memory() as f64 - job.budget.free_bytes() + rows as f64 * ROW_BYTES;
+        let counts = format!("the counts from {} to {}", wanted.counts.start(), wanted.counts.end());
+        check_memory(bytes, job.budget.max_memory(), &counts, "narrow them with --min and --max").map(|()| wanted)
     }
 
     fn with_anchor(&self, job: Job) -> Outcome<Counted> {

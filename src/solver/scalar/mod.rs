@@ -265,7 +265,10 @@ impl<'a> Scalar<'a> {
         open.sort_by_key(|entry| entry.0);
         let mut by_head: Vec<_> = open.chunk_by_mut(|a, b| a.0 == b.0).collect();
         let work = self.sweep_work(BATCH_COLUMNS) * by_head.len().div_ceil(BATCH_COLUMNS) as f64;
-        budget.commit(work, 0.0)?;
+        // Each thread sweeps two vectors.
+        let sweeps_at_once = rayon::current_num_threads().min(by_head.len().div_ceil(BATCH_COLUMNS));
+        budget
+            .commit(work, (sweeps_at_once * 2 * self.transfer().width() * size_of::<[f64; BATCH_COLUMNS]>()) as f64)?;
         budget.expect_of_request(work * batches);
         by_head.par_chunks_mut(BATCH_COLUMNS).with_max_len(1).for_each_init(Scratch::default, |scratch, groups| {
             let heads: Vec<&[Symbol]> = groups.iter().map(|group| group[0].0).collect();

@@ -54,7 +54,7 @@ pub struct Count {
 impl Count {
     pub fn run(self, common: &Common, output: &mut Output) -> Outcome {
         let (event, plot) = (self.windows.event(self.template.read()?), self.plot.open()?);
-        let lengths = event_args::lengths(self.lengths.as_deref(), event.template.as_ref())?;
+        let lengths = event_args::lengths(self.lengths.as_deref(), event.template.as_ref(), common)?;
         let min = whole_number("--min", self.min.as_deref().unwrap_or("0"), MAX_COUNT)?;
         let max = self.max.as_ref().map(|max| whole_number("--max", max, MAX_COUNT)).transpose()?;
         if lengths.len() > 1 && max.unwrap_or(10).saturating_sub(min) * lengths.len() as u64 > MAX_COUNT_ROWS {

@@ -3,6 +3,7 @@
 use clap::Args;
 use wordodds::{Event, Length, Template};
 
+use super::common::Common;
 use crate::failure::{Failure, Outcome};
 
 #[derive(Args)]
@@ -41,9 +42,9 @@ pub struct AllArg {
 }
 
 /// The lengths that were `typed`, or else the template's one length. There are none if neither is given.
-pub fn lengths(typed: Option<&str>, template: Option<&Template>) -> Outcome<Vec<Length>> {
+pub fn lengths(typed: Option<&str>, template: Option<&Template>, common: &Common) -> Outcome<Vec<Length>> {
     match (typed, template.map(Template::length)) {
-        (Some(list), _) => Ok(Length::parse_list(list)?),
+        (Some(list), _) => Ok(Length::parse_list_within(list, None, common.settings().max_memory)?),
         (None, Some(Some(length))) => Ok(vec![length.into()]),
         (None, Some(None)) => Err(Failure::BadUsage("the template has more than one length; give -n".to_owned())),
         (None, None) => Ok(Vec::new()),

@@ -126,7 +126,8 @@ impl PhraseArgs {
             phrases.read_list(reader, common.settings().max_memory)?;
         }
         if let Some(path) = &self.phrase_file {
-            let (text, notes) = options.read_whole_phrase(common.source(path)?)?;
+            let (text, notes) =
+                options.max_memory(common.settings().max_memory).read_whole_phrase(common.source(path)?)?;
             terminal::notes(&notes);
             phrases.push(&text, Some((phrases.files.len(), None)));
             phrases.files.push(path.display().to_string());

@@ -52,7 +52,7 @@ impl Prob {
     pub fn run(mut self, common: &Common, output: &mut Output) -> Outcome {
         self.phrases.needs_all = self.all.all;
         let event = self.windows.event(self.template.read()?).all(self.all.all);
-        let mut lengths = event_args::lengths(self.lengths.as_deref(), event.template.as_ref())?;
+        let mut lengths = event_args::lengths(self.lengths.as_deref(), event.template.as_ref(), common)?;
         let (texts, plot) = (self.texts.number()?, self.plot.open()?);
         if self.sentence.per_sentence && plot.is_some() {
             return Err(Failure::BadUsage("a plot is of the odds against the length; give -n".to_owned()));

@@ -46,7 +46,11 @@ impl SeriesCommand {
         let event = self.windows.event(self.template.read()?);
         let lengths = match (&self.lengths, event.template.as_ref().and_then(Template::length)) {
             (None, Some(length)) => vec![length.into()],
-            (typed, _) => Length::parse_list(typed.as_deref().unwrap_or(USUAL_LENGTHS))?,
+            (typed, _) => Length::parse_list_within(
+                typed.as_deref().unwrap_or(USUAL_LENGTHS),
+                None,
+                common.settings().max_memory,
+            )?,
         };
         let max = self.max.as_ref().map(|max| whole_number("--max", max, MAX_COUNT)).transpose()?;
         self.phrases.check_given_or(!event.windows.is_empty() || event.template.is_some())?;

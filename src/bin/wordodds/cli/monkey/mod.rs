@@ -74,7 +74,11 @@ struct Results<'a> {
 
 impl MonkeyCommand {
     pub fn run(self, common: &Common, output: &mut Output) -> Outcome {
-        let lengths = Length::parse_list_at_speed(self.lengths.as_deref().unwrap_or(USUAL_LENGTHS), self.speed)?;
+        let lengths = Length::parse_list_within(
+            self.lengths.as_deref().unwrap_or(USUAL_LENGTHS),
+            Some(self.speed),
+            common.settings().max_memory,
+        )?;
         let (plot, monkeys) = (self.plot.open()?, self.monkeys.number()?);
         let simulations =
             self.simulate.as_ref().map(|trials| whole_number("--simulate", trials, u64::MAX / 2)).transpose()?;

@@ -127,7 +127,7 @@ pub struct TableCommand {
 impl TableCommand {
     pub fn run(mut self, common: &Common, output: &mut Output) -> Outcome {
         let template = self.template.read()?;
-        let mut lengths = event_args::lengths(self.lengths.as_deref(), template.as_ref())?;
+        let mut lengths = event_args::lengths(self.lengths.as_deref(), template.as_ref(), common)?;
         let top = self.top.as_ref().map(|top| whole_number("--top", top, 1 << 40)).transpose()?;
         let (texts, is_per_sentence) = (self.texts.number()?, self.sentence.per_sentence);
         let (model, scanned) = match self.scan.open(&self.model, common)? {
