@@ -151,3 +151,24 @@ pub fn wait(dice: &mut Dice, trial: &mut Trial) {
         }
     }
 }
+
+/// A curve with a plateau: the first letter decides between a quick wait and a very slow one, and the level is the quick
+/// one's share, or all but.
+pub fn flat(dice: &mut Dice, trial: &mut Trial) {
+    let share = dice.pick(&[500, 500, 250, 100, 900]);
+    let quick = ten_to(dice.between(0, 12)) * dice.between(1, 9);
+    let slow = &quick * ten_to(dice.between(3, 25));
+    let first = vec![ten_to(20) * share + dice.pick(&[0u8, 0, 1, 200]), ten_to(20) * (1000usize - share), UBig::ZERO];
+    let rows = [[quick, UBig::ZERO, UBig::ONE], [UBig::ZERO, slow, UBig::ONE], [UBig::ONE, UBig::ONE, UBig::ONE]];
+    let chain = Chain::of_order_one(first, rows.map(Vec::from).into());
+    let (phrases, level) = (["c".repeat(dice.between(1, 2))], share as f64 / 1000.0);
+    let graph = Graph::avoiding(&chain.oracle(), &phrases);
+    let Some(model) = chain.load(trial) else { return };
+    for mut settings in trial.settings(&[Route::Auto, Route::Structure, Route::Elimination], &[Method::Auto]) {
+        settings.digits = *wordodds::limits::DIGITS.end();
+        let call = || Query::new(&model, &phrases)?.with_settings(settings).wait(&[level]);
+        if let Some(got) = trial.ask(format!("wait {} --quantiles {level}", phrases[0]), settings, call) {
+            check_quantile(trial, &graph, Big::new(&RBig::ONE), level, got.quantiles[0], f64::INFINITY);
+        }
+    }
+}

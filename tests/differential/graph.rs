@@ -103,6 +103,28 @@ impl Graph {
         Self { states, steps, finals: vec![RBig::ONE; states] }
     }
 
+    /// The product with a small automaton of modes. `after` gives the next mode, if any, from a letter and the occurrences
+    /// that it completes. Only a text that ends in a mode that `is_final` has a weight.
+    pub fn crossed<M: Copy + PartialEq>(
+        &self,
+        first: M,
+        after: impl Fn(&M, char, usize) -> Option<M>,
+        is_final: impl Fn(&M) -> bool,
+    ) -> Self {
+        let (mut pairs, mut steps, mut from) = (vec![(0, first)], Vec::new(), 0);
+        while let Some(&(state, mode)) = pairs.get(from) {
+            for step in self.steps.iter().filter(|step| step.from == state) {
+                let Some(next) = after(&mode, step.text.chars().last().unwrap(), step.found) else { continue };
+                let to = pairs.iter().position(|&pair| pair == (step.to, next)).unwrap_or(pairs.len());
+                pairs.extend((to == pairs.len()).then_some((step.to, next)));
+                steps.push(Step { from, to, weight: step.weight.clone(), text: step.text.clone(), found: step.found });
+            }
+            from += 1;
+        }
+        let finals = pairs.iter().map(|pair| RBig::from(u8::from(is_final(&pair.1)))).collect();
+        Self { states: pairs.len(), steps, finals }
+    }
+
     pub fn with_endings(mut self, ending: impl Fn(&str) -> RBig) -> Self {
         for step in self.steps.iter().filter(|step| step.to < self.states) {
             self.finals[step.to] = ending(&step.text);

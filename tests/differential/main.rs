@@ -15,6 +15,7 @@ mod weights;
 
 // Finding the right answers, with no code of the library's.
 mod absorption;
+mod far_float;
 mod graph;
 mod laws;
 #[path = "../library/oracle.rs"]
@@ -23,6 +24,7 @@ mod two_state;
 
 // Asking the library, and comparing.
 mod check_counts;
+mod check_events;
 mod check_odds;
 mod check_scans;
 mod check_series;
@@ -52,7 +54,7 @@ struct Kind {
 /// A kind whose name starts so has its chain's states cloned into thousands.
 const LARGE: &str = "large-";
 
-const KINDS: [Kind; 17] = [
+const KINDS: [Kind; 20] = [
     Kind { name: "prob", share: 14, run: check_odds::prob },
     Kind { name: "prob-replaying", share: 6, run: check_odds::replaying },
     Kind { name: "scan", share: 6, run: check_scans::scan },
@@ -62,6 +64,9 @@ const KINDS: [Kind; 17] = [
     Kind { name: "count-middling", share: 6, run: check_counts::middling },
     Kind { name: "count-huge", share: 8, run: check_counts::huge },
     Kind { name: "wait", share: 14, run: check_waits::wait },
+    Kind { name: "wait-flat", share: 2, run: check_waits::flat },
+    Kind { name: "template", share: 4, run: check_events::template },
+    Kind { name: "growth", share: 3, run: check_events::growth },
     Kind { name: "series", share: 16, run: check_series::values },
     Kind { name: "series-by-count", share: 6, run: check_series::by_count },
     Kind { name: "sentence", share: 4, run: check_texts::sentence },

@@ -139,6 +139,15 @@ impl<const WORDS: usize> Float<WORDS> {
         total
     }
 
+    pub fn exponent(&self) -> f64 {
+        self.exponent
+    }
+
+    /// Times two to a whole `power`.
+    pub fn shifted(self, power: f64) -> Self {
+        Self { exponent: self.exponent + power, ..self }
+    }
+
     pub fn ln(&self) -> f64 {
         let leading = self.words[WORDS - 1] as f64 / 2f64.powi(63);
         leading.ln() + (self.exponent - 1.0) * LN_2
