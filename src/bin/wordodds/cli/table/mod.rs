@@ -35,8 +35,8 @@ const SHARING_BATCH_ROWS: usize = 1 << 18;
 const MANY_TRANSITIONS: usize = 100_000;
 const FIRST_SLOW_BATCH_ROWS: usize = 1 << 12;
 const BATCH_GROWTH: usize = 2;
-/// The memory to allow for each row of a large batch.
-const BYTES_PER_ROW: u64 = 2048;
+/// The memory to allow for each row of a large batch. A row takes a quarter of it, which leaves the rest to the model.
+const BYTES_PER_ROW: u64 = 8192;
 
 /// The bytes of a row whose phrase can't occur.
 const SHORTEST_ROW: usize = 16;
