@@ -82,7 +82,8 @@ pub fn growth(dice: &mut Dice, trial: &mut Trial) {
             .with_endings(|text| if text.ends_with(&word) { RBig::ZERO } else { RBig::ONE }),
         false => Graph::avoiding(&oracle, slice::from_ref(&word)),
     };
-    if graph.states > MOST_STATES {
+    // The graph would count a word that lies wholly in the prompt.
+    if graph.states > MOST_STATES || oracle.prompt.ends_with(&word) {
         return;
     }
     let lengths: Vec<UBig> = (0..=graph.states).map(|later| ten_to(300) + later).collect();
