@@ -77,7 +77,7 @@ pub struct Settings {
     pub route: Route,
     /// A request estimated to need more bytes than this is refused.
     pub max_memory: u64,
-    /// From 3 to 11: a probability p holds to a relative 10 to minus this, times max(1, |ln p|).
+    /// From 3 to 11: the logarithm of a probability p is right to within 10 to minus this, times max(1, |ln p|).
     pub digits: u32,
     /// The estimated seconds that one call of a [`Query`](crate::Query) or a [`Series`](crate::Series) may take, or all
     /// the calls of one [`Table`](crate::Table) together. It may be infinite. With `None`, each question or row has

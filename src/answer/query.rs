@@ -129,7 +129,7 @@ impl<'a> Query<'a> {
         Self { settings, ..self }
     }
 
-    /// The odds at each length, each side to a relative 1e-11 × max(1, |ln p|) or better, unless the settings ask for
+    /// The odds at each length, each side's ln p to within 1e-11 × max(1, |ln p|), unless the settings ask for
     /// less.
     pub fn odds(&self, lengths: &[Length]) -> Result<Vec<Odds>> {
         Ok(self.odds_with_diagnostics(lengths)?.0)

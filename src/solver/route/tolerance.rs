@@ -3,7 +3,7 @@
 use crate::limits::DIGITS;
 use crate::number::{Estimate, Wide};
 
-/// At the most digits, a probability p is promised to a relative error of this, times max(1, |ln p|).
+/// At the most digits, the logarithm of a probability p is promised to within this, times max(1, |ln p|).
 const FINEST: f64 = 1e-11;
 /// A residual is never let off by more than this factor, since the bounds that rest on one are of first order in it.
 const MOST_RESIDUAL_SLACK: f64 = 1e4;

@@ -58,7 +58,7 @@ pub struct Common {
 #[derive(Args)]
 #[command(next_help_heading = "Solver (the defaults suit most requests)")]
 struct SolverArgs {
-    /// The number of correct digits to ask for, from 3 to 11. Fewer can be quicker
+    /// Ask for ln p to within 1e-D times max(1, |ln p|), with D from 3 to 11. Fewer digits can be quicker
     #[arg(long, global = true, hide_short_help = true, value_name = "D")]
     #[arg(default_value_t = *DIGITS.end(), value_parser = digits_parser())]
     digits: u32,
