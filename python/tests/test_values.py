@@ -52,7 +52,7 @@ def test_exact_terms_are_integers_and_fractions():
 
 @pytest.mark.parametrize("frame", [pd.DataFrame, pl.DataFrame])
 def test_results_go_into_data_frames(frame):
-    assert frame(COIN.table(["HH", "HT"], [3, 10**24], observed=[1, 0])).shape == (4, 16)
+    assert frame(COIN.table(["HH", "HT"], [3, 10**24], observed=[1, 0])).shape == (4, 19)
     assert frame(COIN.count("HH", 3, max=2))["exactly"].to_list() == [0.625, 0.25, 0.125]
     assert frame(COIN.series("HH", [1, 3], exact=True))["weight"].to_list() == [1, Fraction(5, 8)]
     assert frame(COIN.wait(["HH", "T"])).shape == (3, 9)

@@ -59,7 +59,10 @@ mod tests {
         for options in [plain, plain.smoothing(0.1), plain.smoothing(3.0).start(Start::Space)] {
             let model = Model::english(&options).unwrap();
             let (from_counts, from_recipe) = (model.chain_of_counts().unwrap(), model.exact_chain().unwrap());
-            assert!(from_counts.numbers().eq(from_recipe.numbers()));
+            for row in (0..model.chain.shape.states()).map(|state| model.chain.shape.row(state as u32)) {
+                assert_eq!(from_counts.weights[row.clone()], from_recipe.weights[row]);
+            }
+            assert_eq!(from_counts.floors, from_recipe.floors);
         }
     }
 }
