@@ -44,14 +44,13 @@ mod progress;
 mod settings;
 mod symbols;
 
-// The stages, in the order that data flows: input, corpus, model, phrase, pattern, transfer, structure, solver, answer.
+// The rooms, from the bottom up: model, phrase, read, pattern, transfer, structure, solver, answer.
 // Each imports only from those before it.
 mod answer;
-mod corpus;
-mod input;
 mod model;
 mod pattern;
 mod phrase;
+mod read;
 mod solver;
 mod structure;
 mod transfer;
@@ -62,14 +61,14 @@ pub use answer::{
     TableRows, TableWarnings, TransferMatrix, Trial, Wait, columns,
 };
 pub use error::{Error, ErrorKind, Result};
-pub use input::Source;
 pub use model::{Model, ModelOptions, Sampler, Scheme, Start, Transition, Weights};
 /// The crate whose matrices go in and out, at the version that they are of.
 pub use nalgebra_sparse;
 pub use number::{Length, Probability, Texts, Wide};
 pub use pattern::{Canonical, Event, Matching, Syntax, Template};
-pub use phrase::{AllWords, ListOptions, ObservedCounts, PhraseBatch, PhraseReader, read_whole_phrase};
+pub use phrase::ObservedCounts;
 pub use progress::Progress;
+pub use read::{AllWords, ListOptions, PhraseBatch, PhraseReader, Source, read_whole_phrase};
 pub use settings::{Diagnostics, Method, Route, Settings};
 
 /// Runs the README's example as a test.

@@ -1,11 +1,11 @@
 //! Counts to models: one sparse weight table, whatever its source.
 
+mod assembly;
 mod backoff;
 mod chain;
+pub(crate) mod counting;
 mod export;
-mod file;
 mod fractions;
-mod in_memory;
 mod options;
 mod recipe;
 mod restart;
@@ -16,27 +16,31 @@ mod shape;
 mod shared;
 #[cfg(feature = "snapshot")]
 mod snapshot;
-mod sources;
 mod spelled_out;
 mod stationary;
 mod sums;
 mod synthetic;
 mod training;
 mod trie;
-mod typed_alphabet;
 mod weights;
 
+pub(crate) use assembly::Origin;
+pub(crate) use backoff::{Listed, Listing};
 pub(crate) use chain::Chain;
 pub use export::Transition;
 pub(crate) use options::check_order;
 pub use options::{ModelOptions, Start};
+pub(crate) use recipe::{as_typed, is_whole};
+pub(crate) use rows::Rows;
 pub use sample::Sampler;
 pub(crate) use sample::endless_sentence;
+pub(crate) use scheme::Grams;
 pub use scheme::Scheme;
 pub(crate) use shape::{Shape, State};
+pub(crate) use stationary::GIVE_A_START;
 pub(crate) use sums::{Id, Lineage, Sums, Term};
+pub(crate) use training::Counts;
 pub(crate) use trie::{Node, ROOT, Trie, TrieBuilder};
-pub(crate) use typed_alphabet::typed_symbols;
 pub(crate) use weights::Table as WeightTable;
 pub use weights::Weights;
 
@@ -59,7 +63,7 @@ pub struct Model {
     /// Whether a context that can be reached and has no row is a mistake, as in a file.
     needs_every_row: bool,
     /// In a back-off model of sentences, what stands for `<s>` in its contexts.
-    start_mark: Option<Symbol>,
+    pub(crate) start_mark: Option<Symbol>,
     /// Whether it is known that every `</s>` leaves the chain as it is at its own start.
     pub(crate) sentences_are_alike: bool,
     /// How many of its characters its corpus hardly ever has.
@@ -68,7 +72,7 @@ pub struct Model {
     corpus_symbols: Option<f64>,
     /// What a small model was made from.
     recipe: Option<Kept>,
-    description: String,
+    pub(crate) description: String,
     pub(crate) notes: Vec<String>,
 }
 

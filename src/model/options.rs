@@ -35,15 +35,15 @@ pub enum Start {
 /// ```
 #[derive(Clone, Copy, Debug)]
 pub struct ModelOptions {
-    pub(super) order: Option<usize>,
-    pub(super) start: Start,
-    pub(super) smoothing: f64,
+    pub(crate) order: Option<usize>,
+    pub(crate) start: Start,
+    pub(crate) smoothing: f64,
     /// Kneser–Ney's, if that is the smoothing.
-    pub(super) discount: Option<f64>,
-    pub(super) tokens: bool,
-    pub(super) is_verbatim: bool,
-    pub(super) has_sentences: bool,
-    pub(super) max_memory: u64,
+    pub(crate) discount: Option<f64>,
+    pub(crate) tokens: bool,
+    pub(crate) is_verbatim: bool,
+    pub(crate) has_sentences: bool,
+    pub(crate) max_memory: u64,
 }
 
 impl Default for ModelOptions {
@@ -120,12 +120,12 @@ impl ModelOptions {
         Self::default().start(self.start).verbatim(self.is_verbatim)
     }
 
-    pub(super) fn is_smoothed(&self) -> bool {
+    pub(crate) fn is_smoothed(&self) -> bool {
         self.smoothing != 0.0 || self.discount.is_some()
     }
 
     /// The symbol that every text starts with, if one is imposed.
-    pub(super) fn first_symbol(&self, alphabet: &Alphabet) -> Result<Option<Symbol>> {
+    pub(crate) fn first_symbol(&self, alphabet: &Alphabet) -> Result<Option<Symbol>> {
         let first = alphabet.space().filter(|_| matches!(self.start, Start::Space | Start::SpaceIfPresent));
         if self.start == Start::Space && first.is_none() {
             return Err(Error::invalid(
@@ -137,7 +137,7 @@ impl ModelOptions {
     }
 
     /// As [`Self::checked_order_of_text`], for any other source.
-    pub(super) fn checked_order(&self, allows_tokens: bool) -> Result<usize> {
+    pub(crate) fn checked_order(&self, allows_tokens: bool) -> Result<usize> {
         if self.has_sentences {
             return Err(Error::invalid("only running text is read as sentences", "use --sentences with --text"));
         }
@@ -151,7 +151,7 @@ impl ModelOptions {
     }
 
     /// Checks the options, and gives the order to train at.
-    pub(super) fn checked_order_of_text(&self) -> Result<usize> {
+    pub(crate) fn checked_order_of_text(&self) -> Result<usize> {
         let order = self.order.unwrap_or(1);
         check_order(order)?;
         if self.smoothing != 0.0 && !(1e-100..=1e100).contains(&self.smoothing) {

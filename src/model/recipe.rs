@@ -98,7 +98,7 @@ pub(super) fn whole_amounts(amounts: &[f64]) -> Option<Vec<RBig>> {
 }
 
 /// The fraction for a float that has been formatted with an exponent.
-pub(super) fn as_typed(decimal: &str) -> RBig {
+pub(crate) fn as_typed(decimal: &str) -> RBig {
     let (mantissa, exponent) = decimal.split_once('e').unwrap_or((decimal, "0"));
     let decimals = mantissa.split_once('.').map_or(0, |parts| parts.1.len());
     let digits =
@@ -109,7 +109,7 @@ pub(super) fn as_typed(decimal: &str) -> RBig {
 }
 
 /// Whether `count` is an integer small enough to come back exactly from a probability and its row's total.
-pub(super) fn is_whole(count: f64) -> bool {
+pub(crate) fn is_whole(count: f64) -> bool {
     count < 1e15 && count as u64 as f64 == count
 }
 

@@ -1,7 +1,7 @@
 //! Sparse rows of counts, probabilities or weights, as a source gives them.
 
+use super::counting::GramLevels;
 use super::trie::{Node, Trie, TrieBuilder};
-use crate::corpus::GramLevels;
 use crate::error::Result;
 use crate::number::Weight;
 use crate::settings::check_memory;

@@ -31,7 +31,7 @@ pub enum Scheme {
 }
 
 impl Scheme {
-    pub(super) fn longest_gram(self) -> usize {
+    pub(crate) fn longest_gram(self) -> usize {
         match self {
             Self::Single => 1,
             Self::Double | Self::ProbDouble | Self::DoubleIf => 2,
@@ -45,7 +45,7 @@ impl Scheme {
 }
 
 /// Weights by gram. A length that is never mentioned weighs 1; within one that is, a missing gram weighs 0.
-pub(super) struct Grams<W> {
+pub(crate) struct Grams<W> {
     pub by_length: [FxHashMap<Vec<Symbol>, W>; 3],
     pub finals: FxHashMap<Vec<Symbol>, W>,
 }

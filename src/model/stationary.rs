@@ -15,7 +15,7 @@ use crate::interrupt::checkpoint;
 use crate::number::{Field, Random, sum};
 use crate::symbols::Alphabet;
 
-pub(super) const GIVE_A_START: &str =
+pub(crate) const GIVE_A_START: &str =
     "say where the chain starts with --after, or give the first symbols' probabilities in rows with an empty context";
 
 /// Up to this many contexts, elimination is as quick as iteration.

@@ -1,7 +1,7 @@
 //! Seeded models with Zipf-like frequencies, for benchmarks.
 
+use super::assembly::Origin;
 use super::rows::Rows;
-use super::sources::Origin;
 use super::trie::{ROOT, Trie};
 use super::{Model, ModelOptions};
 use crate::error::{Error, Result};

@@ -8,10 +8,10 @@ use super::resolve::Resolver;
 use super::syntax::{self, Parsed};
 use super::tree::{Boundary, Pattern, SymbolSet};
 use super::{Matching, Syntax};
-use crate::corpus::nfc;
 use crate::error::{Error, ErrorKind, Result, quoted};
 use crate::limits::MAX_PATTERN_SIZE;
 use crate::phrase::{cut_marks_note, encoded, folded, reverse_complement, without_cut_marks};
+use crate::symbols::nfc;
 use crate::symbols::{Alphabet, SENTENCE_START, Symbol};
 
 /// Reads any number of phrases in one way. It can be shared between threads.

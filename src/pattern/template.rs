@@ -12,10 +12,10 @@ use super::automaton::Automaton;
 use super::resolve::Resolver;
 use super::syntax::{self, Parsed, place_in, syntax_tree};
 use super::{Matching, Syntax};
-use crate::corpus::nfc;
 use crate::error::{Error, ErrorKind, Result, quoted};
 use crate::model::{Model, ModelOptions};
 use crate::symbols::Alphabet;
+use crate::symbols::nfc;
 
 /// A regular expression that a whole text must match, such as `[A-Z]{2}[0-9]{4}`.
 ///

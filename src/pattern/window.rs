@@ -6,8 +6,8 @@ use super::automaton::{Automaton, Crossing, Purpose, WindowRule};
 use super::syntax::place_in;
 use crate::error::{Error, ErrorKind, Result, quoted};
 use crate::limits::MAX_WINDOW_STATES;
-use crate::model::typed_symbols;
 use crate::phrase::{described, encoded, respelt};
+use crate::read::typed_symbols;
 use crate::symbols::{Alphabet, Symbol};
 
 const SYNTAX: &str = "write SYMBOLS:LEAST-MOST/WIDTH, as in GC:8-12/20";

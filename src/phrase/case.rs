@@ -3,7 +3,7 @@
 use regex_syntax::hir::{ClassUnicode, ClassUnicodeRange};
 use unicode_properties::{GeneralCategoryGroup, UnicodeGeneralCategory};
 
-use crate::corpus::lower_case;
+use crate::symbols::lower_case;
 use crate::symbols::{Alphabet, Symbol};
 
 /// The letter in every case, itself included, in ascending order. This is Unicode's simple case folding.

@@ -5,11 +5,11 @@ use unicode_properties::{GeneralCategory, GeneralCategoryGroup, UnicodeGeneralCa
 use super::case::{ends_a_word, is_mark, respelt};
 use super::cut_marks::without_cut_marks;
 use super::hint::hint;
-use crate::corpus::{Unit, is_dropped, lower_case, nfc, normalise};
 use crate::error::{Error, ErrorKind, Result, quoted};
 use crate::limits::MAX_PHRASE_SYMBOLS;
 use crate::model::Model;
 use crate::symbols::{Alphabet, Spelling, Symbol, whole_number};
+use crate::symbols::{Unit, is_dropped, lower_case, nfc, normalise};
 
 const DOT_ABOVE: char = '\u{307}';
 

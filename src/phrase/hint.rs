@@ -2,8 +2,8 @@
 
 use super::cut_marks::{bare_site, is_nucleotide_code, without_cut_marks};
 use super::encode::{encoded, is_punctuation};
-use crate::corpus::is_dropped;
 use crate::error::quoted;
+use crate::symbols::is_dropped;
 use crate::symbols::{Alphabet, SENTENCE_END, SENTENCE_START};
 
 /// Says so if a phrase is read without some of its punctuation, as "ss" is for "@ss".

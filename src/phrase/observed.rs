@@ -6,10 +6,8 @@ use std::sync::OnceLock;
 use super::gram_counts::{GramCounts, array_cells};
 use super::packed::Packed;
 use super::search::Search;
-use super::sequence::Sequence;
 use super::{PhraseSet, encoded};
 use crate::error::{Error, Result};
-use crate::input::{Source, Text};
 use crate::model::Model;
 use crate::number::Texts;
 use crate::settings::Settings;
@@ -27,28 +25,18 @@ pub struct ObservedCounts<'a> {
     /// The counts of all the words of one length, once some batch has wanted them.
     words: OnceLock<(usize, GramCounts)>,
     max_memory: u64,
-    notes: Vec<String>,
+    pub(crate) notes: Vec<String>,
 }
 
 impl<'a> ObservedCounts<'a> {
-    /// Reads FASTA or FASTQ, if the file starts as they do. Any other file is normalised as a corpus if the model
-    /// has a space or words, and is otherwise taken symbol by symbol, without its white space.
-    /// Digits, capitals and other symbols that a corpus would lose stay if the model has them.
-    pub fn read(model: &'a Model, source: Source, settings: &Settings) -> Result<Self> {
-        let mut text = Text::open(source)?;
-        let sequence = Sequence::read(&mut text, &model.alphabet, settings.max_memory)?;
-        let found = Self::of(model, sequence, settings).map_err(|error| error.in_file(text.name()))?;
-        found.notes.iter().for_each(|note| text.note(note));
-        Ok(Self { notes: text.take_notes(), ..found })
-    }
-
-    /// The same for sequences or texts in memory, each of which is a text of its own.
-    pub fn from_texts(model: &'a Model, texts: &[impl AsRef<str>], settings: &Settings) -> Result<Self> {
-        Self::of(model, Sequence::from_texts(texts, &model.alphabet, settings.max_memory)?, settings)
-    }
-
-    fn of(model: &'a Model, sequence: Sequence, settings: &Settings) -> Result<Self> {
-        let Sequence { symbols, record_ends, foreign, .. } = sequence;
+    /// `record_ends` has where each record ends in `symbols`, of which so many were `foreign` to the model.
+    pub(crate) fn new(
+        model: &'a Model,
+        symbols: Packed,
+        record_ends: &[usize],
+        foreign: usize,
+        settings: &Settings,
+    ) -> Result<Self> {
         if !model.chain.prompt.is_empty() {
             return Err(Error::invalid("observed texts don't go on from a prompt", "leave out --after"));
         }
@@ -67,7 +55,7 @@ impl<'a> ObservedCounts<'a> {
             ));
         }
         let starts = std::iter::once(0).chain(record_ends.iter().copied());
-        let records = starts.zip(&record_ends).map(|(start, &end)| start..end).collect();
+        let records = starts.zip(record_ends).map(|(start, &end)| start..end).collect();
         Ok(Self { model, symbols, records, texts, words: OnceLock::new(), max_memory: settings.max_memory, notes })
     }
 

@@ -5,16 +5,16 @@ use std::ops::Range;
 use crate::symbols::Symbol;
 
 /// Stands where a sequence has a break, or a symbol that the model lacks.
-pub(super) const GAP: Symbol = Symbol::MAX;
+pub(crate) const GAP: Symbol = Symbol::MAX;
 
-pub(super) enum Packed {
+pub(crate) enum Packed {
     /// The largest byte is the gap.
     Bytes(Vec<u8>),
     Words(Vec<Symbol>),
 }
 
 /// What holds one symbol, for loops that are compiled for each width.
-pub(super) trait Cell: Copy + Sync + Into<Symbol> {
+pub(crate) trait Cell: Copy + Sync + Into<Symbol> {
     fn symbol(self) -> Symbol;
 }
 

@@ -1,12 +1,14 @@
 //! Symbols, which are characters or words, and their numbers.
 
 mod interner;
+mod normalise;
 mod spelling;
 
 use std::borrow::Cow;
 
 pub(crate) use interner::Interner;
-pub(crate) use spelling::Spelling;
+pub(crate) use normalise::{is_dropped, lower_case, nfc, normalise, safe_cut};
+pub(crate) use spelling::{Spelling, Unit};
 
 use crate::error::{Error, Result};
 use crate::limits::MAX_SYMBOLS;

@@ -1,5 +1,10 @@
 //! How a text is rewritten before its symbols are taken.
 
+use unicode_normalization::UnicodeNormalization;
+use unicode_normalization::char::is_combining_mark;
+
+use super::normalise::{nfc, normalise};
+
 /// The default normalises a text, and keeps every letter.
 #[derive(Clone, Debug, Default)]
 #[cfg_attr(feature = "snapshot", derive(serde::Serialize, serde::Deserialize))]
@@ -8,4 +13,71 @@ pub(crate) struct Spelling {
     pub is_verbatim: bool,
     /// The characters that can be typed besides the space, in ascending order. `None` if all can.
     pub keys: Option<Vec<char>>,
+}
+
+/// What a text is to be parted into.
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum Unit {
+    Characters,
+    Words,
+    /// Words, with the ends of the lines kept.
+    Sentences,
+}
+
+impl Unit {
+    pub fn of(tokens: bool) -> Self {
+        if tokens { Self::Words } else { Self::Characters }
+    }
+}
+
+impl Spelling {
+    /// The rewritten text, with single spaces. A separator at either end stays, as one space.
+    pub fn rewritten(&self, text: &str, unit: Unit) -> String {
+        if unit == Unit::Sentences {
+            let lines: Vec<String> = text.split('\n').map(|line| self.rewritten(line, Unit::Words)).collect();
+            return lines.join("\n");
+        }
+        // A token may hold a hard space.
+        let is_space = |c: char| if unit == Unit::Words { c.is_ascii_whitespace() } else { c.is_whitespace() };
+        let plain = match self.is_verbatim {
+            true => with_single_spaces(nfc(text).chars().map(|c| if is_space(c) { ' ' } else { c }), text.len()),
+            false => normalise(text),
+        };
+        match &self.keys {
+            Some(keys) => with_single_spaces(plain.chars().filter_map(|c| self.key_for(c, keys)), plain.len()),
+            None => plain,
+        }
+    }
+
+    /// The key that types `c`, or else the space. A combining mark that is no key takes none.
+    #[inline]
+    fn key_for(&self, c: char, keys: &[char]) -> Option<char> {
+        let is_key = |c: &char| keys.binary_search(c).is_ok();
+        if c == ' ' || is_key(&c) {
+            return Some(c);
+        }
+        let mut unmarked = c.nfd().filter(|&part| !is_combining_mark(part));
+        let bare = match (unmarked.next()?, unmarked.next()) {
+            (bare, None) => bare,
+            _ => c,
+        };
+        // A corpus that has been put in lower case can still be typed on capitals.
+        let capitals = [c, bare].into_iter().filter(|_| !self.is_verbatim).filter_map(only_capital);
+        Some(std::iter::once(bare).chain(capitals).find(is_key).unwrap_or(' '))
+    }
+}
+
+fn only_capital(letter: char) -> Option<char> {
+    let mut capitals = letter.to_uppercase();
+    capitals.next().filter(|_| capitals.next().is_none())
+}
+
+fn with_single_spaces(chars: impl Iterator<Item = char>, bytes: usize) -> String {
+    let mut text = String::with_capacity(bytes);
+    for c in chars {
+        if c != ' ' || !text.ends_with(' ') {
+            text.push(c);
+        }
+    }
+    text
 }

@@ -2,13 +2,13 @@
 //!
 //! An ARPA file gives such a [`Listing`], and so does `kneser_ney` training. Its chain holds only what is listed.
 
+mod assembly;
 mod checks;
 mod kneser_ney;
-mod sources;
 
 use std::sync::Arc;
 
-pub(super) use sources::{BackoffRecipe, Listed};
+pub(crate) use assembly::{BackoffRecipe, Listed};
 
 use super::chain::Chain;
 use super::rows::Rows;
@@ -21,7 +21,7 @@ use crate::symbols::Symbol;
 
 #[derive(Clone)]
 #[cfg_attr(feature = "snapshot", derive(serde::Serialize, serde::Deserialize))]
-pub(super) struct Listing<F> {
+pub(crate) struct Listing<F> {
     /// The listed weights, with those that are 0.
     pub rows: Rows<F>,
     /// For each context, its back-off factor.
@@ -32,7 +32,7 @@ pub(super) struct Listing<F> {
 }
 
 /// A listing's chain, with what was found on the way.
-pub(super) struct Scaled<F> {
+pub(crate) struct Scaled<F> {
     pub chain: Chain<F>,
     pub sums: Sums<F>,
     /// For each state, what its weights summed to.

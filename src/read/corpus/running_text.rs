@@ -1,0 +1,140 @@
+//! Running text: by characters or by words with its end joined to its start, or else a sentence on each line.
+
+use rayon::prelude::*;
+
+use super::{check_is_prose, for_each_rewritten};
+use crate::error::{Error, Result};
+use crate::model::Counts;
+use crate::model::counting::{self as grams, BREAK, Code};
+use crate::read::Text;
+use crate::symbols::{Alphabet, SENTENCE_END, SENTENCE_START, Spelling};
+use crate::symbols::{Unit, normalise};
+
+/// In a corpus of sentences, their end is the first symbol.
+const END: Code = 1;
+/// A note names `--verbatim` once normalising changes this share of a corpus's first tokens.
+const NOTED_REWRITING: f64 = 0.1;
+
+pub(crate) fn count_text(
+    text: &mut Text,
+    order: usize,
+    spelling: &Spelling,
+    unit: Unit,
+    max_memory: u64,
+) -> Result<Counts> {
+    check_is_prose(text)?;
+    if !spelling.is_verbatim {
+        let rewriting = (unit != Unit::Characters).then(|| rewriting_note(text)).flatten();
+        doubt_about_prose(text).map(str::to_owned).or(rewriting).into_iter().for_each(|note| text.note(note));
+    }
+    let (mut counter, mut words) = (grams::counter(order, max_memory), Alphabet::new(true));
+    if unit == Unit::Sentences {
+        words.intern(SENTENCE_END)?;
+    }
+    let (mut opening, mut size, mut is_in_sentence) = (Vec::new(), 0, false);
+    for_each_rewritten(text, spelling, unit, |pieces| {
+        let coded: Vec<Vec<Code>> = match unit {
+            Unit::Characters => pieces.par_iter().map(|piece| piece.chars().map(grams::code_of).collect()).collect(),
+            Unit::Words => number_words(pieces, &mut words, str::split_ascii_whitespace)?,
+            Unit::Sentences => number_words(pieces, &mut words, words_and_ends)?,
+        };
+        coded.iter().try_for_each(|codes| {
+            if unit == Unit::Sentences {
+                size += codes.iter().filter(|&&code| code != END).count() as u64;
+                return counter.extend(&as_sentences(codes, &mut is_in_sentence));
+            }
+            opening.extend(codes.iter().take(order - opening.len()));
+            size += codes.len() as u64;
+            counter.extend(codes)
+        })
+    })?;
+    if size == 0 {
+        let fix =
+            if spelling.keys.is_some() { "give --keys the corpus's letters" } else { "give a file with letters in it" };
+        return Err(Error::invalid("there are no words", fix).in_file(text.name()));
+    }
+    let closing = if unit == Unit::Sentences { vec![BREAK] } else { opening };
+    counter.extend(&closing.into_iter().cycle().take(order).collect::<Vec<Code>>())?;
+    let (codes, mut levels) = counter.finish()?;
+    if unit == Unit::Sentences {
+        // The end was also counted before each sentence, where it is only a history.
+        levels.counts[0] /= 2.0;
+    }
+    Ok(Counts { symbols: if unit == Unit::Characters { grams::alphabet_of(&codes)? } else { words }, levels, size })
+}
+
+/// The words, with `</s>` for each line's end. A verbatim corpus may have the marks already.
+fn words_and_ends(piece: &str) -> impl Iterator<Item = &str> {
+    let of_line = |line| str::split_ascii_whitespace(line).chain(line.ends_with('\n').then_some(SENTENCE_END));
+    piece.split_inclusive('\n').flat_map(of_line).filter(|&word| word != SENTENCE_START)
+}
+
+/// Puts an end before each sentence, as its first history, and a break after it. An empty sentence is left out.
+fn as_sentences(codes: &[Code], is_in_sentence: &mut bool) -> Vec<Code> {
+    let mut stream = Vec::with_capacity(2 * codes.len());
+    for &code in codes {
+        match (code, std::mem::replace(is_in_sentence, code != END)) {
+            (END, true) => stream.extend([END, BREAK]),
+            (END, false) => {}
+            (_, true) => stream.push(code),
+            (_, false) => stream.extend([END, code]),
+        }
+    }
+    stream
+}
+
+fn rewriting_note(text: &Text) -> Option<String> {
+    const MOST_SAMPLED: usize = 2000;
+    let tokens: Vec<&str> = text.head().flat_map(str::split_ascii_whitespace).take(MOST_SAMPLED).collect();
+    let share = tokens.iter().filter(|&&token| normalise(token) != token).count() as f64 / tokens.len() as f64;
+    (share >= NOTED_REWRITING).then(|| {
+        let percent = 100.0 * share;
+        format!(
+            "{percent:.0}% of the {} words at its start lost capitals, digits or punctuation; --verbatim keeps them",
+            tokens.len()
+        )
+    })
+}
+
+fn doubt_about_prose(text: &Text) -> Option<&'static str> {
+    let lines: Vec<&str> = text.head().filter(|line| !line.trim().is_empty()).collect();
+    let is_entry = |line: &&str| {
+        line.len() < 40
+            && line.is_ascii()
+            && !line.trim_end_matches(|c: char| c.is_ascii_digit() || c.is_whitespace()).trim().contains(' ')
+    };
+    let count = |test: fn(char) -> bool| lines.iter().flat_map(|line| line.chars()).filter(|&c| test(c)).count();
+    if lines.len() >= 20 && lines.iter().all(is_entry) {
+        Some("there is one word on each line; if this is a word list, give it to --dictionary")
+    } else if count(char::is_numeric) > count(char::is_alphabetic) {
+        Some("this is mostly digits, which a corpus drops; --verbatim keeps them")
+    } else {
+        None
+    }
+}
+
+/// Looks words up in parallel, then numbers the new ones in order, so that threads change nothing.
+fn number_words<'p, W: Iterator<Item = &'p str>>(
+    pieces: &'p [String],
+    words: &mut Alphabet,
+    split: impl Fn(&'p str) -> W + Sync,
+) -> Result<Vec<Vec<Code>>> {
+    let look_up = |piece| {
+        let mut unseen = Vec::new();
+        let codes = split(piece).enumerate().map(|(position, word)| {
+            words.find(word).map(|symbol| symbol + 1).unwrap_or_else(|| {
+                unseen.push((position, word));
+                BREAK
+            })
+        });
+        (codes.collect::<Vec<Code>>(), unseen)
+    };
+    let looked_up: Vec<_> = pieces.par_iter().map(|piece| look_up(piece.as_str())).collect();
+    let complete = |(mut codes, unseen): (Vec<Code>, Vec<(usize, &str)>)| {
+        for (position, word) in unseen {
+            codes[position] = words.intern(word)? + 1;
+        }
+        Ok(codes)
+    };
+    looked_up.into_iter().map(complete).collect()
+}

@@ -1,0 +1,26 @@
+//! The one way in for every file: pipes, gzip, encodings and line ends, then spreadsheet layouts.
+
+mod alphabet;
+mod binary;
+mod corpus;
+mod decode;
+mod encodings;
+mod fasta;
+mod gzip;
+pub(crate) mod json;
+mod list;
+mod margins;
+mod model;
+mod quotes;
+mod sequence;
+mod sheet;
+mod source;
+mod text;
+mod weights;
+
+pub(crate) use alphabet::typed_symbols;
+pub use list::{AllWords, ListOptions, PhraseBatch, PhraseReader, read_whole_phrase};
+pub(crate) use margins::{RunningTotal, is_margin_label, is_sum};
+pub(crate) use sheet::{Found, Sheet, Title, head_records, split_line};
+pub use source::Source;
+pub(crate) use text::Text;

@@ -1,0 +1,141 @@
+//! Where bytes come from.
+
+use std::fs::File;
+use std::io::{self, Cursor, Read};
+use std::path::{Path, PathBuf};
+
+use encoding_rs::Encoding;
+
+use super::encodings;
+use crate::error::{Error, ErrorKind, Result, quoted};
+
+/// A longer path that can't be opened is most likely the text itself.
+const LONGEST_NAME: usize = 255;
+
+/// A named stream of text, which may be gzipped and in any common encoding.
+pub struct Source {
+    pub(super) name: String,
+    pub(super) bytes: Box<dyn Read + Send>,
+    pub(super) encoding: Option<&'static Encoding>,
+    /// Whether the encoding was named as UTF-16 without a byte order.
+    pub(super) is_either_order: bool,
+    pub(super) path: Option<PathBuf>,
+    /// The alphabet that a corpus is typed on, as it was given.
+    pub(crate) keys: Option<String>,
+    pub(super) skips_masked: bool,
+}
+
+/// Reads no more after the first end. A terminal would wait for another Ctrl-D.
+struct Fused<R>(Option<R>);
+
+impl<R: Read> Read for Fused<R> {
+    fn read(&mut self, target: &mut [u8]) -> io::Result<usize> {
+        let copied = self.0.as_mut().map_or(Ok(0), |bytes| bytes.read(target))?;
+        if copied == 0 && !target.is_empty() {
+            self.0 = None;
+        }
+        Ok(copied)
+    }
+}
+
+impl Source {
+    /// Opens a file, or standard input if the path is `-`.
+    pub fn open(path: impl AsRef<Path>) -> Result<Self> {
+        let path = path.as_ref();
+        if path == Path::new("-") {
+            return Ok(Self::from_reader("standard input", io::stdin()));
+        }
+        let name = path.display().to_string();
+        match File::open(path) {
+            Ok(file) => Ok(Self { path: Some(path.to_owned()), ..Self::from_reader(&name, file) }),
+            Err(_) if name.contains('\n') || name.len() > LONGEST_NAME => {
+                let cause = format!("there is no file named {}", quoted(&name));
+                Err(Error::new(ErrorKind::Io, cause, "give a path here, and not the file's contents"))
+            }
+            Err(error) => Err(unreadable(&name, &error)),
+        }
+    }
+
+    /// Reads from anything; `name` is what messages call it.
+    pub fn from_reader(name: &str, reader: impl Read + Send + 'static) -> Self {
+        let bytes = Box::new(Fused(Some(reader)));
+        let name = name.to_owned();
+        Self { name, bytes, encoding: None, is_either_order: false, path: None, keys: None, skips_masked: false }
+    }
+
+    /// Reads from memory; `name` is what messages call it.
+    pub fn from_bytes(name: &str, bytes: impl Into<Vec<u8>>) -> Self {
+        Self::from_reader(name, Cursor::new(bytes.into()))
+    }
+
+    /// The embedded dictionary, the lower-case words of Debian's `wamerican-small`.
+    pub fn english() -> Self {
+        const WORDS: &[u8] = include_bytes!("../../data/english-words.txt");
+        Self::from_reader("the built-in dictionary", WORDS)
+    }
+
+    /// Has a dictionary or a text typed on the space and these `keys`, which are written as for
+    /// [`Model::uniform`](crate::Model::uniform). A letter that is no key loses its accents if that makes it one, and
+    /// otherwise becomes a space.
+    ///
+    /// ```
+    /// use wordodds::{Model, ModelOptions, Source};
+    /// let words = Source::from_bytes("words", "café\nnaïve").on_keys("a-z");
+    /// assert_eq!(Model::from_dictionary(words, &ModelOptions::default())?.symbols(), 27);
+    /// # Ok::<(), wordodds::Error>(())
+    /// ```
+    #[must_use]
+    pub fn on_keys(self, keys: &str) -> Self {
+        Self { keys: Some(keys.to_owned()), ..self }
+    }
+
+    /// Whether a sequence's lower-case residues are unknown. Genomes often have their repeats marked so.
+    ///
+    /// ```
+    /// use wordodds::{Model, ModelOptions, Source};
+    /// let genome = Source::from_bytes("genome", ">one\nACCAttttttCA").skipping_masked(true);
+    /// assert_eq!(Model::from_fasta(genome, &ModelOptions::default())?.symbols(), 2);
+    /// # Ok::<(), wordodds::Error>(())
+    /// ```
+    #[must_use]
+    pub fn skipping_masked(self, skips_masked: bool) -> Self {
+        Self { skips_masked, ..self }
+    }
+
+    /// Names the encoding (`windows-1252`, `cp932`, `utf_16_le`, ...) instead of detecting it.
+    /// A byte-order mark still has the last word.
+    pub fn with_encoding(mut self, label: &str) -> Result<Self> {
+        self.is_either_order = encodings::names_either_order(label);
+        self.encoding = Some(encodings::named(label).ok_or_else(|| {
+            let fix = "use a name such as utf-8, utf-16le, windows-1252, koi8-r, shift_jis or gbk, or convert the file with iconv";
+            Error::invalid(format!("{} is not a known encoding", quoted(label)), fix)
+        })?);
+        Ok(self)
+    }
+}
+
+pub(super) fn unreadable(name: &str, error: &io::Error) -> Error {
+    let fix = "check that the path names a whole, readable file";
+    Error::new(ErrorKind::Io, format!("can't be read: {error}"), fix).in_file(name)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::read::Text;
+
+    /// A line, then Ctrl-D, and then whatever the user goes on to type.
+    struct Terminal(Vec<&'static [u8]>);
+
+    impl Read for Terminal {
+        fn read(&mut self, target: &mut [u8]) -> io::Result<usize> {
+            self.0.pop().unwrap_or_default().read(target)
+        }
+    }
+
+    #[test]
+    fn the_first_end_is_the_end() {
+        let text = Text::open(Source::from_reader("typed", Terminal(vec![b"ls\n", b"", b"ab\n"]))).unwrap();
+        assert_eq!(text.head().collect::<Vec<_>>(), ["ab"]);
+    }
+}
