@@ -1,148 +1,83 @@
 //! Bytes to UTF-8 with LF line ends, as a stream.
 
-use std::io::{BufReader, Cursor, Read};
-use std::path::PathBuf;
+use std::io::{self, Cursor, Read};
 
-use chardetng::{EncodingDetector, Iso2022JpDetection, Utf8Detection};
-use encoding_rs::{DecoderResult, Encoding, ISO_2022_JP, UTF_8};
+use encoding_rs::{Encoding, UTF_8};
+use encoding_rs_io::DecodeReaderBytesBuilder;
+use flate2::read::MultiGzDecoder;
 
-use super::binary::check_is_not_binary;
-use super::encodings::{ends_in_an_escape, likelier_order, switches_to_japanese, unmarked_utf16};
-use super::gzip;
-use super::source::{Source, unreadable};
+use super::source::unreadable;
 use crate::error::{Error, Result};
 
 const BLOCK: u64 = 1 << 16;
+const GZIP_MARK: [u8; 2] = [0x1f, 0x8b];
+const LONGEST_MARK: u64 = 3;
+
+type Bytes = Box<dyn Read + Send>;
 
 pub(super) struct Decoder {
-    pub name: String,
-    pub path: Option<PathBuf>,
-    pub notes: Vec<String>,
-    bytes: Box<dyn Read + Send>,
+    utf8: Bytes,
+    encoding: &'static Encoding,
+    /// What has been read of a character that a block's end has cut.
     block: Vec<u8>,
-    /// Chosen at the first byte that isn't plain ASCII, which may lie deep in the file.
-    decoder: Option<encoding_rs::Decoder>,
     after_carriage_return: bool,
     lines: u64,
-    finished: bool,
+    pub is_finished: bool,
+}
+
+/// The first few bytes, and all the bytes again.
+fn peek(mut bytes: Bytes) -> io::Result<(Vec<u8>, Bytes)> {
+    let mut first = Vec::new();
+    bytes.by_ref().take(LONGEST_MARK).read_to_end(&mut first)?;
+    Ok((first.clone(), Box::new(Cursor::new(first).chain(bytes))))
 }
 
 impl Decoder {
-    pub fn new(Source { name, mut bytes, encoding, is_either_order, path, .. }: Source) -> Result<Self> {
-        let mut head = Vec::new();
-        read_more(&name, &mut bytes, &mut head)?;
-        if head.starts_with(&gzip::MAGIC) {
-            let packed = Cursor::new(std::mem::take(&mut head)).chain(bytes);
-            bytes = Box::new(gzip::Members::new(BufReader::with_capacity(BLOCK as usize, packed)));
-            read_more(&name, &mut bytes, &mut head)?;
+    /// A byte-order mark overrules the encoding that was `named`.
+    pub fn new(bytes: Bytes, named: &'static Encoding) -> io::Result<Self> {
+        let (mut first, mut bytes) = peek(bytes)?;
+        if first.starts_with(&GZIP_MARK) {
+            (first, bytes) = peek(Box::new(MultiGzDecoder::new(bytes)))?;
         }
-        check_is_not_binary(&head).map_err(|error| error.in_file(&name))?;
-        let mut notes = Vec::new();
-        let marked = Encoding::for_bom(&head).map(|(encoding, _)| encoding);
-        let encoding = marked
-            .or_else(|| is_either_order.then(|| likelier_order(&head)).flatten())
-            .or(encoding)
-            .or_else(|| unmarked_utf16(&head).inspect(|encoding| notes.push(guess_note(&name, encoding))));
-        let decoder = encoding.map(Encoding::new_decoder_with_bom_removal);
-        Ok(Self {
-            name,
-            path,
-            notes,
-            bytes,
-            block: head,
-            decoder,
-            after_carriage_return: false,
-            lines: 0,
-            finished: false,
-        })
+        let encoding = Encoding::for_bom(&first).map_or(named, |marked| marked.0);
+        // UTF-8 passes through as it is, so that a U+FFFD which the file really holds is no error.
+        let utf8 = DecodeReaderBytesBuilder::new()
+            .encoding(Some(encoding).filter(|&encoding| encoding != UTF_8))
+            .utf8_passthru(true)
+            .build(bytes);
+        let (block, after_carriage_return, lines, is_finished) = Default::default();
+        Ok(Self { utf8: Box::new(utf8), encoding, block, after_carriage_return, lines, is_finished })
     }
 
-    pub fn is_finished(&self) -> bool {
-        self.finished
-    }
-
-    /// Appends the next block to `text`; false once the input has ended.
-    pub fn append_block(&mut self, text: &mut String) -> Result<bool> {
-        if self.finished {
-            return Ok(false);
-        }
-        if self.block.is_empty() {
-            read_more(&self.name, &mut self.bytes, &mut self.block)?;
-        }
-        self.finished = self.block.is_empty();
-        if self.decoder.is_none() && ends_in_an_escape(&self.block) {
-            read_more(&self.name, &mut self.bytes, &mut self.block)?;
-        }
-        if self.decoder.is_none() && !self.block.is_ascii() {
-            self.choose_encoding()?;
-        } else if self.decoder.is_none() && switches_to_japanese(&self.block) {
-            self.notes.push(guess_note(&self.name, ISO_2022_JP));
-            self.decoder = Some(ISO_2022_JP.new_decoder_without_bom_handling());
-        }
-        let start = text.len();
-        let mut ascii = UTF_8.new_decoder_without_bom_handling();
-        let decoder = self.decoder.as_mut().unwrap_or(&mut ascii);
-        text.reserve(decoder.max_utf8_buffer_length_without_replacement(self.block.len()).unwrap_or(0));
-        let (result, _) = decoder.decode_to_string_without_replacement(&self.block, text, self.finished);
-        let encoding = decoder.encoding().name();
-        self.block.clear();
-        self.unify_line_ends(text, start);
-        let added = &text.as_bytes()[start..];
-        let control = memchr::memchr(0, added);
-        self.lines += memchr::memchr_iter(b'\n', &added[..control.unwrap_or(added.len())]).count() as u64;
-        let cause = match (control, result) {
-            (Some(_), _) => "there is a NUL byte, so this is not plain text".to_owned(),
-            (None, DecoderResult::InputEmpty) => return Ok(true),
-            _ => format!("the bytes are not valid {encoding}"),
+    /// Appends the next block of the file of this `name` to `text`.
+    pub fn append_block(&mut self, name: &str, text: &mut String) -> Result<()> {
+        let read = self.utf8.by_ref().take(BLOCK).read_to_end(&mut self.block);
+        self.is_finished = read.map_err(|error| unreadable(name, &error))? == 0;
+        let (valid, is_broken) = match str::from_utf8(&self.block) {
+            Ok(all) => (all, false),
+            Err(error) => {
+                let valid = str::from_utf8(&self.block[..error.valid_up_to()]).unwrap_or_default();
+                (valid, error.error_len().is_some() || self.is_finished)
+            }
         };
-        let fix = "save the file as UTF-8 text, or name its encoding with --encoding";
-        Err(Error::invalid(cause, fix).at_line(&self.name, self.lines + 1))
-    }
-
-    fn choose_encoding(&mut self) -> Result<()> {
-        // The first accent may be the block's last byte, which is too little to judge by.
-        read_more(&self.name, &mut self.bytes, &mut self.block)?;
-        let at_end = self.block.len() < BLOCK as usize;
-        let (mut well_formed, mut broken) = (0, 0);
-        for chunk in self.block.utf8_chunks() {
-            well_formed += chunk.valid().bytes().filter(|&byte| byte >= 0xc0).count();
-            broken += usize::from(!chunk.invalid().is_empty());
-        }
-        // The block's end may cut a character in two.
-        let only_cut = !at_end && std::str::from_utf8(&self.block).is_err_and(|error| error.error_len().is_none());
-        // Mostly well-formed characters make damaged UTF-8, which is an error and not another encoding.
-        let encoding = if only_cut || well_formed >= 2 * broken {
-            UTF_8
+        let replaced = (self.encoding != UTF_8).then(|| valid.find(char::REPLACEMENT_CHARACTER)).flatten();
+        let fault = replaced.into_iter().chain(memchr::memchr(0, valid.as_bytes())).min();
+        let (sound, start) = (&valid[..fault.unwrap_or(valid.len())], text.len());
+        let lines = sound.strip_prefix('\n').filter(|_| self.after_carriage_return).unwrap_or(sound);
+        if lines.contains('\r') {
+            text.push_str(&lines.replace("\r\n", "\n").replace('\r', "\n"));
         } else {
-            let mut detector = EncodingDetector::new(Iso2022JpDetection::Deny);
-            detector.feed(&self.block, at_end);
-            let encoding = detector.guess(None, Utf8Detection::Deny);
-            self.notes.push(guess_note(&self.name, encoding));
-            encoding
-        };
-        self.decoder = Some(encoding.new_decoder_without_bom_handling());
+            text.push_str(lines);
+        }
+        self.after_carriage_return = sound.ends_with('\r');
+        self.lines += memchr::memchr_iter(b'\n', &text.as_bytes()[start..]).count() as u64;
+        if is_broken || fault.is_some() {
+            let fix = "if it is text, name its encoding with --encoding, as in --encoding windows-1252 or utf-16le; \
+                       otherwise decompress it, or save it as CSV or plain text";
+            let error = Error::invalid(format!("this is not {} text", self.encoding.name()), fix);
+            return Err(error.at_line(name, self.lines + 1));
+        }
+        self.block.drain(..valid.len());
         Ok(())
     }
-
-    fn unify_line_ends(&mut self, text: &mut String, start: usize) {
-        if text.len() == start {
-            return;
-        }
-        if self.after_carriage_return && text[start..].starts_with('\n') {
-            text.remove(start);
-        }
-        self.after_carriage_return = text[start..].ends_with('\r');
-        if text[start..].contains('\r') {
-            let unified = text[start..].replace("\r\n", "\n").replace('\r', "\n");
-            text.replace_range(start.., &unified);
-        }
-    }
-}
-
-fn read_more(name: &str, bytes: &mut dyn Read, block: &mut Vec<u8>) -> Result<()> {
-    bytes.take(BLOCK).read_to_end(block).map(drop).map_err(|error| unreadable(name, &error))
-}
-
-fn guess_note(name: &str, encoding: &'static Encoding) -> String {
-    format!("{name}: not UTF-8, so read as {}; if that is wrong, give --encoding", encoding.name())
 }

@@ -1,12 +1,10 @@
 //! The one way in for every file: pipes, gzip, encodings and line ends, then spreadsheet layouts.
 
 mod alphabet;
-mod binary;
 mod corpus;
 mod decode;
 mod encodings;
 mod fasta;
-mod gzip;
 pub(crate) mod json;
 mod list;
 mod margins;

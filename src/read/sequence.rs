@@ -82,7 +82,7 @@ impl Sequence {
     pub fn from_texts(texts: &[impl AsRef<str>], alphabet: &Alphabet, max_memory: u64) -> Result<Self> {
         let (mut sequence, is_corpus) = (Self::new(alphabet, max_memory), suits_a_corpus(alphabet));
         for (index, text) in texts.iter().map(AsRef::as_ref).enumerate().filter(|text| !text.1.trim().is_empty()) {
-            let source = Source::from_bytes(&format!("text {}", index + 1), text).with_encoding("utf-8")?;
+            let source = Source::from_bytes(&format!("text {}", index + 1), text);
             sequence.read_one_text(&mut Text::open(source)?, alphabet, is_corpus)?;
         }
         Ok(sequence)

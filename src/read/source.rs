@@ -4,7 +4,7 @@ use std::fs::File;
 use std::io::{self, Cursor, Read};
 use std::path::{Path, PathBuf};
 
-use encoding_rs::Encoding;
+use encoding_rs::{Encoding, UTF_8};
 
 use super::encodings;
 use crate::error::{Error, ErrorKind, Result, quoted};
@@ -12,13 +12,12 @@ use crate::error::{Error, ErrorKind, Result, quoted};
 /// A longer path that can't be opened is most likely the text itself.
 const LONGEST_NAME: usize = 255;
 
-/// A named stream of text, which may be gzipped and in any common encoding.
+/// A named stream of text, which may be gzipped. It is UTF-8, unless a byte-order mark or
+/// [`Self::with_encoding`] says otherwise.
 pub struct Source {
     pub(super) name: String,
     pub(super) bytes: Box<dyn Read + Send>,
-    pub(super) encoding: Option<&'static Encoding>,
-    /// Whether the encoding was named as UTF-16 without a byte order.
-    pub(super) is_either_order: bool,
+    pub(super) encoding: &'static Encoding,
     pub(super) path: Option<PathBuf>,
     /// The alphabet that a corpus is typed on, as it was given.
     pub(crate) keys: Option<String>,
@@ -60,7 +59,7 @@ impl Source {
     pub fn from_reader(name: &str, reader: impl Read + Send + 'static) -> Self {
         let bytes = Box::new(Fused(Some(reader)));
         let name = name.to_owned();
-        Self { name, bytes, encoding: None, is_either_order: false, path: None, keys: None, skips_masked: false }
+        Self { name, bytes, encoding: UTF_8, path: None, keys: None, skips_masked: false }
     }
 
     /// Reads from memory; `name` is what messages call it.
@@ -102,14 +101,12 @@ impl Source {
         Self { skips_masked, ..self }
     }
 
-    /// Names the encoding (`windows-1252`, `cp932`, `utf_16_le`, ...) instead of detecting it.
-    /// A byte-order mark still has the last word.
+    /// Names the encoding (`windows-1252`, `cp932`, `utf_16_le`, ...). A byte-order mark still has the last word.
     pub fn with_encoding(mut self, label: &str) -> Result<Self> {
-        self.is_either_order = encodings::names_either_order(label);
-        self.encoding = Some(encodings::named(label).ok_or_else(|| {
+        self.encoding = encodings::named(label).ok_or_else(|| {
             let fix = "use a name such as utf-8, utf-16le, windows-1252, koi8-r, shift_jis or gbk, or convert the file with iconv";
             Error::invalid(format!("{} is not a known encoding", quoted(label)), fix)
-        })?);
+        })?;
         Ok(self)
     }
 }

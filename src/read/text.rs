@@ -1,9 +1,10 @@
 //! Decoded text, handed out in pieces that end on a line or a word.
 
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use super::Source;
 use super::decode::Decoder;
+use super::source::unreadable;
 use crate::error::{Error, Result};
 use crate::interrupt::checkpoint;
 
@@ -15,6 +16,9 @@ pub(super) const LONGEST_LINE: usize = 1 << 26;
 
 /// A stream of UTF-8 with LF line ends, whose last line always has one.
 pub(crate) struct Text {
+    name: String,
+    path: Option<PathBuf>,
+    notes: Vec<String>,
     decoder: Decoder,
     buffer: String,
     lines_taken: u64,
@@ -26,8 +30,10 @@ pub(crate) struct Text {
 impl Text {
     /// Opens `source`, which must hold more than white space.
     pub fn open(source: Source) -> Result<Self> {
-        let (skips_masked, decoder) = (source.skips_masked, Decoder::new(source)?);
-        let mut text = Self { decoder, buffer: String::new(), lines_taken: 0, line_is_open: false, skips_masked };
+        let Source { name, bytes, encoding, path, skips_masked, .. } = source;
+        let decoder = Decoder::new(bytes, encoding).map_err(|error| unreadable(&name, &error))?;
+        let (notes, buffer, lines_taken, line_is_open) = Default::default();
+        let mut text = Self { name, path, notes, decoder, buffer, lines_taken, line_is_open, skips_masked };
         while text.buffer.len() < 1 << 16 && text.fill()? {}
         // Files joined or re-saved by several tools can carry a second mark.
         let marks = text.buffer.len() - text.buffer.trim_start_matches('\u{feff}').len();
@@ -41,12 +47,12 @@ impl Text {
     }
 
     pub fn name(&self) -> &str {
-        &self.decoder.name
+        &self.name
     }
 
     /// Where the file lies, if it is one.
     pub fn path(&self) -> Option<&Path> {
-        self.decoder.path.as_deref()
+        self.path.as_deref()
     }
 
     /// Whether the name has this extension, in either case and perhaps before `.gz`.
@@ -59,7 +65,7 @@ impl Text {
     }
 
     pub fn note(&mut self, note: impl std::fmt::Display) {
-        self.decoder.notes.push(format!("{}: {note}", self.decoder.name));
+        self.notes.push(format!("{}: {note}", self.name));
     }
 
     /// Says which lines, if any, were skipped above a list of counts. They are already quoted.
@@ -70,7 +76,7 @@ impl Text {
     }
 
     pub fn take_notes(&mut self) -> Vec<String> {
-        std::mem::take(&mut self.decoder.notes)
+        std::mem::take(&mut self.notes)
     }
 
     /// The first lines that are not yet taken, for telling one format from another.
@@ -80,7 +86,7 @@ impl Text {
 
     /// Whether [`Self::head`] shows all that is left.
     pub fn is_all_in_head(&self) -> bool {
-        self.decoder.is_finished() && self.head().count() < HEAD_LINES
+        self.decoder.is_finished && self.head().count() < HEAD_LINES
     }
 
     /// All that has been read ahead, after its first `skipped` lines.
@@ -97,7 +103,10 @@ impl Text {
     fn fill(&mut self) -> Result<bool> {
         checkpoint();
         let before = self.buffer.len();
-        let more = self.decoder.append_block(&mut self.buffer)?;
+        let more = !self.decoder.is_finished;
+        if more {
+            self.decoder.append_block(&self.name, &mut self.buffer)?;
+        }
         if self.buffer.len() > before {
             self.line_is_open = !self.buffer.ends_with('\n');
         } else if !more && std::mem::take(&mut self.line_is_open) {

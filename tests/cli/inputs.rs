@@ -22,48 +22,39 @@ fn encodings_and_line_ends() {
     let mut gzip = flate2::write::GzEncoder::new(Vec::new(), flate2::Compression::fast());
     gzip.write_all(words.as_bytes()).unwrap();
     let legacy = b"\xe9t\xe9\r\n\xe9l\xe8ve\r\nc\x9cur\r\nfor\xeat";
-    let late_accent = [&b"\n".repeat(300_000)[..], legacy].concat();
-    let (marked, unmarked) = (utf16(&format!("\u{feff}{words}"), u16::to_be_bytes), utf16(words, u16::to_le_bytes));
+    let marked = utf16(&format!("\u{feff}{words}"), u16::to_be_bytes);
     let decomposed = "\u{feff}E\u{301}te\u{301}\re\u{301}le\u{300}ve\rcœur\rfore\u{302}t\r";
-    all_read_alike(
-        "train --dictionary -",
-        words,
-        &[&gzip.finish().unwrap(), legacy, &late_accent, &marked, &unmarked, decomposed.as_bytes()],
-    );
-    run("train --dictionary -", legacy).says(&["windows-1252", "--encoding"]);
+    all_read_alike("train --dictionary -", words, &[&gzip.finish().unwrap(), &marked, decomposed.as_bytes()]);
+    let clean = run("train --dictionary -", words).out;
+    assert_eq!(run("train --dictionary - --encoding windows-1252", legacy).out, clean);
+    assert_eq!(run("train --dictionary - --encoding windows-1252", format!("\u{feff}{words}")).out, clean);
     assert!(run("train --dictionary - --encoding koi8-r", b"\xc4\xc1").ok().out.contains("д,а,1,1"));
 }
 
 #[test]
-fn unmarked_utf16_in_any_script() {
-    for words in [
-        "你好\n一世界\n",
-        "привет",
-        "ਪੰਜਾਬੀ\nਭਾਸ਼ਾ\n",
-        "안녕 하세요",
-        "上一，下一。",
-        "مرحبا\n",
-        "नमस्ते",
-        "こんにちは",
-        "a\n",
+fn bytes_that_do_not_decode_name_their_line() {
+    let late = [&b"a\r\n".repeat(100_000)[..], b"\xe9t\xe9"].concat();
+    for (flags, bytes, line) in [
+        ("", &b"one\n\xe9t\xe9\n"[..], "line 2"),
+        ("", &late, "line 100001"),
+        ("", b"one\ntw\0o\n", "line 2"),
+        ("", b"cut \xc3", "line 1"),
+        ("", &utf16("one\n", u16::to_le_bytes), "line 1"),
+        ("", b"\xff\xfea\0\n\0\x00\xd8a\0", "line 2"),
+        ("", b"\x28\xb5\x2f\xfd\x04", "line 1"),
+        ("--encoding shift_jis", b"a\nb\n\x82\xff", "line 3"),
     ] {
-        let orders = [utf16(words, u16::to_le_bytes), utf16(words, u16::to_be_bytes)];
-        all_read_alike("train --dictionary -", words, &[&orders[0], &orders[1]]);
-        run("train --dictionary -", &orders[1]).says(&["UTF-16BE"]);
-        assert_eq!(
-            run("train --dictionary - --encoding utf_16", &orders[1]).out,
-            run("train --dictionary -", words).out
-        );
+        run(&format!("train --text - {flags}"), bytes).refuses(&[line, "--encoding"]);
     }
-    run("train --text -", b"one\ntw\0o\n\n").says(&["line 2", "NUL"]);
+    assert!(run("train --text - --verbatim", "a\u{fffd}").ok().out.contains('\u{fffd}'));
 }
 
 #[test]
 fn encodings_by_other_names() {
-    let late = [&b"\n".repeat(65_535)[..], b"\x1b$B$;$+$$\x1b(B\n"].concat();
-    all_read_alike("train --dictionary -", "せかい\n", &[&late[65_535..], &late]);
     for (name, bytes, letter) in [
         ("cp932", &b"\x82\xb9"[..], "せ"),
+        ("iso2022_jp", b"\x1b$B$;\x1b(B", "せ"),
+        ("utf_16_le", b"\x60\x4f", "你"),
         ("cp936", b"\xc4\xe3", "你"),
         ("euc_kr", b"\xbe\xc8", "안"),
         ("utf-8-sig", "\u{feff}é".as_bytes(), "é"),
@@ -79,14 +70,14 @@ fn encodings_by_other_names() {
 }
 
 #[test]
-fn gzip_with_padding() {
+fn gzip_of_several_members() {
     let member = |text: &str| {
         let mut gzip = flate2::write::GzEncoder::new(Vec::new(), flate2::Compression::fast());
         gzip.write_all(text.as_bytes()).unwrap();
         gzip.finish().unwrap()
     };
-    let padded = [member("cat\n"), vec![0; 70_000], member("dog\n"), vec![0; 512]].concat();
-    all_read_alike("train --dictionary -", "cat\ndog\n", &[&padded]);
+    let joined = [member("cat\n"), member("dog\n")].concat();
+    all_read_alike("train --dictionary -", "cat\ndog\n", &[&joined]);
     run("train --dictionary -", [member("cat\n"), b"and more words".to_vec()].concat()).says(&["can't be read"]);
 }
 
@@ -128,12 +119,6 @@ fn a_palindrome_in_rna_counts_once() {
 fn a_model_of_any_script_reads_back() {
     let model = run("train --text - --tokens", "ΜΑΪ\u{301}ΟΥ μαΐου İz iz می\u{200c}روم").ok().out;
     assert_eq!(run("train --model -", &model).rows().iter().filter(|row| row["context"].is_empty()).count(), 3);
-}
-
-#[test]
-fn damaged_text_is_not_taken_for_another_encoding() {
-    run("train --text -", b"\xc3\xa9t\xc3\xa9\nbad \xff byte\n").says(&["line 2", "not valid UTF-8"]);
-    run("train --text -", b"one\ntw\0o\n").says(&["line 2", "NUL"]);
 }
 
 #[test]
@@ -221,24 +206,6 @@ fn likely_slips_get_a_note() {
     run("table - -n 9", "phrase,observed\ncat,NA\n").ok().says(&["line 2", "no observed count"]);
     run("train --model -", ",H,T\nH,0.9,0.5\nT,0.1,0.5\n").says(&["transpose"]);
     run("prob 'quite qz' -n 9", "").ok().says(&["impossible", "pair \"qz\""]);
-}
-
-#[test]
-fn other_compressions_are_named() {
-    let gzipped = |bytes: &[u8]| {
-        let mut gzip = flate2::write::GzEncoder::new(Vec::new(), flate2::Compression::fast());
-        gzip.write_all(bytes).unwrap();
-        gzip.finish().unwrap()
-    };
-    for (start, name) in [
-        (&b"BZh11AY&SY"[..], "bzip2"),
-        (b"BZh91AY&SY", "bzip2"),
-        (b"\x28\xb5\x2f\xfd\x04", "zstd"),
-        (b"\x50\x2a\x4d\x18\x04", "zstd"),
-        (&gzipped(&gzipped(b"ab\n")), "gzip twice"),
-    ] {
-        run("train --text -", start).says(&[name, "decompress"]);
-    }
 }
 
 #[test]

@@ -67,6 +67,12 @@ impl Run {
     }
 
     #[track_caller]
+    fn refuses(&self, words: &[&str]) {
+        assert!(matches!(self.status, 1 | 2), "status {} for {}{}", self.status, self.out, self.err);
+        self.says(words);
+    }
+
+    #[track_caller]
     fn says(&self, words: &[&str]) {
         assert!(words.iter().all(|word| self.err.contains(word)), "wanted {words:?} in {:?}", self.err);
     }
