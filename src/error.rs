@@ -13,6 +13,8 @@ pub enum ErrorKind {
     Io,
     /// A file, phrase, length or option is malformed.
     Invalid,
+    /// Something is typed in a way that means something else, such as `hex` for an alphabet.
+    Usage,
     /// A phrase holds a symbol that the alphabet lacks.
     UnknownSymbol,
     /// The request is past a limit on size, time or memory.
@@ -43,6 +45,10 @@ impl Error {
 
     pub(crate) fn invalid(cause: impl Display, fix: impl Display) -> Self {
         Self::new(ErrorKind::Invalid, cause, fix)
+    }
+
+    pub(crate) fn usage(cause: impl Display, fix: impl Display) -> Self {
+        Self::new(ErrorKind::Usage, cause, fix)
     }
 
     pub(crate) fn too_large(cause: impl Display, fix: impl Display) -> Self {

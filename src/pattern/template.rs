@@ -3,7 +3,8 @@
 use std::collections::BTreeSet;
 
 use regex_syntax::ast::{
-    Ast, ClassAscii, ClassAsciiKind, ClassBracketed, ClassPerl, ClassPerlKind, ClassSet, ClassSetItem,
+    self, Ast, ClassAscii, ClassAsciiKind, ClassBracketed, ClassPerl, ClassPerlKind, ClassSet, ClassSetItem,
+    LiteralKind,
 };
 use regex_syntax::hir::translate::Translator;
 use regex_syntax::hir::{Class, Hir, HirKind};
@@ -14,6 +15,7 @@ use super::syntax::{self, Parsed, place_in, syntax_tree};
 use super::{Matching, Syntax};
 use crate::error::{Error, ErrorKind, Result, quoted};
 use crate::model::{Model, ModelOptions};
+use crate::read::check_is_of_one_kind;
 use crate::symbols::Alphabet;
 use crate::symbols::nfc;
 
@@ -45,6 +47,7 @@ impl Template {
     pub fn new(regex: &str) -> Result<Self> {
         let (text, mut open_class) = (nfc(regex).into_owned(), None);
         let mut ast = syntax_tree(&text).map_err(as_template)?;
+        ast::visit(&ast, RangeCheck).map_err(|error| error.in_file(&format!("in the template {}", quoted(&text))))?;
         for_each_class(&mut ast, &mut |class| {
             into_ascii(class);
             let is_open = Translator::new().translate(&text, class).is_ok_and(|tree| names_all(&tree));
@@ -118,6 +121,28 @@ impl Template {
             ),
         };
         Error::invalid(cause, fix)
+    }
+}
+
+/// Holds a template's ranges to the rule for an alphabet's.
+struct RangeCheck;
+
+impl ast::Visitor for RangeCheck {
+    type Output = ();
+    type Err = Error;
+
+    fn finish(self) -> Result<()> {
+        Ok(())
+    }
+
+    fn visit_class_set_item_pre(&mut self, item: &ClassSetItem) -> Result<()> {
+        let ClassSetItem::Range(range) = item else { return Ok(()) };
+        let is_code = |end: &ast::Literal| matches!(end.kind, LiteralKind::HexFixed(_) | LiteralKind::HexBrace(_));
+        if is_code(&range.start) || is_code(&range.end) {
+            Ok(())
+        } else {
+            check_is_of_one_kind(range.start.c, range.end.c)
+        }
     }
 }
 

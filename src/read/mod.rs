@@ -16,6 +16,7 @@ mod source;
 mod text;
 mod weights;
 
+pub(crate) use alphabet::ranges::check_is_of_one_kind;
 pub(crate) use alphabet::typed_symbols;
 pub use list::{AllWords, ListOptions, PhraseBatch, PhraseReader, read_whole_phrase};
 pub(crate) use margins::{RunningTotal, is_margin_label, is_sum};

@@ -2,7 +2,7 @@
 
 use dashu_ratio::RBig;
 
-use super::alphabet::{Typed, characters};
+use super::typed_symbols;
 use super::{Found, RunningTotal, Sheet, Source, Text, Title, is_margin_label};
 use crate::error::{Error, Result, quoted};
 use crate::model::{Grams, Scheme, WeightTable as Table, Weights};
@@ -12,15 +12,14 @@ use crate::symbols::{Alphabet, Symbol};
 impl Weights {
     /// Every word weighs 1, so series count words. The alphabet is given with `ranges` as in `tr`.
     pub fn counting(ranges: &str) -> Result<Self> {
-        let Typed { alphabet, notes, .. } = characters(ranges)?;
+        let alphabet = typed_symbols(ranges, false)?;
         let chain = Grams::new().fill(Scheme::Single, alphabet.len())?;
-        Ok(Self { notes, table: Table::Numbers(alphabet, chain) })
+        Ok(Self { notes: Vec::new(), table: Table::Numbers(alphabet, chain) })
     }
 
     /// Keeps the weights as the variables `x_a`, `x_a_b`, `x_a_b_c` and, for a last letter, `y_a`.
     pub fn symbolic(ranges: &str, scheme: Scheme) -> Result<Self> {
-        let Typed { alphabet, notes, .. } = characters(ranges)?;
-        Ok(Self { notes, ..Self::variables(alphabet, scheme)? })
+        Self::variables(typed_symbols(ranges, false)?, scheme)
     }
 
     /// Reads the columns `gram`, `weight` and an optional `final`, exactly. Without a `scheme`, final

@@ -1,8 +1,11 @@
 //! How a text is rewritten before its symbols are taken.
 
+use std::collections::BTreeSet;
+
 use unicode_normalization::UnicodeNormalization;
 use unicode_normalization::char::is_combining_mark;
 
+use super::Alphabet;
 use super::normalise::{nfc, normalise};
 
 /// The default normalises a text, and keeps every letter.
@@ -31,6 +34,12 @@ impl Unit {
 }
 
 impl Spelling {
+    pub fn new(is_verbatim: bool, keys: Option<&Alphabet>) -> Self {
+        let sorted =
+            |keys: &Alphabet| keys.names().flat_map(str::chars).filter(|&key| key != ' ').collect::<BTreeSet<_>>();
+        Self { is_verbatim, keys: keys.map(|keys| sorted(keys).into_iter().collect()) }
+    }
+
     /// The rewritten text, with single spaces. A separator at either end stays, as one space.
     pub fn rewritten(&self, text: &str, unit: Unit) -> String {
         if unit == Unit::Sentences {

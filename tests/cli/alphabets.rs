@@ -9,7 +9,7 @@ fn symbols(alphabet: &str) -> usize {
 #[test]
 fn a_hyphen_beside_an_underscore_is_a_symbol() {
     assert_close(&hit("_ --uniform A-Za-z0123456789-_ -n 42", ""), 1.0 - (63.0f64 / 64.0).powi(42));
-    for (alphabet, size) in [("abZ-_", 5), ("*(-_=+)", 7), ("a_-.", 4), ("A-_", 31), (r"aA-\x5f", 32)] {
+    for (alphabet, size) in [("abZ-_", 5), ("*(-_=+)", 7), ("a_-.", 4), (r"aA-\x5f", 32)] {
         assert_eq!(symbols(alphabet), size, "{alphabet}");
     }
 }
@@ -39,17 +39,41 @@ fn classes_and_codes() {
 }
 
 #[test]
-fn what_may_mean_something_else_is_named() {
-    for (alphabet, size, words) in [
-        ("A-z", 58, "A-z"),
-        ("a+-9", 16, "+-9"),
-        ("hex", 3, "[:xdigit:]"),
-        ("base58", 6, "[:base58:]"),
-        ("[[:digit:]]", 12, "punctuation counts"),
-        (r"@[\]^", 4, "backslash"),
+fn what_would_mean_something_else_is_refused_with_its_spelling() {
+    for (alphabet, spelling) in [
+        ("A-z", "A-Za-z"),
+        ("a+-=", r"+\-="),
+        ("à-ÿ", "à-öø-ÿ"),
+        ("hex", "0-9a-f"),
+        ("DNA", "ACGT"),
+        ("base58", "[:base58:]"),
+        ("[[:digit:]]", "write [:digit:]"),
+        ("[a-z]", "write a-z"),
+        ("[a-z]+", "write a-z"),
+        ("{H,T}", "write HT"),
+        ("H,T", "write HT"),
+        ("A, C, G, T", "write ACGT"),
+        ("a-z/0-9", "write a-z0-9"),
+        ("a\u{2013}z", "write a-z"),
+        (r"a-z\d", "0-9"),
+        (r"@[\]^", r"\\]"),
+        ("WWWLL", "--frequencies"),
+        ("1-20", "--tokens"),
+        ("heads,tails", "--tokens"),
     ] {
+        let refusal = run(&format!("train --uniform '{alphabet}'"), "");
+        assert_eq!(refusal.status, 2, "{alphabet}");
+        refusal.says(&[spelling]);
+    }
+    run("train --uniform HT --tokens", "").refuses(&["one word"]);
+    run("prob AB --template [A-z]{6}", "").refuses(&["A-Za-z"]);
+    assert_close(&hit(r"A --template '[\x41-\x7a]'", ""), 1.0 / 58.0);
+}
+
+#[test]
+fn marks_that_are_plainly_symbols_stay() {
+    for (alphabet, size) in [("a-z, ", 28), ("a-z,.", 28), ("A-Z0-9+/", 38), ("()[]", 4), (r"a[\\]", 4), (" -~", 95)] {
         assert_eq!(symbols(alphabet), size, "{alphabet}");
-        run(&format!("train --uniform '{alphabet}'"), "").says(&[words]);
     }
 }
 

@@ -201,7 +201,6 @@ fn likely_slips_get_a_note() {
     run("table - -n 9", "name,size\nthe,3\n").ok().says(&["no column is named phrase"]);
     run("train --dictionary -", "It was the best of times\nit was the worst of times\n").ok().says(&["--text"]);
     run("train --text -", "cat 12\n".repeat(30)).ok().says(&["--dictionary"]);
-    run("prob HH --uniform H,T -n 9", "").ok().says(&["3 symbols"]);
     run("table - -n 9", "cat\n@ss\n").ok().says(&["line 2", "read as \"ss\""]);
     run("table - -n 9", "phrase,observed\ncat,NA\n").ok().says(&["line 2", "no observed count"]);
     run("train --model -", ",H,T\nH,0.9,0.5\nT,0.1,0.5\n").says(&["transpose"]);

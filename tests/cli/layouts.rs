@@ -162,8 +162,6 @@ fn coins_and_dice() {
     assert_close(&hit("LLLL --model - -n 100", "symbol,count\nW,3\nL,2\nTotal,5\n"), 0.800787528506405);
     assert_close(&hit("'20 20' --uniform 1-20 --tokens -n 500", ""), 0.696487792688634);
     assert_close(&hit("'07 00' --uniform 00-09,joker --tokens -n 2", ""), 1.0 / 121.0);
-    run("prob LL --uniform WWWLL -n 3", "").ok().says(&["--frequencies"]);
-    run("prob 20 --uniform 1-20 -n 3", "").ok().says(&["--tokens"]);
     run("prob 20 --uniform 2-12 -n 3", "").says(&["--tokens"]);
     run("prob a --frequencies a=.5,b=.3 -n 3", "").ok().says(&["sum to 0.8"]);
     run("prob a --frequencies a=0,5,b=0,5 -n 3", "").says(&["\"5\" is not one symbol and its weight"]);

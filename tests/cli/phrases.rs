@@ -107,5 +107,4 @@ fn a_dump_may_have_comments_floats_and_a_bad_line() {
     let table = |dump: &str| run("table - --uniform ACGT -n 100", dump);
     assert_eq!(table("# k = 2\nAC 3.0\nGT 4.0\n").column("observed"), ["3", "4"]);
     table("AC 3\nGT\nTT 1\nCC 2\n").says(&["line 2"]);
-    run("prob a -n 1 --uniform a\u{2013}z", "").says(&["plain hyphen"]);
 }

@@ -37,6 +37,9 @@ impl Failure {
 
 impl From<wordodds::Error> for Failure {
     fn from(error: wordodds::Error) -> Self {
-        Self::BadInput(error.to_string())
+        match error.kind() {
+            wordodds::ErrorKind::Usage => Self::BadUsage(error.to_string()),
+            _ => Self::BadInput(error.to_string()),
+        }
     }
 }

@@ -24,17 +24,19 @@ const CLASSES: [(&str, &[(char, char)]); 16] = [
 ];
 
 /// Other names that people type for an alphabet, and how to write what they mean.
-const OTHER_NAMES: [(&[&str], &str); 11] = [
+const OTHER_NAMES: [(&[&str], &str); 13] = [
     (&["hex", "hexadecimal", "hexdigits", "base16"], "0-9a-f, or [:xdigit:] for both cases"),
     (&["alphanumeric", "alphanum", "base62"], "[:alnum:]"),
     (&["base36"], "[:digit:][:lower:]"),
     (&["digits", "decimal", "numeric", "numbers", "base10"], "[:digit:]"),
-    (&["letters", "alphabet"], "[:lower:], or [:alpha:] for both cases"),
+    (&["letters", "alphabet", "english"], "[:lower:], or [:alpha:] for both cases"),
     (&["lowercase"], "[:lower:]"),
     (&["uppercase"], "[:upper:]"),
     (&["ascii", "printable"], "[:print:]"),
     (&["binary", "bits"], "01"),
-    (&["dna"], "ACGT"),
+    (&["octal", "base8"], "0-7"),
+    (&["protein", "amino", "aminoacids"], "ACDEFGHIKLMNPQRSTVWY"),
+    (&["dna", "nucleotides"], "ACGT"),
     (&["rna"], "ACGU"),
 ];
 
@@ -42,14 +44,14 @@ pub(super) fn members(name: &str) -> Result<Vec<char>> {
     let Some((_, ranges)) = CLASSES.iter().find(|class| class.0.eq_ignore_ascii_case(name)) else {
         let known = || format!("one of {}", CLASSES.map(|class| class.0).join(", "));
         let fix = format!("write {}", meant_by(name).unwrap_or_else(known));
-        return Err(Error::invalid(format!("there is no class named {}", quoted(name)), fix));
+        return Err(Error::usage(format!("there is no class named {}", quoted(name)), fix));
     };
     Ok(ranges.iter().flat_map(|&(first, last)| first..=last).collect())
 }
 
 /// How to write the alphabet that `name` is the name of, if it is one.
 pub(super) fn meant_by(name: &str) -> Option<String> {
-    let name = name.trim_matches([':', '[', ']']).to_lowercase();
+    let name = name.trim_matches([':', '[', ']']).to_lowercase().replace(['-', '_', ' '], "");
     if CLASSES.iter().any(|class| class.0 == name) {
         return Some(format!("[:{name}:]"));
     }

@@ -5,14 +5,18 @@ pub(super) mod ranges;
 
 use std::ops::RangeInclusive;
 
+use ranges::GROUP;
+
 use crate::error::{Error, Result, quoted};
 use crate::limits::MAX_SYMBOLS;
+use crate::model::{Model, ModelOptions};
 use crate::symbols::Alphabet;
 use crate::symbols::nfc;
 
-const FOR_WEIGHTS: &str = "to weigh them, use --frequencies, as in W=3,L=2";
 /// What a word processor turns a hyphen into.
-const DASHES: [char; 2] = ['\u{2013}', '\u{2014}'];
+const DASHES: [char; 6] = ['\u{2010}', '\u{2011}', '\u{2012}', '\u{2013}', '\u{2014}', '\u{2212}'];
+const SEPARATORS: [char; 4] = [',', '/', ';', '|'];
+const BRACKETS: [(char, char); 5] = [('[', ']'), ('{', '}'), ('(', ')'), ('"', '"'), ('\'', '\'')];
 
 /// The ends of a range of numbers, such as `1-20`.
 fn number_range(item: &str) -> Option<(&str, &str)> {
@@ -20,14 +24,14 @@ fn number_range(item: &str) -> Option<(&str, &str)> {
     item.trim().split_once('-').filter(|(first, last)| is_number(first) && is_number(last))
 }
 
-/// Whether `ranges` seems to list words, or numbers of several digits.
-fn seems_tokens(ranges: &str) -> bool {
+/// Whether `typed` seems to list words, or numbers of several digits.
+fn seems_tokens(typed: &str) -> bool {
     let is_long_range = |item: &str| number_range(item).is_some_and(|(first, last)| first.len() > 1 || last.len() > 1);
-    let is_word = |item: &str| item.trim().chars().all(char::is_alphanumeric) && !item.trim().is_empty();
-    let is_list = ranges.contains(',') && ranges.split(',').all(|item| is_word(item) || number_range(item).is_some());
-    let has_long_item =
-        ranges.split(',').any(|item| is_long_range(item) || is_word(item) && item.trim().chars().count() > 1);
-    is_long_range(ranges) || is_list && has_long_item
+    let is_word = |item: &str| item.chars().all(char::is_alphanumeric) && !item.is_empty();
+    let items = || typed.split(',').map(str::trim);
+    let is_list = typed.contains(',') && items().all(|item| is_word(item) || number_range(item).is_some());
+    is_long_range(typed)
+        || is_list && items().any(|item| is_long_range(item) || is_word(item) && item.chars().count() > 1)
 }
 
 /// The numbers of a [`number_range`]. `00-99` keeps its zeros.
@@ -38,83 +42,110 @@ pub(super) fn numbers_in(item: &str) -> Option<Result<impl Iterator<Item = Strin
         |numbers: &RangeInclusive<u64>| !numbers.is_empty() && numbers.end() - numbers.start() < MAX_SYMBOLS as u64;
     let Some(numbers) = numbers.filter(fits) else {
         let cause = format!("the range {} runs backwards, or past the limit of {MAX_SYMBOLS} symbols", quoted(item));
-        return Some(Err(Error::invalid(cause, "write a range such as 1-20")));
+        return Some(Err(Error::usage(cause, "write a range such as 1-20")));
     };
     let width = if first.starts_with('0') { first.len() } else { 0 };
     Some(Ok(numbers.map(move |number| format!("{number:0width$}"))))
 }
 
-/// Advice if `typed` looks like a name, numbers or words, a list with commas, or a class in brackets.
-/// `plain` has its characters outside any range or class.
-fn other_meaning(typed: &str, plain: &str) -> Option<String> {
-    let is_list = typed.contains(',') && typed.split(',').all(|item| matches!(item.trim().chars().count(), 1 | 3));
-    let is_bracketed = |text: &str| text.starts_with('[') && text.ends_with(']');
-    if let Some(meant) = classes::meant_by(typed).filter(|_| plain == typed) {
-        Some(format!("since each character is one; for the alphabet of that name, write {meant}"))
-    } else if typed.chars().count() > 2 && plain.trim_matches(DASHES).contains(DASHES) {
-        Some("since only a plain hyphen makes a range, as in a-z".to_owned())
-    } else if seems_tokens(typed) {
-        Some("since each character is one; for a die's faces or for words, use --uniform with --tokens".to_owned())
-    } else if is_list || typed.len() > 2 && is_bracketed(typed) && is_bracketed(plain) {
-        Some("since its punctuation counts; write letters and ranges alone, as in HT or a-z".to_owned())
+/// What is wrong and how to write it, if `typed` looks like a name, a list or a regular expression's class.
+fn other_meaning(typed: &str, outline: &str) -> Option<(&'static str, String)> {
+    let is_letters = |part: &str| !part.trim().is_empty() && part.trim().chars().all(char::is_alphanumeric);
+    let is_parted = |mark: &char| outline.contains(*mark) && outline.split(*mark).all(is_letters);
+    let has_dash = outline
+        .split(DASHES)
+        .collect::<Vec<_>>()
+        .windows(2)
+        .any(|sides| sides[0].ends_with(char::is_alphanumeric) && sides[1].starts_with(char::is_alphanumeric));
+    let encloses_letters = |&(opening, closing): &(char, char)| {
+        let inner = outline.split_once(opening).and_then(|parts| parts.1.rsplit_once(closing));
+        let is_whole = outline.starts_with(opening) && outline.ends_with(closing);
+        inner.is_some_and(|(inner, _)| {
+            let letters = inner.chars().filter(|c| c.is_alphanumeric()).count();
+            is_whole && (letters > 1 || inner.contains(GROUP))
+                || opening == '[' && inner.starts_with(GROUP) && !typed.contains("\\\\")
+        })
+    };
+    let bare = || typed.split(|c| SEPARATORS.contains(&c) || "{}()\"'".contains(c)).map(str::trim).collect::<String>();
+    if let Some(meant) = classes::meant_by(typed).filter(|_| outline == typed) {
+        Some(("is a name, and would be read as its own letters", meant))
+    } else if has_dash {
+        Some(("has a dash that is no hyphen", typed.replace(DASHES, "-")))
+    } else if SEPARATORS.iter().any(is_parted) {
+        Some((
+            "has marks between its symbols, which would be symbols too",
+            bare() + ", and put last a mark that is one",
+        ))
+    } else if BRACKETS.iter().any(encloses_letters) {
+        let unbracketed = bare().replace("[:", "\0").replace(":]", "\u{1}").replace(['[', ']'], "");
+        Some((
+            "has brackets or quotes, which would be symbols too",
+            unbracketed.replace('\0', "[:").replace('\u{1}', ":]"),
+        ))
     } else {
         None
     }
 }
 
-/// A typed alphabet, and warnings where it seems to mean something else.
-pub(super) struct Typed {
-    pub alphabet: Alphabet,
-    pub notes: Vec<String>,
-    /// A warning if some symbol was listed twice and nothing else explains that. It matters only to probabilities.
-    pub repeats: Option<String>,
-}
-
 /// The symbols that are `typed`, as words if they are `tokens`.
 pub(crate) fn typed_symbols(typed: &str, tokens: bool) -> Result<Alphabet> {
-    Ok(if tokens { words(typed) } else { characters(typed) }?.alphabet)
+    let (typed, mut alphabet) = (nfc(typed), Alphabet::new(tokens).typed_out());
+    let names = if tokens { words(&typed)? } else { characters(&typed)? };
+    for (count, name) in names.iter().enumerate() {
+        if alphabet.intern(name)? as usize != count {
+            let cause = format!("the alphabet {} has {} twice", quoted(&typed), quoted(name));
+            return Err(Error::usage(cause, "list each symbol once, or weigh them as in --frequencies W=3,L=2"));
+        }
+    }
+    if names.is_empty() {
+        return Err(Error::usage("the alphabet is empty", "list its symbols, as in HT, or with --tokens heads,tails"));
+    }
+    Ok(alphabet)
 }
 
 /// Characters, ranges and classes as in `tr`.
-pub(super) fn characters(typed: &str) -> Result<Typed> {
-    let listed = ranges::read(&nfc(typed)).map_err(|error| {
-        let cause = format!("the alphabet {} makes no sense as characters", quoted(typed));
-        if seems_tokens(typed) { Error::invalid(cause, "for a range of numbers, add --tokens") } else { error }
-    })?;
-    if listed.characters.is_empty() {
-        return Err(Error::invalid("the alphabet is empty", "list its symbols, as in HT or 'a-z '"));
+fn characters(typed: &str) -> Result<Vec<String>> {
+    let name = quoted(typed);
+    if seems_tokens(typed) {
+        let cause = format!("the alphabet {name} seems to list words or numbers, and each character would be a symbol");
+        return Err(Error::usage(cause, "add --tokens, or leave out the commas"));
     }
-    let alphabet = Alphabet::from_chars(listed.characters.iter().copied())?.typed_out();
-    let (name, size) = (quoted(typed), alphabet.len());
-    let doubt =
-        other_meaning(typed, &listed.plain).map(|advice| format!("the alphabet {name} has {size} symbols, {advice}"));
-    let repeats = (doubt.is_none() && listed.characters.len() > size)
-        .then(|| format!("the alphabet {name} repeats a symbol, but its {size} are equally likely; {FOR_WEIGHTS}"));
-    let notes = listed.notes.iter().map(|note| format!("in the alphabet, {note}")).chain(doubt).collect();
-    Ok(Typed { alphabet, notes, repeats })
+    let listed = ranges::read(typed)?;
+    match other_meaning(typed, &listed.outline) {
+        Some((fault, meant)) => Err(Error::usage(format!("the alphabet {name} {fault}"), format!("write {meant}"))),
+        None => Ok(listed.characters.into_iter().map(String::from).collect()),
+    }
 }
 
 /// Words and ranges of numbers, with commas between them.
-pub(super) fn words(list: &str) -> Result<Typed> {
-    let (mut alphabet, mut listed) = (Alphabet::new(true).typed_out(), 0);
-    let mut add = |word: &str| alphabet.intern(word).map(|_| listed += 1);
-    for item in nfc(list).split(',').map(str::trim).filter(|item| !item.is_empty()) {
-        if item.contains(char::is_whitespace) {
-            let cause = format!("{} in the alphabet is not one word", quoted(item));
-            return Err(Error::invalid(cause, "put commas between the words, as in heads,tails or 1-20"));
+fn words(list: &str) -> Result<Vec<String>> {
+    let mut words = Vec::new();
+    for item in list.split(',').map(str::trim).filter(|item| !item.is_empty()) {
+        if item.contains(char::is_whitespace)
+            || item.replace(DASHES, "-") != item && number_range(&item.replace(DASHES, "-")).is_some()
+        {
+            let cause = format!("{} in the alphabet is not one word, or a range with a hyphen", quoted(item));
+            return Err(Error::usage(cause, "write words as in heads,tails, and numbers as in 1-20"));
         }
         match numbers_in(item) {
-            Some(numbers) => numbers?.try_for_each(|number| add(&number))?,
-            None => add(item)?,
+            Some(numbers) => words.extend(numbers?),
+            None => words.push(item.to_owned()),
         }
     }
-    let (size, mut notes, mut repeats) = (alphabet.len(), Vec::new(), None);
-    if size == 0 {
-        return Err(Error::invalid("the alphabet is empty", "list its words, as in heads,tails or 1-20"));
-    } else if size == 1 {
-        notes.push(format!("the alphabet {} is one word; with --tokens, commas part the words", quoted(list)));
-    } else if size < listed {
-        repeats = Some(format!("the alphabet repeats a word, but its {size} are equally likely; {FOR_WEIGHTS}"));
+    Ok(words)
+}
+
+impl Model {
+    /// Equally likely symbols, given with ranges and classes as in `tr`: `"HT"`, `"a-z "`, `"[:base58:]"`.
+    /// Its order is always 0.
+    /// With [`ModelOptions::tokens`] they are words and ranges of numbers: `"heads,tails"`, `"1-20"`.
+    pub fn uniform(alphabet: &str, options: &ModelOptions) -> Result<Self> {
+        options.checked_order(true)?;
+        let symbols = typed_symbols(alphabet, options.tokens)?;
+        if options.tokens && symbols.len() == 1 {
+            let cause = format!("the alphabet {} is one word", quoted(alphabet));
+            return Err(Error::usage(cause, "put commas between the words, or leave out --tokens"));
+        }
+        Self::even(symbols, &options.without_training())
     }
-    Ok(Typed { alphabet, notes, repeats })
 }

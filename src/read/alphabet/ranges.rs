@@ -1,9 +1,11 @@
 //! Characters, ranges, escapes and classes, much as `tr` reads them.
 
+use unicode_normalization::char::is_combining_mark;
+
 use super::classes;
 use crate::error::{Error, Result, quoted};
 
-/// The characters that mean something else without a backslash. Before any other, one may be a symbol that was pasted.
+/// The characters that may follow a backslash and stand for themselves.
 const NEED_ESCAPES: [char; 6] = ['\\', '-', '_', '[', ' ', ','];
 /// No class has a longer name, so a later `:]` is no class's end.
 const LONGEST_NAME: usize = 20;
@@ -12,13 +14,14 @@ const LONGEST_NAME: usize = 20;
 enum Token<'a> {
     Plain(char),
     Escaped(char),
+    Coded(char),
     Class(&'a str),
 }
 
 impl Token<'_> {
     fn character(self) -> Option<char> {
         match self {
-            Self::Plain(c) | Self::Escaped(c) => Some(c),
+            Self::Plain(c) | Self::Escaped(c) | Self::Coded(c) => Some(c),
             Self::Class(_) => None,
         }
     }
@@ -29,37 +32,37 @@ impl Token<'_> {
 pub(in crate::read) struct Listed {
     /// In order, with any repeats.
     pub characters: Vec<char>,
-    /// Those that were typed as themselves, outside any range or class.
-    pub plain: String,
-    /// What may have been meant in another way.
-    pub notes: Vec<String>,
+    /// What was typed, with [`GROUP`] for each range, class or escape.
+    pub outline: String,
 }
 
+/// A letter that nobody types in an alphabet.
+pub(in crate::read) const GROUP: char = '\u{10400}';
+
 pub(in crate::read) fn read(typed: &str) -> Result<Listed> {
-    let mut listed = Listed::default();
-    let tokens = tokens(typed, &mut listed.notes);
+    let (mut listed, tokens) = (Listed::default(), tokens(typed)?);
     let mut rest = &tokens[..];
     while let Some(&token) = rest.first() {
-        if let Some((first, last)) = range_ends(rest) {
-            // base64url's alphabet and many others end in "9-_", which is seldom meant as a range.
-            let is_beside_underscore = rest[..3].contains(&Token::Plain('_')) && tokens.len() > 3;
-            if !is_beside_underscore {
-                listed.add_range(first, last)?;
-                rest = &rest[3..];
-                continue;
-            } else if first < last {
-                let range = quoted(&format!("{first}-{last}"));
-                listed.notes.push(format!("{range} was read as three symbols; for a range, write \\x5f for the _"));
+        // base64url's alphabet and many others end in "9-_", which is seldom meant as a range.
+        let is_beside_underscore = || rest[..3].contains(&Token::Plain('_')) && tokens.len() > 3;
+        if let Some((first, last)) = range_ends(rest).filter(|_| !is_beside_underscore()) {
+            if first > last {
+                let cause = format!("the range {} runs backwards", quoted(&format!("{first}-{last}")));
+                return Err(Error::usage(cause, "put the earlier character first, or write \\- for a hyphen"));
             }
+            if !rest[..3].iter().any(|end| matches!(end, Token::Coded(_))) {
+                check_is_of_one_kind(first, last)?;
+            }
+            listed.characters.extend(first..=last);
+            listed.outline.push(GROUP);
+            rest = &rest[3..];
+            continue;
         }
         match token {
-            Token::Plain(c) => {
-                listed.characters.push(c);
-                listed.plain.push(c);
-            }
-            Token::Escaped(c) => listed.characters.push(c),
+            Token::Plain(c) | Token::Escaped(c) | Token::Coded(c) => listed.characters.push(c),
             Token::Class(name) => listed.characters.extend(classes::members(name)?),
         }
+        listed.outline.push(if let Token::Plain(c) = token { c } else { GROUP });
         rest = &rest[1..];
     }
     Ok(listed)
@@ -72,59 +75,41 @@ fn range_ends(tokens: &[Token]) -> Option<(char, char)> {
     }
 }
 
-impl Listed {
-    fn add_range(&mut self, first: char, last: char) -> Result<()> {
-        let range = quoted(&format!("{first}-{last}"));
-        if first > last {
-            let fix = "put the earlier character first, or write \\- for a hyphen";
-            return Err(Error::invalid(format!("the range {range} runs backwards"), fix));
-        }
-        if kind(first).is_some() || kind(last).is_some() {
-            let own_kind = kind(first).or(kind(last));
-            if let Some(stray) = (first..=last).find(|&c| kind(c) != own_kind) {
-                self.notes.push(format!(
-                    "the range {range} holds {} characters, {stray:?} among them; if that is not meant, give each kind \
-                     its own range, as in A-Za-z, and write \\- for a hyphen",
-                    (first..=last).count()
-                ));
-            }
-        }
-        self.characters.extend(first..=last);
-        Ok(())
-    }
+/// An error if a range mixes letters or digits with other kinds, as `A-z` does. One that ends in `~` plainly means to.
+pub(crate) fn check_is_of_one_kind(first: char, last: char) -> Result<()> {
+    const MOST_RUNS: usize = 6;
+    let is_letter = |c: char| c.is_alphabetic() || is_combining_mark(c);
+    let kind = |c: char| (is_letter(c), !is_letter(c) && c.is_numeric());
+    let Some(stray) = (first..=last).find(|&c| kind(c) != kind(first)).filter(|_| last != '~') else { return Ok(()) };
+    let members: Vec<char> = (first..=last).collect();
+    let runs = members.chunk_by(|&one, &next| kind(one) == kind(next));
+    let runs: Vec<&[char]> = runs.filter(|run| is_letter(run[0]) || run[0].is_numeric()).collect();
+    let spelling: String = match first.is_alphanumeric() && last.is_alphanumeric() {
+        true => runs.iter().take(MOST_RUNS).flat_map(|run| [run[0], '-', run[run.len() - 1]]).collect(),
+        false => format!("{first}\\-{last}"),
+    };
+    let more = if runs.len() > MOST_RUNS { " and so on" } else { "" };
+    let [from, to] = [first, last].map(|end| format!("\\x{{{:x}}}", u32::from(end)));
+    Err(Error::usage(
+        format!("the range {first}-{last} holds {} characters, {stray:?} among them", members.len()),
+        format!("write {spelling}{more}, or {from}-{to} for all of them"),
+    ))
 }
 
-#[derive(Clone, Copy, PartialEq)]
-enum Kind {
-    Digit,
-    LowerCase,
-    UpperCase,
-    Caseless,
-}
-
-fn kind(c: char) -> Option<Kind> {
-    match c {
-        _ if c.is_numeric() => Some(Kind::Digit),
-        _ if c.is_lowercase() => Some(Kind::LowerCase),
-        _ if c.is_uppercase() => Some(Kind::UpperCase),
-        _ => c.is_alphabetic().then_some(Kind::Caseless),
-    }
-}
-
-fn tokens<'a>(typed: &'a str, notes: &mut Vec<String>) -> Vec<Token<'a>> {
+fn tokens(typed: &str) -> Result<Vec<Token<'_>>> {
     let (mut tokens, mut rest) = (Vec::new(), typed);
     while let Some(c) = rest.chars().next() {
         let after = &rest[c.len_utf8()..];
         let special = match c {
             '[' => class(after),
-            '\\' => escape(after, notes),
+            '\\' => escape(after)?,
             _ => None,
         };
         let token;
         (token, rest) = special.unwrap_or((Token::Plain(c), after));
         tokens.push(token);
     }
-    tokens
+    Ok(tokens)
 }
 
 /// The class whose opening bracket came before `text`, and what follows it.
@@ -136,28 +121,31 @@ fn class(text: &str) -> Option<(Token<'_>, &str)> {
 }
 
 /// The character whose backslash came before `text`, and what follows it.
-fn escape<'a>(text: &'a str, notes: &mut Vec<String>) -> Option<(Token<'a>, &'a str)> {
+fn escape(text: &str) -> Result<Option<(Token<'_>, &str)>> {
     if let Some((c, rest)) = by_code(text) {
-        return Some((Token::Escaped(c), rest));
+        return Ok(Some((Token::Coded(c), rest)));
     }
-    let letter = text.chars().next()?;
+    let Some(letter) = text.chars().next() else { return Ok(None) };
     let c = match letter {
         'n' => '\n',
         't' => '\t',
         'r' => '\r',
         _ if NEED_ESCAPES.contains(&letter) => letter,
         _ => {
-            notes.push(format!(
-                "\\{letter} was read as {letter:?} alone; write \\\\ for a backslash, and a class as in [:digit:]"
-            ));
-            letter
+            let fix = match letter {
+                'd' => "write 0-9".to_owned(),
+                'w' => "write A-Za-z0-9_".to_owned(),
+                's' => "write a space, or [:space:]".to_owned(),
+                _ => format!("write {letter} alone, or \\\\{letter} for a backslash and {letter}"),
+            };
+            return Err(Error::usage(format!("an alphabet has no escape \\{letter}"), fix));
         }
     };
-    Some((Token::Escaped(c), &text[letter.len_utf8()..]))
+    Ok(Some((Token::Escaped(c), &text[letter.len_utf8()..])))
 }
 
 /// Reads `x20`, `u00e9`, `x{e9}` or `u{e9}`.
-fn by_code(text: &str) -> Option<(char, &str)> {
+pub(crate) fn by_code(text: &str) -> Option<(char, &str)> {
     let after = text.strip_prefix(['x', 'u'])?;
     let (digits, rest) = match after.strip_prefix('{') {
         Some(braced) => braced.split_once('}')?,

@@ -1,11 +1,11 @@
 //! A constructor for each kind of corpus.
 
 use super::{count_dictionary, count_text, count_words};
-use crate::error::{Result, quoted};
+use crate::error::Result;
 use crate::model::{Counts, Model, ModelOptions, Origin};
 use crate::read::fasta::{count_fasta, is_sequence};
 use crate::read::model::constructors::without_keys;
-use crate::read::{Source, Text, alphabet as typed_alphabet};
+use crate::read::{Source, Text, typed_symbols};
 use crate::symbols::{Spelling, Unit};
 
 /// A corpus that has been opened.
@@ -18,20 +18,10 @@ struct Corpus {
 
 impl Corpus {
     fn open(source: Source, options: &ModelOptions) -> Result<(Self, Text)> {
-        let (mut spelling, mut notes) = (Spelling { is_verbatim: options.is_verbatim, keys: None }, Vec::new());
-        if let Some(typed) = &source.keys {
-            let typed = typed_alphabet::characters(typed)?;
-            let mut keys: Vec<char> = typed.alphabet.names().flat_map(str::chars).filter(|&key| key != ' ').collect();
-            keys.sort_unstable();
-            notes = typed.notes;
-            let is_lost = |key: &&str| spelling.rewritten(key, Unit::Characters).trim().is_empty() && *key != " ";
-            notes.extend(typed.alphabet.names().find(is_lost).map(|key| {
-                format!("a normalised corpus never holds the key {}; --verbatim keeps digits and marks", quoted(key))
-            }));
-            spelling.keys = Some(keys);
-        }
+        let keys = source.keys.as_ref().map(|keys| typed_symbols(keys, false)).transpose()?;
+        let spelling = Spelling::new(options.is_verbatim, keys.as_ref());
         let text = Text::open(source)?;
-        Ok((Self { name: text.name().to_owned(), spelling, notes }, text))
+        Ok((Self { name: text.name().to_owned(), spelling, notes: Vec::new() }, text))
     }
 
     /// The model of its `counts`, which are of so many `units`.

@@ -3,7 +3,6 @@
 use super::{ModelFile, arpa, frequencies, read_bare_matrix, read_model_file};
 use crate::error::{Error, Result};
 use crate::model::{Listed, Model, ModelOptions, Origin};
-use crate::read::alphabet::{self as typed_alphabet, Typed};
 use crate::read::{Source, Text};
 
 impl Model {
@@ -68,17 +67,6 @@ impl Model {
             _ => Self::assemble(alphabet, rows, Origin::File { exact, counted, needs_every_row, boundary }, options),
         };
         Ok(model.map_err(|error| error.in_file(&name))?.described(&name, name.clone(), notes))
-    }
-
-    /// Equally likely symbols, given with ranges and classes as in `tr`: `"HT"`, `"a-z "`, `"[:base58:]"`.
-    /// Its order is always 0.
-    /// With [`ModelOptions::tokens`] they are words and ranges of numbers: `"heads,tails"`, `"1-20"`.
-    pub fn uniform(alphabet: &str, options: &ModelOptions) -> Result<Self> {
-        options.checked_order(true)?;
-        let read = if options.tokens { typed_alphabet::words } else { typed_alphabet::characters };
-        let Typed { alphabet, mut notes, repeats } = read(alphabet)?;
-        notes.extend(repeats);
-        Ok(Self::even(alphabet, &options.without_training())?.noting(notes))
     }
 }
 

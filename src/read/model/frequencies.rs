@@ -25,7 +25,7 @@ fn parts(item: &str) -> Result<(&str, Numeral<'_>)> {
 
 /// The characters that a label stands for, if it has nothing but ranges, classes and codes.
 fn as_ranges(label: &str) -> Option<ranges::Listed> {
-    ranges::read(label).ok().filter(|listed| listed.plain.is_empty())
+    ranges::read(label).ok().filter(|listed| listed.outline.chars().all(|c| c == ranges::GROUP))
 }
 
 /// The symbols that a label gives its weight to. Among words, `a-f` is a word too.
@@ -36,7 +36,6 @@ fn symbols(label: &str, are_words: bool, entries: &mut Entries, notes: &mut Vec<
     }
     match as_ranges(label) {
         Some(listed) if !are_words => {
-            notes.extend(listed.notes);
             listed.characters.iter().map(|c| alphabet.intern(c.encode_utf8(&mut [0; 4]))).collect()
         }
         Some(_) => {

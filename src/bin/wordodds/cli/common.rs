@@ -38,7 +38,7 @@ pub struct Common {
     /// Say how the answer was found: which methods were tried, and why any gave up
     #[arg(short, long, global = true)]
     verbose: bool,
-    /// The input files' encoding, such as windows-1252 [default: detected]
+    /// The input files' encoding, such as windows-1252 [default: utf-8]
     #[arg(long, global = true, value_name = "NAME")]
     encoding: Option<String>,
     /// Threads to use, which changes no result [default: one for each core]
