@@ -36,7 +36,13 @@ fn ask<'py>(
     let answer = jobs::run_soon(py, request.threads, may_be_quick, move || {
         let (mut answer, matching) = (Answer::default(), request.matching);
         let spell = |phrase: &str| Query::matching(&model, &[phrase], matching.both_strands(false)).map(drop);
-        let phrases = request.phrases(defaults, ListOptions::for_model(&model), &mut answer.notes, spell)?;
+        let phrases = request.phrases(
+            defaults,
+            ListOptions::for_model(&model),
+            |file, most| model.whole_phrase(file, most),
+            &mut answer.notes,
+            spell,
+        )?;
         let query =
             Query::matching(&model, &phrases, matching)?.with_settings(request.settings).given(&request.event)?;
         answer.notes.extend_from_slice(query.notes());

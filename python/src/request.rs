@@ -125,7 +125,10 @@ impl Request {
     }
 
     pub fn reader(&self, file: File, options: ListOptions) -> Outcome<PhraseReader> {
-        Ok(PhraseReader::with_options(file.open(self.encoding.as_deref())?, &options.column(self.column.as_deref()))?)
+        Ok(PhraseReader::with_options(
+            file.open(self.encoding.as_deref())?,
+            &options.column(self.column.as_deref()).patterns(self.matching.syntax != Syntax::Literal),
+        )?)
     }
 
     /// The phrases, or else `defaults`. An entry of a file that `spell` rules out is left out, with a note.
@@ -133,6 +136,7 @@ impl Request {
         &self,
         defaults: &[&str],
         options: ListOptions,
+        whole: impl Fn(wordodds::Source, u64) -> wordodds::Result<String>,
         notes: &mut Vec<String>,
         spell: impl Fn(&str) -> wordodds::Result<()>,
     ) -> Outcome<Vec<String>> {
@@ -165,10 +169,7 @@ impl Request {
             notes.extend(reader.into_notes());
         }
         if let Some(file) = self.whole_file.clone() {
-            let (phrase, own_notes) =
-                options.max_memory(self.settings.max_memory).read_whole_phrase(file.open(self.encoding.as_deref())?)?;
-            phrases.push(phrase);
-            notes.extend(own_notes);
+            phrases.push(whole(file.open(self.encoding.as_deref())?, self.settings.max_memory)?);
         }
         if phrases.is_empty() {
             phrases.extend(defaults.iter().map(|&phrase| phrase.to_owned()));

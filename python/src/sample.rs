@@ -77,7 +77,13 @@ fn phrases(model: &wordodds::Model, request: &Request, notes: &mut Vec<String>) 
         return Ok(Vec::new());
     }
     let spell = |phrase: &str| Query::matching(model, &[phrase], request.matching.both_strands(false)).map(drop);
-    let phrases = request.phrases(&[], ListOptions::for_model(model), notes, spell)?;
+    let phrases = request.phrases(
+        &[],
+        ListOptions::for_model(model),
+        |file, most| model.whole_phrase(file, most),
+        notes,
+        spell,
+    )?;
     notes.extend(model.remarks(&phrases, request.matching).into_iter().map(|remark| remark.1));
     Ok(phrases)
 }

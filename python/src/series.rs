@@ -53,7 +53,13 @@ impl Weights {
             let spell = |phrase: &str| Series::matching(&weights, &[phrase], matching).map(drop);
             let phrases = match request.event.template {
                 Some(_) if !request.has_phrases() => Vec::new(),
-                _ => request.phrases(&[], ListOptions::for_weights(&weights), &mut answer.notes, spell)?,
+                _ => request.phrases(
+                    &[],
+                    ListOptions::for_weights(&weights),
+                    |file, most| weights.whole_phrase(file, most),
+                    &mut answer.notes,
+                    spell,
+                )?,
             };
             let series = Series::matching(&weights, &phrases, matching)?
                 .with_settings(request.settings)

@@ -28,7 +28,7 @@ pub(crate) use jet::Jet;
 pub use length::Length;
 pub(crate) use line::{Columns, HalfLine, LINE_COLUMNS, Line};
 pub(crate) use modular::{PrimeField, Residue};
-pub(crate) use numeral::{Numeral, Quantity, thousands_note};
+pub(crate) use numeral::{Numeral, Quantity, check_points};
 pub(crate) use polynomial::{Monomial, Polynomial};
 pub(crate) use precise::Precise;
 pub use probability::Probability;

@@ -94,13 +94,18 @@ impl<'a> Numeral<'a> {
     }
 }
 
-/// A note if some of the `counts` are whole and below 1000, and all the others look like `3.012`, as in German.
-pub(crate) fn thousands_note<'a>(counts: impl Iterator<Item = &'a str>) -> Option<String> {
+/// An error if some of the `counts` are whole and below 1000, and all the others look like `3.012`, as in German.
+pub(crate) fn check_points<'a>(counts: impl Iterator<Item = &'a str>) -> Result<()> {
     let (pointed, plain): (Vec<&str>, Vec<&str>) = counts.map(str::trim).partition(|count| count.contains('.'));
     let could_group = |count: &&str| plain_decimal(count, Quantity::Count, b';') != Some((*count).into());
     let is_doubtful = pointed.iter().all(could_group) && !plain.is_empty() && plain.iter().all(|count| count.len() < 4);
-    let example = pointed.iter().find(|count| count.matches('.').count() == 1).filter(|_| is_doubtful)?;
-    Some(format!("the point in {example} was read as a decimal mark; if it parts thousands, remove it"))
+    match pointed.iter().find(|count| count.matches('.').count() == 1).filter(|_| is_doubtful) {
+        Some(example) => Err(Error::invalid(
+            format!("the point in {example} could be a decimal mark or a thousands separator"),
+            format!("remove it, or write {example}0"),
+        )),
+        None => Ok(()),
+    }
 }
 
 /// The fraction that a decimal stands for. `text` has already been read as an `f64` in range.

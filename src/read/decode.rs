@@ -17,7 +17,7 @@ type Bytes = Box<dyn Read + Send>;
 
 pub(super) struct Decoder {
     utf8: Bytes,
-    encoding: &'static Encoding,
+    pub encoding: &'static Encoding,
     /// What has been read of a character that a block's end has cut.
     block: Vec<u8>,
     after_carriage_return: bool,

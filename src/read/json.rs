@@ -13,22 +13,12 @@ use crate::number::{Numeral, Quantity};
 /// A document is held whole, where a list of lines is streamed.
 const MOST_BYTES: usize = 1 << 28;
 
-fn opening(text: &Text) -> String {
-    text.head().flat_map(str::chars).filter(|c| !c.is_whitespace()).take(4).collect()
-}
-
-/// A phrase may start with a bracket too, but hardly with one and a quote.
-pub(crate) fn is_json(text: &Text) -> bool {
-    let opening = opening(text);
-    opening.starts_with("[\"")
-        || opening.starts_with("{\"")
-        || text.is_named(".json") && opening.starts_with(['[', '{'])
-}
-
-/// Whether `text` opens with some brackets and then a quote, as no word list or model file does.
-pub(crate) fn opens_with_a_string(text: &Text) -> bool {
-    let opening = opening(text);
-    opening.starts_with(['[', '{']) && opening.trim_start_matches(['[', '{']).starts_with('"')
+/// A phrase or a pattern may start with a bracket too, but hardly with one and a quote, or with two and a number.
+pub(super) fn is_json(text: &Text) -> bool {
+    let opening: String = text.head().flat_map(str::chars).filter(|c| !c.is_whitespace()).take(4).collect();
+    let inner = opening.trim_start_matches(['[', '{']);
+    let has_numbers = opening.starts_with("[[") && inner.starts_with(|c: char| c.is_ascii_digit());
+    inner.len() < opening.len() && (inner.starts_with('"') || has_numbers || text.is_named(".json"))
 }
 
 pub(crate) struct Document {
@@ -128,22 +118,18 @@ impl<'a> Value<'a> {
         serde_json::from_str(self.raw).ok()
     }
 
+    /// A string, or a number as it is written.
+    pub fn scalar(self) -> Option<String> {
+        self.string().or_else(|| self.raw.parse::<f64>().is_ok().then(|| self.raw.to_owned()))
+    }
+
+    /// The same, or else whatever it is as it is written. `null` is empty.
+    pub fn text(self) -> String {
+        self.string().unwrap_or_else(|| if self.is_null() { "" } else { self.raw }.to_owned())
+    }
+
     /// A number, which may be in quotes, as a fraction has to be.
     pub fn number(self, quantity: Quantity) -> Result<Numeral<'a>> {
         Numeral::parse(self.raw.trim_matches('"'), quantity, b',').map_err(|error| self.locate(error))
     }
-}
-
-/// Each string of an array that isn't empty, and its line.
-pub(crate) fn read_strings(text: &mut Text) -> Result<Vec<(String, u64)>> {
-    const FIX: &str = "write an array of strings, as in [\"ab\", \"bc\"], or one on each line";
-    let document = Document::read(text)?;
-    let root = document.root()?;
-    let no_array = || root.locate(Error::invalid("this looks like JSON, but is no array of strings", FIX));
-    let mut strings = Vec::new();
-    for item in root.array().ok_or_else(no_array)? {
-        let string = item.string().ok_or_else(|| item.is_not("a string", FIX))?;
-        strings.extend((!string.is_empty()).then(|| (string, item.line())));
-    }
-    Ok(strings)
 }

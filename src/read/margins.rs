@@ -31,8 +31,11 @@ impl RunningTotal {
 
     /// Whether this row is the margin of those before it. Any other joins them.
     pub fn is_margin(&mut self, label: &str, amount: f64) -> bool {
-        // "all" is a common word, so it takes pandas' spelling and a true sum.
-        let is_likely = || !label.trim().eq_ignore_ascii_case("all") || label.trim() == "All" && self.rows > 1;
+        // These are common words, and "all" is the commonest.
+        let is_likely = || match label.trim() {
+            "All" => self.rows > 1,
+            label => !label.eq_ignore_ascii_case("all") && (self.rows > 1 || label.starts_with(char::is_uppercase)),
+        };
         let is_margin = self.rows > 0 && is_sum(amount, self.sum) && is_margin_label(label) && is_likely();
         if !is_margin {
             (self.sum, self.rows) = (self.sum + amount, self.rows + 1);

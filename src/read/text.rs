@@ -1,6 +1,6 @@
 //! Decoded text, handed out in pieces that end on a line or a word.
 
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 
 use super::Source;
 use super::decode::Decoder;
@@ -10,7 +10,8 @@ use crate::interrupt::checkpoint;
 
 /// A piece is cut inside a line only once it has grown to this many bytes.
 const LONG_PIECE: usize = 1 << 16;
-const HEAD_LINES: usize = 200;
+pub(super) const HEAD_LINES: usize = 200;
+const LONGEST_HEAD: usize = 1 << 22;
 /// Past this, a line is taken for a mistake rather than held in memory.
 pub(super) const LONGEST_LINE: usize = 1 << 26;
 
@@ -50,14 +51,31 @@ impl Text {
         &self.name
     }
 
-    /// Where the file lies, if it is one.
-    pub fn path(&self) -> Option<&Path> {
-        self.path.as_deref()
-    }
-
     /// Whether the name has this extension, in either case and perhaps before `.gz`.
     pub fn is_named(&self, extension: &str) -> bool {
         self.name().to_lowercase().trim_end_matches(".gz").ends_with(extension)
+    }
+
+    pub fn is_named_as_table(&self) -> bool {
+        self.is_named(".csv") || self.is_named(".tsv")
+    }
+
+    /// The file of the same name with another `extension`, if there is one. It has the same encoding.
+    pub(super) fn beside(&self, extension: &str) -> Result<Option<Self>> {
+        let path = self.path.as_ref().map(|path| path.with_extension(extension));
+        let path = path.filter(|path| path.metadata().is_ok_and(|file| file.is_file() && file.len() > 0));
+        path.map(|path| Self::open(Source { encoding: self.decoder.encoding, ..Source::open(path)? })).transpose()
+    }
+
+    /// Reads on until the head has so many whole `lines`, however long they are.
+    pub(super) fn look_ahead(&mut self, lines: usize) -> Result<()> {
+        while self.buffer.len() < LONGEST_HEAD && self.head().nth(lines).is_none() && self.fill()? {}
+        Ok(())
+    }
+
+    /// The head's lines, but for one that is cut short.
+    pub(super) fn whole_lines_ahead(&self) -> &str {
+        &self.buffer[..self.buffer.rfind('\n').map_or(0, |end| end + 1)]
     }
 
     pub fn lines_taken(&self) -> u64 {

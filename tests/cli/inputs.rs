@@ -196,10 +196,8 @@ fn a_long_line_counts_as_short_ones_do() {
 
 #[test]
 fn likely_slips_get_a_note() {
-    run("table - -n 9", "the \ncat\n").ok().says(&["line 1", "spaces"]);
     assert_eq!(run("table - -n 9", " the \n cat \n").ok().err, "");
-    run("table - -n 9", "name,size\nthe,3\n").ok().says(&["no column is named phrase"]);
-    run("train --dictionary -", "It was the best of times\nit was the worst of times\n").ok().says(&["--text"]);
+    run("train --dictionary -", "It was the best of times\nit was the worst of times\n").refuses(&["--text"]);
     run("train --text -", "cat 12\n".repeat(30)).ok().says(&["--dictionary"]);
     run("table - -n 9", "cat\n@ss\n").ok().says(&["line 2", "read as \"ss\""]);
     run("table - -n 9", "phrase,observed\ncat,NA\n").ok().says(&["line 2", "no observed count"]);

@@ -35,8 +35,8 @@ fn index_columns_are_no_counts() {
             b"\"word\"\t\"count\"\n\"1\"\t\"ab\"\t5\n\"2\"\t\"b\"\t7\n",
         ],
     );
-    run(WORDS, "1121 ab\n1131 b\n").says(&["dice"]);
-    run(WORDS, ",0,1,2\n0,ab,5,1\n").says(&["line 1", "name them word and count"]);
+    run(WORDS, "1121 ab\n1131 b\n").says(&["no number as a count"]);
+    run(WORDS, ",0,1,2\n0,ab,5,1\n").refuses(&["line 1", "word and count"]);
     // Counts that only resemble codes.
     all_read_alike(WORDS, "b 37\nab 12\n", &[b"12 ab\n37 b\n"]);
     all_read_alike(WORDS, "b 35\nab 12\n", &[b"35 b\n12 ab\n", b"ab 12\nb 35\n"]);
@@ -177,8 +177,8 @@ fn blocklists() {
         &[b"[\"ab\",\"bca\"]", b"[\n \"a\\u0062\",\n \"\",\n \"bca\"\n]\n", b"ab\na b\nxyz\nbca\n"],
     );
     run(line, "ab\na b\nxyz\nbca\n").says(&["warning", "2 of the list's 4", "line 2"]);
-    run(line, "[\"ab\",\n7]").says(&["line 2", "not a string"]);
-    run(line, "{\"words\": [\"ab\"]}").says(&["no array of strings"]);
+    run(line, "[\"ab\",\nnull]").refuses(&["line 2", "not a string"]);
+    run(line, "{\"words\": [\"ab\"]}").refuses(&["not a count"]);
     assert_eq!(run(line, "xyz\n").status, 1);
     assert_eq!(run(&format!("{line} xyz"), "ab\n").status, 1);
 }
@@ -186,7 +186,9 @@ fn blocklists() {
 #[test]
 fn vocabularies_and_json_dictionaries() {
     all_read_alike(WORDS, "ab\ncafé\nd\n", &["ab\t0\ncafé\t1\nd\t2\n".as_bytes(), b"[\"ab\",\n\"caf\\u00e9\", \"d\"]"]);
-    run(WORDS, "ab 1\ncc 2\nd 3\n").ok().says(&["only number the words"]);
+    run(WORDS, "ab 1\ncc 2\nd 3\n").refuses(&["counts or ranks"]);
+    all_read_alike(&format!("{WORDS} --tokens --verbatim"), "#\n##s\n,\n\"\n", &[br###"{"#": 0, "##s": 1, ",": 2, "\"": 3}"###]);
+    assert_eq!(run(&format!("{WORDS} --tokens --verbatim"), "#\n##s\n,\n\"\n").rows().len(), 4);
 }
 
 #[test]
@@ -237,16 +239,16 @@ fn other_columns_beside_a_count_are_left_alone() {
             b"n\tab\t900\nn\tb\t70\nn\tcab\t5\n",
             b"900\tab\tcat\n70\tb\tdog\n5\tcab\ttaxi\n",
             b"ab,900,0.92\nb,70,0.07\ncab,5,0.01\n",
-            b"Wort;Anzahl;Englisch\nab;900;cat\nb;70;dog\ncab;5;taxi\n",
             b"ngram,docs,freq,en\nab,4,900,cat\nb,3,70,\"dog, hound\"\ncab,9,5,taxi\n",
             b"{\"ab\": 800, \"b\": 70, \"cab\": 5, \"ab\": 100}",
             b"[[\"ab\", 900], [\"b\", 70], [\"cab\", 5]]",
             b"[{\"word\": \"ab\", \"count\": 900}, {\"word\": \"b\", \"count\": 70}, {\"count\": 5, \"word\": \"cab\"}]",
         ],
     );
-    all_read_alike(WORDS, "ab 1234\nb 2500\n", &[b"ab,1,234\nb,2,500\n"]);
+    run(WORDS, "ab,1,234\nb,70\ncab,5\n").refuses(&["line 1", "more than one number"]);
+    run(WORDS, "Wort;Anzahl\nab;900\nb;70\n").refuses(&["line 1", "Anzahl"]);
     run(WORDS, "ab 9 n\nb 1 v\n").ok().says(&["column 2 as their counts"]);
-    run(WORDS, "ab n 9\nb v 1\n").ok().says(&["tag"]);
+    run(WORDS, "ab n 9\nb n 1\ncab n 4\nd n 3\n").refuses(&["tags", "tabs"]);
     run(WORDS, "ab 9 4 n\nb 7 2 v\n").says(&["line 1", "more than one number"]);
     run(WORDS, "ab 9 n\nb 7 v\ncatch 22 5 n\n").says(&["line 3", "more than one number"]);
     run(WORDS, "{\"ab\": 9,\n\"b\": \"x\"}").says(&["line 2", "not a number"]);
@@ -272,6 +274,6 @@ fn counts_among_ranks_tags_and_marks() {
             b"the (5000)\nof (300)\ncat (20)\ndog (7)\n",
         ],
     );
-    run("train --dictionary -", "the\tNA\tdet\nof\t300\tprep\ncat\t20\tnoun\ndog\t7\tnoun\n").says(&["skipped \"the"]);
-    run("train --dictionary -", "der\t3.012\nhund\t300\nmaus\t20\n").says(&["3.012", "thousands"]);
+    run("train --dictionary -", "the\tNA\tdet\nof\t300\tprep\ncat\t20\tnoun\ndog\t7\tnoun\n").refuses(&["line 1", "no count"]);
+    run("train --dictionary -", "der\t3.012\nhund\t300\nmaus\t20\n").refuses(&["3.012", "thousands"]);
 }

@@ -1,7 +1,7 @@
 //! No bytes make a reader panic, and whatever it accepts is usable.
 
 use proptest::prelude::*;
-use wordodds::{ObservedCounts, PhraseReader, Query, Series, Settings, Start, Weights, read_whole_phrase};
+use wordodds::{ObservedCounts, PhraseReader, Query, Series, Settings, Start, Weights};
 
 use crate::random::config;
 use crate::*;
@@ -74,7 +74,7 @@ proptest! {
                 (0..reader.other_columns().len()).for_each(|column| _ = batch.count(0, column));
             }
         }
-        prop_assert!(read_whole_phrase(source()).ok().is_none_or(|(phrase, _)| phrase == phrase.trim()));
+        prop_assert!(uniform("a-z ").whole_phrase(source(), 1 << 20).ok().is_none_or(|phrase| phrase == phrase.trim()));
         let dna = uniform("ACGT");
         if let Ok(sequence) = ObservedCounts::read(&dna, source(), &Settings::default()) {
             prop_assert_eq!(sequence.count(&["A", "C", "G", "T"]).iter().sum::<u64>(), sequence.length());
@@ -90,7 +90,7 @@ proptest! {
     ) {
         let corpus = words.join(&gap);
         let model = Model::from_text(source(&corpus), &ModelOptions::default().order(2).tokens(tokens)).unwrap();
-        prop_assert_eq!(model.read_as(&corpus).unwrap(), read_whole_phrase(source(&corpus)).unwrap().0);
+        prop_assert_eq!(model.read_as(&corpus).unwrap(), model.whole_phrase(source(&corpus), 1 << 20).unwrap());
     }
 
     #[test]

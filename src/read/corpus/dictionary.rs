@@ -1,11 +1,11 @@
 //! A dictionary's counts: its words drawn independently, each followed by one space or each a symbol itself.
 
-use super::check_is_prose;
 use crate::error::{Error, Result, quoted};
 use crate::model::Counts;
 use crate::model::counting::{self as grams, GramLevels};
 use crate::read::Text;
-use crate::read::list::word_list::{Entry, read_word_list};
+use crate::read::list::{List, ListOptions};
+use crate::read::signs::check_is_a_corpus;
 use crate::settings::check_memory;
 use crate::symbols::Unit;
 use crate::symbols::{Alphabet, Interner, Spelling};
@@ -25,27 +25,46 @@ fn weigh_words(
     max_memory: u64,
     mut add: impl FnMut(&str, u32, f64) -> Result<()>,
 ) -> Result<Listing> {
-    check_is_prose(&text)?;
-    let name = text.name().to_owned();
+    check_is_a_corpus(&text)?;
+    let mut list = List::open(text, &ListOptions::for_dictionary(spelling.is_verbatim))?;
     let (mut distinct, mut split) = (Interner::default(), None);
-    let notes = read_word_list(text, &mut |Entry { words, count }| {
-        let rewritten = spelling.rewritten(words, Unit::Words);
-        for (place, word) in rewritten.split_ascii_whitespace().filter(|_| count != Some(0.0)).enumerate() {
-            let known = distinct.len();
-            let number = distinct.intern(word);
-            if let Some(count) = count.or((number as usize == known).then_some(1.0)) {
-                add(word, number, count)?;
+    while list.advance()? {
+        list.fault.take().map_or(Ok(()), Err)?;
+        let mut add_entry = |entry: &str| {
+            let count = checked_count(&list)?;
+            let rewritten = spelling.rewritten(entry, Unit::Words);
+            for (place, word) in rewritten.split_ascii_whitespace().filter(|_| count != Some(0.0)).enumerate() {
+                let known = distinct.len();
+                let number = distinct.intern(word);
+                if let Some(count) = count.or((number as usize == known).then_some(1.0)) {
+                    add(word, number, count)?;
+                }
+                if place == 1 {
+                    split.get_or_insert_with(|| (entry.to_owned(), 0)).1 += 1;
+                }
             }
-            if place == 1 {
-                split.get_or_insert_with(|| (words.to_owned(), 0)).1 += 1;
-            }
-        }
-        check_memory(distinct.bytes() as f64, max_memory, "this dictionary's words", "use fewer")
-    })?;
-    if distinct.len() == 0 {
-        return Err(Error::invalid("there are no words", "list one word on each line").in_file(&name));
+            check_memory(distinct.bytes() as f64, max_memory, "this dictionary's words", "use fewer")
+        };
+        add_entry(list.entry()).map_err(|error| list.locate(error))?;
     }
-    Ok(Listing { words: distinct, notes, split })
+    if distinct.len() == 0 {
+        return Err(Error::invalid("there are no words", "list one word on each line").in_file(list.text().name()));
+    }
+    Ok(Listing { words: distinct, notes: list.text().take_notes(), split })
+}
+
+/// An entry's count, in a list that has them.
+fn checked_count(list: &List) -> Result<Option<f64>> {
+    let (entry, count) = (list.entry(), list.count()?);
+    if list.has_counts() && count.is_none() {
+        let cause = format!("{} has no count, though other words do", quoted(entry));
+        return Err(Error::invalid(cause, "give it one, or remove the line"));
+    }
+    if entry.contains('\n') && entry.contains([',', ';', '\t']) {
+        let cause = format!("a quote makes one word of the rows {}", quoted(entry));
+        return Err(Error::invalid(cause, "remove it, or write a lone quote as \"\"\"\""));
+    }
+    Ok(count)
 }
 
 /// The counts of its letters, and the notes. Grams stop at a word's closing space, so no context reaches back past one.

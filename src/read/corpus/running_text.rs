@@ -2,11 +2,12 @@
 
 use rayon::prelude::*;
 
-use super::{check_is_prose, for_each_rewritten};
+use super::for_each_rewritten;
 use crate::error::{Error, Result};
 use crate::model::Counts;
 use crate::model::counting::{self as grams, BREAK, Code};
 use crate::read::Text;
+use crate::read::signs::check_is_a_corpus;
 use crate::symbols::{Alphabet, SENTENCE_END, SENTENCE_START, Spelling};
 use crate::symbols::{Unit, normalise};
 
@@ -22,7 +23,7 @@ pub(crate) fn count_text(
     unit: Unit,
     max_memory: u64,
 ) -> Result<Counts> {
-    check_is_prose(text)?;
+    check_is_a_corpus(text)?;
     if !spelling.is_verbatim {
         let rewriting = (unit != Unit::Characters).then(|| rewriting_note(text)).flatten();
         doubt_about_prose(text).map(str::to_owned).or(rewriting).into_iter().for_each(|note| text.note(note));

@@ -3,6 +3,7 @@
 use crate::error::{Error, Result, quoted};
 use crate::limits::MAX_COUNT;
 use crate::number::{Numeral, Quantity};
+use crate::read::header::is_missing;
 
 /// Some rows of a [`PhraseReader`](super::PhraseReader), in order.
 #[derive(Default)]
@@ -30,42 +31,13 @@ impl PhraseBatch {
         self.text.push_str(cell);
     }
 
-    /// Takes lines until the batch has `rows`, and returns how many bytes that was.
-    pub(super) fn push_lines(&mut self, lines: &str, rows: usize, lines_read: &mut u64) -> usize {
-        let (offset, mut start) = (self.text.len(), 0);
-        for end in memchr::memchr_iter(b'\n', lines.as_bytes()).take(rows - self.len()) {
-            *lines_read += 1;
-            if !lines.as_bytes()[start..end].iter().all(u8::is_ascii_whitespace) {
-                self.cells.push((offset + start, offset + end));
-                self.lines.push(*lines_read);
-            }
-            start = end + 1;
-        }
-        self.text.push_str(&lines[..start]);
-        start
-    }
-
-    /// Parts each row's one cell, which is a whole line, into the two pieces of it that `split` gives.
-    pub(super) fn split_lines(&mut self, split: impl Fn(&str) -> (&str, &str)) {
-        let place = |piece: &str| {
-            let start = piece.as_ptr().addr() - self.text.as_ptr().addr();
-            (start, start + piece.len())
-        };
-        let pieces = self.cells.iter().map(|&(start, end)| split(&self.text[start..end]));
-        self.cells = pieces.flat_map(|(phrase, count)| [place(phrase), place(count)]).collect();
-    }
-
     /// Leaves out each row whose phrase fails `keep`. A row with a [`fault`](Self::fault) stays.
     pub fn retain(&mut self, mut keep: impl FnMut(&str) -> bool) {
-        self.retain_rows(|batch, row| keep(batch.phrase(row)));
-    }
-
-    pub(super) fn retain_rows(&mut self, mut keep: impl FnMut(&Self, usize) -> bool) {
         let (mut kept, mut fault) = (0, 0);
         for row in 0..self.len() {
             if let Some(own) = self.faults.get_mut(fault).filter(|own| own.0 == row) {
                 (own.0, fault) = (kept, fault + 1);
-            } else if !keep(self, row) {
+            } else if !keep(self.phrase(row)) {
                 continue;
             }
             self.cells.copy_within(row * self.width..(row + 1) * self.width, kept * self.width);
@@ -121,9 +93,8 @@ impl PhraseBatch {
 
     /// The same for an observed count, which a row may leave blank. An error names the `file` and the line.
     pub fn observed(&self, row: usize, column: usize, file: &str) -> Result<Option<u64>> {
-        /// How spreadsheets and R write a count that there isn't.
-        const MISSING: [&str; 5] = ["", "NA", "N/A", "n/a", "#N/A"];
-        let is_given = self.fault(row).is_none() && !MISSING.contains(&self.other(row, column).trim());
+        let cell = self.other(row, column).trim();
+        let is_given = self.fault(row).is_none() && !cell.is_empty() && !is_missing(cell);
         let count = is_given.then(|| self.count(row, column)).transpose();
         count.map_err(|error| error.in_file("observed").at_line(file, self.line(row)))
     }

@@ -1,44 +1,60 @@
 //! Hunspell's `.dic` files: a count, then a stem on each line, with its flags after a slash and then its fields.
 
-use std::path::Path;
-
-use super::word_list::{Entry, Visit, is_entry};
+use super::ListOptions;
+use super::options::{Layout, Next, whole_lines};
 use crate::error::Result;
-use crate::read::{Source, Text};
+use crate::read::Text;
+use crate::read::records::{Record, Separator};
 
-/// With a slash or a field on this share of its lines, a list is taken for Hunspell's.
+/// With flags or a field on this share of its lines, a list is taken for Hunspell's.
 const TELLING_SHARE: f64 = 0.2;
+
+pub(super) fn layout(text: &mut Text, options: &ListOptions) -> Result<Option<Layout>> {
+    let rows = text.sample(Separator::Line);
+    let count = rows.first().filter(|first| first.cell(0).bytes().all(|byte| byte.is_ascii_digit()));
+    let is_telling = |row: &&Record| {
+        let (stem, flags) = parts(row.cell(0));
+        // What follows the slash in "he/she" is no flags, and a line that goes on has other columns.
+        let is_bare = count.is_some()
+            || !row.cell(0).contains([' ', '\t', ',', ';']) && flags.chars().all(char::is_alphanumeric) && flags.contains(|c: char| !c.is_lowercase());
+        has_field(row.cell(0)) || !stem.is_empty() && !flags.is_empty() && is_bare
+    };
+    let has_signs = rows.iter().filter(is_telling).count() as f64 > TELLING_SHARE * rows.len() as f64;
+    if !(count.is_some() && text.is_named(".dic") || has_signs && (!options.has('/') || text.is_named(".dic"))) {
+        return Ok(None);
+    }
+    let mut header = whole_lines(&[]);
+    header.line = count.map_or(0, |count| count.line);
+    if count.is_none() || !text.is_named(".dic") {
+        text.note("read as a Hunspell dictionary, without what follows each stem");
+    }
+    let (affixes, mut forbidden) = (Affixes::beside(text)?, 0);
+    Ok(Some(Layout::of(header, move |_, records, row| {
+        if !records.advance(row)? {
+            if forbidden > 0 {
+                records.text.note(format_args!("skipped {} forbidden words", std::mem::take(&mut forbidden)));
+            }
+            return Ok(Next::End);
+        }
+        let (stem, flags) = parts(row.raw(0));
+        // A personal dictionary forbids a word with a star.
+        let is_forbidden = stem.starts_with('*') || affixes.forbids(flags);
+        forbidden += usize::from(is_forbidden);
+        if is_forbidden || stem.trim().is_empty() || stem.starts_with('#') {
+            return Ok(Next::Skipped);
+        } else if stem.contains('\\') {
+            *row = Record::of([stem.replace("\\/", "/")], row.line);
+        } else {
+            row.narrow(0, |line| parts(line).0.trim_end());
+        }
+        Ok(Next::Entry)
+    })))
+}
 
 /// A field such as `po:noun` or `id:7`, as opposed to a count after a colon.
 fn has_field(line: &str) -> bool {
-    let is_field = |part: &str| {
-        part.as_bytes().get(2) == Some(&b':') && part.bytes().take(2).all(|byte| byte.is_ascii_lowercase())
-    };
+    let is_field = |part: &str| matches!(part.as_bytes(), [b'a'..=b'z', b'a'..=b'z', b':', _, ..]);
     line.split([' ', '\t']).skip(1).any(is_field)
-}
-
-fn opens_with_a_count(sample: &[&str]) -> bool {
-    sample.first().is_some_and(|line| line.trim().bytes().all(|byte| byte.is_ascii_digit()))
-}
-
-/// `has_numbers` says that most lines could also be read as a word and its count.
-pub(super) fn is_hunspell(text: &Text, sample: &[&str], has_numbers: bool) -> bool {
-    let is_common = |test: fn(&str) -> bool| {
-        sample.iter().filter(|line| test(line)).count() as f64 > TELLING_SHARE * sample.len() as f64
-    };
-    let (has_flags, has_fields) = (is_common(|line| line.contains('/')), is_common(has_field));
-    match (opens_with_a_count(sample), has_numbers) {
-        (true, true) => text.is_named(".dic") || has_flags || has_fields,
-        (true, false) => true,
-        (false, true) => has_fields,
-        (false, false) => has_flags,
-    }
-}
-
-/// Whether a list is Hunspell's whatever numbers it holds, so that its slashes are no translation's.
-pub(super) fn is_plainly_hunspell(text: &Text, sample: &[&str]) -> bool {
-    let has_fields = sample.iter().any(|line| has_field(line));
-    (opens_with_a_count(sample) || has_fields) && is_hunspell(text, sample, true)
 }
 
 /// What the `.aff` file beside a dictionary says of its flags.
@@ -52,10 +68,10 @@ struct Affixes {
 }
 
 impl Affixes {
-    fn beside(dictionary: &Path) -> Result<Self> {
-        let (path, mut affixes) = (dictionary.with_extension("aff"), Self::default());
-        if path.metadata().is_ok_and(|file| file.is_file() && file.len() > 0) {
-            Text::open(Source::open(path)?)?.for_each_line(|line, _| {
+    fn beside(dictionary: &Text) -> Result<Self> {
+        let mut affixes = Self::default();
+        if let Some(mut text) = dictionary.beside("aff")? {
+            text.for_each_line(|line, _| {
                 match line.split_whitespace().take(2).collect::<Vec<_>>()[..] {
                     ["FLAG", kind] => affixes.flag_kind = kind.to_owned(),
                     ["FORBIDDENWORD", flag] => affixes.forbidding_flag = Some(flag.to_owned()),
@@ -89,31 +105,6 @@ fn parts(line: &str) -> (&str, &str) {
     let entry = &entry[..entry.find(':').and_then(|colon| entry[..colon].rfind(' ')).unwrap_or(entry.len())];
     match entry.match_indices('/').find(|&(at, _)| !entry[..at].ends_with('\\')) {
         Some((at, _)) => (&entry[..at], entry[at + 1..].split(' ').next().unwrap_or("")),
-        None => (entry, ""),
+        None => (entry, &entry[..0]),
     }
-}
-
-pub(super) fn read(text: &mut Text, has_numbers: bool, visit: Visit) -> Result<()> {
-    let sample: Vec<&str> = text.head().filter(|line| is_entry(line)).take(1).collect();
-    if has_numbers {
-        text.note("read as a Hunspell dictionary, so its numbers were not taken for counts");
-    } else if !opens_with_a_count(&sample) {
-        text.note("read as a Hunspell dictionary, so whatever follows a / was dropped");
-    }
-    let affixes = text.path().map(Affixes::beside).transpose()?.unwrap_or_default();
-    let mut forbidden = 0;
-    text.for_each_line(|line, _| {
-        let (stem, flags) = parts(line);
-        // A personal dictionary forbids a word with a star.
-        if stem.starts_with('*') || affixes.forbids(flags) {
-            forbidden += 1;
-        } else if is_entry(stem) {
-            visit(Entry { words: stem, count: None })?;
-        }
-        Ok(())
-    })?;
-    if forbidden > 0 {
-        text.note(format_args!("skipped {forbidden} forbidden words"));
-    }
-    Ok(())
 }

@@ -1,17 +1,122 @@
-//! Lists of words or phrases.
+//! Lists of words or phrases. One reader serves dictionaries and phrase lists.
+//!
+//! Each layout is a function that looks at the first lines. It gives `None` unless it explains them, and an error if
+//! they could be meant in two ways. Every later line is then held to that layout.
 
 mod all_words;
 mod batch;
-mod headings;
+mod columns;
+mod fasta;
 mod hunspell;
+mod json;
+mod lines;
 mod numbering;
+mod options;
 mod phrases;
-mod word_columns;
-mod word_json;
-pub(super) mod word_list;
-mod word_table;
+mod roles;
+mod table;
 
 pub use all_words::AllWords;
 pub use batch::PhraseBatch;
-pub use headings::ListOptions;
-pub use phrases::{PhraseReader, read_whole_phrase};
+pub use options::ListOptions;
+pub use phrases::PhraseReader;
+
+use super::Text;
+use super::header::is_missing;
+use super::margins::RunningTotal;
+use super::records::{Record, Records};
+use super::signs::check_is_no_document;
+use crate::error::{Error, Result, quoted};
+use crate::number::{Numeral, Quantity};
+use options::{Layout, Next};
+
+type Explain = fn(&mut Text, &ListOptions) -> Result<Option<Layout>>;
+
+/// From the layout with the plainest signs to the one with the fewest. Plain lines are what is left.
+const LAYOUTS: [Explain; 5] = [json::layout, fasta::layout, table::layout, hunspell::layout, columns::layout];
+
+/// A list's rows, one at a time.
+pub(super) struct List {
+    records: Records,
+    layout: Layout,
+    total: RunningTotal,
+    row: Record,
+    /// What is wrong with that row, if anything. It names the file and the line.
+    pub fault: Option<Error>,
+    options: ListOptions,
+}
+
+impl List {
+    pub fn open(mut text: Text, options: &ListOptions) -> Result<Self> {
+        check_is_no_document(&text)?;
+        text.look_ahead(1)?;
+        let found = LAYOUTS.iter().find_map(|explain| explain(&mut text, options).transpose());
+        let layout = found.unwrap_or_else(|| lines::layout(&mut text, options))?;
+        let (records, (total, row, fault)) = (layout.header.records(text), Default::default());
+        Ok(Self { records, layout, total, row, fault, options: options.clone() })
+    }
+
+    pub fn text(&mut self) -> &mut Text {
+        &mut self.records.text
+    }
+
+    /// Moves to the next entry; false at the end.
+    #[inline]
+    pub fn advance(&mut self) -> Result<bool> {
+        loop {
+            self.fault = match (self.layout.next)(&self.layout.header, &mut self.records, &mut self.row)? {
+                Next::End => return Ok(false),
+                Next::Skipped => continue,
+                Next::Entry => None,
+                Next::Malformed(fault) => Some(self.locate(fault)),
+            };
+            if self.layout.counts.is_none() || self.fault.is_some() || !self.is_total() {
+                return Ok(true);
+            }
+        }
+    }
+
+    fn is_total(&mut self) -> bool {
+        let count = self.count().ok().flatten().unwrap_or(0.0);
+        let entry = self.row.cell(self.layout.entries);
+        let is_total = self.total.is_margin(entry, count);
+        if is_total {
+            let (entry, line) = (quoted(entry), self.row.line);
+            self.text().note(format_args!("skipped {entry} on line {line}, which is the sum of the counts above it"));
+        }
+        is_total
+    }
+
+    /// The entry, with the spaces that are meant.
+    #[inline]
+    pub fn entry(&self) -> &str {
+        let (column, row) = (self.layout.entries, &self.row);
+        let entry = row.raw(column);
+        let is_plain = |end: Option<&u8>| end.is_some_and(u8::is_ascii_graphic);
+        if is_plain(entry.as_bytes().first()) && is_plain(entry.as_bytes().last()) {
+            entry
+        } else if !self.options.has(' ') || self.layout.header.is_padded && !row.is_quoted(column) {
+            entry.trim_matches(|c: char| c == ' ' || c.is_whitespace() && !self.options.has(c))
+        } else if !row.is_quoted(column) && column + 1 == row.len() && !entry.starts_with(char::is_whitespace) {
+            entry.trim_end()
+        } else {
+            entry
+        }
+    }
+
+    pub fn has_counts(&self) -> bool {
+        self.layout.counts.is_some()
+    }
+
+    /// The entry's count, unless it has none.
+    pub fn count(&self) -> Result<Option<f64>> {
+        let cell = self.layout.counts.map(|column| self.row.cell(column)).filter(|cell| !is_missing(cell));
+        let count = |cell| Ok(Numeral::parse(cell, Quantity::Count, self.layout.header.separator.byte())?.value);
+        cell.filter(|cell| !cell.is_empty()).map(count).transpose()
+    }
+
+    /// Puts the file and the entry's line on an error.
+    pub fn locate(&self, error: Error) -> Error {
+        error.at_line(self.records.text.name(), self.row.line)
+    }
+}

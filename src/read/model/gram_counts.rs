@@ -9,7 +9,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::entries::{Amount, Entries};
 use crate::error::{Error, Result, quoted};
 use crate::model::Node;
-use crate::number::{Numeral, Quantity, thousands_note};
+use crate::number::{Numeral, Quantity, check_points};
 use crate::read::{RunningTotal, Text, is_margin_label, split_line};
 use crate::symbols::nfc;
 use crate::symbols::{SENTENCE_START, Symbol};
@@ -145,7 +145,7 @@ impl GramCounts {
         let are_words = tokens || has_spaces && (same_words || !same_letters || layout.separator == b' ');
         let has_one_length = if are_words { same_words } else { same_letters };
         let is_no_matrix = end_in_words && !layout.count_first && headings == 0;
-        let doubt = thousands_note(sample.iter().map(|line| line.1.as_str()));
+        let doubt = check_points(sample.iter().map(|line| line.1.as_str())).err().map(|error| error.to_string());
         Some(Self { layout, doubt, headings, are_words, has_one_length, are_whole_counts, is_no_matrix })
     }
 

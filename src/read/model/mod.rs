@@ -17,7 +17,7 @@ use dashu_ratio::RBig;
 
 use crate::error::{Error, Result};
 use crate::model::Rows;
-use crate::read::json::{is_json, opens_with_a_string};
+use crate::read::json::is_json;
 use crate::read::{Found, Sheet, Text, Title};
 use crate::symbols::{Alphabet, Symbol};
 use background::Background;
@@ -45,7 +45,7 @@ pub(super) struct ModelFile {
 /// The layouts are tried from the one with the plainest signs to the one with the fewest.
 pub(super) fn read_model_file(mut text: Text, tokens: bool, max_memory: u64) -> Result<ModelFile> {
     let mut entries = Entries::new(text.name(), max_memory);
-    if opens_with_a_string(&text) || is_json(&text) && !matrix::is_bare(&text) {
+    if is_json(&text) && !matrix::is_bare(&text) {
         json::read(&mut text, &mut entries)?;
         return entries.finish(text.take_notes());
     }

@@ -3,7 +3,7 @@
 use std::path::{Path, PathBuf};
 
 use clap::Args;
-use wordodds::{Error, Event, ListOptions, Matching, Model, PhraseReader, Query, Series, Syntax, Weights};
+use wordodds::{Error, Event, ListOptions, Matching, Model, PhraseReader, Query, Series, Source, Syntax, Weights};
 
 use super::common::Common;
 use super::pattern_args::PatternArgs;
@@ -79,7 +79,8 @@ impl PhraseArgs {
 
     /// The phrases that `model` can spell, or else `defaults`.
     pub fn for_model(&self, model: &Model, both_strands: bool, common: &Common, defaults: &[&str]) -> Outcome<Phrases> {
-        let mut phrases = self.read(ListOptions::for_model(model), common)?;
+        let mut phrases =
+            self.read(ListOptions::for_model(model), |source, most| model.whole_phrase(source, most), common)?;
         if phrases.texts.is_empty() {
             defaults.iter().for_each(|text| phrases.push(text, None));
         }
@@ -98,7 +99,8 @@ impl PhraseArgs {
         event: &Event,
         common: &Common,
     ) -> Outcome<Series<'a>> {
-        let mut phrases = self.read(ListOptions::for_weights(weights), common)?;
+        let mut phrases =
+            self.read(ListOptions::for_weights(weights), |source, most| weights.whole_phrase(source, most), common)?;
         phrases.matching.both_strands = both_strands;
         let kept = phrases.spelt_by(|phrase, matching| Series::matching(weights, &[phrase], matching))?;
         let series = kept.located(|phrases| Series::matching(weights, phrases, kept.matching))?;
@@ -107,7 +109,12 @@ impl PhraseArgs {
         Ok(series)
     }
 
-    fn read(&self, options: ListOptions, common: &Common) -> Outcome<Phrases> {
+    fn read(
+        &self,
+        options: ListOptions,
+        whole: impl Fn(Source, u64) -> Result<String, Error>,
+        common: &Common,
+    ) -> Outcome<Phrases> {
         let mut phrases = Phrases { matching: self.patterns.matching(), ..Phrases::default() };
         for text in &self.typed {
             if text.contains('.') && Path::new(text).is_file() {
@@ -121,14 +128,14 @@ impl PhraseArgs {
             phrases.push(text, None);
         }
         if let Some(path) = &self.phrases {
-            let reader =
-                PhraseReader::with_options(common.source(path)?, &options.clone().column(self.column.as_deref()))?;
+            let reader = PhraseReader::with_options(
+                common.source(path)?,
+                &options.column(self.column.as_deref()).patterns(phrases.matching.syntax != Syntax::Literal),
+            )?;
             phrases.read_list(reader, common.settings().max_memory)?;
         }
         if let Some(path) = &self.phrase_file {
-            let (text, notes) =
-                options.max_memory(common.settings().max_memory).read_whole_phrase(common.source(path)?)?;
-            terminal::notes(&notes);
+            let text = whole(common.source(path)?, common.settings().max_memory)?;
             phrases.push(&text, Some((phrases.files.len(), None)));
             phrases.files.push(path.display().to_string());
         }

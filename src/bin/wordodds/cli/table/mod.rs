@@ -138,7 +138,9 @@ impl TableCommand {
         let matching = self.patterns.matching().both_strands(self.strands.both_strands);
         let mut feed = match (&self.file, &self.all_words) {
             (Some(path), _) => {
-                let options = ListOptions::for_model(&model).column(self.column.as_deref());
+                let options = ListOptions::for_model(&model)
+                    .column(self.column.as_deref())
+                    .patterns(matching.syntax != wordodds::Syntax::Literal);
                 Feed::file(path, options, self.canonical.then_some((&model, matching)), common)?
             }
             (_, length) => Feed::AllWords(AllWords::new(
