@@ -68,7 +68,7 @@ pub use number::{Length, Probability, Texts, Wide};
 pub use pattern::{Canonical, Event, Matching, Syntax, Template};
 pub use phrase::ObservedCounts;
 pub use progress::Progress;
-pub use read::{AllWords, ListOptions, PhraseBatch, PhraseReader, Source};
+pub use read::{AllWords, FirstSymbol, ListOptions, PhraseBatch, PhraseReader, Source};
 pub use settings::{Diagnostics, Method, Route, Settings};
 
 /// Runs the README's example as a test.

@@ -32,18 +32,7 @@ pub(crate) enum Origin {
     },
 }
 
-impl Origin {
-    /// For rows that must be complete.
-    pub fn listed(exact: Option<Vec<RBig>>, counted: Vec<bool>) -> Self {
-        Self::File { exact, counted, needs_every_row: true, boundary: None }
-    }
-}
-
 impl Model {
-    pub(crate) fn noting(self, notes: Vec<String>) -> Self {
-        Self { notes, ..self }
-    }
-
     /// With its `description`, and with the `notes` on reading the file of this `name` before its own.
     pub(crate) fn described(self, name: &str, description: String, mut notes: Vec<String>) -> Self {
         notes.extend(self.notes.iter().map(|note| format!("{name}: {note}")));

@@ -2,7 +2,7 @@
 
 use dashu_ratio::RBig;
 
-use super::recipe::as_typed;
+use super::recipe::shortest_decimal;
 use super::{Chain, Model, State};
 use crate::error::{Error, Result};
 use crate::limits::MAX_EXACT_ENTRIES;
@@ -30,7 +30,7 @@ impl Model {
             return None;
         }
         let (shape, mut chain) = (&self.chain.shape, self.chain.map(|_| RBig::ZERO));
-        let smoothing = as_typed(&format!("{:e}", self.smoothing));
+        let smoothing = shortest_decimal(self.smoothing);
         for (state, &total) in (0..).zip(&self.totals) {
             let row = shape.row(state);
             if total.is_nan() {

@@ -30,7 +30,7 @@ pub(crate) use chain::Chain;
 pub use export::Transition;
 pub(crate) use options::check_order;
 pub use options::{ModelOptions, Start};
-pub(crate) use recipe::{as_typed, is_whole};
+pub(crate) use recipe::{is_whole, shortest_decimal};
 pub(crate) use rows::Rows;
 pub use sample::Sampler;
 pub(crate) use sample::endless_sentence;

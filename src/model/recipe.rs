@@ -86,8 +86,7 @@ impl Kept {
         })?;
         let Recipe { ref rows, ref estimation, stationary, may_start_anywhere, strict } = *recipe;
         let Estimation { smoothing, first, boundary, start_mark } = *estimation;
-        // The shortest decimal that gives this float is the one that was typed.
-        let estimation = Estimation { smoothing: as_typed(&format!("{smoothing:e}")), first, boundary, start_mark };
+        let estimation = Estimation { smoothing: shortest_decimal(smoothing), first, boundary, start_mark };
         let exact = Recipe { rows: rows.with_amounts(amounts), estimation, stationary, may_start_anywhere, strict };
         Ok(exact.build(alphabet)?.0)
     }
@@ -97,8 +96,13 @@ pub(super) fn whole_amounts(amounts: &[f64]) -> Option<Vec<RBig>> {
     amounts.iter().map(|&count| is_whole(count).then(|| RBig::from(count as u64))).collect()
 }
 
+/// The fraction for the shortest decimal that gives this float, which is the one that was typed.
+pub(crate) fn shortest_decimal(value: f64) -> RBig {
+    as_typed(&format!("{value:e}"))
+}
+
 /// The fraction for a float that has been formatted with an exponent.
-pub(crate) fn as_typed(decimal: &str) -> RBig {
+pub(super) fn as_typed(decimal: &str) -> RBig {
     let (mantissa, exponent) = decimal.split_once('e').unwrap_or((decimal, "0"));
     let decimals = mantissa.split_once('.').map_or(0, |parts| parts.1.len());
     let digits =

@@ -160,10 +160,6 @@ impl TrieBuilder {
         string.iter().fold(ROOT, |node, &symbol| self.child(node, symbol))
     }
 
-    pub fn contains(&self, string: &[Symbol]) -> bool {
-        string.iter().try_fold(ROOT, |node, &symbol| self.children.get(&(node, symbol)).copied()).is_some()
-    }
-
     #[inline]
     fn child(&mut self, node: Node, symbol: Symbol) -> Node {
         let fresh = self.len() as Node;

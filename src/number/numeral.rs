@@ -30,7 +30,18 @@ const LARGEST: f64 = 1e280;
 
 impl<'a> Numeral<'a> {
     /// Reads `cell`, from a file whose columns are separated by `delimiter`.
+    #[inline]
     pub fn parse(cell: &'a str, quantity: Quantity, delimiter: u8) -> Result<Self> {
+        // Most cells are plain decimals, and a dense matrix has millions.
+        let is_plain = cell.len() < 100 && cell.bytes().all(|byte| byte.is_ascii_digit() || b".e-".contains(&byte));
+        let plain = (is_plain && delimiter != b';').then(|| cell.parse::<f64>().ok()).flatten();
+        match plain.filter(|value| cell == "0" || (SMALLEST..=LARGEST).contains(value)) {
+            Some(value) => Ok(Self { numerator: cell.into(), denominator: None, percent: false, value }),
+            None => Self::parse_any(cell, quantity, delimiter),
+        }
+    }
+
+    fn parse_any(cell: &'a str, quantity: Quantity, delimiter: u8) -> Result<Self> {
         let name = match quantity {
             Quantity::Probability => "probability",
             Quantity::Count => "count",
@@ -78,11 +89,6 @@ impl<'a> Numeral<'a> {
             return Err(fail("is negative", "use a number of at least 0"));
         }
         Ok(Self { numerator, denominator, percent, value: if percent { value / 100.0 } else { value } })
-    }
-
-    /// The same with a percent sign, if it has none.
-    pub fn into_percentage(self) -> Self {
-        if self.percent { self } else { Self { percent: true, value: self.value / 100.0, ..self } }
     }
 
     pub fn exact(&self) -> RBig {

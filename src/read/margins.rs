@@ -1,5 +1,7 @@
 //! The rows and columns with which spreadsheets, R and pandas add up the others.
 
+use crate::error::{Error, quoted};
+
 const NAMES: [&str; 5] = ["total", "totals", "sum", "grand total", "all"];
 /// A sum of rounded numbers may be off by this share.
 const ROUNDED_SUM: f64 = 2e-3;
@@ -10,6 +12,13 @@ const WHOLE_SUM: f64 = 1e-9;
 pub(crate) fn is_margin_label(label: &str) -> bool {
     let name = label.trim_matches([' ', '"', ':']);
     NAMES.iter().any(|margin| name.eq_ignore_ascii_case(margin))
+}
+
+/// For a last row or column that isn't the sum: an error if its label can hardly mean anything else.
+pub(super) fn wrong_total(label: &str) -> Option<Error> {
+    let cause = || format!("{} doesn't hold the sum of the others", quoted(label));
+    (is_margin_label(label) && label.to_lowercase().contains("total"))
+        .then(|| Error::invalid(cause(), "correct it or remove it; if it is a symbol, rename it"))
 }
 
 pub(crate) fn is_sum(stated: f64, sum: f64) -> bool {
@@ -25,10 +34,6 @@ pub(crate) struct RunningTotal {
 }
 
 impl RunningTotal {
-    pub fn sum(&self) -> f64 {
-        self.sum
-    }
-
     /// Whether this row is the margin of those before it. Any other joins them.
     pub fn is_margin(&mut self, label: &str, amount: f64) -> bool {
         // These are common words, and "all" is the commonest.

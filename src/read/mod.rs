@@ -1,4 +1,7 @@
-//! The one way in for every file: pipes, gzip, encodings and line ends, then spreadsheet layouts.
+//! Every format, and no other room knows one. Input is read as it was meant, or refused with the cause and a fix.
+//!
+//! A [`Source`] is decoded to a `text`, which may be parted into `records` under a `header`. On those stand the readers
+//! of a `corpus`, a `list`, a `model`, `weights` and an observed `sequence`.
 
 mod alphabet;
 mod corpus;
@@ -6,14 +9,12 @@ mod decode;
 mod encodings;
 mod fasta;
 mod header;
-pub(crate) mod json;
+mod json;
 mod list;
 mod margins;
 mod model;
-mod quotes;
 mod records;
 mod sequence;
-mod sheet;
 mod signs;
 mod source;
 mod text;
@@ -23,7 +24,6 @@ mod whole_phrase;
 pub(crate) use alphabet::ranges::check_is_of_one_kind;
 pub(crate) use alphabet::typed_symbols;
 pub use list::{AllWords, ListOptions, PhraseBatch, PhraseReader};
-pub(crate) use margins::{RunningTotal, is_margin_label, is_sum};
-pub(crate) use sheet::{Found, Sheet, Title, head_records, split_line};
+pub use model::FirstSymbol;
 pub use source::Source;
-pub(crate) use text::Text;
+use text::Text;

@@ -101,6 +101,14 @@ impl Source {
         Self { skips_masked, ..self }
     }
 
+    /// Only a corpus is typed on keys.
+    pub(super) fn without_keys(self) -> Result<Self> {
+        match self.keys {
+            Some(_) => Err(Error::invalid("this source has its own symbols", "use --keys with --dictionary or --text")),
+            None => Ok(self),
+        }
+    }
+
     /// Names the encoding (`windows-1252`, `cp932`, `utf_16_le`, ...). A byte-order mark still has the last word.
     pub fn with_encoding(mut self, label: &str) -> Result<Self> {
         self.encoding = encodings::named(label).ok_or_else(|| {

@@ -86,13 +86,6 @@ impl Text {
         self.notes.push(format!("{}: {note}", self.name));
     }
 
-    /// Says which lines, if any, were skipped above a list of counts. They are already quoted.
-    pub fn note_heading(&mut self, skipped: &[String]) {
-        if !skipped.is_empty() {
-            self.note(format_args!("skipped {} as a heading, since it has no count", skipped.join(" and ")));
-        }
-    }
-
     pub fn take_notes(&mut self) -> Vec<String> {
         std::mem::take(&mut self.notes)
     }
@@ -100,22 +93,6 @@ impl Text {
     /// The first lines that are not yet taken, for telling one format from another.
     pub fn head(&self) -> impl Iterator<Item = &str> + Clone {
         self.buffer.lines().take(HEAD_LINES)
-    }
-
-    /// Whether [`Self::head`] shows all that is left.
-    pub fn is_all_in_head(&self) -> bool {
-        self.decoder.is_finished && self.head().count() < HEAD_LINES
-    }
-
-    /// All that has been read ahead, after its first `skipped` lines.
-    pub(super) fn ahead(&self, skipped: usize) -> &str {
-        &self.buffer[self.buffer.split_inclusive('\n').take(skipped).map(str::len).sum()..]
-    }
-
-    /// Drops lines that [`Self::head`] has shown.
-    pub fn skip_lines(&mut self, lines: usize) {
-        self.buffer.drain(..self.buffer.len() - self.ahead(lines).len());
-        self.lines_taken += lines as u64;
     }
 
     fn fill(&mut self) -> Result<bool> {

@@ -2,8 +2,11 @@
 
 use dashu_ratio::RBig;
 
+use super::header::Header;
+use super::margins::{RunningTotal, wrong_total};
+use super::records::Separator;
 use super::typed_symbols;
-use super::{Found, RunningTotal, Sheet, Source, Text, Title, is_margin_label};
+use super::{Source, Text};
 use crate::error::{Error, Result, quoted};
 use crate::model::{Grams, Scheme, WeightTable as Table, Weights};
 use crate::number::Quantity;
@@ -25,72 +28,82 @@ impl Weights {
     /// Reads the columns `gram`, `weight` and an optional `final`, exactly. Without a `scheme`, final
     /// weights choose [`Scheme::DoubleIf`], and otherwise every gram in the file is weighed.
     pub fn from_file(source: Source, scheme: Option<Scheme>) -> Result<Self> {
-        let is_header =
-            |names: &[String]| ["gram", "weight"].iter().all(|wanted| names.iter().any(|name| name == wanted));
-        let mut sheet = match Sheet::find(Text::open(source)?, Title::Allowed, is_header) {
-            Found::Sheet(sheet) => sheet,
-            Found::NoHeader(text) => {
-                let fix = "start it with the header gram,weight, or give a model file to --model";
-                return Err(Error::invalid("this is not a file of weights", fix).at_line(text.name(), 1));
-            }
+        let text = Text::open(source)?;
+        let is_header = |header: &Header| header.column(&["gram"]).and(header.column(&["weight"])).is_some();
+        let Some(header) = Header::find(&text, &Separator::MARKS, is_header) else {
+            let fix = "start it with the header gram,weight, or give a model file to --model";
+            return Err(Error::invalid("this is not a file of weights", fix).at_line(text.name(), 1));
         };
-        let (alphabet, grams) = read_grams(&mut sheet)?;
+        let (rows, mut text) = read_rows(&header, text)?;
+        let (alphabet, grams) = as_grams(rows, text.name())?;
         let by_length = [Scheme::Single, Scheme::Double, Scheme::Triple][grams.longest() - 1];
         let chosen = scheme.unwrap_or(if grams.finals.is_empty() { by_length } else { Scheme::DoubleIf });
         if grams.longest() > chosen.longest_gram() || !grams.finals.is_empty() && chosen != Scheme::DoubleIf {
-            sheet.text().note(format_args!("the {chosen:?} scheme leaves some of these weights unused"));
+            text.note(format_args!("the {chosen:?} scheme leaves some of these weights unused"));
         }
         let chain = grams.fill(chosen, alphabet.len())?;
-        Ok(Self { table: Table::Numbers(alphabet, chain), notes: sheet.text().take_notes() })
+        Ok(Self { table: Table::Numbers(alphabet, chain), notes: text.take_notes() })
     }
 }
 
-fn read_grams(sheet: &mut Sheet) -> Result<(Alphabet, Grams<RBig>)> {
-    let (gram_column, weights, finals) =
-        (sheet.column(&["gram"])?.unwrap_or(0), sheet.column(&["weight"])?, sheet.column(&["final"])?);
-    let (mut alphabet, mut grams, mut only_final) = (Alphabet::new(false), Grams::new(), None);
-    let (mut total, mut margins) = (RunningTotal::default(), Vec::new());
-    while sheet.advance()? {
-        sheet.check_width()?;
-        let (weight, last) = (sheet.number(weights, Quantity::Weight)?, sheet.number(finals, Quantity::Weight)?);
-        let labels = sheet.cell(gram_column);
-        if weight.as_ref().or(last.as_ref()).is_some_and(|amount| total.is_margin(labels, amount.value)) {
-            margins.push(format!("skipped {}, whose weight is the sum of those above it", quoted(labels)));
-            total = RunningTotal::default();
-            continue;
+/// A gram as it is written, its weight and its final weight, and its line.
+type Row = (String, [Option<RBig>; 2], u64);
+
+fn read_rows(header: &Header, text: Text) -> Result<(Vec<Row>, Text)> {
+    let [grams, weights, finals] = ["gram", "weight", "final"].map(|name| header.column(&[name]));
+    header.check_are_unique(&[grams, weights, finals]).map_err(|error| error.at_line(text.name(), header.line))?;
+    let (mut rows, mut total, mut has_totals) = (Vec::new(), RunningTotal::default(), false);
+    let mut text = header.for_each_row(text, |row| {
+        let amounts = [header.number(row, weights, Quantity::Weight)?, header.number(row, finals, Quantity::Weight)?];
+        let gram = row.cell(grams.unwrap_or(0));
+        let no_weight =
+            || Error::invalid(format!("the gram {} has no weight", quoted(gram)), "fill one in, or remove the row");
+        if total.is_margin(gram, amounts.iter().flatten().next().ok_or_else(no_weight)?.value) {
+            (total, has_totals) = (RunningTotal::default(), true);
+            return Ok(());
         }
-        let gram: Vec<Symbol> =
-            labels.split_whitespace().map(|label| alphabet.intern_label(label)).collect::<Result<_>>()?;
+        rows.push((gram.to_owned(), amounts.map(|amount| Some(amount?.exact())), row.line));
+        Ok(())
+    })?;
+    let last = rows
+        .last()
+        .ok_or_else(|| Error::invalid("there are no weights", "add rows under the header").in_file(text.name()))?;
+    wrong_total(&last.0).map_or(Ok(()), |error| Err(error.at_line(text.name(), last.2)))?;
+    if has_totals {
+        text.note("the totals were skipped");
+    }
+    Ok((rows, text))
+}
+
+fn as_grams(rows: Vec<Row>, file: &str) -> Result<(Alphabet, Grams<RBig>)> {
+    // Where every other gram is spelt from the single letters, the spaces have been left out. A die's 12 is no such run.
+    let is_letter = |c: char| !c.is_ascii_digit() && rows.iter().any(|row| row.0.chars().eq([c]));
+    let is_run_together = rows.iter().all(|row| row.0.chars().all(|c| c == ' ' || is_letter(c)));
+    let has_letters = rows
+        .iter()
+        .any(|row| row.1[0].is_some() && !row.0.contains(' ') && (!is_run_together || row.0.chars().count() == 1));
+    let (mut alphabet, mut grams) = (Alphabet::new(false), Grams::new());
+    for (written, [weight, last], line) in rows {
         let fault = |what: &str, fix: &str| {
-            Err(sheet.locate(Error::invalid(format!("the gram {} {what}", quoted(labels)), fix)))
+            Err(Error::invalid(format!("the gram {} {what}", quoted(&written)), fix).at_line(file, line))
         };
+        let labels = written.split_whitespace().flat_map(|part| part.split_inclusive(move |_| is_run_together));
+        let gram: Vec<Symbol> = labels.map(|label| alphabet.intern_label(label)).collect::<Result<_>>()?;
         if !(1..=3).contains(&gram.len()) {
             return fault(
                 "doesn't have one, two or three symbols",
                 "write them with spaces between, and SP for the space",
             );
-        } else if weight.is_none() && last.is_none() {
-            return fault("has no weight", "fill one in, or remove the row");
         } else if last.is_some() && gram.len() > 1 {
             return fault("has a final weight, which only single letters have", "leave that cell empty");
+        } else if weight.is_none() && has_letters {
+            return fault("has no weight, though other letters do", "fill one in, if only 0");
         }
-        only_final = only_final.or(weight.is_none().then(|| sheet.line()));
         for (table, value) in [(&mut grams.by_length[gram.len() - 1], weight), (&mut grams.finals, last)] {
-            if value.is_some_and(|value| table.insert(gram.clone(), value.exact()).is_some()) {
+            if value.is_some_and(|value| table.insert(gram.clone(), value).is_some()) {
                 return fault("is listed twice", "keep one of its rows");
             }
         }
     }
-    if let Some(line) = only_final.filter(|_| !grams.by_length[0].is_empty()) {
-        return Err(Error::invalid("this letter has no weight, though others do", "fill one in, if only 0")
-            .at_line(sheet.name(), line));
-    }
-    if alphabet.len() == 0 {
-        return Err(Error::invalid("there are no weights", "add rows under the header").in_file(sheet.name()));
-    }
-    let doubtful = alphabet.names().find(|name| is_margin_label(name));
-    let doubt =
-        doubtful.map(|name| format!("{name} isn't the sum of the weights above it, so it was read as a symbol"));
-    margins.into_iter().chain(doubt).chain(alphabet.run_together_note()).for_each(|note| sheet.text().note(note));
     Ok((alphabet, grams))
 }

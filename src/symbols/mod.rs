@@ -155,17 +155,7 @@ impl Alphabet {
     /// A symbol as files write it. One that a reader would trim, part, compose or take for a code is written by its
     /// codes.
     pub fn symbol_label(&self, symbol: Symbol) -> Cow<'_, str> {
-        let name = self.name(symbol);
-        let is_one_character = name.chars().nth(1).is_none();
-        let is_unwritable =
-            is_one_character && (name.contains(char::is_control) || !unicode_normalization::is_nfc(name));
-        if name == " " {
-            SPACE_LABEL.into()
-        } else if is_unwritable || name.contains(char::is_whitespace) || from_codes(name).is_some() {
-            name.chars().map(|c| format!("U+{:04X}", u32::from(c))).collect::<String>().into()
-        } else {
-            name.into()
-        }
+        label_of(self.name(symbol))
     }
 
     /// The same symbols as words. No word is a space, so one that was read from the label `SP` is that word.
@@ -176,14 +166,6 @@ impl Alphabet {
         let mut words = Self { is_typed_out: self.is_typed_out, spelling: self.spelling.clone(), ..Self::new(true) };
         self.names().try_for_each(|name| words.intern(if name == " " { SPACE_LABEL } else { name }).map(drop))?;
         Ok(words)
-    }
-
-    /// A warning if every longer symbol is a run of the single ones, as when `ab` is written for `a b`.
-    pub fn run_together_note(&self) -> Option<String> {
-        // A die's 12 is no run of its 1 and its 2.
-        let is_run = |name: &str| name.chars().all(|c| self.find_char(c).is_some() && !c.is_ascii_digit());
-        let run = self.names().find(|name| name.chars().nth(1).is_some()).filter(|_| self.names().all(is_run))?;
-        Some(format!("{run:?} was read as one symbol; to mean several, put spaces between them"))
     }
 
     /// The inverse of [`Self::symbol_label`], adding the symbol if it is new.
@@ -207,4 +189,21 @@ pub(crate) fn whole_number(label: &str) -> Option<&str> {
     let (whole, decimals) = label.split_once('.')?;
     (whole.parse::<i64>().is_ok() && !decimals.is_empty() && decimals.bytes().all(|digit| digit == b'0'))
         .then_some(whole)
+}
+
+fn label_of(name: &str) -> Cow<'_, str> {
+    let is_one_character = name.chars().nth(1).is_none();
+    let is_unwritable = is_one_character && (name.contains(char::is_control) || !unicode_normalization::is_nfc(name));
+    if name == " " {
+        SPACE_LABEL.into()
+    } else if is_unwritable || name.contains(char::is_whitespace) || from_codes(name).is_some() {
+        name.chars().map(|c| format!("U+{:04X}", u32::from(c))).collect::<String>().into()
+    } else {
+        name.into()
+    }
+}
+
+/// One character as files write it.
+pub(crate) fn letter_label(letter: char) -> String {
+    label_of(letter.encode_utf8(&mut [0; 4])).into_owned()
 }

@@ -76,13 +76,15 @@ fn what_is_odd_in_an_arpa_file_is_named() {
     let lifted = run("prob go --model - -n 1 --format csv", unigrams(&["1.2e-7\tgo"]));
     assert_eq!(lifted.column("hit"), ["1"]);
     lifted.says(&["read as 0", "line 5"]);
-    run("train --model -", unigrams(&["-0.3\tgo", "-0.3\t</S>"])).ok().says(&["</S>", "</s>"]);
+    assert_close(&hit("go --model - --per-sentence", &unigrams(&["-99\t<S>", "-0.3\tgo", "-0.3\t</S>"])), 0.5);
+    run("train --model -", unigrams(&["-0.10536\ta", "-2.302585\tb"])).refuses(&["sum to 0.7896", "base-10"]);
+    run("train --model -", format!("qARPA 3 256 256 256\n\n{}", unigrams(&["0\tgo"]))).refuses(&["compile-lm"]);
     run("train --model -", format!("iARPA\n\n{}", unigrams(&["0\tgo"]))).says(&["compile-lm"]);
 }
 
 #[test]
 fn words_that_look_like_labels_survive_a_model_file() {
-    let arpa = unigrams(&["-1\tSP", "-1\tU+0041", "-1\tnew\u{a0}york", "-1\tgo"]);
+    let arpa = unigrams(&["-.6\tSP", "-.6\tU+0041", "-.6\tnew\u{a0}york", "-.6\tgo"]);
     let list = run("train --model - --format csv", &arpa).ok().out;
     assert_close(&hit("'SP U+0041' --model - -n 2", &list), 1.0 / 16.0);
     assert_eq!(run("train --model - --format csv", &list).ok().out, list);

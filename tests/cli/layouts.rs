@@ -121,7 +121,7 @@ fn models() {
     run("train --model -", "context,symbol,count\nNA,N,1\nN,A,1\nA,N,1\n").says(&["line 2", "NA could be"]);
     run("train --model -", "0 3 5\n3 0 2\n5 2 0\n").says(&["no labels"]);
     run("train --model -", "0 1\n1 0\n").says(&["no labels"]);
-    run("train --model -", ",a,b\na,.9,.1\nb,.4,.6\nAll,.65,.35\n").says(&["\"All\" doesn't hold the sums"]);
+    run("train --model -", ",a,b\na,.9,.1\nb,.4,.6\nSum,.65,.35\n").refuses(&["\"Sum\" doesn't hold the sums"]);
     run("train --model -", "from,to,n\na,a,1\na,b,2\na,Sum,3\nb,a,1\nb,b,1\nb,Sum,2\nSum,a,2\nSum,b,3\nSum,Sum,5")
         .says(&["line 4", "Sum"]);
 }
@@ -144,8 +144,8 @@ fn backgrounds() {
         assert_close(&run("prob CC --model - -n 10 --format csv", table).column("hit")[0], 0.557847009);
     }
     run("train --model -", "aa\taa|tt\t1\n").says(&["both strands"]);
-    run("train --model -", "A .9\nC .1\nAA .81\nAC .09\nCA .09\n").ok().says(&["no line for CC"]);
-    run("train --model -", "A .5\nC .5\nAA .25\nCA .25\nCC .25\n").says(&["sum to 0.75", "no line for AC"]);
+    run("train --model -", "A .9\nC .1\nAA .81\nAC .09\nCA .09\n").refuses(&["no line for CC"]);
+    run("train --model -", "A .5\nC .5\nAA .25\nCA .25\nCC .25\n").refuses(&["no line for AC"]);
 }
 
 #[test]
@@ -163,7 +163,7 @@ fn coins_and_dice() {
     assert_close(&hit("'20 20' --uniform 1-20 --tokens -n 500", ""), 0.696487792688634);
     assert_close(&hit("'07 00' --uniform 00-09,joker --tokens -n 2", ""), 1.0 / 121.0);
     run("prob 20 --uniform 2-12 -n 3", "").says(&["--tokens"]);
-    run("prob a --frequencies a=.5,b=.3 -n 3", "").ok().says(&["sum to 0.8"]);
+    run("prob a --frequencies a=.5,b=.3 -n 3", "").refuses(&["sum to 0.8"]);
     run("prob a --frequencies a=0,5,b=0,5 -n 3", "").says(&["\"5\" is not one symbol and its weight"]);
     assert_eq!(run("prob 7 --uniform 0-9 -n 3", "").ok().err, "");
 }
@@ -187,14 +187,18 @@ fn blocklists() {
 fn vocabularies_and_json_dictionaries() {
     all_read_alike(WORDS, "ab\ncafé\nd\n", &["ab\t0\ncafé\t1\nd\t2\n".as_bytes(), b"[\"ab\",\n\"caf\\u00e9\", \"d\"]"]);
     run(WORDS, "ab 1\ncc 2\nd 3\n").refuses(&["counts or ranks"]);
-    all_read_alike(&format!("{WORDS} --tokens --verbatim"), "#\n##s\n,\n\"\n", &[br###"{"#": 0, "##s": 1, ",": 2, "\"": 3}"###]);
+    all_read_alike(
+        &format!("{WORDS} --tokens --verbatim"),
+        "#\n##s\n,\n\"\n",
+        &[br###"{"#": 0, "##s": 1, ",": 2, "\"": 3}"###],
+    );
     assert_eq!(run(&format!("{WORDS} --tokens --verbatim"), "#\n##s\n,\n\"\n").rows().len(), 4);
 }
 
 #[test]
 fn lists_and_matrices_are_not_taken_for_each_other() {
-    run("train --model -", "prev_letter,letter,count\na,b,3\nb,c,1\nc,a,1\n").says(&["\"prev_letter\"", "context"]);
-    run("train --model -", "symbol,probability\na,.33\nb,.33\nc,.33\nTotal,1\n").says(&["\"Total\" isn't the sum"]);
+    assert_close(&hit("bca --model - -n 3", "prev_letter,letter,count\na,b,3\nb,c,1\nc,a,1\n"), 1.0 / 3.0);
+    run("train --model -", "symbol,probability\na,.33\nb,.33\nc,.33\nTotal,1\n").refuses(&["line 5", "Total"]);
     run("train --frequencies 'W=0.6;L=0.4'", "").says(&["not one symbol and its weight"]);
     assert_eq!(run("table - --uniform a-z -n 9", "phrase\tnote\nab\t\"x\ny\tz\"\n").column("note"), ["x\ny\tz"]);
     for (model, phrase, hit) in [
@@ -274,6 +278,7 @@ fn counts_among_ranks_tags_and_marks() {
             b"the (5000)\nof (300)\ncat (20)\ndog (7)\n",
         ],
     );
-    run("train --dictionary -", "the\tNA\tdet\nof\t300\tprep\ncat\t20\tnoun\ndog\t7\tnoun\n").refuses(&["line 1", "no count"]);
+    run("train --dictionary -", "the\tNA\tdet\nof\t300\tprep\ncat\t20\tnoun\ndog\t7\tnoun\n")
+        .refuses(&["line 1", "no count"]);
     run("train --dictionary -", "der\t3.012\nhund\t300\nmaus\t20\n").refuses(&["3.012", "thousands"]);
 }

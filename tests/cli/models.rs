@@ -128,9 +128,8 @@ fn counts_of_n_grams() {
     // Nothing follows c, so the text goes on from the first symbols' counts.
     assert_close(&hit("abca --model - -n 4", "ab 3\nbc 1\n"), 0.75 * 0.75);
     run("train --model -", "ab 3\nbc 1\n").says(&["\"c\"", "longest suffix"]);
-    run("train --model -", "TH NA\nHT 1\nHH 5\nTT 1\n").says(&["skipped \"TH NA\""]);
-    run("train --model -", "TH\t3.012\nHT\t100\nHH\t500\nTT\t12\n").says(&["3.012", "thousands"]);
-    run("train --model -", "<s> a 3\na b 2\nb a 1\n").says(&["<s> was read as a word"]);
+    run("train --model -", "TH NA\nHT 1\nHH 5\nTT 1\n").refuses(&["line 1", "TH NA"]);
+    run("train --model -", "TH\t3.012\nHT\t100\nHH\t500\nTT\t12\n").refuses(&["3.012", "thousands"]);
     run("train --model -", "the 30\nof 20\n").says(&["line 2", "--dictionary"]);
 }
 
@@ -148,5 +147,54 @@ fn markovifys_chain_is_a_model_of_sentences() {
     assert_close(
         &hit("'cat the' --model - -n 2", r#"{"the": ["cat", "cat", "dog"], "cat": ["the"], "dog": ["the"]}"#),
         1.0 / 3.0,
+    );
+}
+
+/// The sentences are "a b" twice and "a" twice, so one is "a b" with the chance 1/2.
+#[test]
+fn marks_among_n_grams_make_sentences() {
+    for counts in [
+        "<s> a 4\na b 2\na </s> 2\nb </s> 2\n",
+        "<S> a 4\na b 2\na </S> 2\nb </S> 2\n</S> <S> 3\n",
+        "<s> a b 2\n<s> a </s> 2\na b </s> 2\n",
+        "<s> <s> a 4\n<s> a b 2\n<s> a </s> 2\na b </s> 2\na </s> </s> 2\nb </s> </s> 2\n",
+    ] {
+        assert_close(&hit("'a b </s> a </s>' --model - -n 5", counts), 0.25);
+        assert_close(&hit("b --model - --per-sentence", counts), 0.5);
+    }
+}
+
+/// From the first state, the second comes next with the chance 0.2, and then the third with 0.75.
+#[test]
+fn sparse_matrices_of_numbered_states() {
+    let market = "%%MatrixMarket matrix coordinate integer general\n\n% made by hand\n3 3 5\n1 1 8\n1 2 2\n2 1 3\n2 3 9\n3 1 5\n";
+    assert_close(&hit("'2 3' --model - --after 1 -n 2", market), 0.15);
+    let transitions = "0 0 0.8\n0 1 0.2\n1 0 0.25\n1 2 0.75 go\n2 0 1\n";
+    for header in ["dtmc", "# Transitions (DTMC)\n3 5"] {
+        assert_close(&hit("'1 2' --model - --after 0 -n 2", &format!("{header}\n{transitions}")), 0.15);
+    }
+    run("train --model -", market.replace("3 1 5\n", "")).refuses(&["Matrix Market", "5 entries"]);
+    run("train --model -", market.replace("3 1 5", "99999999999999999999 1 5")).refuses(&["line 9", "limit"]);
+    run("train --model -", format!("ctmc\n{transitions}")).refuses(&["line 1", "dtmc"]);
+    run("train --model -", "dtmc\n0 0 1 0.5\n").refuses(&["line 2", "dtmc"]);
+}
+
+#[test]
+fn every_cell_of_a_matrix_is_accounted_for() {
+    let with_margins = b",a,b,Gesamt\na,9,1,10\nb,4,6,10\nGesamt,13,7,20\n";
+    all_read_alike("train --model -", ",a,b\na,9,1\nb,4,6\n", &[with_margins, b",a,b,Summe\na,9,1,10\nb,4,6,10\n"]);
+    for (matrix, words) in [
+        (",a,b,Total\na,9,1,10\nb,4,6,10\nTotal,13,7,21\n", ["line 1", "Total"]),
+        (",a,b,Total\na,.9,.1,10\nb,.4,.6,10\n", ["line 1", "Total"]),
+        (",a,b,c\na,0.9,0.1\nb,0.2,0.7,0.1\nc,1,0,0\n", ["line 2", "3 numbers"]),
+        (",a,b\na,90,40\nb,10,60\n", ["sum to 100", "transpose"]),
+        ("to\\from,a,b\na,9,4\nb,1,6\n", ["corner", "transpose"]),
+    ] {
+        run("train --model -", matrix).refuses(&words);
+    }
+    // Its rows sum to 1 only with the last column, which is a state although it holds the sums.
+    assert_eq!(
+        run("sample -n 1 --seed 1 --model - --after a", ",a,b,c\na,0,.5,.5\nb,.5,0,.5\nc,.25,.25,.5\n").status,
+        0
     );
 }

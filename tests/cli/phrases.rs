@@ -84,7 +84,7 @@ fn a_phrase_may_start_a_sentence() {
 
 #[test]
 fn a_word_may_hold_a_hard_space_or_be_a_float() {
-    let arpa = "\\data\\\nngram 1=3\n\n\\1-grams:\n-1\tnew\u{a0}york\n-1\tnew\n-1\tyork\n\n\\end\\\n";
+    let arpa = "\\data\\\nngram 1=3\n\n\\1-grams:\n-.48\tnew\u{a0}york\n-.48\tnew\n-.48\tyork\n\n\\end\\\n";
     assert_close(&hit("'new\u{a0}york' --model - -n 1", arpa), 1.0 / 3.0);
     for phrase in ["'0.0 1.0'", "'0 1'", "01"] {
         assert_close(&hit(&format!("{phrase} --model - -n 2"), ",0.0,1.0\n0.0,0.9,0.1\n1.0,0.4,0.6\n"), 0.08);

@@ -8,7 +8,10 @@ fn threads_change_no_byte() {
         let (one, three) = (table(1), table(3));
         assert!(one.out == three.out && one.err == three.err, "{options}");
     }
-    assert_eq!(run("table - -n 20", &phrases).column("phrase"), phrases.lines().collect::<Vec<_>>());
+    assert_eq!(
+        run("table - -n 20", &phrases).column("phrase"),
+        phrases.lines().map(|line| if line.starts_with(' ') { line } else { line.trim_end() }).collect::<Vec<_>>()
+    );
 }
 
 #[test]

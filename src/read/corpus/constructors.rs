@@ -4,7 +4,6 @@ use super::{count_dictionary, count_text, count_words};
 use crate::error::Result;
 use crate::model::{Counts, Model, ModelOptions, Origin};
 use crate::read::fasta::{count_fasta, is_sequence};
-use crate::read::model::constructors::without_keys;
 use crate::read::{Source, Text, typed_symbols};
 use crate::symbols::{Spelling, Unit};
 
@@ -71,7 +70,7 @@ impl Model {
     /// The model of DNA, RNA or protein records in FASTA or FASTQ, in upper case.
     pub fn from_fasta(source: Source, options: &ModelOptions) -> Result<Self> {
         options.checked_order(false)?;
-        Self::of_sequence(Corpus::open(without_keys(source)?, options)?, options)
+        Self::of_sequence(Corpus::open(source.without_keys()?, options)?, options)
     }
 
     /// [`Self::from_fasta`] if the file looks like a sequence, and otherwise [`Self::from_text`].

@@ -16,7 +16,9 @@ pub(super) fn layout(text: &mut Text, options: &ListOptions) -> Result<Option<La
         let (stem, flags) = parts(row.cell(0));
         // What follows the slash in "he/she" is no flags, and a line that goes on has other columns.
         let is_bare = count.is_some()
-            || !row.cell(0).contains([' ', '\t', ',', ';']) && flags.chars().all(char::is_alphanumeric) && flags.contains(|c: char| !c.is_lowercase());
+            || !row.cell(0).contains([' ', '\t', ',', ';'])
+                && flags.chars().all(char::is_alphanumeric)
+                && flags.contains(|c: char| !c.is_lowercase());
         has_field(row.cell(0)) || !stem.is_empty() && !flags.is_empty() && is_bare
     };
     let has_signs = rows.iter().filter(is_telling).count() as f64 > TELLING_SHARE * rows.len() as f64;

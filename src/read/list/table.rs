@@ -21,7 +21,10 @@ pub(super) fn layout(text: &mut Text, options: &ListOptions) -> Result<Option<La
     let (entries, counts) = roles(&header, options).map_err(|error| error.at_line(text.name(), header.line))?;
     let has_rival = header.names.iter().filter(|name| options.entries_among(&[name]).is_some()).count() > 1;
     if has_rival && !options.is_dictionary && !header.names[entries].eq_ignore_ascii_case("phrase") {
-        text.note(format_args!("the phrases were taken from the column {}; --column chooses another", header.names[entries]));
+        text.note(format_args!(
+            "the phrases were taken from the column {}; --column chooses another",
+            header.names[entries]
+        ));
     }
     if options.is_dictionary && counts.is_none() && header.names.len() > 1 {
         text.note("no column is named count or frequency, so each word counts once");

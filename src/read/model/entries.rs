@@ -1,242 +1,330 @@
-//! Transitions gathered from a model file of any layout, and the checks that they share.
+//! Transitions gathered under their labels, from a source of any layout, and made into a model.
+
+use std::collections::BTreeMap;
 
 use dashu_ratio::RBig;
 
-use super::ModelFile;
+use super::check_order;
+use super::labels::{Reading, Symbols, underscored};
+use super::scale::{Amount, settle};
 use crate::error::{Error, Result, quoted};
 use crate::limits::{MAX_EXACT_ENTRIES, MAX_ORDER};
-use crate::model::Rows;
-use crate::model::{Node, TrieBuilder};
-use crate::number::Numeral;
-use crate::read::is_sum;
+use crate::model::{Model, ModelOptions, Node, Origin, ROOT, Rows, Trie, TrieBuilder, is_whole, shortest_decimal};
+use crate::read::header::is_missing;
 use crate::settings::check_memory;
-use crate::symbols::{Alphabet, Symbol};
+use crate::symbols::{Alphabet, Interner, Symbol, whole_number};
 
-/// How far from 1 a row of probabilities may sum, with room for the rounding of the sum itself.
-pub(in crate::read) const SUM_TOLERANCE: f64 = 0.001 + 1e-12;
 /// An entry, and its share of the rows that are made from it.
 const ENTRY_BYTES: usize = 32;
 
-#[derive(Clone, Copy, PartialEq)]
-pub(super) enum Amount {
-    Probability,
-    Count,
-    /// Any scale, and not a count that smoothing could be added to.
-    Frequency,
+/// The weights of a chain's first symbol.
+#[derive(Clone, Debug)]
+pub enum FirstSymbol {
+    /// One for each symbol, in their order.
+    InOrder(Vec<f64>),
+    /// For the symbols of these labels.
+    Labelled(Vec<(String, f64)>),
 }
 
 /// Packed, because a large file's peak memory is mostly these.
 #[derive(Clone, Copy)]
 #[repr(C, packed(4))]
-struct Entry {
-    context: Node,
-    symbol: Symbol,
-    amount: f64,
-    line: u32,
-}
-
-#[derive(Clone, Copy)]
-struct RowFacts {
-    kind: Amount,
-    line: u64,
-    /// For a row with both columns: the least and greatest total count that its probabilities allow.
-    totals: (f64, f64),
+pub(super) struct Entry {
+    /// The numbers of two labels, and later a context and a symbol.
+    pub context: u32,
+    pub symbol: u32,
+    pub amount: f64,
+    /// 0 if it stands on none.
+    pub line: u32,
 }
 
 pub(super) struct Entries {
-    name: String,
+    pub name: String,
     max_memory: u64,
-    pub alphabet: Alphabet,
-    /// Whether this is a matrix whose columns sum to 1.
-    pub looks_transposed: bool,
-    /// As in [`ModelFile`].
-    pub needs_every_row: bool,
-    pub boundary: Option<Symbol>,
-    contexts: TrieBuilder,
-    order: usize,
+    labels: Interner,
+    /// The labels of symbols that come first in the alphabet, whether or not they have an entry.
+    declared: Vec<u32>,
     entries: Vec<Entry>,
-    facts: Vec<Option<RowFacts>>,
-    exact: Option<Vec<(Node, Symbol, RBig)>>,
+    /// Their amounts as fractions, unless there are too many to keep.
+    exact: Option<Vec<RBig>>,
+    /// What the amounts are, after the contexts of these labels and after all others.
+    pub kinds: (BTreeMap<u32, Amount>, Amount),
+    pub first: Option<FirstSymbol>,
+    pub are_words: bool,
+    pub is_typed_out: bool,
+    /// Whether a context that can be reached and has no row is a mistake. Otherwise it takes its longest suffix's row.
+    pub needs_every_row: bool,
+    /// Whether a context that starts with `</s>` is a sentence's start.
+    pub has_sentences: bool,
+    pub notes: Vec<String>,
 }
 
 impl Entries {
-    pub fn new(name: &str, max_memory: u64) -> Self {
-        let (contexts, entries, facts) = Default::default();
-        let (name, alphabet) = (name.to_owned(), Alphabet::new(false));
+    pub fn new(name: &str, options: &ModelOptions) -> Self {
+        let (labels, declared, entries, first, is_typed_out, has_sentences, notes) = Default::default();
         Self {
-            name,
-            max_memory,
-            alphabet,
-            looks_transposed: false,
-            needs_every_row: true,
-            boundary: None,
-            contexts,
-            order: 0,
+            name: name.to_owned(),
+            max_memory: options.max_memory,
+            labels,
+            declared,
             entries,
-            facts,
             exact: Some(Vec::new()),
+            kinds: (BTreeMap::new(), Amount::Unstated),
+            first,
+            are_words: options.tokens,
+            is_typed_out,
+            needs_every_row: true,
+            has_sentences,
+            notes,
         }
     }
 
-    /// The context written as labels with spaces between them.
-    pub fn labelled_context(&mut self, labels: &str) -> Result<Node> {
-        let symbols: Vec<Symbol> =
-            labels.split_whitespace().map(|label| self.alphabet.intern_label(label)).collect::<Result<_>>()?;
-        self.context(&symbols)
+    /// The number of a symbol's label, or of a context's.
+    pub fn label(&mut self, label: &str) -> u32 {
+        self.labels.intern(label)
     }
 
-    pub fn context(&mut self, symbols: &[Symbol]) -> Result<Node> {
-        if symbols.len() > MAX_ORDER {
-            return Err(Error::too_large(
-                format!("the context has more than {MAX_ORDER} symbols, which is the limit"),
-                "shorten it",
-            ));
+    /// The same for the context whose symbols have these `labels`. Its last space rules out any other reading.
+    pub fn context(&mut self, labels: &[&str]) -> u32 {
+        self.label(&labels.iter().flat_map(|&label| [label, " "]).collect::<String>())
+    }
+
+    pub fn label_of(&self, number: u32) -> &str {
+        self.labels.get(number)
+    }
+
+    /// The number of the label of the next symbol of the alphabet.
+    pub fn declare(&mut self, label: &str) -> Result<u32> {
+        let number = self.label(label);
+        if label.is_empty() || number as usize != self.declared.len() {
+            let cause = if label.is_empty() {
+                "a symbol has no label".to_owned()
+            } else {
+                format!("{} is listed twice", quoted(label))
+            };
+            return Err(Error::invalid(cause, "give each symbol its own label, and write SP for the space"));
         }
-        self.order = self.order.max(symbols.len());
-        Ok(self.contexts.insert(symbols))
+        self.declared.push(number);
+        Ok(number)
     }
 
-    pub fn has_context(&self, symbols: &[Symbol]) -> bool {
-        self.contexts.contains(symbols)
+    /// Makes room for so many `more`.
+    pub fn expect(&mut self, more: usize) -> Result<()> {
+        self.check_memory(more * ENTRY_BYTES)?;
+        self.exact.take_if(|_| more > MAX_EXACT_ENTRIES);
+        self.entries.reserve_exact(more);
+        Ok(())
     }
 
-    /// Adds a transition. `stated` is the probability that stands beside a count.
-    pub fn push(
-        &mut self,
-        transition: (Node, Symbol),
-        amount: &Numeral,
-        kind: Amount,
-        stated: Option<f64>,
-        line: u64,
-    ) -> Result<()> {
-        self.push_value(transition, (amount.value, || amount.exact()), kind, stated, line)
-    }
-
-    /// The same for an amount that the file doesn't write, as a float and as a fraction.
-    pub fn push_value(
-        &mut self,
-        (context, symbol): (Node, Symbol),
-        (amount, in_full): (f64, impl FnOnce() -> RBig),
-        kind: Amount,
-        stated: Option<f64>,
-        line: u64,
-    ) -> Result<()> {
-        self.facts.resize(self.contexts.len(), None);
-        let facts = self.facts[context as usize].get_or_insert(RowFacts { kind, line, totals: (0.0, f64::INFINITY) });
-        if facts.kind != kind {
-            let cause = format!("this row and line {} share a context, but only one has a count", facts.line);
-            return Err(Error::invalid(cause, "give a count in all of a context's rows, or in none"));
-        }
-        if let Some(probability) = stated {
-            let most = if probability > SUM_TOLERANCE { amount / (probability - SUM_TOLERANCE) } else { f64::INFINITY };
-            facts.totals = (facts.totals.0.max(amount / (probability + SUM_TOLERANCE)), facts.totals.1.min(most));
-        }
+    /// Adds an amount, as a float and `in_full`, for the labels of a context and a symbol.
+    #[inline]
+    pub fn push(&mut self, [context, symbol]: [u32; 2], amount: f64, in_full: impl FnOnce() -> RBig, line: u64) {
         self.entries.push(Entry { context, symbol, amount, line: line as u32 });
         match &mut self.exact {
-            Some(exact) if exact.len() < MAX_EXACT_ENTRIES => exact.push((context, symbol, in_full())),
+            Some(exact) if exact.len() < MAX_EXACT_ENTRIES => exact.push(in_full()),
             exact => *exact = None,
         }
-        self.check_memory(0)
+    }
+
+    /// The same for a float, which stands for its shortest decimal.
+    #[inline]
+    pub fn push_float(&mut self, labels: [u32; 2], amount: f64, line: u64) {
+        self.push(labels, amount, || shortest_decimal(amount), line);
     }
 
     /// Refuses a model that is too large, with `held` bytes that its reader keeps beside it.
     pub fn check_memory(&self, held: usize) -> Result<()> {
-        check_memory(
-            (self.entries.len() * ENTRY_BYTES + held) as f64,
-            self.max_memory,
-            "this model",
-            "use a smaller one",
-        )
+        let bytes = self.entries.len() * ENTRY_BYTES + self.labels.bytes() + held;
+        check_memory(bytes as f64, self.max_memory, "this model", "use a smaller one")
     }
 
-    /// R's `addmargins` and pandas' `margins` survive a table's being made into a list. A trained model's words
-    /// are in lower case, and so never taken for one.
-    fn check_for_margins(&self) -> Result<()> {
-        for label in ["Total", "Sum", "All"] {
-            let Some(margin) = self.alphabet.find(label) else { continue };
-            let holds_the_sum = |row: &[Entry]| {
-                let sum = |is_margin: bool| {
-                    row.iter().filter(|entry| (entry.symbol == margin) == is_margin).map(|entry| entry.amount).sum()
-                };
-                row.len() > 2 && is_sum(sum(true), sum(false)) && sum(true) + sum(false) > 1.0 + SUM_TOLERANCE
-            };
-            if self.entries.chunk_by(|a, b| a.context == b.context).all(holds_the_sum) {
-                let line = self.entries.iter().filter(|entry| entry.symbol == margin).map(|entry| entry.line).min();
-                let error = Error::invalid(
-                    format!("{label} holds the sum of each context's rows"),
-                    "remove the rows that name it",
-                );
-                return Err(error.at_line(&self.name, line.unwrap_or(1).into()));
-            }
+    pub fn locate(&self, error: Error, line: u32) -> Error {
+        if line == 0 { error.in_file(&self.name) } else { error.at_line(&self.name, line.into()) }
+    }
+
+    /// Gives each entry its context and its symbol, which are numbered as they first come. Returns the alphabet, the
+    /// contexts, and each context's label.
+    fn resolve(&mut self) -> Result<(Alphabet, TrieBuilder, Vec<u32>)> {
+        let (labels, mut is_symbol) = (&self.labels, vec![false; self.labels.len()]);
+        let followers = self.entries.iter().map(|entry| entry.symbol);
+        self.declared.iter().copied().chain(followers).for_each(|label| is_symbol[label as usize] = true);
+        let all = || (0..labels.len()).map(|label| (labels.get(label as u32), is_symbol[label]));
+        let symbols = Symbols::new(all().filter(|label| label.1).map(|label| label.0));
+        let has_floats = all().any(|(label, is_symbol)| !is_symbol && symbols.has(label));
+        let mut alphabet = Alphabet::new(false);
+        let mut intern = |label: &str| match label.trim().contains(char::is_whitespace) {
+            true => alphabet.intern_label(&underscored(label)),
+            false => alphabet.intern_label(whole_number(label).filter(|_| has_floats).unwrap_or(label)),
+        };
+        let (mut symbol_of, mut context_of) = (vec![None; labels.len()], vec![None; labels.len()]);
+        for &label in &self.declared {
+            symbol_of[label as usize] = Some(intern(labels.get(label))?);
         }
+        let (mut contexts, mut label_of, mut examples) = (TrieBuilder::default(), Vec::new(), BTreeMap::new());
+        for entry in &mut self.entries {
+            let (context, symbol, line) = (entry.context, entry.symbol, entry.line);
+            if context_of[context as usize].is_none() {
+                let (label, reading) = (labels.get(context), symbols.reading(labels.get(context)));
+                let path: Vec<Symbol> =
+                    symbols.parts(label, reading).into_iter().map(&mut intern).collect::<Result<_>>()?;
+                if path.len() > MAX_ORDER {
+                    let cause = format!("the context has more than {MAX_ORDER} symbols, which is the limit");
+                    return Err(Error::too_large(cause, "shorten it").at_line(&self.name, line.into()));
+                }
+                let node = contexts.insert(&path);
+                label_of.resize(contexts.len(), u32::MAX);
+                (context_of[context as usize], label_of[node as usize]) = (Some(node), context);
+                // A label that may be R's stands as the example only if no other is run together.
+                let example = examples.entry(reading).or_insert((label, line));
+                *example =
+                    if is_missing(example.0) && reading == Reading::RunTogether { (label, line) } else { *example };
+            }
+            if symbol_of[symbol as usize].is_none() {
+                symbol_of[symbol as usize] = Some(intern(labels.get(symbol))?);
+            }
+            (entry.context, entry.symbol) =
+                (context_of[context as usize].unwrap_or(ROOT), symbol_of[symbol as usize].unwrap_or(0));
+        }
+        if let Some(&(label, line)) = examples.get(&Reading::RunTogether).filter(|example| is_missing(example.0)) {
+            let cause = format!("the context {label} could be the empty one, or its letters as symbols");
+            return Err(self.locate(Error::invalid(cause, "leave the cell empty, or put a space between them"), line));
+        }
+        self.notes.extend(examples.into_iter().filter_map(|(reading, (label, _))| reading.note(label)));
+        let spaced = all().find(|&(label, is_symbol)| is_symbol && label.trim().contains(char::is_whitespace));
+        self.notes.extend(spaced.map(|label| {
+            format!("a phrase writes the spaces in a label as _, as in {}", quoted(&underscored(label.0)))
+        }));
+        Ok((alphabet, contexts, label_of))
+    }
+
+    /// Replaces any row of the first symbol.
+    fn start_with(&mut self, first: FirstSymbol, alphabet: &Alphabet) -> Result<()> {
+        let find = |label: &str| {
+            let names = [underscored(label), whole_number(label).unwrap_or(label).to_owned(), format!("{label}.0")];
+            let cause = format!("the first symbol {} is not in the matrix", quoted(label));
+            names
+                .iter()
+                .find_map(|name| alphabet.find(name))
+                .ok_or_else(|| Error::invalid(cause, "use one of its labels"))
+        };
+        let weights: Vec<(Symbol, f64)> = match first {
+            FirstSymbol::InOrder(weights) if weights.len() == alphabet.len() => (0..).zip(weights).collect(),
+            FirstSymbol::InOrder(_) => Vec::new(),
+            FirstSymbol::Labelled(weights) => {
+                weights.iter().map(|own| Ok((find(&own.0)?, own.1))).collect::<Result<_>>()?
+            }
+        };
+        if weights.iter().any(|weight| !(weight.1 >= 0.0 && weight.1.is_finite()))
+            || weights.iter().all(|weight| weight.1 == 0.0)
+        {
+            let fix = format!("give {} numbers, none negative and not all 0", alphabet.len());
+            return Err(Error::invalid("the start is not a weight for each symbol", fix));
+        }
+        self.retain(|entry| entry.context != ROOT);
+        weights.into_iter().for_each(|(symbol, weight)| self.push_float([ROOT, symbol], weight, 0));
         Ok(())
     }
 
-    pub fn finish(mut self, mut notes: Vec<String>) -> Result<ModelFile> {
-        if self.entries.is_empty() {
-            return Err(Error::invalid("there are no transitions", "add rows under the header").in_file(&self.name));
+    fn retain(&mut self, keep: impl Fn(&Entry) -> bool) {
+        let mut kept = self.entries.iter().map(&keep);
+        self.exact.iter_mut().for_each(|exact| exact.retain(|_| kept.next() == Some(true)));
+        self.entries.retain(keep);
+    }
+
+    fn sort(&mut self) {
+        let key = |entry: &Entry| (entry.context, entry.symbol, entry.line);
+        if let Some(exact) = &mut self.exact {
+            let mut both: Vec<(&Entry, RBig)> = self.entries.iter().zip(exact.drain(..)).collect();
+            both.sort_by_key(|own| key(own.0));
+            exact.extend(both.into_iter().map(|own| own.1));
         }
-        let (contexts, renumbered) = std::mem::take(&mut self.contexts).finish();
-        let mut facts = vec![None; contexts.len()];
-        self.facts.drain(..).zip(&renumbered).for_each(|(row, &node)| facts[node as usize] = row);
+        self.entries.sort_unstable_by_key(key);
+    }
+
+    /// The `notes` on reading already name the file.
+    pub fn into_model(mut self, mut notes: Vec<String>, options: &ModelOptions) -> Result<Model> {
+        let (alphabet, contexts, label_of) = self.resolve()?;
+        let first = self.first.take();
+        let has_first = first.is_some();
+        first.into_iter().try_for_each(|first| self.start_with(first, &alphabet))?;
+        let (contexts, renumbered) = contexts.finish();
         self.entries.iter_mut().for_each(|entry| entry.context = renumbered[entry.context as usize]);
-        self.entries.sort_unstable_by_key(|entry| (entry.context, entry.symbol, entry.line));
-        self.check_for_margins()?;
-        let alphabet = self.alphabet;
-        let label = |node: Node| match alphabet.label(&contexts.path(node)) {
-            label if label.is_empty() => "the empty context".to_owned(),
-            label => format!("the context {}", quoted(&label)),
-        };
-        for row in self.entries.chunk_by(|a, b| a.context == b.context) {
-            if let Some(pair) = row.windows(2).find(|pair| pair[0].symbol == pair[1].symbol) {
-                let (symbol, first) = (quoted(&alphabet.symbol_label(pair[0].symbol)), pair[0].line);
-                let cause = format!("{symbol} after {} is also on line {first}", label(pair[0].context));
-                return Err(Error::invalid(cause, "keep one of the two").at_line(&self.name, pair[1].line.into()));
-            }
-            let facts = facts[row[0].context as usize].expect("every entry's context has facts");
-            check_total(row.iter().map(|entry| entry.amount).sum(), facts, self.looks_transposed, || {
-                label(row[0].context)
-            })
-            .map_err(|error| error.at_line(&self.name, facts.line))?;
+        self.sort();
+        let mut kinds = vec![self.kinds.1; contexts.len()];
+        for (label, &node) in label_of.iter().zip(&renumbered) {
+            kinds[node as usize] = *self.kinds.0.get(label).unwrap_or(&self.kinds.1);
         }
-        let exact = self.exact.map(|mut exact| {
-            exact.retain(|entry| !entry.2.is_zero());
-            exact.sort_unstable_by_key(|entry| (renumbered[entry.0 as usize], entry.1));
-            exact.into_iter().map(|entry| entry.2).collect()
-        });
-        notes.extend(alphabet.run_together_note().map(|note| format!("{}: {note}", self.name)));
-        let mut entries = self.entries.into_iter().peekable();
-        let rows = Rows::collect(self.order, alphabet.len(), contexts, |node, push| {
-            while let Some(entry) = entries.next_if(|entry| entry.context == node) {
-                push(entry.symbol, entry.amount);
-            }
-        });
-        let counted = facts.iter().map(|facts| facts.is_none_or(|facts| facts.kind == Amount::Count)).collect();
-        Ok(ModelFile {
-            alphabet,
-            rows,
-            exact,
-            counted,
-            needs_every_row: self.needs_every_row,
-            boundary: self.boundary,
-            notes,
-        })
+        if has_first {
+            kinds[ROOT as usize] = Amount::of_weights(
+                self.entries.iter().take_while(|entry| entry.context == ROOT).map(|entry| entry.amount),
+            );
+        }
+        self.check_entries(&alphabet, &contexts)?;
+        let named = |context: Node| context_name(&alphabet, &contexts, context);
+        let note = settle(&self.entries, &mut kinds, alphabet.len(), named)
+            .map_err(|(error, line)| self.locate(error, line))?;
+        self.retain(|entry| entry.amount != 0.0);
+        notes.extend(self.notes.iter().map(String::as_str).chain(note).map(|note| format!("{}: {note}", self.name)));
+        let name = self.name.clone();
+        let model = self.assemble(alphabet, contexts, &kinds, options).map_err(|error| error.in_file(&name))?;
+        Ok(model.described(&name, name.clone(), notes))
+    }
+
+    fn check_entries(&self, alphabet: &Alphabet, contexts: &Trie) -> Result<()> {
+        if self.entries.iter().all(|entry| entry.amount == 0.0) {
+            return Err(Error::invalid("there are no transitions", "give some symbol a weight").in_file(&self.name));
+        }
+        let place = |entry: &Entry| (entry.context, entry.symbol);
+        let Some([one, other]) = self.entries.windows(2).find(|pair| place(&pair[0]) == place(&pair[1])) else {
+            return Ok(());
+        };
+        let (symbol, context) =
+            (quoted(&alphabet.symbol_label(one.symbol)), context_name(alphabet, contexts, one.context));
+        let again =
+            if one.line == other.line { "listed twice".to_owned() } else { format!("also on line {}", { one.line }) };
+        Err(self
+            .locate(Error::invalid(format!("{symbol} after {context} is {again}"), "keep one of the two"), other.line))
+    }
+
+    fn assemble(
+        self,
+        mut alphabet: Alphabet,
+        contexts: Trie,
+        kinds: &[Amount],
+        options: &ModelOptions,
+    ) -> Result<Model> {
+        alphabet.is_typed_out = self.is_typed_out;
+        let alphabet = if alphabet.tokens || self.are_words { alphabet.into_words()? } else { alphabet };
+        let order = contexts.depth(contexts.len() as Node - 1);
+        check_order(order, options)?;
+        let mut counted = vec![true; contexts.len()];
+        let mut offsets = vec![0; contexts.len() + 1];
+        for row in self.entries.chunk_by(|one, next| one.context == next.context) {
+            let context = row[0].context as usize;
+            (counted[context], offsets[context + 1]) = (kinds[context] == Amount::Count, row.len() as u32);
+        }
+        (1..offsets.len()).for_each(|context| offsets[context] += offsets[context - 1]);
+        if options.is_smoothed() && counted.contains(&false) {
+            let fix = "give a count in every row, or leave out --smoothing";
+            return Err(Error::invalid("smoothing works on counts, and these are probabilities", fix));
+        }
+        let (symbols, amounts) = self.entries.into_iter().map(|entry| (entry.symbol, entry.amount)).unzip();
+        let rows = Rows { order, alphabet_size: alphabet.len(), contexts, offsets, symbols, amounts };
+        let boundary = alphabet.sentence_end().filter(|_| self.has_sentences);
+        let origin = Origin::File { exact: self.exact, counted, needs_every_row: self.needs_every_row, boundary };
+        Model::assemble(alphabet, rows, origin, options)
     }
 }
 
-fn check_total(total: f64, facts: RowFacts, looks_transposed: bool, context: impl Fn() -> String) -> Result<()> {
-    if facts.kind == Amount::Probability && (total - 1.0).abs() > SUM_TOLERANCE {
-        let cause = format!("the probabilities after {} sum to {}", context(), (total * 1e6).round() / 1e6);
-        let fix = if looks_transposed {
-            "the columns sum to 1, so transpose the matrix: a row is what follows its label"
-        } else {
-            "make them sum to 1, or give counts under a count header"
-        };
-        return Err(Error::invalid(cause, fix));
+fn context_name(alphabet: &Alphabet, contexts: &Trie, context: Node) -> String {
+    match alphabet.label(&contexts.path(context)) {
+        label if label.is_empty() => "the empty context".to_owned(),
+        label => format!("the context {}", quoted(&label)),
     }
-    if total < facts.totals.0 || total > facts.totals.1 || total == 0.0 && facts.totals.1 == 0.0 {
-        let cause = format!("the counts and the probabilities after {} disagree", context());
-        return Err(Error::invalid(cause, "correct one of the columns, or remove it"));
+}
+
+impl Amount {
+    pub(super) fn of_weights(mut weights: impl Iterator<Item = f64>) -> Self {
+        if weights.all(is_whole) { Self::Count } else { Self::Frequency }
     }
-    Ok(())
 }

@@ -1,84 +1,76 @@
 //! Independent symbols and their weights, typed on one line: `W=0.6,L=0.4`, or with ranges `0-9=2,a-f=1`.
 
-use super::ModelFile;
-use super::entries::{Amount, Entries};
-use super::labels::is_letter;
+use super::entries::Entries;
+use super::labels::{is_letter, unpadded};
+use super::scale::{Amount, check_shares};
 use crate::error::{Error, Result, quoted};
+use crate::model::{Model, ModelOptions};
 use crate::number::{Numeral, Quantity};
 use crate::read::alphabet::{numbers_in, ranges};
-use crate::symbols::Symbol;
+use crate::symbols::letter_label;
 
-pub(in crate::read) const NAME: &str = "the frequencies";
+const NAME: &str = "the frequencies";
+
+impl Model {
+    /// Independent symbols with these weights, which are scaled to sum to 1. Its order is always 0.
+    ///
+    /// ```
+    /// use wordodds::{Model, ModelOptions, Query};
+    /// let games = Model::frequencies("W=3,L=1", &ModelOptions::default())?;
+    /// assert_eq!(Query::new(&games, &["LL"])?.odds(&[2.into()])?[0].hit().to_f64(), 0.0625);
+    /// # Ok::<(), wordodds::Error>(())
+    /// ```
+    pub fn frequencies(list: &str, options: &ModelOptions) -> Result<Self> {
+        options.checked_order(true)?;
+        let mut entries = Entries::new(NAME, options);
+        let weights = labelled_weights(list, options.tokens).map_err(|error| error.in_file(NAME))?;
+        let labels = weights.iter().map(|own| entries.declare(&own.0)).collect::<Result<Vec<_>>>();
+        let (labels, context) = (labels.map_err(|error| error.in_file(NAME))?, entries.label(""));
+        for (label, (_, weight)) in labels.into_iter().zip(&weights) {
+            entries.push([context, label], weight.value, || weight.exact(), 0);
+        }
+        independent(entries, &weights.iter().map(|own| own.1.value).collect::<Vec<_>>(), options)
+    }
+}
+
+/// The model of `entries` that have these `weights`, and no contexts.
+pub(super) fn independent(mut entries: Entries, weights: &[f64], options: &ModelOptions) -> Result<Model> {
+    check_shares(weights).map_err(|error| error.in_file(&entries.name))?;
+    (entries.kinds.1, entries.is_typed_out) = (Amount::of_weights(weights.iter().copied()), true);
+    entries.into_model(Vec::new(), &options.order(0))
+}
 
 /// An item's label and its weight.
 fn parts(item: &str) -> Result<(&str, Numeral<'_>)> {
     let fix = "write symbols and weights as in W=0.6,L=0.4, with SP for the space and U+002C for the comma";
-    let malformed = || Error::invalid(format!("{} is not one symbol and its weight", quoted(item)), fix);
+    let malformed = || Error::usage(format!("{} is not one symbol and its weight", quoted(item)), fix);
     let (typed, weight) = item.rsplit_once('=').ok_or_else(malformed)?;
-    let label = if typed == " " { "SP" } else { typed.trim() };
+    let label = unpadded(typed);
     // A second = means that some other separator was used.
-    if label.split_whitespace().count() != 1 || label.len() > 1 && label.contains('=') {
+    if label.is_empty() || label.len() > 1 && label.contains(['=', ' ']) {
         return Err(malformed());
     }
     Ok((label, Numeral::parse(weight, Quantity::Count, b' ')?))
 }
 
-/// The characters that a label stands for, if it has nothing but ranges, classes and codes.
-fn as_ranges(label: &str) -> Option<ranges::Listed> {
-    ranges::read(label).ok().filter(|listed| listed.outline.chars().all(|c| c == ranges::GROUP))
+/// Whether a label has nothing but ranges, classes and codes, sound or not.
+fn has_ranges(label: &str) -> bool {
+    let is_one_range = || label.chars().count() == 3 && label.chars().nth(1) == Some('-');
+    ranges::read(label).map_or_else(|_| is_one_range(), |listed| listed.outline.chars().all(|c| c == ranges::GROUP))
 }
 
-/// The symbols that a label gives its weight to. Among words, `a-f` is a word too.
-fn symbols(label: &str, are_words: bool, entries: &mut Entries, notes: &mut Vec<String>) -> Result<Vec<Symbol>> {
-    let alphabet = &mut entries.alphabet;
-    if let Some(numbers) = numbers_in(label) {
-        return numbers?.map(|number| alphabet.intern(&number)).collect();
-    }
-    match as_ranges(label) {
-        Some(listed) if !are_words => {
-            listed.characters.iter().map(|c| alphabet.intern(c.encode_utf8(&mut [0; 4]))).collect()
-        }
-        Some(_) => {
-            notes.push(format!("{} was read as one word, since the symbols are words", quoted(label)));
-            Ok(vec![alphabet.intern_label(label)?])
-        }
-        None => Ok(vec![alphabet.intern_label(label)?]),
-    }
-}
-
-/// Adds each symbol's weight, and returns those weights.
-fn add_all(list: &str, tokens: bool, entries: &mut Entries, notes: &mut Vec<String>) -> Result<Vec<f64>> {
+/// A range gives its weight to each member. Among words, `a-f` is a word too.
+fn labelled_weights(list: &str, tokens: bool) -> Result<Vec<(String, Numeral<'_>)>> {
     let items: Vec<_> = list.split(',').filter(|item| !item.trim().is_empty()).map(parts).collect::<Result<_>>()?;
-    let is_word = |label: &str| !is_letter(label) && as_ranges(label).is_none();
-    let are_words = tokens || items.iter().any(|item| is_word(item.0));
-    let (context, mut weights) = (entries.context(&[])?, Vec::new());
-    for (label, weight) in items {
-        for symbol in symbols(label, are_words, entries, notes)? {
-            if symbol as usize != weights.len() {
-                let cause = format!("{} is listed twice", quoted(&entries.alphabet.symbol_label(symbol)));
-                return Err(Error::invalid(
-                    cause,
-                    "keep one of the two; a label such as A-T is a range, unless --tokens makes it a word",
-                ));
-            }
-            entries.push((context, symbol), &weight, Amount::Count, None, 1)?;
-            weights.push(weight.value);
-        }
+    let are_words = tokens || items.iter().any(|item| !is_letter(item.0) && !has_ranges(item.0));
+    let mut weights = Vec::new();
+    for (label, weight) in &items {
+        let labels: Vec<String> = match numbers_in(label) {
+            Some(numbers) => numbers?.collect(),
+            None if are_words || !has_ranges(label) => vec![(*label).to_owned()],
+            None => ranges::read(label)?.characters.into_iter().map(letter_label).collect(),
+        };
+        weights.extend(labels.into_iter().map(|label| (label, weight.clone())));
     }
     Ok(weights)
-}
-
-pub(in crate::read) fn read_frequencies(list: &str, tokens: bool, max_memory: u64) -> Result<ModelFile> {
-    let (mut entries, mut notes) = (Entries::new(NAME, max_memory), Vec::new());
-    entries.alphabet.is_typed_out = true;
-    let weights = add_all(list, tokens, &mut entries, &mut notes).map_err(|error| error.in_file(NAME))?;
-    let total: f64 = weights.iter().sum();
-    if total == 0.0 {
-        return Err(Error::invalid("no symbol has any weight", "write some as in W=0.6,L=0.4").in_file(NAME));
-    }
-    let are_counts = weights.iter().all(|weight| weight.fract() == 0.0);
-    notes.extend(super::scaling_note(total).filter(|_| !are_counts));
-    let mut file = entries.finish(notes.iter().map(|note| format!("{NAME}: {note}")).collect())?;
-    file.counted.fill(are_counts);
-    Ok(file)
 }

@@ -2,24 +2,29 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use dashu_ratio::RBig;
-
-use super::entries::{Amount, Entries, SUM_TOLERANCE};
-use super::labels::{Reading, is_letter, underscored, underscores_note};
-use super::scale::Scale;
+use super::Read;
+use super::entries::Entries;
+use super::labels::underscored;
+use super::matrix::bare::is_bare;
+use super::scale::Amount;
 use crate::error::{Error, Result, quoted};
-use crate::number::{Numeral, Quantity};
+use crate::model::ModelOptions;
+use crate::number::Quantity;
 use crate::read::Text;
-use crate::read::json::{Document, Value};
-use crate::symbols::nfc;
-use crate::symbols::{SENTENCE_END, Symbol};
+use crate::read::json::{Document, Value, is_json};
+use crate::symbols::SENTENCE_END;
 
 const FIX: &str = "write a model as in {\"a\": {\"a\": 0.9, \"b\": 0.1}, \"b\": {\"a\": 1}}; words and their counts go to --dictionary";
 /// What markovify pads a sentence's first states with, and what it ends one with.
 const BEGIN: &str = "___BEGIN__";
 const END: &str = "___END__";
 
-pub(super) fn read(text: &mut Text, entries: &mut Entries) -> Result<()> {
+pub(super) fn layout(text: &Text, _: &ModelOptions) -> Option<Read> {
+    (is_json(text) && !is_bare(text))
+        .then(|| Box::new(|mut text, entries: &mut Entries| read(&mut text, entries).map(|()| text)) as Read)
+}
+
+fn read(text: &mut Text, entries: &mut Entries) -> Result<()> {
     let document = Document::read(text)?;
     let root = document.root()?;
     let Some(members) = root.object() else { return read_markovify(root, entries) };
@@ -30,90 +35,45 @@ pub(super) fn read(text: &mut Text, entries: &mut Entries) -> Result<()> {
             Some(inner) => read_markovify(Document::new(text.name(), inner).root()?, entries),
             None => read_markovify(chain, entries),
         },
-        None => read_nested(&members, entries).map(|notes| notes.into_iter().for_each(|note| text.note(note))),
+        None => read_nested(&members, entries),
     }
 }
 
-/// A symbol that can follow a context, with its amount as written, or else as often as it was listed.
-struct Follower<'a> {
-    label: String,
-    written: Option<Numeral<'a>>,
-    value: f64,
-    line: u64,
-}
-
-fn followers(row: Value<'_>) -> Result<Vec<Follower<'_>>> {
-    let Some(members) = row.object() else {
-        let mut times: BTreeMap<String, f64> = BTreeMap::new();
-        for item in row.array().ok_or_else(|| row.is_not("the symbols that follow, and their weights", FIX))? {
-            *times.entry(item.string().ok_or_else(|| item.is_not("a string", FIX))?).or_default() += 1.0;
-        }
-        return Ok(times
-            .into_iter()
-            .map(|(label, value)| Follower { label, written: None, value, line: row.line() })
-            .collect());
-    };
-    let mut followers = Vec::new();
-    for (label, amount) in members.into_iter().filter(|member| !member.1.is_null()) {
-        let number = amount.number(Quantity::Count)?;
-        followers.push(Follower { label, value: number.value, written: Some(number), line: amount.line() });
-    }
-    Ok(followers)
-}
-
-/// A key as a file's label. JSON can hold the space itself.
-fn as_label(key: &str) -> String {
-    let is_blank = |c: char| c.is_whitespace() && key.trim().is_empty();
-    if key.contains(is_blank) {
-        key.chars().map(|c| format!("U+{:04X}", u32::from(c))).collect()
-    } else {
-        underscored(key)
-    }
-}
-
-fn read_nested(members: &[(String, Value)], entries: &mut Entries) -> Result<Vec<String>> {
-    let rows: Vec<Vec<Follower>> = members.iter().map(|member| followers(member.1)).collect::<Result<_>>()?;
-    let symbols: BTreeSet<&str> = rows.iter().flatten().map(|follower| follower.label.as_str()).collect();
-    let are_letters = symbols.iter().all(|symbol| is_letter(symbol));
-    let values = || rows.iter().map(|row| row.iter().map(|follower| follower.value).collect::<Vec<f64>>());
+/// A row has the symbols that follow and their amounts, or else lists each as often as it followed.
+fn read_nested(members: &[(String, Value)], entries: &mut Entries) -> Result<()> {
     // In a small corpus every count may be 1.
-    let are_ones = values().flatten().all(|value| value == 1.0) && rows.iter().any(|row| row.len() > 1);
-    let scale = if are_ones { Scale::Counts } else { Scale::of(values()) };
-    let mut notes: BTreeSet<String> = scale.note().map(String::from).into_iter().collect();
-    notes.extend(underscores_note(symbols.iter().copied()));
-    // pandas writes a frame column by column.
-    let mut column_sums: BTreeMap<&str, f64> = BTreeMap::new();
-    rows.iter().flatten().for_each(|follower| *column_sums.entry(&follower.label).or_default() += follower.value);
-    entries.looks_transposed = column_sums.values().all(|sum| (sum - 1.0).abs() <= SUM_TOLERANCE);
-    if scale == Scale::Counts {
-        notes.insert("each outer key was read as a context, and the keys inside it as what follows".to_owned());
-    }
-    let mut unusual = BTreeMap::new();
-    for ((key, place), row) in members.iter().zip(&rows) {
-        let is_spelt = are_letters && key.chars().all(|c| symbols.contains(&*c.encode_utf8(&mut [0; 4])));
-        let reading = Reading::of(key, are_letters, |part| symbols.contains(part));
-        unusual.entry(reading).or_insert(key);
-        let labels = match reading {
-            _ if symbols.contains(key.as_str()) => as_label(key),
-            _ if is_spelt => key.chars().map(|c| as_label(&c.to_string()) + " ").collect(),
-            reading => reading.spaced(key),
+    let (mut are_ones, mut has_choice) = (true, false);
+    for (key, row) in members {
+        let context = entries.label(key);
+        let labelled = |symbol: &str, entries: &mut Entries| match symbol {
+            "" => Err(row.locate(Error::invalid("a symbol has no name", FIX))),
+            _ => Ok([context, entries.label(symbol)]),
         };
-        let context = entries.labelled_context(&labels).map_err(|error| place.locate(error))?;
-        for Follower { label, written, value, line } in row {
-            if label.is_empty() {
-                return Err(place.locate(Error::invalid("a symbol has no name", FIX)));
+        if let Some(mut followers) = row.object() {
+            followers.retain(|follower| !follower.1.is_null());
+            has_choice |= followers.len() > 1;
+            for (symbol, amount) in followers {
+                let (labels, number) = (labelled(&symbol, entries)?, amount.number(Quantity::Count)?);
+                are_ones &= number.value == 1.0;
+                entries.push(labels, number.value, || number.exact(), amount.line());
             }
-            let transition = (context, entries.alphabet.intern_label(&as_label(label))?);
-            match written {
-                Some(number) => entries.push(transition, &scale.applied(number.clone()), scale.kind(), None, *line)?,
-                None => {
-                    entries.push_value(transition, (*value, || RBig::from(*value as u64)), scale.kind(), None, *line)?
-                }
+        } else {
+            let mut times: BTreeMap<String, f64> = BTreeMap::new();
+            for item in row.array().ok_or_else(|| row.is_not("the symbols that follow, and their weights", FIX))? {
+                *times.entry(item.string().ok_or_else(|| item.is_not("a string", FIX))?).or_default() += 1.0;
+            }
+            entries.kinds.0.insert(context, Amount::Count);
+            for (symbol, times) in times {
+                let labels = labelled(&symbol, entries)?;
+                entries.push_float(labels, times, row.line());
             }
         }
+        entries.check_memory(0)?;
     }
-    notes.extend(unusual.into_iter().filter_map(|(reading, key)| reading.note(key)));
-    Ok(notes.into_iter().collect())
+    if are_ones && (has_choice || !entries.kinds.0.is_empty()) {
+        entries.kinds.1 = Amount::Count;
+    }
+    Ok(())
 }
 
 /// The words that follow a state, and their counts. A compiled chain has the words and then their running totals.
@@ -140,9 +100,9 @@ fn markovify_followers(row: Value<'_>) -> Option<Vec<(String, f64)>> {
 fn read_markovify(chain: Value, entries: &mut Entries) -> Result<()> {
     let not_a_chain =
         |value: Value| value.is_not("a state of markovify's and the counts of the words that follow it", FIX);
-    let end = entries.alphabet.intern(SENTENCE_END)?;
-    (entries.needs_every_row, entries.boundary) = (false, Some(end));
-    let mut reached: Vec<(Vec<Symbol>, Value)> = vec![(vec![end], chain)];
+    (entries.needs_every_row, entries.has_sentences, entries.kinds.1) = (false, true, Amount::Count);
+    entries.declare(SENTENCE_END)?;
+    let mut reached = vec![(entries.context(&[SENTENCE_END]), chain)];
     let mut listed = BTreeSet::new();
     for item in chain.array().ok_or_else(|| not_a_chain(chain))? {
         let parts = item.pair().and_then(|[state, row]| {
@@ -150,35 +110,27 @@ fn read_markovify(chain: Value, entries: &mut Entries) -> Result<()> {
             Some((words, markovify_followers(row)?)).filter(|parts| !parts.0.is_empty())
         });
         let (state, followers) = parts.ok_or_else(|| not_a_chain(item))?;
-        let mut intern =
-            |word: &str| if word == END { Ok(end) } else { entries.alphabet.intern(&nfc(&underscored(word))) };
-        let words: Vec<Symbol> =
-            state.iter().filter(|word| *word != BEGIN).map(|word| intern(word)).collect::<Result<_>>()?;
-        let followers: Vec<(Symbol, f64)> =
-            followers.iter().map(|(word, count)| Ok((intern(word)?, *count))).collect::<Result<_>>()?;
-        let context = if words.len() < state.len() { [&[end], &words[..]].concat() } else { words.clone() };
-        for spelling in BTreeSet::from([&context, &words]) {
-            let node = entries.context(spelling).map_err(|error| item.locate(error))?;
-            for &(symbol, count) in &followers {
-                entries.push_value(
-                    (node, symbol),
-                    (count, || RBig::try_from(count).unwrap_or_default()),
-                    Amount::Count,
-                    None,
-                    item.line(),
-                )?;
+        let label = |word: &String| if word == END { SENTENCE_END.to_owned() } else { underscored(word) };
+        let words: Vec<String> = state.iter().filter(|word| *word != BEGIN).map(label).collect();
+        let anchor = (words.len() < state.len()).then_some(SENTENCE_END);
+        let context: Vec<&str> = anchor.into_iter().chain(words.iter().map(String::as_str)).collect();
+        let spellings =
+            BTreeSet::from([entries.context(&context), entries.context(&context[context.len() - words.len()..])]);
+        for (word, count) in followers.iter().filter(|follower| follower.1 > 0.0) {
+            let (word, own) = (label(word), entries.context(&context));
+            let symbol = entries.label(&word);
+            spellings.iter().for_each(|&spelling| entries.push_float([spelling, symbol], *count, item.line()));
+            listed.insert(own);
+            if word != SENTENCE_END {
+                let longer = [&context[..], &[&word]].concat();
+                reached.push((entries.context(&longer[longer.len().saturating_sub(state.len())..]), item));
             }
         }
-        for &(symbol, _) in followers.iter().filter(|follower| follower.0 != end && follower.1 > 0.0) {
-            let longer = [&context[..], &[symbol]].concat();
-            reached.push((longer[longer.len().saturating_sub(state.len())..].to_vec(), item));
-        }
-        listed.extend(followers.iter().any(|follower| follower.1 > 0.0).then_some(context));
     }
     match reached.iter().find(|(context, _)| !listed.contains(context)) {
         Some((context, place)) => {
             let cause =
-                format!("the state {} can be reached and is not listed", quoted(&entries.alphabet.label(context)));
+                format!("the state {} can be reached and is not listed", quoted(entries.label_of(*context).trim()));
             Err(place.locate(Error::invalid(cause, "save the whole chain again with markovify's to_json")))
         }
         None => Ok(()),

@@ -1,63 +1,43 @@
-//! How a context may be written besides its symbols with spaces between them.
+//! What the label of a context means, once the labels of the symbols are known.
+
+use rustc_hash::FxHashSet;
 
 use crate::error::quoted;
+use crate::read::header::is_missing;
+use crate::symbols::whole_number;
 
 /// Names for the first symbol's row.
 const START_LABELS: [&str; 3] = ["", "start", "initial"];
-/// How R and pandas write an empty cell that they have read.
-const MISSING_LABELS: [&str; 4] = ["NA", "<NA>", "NaN", "nan"];
 
 /// Whether a label stands for one character.
-pub(super) fn is_letter(label: &str) -> bool {
+pub(in crate::read) fn is_letter(label: &str) -> bool {
     label.chars().count() == 1 || label == "SP" || label.rfind("U+") == Some(0)
 }
 
-pub(super) fn is_start(label: &str) -> bool {
-    START_LABELS.iter().any(|start| label.eq_ignore_ascii_case(start))
+/// A label without its padding. One that is only a space is the space.
+pub(super) fn unpadded(cell: &str) -> &str {
+    if cell == " " { cell } else { cell.trim() }
 }
 
-pub(super) fn is_missing(label: &str) -> bool {
-    MISSING_LABELS.contains(&label)
+/// A label that holds spaces, as the one word that a phrase writes for it.
+pub(super) fn underscored(label: &str) -> String {
+    if label.trim().is_empty() { label.to_owned() } else { label.split_whitespace().collect::<Vec<_>>().join("_") }
 }
 
-/// What a context's label comes to, once the symbols are known.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-pub(super) enum Reading {
-    AsWritten,
+pub(in crate::read) enum Reading {
+    Symbol,
+    /// The context of the first symbol.
     Empty,
     /// Each character is a symbol.
     RunTogether,
-    /// pandas writes the symbol 1 as 1.0 in a column that has an empty cell.
-    Float,
+    /// Symbols with spaces between them.
+    Spaced,
+    /// It names something that is none of the symbols.
+    Stray,
 }
 
 impl Reading {
-    /// `are_letters` says that every symbol is one character.
-    pub fn of(label: &str, are_letters: bool, is_symbol: impl Fn(&str) -> bool) -> Self {
-        let is_spelt = || label.chars().all(|c| is_symbol(c.encode_utf8(&mut [0; 4])));
-        if label.is_empty() || label.contains(char::is_whitespace) || is_symbol(label) {
-            Self::AsWritten
-        } else if is_start(label) || is_missing(label) && !is_spelt() {
-            Self::Empty
-        } else if label.strip_suffix(".0").is_some_and(&is_symbol) {
-            Self::Float
-        } else if are_letters && !is_letter(label) && is_spelt() {
-            Self::RunTogether
-        } else {
-            Self::AsWritten
-        }
-    }
-
-    /// The label with spaces between its symbols.
-    pub fn spaced(self, label: &str) -> String {
-        match self {
-            Self::AsWritten => label.to_owned(),
-            Self::Float => label.trim_end_matches(".0").to_owned(),
-            Self::Empty => String::new(),
-            Self::RunTogether => label.chars().flat_map(|c| [c, ' ']).collect(),
-        }
-    }
-
     /// What to tell the user, unless the reading is plain.
     pub fn note(self, label: &str) -> Option<String> {
         match self {
@@ -65,19 +45,57 @@ impl Reading {
             Self::RunTogether => {
                 Some(format!("a context such as {} was read as one symbol for each character", quoted(label)))
             }
-            Self::Float => Some(format!("a context such as {label} was read as a whole number")),
             _ => None,
         }
     }
 }
 
-/// A label that holds spaces, as the one word that a phrase writes for it.
-pub(in crate::read) fn underscored(label: &str) -> String {
-    if label.trim().is_empty() { label.to_owned() } else { label.split_whitespace().collect::<Vec<_>>().join("_") }
+/// The labels of a model's symbols.
+pub(in crate::read) struct Symbols<'a> {
+    /// Each also as a whole number, since pandas writes 1 as 1.0 in a column that has an empty cell.
+    labels: FxHashSet<&'a str>,
+    are_letters: bool,
+    hold_spaces: bool,
 }
 
-/// Says how to write the first of these labels that holds spaces.
-pub(in crate::read) fn underscores_note<'a>(mut labels: impl Iterator<Item = &'a str>) -> Option<String> {
-    let spaced = labels.find(|&label| label.contains(char::is_whitespace) && underscored(label) != label)?;
-    Some(format!("a phrase writes the spaces in a label as _, as in {}", quoted(&underscored(spaced))))
+impl<'a> Symbols<'a> {
+    pub fn new(labels: impl Iterator<Item = &'a str> + Clone) -> Self {
+        Self {
+            are_letters: labels.clone().all(is_letter),
+            hold_spaces: labels.clone().any(|label| label.trim().contains(' ')),
+            labels: labels.flat_map(|label| [label, whole_number(label).unwrap_or(label)]).collect(),
+        }
+    }
+
+    pub fn has(&self, label: &str) -> bool {
+        self.labels.contains(label) || whole_number(label).is_some_and(|whole| self.labels.contains(whole))
+    }
+
+    pub fn reading(&self, label: &str) -> Reading {
+        let is_spelt =
+            || self.are_letters && label.split_inclusive(|_| true).all(|letter| self.labels.contains(letter));
+        if self.has(label) {
+            Reading::Symbol
+        } else if START_LABELS.iter().any(|start| label.eq_ignore_ascii_case(start)) || is_missing(label) && !is_spelt()
+        {
+            Reading::Empty
+        } else if is_spelt() {
+            Reading::RunTogether
+        } else if label.split_whitespace().all(|part| self.has(part)) {
+            Reading::Spaced
+        } else {
+            Reading::Stray
+        }
+    }
+
+    /// The labels of a context's symbols. A stray one has symbols that never follow another.
+    pub fn parts<'l>(&self, label: &'l str, reading: Reading) -> Vec<&'l str> {
+        match reading {
+            Reading::Empty => Vec::new(),
+            Reading::Symbol => vec![label],
+            Reading::Stray if self.hold_spaces => vec![label],
+            Reading::RunTogether => label.split_inclusive(|_| true).collect(),
+            Reading::Spaced | Reading::Stray => label.split_whitespace().collect(),
+        }
+    }
 }

@@ -1,88 +1,93 @@
-//! Model files: a list of transitions, a matrix, n-gram counts, a background's joint frequencies, JSON, or ARPA.
+//! Models that are stated: in a file, on a line, or as numbers in memory.
+//!
+//! A file that names its format is read as that. Otherwise each layout looks at the first lines, and declines unless
+//! it explains them. Every later line is then held to that layout.
 
-pub(super) mod arpa;
+mod arpa;
 mod background;
-pub(super) mod constructors;
 mod entries;
-pub(super) mod frequencies;
+mod frequencies;
 mod gram_counts;
+mod grams;
 mod in_memory;
 mod json;
 mod labels;
 mod list;
 mod matrix;
+mod numbered;
 mod scale;
 
-use dashu_ratio::RBig;
+pub use entries::FirstSymbol;
 
+use super::signs::check_is_no_document;
+use super::{Source, Text};
 use crate::error::{Error, Result};
-use crate::model::Rows;
-use crate::read::json::is_json;
-use crate::read::{Found, Sheet, Text, Title};
-use crate::symbols::{Alphabet, Symbol};
-use background::Background;
+use crate::model::{Model, ModelOptions};
 use entries::Entries;
-pub(super) use entries::SUM_TOLERANCE;
-use gram_counts::GramCounts;
-pub(super) use labels::{underscored, underscores_note};
-pub(super) use matrix::Labels;
-pub(super) use scale::Scale;
 
-pub(super) struct ModelFile {
-    pub alphabet: Alphabet,
-    pub rows: Rows<f64>,
-    /// The amounts as fractions, unless there are too many to keep.
-    pub exact: Option<Vec<RBig>>,
-    /// For each context, whether its amounts are counts.
-    pub counted: Vec<bool>,
-    /// Whether a context that can be reached and has no row is a mistake. Otherwise it takes its longest suffix's row.
-    pub needs_every_row: bool,
-    /// A symbol that erases the past.
-    pub boundary: Option<Symbol>,
-    pub notes: Vec<String>,
-}
+/// Gathers a file's transitions. The text comes back for its notes.
+type Read = Box<dyn FnOnce(Text, &mut Entries) -> Result<Text>>;
+type Explain = fn(&Text, &ModelOptions) -> Option<Read>;
 
-/// The layouts are tried from the one with the plainest signs to the one with the fewest.
-pub(super) fn read_model_file(mut text: Text, tokens: bool, max_memory: u64) -> Result<ModelFile> {
-    let mut entries = Entries::new(text.name(), max_memory);
-    if is_json(&text) && !matrix::is_bare(&text) {
-        json::read(&mut text, &mut entries)?;
-        return entries.finish(text.take_notes());
-    }
-    let grams = GramCounts::of(&text, tokens);
-    // Counts may start with a 1, which could be a frequency.
-    let are_counts = grams.as_ref().is_some_and(|grams| grams.are_whole_counts && grams.has_one_length);
-    if let Some(background) = Background::of(&text).filter(|_| !are_counts) {
-        background.read(&mut text, &mut entries)?;
-        return entries.finish(text.take_notes());
-    }
-    let layout = matrix::Layout::find(&text).filter(|_| !grams.as_ref().is_some_and(|grams| grams.is_no_matrix));
-    // A matrix of words may have columns named from, to and count.
-    let may_be_a_list = !layout.as_ref().is_some_and(|layout| layout.labels_all);
-    let is_header = |names: &[String]| list::is_own_header(names) || may_be_a_list && list::is_other_header(names);
-    let notes = match (Sheet::find(text, Title::Allowed, is_header), layout, grams) {
-        (Found::Sheet(mut sheet), ..) => list::read(&mut sheet, &mut entries).map(|()| sheet.text().take_notes())?,
-        (Found::NoHeader(text), Some(layout), _) => matrix::read(*text, &layout, &mut entries)?,
-        (Found::NoHeader(mut text), _, Some(grams)) => {
-            grams.read(&mut text, &mut entries).map(|()| text.take_notes())?
+/// From the layout with the plainest signs to the one with the fewest.
+const LAYOUTS: [Explain; 7] = [
+    numbered::matrix_market,
+    numbered::model_checker,
+    json::layout,
+    matrix::layout,
+    list::layout,
+    background::layout,
+    gram_counts::layout,
+];
+/// A matrix's lines may be long, and its layout shows in these few.
+const TELLING_LINES: usize = 8;
+
+impl Model {
+    /// Reads a model file: a list of transitions, a labelled matrix, n-gram counts, nested JSON, markovify's chain,
+    /// a MEME background, an RSAT table, Matrix Market, a model checker's `.tra` or an ARPA file.
+    pub fn from_file(source: Source, options: &ModelOptions) -> Result<Self> {
+        let text = open(source, options)?;
+        if arpa::is_arpa(&text) {
+            return arpa::read(text, options);
         }
-        (Found::NoHeader(text), ..) => return Err(not_a_model(&text)),
-    };
-    entries.finish(notes)
+        let read = LAYOUTS.iter().find_map(|explain| explain(&text, options)).ok_or_else(|| not_a_model(&text))?;
+        gather(text, read, None, options)
+    }
+
+    /// Reads a square of numbers that has no labels. Its rows and its columns both have these `labels`, in order.
+    pub fn from_bare_matrix(source: Source, labels: &[impl AsRef<str>], options: &ModelOptions) -> Result<Self> {
+        let labels = labels.iter().map(|label| label.as_ref().trim().to_owned()).collect();
+        gather(open(source, options)?, matrix::bare::with_labels(labels), None, options)
+    }
+
+    /// Reads a data frame that has been written as CSV: a matrix, or else pairs of symbols and their amounts.
+    pub fn from_frame(source: Source, first: Option<FirstSymbol>, options: &ModelOptions) -> Result<Self> {
+        let text = open(source, options)?;
+        let named = matrix::layout(&text, options).or_else(|| list::layout(&text, options));
+        let read = named.or_else(|| list::of_pairs(&text)).unwrap_or_else(|| matrix::under_the_first_line(&text));
+        gather(text, read, first, options)
+    }
 }
 
-/// A square of numbers, whose rows and columns have these `labels`.
-pub(super) fn read_bare_matrix(text: Text, labels: &[String], max_memory: u64) -> Result<ModelFile> {
-    let mut entries = Entries::new(text.name(), max_memory);
-    let notes = matrix::read_bare(text, labels, &mut entries)?;
-    entries.finish(notes)
+fn open(source: Source, options: &ModelOptions) -> Result<Text> {
+    options.checked_order(true)?;
+    let mut text = Text::open(source.without_keys()?)?;
+    check_is_no_document(&text)?;
+    text.look_ahead(TELLING_LINES).map(|()| text)
+}
+
+fn gather(text: Text, read: Read, first: Option<FirstSymbol>, options: &ModelOptions) -> Result<Model> {
+    let mut entries = Entries::new(text.name(), options);
+    entries.first = first;
+    let notes = read(text, &mut entries)?.take_notes();
+    entries.into_model(notes, options)
 }
 
 fn not_a_model(text: &Text) -> Error {
     let error = if text.head().any(|line| line.starts_with('>')) {
         Error::invalid("this looks like FASTA", "give it to --fasta")
-    } else if matrix::is_bare(text) {
-        Error::invalid("this matrix has no labels", "name its rows and columns with --labels, as in --labels a,b,c")
+    } else if matrix::bare::is_bare(text) {
+        matrix::lacks_labels()
     } else {
         let fix = "start it with the header context,symbol,probability, or label a square matrix's rows and columns \
                    alike; a word list goes to --dictionary and prose to --text";
@@ -91,8 +96,11 @@ fn not_a_model(text: &Text) -> Error {
     error.at_line(text.name(), 1)
 }
 
-/// A symbol may have been left out of shares that don't sum to 1.
-fn scaling_note(total: f64) -> Option<String> {
-    let shown = (total * 1e6).round() / 1e6;
-    ((total - 1.0).abs() > SUM_TOLERANCE).then(|| format!("the weights sum to {shown}, and were scaled to sum to 1"))
+fn check_order(own: usize, options: &ModelOptions) -> Result<()> {
+    match options.order {
+        Some(asked) if asked != own => {
+            Err(Error::invalid(format!("the model has order {own}, not {asked}"), "leave out --order"))
+        }
+        _ => Ok(()),
+    }
 }

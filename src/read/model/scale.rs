@@ -1,50 +1,96 @@
-//! What the numbers of a matrix are, where no header says so.
+//! What a model's numbers are where no header says so, and whether they add up.
 
-use super::entries::{Amount, SUM_TOLERANCE};
-use crate::number::{Numeral, Quantity};
+use super::entries::Entry;
+use crate::error::{Error, Result};
+use crate::model::{Node, ROOT};
+
+/// How far from 1 a row of probabilities may sum, with room for the rounding of the sum itself.
+pub(super) const SUM_TOLERANCE: f64 = 0.001 + 1e-12;
+/// Shares are often rounded to two digits.
+pub(super) const ROUGH_SUM_TOLERANCE: f64 = 0.02 + 1e-12;
+pub(super) const TRANSPOSE: &str = "transpose the matrix: a row is what follows its label";
 
 #[derive(Clone, Copy, PartialEq)]
-pub(in crate::read) enum Scale {
-    Probabilities,
-    /// Whole numbers that can't be probabilities.
-    Counts,
-    /// Every row sums to 100, and some number is not whole.
-    Percentages,
+pub(super) enum Amount {
+    Probability,
+    Count,
+    /// Any scale, and not a count that smoothing could be added to.
+    Frequency,
+    /// As in a matrix, all of whose numbers together show what they are.
+    Unstated,
 }
 
-impl Scale {
-    pub fn of(rows: impl Iterator<Item = Vec<f64>>) -> Self {
-        let (mut are_whole, mut passes_one, mut are_percentages) = (true, false, true);
-        for row in rows {
-            let total: f64 = row.iter().sum();
-            are_whole &= row.iter().all(|value| value.fract() == 0.0);
-            passes_one |= row.iter().any(|&value| value > 1.0);
-            are_percentages &= total == 0.0 || (total / 100.0 - 1.0).abs() <= SUM_TOLERANCE;
+pub(super) fn sums_to(total: f64, whole: f64) -> bool {
+    (total / whole - 1.0).abs() <= SUM_TOLERANCE
+}
+
+fn rounded(total: f64) -> f64 {
+    (total * 1e6).round() / 1e6
+}
+
+/// An error if the `weights` of independent symbols are all below 1 and far from summing to it, as when one is left out.
+pub(super) fn check_shares(weights: &[f64]) -> Result<()> {
+    let total: f64 = weights.iter().sum();
+    if total > 0.0 && weights.iter().all(|&weight| weight < 1.0) && (total - 1.0).abs() > ROUGH_SUM_TOLERANCE {
+        let fix = "add the symbol that is missing, or give whole numbers in the same ratios";
+        return Err(Error::usage(format!("the shares sum to {}", rounded(total)), fix));
+    }
+    Ok(())
+}
+
+/// Replaces the `kinds` of the contexts that are unstated, and checks each row of probabilities. Gives a note on what
+/// they were found to be, or else an error and its line. The `entries` are in order.
+pub(super) fn settle(
+    entries: &[Entry],
+    kinds: &mut [Amount],
+    symbols: usize,
+    named: impl Fn(Node) -> String,
+) -> Result<Option<&'static str>, (Error, u32)> {
+    let total = |row: &[Entry]| row.iter().map(|entry| entry.amount).sum::<f64>();
+    let rows: Vec<(&[Entry], f64)> =
+        entries.chunk_by(|one, next| one.context == next.context).map(|row| (row, total(row))).collect();
+    let (mut kind, mut whole, mut note) = (Amount::Probability, 1.0, None);
+    if kinds.contains(&Amount::Unstated) {
+        let body: Vec<_> =
+            rows.iter().filter(|row| (row.0[0].context != ROOT || rows.len() == 1) && row.1 > 0.0).collect();
+        let rows_sum_to = |whole: f64| body.iter().all(|row| sums_to(row.1, whole));
+        let all = || body.iter().flat_map(|row| row.0);
+        let are_whole = all().all(|entry| entry.amount.fract() == 0.0);
+        if !rows_sum_to(1.0) && !rows_sum_to(100.0) && body.len() > 1 {
+            let mut columns = vec![0.0; symbols];
+            all().for_each(|entry| columns[entry.symbol as usize] += entry.amount);
+            if let Some(whole) = [1.0, 100.0].into_iter().find(|&whole| columns.iter().all(|&sum| sums_to(sum, whole)))
+            {
+                return Err((
+                    Error::invalid(format!("the columns sum to {whole}, and the rows don't"), TRANSPOSE),
+                    body[0].0[0].line,
+                ));
+            }
         }
-        match (are_whole, passes_one, are_percentages) {
-            (true, true, _) => Self::Counts,
-            (false, _, true) => Self::Percentages,
-            _ => Self::Probabilities,
+        if are_whole && all().any(|entry| entry.amount > 1.0) {
+            (kind, note) = (Amount::Count, Some("the matrix holds whole numbers, so they were read as counts"));
+        } else if body.iter().filter(|row| sums_to(row.1, 100.0)).count() > body.len() / 2 {
+            (whole, note) = (100.0, Some("the rows sum to 100, so the numbers were read as percentages"));
+        } else if body.len() > 1 && sums_to(body.iter().map(|row| row.1).sum(), 1.0) {
+            (kind, note) =
+                (Amount::Frequency, Some("the whole matrix sums to 1, so it was read as the shares of pairs"));
         }
     }
-
-    pub fn note(self) -> Option<&'static str> {
-        match self {
-            Self::Probabilities => None,
-            Self::Counts => Some("the matrix holds whole numbers, so they were read as counts"),
-            Self::Percentages => Some("every row sums to 100, so the numbers were read as percentages"),
+    for (row, total) in rows {
+        let (context, own) = (row[0].context, &mut kinds[row[0].context as usize]);
+        let is_start = context == ROOT && *own == Amount::Unstated;
+        *own = match *own {
+            Amount::Unstated if is_start && kind != Amount::Probability => {
+                Amount::of_weights(row.iter().map(|entry| entry.amount))
+            }
+            Amount::Unstated => kind,
+            stated => stated,
+        };
+        if *own == Amount::Probability && !sums_to(total, whole) && !(is_start && sums_to(total, 1.0)) {
+            let cause = format!("the probabilities after {} sum to {}", named(context), rounded(total));
+            let line = row.iter().map(|entry| entry.line).min().unwrap_or(0);
+            return Err((Error::invalid(cause, format!("make them sum to {whole}, or give whole counts")), line));
         }
     }
-
-    pub(super) fn quantity(self) -> Quantity {
-        if self == Self::Counts { Quantity::Count } else { Quantity::Probability }
-    }
-
-    pub(super) fn kind(self) -> Amount {
-        if self == Self::Counts { Amount::Count } else { Amount::Probability }
-    }
-
-    pub(super) fn applied(self, number: Numeral<'_>) -> Numeral<'_> {
-        if self == Self::Percentages { number.into_percentage() } else { number }
-    }
+    Ok(note)
 }

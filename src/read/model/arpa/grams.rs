@@ -15,6 +15,8 @@ use crate::symbols::{Alphabet, Interner, Symbol};
 /// What an n-gram comes to take by the time that it is solved.
 const BYTES_PER_GRAM: usize = 160;
 const GRAMS_BETWEEN_CHECKS: u64 = 1 << 12;
+/// Natural logarithms, or a vocabulary that was cut, miss 1 by more.
+const UNIGRAM_TOLERANCE: f64 = 0.1;
 const NOT_TYPED: Symbol = Symbol::MAX;
 
 struct Entry {
@@ -29,6 +31,10 @@ pub(super) struct Grams {
     words: Interner,
     /// The numbers of `<s>` and `</s>`.
     marks: [Option<u32>; 2],
+    /// Whether those are written in capitals, which they are if such a one comes first.
+    has_capital_marks: bool,
+    /// The weights of the 1-grams, but for that of `<s>`.
+    total: f64,
     /// For each word, whether some n-gram gives it a weight.
     has_weight: Vec<bool>,
     contexts: TrieBuilder,
@@ -39,11 +45,23 @@ pub(super) struct Grams {
 
 impl Grams {
     pub fn new(max_memory: u64) -> Self {
-        let (words, marks, has_weight, contexts, factors, entries) = Default::default();
-        Self { words, marks, has_weight, contexts, factors, entries, max_memory }
+        let (words, marks, has_capital_marks, total, has_weight, contexts, factors, entries) = Default::default();
+        Self { words, marks, has_capital_marks, total, has_weight, contexts, factors, entries, max_memory }
     }
 
-    fn add_word(&mut self, word: &str) -> Result<()> {
+    #[inline]
+    fn spelling<'a>(&self, word: &'a str) -> &'a str {
+        match word {
+            "<S>" if self.has_capital_marks => SENTENCE_START,
+            "</S>" if self.has_capital_marks => SENTENCE_END,
+            _ => word,
+        }
+    }
+
+    fn add_word(&mut self, word: &str, weight: f64) -> Result<()> {
+        self.has_capital_marks |= self.marks == [None; 2] && ["<S>", "</S>"].contains(&word);
+        let word = self.spelling(word);
+        self.total += if word == SENTENCE_START { 0.0 } else { weight };
         let number = self.words.intern(word);
         if number as usize != self.has_weight.len() {
             return Err(Error::invalid(format!("{} is listed twice", quoted(word)), "keep one"));
@@ -73,11 +91,11 @@ impl Grams {
     #[inline]
     pub fn add(&mut self, words: &[&str], weight: f64, factor: f64, line: u64) -> Result<()> {
         if let [word] = words {
-            self.add_word(word)?;
+            self.add_word(word, weight)?;
         }
         let mut numbers = [0; MAX_ORDER + 1];
         for (number, word) in numbers.iter_mut().zip(words) {
-            *number = self.words.find(word).ok_or_else(|| {
+            *number = self.words.find(self.spelling(word)).ok_or_else(|| {
                 Error::invalid(
                     format!("the word {} is not among the 1-grams", quoted(word)),
                     "list it there, or remove this line",
@@ -151,6 +169,12 @@ impl Grams {
 
     pub fn finish(mut self, order: usize, tokens: bool, file: &str) -> Result<(Alphabet, Listing<f64>)> {
         let (alphabet, mut symbols) = self.alphabet(tokens).map_err(|error| error.in_file(file))?;
+        if (self.total - 1.0).abs() > UNIGRAM_TOLERANCE {
+            let cause = format!("the 1-grams' probabilities sum to {:.4}", self.total);
+            return Err(
+                Error::invalid(cause, "list every word, with the base-10 logarithm of its probability").in_file(file)
+            );
+        }
         let [start, end] = self.marks.map(|word| word.map(|word| word as usize));
         let typed_end = end.map(|word| symbols[word]).filter(|&symbol| symbol != NOT_TYPED);
         let start_mark = typed_end.unwrap_or(alphabet.len() as Symbol);

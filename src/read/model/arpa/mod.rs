@@ -6,9 +6,10 @@
 mod grams;
 mod writing;
 
+use super::check_order;
 use crate::error::{Error, Result, quoted};
 use crate::limits::MAX_ORDER;
-use crate::model::Listing;
+use crate::model::{Listed, Listing, Model, ModelOptions};
 use crate::read::Text;
 use crate::symbols::{Alphabet, SENTENCE_END, SENTENCE_START};
 use grams::Grams;
@@ -24,7 +25,8 @@ const GET_IT_AGAIN: &str = "the file may be cut short or edited, so copy or buil
 
 pub(in crate::read) fn is_arpa(text: &Text) -> bool {
     let is_mark = |line: &str| ["\\data\\", "\\1-grams:"].iter().any(|mark| line.trim().eq_ignore_ascii_case(mark));
-    text.head().any(is_mark) || text.is_named(".arpa")
+    let is_irstlm = text.head().next().is_some_and(|line| line.starts_with("iARPA") || line.starts_with("qARPA"));
+    text.head().any(is_mark) || is_irstlm || text.is_named(".arpa")
 }
 
 #[derive(Clone, Copy, PartialEq)]
@@ -46,12 +48,24 @@ struct Parser {
     lifted_lines: Vec<u64>,
 }
 
+pub(super) fn read(mut text: Text, options: &ModelOptions) -> Result<Model> {
+    let name = text.name().to_owned();
+    if options.is_smoothed() {
+        return Err(Error::invalid("an ARPA file is smoothed already", "leave out --smoothing").in_file(&name));
+    }
+    let (alphabet, listing) = parse(&mut text, options.tokens, options.max_memory)?;
+    let model = check_order(listing.rows.order, options)
+        .and_then(|()| Model::from_listed(alphabet, Listed::File(listing), options));
+    Ok(model.map_err(|error| error.in_file(&name))?.described(&name, name.clone(), text.take_notes()))
+}
+
 /// With `tokens` the symbols are words, even if each is one character.
-pub(in crate::read) fn read(text: &mut Text, tokens: bool, max_memory: u64) -> Result<(Alphabet, Listing<f64>)> {
-    let first = text.head().map(str::trim).find(|line| !line.is_empty());
-    if let Some(kind @ ("iARPA" | "qARPA")) = first {
+fn parse(text: &mut Text, tokens: bool, max_memory: u64) -> Result<(Alphabet, Listing<f64>)> {
+    if let Some(kind @ ("iARPA" | "qARPA")) = text.head().find_map(|line| line.split_whitespace().next()) {
         let cause = format!("this is IRSTLM's {kind} format, whose numbers are not yet the model's probabilities");
-        return Err(Error::invalid(cause, "turn it into ARPA with IRSTLM's compile-lm --text=yes").in_file(text.name()));
+        return Err(
+            Error::invalid(cause, "turn it into ARPA with IRSTLM's compile-lm --text=yes").at_line(text.name(), 1)
+        );
     }
     let grams = Grams::new(max_memory);
     let mut parser =
@@ -78,13 +92,7 @@ impl Parser {
             let count = self.lifted_lines.len();
             text.note(format_args!("{count} logarithms a rounding above 0 were read as 0, the first on line {first}"));
         }
-        let (alphabet, listing) = self.grams.finish(self.promised.len() - 1, tokens, text.name())?;
-        if ["<S>", "</S>"].iter().any(|mark| alphabet.find(mark).is_some()) {
-            text.note(
-                "<S> and </S> were read as words like any other; if they mark sentences, write them as <s> and </s>",
-            );
-        }
-        Ok((alphabet, listing))
+        self.grams.finish(self.promised.len() - 1, tokens, text.name())
     }
 
     fn in_section(&self, error: Error) -> Error {

@@ -1,15 +1,14 @@
 //! A square of numbers whose labels are given apart, as a spreadsheet, NumPy, MATLAB or JSON writes it.
 
-use super::layout::is_number;
-use super::{Matrix, Row};
+use super::Matrix;
 use crate::error::{Error, Result};
 use crate::read::Text;
+use crate::read::header::is_number;
+use crate::read::model::Read;
 use crate::read::model::entries::Entries;
+use crate::read::records::Record;
 
 const BRACKETS: [char; 2] = ['[', ']'];
-
-/// The cells of some part of a line, and the line.
-type Cells = (Vec<String>, u64);
 
 /// A comma is a decimal mark beside semicolons or tabs, except in MATLAB's brackets, and otherwise parts cells.
 fn has_decimal_commas(text: &Text) -> bool {
@@ -22,7 +21,7 @@ fn cells(line: &str, has_decimal_commas: bool) -> impl Iterator<Item = &str> {
 }
 
 /// Whether these are the names that pandas or R gives to rows or columns that have none: `0`, `1` or `V1`, `V2`.
-fn are_default_names<'a>(names: impl Iterator<Item = &'a String> + Clone) -> bool {
+fn are_default_names<'a>(names: impl Iterator<Item = &'a str> + Clone) -> bool {
     let run_from = |first: usize| {
         names.clone().zip(first..).all(|(name, number)| name.trim_start_matches(['V', 'X']).parse() == Ok(number))
     };
@@ -49,11 +48,11 @@ fn without_indices(line: &str) -> String {
 }
 
 /// The rows of the numbers. In brackets, a row may be wrapped over lines or share one.
-fn rows(text: &mut Text, size: usize, entries: &Entries) -> Result<Vec<Cells>> {
+fn rows(text: &mut Text, size: usize, entries: &Entries) -> Result<Vec<Record>> {
     let is_printed_by_r = text.head().any(|line| line.trim_start().starts_with("[1,]"));
     let is_bracketed = !is_printed_by_r && text.head().any(|line| line.contains('['));
     let decimal_commas = has_decimal_commas(text);
-    let (mut rows, mut bytes, mut depth): (Vec<Cells>, _, _) = (Vec::new(), 0, 0);
+    let (mut rows, mut bytes, mut depth): (Vec<Record>, _, _) = (Vec::new(), 0, 0);
     text.for_each_line(|line, number| {
         let line = if is_printed_by_r {
             without_indices(line)
@@ -63,11 +62,10 @@ fn rows(text: &mut Text, size: usize, entries: &Entries) -> Result<Vec<Cells>> {
             line.to_owned()
         };
         for cell in cells(&line, decimal_commas) {
-            let goes_on = |row: &Cells| if is_bracketed { row.0.len() < size } else { row.1 == number };
-            match rows.last_mut().filter(|row| goes_on(row)) {
-                Some(row) => row.0.push(cell.to_owned()),
-                None => rows.push((vec![cell.to_owned()], number)),
+            if !rows.last().is_some_and(|row| if is_bracketed { row.len() < size } else { row.line == number }) {
+                rows.push(Record::of([""; 0], number));
             }
+            rows.last_mut().into_iter().for_each(|row| row.push(cell, false));
             bytes += cell.len() + size_of::<String>();
         }
         entries.check_memory(bytes)
@@ -75,24 +73,29 @@ fn rows(text: &mut Text, size: usize, entries: &Entries) -> Result<Vec<Cells>> {
     Ok(rows)
 }
 
-pub(super) fn read(text: &mut Text, labels: &[String], entries: &Entries) -> Result<Matrix> {
-    let (size, delimiter) = (labels.len(), if has_decimal_commas(text) { b';' } else { b' ' });
+pub(in crate::read::model) fn with_labels(labels: Vec<String>) -> Read {
+    Box::new(move |mut text, entries| read(&mut text, labels, entries).map(|()| text))
+}
+
+fn read(text: &mut Text, labels: Vec<String>, entries: &mut Entries) -> Result<()> {
+    const FIX: &str =
+        "give one label for each row of a square of numbers, or leave out --labels if the file has its own";
+    let (size, separator) = (labels.len(), if has_decimal_commas(text) { b';' } else { b' ' });
     let mut rows = rows(text, size, entries)?;
-    if rows.len() == size + 1 && are_default_names(rows[0].0.iter()) {
+    if rows.len() == size + 1 && are_default_names(rows[0].cells()) {
         rows.remove(0);
     }
-    if rows.iter().all(|row| row.0.len() == size + 1) && are_default_names(rows.iter().map(|row| &row.0[0])) {
-        rows.iter_mut().for_each(|row| _ = row.0.remove(0));
-    }
-    let fix = "give one label for each row of a square of numbers, or leave out --labels if the file has its own";
-    if let Some((cells, line)) = rows.iter().find(|row| row.0.len() != size) {
-        let cause = format!("there are {size} labels, and this row has {} cells", cells.len());
-        return Err(Error::invalid(cause, fix).at_line(text.name(), *line));
+    let offset = usize::from(
+        rows.iter().all(|row| row.len() == size + 1) && are_default_names(rows.iter().map(|row| row.cell(0))),
+    );
+    if let Some(row) = rows.iter().find(|row| row.len() != offset + size) {
+        let cause = format!("there are {size} labels, and this row has {} cells", row.len());
+        return Err(Error::invalid(cause, FIX).at_line(text.name(), row.line));
     } else if rows.len() != size {
         return Err(
-            Error::invalid(format!("there are {size} labels and {} rows", rows.len()), fix).in_file(text.name())
+            Error::invalid(format!("there are {size} labels and {} rows", rows.len()), FIX).in_file(text.name())
         );
     }
-    let labelled = |((cells, line), label): (Cells, &String)| Row { label: label.clone(), cells: cells.into(), line };
-    Ok(Matrix::new(labels.to_vec(), rows.into_iter().zip(labels).map(labelled).collect(), delimiter))
+    let rows = labels.iter().cloned().zip(rows).map(|(label, row)| (label, row, offset)).collect();
+    Matrix::parse(labels, rows, 0, separator, entries)?.add_to(entries)
 }

@@ -1,81 +1,65 @@
 //! Taking a matrix's totals out of it.
 
 use super::Matrix;
-use super::layout::reading;
 use crate::error::{Error, Result, quoted};
-use crate::read::model::labels::{Reading, is_letter};
-use crate::read::{is_margin_label, is_sum};
+use crate::read::margins::{is_margin_label, is_sum, wrong_total};
+use crate::read::model::labels::Reading;
+use crate::read::model::scale::sums_to;
 
 impl Matrix {
-    fn amount(&self, row: usize, column: usize) -> f64 {
-        self.value(self.rows[row].cell(column)).unwrap_or(0.0)
-    }
-
-    /// The rows for contexts, but for `left_out`.
-    fn body(&self, left_out: Option<usize>) -> impl Iterator<Item = usize> {
-        let is_start = |label: &str| label.is_empty() || reading(label, &self.labels) == Reading::Empty;
-        (0..self.rows.len()).filter(move |&row| Some(row) != left_out && !is_start(self.rows[row].label()))
-    }
-
-    fn column_holds_sums(&self, margin: usize, margin_row: Option<usize>) -> bool {
-        let others =
-            |row| self.columns.iter().filter(|&&column| column != margin).map(|&column| self.amount(row, column)).sum();
-        self.body(margin_row).all(|row| is_sum(self.amount(row, margin), others(row)))
-    }
-
-    /// The first symbol's row may be in the sums or not.
-    fn row_holds_sums(&self, margin: usize, margin_column: Option<usize>) -> bool {
-        let holds = |rows: Vec<usize>| {
-            let mut columns = self.columns.iter().filter(|&&column| Some(column) != margin_column);
-            columns.all(|&column| {
-                is_sum(self.amount(margin, column), rows.iter().map(|&row| self.amount(row, column)).sum())
-            })
-        };
-        holds(self.body(Some(margin)).collect()) || holds((0..self.rows.len()).filter(|&row| row != margin).collect())
-    }
-
-    /// Whether every row is a law as it stands, with the column that might be a margin.
-    fn holds_laws(&self) -> bool {
-        self.body(None).all(|row| is_sum(self.columns.iter().map(|&column| self.amount(row, column)).sum(), 1.0))
-    }
-
-    /// Removes the row and the column that add up the others, and says what it did.
-    pub(super) fn remove_margins(&mut self, name: &str, header_line: u64) -> Result<Option<String>> {
-        let column = self.labels.iter().rposition(|label| is_margin_label(label));
-        let row = self.rows.iter().rposition(|row| is_margin_label(row.label()));
-        // A label that heads both a row and a column may be a word like any other.
-        let has_row = |&column: &usize| {
-            self.rows.iter().any(|row| row.label().split(' ').any(|part| part == self.labels[column]))
-        };
-        let has_column = |&row: &usize| self.labels.iter().any(|label| label == self.rows[row].label());
-        let are_sums = column.is_none_or(|column| self.column_holds_sums(column, row))
-            && row.is_none_or(|row| self.row_holds_sums(row, column));
-        let (column, row) = if are_sums && column.is_some() == row.is_some() && !self.holds_laws() {
-            (column, row)
-        } else {
-            (column.filter(|column| !has_row(column)), row.filter(|row| !has_column(row)))
-        };
-        let Some(label) = column.map(|column| self.labels[column].as_str()).or(row.map(|row| self.rows[row].label()))
-        else {
+    /// Removes the row and the column that add up the others, and says what it did. An error comes with its line.
+    pub(super) fn remove_margins(&mut self) -> Result<Option<String>, (Error, u32)> {
+        let readings = self.readings();
+        let body: Vec<usize> = (0..self.rows.len()).filter(|&row| readings[row] != Reading::Empty).collect();
+        let (Some(&last_row), Some(last_column)) = (body.last(), self.columns.len().checked_sub(1)) else {
             return Ok(None);
         };
-        let are_sums = column.is_none_or(|column| self.column_holds_sums(column, row))
-            && row.is_none_or(|row| self.row_holds_sums(row, column));
-        // Beside probabilities of letters, a total is often the count that they came from.
-        let among_letters =
-            self.labels.iter().enumerate().all(|(place, label)| Some(place) == column || is_letter(label));
-        let note = if are_sums {
-            "the totals were skipped".to_owned()
-        } else if among_letters && !label.eq_ignore_ascii_case("all") {
-            format!("{} was skipped, though it doesn't hold the sums; check the other numbers", quoted(label))
-        } else {
-            let cause =
-                format!("{} doesn't hold the sums, and is not both a row and a column as a symbol is", quoted(label));
-            let line = row.filter(|_| column.is_none()).map_or(header_line, |row| self.rows[row].line);
-            return Err(Error::invalid(cause, "remove it, or correct it").at_line(name, line));
+        let column = self.columns.iter().rposition(|label| is_margin_label(label)).unwrap_or(last_column);
+        let row = body.iter().copied().rfind(|&row| is_margin_label(&self.rows[row].label)).unwrap_or(last_row);
+        let totals: Vec<f64> = self.rows.iter().map(|row| row.amounts.iter().sum()).collect();
+
+        // The corner of the margins may be empty.
+        let amount = |row: usize, column: usize| self.rows[row].amounts[column];
+        let holds_its_sum = |own: usize| {
+            own == row && amount(own, column) == 0.0 || is_sum(amount(own, column), totals[own] - amount(own, column))
         };
-        self.columns.retain(|&kept| Some(kept) != column);
-        row.map(|row| self.rows.remove(row));
-        Ok(Some(note))
+        let column_holds = body.len() > 1 && body.iter().all(|&own| holds_its_sum(own));
+        // The first symbol's row may be in the sums or not.
+        let sums = |rows: &[usize]| {
+            let others = |column: usize| rows.iter().filter(|&&own| own != row).map(|&own| amount(own, column)).sum();
+            (0..self.columns.len())
+                .filter(|&own| own != column || !column_holds)
+                .all(|own| is_sum(amount(row, own), others(own)))
+        };
+        let row_holds = sums(&body) || sums(&(0..self.rows.len()).collect::<Vec<_>>());
+        let are_laws = [1.0, 100.0].iter().any(|&whole| body.iter().all(|&row| sums_to(totals[row], whole)));
+
+        let (column_label, row_label) = (&self.columns[column], &self.rows[row].label);
+        let has_row = self.rows.iter().any(|row| {
+            row.label.split(' ').any(|part| part == column_label)
+                || row.label == *column_label
+                || column_label.chars().count() == 1 && row.label.contains(column_label.as_str())
+        });
+        let is_stray = readings[row] == Reading::Stray;
+        let are_both = column_holds && row_holds && self.columns.len() > 2 && !are_laws;
+        // In a crosstab that is normalised by rows, pandas' margin has the shares of all the rows together.
+        let is_overall = is_stray && are_laws && row_label == "All";
+        let (drops_column, drops_row) =
+            (are_both || column_holds && !has_row, are_both || is_stray && row_holds || is_overall);
+        let sides = [
+            (column_label, drops_column || column_holds, has_row, self.header_line),
+            (row_label, drops_row || row_holds, !is_stray, self.rows[row].written.line as u32),
+        ];
+        for (label, _, is_state, line) in sides.into_iter().filter(|side| !side.1) {
+            let lone = (!is_state && is_margin_label(label)).then(|| {
+                Error::invalid(format!("{} doesn't hold the sums", quoted(label)), "remove it, or correct it")
+            });
+            if let Some(error) = wrong_total(label).or(lone) {
+                return Err((error, line));
+            }
+        }
+        self.margin = drops_column.then_some(column);
+        drops_row.then(|| self.rows.remove(row));
+        Ok((drops_column || drops_row).then(|| "the totals were skipped".to_owned()))
     }
 }
