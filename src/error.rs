@@ -27,10 +27,12 @@ pub enum ErrorKind {
 #[derive(Clone, Debug, thiserror::Error)]
 #[error("{message}")]
 pub struct Error {
-    kind: ErrorKind,
-    message: String,
+    pub(crate) kind: ErrorKind,
+    pub(crate) message: String,
     /// Whether some route lacked only work.
     pub(crate) lacks_work: bool,
+    /// Whether it only shows that a phrase, as it was meant, is in no text.
+    pub(crate) cannot_occur: bool,
 }
 
 impl Error {
@@ -40,7 +42,12 @@ impl Error {
     }
 
     pub(crate) fn new(kind: ErrorKind, cause: impl Display, fix: impl Display) -> Self {
-        Self { kind, message: format!("{cause}; {fix}"), lacks_work: false }
+        Self {
+            kind,
+            message: format!("{cause}; {fix}"),
+            lacks_work: false,
+            cannot_occur: kind == ErrorKind::UnknownSymbol,
+        }
     }
 
     pub(crate) fn invalid(cause: impl Display, fix: impl Display) -> Self {

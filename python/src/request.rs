@@ -103,7 +103,7 @@ impl Request {
                 self.settings.max_work = seconds?;
             }
             "phrase_file" | "column" | "encoding" | "threads" | "max_memory" if value.is_none() => {}
-            "phrase_file" => self.whole_file = Some(File::of(name, value)?),
+            "phrase_file" => (self.whole_file, self.matching.allows_escapes) = (Some(File::of(name, value)?), true),
             "column" => self.column = Some(value.extract()?),
             "encoding" => self.encoding = Some(value.extract()?),
             "threads" => self.threads = threads(value)?,

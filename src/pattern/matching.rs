@@ -39,9 +39,17 @@ pub struct Matching {
     pub non_overlapping: bool,
     /// Each phrase stands for its reverse complement too, unless that is the same.
     pub both_strands: bool,
+    /// Whether a literal phrase may hold what looks like an escape, such as `\n`, as one that nobody typed may.
+    pub allows_escapes: bool,
 }
 
 impl Matching {
+    /// Sets [`Self::allows_escapes`].
+    #[must_use]
+    pub fn allowing_escapes(self, allows_escapes: bool) -> Self {
+        Self { allows_escapes, ..self }
+    }
+
     /// Sets [`Self::syntax`](#structfield.syntax).
     #[must_use]
     pub fn syntax(self, syntax: Syntax) -> Self {

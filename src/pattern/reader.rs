@@ -11,6 +11,7 @@ use super::{Matching, Syntax};
 use crate::error::{Error, ErrorKind, Result, quoted};
 use crate::limits::MAX_PATTERN_SIZE;
 use crate::phrase::{cut_marks_note, encoded, folded, reverse_complement, without_cut_marks};
+use crate::read::escaped;
 use crate::symbols::nfc;
 use crate::symbols::{Alphabet, SENTENCE_START, Symbol};
 
@@ -59,6 +60,7 @@ impl<'a> Reader<'a> {
 
     /// For the literal syntax. Another strand that the alphabet can't spell can't occur, and is left out.
     pub(super) fn phrases(&self, text: &str) -> Result<Reading<Vec<Symbol>>> {
+        self.check_escapes(text)?;
         let mut strands = vec![encoded(self.alphabet, &self.in_known_case(text))?];
         if self.matching.both_strands {
             match encoded(self.alphabet, &reverse_complement(self.alphabet, text)?) {
@@ -68,6 +70,20 @@ impl<'a> Reader<'a> {
             }
         }
         Ok(Reading { strands, note: None })
+    }
+
+    /// An error if a literal phrase has an escape for a character of the alphabet, which it would not be read as.
+    #[inline]
+    pub fn check_escapes(&self, text: &str) -> Result<()> {
+        let is_meant =
+            |&(at, _): &(usize, &str)| escaped(&text[at + 1..]).is_some_and(|c| self.alphabet.find_char(c).is_some());
+        if self.matching.allows_escapes || !text.bytes().fold(false, |has, byte| has | (byte == b'\\')) {
+            return Ok(());
+        }
+        text.match_indices('\\').find(is_meant).map_or(Ok(()), |(offset, _)| {
+            let cause = format!("{}: a literal phrase has no escapes", syntax::place_in("phrase", text, offset));
+            Err(Error::invalid(cause, "add --regex, in which \\\\ is the backslash itself"))
+        })
     }
 
     /// Words as the alphabet spells them, which may be in a mixed case that a phrase's rules don't try.
@@ -120,6 +136,14 @@ impl<'a> Reader<'a> {
 
     fn parsed(&self, text: &str) -> Result<Reading<Pattern>> {
         let Parsed { tree, unknown } = syntax::parse(text, &self.matching, self.alphabet)?;
+        if !syntax::can_match(&tree, self.matching.mismatches > 0) {
+            let cause =
+                format!("no text can match {}, since ^ and $ are the text's ends, and \\b a word's", quoted(text));
+            return Err(Error::invalid(
+                cause,
+                "leave out a cut mark, or put \\ before a character that stands for itself",
+            ));
+        }
         let mut resolver = Resolver { alphabet: self.alphabet, text, is_reversed: false, missed: None };
         let forward = resolver.pattern(&tree)?;
         if forward.size() > MAX_PATTERN_SIZE {
@@ -135,7 +159,7 @@ impl<'a> Reader<'a> {
     }
 
     /// An error if the pattern matches everywhere or can't be spelt, and a note if some part of it matches nothing.
-    /// `unknown` is a letter that the alphabet lacks, and `missed` a note on a class that has the wrong case.
+    /// `unknown` is a letter that the alphabet lacks, and `missed` names a class that has the wrong case.
     fn check(
         &self,
         text: &str,
@@ -143,14 +167,13 @@ impl<'a> Reader<'a> {
         unknown: Option<(char, usize)>,
         missed: Option<String>,
     ) -> Result<Option<String>> {
-        let effect = if unknown.is_none() { "has no effect" } else { "matches nothing" };
         let lacking = unknown
             .map(|(letter, offset)| format!("{}: {letter:?} is not in the alphabet", syntax::place(text, offset)));
         let is_usable = |set: &SymbolSet| !set.is_empty() || self.matching.mismatches > 0;
-        let (doubt, fix) = match (lacking, missed) {
-            (None, Some(missed)) => (Some(missed), "add --ignore-case if that is meant"),
-            (lacking, _) => (lacking, "correct it, or use a model that has it"),
-        };
+        let (doubt, fix) = (lacking, "correct it, or use a model that has it");
+        if let Some(missed) = missed.filter(|_| doubt.is_none()) {
+            return Err(Error::invalid(missed, "add --ignore-case, or write the class in the alphabet's case"));
+        }
         match forward.shortest(&is_usable) {
             Some(0) => {
                 let cause = format!("the pattern {} matches the empty text, so it occurs everywhere", quoted(text));
@@ -162,10 +185,6 @@ impl<'a> Reader<'a> {
             }
             Some(_) => {}
         }
-        Ok(if forward.has_misplaced_anchor() {
-            Some(format!("{} matches nothing, since ^ and $ are the text's ends; leave out a cut mark", quoted(text)))
-        } else {
-            doubt.map(|doubt| format!("{doubt}, so that part {effect}; {fix}"))
-        })
+        Ok(doubt.map(|doubt| format!("{doubt}, so that part matches nothing; {fix}")))
     }
 }

@@ -42,9 +42,6 @@ impl Matching {
     /// Whether an `error` in reading a phrase only shows that it can't occur, so that a list may leave it out.
     /// A mismatch could stand for an unknown symbol, and a malformed pattern is a mistake.
     pub fn rules_out(&self, error: &Error) -> bool {
-        match error.kind() {
-            ErrorKind::UnknownSymbol => self.mismatches == 0,
-            kind => kind == ErrorKind::Invalid && self.syntax == Syntax::Literal,
-        }
+        error.cannot_occur && (self.mismatches == 0 || error.kind() != ErrorKind::UnknownSymbol)
     }
 }

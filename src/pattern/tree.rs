@@ -148,13 +148,6 @@ impl Pattern {
         }
     }
 
-    /// Whether a symbol must come before the text's start or after its end, as in `G^AATTC`.
-    pub fn has_misplaced_anchor(&self) -> bool {
-        let (parts, reads) = (self.parts(), |part: &Self| part.shortest(&|_| true) != Some(0));
-        let starts_late = parts.iter().skip_while(|part| !reads(part)).any(|part| *part == Self::TextStart);
-        starts_late || parts.iter().rev().skip_while(|part| !reads(part)).any(|part| *part == Self::TextEnd)
-    }
-
     pub fn ends_in_a_boundary(&self) -> bool {
         match self {
             Self::Boundary(_) => true,

@@ -1,10 +1,9 @@
 //! A phrase as typed, to the symbols of an alphabet.
 
-use unicode_properties::{GeneralCategory, GeneralCategoryGroup, UnicodeGeneralCategory};
-
 use super::case::{ends_a_word, is_mark, respelt};
 use super::cut_marks::without_cut_marks;
-use super::hint::hint;
+use super::hint::{hint, is_degenerate_site};
+use super::prose::{is_punctuation, stray_mark};
 use crate::error::{Error, ErrorKind, Result, quoted};
 use crate::limits::MAX_PHRASE_SYMBOLS;
 use crate::model::Model;
@@ -29,24 +28,35 @@ pub(crate) fn encoded(alphabet: &Alphabet, phrase: &str) -> Result<Vec<Symbol>> 
 #[inline]
 pub(crate) fn encode(alphabet: &Alphabet, phrase: &str, symbols: &mut Vec<Symbol>) -> Result<()> {
     symbols.clear();
-    if alphabet.spelling.is_verbatim {
-        encode_verbatim(alphabet, phrase, symbols)?;
-    } else if alphabet.tokens {
-        encode_words(alphabet, phrase, symbols)?;
-    } else if !alphabet.find_ascii(phrase, symbols) {
+    let is_spelt = !alphabet.tokens && !alphabet.spelling.is_verbatim && alphabet.find_ascii(phrase, symbols);
+    if !is_spelt {
         symbols.clear();
-        encode_chars(alphabet, &without_cut_marks(alphabet, phrase), symbols)?;
+        rewrite(alphabet, phrase, symbols)?;
     }
     match symbols.len() {
-        0 => Err(Error::invalid(
-            format!("the phrase {} is empty", quoted(phrase)),
-            with_hint("give at least one symbol of the alphabet", alphabet, phrase),
-        )),
+        0 => Err(match phrase.chars().find(|c| !c.is_whitespace()) {
+            Some(mark) => unknown(alphabet, mark.encode_utf8(&mut [0; 4]), phrase),
+            None => {
+                let cause = format!("the phrase {} is empty", quoted(phrase));
+                Error { cannot_occur: true, ..Error::invalid(cause, "give at least one symbol of the alphabet") }
+            }
+        }),
         1..=MAX_PHRASE_SYMBOLS => Ok(()),
         _ => Err(Error::too_large(
             format!("a phrase has more than {MAX_PHRASE_SYMBOLS} symbols, which is the limit"),
             "shorten it",
         )),
+    }
+}
+
+fn rewrite(alphabet: &Alphabet, phrase: &str, symbols: &mut Vec<Symbol>) -> Result<()> {
+    let Some(typed) = alphabet.spelling.retyped(phrase) else { return Err(unknown(alphabet, phrase, phrase)) };
+    if alphabet.spelling.is_verbatim {
+        encode_verbatim(alphabet, &typed, symbols)
+    } else if alphabet.tokens {
+        encode_words(alphabet, &typed, symbols)
+    } else {
+        encode_chars(alphabet, &without_cut_marks(alphabet, &typed), symbols)
     }
 }
 
@@ -61,11 +71,17 @@ pub(crate) fn described(alphabet: &Alphabet) -> String {
 fn unknown(alphabet: &Alphabet, symbol: &str, phrase: &str) -> Error {
     let known = described(alphabet);
     let cause = format!("the symbol {} in {} is not in the alphabet {known}", quoted(symbol), quoted(phrase));
-    Error::new(ErrorKind::UnknownSymbol, cause, with_hint("remove it, or use a model that has it", alphabet, phrase))
+    let fix = "remove it, or use a model that has it";
+    let fix = hint(alphabet, phrase).map_or_else(|| fix.to_owned(), |hint| format!("{fix}; {hint}"));
+    Error { cannot_occur: !is_degenerate_site(alphabet, phrase), ..Error::new(ErrorKind::UnknownSymbol, cause, fix) }
 }
 
-fn with_hint(fix: &str, alphabet: &Alphabet, phrase: &str) -> String {
-    hint(alphabet, phrase).map_or_else(|| fix.to_owned(), |hint| format!("{fix}; {hint}"))
+/// Turkish has a capital I for ı, and other languages for i.
+fn ambiguous_capital(phrase: &str) -> Error {
+    Error::invalid(
+        format!("the I in {} could be i or ı, and the alphabet has both", quoted(phrase)),
+        "write it in lower case",
+    )
 }
 
 /// No other case is tried, and no mark is dropped.
@@ -74,7 +90,7 @@ fn encode_verbatim(alphabet: &Alphabet, phrase: &str, symbols: &mut Vec<Symbol>)
         return Ok(());
     }
     symbols.clear();
-    let typed = Spelling { is_verbatim: true, keys: None }.rewritten(phrase, Unit::of(alphabet.tokens));
+    let typed = Spelling::new(true, None).rewritten(phrase, Unit::of(alphabet.tokens));
     let mut push = |name: &str| {
         symbols.push(alphabet.find(name).ok_or_else(|| unknown(alphabet, name, phrase))?);
         Ok(())
@@ -98,6 +114,10 @@ fn find_word(alphabet: &Alphabet, word: &str) -> Option<Symbol> {
 fn encode_words(alphabet: &Alphabet, phrase: &str, symbols: &mut Vec<Symbol>) -> Result<()> {
     // A word of an ARPA file may hold a hard space.
     for whole in nfc(phrase).split_ascii_whitespace() {
+        let is_known_with = |small: &str| alphabet.find(&whole.replace('I', small).to_lowercase()).is_some();
+        if whole.contains('I') && alphabet.find(whole).is_none() && is_known_with("i") && is_known_with("ı") {
+            return Err(ambiguous_capital(phrase));
+        }
         match find_word(alphabet, whole) {
             Some(symbol) => symbols.push(symbol),
             None => whole.split_whitespace().try_for_each(|typed| encode_word(alphabet, typed, phrase, symbols))?,
@@ -108,14 +128,20 @@ fn encode_words(alphabet: &Alphabet, phrase: &str, symbols: &mut Vec<Symbol>) ->
 
 fn encode_word(alphabet: &Alphabet, typed: &str, phrase: &str, symbols: &mut Vec<Symbol>) -> Result<()> {
     let is_lost = |c: char| !is_punctuation(c) && normalise(c.encode_utf8(&mut [0; 4])) == " ";
-    let is_inner_mark = |c: char| is_punctuation(c) && !parts_words(c) && !is_dropped(c) && c != ',';
+    let has_stray_mark = || {
+        let kept: String = typed.chars().filter(|&c| !is_dropped(c)).collect();
+        let gaps: Vec<&str> = kept.split(|c: char| !is_punctuation(c)).collect();
+        // A word that is only marks is never dropped.
+        gaps.len() == 1
+            || gaps.iter().zip(1..).any(|(gap, place)| stray_mark(gap, place == 1, place == gaps.len()).is_some())
+    };
     if let Some(symbol) = find_word(alphabet, typed) {
         symbols.push(symbol);
     } else if let Some(digits) = as_digits(alphabet, typed) {
         symbols.extend(digits);
-    } else if typed.contains(is_lost)
-        || alphabet.is_typed_out && typed.trim_matches(is_punctuation).contains(is_inner_mark)
-    {
+    } else if let Some(symbol) = find_word(alphabet, typed.trim_matches(is_punctuation)).filter(|_| !has_stray_mark()) {
+        symbols.push(symbol);
+    } else if typed.contains(is_lost) || has_stray_mark() {
         return Err(unknown(alphabet, typed, phrase));
     } else {
         for word in normalise(typed).split_ascii_whitespace() {
@@ -129,17 +155,6 @@ fn encode_word(alphabet: &Alphabet, typed: &str, phrase: &str, symbols: &mut Vec
 fn as_digits(alphabet: &Alphabet, typed: &str) -> Option<Vec<Symbol>> {
     alphabet.names().all(|name| whole_number(name).is_some_and(|whole| whole.len() == 1)).then_some(())?;
     typed.chars().map(|digit| find_word(alphabet, digit.encode_utf8(&mut [0; 4]))).collect()
-}
-
-pub(super) fn is_punctuation(c: char) -> bool {
-    c.is_whitespace()
-        || c.general_category_group() == GeneralCategoryGroup::Punctuation
-        || c.general_category() == GeneralCategory::Format
-}
-
-/// Whether this punctuation plainly stands between two words, and not for a letter as in `f**k`.
-fn parts_words(c: char) -> bool {
-    c.is_whitespace() || c.general_category() == GeneralCategory::DashPunctuation
 }
 
 /// The phrase composed, without what a corpus drops and the alphabet lacks. A letter with its marks that the
@@ -167,55 +182,43 @@ fn composed(alphabet: &Alphabet, phrase: &str) -> String {
     composed
 }
 
-/// The spaces and punctuation since the last other symbol.
-#[derive(Default)]
-struct Gap {
-    spaces: usize,
-    is_punctuated: bool,
-    has_white_space: bool,
-    /// The first mark that may stand for a letter.
-    doubtful: Option<char>,
-}
-
-impl Gap {
-    /// The spaces that it stands for.
-    fn width(&self, is_between_words: bool) -> usize {
-        if self.is_punctuated { usize::from(is_between_words || self.spaces > 0) } else { self.spaces }
-    }
-}
-
 fn encode_chars(alphabet: &Alphabet, phrase: &str, symbols: &mut Vec<Symbol>) -> Result<()> {
     let (space, composed) = (alphabet.space(), composed(alphabet, phrase));
     let unknown = |c: char| unknown(alphabet, c.encode_utf8(&mut [0; 4]), phrase);
-    let close = |gap: Gap, is_between_words: bool, symbols: &mut Vec<Symbol>| match gap.doubtful {
-        Some(mark) if alphabet.is_typed_out && is_between_words && !gap.has_white_space => Err(unknown(mark)),
-        _ => {
-            symbols.extend(space.into_iter().cycle().take(gap.width(is_between_words)));
-            Ok(())
-        }
-    };
-    let mut gap = Gap::default();
-    for (index, c) in composed.char_indices() {
-        let flipped = if c.is_ascii_uppercase() { c.to_ascii_lowercase() } else { c.to_ascii_uppercase() };
-        if c == ' ' && space.is_some() {
-            (gap.spaces, gap.has_white_space) = (gap.spaces + 1, true);
-        } else if let Some(symbol) =
-            alphabet.find_char(c).or_else(|| alphabet.find_char(flipped)).or_else(|| alphabet.other_base(c))
-        {
-            close(std::mem::take(&mut gap), !symbols.is_empty(), symbols)?;
-            symbols.push(symbol);
-        } else if space.is_some() && is_punctuation(c) {
-            gap.is_punctuated = true;
-            gap.has_white_space |= c.is_whitespace();
-            gap.doubtful = gap.doubtful.or((!parts_words(c)).then_some(c));
+    // A gap of spaces stays as it is. One with punctuation is one space, or none at an end that has no space.
+    let close = |gap: &str, is_at_end: bool, symbols: &mut Vec<Symbol>| {
+        stray_mark(gap, symbols.is_empty(), is_at_end).map_or(Ok(()), |mark| Err(unknown(mark)))?;
+        let is_between_words = !symbols.is_empty() && !is_at_end;
+        let width = if gap.bytes().all(|byte| byte == b' ') {
+            gap.len()
         } else {
-            let ends_word = c == 'Σ' && ends_a_word(&composed[..index], &composed[index + c.len_utf8()..]);
-            let found = respelt(alphabet, c, ends_word).ok_or_else(|| unknown(c))?;
-            close(std::mem::take(&mut gap), !symbols.is_empty(), symbols)?;
-            symbols.extend(found);
+            usize::from(is_between_words || gap.contains(' '))
+        };
+        symbols.extend(space.into_iter().cycle().take(width));
+        Ok(())
+    };
+    let mut gap_start = 0;
+    for (index, c) in composed.char_indices() {
+        let (own, end) = (alphabet.find_char(c), index + c.len_utf8());
+        if space.is_some() && (c == ' ' || own.is_none() && !c.is_ascii_alphanumeric() && is_punctuation(c)) {
+            continue;
+        } else if c == 'I' && own.is_none() && alphabet.find_char('i').and(alphabet.find_char('ı')).is_some() {
+            return Err(ambiguous_capital(phrase));
+        } else if gap_start < index {
+            close(&composed[gap_start..index], false, symbols)?;
+        }
+        gap_start = end;
+        let flipped = if c.is_ascii_uppercase() { c.to_ascii_lowercase() } else { c.to_ascii_uppercase() };
+        if let Some(symbol) = own.or_else(|| alphabet.find_char(flipped)).or_else(|| alphabet.other_base(c)) {
+            symbols.push(symbol);
+        } else {
+            let ends_word = c == 'Σ' && ends_a_word(&composed[..index], &composed[end..]);
+            symbols.extend(respelt(alphabet, c, ends_word).ok_or_else(|| unknown(c))?);
         }
     }
-    close(gap, false, symbols)
+    let gap = &composed[gap_start..];
+    // Marks alone are no phrase, even beside a space.
+    if symbols.is_empty() && !gap.trim().is_empty() { Ok(()) } else { close(gap, true, symbols) }
 }
 
 #[cfg(test)]
@@ -230,6 +233,7 @@ mod tests {
             (" \"the\", ", " the "),
             ("who's  x-ray", "whos  x ray"),
             ("E\u{301}te\u{301}", "été"),
+            ("(a—b)，c", "a b c"),
             ("ΟΔΟΣ", "οδος"),
         ] {
             assert_eq!(alphabet.spell(&encoded(&alphabet, typed).unwrap()), want);
@@ -238,7 +242,8 @@ mod tests {
             let alphabet = Alphabet::from_chars(letters.chars()).unwrap();
             assert_eq!(alphabet.spell(&encoded(&alphabet, "İZ").unwrap()), want);
         }
-        assert_eq!(encoded(&alphabet, "r2d2").unwrap_err().kind(), ErrorKind::UnknownSymbol);
-        assert_eq!(encoded(&alphabet, "?!").unwrap_err().kind(), ErrorKind::Invalid);
+        for stray in ["r2d2", "?!", "@ss", "c.t", ".com", "a*", "a & b", "-ish", "a_b", " ? "] {
+            assert_eq!(encoded(&alphabet, stray).unwrap_err().kind(), ErrorKind::UnknownSymbol, "{stray}");
+        }
     }
 }

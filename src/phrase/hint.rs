@@ -1,12 +1,13 @@
 //! Seeing that a literal phrase was not read as it was typed, and what it may have been meant as.
 
 use super::cut_marks::{bare_site, is_nucleotide_code, without_cut_marks};
-use super::encode::{encoded, is_punctuation};
+use super::encode::encoded;
+use super::prose::is_punctuation;
 use crate::error::quoted;
 use crate::symbols::is_dropped;
 use crate::symbols::{Alphabet, SENTENCE_END, SENTENCE_START};
 
-/// Says so if a phrase is read without some of its punctuation, as "ss" is for "@ss".
+/// Says so if a phrase is read without some of its punctuation, as "to be" is for "to be?", or on other keys.
 #[inline]
 pub(crate) fn rewriting(alphabet: &Alphabet, phrase: &str) -> Option<String> {
     // Every row of a table is looked at, and most are plain.
@@ -20,13 +21,15 @@ fn rewriting_of_marks(alphabet: &Alphabet, phrase: &str) -> Option<String> {
     let is_mark = |c: char| if is_dropped(c) { alphabet.is_typed_out } else { is_punctuation(c) && !c.is_whitespace() };
     let marks = |text: &str| text.chars().filter(|&c| is_mark(c)).count();
     let cut_site = cut_marks_note(alphabet, phrase);
-    if cut_site.is_some() || marks(phrase) == 0 {
+    let is_retyped =
+        alphabet.spelling.retyped(phrase).is_some_and(|typed| typed.to_lowercase() != phrase.to_lowercase());
+    if cut_site.is_some() || marks(phrase) == 0 && !is_retyped {
         return cut_site;
     }
     let read = alphabet.spell(&encoded(alphabet, phrase).ok()?);
     let hint = hint(alphabet, phrase).map_or(String::new(), |hint| format!("; {hint}"));
     // A number's decimal point is no punctuation.
-    let is_rewritten = marks(&read) < marks(phrase) && !phrase.contains(".0");
+    let is_rewritten = is_retyped || marks(&read) < marks(phrase) && !phrase.contains(".0");
     is_rewritten.then(|| format!("{} was read as {}{hint}", quoted(phrase), quoted(&read)))
 }
 
@@ -38,13 +41,11 @@ pub(crate) fn cut_marks_note(alphabet: &Alphabet, phrase: &str) -> Option<String
 
 /// If a phrase that can't be spelt looks like something else, a sentence that says how to give that.
 pub(crate) fn hint(alphabet: &Alphabet, phrase: &str) -> Option<&'static str> {
-    let is_degenerate =
-        |site: &str| site.chars().all(is_nucleotide_code) && site.contains(|c| !"ACGTUacgtu".contains(c));
     // With --regex a cut mark would be an anchor, so it is never advised for a site.
     let site = bare_site(phrase).filter(|_| alphabet.is_nucleotides() || !phrase.contains(char::is_lowercase));
     if alphabet.tokens {
         hint_for_words(alphabet, phrase)
-    } else if alphabet.is_nucleotides() && is_degenerate(site.as_deref().unwrap_or(phrase)) {
+    } else if is_degenerate_site(alphabet, phrase) {
         Some("if it has nucleotide codes, add --iupac")
     } else if site.is_some() {
         Some("if it is a restriction site, use a model of nucleotides, such as --uniform ACGT")
@@ -55,6 +56,12 @@ pub(crate) fn hint(alphabet: &Alphabet, phrase: &str) -> Option<&'static str> {
     } else {
         None
     }
+}
+
+/// Whether `--iupac` would spell a phrase.
+pub(super) fn is_degenerate_site(alphabet: &Alphabet, phrase: &str) -> bool {
+    let site = without_cut_marks(alphabet, phrase);
+    alphabet.is_nucleotides() && site.chars().all(is_nucleotide_code) && site.contains(|c| !"ACGTUacgtu".contains(c))
 }
 
 fn hint_for_words(alphabet: &Alphabet, phrase: &str) -> Option<&'static str> {

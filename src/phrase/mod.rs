@@ -9,6 +9,7 @@ mod observed;
 mod obstacle;
 mod packed;
 mod prompt;
+mod prose;
 mod search;
 mod set;
 mod strands;

@@ -21,7 +21,7 @@ mod text;
 mod weights;
 mod whole_phrase;
 
-pub(crate) use alphabet::ranges::check_is_of_one_kind;
+pub(crate) use alphabet::ranges::{check_is_of_one_kind, escaped};
 pub(crate) use alphabet::typed_symbols;
 pub use list::{AllWords, ListOptions, PhraseBatch, PhraseReader};
 pub use model::FirstSymbol;

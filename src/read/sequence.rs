@@ -53,10 +53,11 @@ fn normalised(c: char) -> String {
     normalise(c.encode_utf8(&mut [0; 4]))
 }
 
-/// Whether every symbol could have come from a corpus.
-fn suits_a_corpus(alphabet: &Alphabet) -> bool {
-    let Spelling { is_verbatim, keys } = &alphabet.spelling;
-    *is_verbatim || keys.is_some() || alphabet.names().all(|name| normalise(name) == name)
+/// Whether every symbol could have come from a corpus, and how a text is rewritten so that they all stay.
+fn rewriting(alphabet: &Alphabet) -> (bool, Spelling) {
+    let Spelling { is_verbatim, keys, .. } = &alphabet.spelling;
+    let is_corpus = *is_verbatim || keys.is_some() || alphabet.names().all(|name| normalise(name) == name);
+    (is_corpus, alphabet.spelling.keeping(alphabet))
 }
 
 impl Sequence {
@@ -73,31 +74,35 @@ impl Sequence {
         let mut sequence = Self::new(alphabet, max_memory);
         match has_records(text)? {
             true => sequence.read_records(text, alphabet)?,
-            false => sequence.read_one_text(text, alphabet, suits_a_corpus(alphabet))?,
+            false => sequence.read_one_text(text, alphabet, &rewriting(alphabet))?,
         }
         Ok(sequence)
     }
 
     /// Each of `texts` is read as a file of one text would be.
     pub fn from_texts(texts: &[impl AsRef<str>], alphabet: &Alphabet, max_memory: u64) -> Result<Self> {
-        let (mut sequence, is_corpus) = (Self::new(alphabet, max_memory), suits_a_corpus(alphabet));
+        let (mut sequence, rewriting) = (Self::new(alphabet, max_memory), rewriting(alphabet));
         for (index, text) in texts.iter().map(AsRef::as_ref).enumerate().filter(|text| !text.1.trim().is_empty()) {
             let source = Source::from_bytes(&format!("text {}", index + 1), text);
-            sequence.read_one_text(&mut Text::open(source)?, alphabet, is_corpus)?;
+            sequence.read_one_text(&mut Text::open(source)?, alphabet, &rewriting)?;
         }
         Ok(sequence)
     }
 
-    fn read_one_text(&mut self, text: &mut Text, alphabet: &Alphabet, is_corpus: bool) -> Result<()> {
+    fn read_one_text(
+        &mut self,
+        text: &mut Text,
+        alphabet: &Alphabet,
+        (is_corpus, spelling): &(bool, Spelling),
+    ) -> Result<()> {
         match (alphabet.tokens, alphabet.space()) {
             (false, None) => self.read_without_spaces(text, alphabet)?,
             _ if text.skips_masked => {
                 let cause = "only a sequence has masked residues, and the model is one of prose";
                 return Err(Error::invalid(cause, "leave out --skip-masked").in_file(text.name()));
             }
-            _ if is_corpus => self.read_corpus(text, alphabet)?,
-            (true, _) => self.read_words(text, alphabet)?,
-            (_, Some(space)) => self.read_characters(text, alphabet, space)?,
+            (true, _) if !*is_corpus => self.read_words(text, alphabet)?,
+            _ => self.read_corpus(text, alphabet, spelling)?,
         }
         alphabet.space().into_iter().for_each(|space| self.symbols.pop_if_it_is(space));
         self.add_break(true);
@@ -138,8 +143,8 @@ impl Sequence {
         })
     }
 
-    fn read_corpus(&mut self, text: &mut Text, alphabet: &Alphabet) -> Result<()> {
-        for_each_rewritten(text, &alphabet.spelling, Unit::of(alphabet.tokens), |pieces| {
+    fn read_corpus(&mut self, text: &mut Text, alphabet: &Alphabet, spelling: &Spelling) -> Result<()> {
+        for_each_rewritten(text, spelling, Unit::of(alphabet.tokens), |pieces| {
             if alphabet.tokens {
                 let words = pieces.iter().flat_map(|piece| piece.split_ascii_whitespace());
                 self.append(words.map(|word| alphabet.find(word).unwrap_or(GAP)))
@@ -165,21 +170,6 @@ impl Sequence {
                 let bare = || find_word(typed.trim_matches(|c: char| c.is_ascii_punctuation()));
                 self.append(std::iter::once(find_word(typed).or_else(bare).unwrap_or(GAP)))?;
             }
-        }
-        Ok(())
-    }
-
-    /// A symbol of the alphabet stands as it is, and any other character fares as in a corpus.
-    fn read_characters(&mut self, text: &mut Text, alphabet: &Alphabet, space: Symbol) -> Result<()> {
-        let mut last = space;
-        while let Some(piece) = text.next_piece(|line| line.rfind(|c: char| c.is_ascii()))? {
-            let symbol_of = |c: char| match find(alphabet, c) {
-                GAP => normalised(c).chars().next().map(|c| find(alphabet, c)),
-                symbol => Some(symbol),
-            };
-            let is_no_second_space =
-                |&symbol: &Symbol| std::mem::replace(&mut last, symbol) != space || symbol != space;
-            self.append(nfc(&piece).chars().filter_map(symbol_of).filter(is_no_second_space))?;
         }
         Ok(())
     }

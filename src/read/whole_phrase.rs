@@ -1,12 +1,11 @@
 //! A whole file as one phrase.
 
-use super::corpus::for_each_rewritten;
 use super::{Source, Text};
 use crate::error::{Error, Result};
 use crate::limits::MAX_PHRASE_SYMBOLS;
 use crate::model::{Model, Weights};
 use crate::settings::check_memory;
-use crate::symbols::{Alphabet, Unit};
+use crate::symbols::{Alphabet, Unit, nfc, normalise};
 
 /// What each byte comes to take, as text, as symbols and in the equation of the phrase.
 const PHRASE_BYTES: f64 = 20.0;
@@ -26,18 +25,40 @@ impl Weights {
 }
 
 fn whole_phrase(text: &mut Text, alphabet: &Alphabet, max_memory: u64) -> Result<String> {
-    let mut phrase = String::new();
-    for_each_rewritten(text, &alphabet.spelling, Unit::of(alphabet.tokens), |pieces| {
-        phrase.extend(pieces.iter().map(String::as_str));
-        if phrase.len() > 8 * MAX_PHRASE_SYMBOLS {
+    let mut raw = String::new();
+    while let Some(piece) = text.next_piece(|line| Some(line.len()))? {
+        raw += &piece;
+        if raw.len() > 8 * MAX_PHRASE_SYMBOLS {
             let cause = format!("a phrase is limited to {MAX_PHRASE_SYMBOLS} symbols");
-            return Err(Error::too_large(cause, "use a shorter file"));
+            return Err(Error::too_large(cause, "use a shorter file").in_file(text.name()));
         }
-        check_memory(phrase.len() as f64 * PHRASE_BYTES, max_memory, "this phrase", "use a shorter file")
-    })?;
-    phrase.truncate(phrase.trim_end().len());
+        check_memory(raw.len() as f64 * PHRASE_BYTES, max_memory, "this phrase", "use a shorter file")?;
+    }
+    let spelling = alphabet.spelling.keeping(alphabet);
+    let phrase = if alphabet.tokens && !spelling.is_verbatim && spelling.keys.is_none() {
+        nfc(&raw).split_whitespace().map(|word| known_or_normalised(word, alphabet)).collect::<Vec<_>>().join(" ")
+    } else if spelling.keeps_marks() && spelling.keys.is_none() {
+        // Such a model is not one of prose, so its spaces count too.
+        let pieces: Vec<String> = raw.split(' ').map(|piece| spelling.rewritten(piece, Unit::Characters)).collect();
+        pieces.iter().map(|piece| piece.trim_matches(' ')).collect::<Vec<_>>().join(" ")
+    } else {
+        spelling.rewritten(&raw, Unit::of(alphabet.tokens))
+    };
+    let phrase = if alphabet.tokens {
+        phrase.split(' ').filter(|word| !word.is_empty()).collect::<Vec<_>>().join(" ")
+    } else {
+        phrase.trim().to_owned()
+    };
     if phrase.is_empty() {
         return Err(Error::invalid("there are no words", "give a file with letters in it").in_file(text.name()));
     }
     Ok(phrase)
+}
+
+/// A word that the alphabet has may be in another case, or stand between marks.
+fn known_or_normalised(word: &str, alphabet: &Alphabet) -> String {
+    let bare = word.trim_matches(|c: char| !c.is_alphanumeric());
+    let spellings = [word, bare].into_iter().flat_map(|own| [own.to_owned(), own.to_lowercase(), own.to_uppercase()]);
+    let mut spellings = spellings.filter(|_| !word.bytes().all(|byte| byte.is_ascii_lowercase()));
+    spellings.find(|own| alphabet.find(own).is_some()).unwrap_or_else(|| normalise(word))
 }

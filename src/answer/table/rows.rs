@@ -74,7 +74,7 @@ impl TableRows {
     pub fn odds(&self, row: usize, length: usize) -> Option<Odds> {
         match self.get(row) {
             Ok(odds) => Some(odds[length]),
-            Err(error) => (error.kind() == ErrorKind::UnknownSymbol && !self.allows_mismatches)
+            Err(error) => (error.kind() == ErrorKind::UnknownSymbol && error.cannot_occur && !self.allows_mismatches)
                 .then_some(Odds(Chance::IMPOSSIBLE)),
         }
     }

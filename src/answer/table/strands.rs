@@ -21,6 +21,7 @@ impl Strands {
         if !table.is_plain(phrase) {
             return self.read_pattern(table, phrase);
         }
+        table.reader.check_escapes(phrase)?;
         encode(&table.model.alphabet, phrase, &mut self.forward)?;
         if table.reader.matching.both_strands {
             match encode(&table.model.alphabet, &table.model.reverse_complement(phrase)?, &mut self.reverse) {

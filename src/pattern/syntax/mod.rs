@@ -1,6 +1,7 @@
 //! The three languages, each parsed into `regex-syntax`'s tree over characters.
 
 mod iupac;
+mod possible;
 mod prosite;
 mod regex;
 
@@ -8,6 +9,7 @@ use std::fmt::Display;
 
 use regex_syntax::hir::{Class, ClassUnicode, ClassUnicodeRange, Hir};
 
+pub(super) use possible::can_match;
 pub(super) use regex::syntax_tree;
 
 use super::{Matching, Syntax};

@@ -34,6 +34,14 @@ pub(in crate::pattern) fn syntax_tree(text: &str) -> Result<Ast> {
 }
 
 pub(super) fn parse(text: &str, letters: &mut Letters) -> Result<Hir> {
+    let flags = text
+        .strip_prefix('/')
+        .and_then(|rest| rest.rsplit_once('/'))
+        .filter(|parts| !parts.0.is_empty() && !parts.0.ends_with('\\'));
+    if flags.is_some_and(|(_, flags)| flags.chars().all(|flag| "gimsuxy".contains(flag))) {
+        let fix = "leave them out and give --ignore-case for the flag i, or write \\/ for a slash itself";
+        return Err(fault(text, 0, "a pattern stands between no slashes", fix));
+    }
     let mut ast = syntax_tree(text)?;
     prepare(&mut ast, text, letters)?;
     let mut translator =

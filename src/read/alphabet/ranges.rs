@@ -145,7 +145,7 @@ fn escape(text: &str) -> Result<Option<(Token<'_>, &str)>> {
 }
 
 /// Reads `x20`, `u00e9`, `x{e9}` or `u{e9}`.
-pub(crate) fn by_code(text: &str) -> Option<(char, &str)> {
+fn by_code(text: &str) -> Option<(char, &str)> {
     let after = text.strip_prefix(['x', 'u'])?;
     let (digits, rest) = match after.strip_prefix('{') {
         Some(braced) => braced.split_once('}')?,
@@ -153,4 +153,9 @@ pub(crate) fn by_code(text: &str) -> Option<(char, &str)> {
     };
     let code = u32::from_str_radix(digits, 16).ok().filter(|_| !digits.starts_with('+'))?;
     Some((char::from_u32(code)?, rest))
+}
+
+/// The character that a backslash before `text` would stand for, if that is another.
+pub(crate) fn escaped(text: &str) -> Option<char> {
+    escape(text).ok()??.0.character().filter(|&c| !text.starts_with(c) || by_code(text).is_some())
 }

@@ -26,7 +26,7 @@ pub struct PhraseArgs {
     /// The column of --phrases that holds them [default: phrase, word, kmer, site, motif, pattern or term]
     #[arg(long, value_name = "NAME", requires = "phrases")]
     column: Option<String>,
-    /// Take a whole file as one long phrase, normalised as a corpus is
+    /// Take a whole file as one long phrase. What the model lacks is normalised as in a corpus
     #[arg(long, value_name = "FILE", conflicts_with = "syntax")]
     phrase_file: Option<PathBuf>,
     #[command(flatten)]
@@ -115,15 +115,14 @@ impl PhraseArgs {
         whole: impl Fn(Source, u64) -> Result<String, Error>,
         common: &Common,
     ) -> Outcome<Phrases> {
-        let mut phrases = Phrases { matching: self.patterns.matching(), ..Phrases::default() };
+        let mut phrases = Phrases {
+            matching: self.patterns.matching().allowing_escapes(self.phrase_file.is_some()),
+            ..Phrases::default()
+        };
         for text in &self.typed {
             if text.contains('.') && Path::new(text).is_file() {
-                tell(
-                    "note",
-                    &format!(
-                        "{text:?} names a file, but was taken as a phrase; to read it, use --phrases or --phrase-file"
-                    ),
-                );
+                let fix = "to read it, use --phrases or --phrase-file; to look for its name, put that in a list";
+                return Err(Failure::BadUsage(format!("the phrase {text:?} names a file; {fix}")));
             }
             phrases.push(text, None);
         }
@@ -245,22 +244,8 @@ impl Phrases {
     }
 
     fn tell_remarks(&self, model: &Model) {
-        self.warn_of_lost_symbols(model);
         for (index, remark) in model.remarks(&self.texts, self.matching) {
             terminal::notes(&[format!("{}{remark}", self.place(index))]);
-        }
-    }
-
-    fn warn_of_lost_symbols(&self, model: &Model) {
-        let whole_file = self.places.iter().position(|place| matches!(place, Some((_, None))));
-        let is_lost = |symbol: &&str| {
-            !model.is_verbatim()
-                && *symbol != "</s>"
-                && symbol.contains(|c: char| c.is_ascii_digit() || c.is_ascii_punctuation())
-        };
-        if let Some((index, symbol)) = whole_file.and_then(|index| Some((index, model.alphabet().find(is_lost)?))) {
-            let cause = format!("the file was normalised as a corpus, which drops symbols such as {symbol:?}");
-            tell("warning", &format!("{}{cause}; to keep them, add --verbatim", self.place(index)));
         }
     }
 }

@@ -135,7 +135,8 @@ impl TableCommand {
             None => (self.model.load_for(common, template.as_ref())?, None),
         };
         let settings = common.settings();
-        let matching = self.patterns.matching().both_strands(self.strands.both_strands);
+        let matching =
+            self.patterns.matching().both_strands(self.strands.both_strands).allowing_escapes(self.all_words.is_some());
         let mut feed = match (&self.file, &self.all_words) {
             (Some(path), _) => {
                 let options = ListOptions::for_model(&model)
