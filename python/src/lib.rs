@@ -4,6 +4,7 @@
 
 mod arguments;
 mod columns;
+mod frame;
 mod jobs;
 mod model;
 mod questions;
@@ -67,5 +68,7 @@ fn _native(module: &Bound<'_, PyModule>) -> PyResult<()> {
     module.add_function(wrap_pyfunction!(questions::matrix, module)?)?;
     module.add_function(wrap_pyfunction!(sample::sample, module)?)?;
     module.add_function(wrap_pyfunction!(table::list_columns, module)?)?;
+    module.add_function(wrap_pyfunction!(table::is_total, module)?)?;
+    module.add_function(wrap_pyfunction!(frame::as_csv, module)?)?;
     module.add_function(wrap_pyfunction!(table::table, module)?)
 }

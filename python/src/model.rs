@@ -8,7 +8,7 @@ use pyo3::prelude::*;
 use pyo3::types::{PyBytes, PyDict, PyString};
 use wordodds::columns;
 use wordodds::limits::DEFAULT_MAX_MEMORY;
-use wordodds::{ModelOptions, Source, Start, Template, interrupt};
+use wordodds::{FirstSymbol, ModelOptions, Source, Start, Template, interrupt};
 
 use crate::arguments::{Any, File, choice, flag, size, string, threads, unknown_keyword, whole, wrong_type};
 use crate::columns::{Answer, Column, Returned};
@@ -28,6 +28,21 @@ type Reader = fn(Source, &ModelOptions) -> wordodds::Result<wordodds::Model>;
 pub struct Model {
     pub model: Arc<wordodds::Model>,
     pub is_small: bool,
+}
+
+#[derive(FromPyObject)]
+enum First {
+    InOrder(Vec<f64>),
+    Labelled(Vec<(String, f64)>),
+}
+
+impl From<First> for FirstSymbol {
+    fn from(first: First) -> Self {
+        match first {
+            First::InOrder(weights) => Self::InOrder(weights),
+            First::Labelled(weights) => Self::Labelled(weights),
+        }
+    }
 }
 
 /// The keywords that every source takes.
@@ -99,7 +114,11 @@ impl Making {
     /// `None` is the built-in dictionary.
     fn open(&mut self, file: Option<File>) -> Outcome<Source> {
         let source = file.map_or(Ok(Source::english()), |file| file.open(self.encoding.as_deref()))?;
-        Ok(self.keys.take().iter().fold(source.skipping_masked(self.skips_masked), |source, keys| source.on_keys(keys)))
+        Ok(self.as_corpus(source))
+    }
+
+    fn as_corpus(&mut self, source: Source) -> Source {
+        self.keys.take().iter().fold(source.skipping_masked(self.skips_masked), |source, keys| source.on_keys(keys))
     }
 }
 
@@ -170,19 +189,33 @@ impl Model {
     #[staticmethod]
     fn from_matrix(
         py: Python<'_>,
-        row_labels: Option<Vec<String>>,
         symbols: Vec<String>,
         entries: (PyReadonlyArray1<usize>, PyReadonlyArray1<usize>, PyReadonlyArray1<f64>),
-        first: Option<Vec<f64>>,
+        first: Option<First>,
         keywords: &Bound<PyDict>,
     ) -> PyResult<Self> {
         let (rows, columns, amounts) = (entries.0.as_array(), entries.1.as_array(), entries.2.as_array());
         let entries: Vec<_> =
             rows.iter().zip(columns).zip(amounts).map(|((&row, &column), &amount)| (row, column, amount)).collect();
         Making::new(keywords)?.run(py, move |Making { options, .. }| {
-            Ok(match row_labels {
-                Some(rows) => wordodds::Model::from_table(&rows, &symbols, entries, first.as_deref(), options)?,
-                None => wordodds::Model::from_matrix(&symbols, entries, first.as_deref(), options)?,
+            Ok(wordodds::Model::from_matrix_starting(&symbols, entries, first.map(First::into), options)?)
+        })
+    }
+
+    /// `kind` says whether the frame, in CSV, is a `dictionary` or a `matrix`.
+    #[staticmethod]
+    fn from_frame(
+        py: Python<'_>,
+        kind: &str,
+        csv: &[u8],
+        first: Option<First>,
+        keywords: &Bound<PyDict>,
+    ) -> PyResult<Self> {
+        let (source, is_matrix) = (Source::from_bytes("frame.csv", csv), kind == "matrix");
+        Making::new(keywords)?.run(py, move |making| {
+            Ok(match is_matrix {
+                true => wordodds::Model::from_frame(source, first.map(First::into), &making.options)?,
+                false => wordodds::Model::from_dictionary(making.as_corpus(source), &making.options)?,
             })
         })
     }

@@ -35,6 +35,7 @@ fn ask<'py>(
     let (may_be_quick, model) = (model.is_small && is_plain && !request.reads_files(), Arc::clone(&model.model));
     let answer = jobs::run_soon(py, request.threads, may_be_quick, move || {
         let (mut answer, matching) = (Answer::default(), request.matching);
+        model.check_start()?;
         let spell = |phrase: &str| Query::matching(&model, &[phrase], matching.both_strands(false)).map(drop);
         let phrases = request.phrases(
             defaults,

@@ -53,6 +53,7 @@ pub fn sample<'py>(py: Python<'py>, model: &Model, own: Keywords<'py>, keywords:
     let model = Arc::clone(&model.model);
     let answer = jobs::run(py, shared.threads, move || {
         let (mut answer, mut conditions) = (Answer::default(), Conditions::default());
+        model.check_start()?;
         conditions.with = phrases(&model, &wanted, &mut answer.notes)?;
         for request in &unwanted {
             conditions.without.extend(phrases(&model, request, &mut answer.notes)?);

@@ -1,7 +1,7 @@
 """Other libraries' objects as they come. Expected values are counted by hand, or are those of plain lists."""
 
 import io
-from collections import UserString
+from collections import Counter, UserString
 from fractions import Fraction
 
 import numpy as np
@@ -11,6 +11,7 @@ import pytest
 from Bio import SeqIO
 from Bio.Seq import MutableSeq, Seq
 from Bio.SeqRecord import SeqRecord
+from scipy.sparse import dok_array
 from wordodds import Error, Model, Note
 
 DNA = Model.uniform("ACGT")
@@ -141,7 +142,7 @@ def test_no_message_quotes_more_than_a_line(call):
 def test_labels_are_found_wherever_a_frame_keeps_them():
     # State 0 never recurs, so it heads no column.
     pivot = pl.DataFrame({"now": [0, 1, 2], "1": [2, 1, 3], "2": [2, 3, 1]})
-    with pytest.raises(Error, match="differ in their labels"):
+    with pytest.raises(Error, match="not among the column labels"):
         Model.from_matrix(pivot.head(2))
     indexed = pd.DataFrame({"name": ["x", "y"]}, index=pd.Index(["AC", "G"], name="phrase"))
     table = DNA.table(indexed, 4)
@@ -151,3 +152,41 @@ def test_labels_are_found_wherever_a_frame_keeps_them():
     assert list(table["observed"]) == [2, 1]
     with pytest.raises(Error, match="no sequence"):
         Model.fasta(["genome.fa"])
+
+
+@noted
+def test_a_frame_has_the_rules_of_a_file():
+    pairs = {"to": list("abab"), "from": list("aabb"), "count": [9, 1, 4, 6]}
+    cells, labels = [[9, 1, 10], [4, 6, 10], [13, 7, 20]], ["a", "b", "Grand Total"]
+    tables = [pd.DataFrame(pairs), pl.DataFrame(pairs), pl.LazyFrame(pairs), pd.DataFrame(cells, labels, labels)]
+    for table in [*tables, pd.DataFrame(pairs).set_index(["to", "from"])["count"]]:
+        assert Model.from_matrix(table, first="a").prob("ab", 2)["hit"][0] == close(0.1)
+    with pytest.raises(Error, match="transpose"):
+        Model.from_matrix(pd.DataFrame(pairs).pivot(index="to", columns="from", values="count"))
+    with pytest.raises(Error, match="hits"):
+        Model.dictionary(pd.DataFrame({"word": ["a", "b"], "hits": [9, 4]}))
+    assert Model.from_matrix(dok_array(np.array([[1, 3], [2, 2]])), "ab", first="a").prob("b", 2)["hit"][0] == 0.75
+    letters = pd.Series(list("a ab b a"))
+    assert sorted(Model.from_matrix(pd.crosstab(letters, letters.shift(-1))).symbols) == [" ", "a", "b"]
+
+
+@noted
+def test_what_a_tally_lacks_was_observed_0_times():
+    for observed in (Counter(["HH", "TT"]), pd.Series(["HH", "TT"]).value_counts(), pl.Series(["HH"]).value_counts()):
+        assert list(COIN.table(["HH", "HT"], 10, observed=observed)["observed"]) == [1, 0]
+    with pytest.raises(Error, match="no label"):
+        COIN.table(["HH", "HT"], 10, observed=pd.Series({"x": 1, "y": 7}))
+
+
+def test_a_path_is_no_phrase_and_letters_are_one_sequence():
+    for call in (lambda: COIN.table(__file__, 3), lambda: COIN.sample(3, without=__file__)):
+        with pytest.raises(Error, match="Path"):
+            call()
+    assert DNA.table("AC", observed_in=np.array(list("ACAC")))["observed"][0] == 2
+
+
+def test_an_absorbing_chain_needs_a_start_only_for_a_question():
+    model = Model.from_matrix([[0.5, 0.5], [0, 1]], "ab")
+    assert model.prob("b", 1, after="a")["hit"][0] == close(0.5)
+    with pytest.raises(Error, match="after"):
+        model.prob("b", 1)

@@ -90,6 +90,7 @@ def test_a_matrix_with_its_own_start():
         assert Model.from_matrix(MATRIX, "ab", first=first).prob("ba", 2)["hit"][0] == close(0.7)
 
 
+@pytest.mark.filterwarnings("ignore::wordodds.Note")
 def test_labels_are_heeded():
     pairs = pd.crosstab(pd.Series(list("aababb")), pd.Series(list("ababba")), margins=True)
     assert Model.from_matrix(pairs).prob("a", 1)["hit"][0] == close(0.5)
@@ -111,7 +112,7 @@ def test_fractions_stay_exact():
     ):
         assert model.series("aa", 2, exact=True)["weight"][0] == Fraction(35, 36)
     with pytest.warns(Note, match="rounded"):
-        Model.frequencies({"a": Fraction(1, 3), "b": 0.5})
+        Model.frequencies({"a": Fraction(1, 3), "b": 2 / 3})
 
 
 def test_files_in_memory():

@@ -7,10 +7,8 @@ from functools import partial
 from typing import Any, NamedTuple
 
 from . import _native
-from ._labels import frame_column, is_frame, is_missing, is_numeric, is_pandas_series
+from ._labels import collected, frame_column, is_frame, is_missing, is_numeric, is_pandas_series
 from ._result import warn
-
-TOTAL_LABELS = ("Total", "TOTAL", "Sum", "All")
 
 
 class Listed(NamedTuple):
@@ -24,6 +22,7 @@ class Listed(NamedTuple):
 
 def listed(phrases: Any, observed: Any, column: str | None, takes_counts: bool) -> Listed:
     """A frame's own observed column is used if the table `takes_counts` and is given none."""
+    phrases = collected(phrases)
     found = columns_in(phrases, column)
     if found is None and is_frame(phrases) and getattr(getattr(phrases, "index", None), "name", None) is not None:
         # pandas may hold the phrases in its index.
@@ -67,9 +66,9 @@ def index_of(phrases: Any, observed: Any) -> list[Any] | None:
 
 def without_total(frame: Any, phrases: int, counts: int) -> Any:
     labels, amounts = frame_column(frame, phrases).to_list(), frame_column(frame, counts).to_list()
-    if len(labels) < 2 or str(labels[-1]) not in TOTAL_LABELS or not is_numeric(frame_column(frame, counts)):
+    if len(labels) < 2 or is_missing(amounts[-1]) or not is_numeric(frame_column(frame, counts)):
         return frame
-    if is_missing(amounts[-1]) or amounts[-1] != sum(amount for amount in amounts[:-1] if not is_missing(amount)):
+    if not _native.is_total(str(labels[-1]), amounts[-1], [own for own in amounts[:-1] if not is_missing(own)]):
         return frame
     warn([f"skipped {labels[-1]!r}, which is the sum of the counts above it"], 4)
     return frame.head(len(labels) - 1)

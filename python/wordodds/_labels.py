@@ -21,12 +21,17 @@ def as_label(value: object) -> str:
     return str(value) if text is None else text
 
 
+def collected(value: Any) -> Any:
+    """Polars' lazy frame as one that has its rows."""
+    return value.collect() if hasattr(type(value), "collect_schema") and hasattr(type(value), "collect") else value
+
+
 def is_frame(value: object) -> bool:
-    return hasattr(value, "columns")
+    return hasattr(type(value), "columns")
 
 
 def is_pandas_series(value: object) -> bool:
-    return hasattr(value, "keys") and hasattr(value, "dtype") and not is_frame(value)
+    return hasattr(value, "keys") and hasattr(value, "dtype") and hasattr(value, "index") and not is_frame(value)
 
 
 def has_default_index(value: Any) -> bool:
@@ -45,7 +50,7 @@ def is_numeric(column: Any) -> bool:
 
 def tally(value: Any) -> list[tuple[tuple[Any, ...], Any]] | None:
     """Each row's labels and amount, if `value` is a mapping, a series of numbers, or a frame that ends in counts."""
-    if is_frame(value):
+    if is_frame(value := collected(value)):
         columns = [frame_column(value, place) for place in range(len(value.columns))]
         is_tally = len(columns) > 1 and str(value.columns[-1]).lower() in ("count", "counts", "len", "proportion")
         return [(tuple(row[:-1]), row[-1]) for row in zip(*columns, strict=True)] if is_tally else None

@@ -12,7 +12,7 @@ from ._frames import groups_in, listed
 from ._keywords import Asking, Constrained, File, Lengths, Phrases, Sequences, Templated, Whole, Windowed
 from ._observed import lining_up
 from ._result import Result, answered, warn
-from ._sequences import as_texts, is_file
+from ._sequences import as_texts, check_is_no_path, is_file
 from ._sources import Sources
 from ._transfer import TransferMatrix
 from ._weights import Weighted
@@ -152,6 +152,7 @@ class Model(Sources, Weighted):
         """
         if order is not None and not fitted:
             raise TypeError("a table's order is that of its fit; add fitted=True, or make the model with this order")
+        check_is_no_path("phrases", phrases)
         takes_counts = observed_in is None and not per_sentence and group_by is None
         given = listed(phrases, observed, keywords.get("column"), takes_counts)
         own = {
@@ -278,6 +279,7 @@ class Model(Sources, Weighted):
         if per_sentence and n is not None:
             raise TypeError("give only one of n and per_sentence")
         own = {"n": n, "per_sentence": per_sentence, "lines": lines, "seed": seed}
+        check_is_no_path("without", without)
         listed_in = None if without_file is None else Path(without_file)
         conditions = {"wanted": with_, "unwanted": without, "unwanted_file": listed_in}
         model = self._after(keywords.pop("after", None))

@@ -63,7 +63,8 @@ def as_texts(name: str, value: Any) -> list[str]:
         if text.startswith(">") or is_path(text):
             raise Error(f"{name}[{index}] is {shown(text)}, which is no sequence; give one file, or bare sequences")
         texts.append(text)
-    return texts
+    # An array of single letters is one sequence.
+    return ["".join(texts)] if all(len(text) == 1 for text in texts) else texts
 
 
 def is_path(text: str) -> bool:
@@ -77,3 +78,11 @@ def as_fasta(value: Any) -> Any:
     if is_file(value):
         return value
     return io.StringIO("".join(f">\n{text}\n" for text in as_texts("file", value)))
+
+
+def check_is_no_path(name: str, value: object) -> None:
+    """A string is a phrase, and one that names a file is hardly meant as that."""
+    if isinstance(value, str) and len(value) < LONGEST_PATH and "\0" not in value and os.path.isfile(value):
+        raise Error(
+            f"{name}={shown(value)} names a file; give Path({shown(value)}) to read it, or a list for the phrase"
+        )

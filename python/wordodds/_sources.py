@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING, Any
 from . import _native
 from ._fractions import as_counts
 from ._keywords import File, Making, Sequences
-from ._labels import as_label, is_frame, is_tally, single_labels, tally
+from ._labels import as_label, is_frame, is_pandas_series, is_tally, single_labels, tally
 from ._result import warn
 from ._sequences import as_fasta, as_text, is_file
 
@@ -49,9 +49,13 @@ class Sources:
     ) -> Self:
         """Words drawn independently, each followed by a space.
 
-        They come from a file, a list, a mapping to counts or a `value_counts`, or else from the built-in English
-        dictionary. With `tokens`, the words themselves are the symbols.
+        They come from a file, a list, a mapping to counts, a `value_counts` or a data frame, or else from the
+        built-in English dictionary. With `tokens`, the words themselves are the symbols.
         """
+        if is_frame(words):
+            from ._csv import as_csv
+
+            return cls._made(_native.Model.from_frame("dictionary", as_csv(words), None, keywords), keywords)
         return cls._made(_native.Model.from_file("dictionary", as_word_list(words), keywords), keywords)
 
     @classmethod
@@ -127,13 +131,25 @@ class Sources:
         a weight for each. Without it, or a data frame's row that has no column, the start is stationary.
         """
         # NumPy takes longer to import than most commands take to run.
-        from ._matrix import taken_apart
+        from ._csv import as_csv
+        from ._matrix import entries_of, first_weights
 
-        rows, names, entries, weights = taken_apart(matrix, symbols, first, keywords)
-        native = _native.Model.from_matrix(rows, names, entries, weights, keywords)
+        weights = first_weights(first, keywords)
+        if is_frame(matrix) or is_pandas_series(matrix):
+            if symbols is not None:
+                raise TypeError("a data frame's labels are its symbols, so leave out symbols")
+            native = _native.Model.from_frame("matrix", as_csv(matrix), weights, keywords)
+        elif symbols is None:
+            raise _native.Error(
+                'the matrix has no labels; name its rows, as in symbols="ab" or symbols=["sun", "rain"]'
+            )
+        elif isinstance(symbols, set | frozenset):
+            raise TypeError("symbols must be in the rows' order, and a set has none")
+        else:
+            names = [as_label(symbol) for symbol in symbols]
+            native = _native.Model.from_matrix(names, entries_of(matrix, len(names), keywords), weights, keywords)
         warn(native.notes(), 2)
-        has_own_start = weights is not None or (rows is not None and len(rows) > len(names))
-        return cls(native, not has_own_start and keywords.get("start") is None)
+        return cls(native, weights is None and keywords.get("start") is None)
 
 
 def as_word_list(words: Any) -> File | None:
@@ -141,12 +157,12 @@ def as_word_list(words: Any) -> File | None:
     if words is None or is_file(words):
         file: File | None = words
         return file
+    if type(words) is dict and set(words.values()) == set(range(len(words))):
+        return io.StringIO(json.dumps(words))
     if is_tally(words) and (rows := tally(words)) is not None:
         table = io.StringIO()
         csv.writer(table, quoting=csv.QUOTE_ALL).writerows([("word", "count"), *single_labels("words", rows)])
         return io.StringIO(table.getvalue())
-    if is_frame(words):
-        raise TypeError("words must be one column, not a data frame")
     listed = [as_text(word) for word in (words if as_text(words) is None else [words])]
     if None in listed:
         raise TypeError("words must be strings, or a mapping from them to counts")

@@ -121,8 +121,9 @@ impl<'a> Experiment<'a> {
 
     /// The trained and the even-keyed monkey's odds alone, which is quicker than a whole trial.
     pub fn odds(&self, phrase: &str, lengths: &[Length]) -> Result<[Vec<Odds>; 2]> {
+        let even = self.trained.even_keyed_for(phrase).transpose()?;
         let odds = |model| self.for_all_monkeys(self.query(model, phrase)?.odds(lengths)?);
-        Ok([odds(self.trained)?, odds(&self.even)?])
+        Ok([odds(self.trained)?, odds(even.as_ref().unwrap_or(&self.even))?])
     }
 
     fn query<'m>(&self, model: &'m Model, phrase: &str) -> Result<Query<'m>> {
@@ -145,7 +146,9 @@ impl<'a> Experiment<'a> {
 
     /// Both monkeys' results for one phrase.
     pub fn trial(&self, phrase: &str, lengths: &[Length]) -> Result<Trial> {
-        let (trained, even) = (self.query(self.trained, phrase)?, self.query(&self.even, phrase)?);
+        let accented = self.trained.even_keyed_for(phrase).transpose()?;
+        let trained = self.query(self.trained, phrase)?;
+        let even = self.query(accented.as_ref().unwrap_or(&self.even), phrase)?;
         if self.simulation.is_some() && self.monkeys.to_u64() != Some(1) {
             return Err(Error::invalid("a simulation types one monkey's texts", "leave out --monkeys or --simulate"));
         }

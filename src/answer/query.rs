@@ -107,6 +107,7 @@ impl<'a> Query<'a> {
 
     /// The same for patterns, both strands, or whatever else `matching` says.
     pub fn matching(model: &'a Model, phrases: &[impl AsRef<str>], matching: Matching) -> Result<Self> {
+        model.check_start()?;
         let sought = Reader::new(&model.alphabet, matching)?.after(&model.chain.prompt).sought(phrases)?;
         Ok(Self { model, sought, settings: Settings::default() })
     }

@@ -6,12 +6,12 @@ use super::backoff::Listed;
 use super::chain::Estimation;
 use super::recipe::{Kept, Recipe, is_whole};
 use super::rows::Rows;
-use super::stationary::left_out_note;
+use super::stationary::left_out_symbol;
 use super::trie::{ROOT, Trie};
 use super::{Model, ModelOptions, Start};
 use crate::error::{Error, Result};
 use crate::limits::MAX_EXACT_ENTRIES;
-use crate::symbols::{Alphabet, Symbol};
+use crate::symbols::{Alphabet, Symbol, lower_case};
 
 /// What a source's rows mean.
 pub(crate) enum Origin {
@@ -39,17 +39,34 @@ impl Model {
         Self { description, notes, ..self }
     }
 
-    /// The model that draws every symbol of this one's alphabet evenly, the first too. It has the same prompt.
+    /// The model that draws every symbol of this one's alphabet evenly, the first too. It has the same prompt. If
+    /// accented letters are under 0.1% of its corpus, it leaves them out.
     pub fn even_keyed(&self) -> Result<Self> {
-        let mut even = Self::even(self.alphabet.clone(), &ModelOptions::default())?;
+        self.even_keyed_without(&self.rare_accents)
+    }
+
+    /// The same with those accented letters that `phrase` has, if it has any.
+    pub(crate) fn even_keyed_for(&self, phrase: &str) -> Option<Result<Self>> {
+        let phrase = lower_case(phrase);
+        let is_needless = |&symbol: &Symbol| !phrase.contains(&lower_case(self.alphabet.name(symbol)));
+        let needless: Vec<Symbol> = self.rare_accents.iter().copied().filter(is_needless).collect();
+        (needless != self.rare_accents).then(|| self.even_keyed_without(&needless))
+    }
+
+    fn even_keyed_without(&self, left_out: &[Symbol]) -> Result<Self> {
+        let mut even = Self::even_without(self.alphabet.clone(), left_out, &ModelOptions::default())?;
         even.chain.prompt.clone_from(&self.chain.prompt);
         Ok(even)
     }
 
     pub(crate) fn even(alphabet: Alphabet, options: &ModelOptions) -> Result<Self> {
+        Self::even_without(alphabet, &[], options)
+    }
+
+    fn even_without(alphabet: Alphabet, left_out: &[Symbol], options: &ModelOptions) -> Result<Self> {
         let size = alphabet.len();
         let rows = Rows::collect(0, size, Trie::from_sorted(vec![(ROOT, 0)]), |_, push| {
-            (0..size as Symbol).for_each(|symbol| push(symbol, 1.0))
+            (0..size as Symbol).filter(|symbol| !left_out.contains(symbol)).for_each(|symbol| push(symbol, 1.0))
         });
         Ok(Self {
             description: "equally likely symbols".to_owned(),
@@ -105,11 +122,12 @@ impl Model {
                 *total = f64::NAN;
             }
         }
-        let is_noted = is_stationary && first.is_none() && options.start != Start::Prompted;
-        let notes = is_noted.then(|| left_out_note(&chain, &alphabet)).flatten().into_iter().collect();
+        let lacks_start = is_stationary && first.is_none() && options.start != Start::Stationary;
         Ok(Self {
             sentences_are_alike: boundary.is_some() && boundary == alphabet.sentence_end() && !is_stationary,
+            left_out: lacks_start.then(|| left_out_symbol(&chain)).flatten(),
             rare_keys: 0,
+            rare_accents: Vec::new(),
             corpus_symbols: None,
             alphabet,
             chain,
@@ -121,7 +139,7 @@ impl Model {
             start_mark: None,
             recipe: kept,
             description: String::new(),
-            notes,
+            notes: Vec::new(),
         })
     }
 }

@@ -66,7 +66,11 @@ pub struct Model {
     pub(crate) start_mark: Option<Symbol>,
     /// Whether it is known that every `</s>` leaves the chain as it is at its own start.
     pub(crate) sentences_are_alike: bool,
-    /// How many of its characters its corpus hardly ever has.
+    /// A symbol that it has left for good, if it starts in its stationary law only for lack of another start.
+    left_out: Option<Symbol>,
+    /// Its accented letters, if all together they are hardly in its corpus.
+    rare_accents: Vec<Symbol>,
+    /// How many other of its characters its corpus hardly ever has.
     rare_keys: usize,
     /// How many symbols it was trained on, if it was.
     corpus_symbols: Option<f64>,
@@ -118,7 +122,7 @@ impl Model {
         &self.description
     }
 
-    /// What was guessed or skipped while reading, for the caller to show.
+    /// How its source was read, for the caller to show.
     pub fn notes(&self) -> &[String] {
         &self.notes
     }

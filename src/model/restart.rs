@@ -26,6 +26,20 @@ impl Model {
         Ok(model)
     }
 
+    /// An error if nothing says where it starts, and its stationary law is one in which some symbol never comes, as in an
+    /// absorbing chain. Every question checks this.
+    pub fn check_start(&self) -> Result<()> {
+        let Some(symbol) = self.left_out.filter(|_| self.chain.prompt.is_empty() && !self.starts_on_space) else {
+            return Ok(());
+        };
+        let name = quoted(self.alphabet.name(symbol));
+        let cause = format!("the model has no start, and in its stationary law it has already left {name} for good");
+        Err(Error::invalid(
+            cause,
+            format!("say where it starts with --after, as in --after {name}, or give --start stationary"),
+        ))
+    }
+
     /// An error if the chain would get stuck after the `prompt`.
     pub(crate) fn going_on_from(mut self, prompt: Vec<Symbol>) -> Result<Self> {
         self.chain.prompt = prompt;

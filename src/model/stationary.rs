@@ -10,10 +10,10 @@ use super::rows::Rows;
 use super::shape::State;
 use super::trie::{Node, ROOT};
 use crate::algebra::{Components, Convergence, Elimination};
-use crate::error::{Error, Result, quoted};
+use crate::error::{Error, Result};
 use crate::interrupt::checkpoint;
 use crate::number::{Field, Random, sum};
-use crate::symbols::Alphabet;
+use crate::symbols::Symbol;
 
 pub(crate) const GIVE_A_START: &str =
     "say where the chain starts with --after, or give the first symbols' probabilities in rows with an empty context";
@@ -80,17 +80,11 @@ pub(super) fn with_even_start<F: Field>(chain: &Chain<F>) -> Rows<F> {
     with_start(chain, (0..chain.shape.start()).map(mass).collect())
 }
 
-/// Says so if a chain with a stationary start never types some symbol of its contexts.
-pub(super) fn left_out_note(chain: &Chain<f64>, alphabet: &Alphabet) -> Option<String> {
+/// A symbol of its contexts that a chain with a stationary start never types, if there is one.
+pub(super) fn left_out_symbol(chain: &Chain<f64>) -> Option<Symbol> {
     let shape = &chain.shape;
-    let known = shape.contexts.children(ROOT).map(|context| shape.contexts.symbol(context));
-    let mut left_out = known.filter(|&symbol| shape.entry(shape.start(), symbol).is_none());
-    let first = quoted(alphabet.name(left_out.next()?));
-    let others = if left_out.next().is_some() { " and other symbols" } else { "" };
-    Some(format!(
-        "the start is stationary, so the chain has already left {first}{others} for good; \
-         to say where it starts, give --after, as in --after {first}"
-    ))
+    let mut known = shape.contexts.children(ROOT).map(|context| shape.contexts.symbol(context));
+    known.find(|&symbol| shape.entry(shape.start(), symbol).is_none())
 }
 
 /// `mass` has each full-length context's weight at the start.

@@ -1,5 +1,8 @@
 //! A model from a corpus's counts, and what it remembers of them.
 
+use unicode_normalization::UnicodeNormalization;
+use unicode_normalization::char::is_combining_mark;
+
 use super::counting::GramLevels;
 use super::rows::Rows;
 use super::{Model, ModelOptions, Origin, State};
@@ -8,6 +11,8 @@ use crate::symbols::{Alphabet, Spelling, Symbol};
 
 /// A key is hardly ever typed if it has less than this share of a corpus. English's rarest letters have 1e-3.
 const RARE_SHARE: f64 = 3e-4;
+/// Below this share of a corpus, its accented letters are those of a few borrowed words, and on no keyboard for it.
+const RARE_ACCENTS: f64 = 1e-3;
 /// A larger alphabet is no keyboard, and most of its symbols are rare by nature.
 const MOST_KEYS: usize = 200;
 
@@ -34,13 +39,27 @@ impl Model {
         let least = RARE_SHARE * corpus_symbols;
         let is_prose = !symbols.tokens && !matches!(origin, Origin::Pieces);
         let is_keyboard = is_prose && spelling.keys.is_none() && symbols.len() <= MOST_KEYS;
-        let rare_keys = totals.iter().filter(|&&total| is_keyboard && total < least).count();
+        let is_accented = |&symbol: &Symbol| {
+            is_prose && spelling.keys.is_none() && symbols.name(symbol).nfd().skip(1).any(is_combining_mark)
+        };
+        let mut rare_accents: Vec<Symbol> = (0..totals.len() as Symbol).filter(is_accented).collect();
+        if rare_accents.iter().map(|&symbol| totals[symbol as usize]).sum::<f64>() >= RARE_ACCENTS * corpus_symbols {
+            rare_accents.clear();
+        }
+        let is_rare =
+            |symbol: &Symbol| is_keyboard && totals[*symbol as usize] < least && !rare_accents.contains(symbol);
+        let rare_keys = (0..totals.len() as Symbol).filter(is_rare).count();
         for key in spelling.keys.iter().flatten().filter(|_| !options.tokens) {
             symbols.intern(key.encode_utf8(&mut [0; 4]))?;
         }
         symbols.spelling = spelling;
         let rows = Rows::from_counts(levels, order, symbols.len());
-        Ok(Self { rare_keys, corpus_symbols: Some(corpus_symbols), ..Self::assemble(symbols, rows, origin, options)? })
+        Ok(Self {
+            rare_keys,
+            rare_accents,
+            corpus_symbols: Some(corpus_symbols),
+            ..Self::assemble(symbols, rows, origin, options)?
+        })
     }
 
     /// The number of symbols that it was trained on, if that is known. No context has more counts than the empty one.

@@ -42,8 +42,9 @@ impl<'a> ObservedCounts<'a> {
         }
         let texts: Texts = symbols.stretches(0..symbols.len()).map(|stretch| stretch.len() as u64).collect();
         let (count, mut notes) = (texts.count(), Vec::new());
-        if count == 0 {
-            let cause = "none of its symbols is in the model's alphabet";
+        // A small vocabulary may well lack most of a text's words.
+        if count == 0 || !model.has_tokens() && foreign > texts.total_length().steps() {
+            let cause = "most of its symbols are not in the model's alphabet";
             return Err(Error::invalid(cause, "use a model trained on this kind of file"));
         }
         if foreign > 0 {

@@ -26,7 +26,7 @@ fn needs_no_space(mark: char) -> bool {
 /// The first mark of a `gap` that can't be dropped. A gap is the white space and the punctuation that the alphabet
 /// lacks between two symbols, or at the phrase's start or end.
 pub(super) fn stray_mark(gap: &str, is_at_start: bool, is_at_end: bool) -> Option<char> {
-    let is_beside_a_space = gap.contains(char::is_whitespace);
+    let is_beside_a_space = gap.contains(|c: char| c.is_whitespace() || needs_no_space(c));
     let stands_as_in_prose = |mark: char| match is_at_start {
         _ if is_beside_a_space || is_at_end => true,
         true => is_opening(mark),

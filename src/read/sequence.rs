@@ -152,6 +152,7 @@ impl Sequence {
                 self.append(pieces.iter().flat_map(|piece| piece.chars()).map(|c| find(alphabet, c)))
             }
         })
+        .map(drop)
     }
 
     /// Words are parted by what parts them in a corpus, unless it is a digit or some symbol has it.
@@ -176,6 +177,10 @@ impl Sequence {
 
     fn read_without_spaces(&mut self, text: &mut Text, alphabet: &Alphabet) -> Result<()> {
         if text.head().filter(|line| !line.trim().is_empty()).count() > 1 {
+            if alphabet.is_nucleotides() {
+                let fix = "give FASTA or FASTQ, with a > line above each sequence";
+                return Err(Error::invalid("these lines may be one sequence or several", fix).at_line(text.name(), 2));
+            }
             text.note("the lines were joined into one text; if each is its own, put a > line above it");
         }
         while let Some(piece) = text.next_piece(|line| Some(line.len()))? {

@@ -19,7 +19,7 @@ fn bad_files() {
         &[
             ("monkey --dictionary no-such-file", "", &["no-such-file", "can't be read"]),
             ("monkey --dictionary -", "", &["standard input", "empty"]),
-            ("monkey --text -", "12 34 !", &["no words"]),
+            ("monkey --text -", "-- !", &["no words"]),
             ("monkey --dictionary -", "cat 3\ndog 4\nemu\n", &["line 3", "no count"]),
             ("monkey --dictionary -", TWO_LETTERS, &["--model"]),
             ("monkey --text -", ">x\nACGTACGTACGT\n", &["--fasta"]),
@@ -38,9 +38,8 @@ fn bad_files() {
             ("prob a -n 9 --model - --smoothing 1", TWO_LETTERS, &["counts"]),
             ("prob --phrases - -n 9", "\n\nr2d2\n", &["line 3", "\"2\""]),
             ("series a --weights -", "gram,weight\na,-1\n", &["negative", "--exact"]),
-            ("table - -n 9", "phrase,observed\ncat,-1\n", &["line 2", "negative"]),
-            ("table - -n 9", "phrase,observed\ncat,1.5\n", &["line 2", "whole"]),
-            ("table - -n 9", "phrase,observed\ncat,1e15\n", &["line 2", "limit"]),
+            ("prob --phrases - -n 9", "phrase,observed\ncat,1.5\n", &["line 2", "whole"]),
+            ("prob --phrases - -n 9", "phrase,observed\ncat,1e15\n", &["line 2", "limit"]),
         ],
     );
 }

@@ -195,11 +195,11 @@ fn a_long_line_counts_as_short_ones_do() {
 }
 
 #[test]
-fn likely_slips_get_a_note() {
+fn likely_slips_are_named() {
     assert_eq!(run("table - -n 9", " the \n cat \n").ok().err, "");
     run("train --dictionary -", "It was the best of times\nit was the worst of times\n").refuses(&["--text"]);
-    run("train --text -", "cat 12\n".repeat(30)).ok().says(&["--dictionary"]);
-    run("table - -n 9", "cat\n@ss\n").ok().says(&["line 2", "read as \"ss\""]);
+    run("train --text -", "cat 12\n".repeat(30)).refuses(&["--dictionary"]);
+    run("table - -n 9", "cat\nss!\n").ok().says(&["line 2", "read as \"ss\""]);
     run("table - -n 9", "phrase,observed\ncat,NA\n").ok().says(&["line 2", "no observed count"]);
     run("train --model -", ",H,T\nH,0.9,0.5\nT,0.1,0.5\n").says(&["transpose"]);
     run("prob 'quite qz' -n 9", "").ok().says(&["impossible", "pair \"qz\""]);
@@ -211,4 +211,42 @@ fn a_long_wrapped_read_and_a_record_without_a_sequence() {
     let fastq = format!("@read\n{lines}+\n{}", "IIIIIIIIII\n".repeat(9000));
     let with_placeholder = format!(">none\nSequence unavailable\n>read\n{lines}");
     all_read_alike("train --fasta -", &format!(">read\n{lines}"), &[fastq.as_bytes(), with_placeholder.as_bytes()]);
+}
+
+#[test]
+fn a_corpus_that_is_no_prose_is_refused() {
+    let events = "login page_view add_to_cart page_view login\n";
+    for (source, corpus) in [("--text", events), ("--dictionary", "abc123\npass1\nword\n"), ("--text", "3 5 6 a 1\n")] {
+        run(&format!("train {source} -"), corpus).refuses(&["--verbatim", "--keys"]);
+    }
+    assert_close(&hit("page_view --text - --tokens --order 0 --keys a-z_ -n 1", events), 0.4);
+    run("train --text -", "In 1984, 12 of the 30 men had read the book that was on the table.").ok();
+    run("train --text -", "<!DOCTYPE html>\n<p>Not found</p>\n").refuses(&["markup"]);
+}
+
+#[test]
+fn sequences_are_held_to_their_records_and_their_kind() {
+    assert_close(&hit("TT --fasta - --order 0 -n 2", ">a\nACGT\n>b\nACGU\n"), 1.0 / 16.0);
+    let scan = "table --all-words 1 --observed-in -";
+    run(&format!("{scan} --uniform ACGT"), "ACGT\nGGA\n").refuses(&["FASTA"]);
+    run(&format!("{scan} --uniform ACGT"), ">p\nMKLVEEPQRA\n").refuses(&["most of its symbols"]);
+    run(scan, "to be\n").refuses(&["--fasta", "--text", "--uniform"]);
+}
+
+/// Model files as the release that had verbatim models and sentences wrote them, from the lines "Total SP 1.0 NA",
+/// "Total <S> start" and "'= Total". The values are counted by hand.
+#[test]
+fn stored_verbatim_and_sentence_models_open() {
+    let words = include_str!("stored/third-format-sentences.csv");
+    assert_close(&hit("'Total <S> start </s>' --model - --verbatim -n 4", words), 2.0 / 3.0 / 3.0);
+    assert_close(&hit("'SP 1.0 NA' --model - --verbatim --per-sentence", words), 1.0 / 3.0);
+    let letters = include_str!("stored/third-format-verbatim.csv");
+    assert_close(&hit("'<S>' --model - --verbatim -n 3", letters), 1.0 / 41.0 / 2.0);
+    let sorted = |text: &str| text.lines().map(String::from).collect::<std::collections::BTreeSet<_>>();
+    for stored in [words, letters] {
+        assert_eq!(sorted(&run("train --model -", stored).ok().out), sorted(stored));
+    }
+    // By Kneser and Ney with a discount of 1/2: <S> has one of the 11 pairs, and follows one of Total's three.
+    let arpa = include_str!("stored/third-format.arpa");
+    assert_close(&hit("'<S>' --model - --verbatim --after Total -n 1", arpa), 0.5 / 3.0 + 0.5 / 11.0);
 }

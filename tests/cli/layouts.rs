@@ -227,7 +227,6 @@ fn an_observed_text_keeps_the_symbols_of_its_model() {
                 .rows();
         assert_eq!([&rows[0]["observed"], &rows[0]["length"]], [observed, length], "{model}");
     }
-    run("prob --phrase-file - --uniform 2-10,J,Q --tokens -n 3", "J 2 Q").ok().says(&["drops symbols such as \"2\""]);
 }
 
 #[test]

@@ -66,6 +66,13 @@ impl Run {
         self.rows().iter().map(|row| row[name].clone()).collect()
     }
 
+    /// A table that has written its other rows.
+    #[track_caller]
+    fn incomplete(self) -> Self {
+        assert_eq!(self.status, 1, "{}", self.err);
+        Self { status: 0, ..self }
+    }
+
     #[track_caller]
     fn refuses(&self, words: &[&str]) {
         assert!(matches!(self.status, 1 | 2), "status {} for {}{}", self.status, self.out, self.err);

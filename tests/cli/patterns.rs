@@ -28,11 +28,11 @@ fn a_table_counts_patterns_on_both_strands_and_lists_each_once() {
 
 #[test]
 fn a_bad_pattern_spoils_only_its_row() {
-    let table = run("table - --regex --uniform abc -n 2 --max-memory 20M", "a.\na(b\na.{40}b\nax\nab|x\n");
+    let table = run("table - --regex --uniform abc -n 2 --max-memory 20M", "a.\na(b\na.{40}b\nax\nab|x\n").incomplete();
     assert_eq!(table.column("hit").iter().map(String::is_empty).collect::<Vec<_>>(), [false, true, true, false, false]);
     assert_eq!(table.column("hit")[3], "0");
     table.says(&["line 2: at character 2", "line 3: the automaton", "line 4", "line 5", "matches nothing"]);
-    assert_eq!(run("table - --mismatches 1 --uniform abc -n 2", "ax\n").column("hit"), [""]);
+    assert_eq!(run("table - --mismatches 1 --uniform abc -n 2", "ax\n").incomplete().column("hit"), [""]);
 }
 
 #[test]
@@ -58,8 +58,13 @@ fn errors_point_at_the_place_and_say_what_to_change() {
         refused.says(words);
     }
     run("prob GANTC --uniform ACGT -n 50", "").says(&["--iupac"]);
-    run("prob 'colou?r' -n 50", "").ok().says(&["was read as", "--regex"]);
-    run("prob 'G^AATTC' --regex --uniform ACGT -n 9", "").ok().says(&["matches nothing"]);
+    run("prob 'colou?r' -n 50", "").refuses(&["--regex"]);
+    run("prob 'G^AATTC' --regex --uniform ACGT -n 9", "").refuses(&["no text can match"]);
+    for pattern in [r"a\bb", "a$b+", "a(^b|^c)", r"a\B-"] {
+        run(&format!("prob '{pattern}' --regex --uniform abc- -n 9"), "").refuses(&["no text can match"]);
+    }
+    assert_close(&hit(r"'a*^b\b-?$' --regex --uniform abc- -n 2", ""), 1.0 / 16.0);
+    run("prob /ab/i --regex --uniform [:base64:] -n 9", "").refuses(&["slashes"]);
     run("wait 'a$' --regex --uniform ab", "").says(&["no end"]);
     run("prob --phrases - --regex --uniform ab -n 5", "ab\na(\n").says(&["line 2", "unclosed"]);
     assert_eq!(run("prob a --regex --iupac -n 5", "").status, 2);
@@ -89,7 +94,7 @@ fn letters_are_respelt_inside_classes_too() {
     ] {
         assert_close(&hit(arguments, ""), want);
     }
-    run("prob 'a[^A-B]' --regex --uniform abc -n 2", "").ok().says(&["leaves out 'A'", "--ignore-case"]);
+    run("prob 'a[^A-B]' --regex --uniform abc -n 2", "").refuses(&["leaves out 'A'", "--ignore-case"]);
 }
 
 #[test]

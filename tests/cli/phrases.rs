@@ -59,17 +59,59 @@ fn cut_marks_are_dropped_under_nucleotides() {
 }
 
 #[test]
-fn a_table_that_spells_nothing_ends_with_the_likely_cause() {
+fn a_table_that_spells_nothing_is_refused_with_the_likely_cause() {
     for (model, list, cause) in [
         ("--uniform ACGT", "G^ANTC\nRG^CGCY\n", "--iupac"),
         ("", "G^AATTC\nGGTCTC(1/5)\n", "model of nucleotides"),
         ("--uniform ACGT", "name\tseq\nx\tAC\n", "--column"),
         ("--uniform HT", "cat\ndog\n", "\"HT\""),
     ] {
-        let table = run(&format!("table - -n 9 {model}"), list).ok();
-        let last = table.err.lines().last().unwrap();
-        assert!(last.contains("no phrase") && last.contains(cause) && !table.err.contains("--regex"), "{}", table.err);
+        run(&format!("table - -n 9 {model}"), list).refuses(&[cause]);
     }
+}
+
+#[test]
+fn an_entry_is_left_out_only_if_it_cannot_occur() {
+    assert_close(&hit("--phrases - --uniform 'a-z ' -n 3", "bad\n@ss\n# the\n.com\n"), 27f64.powi(-3));
+    run("sample --without-file - --uniform ACGT -n 9", "GAATTC\nGANTC\n").refuses(&["line 2", "--iupac"]);
+    run("prob --phrases - --uniform iıkr -n 9", "kr\nKIR\n").refuses(&["line 2", "ı"]);
+    run(r"prob --phrases - --uniform 'ab\n' -n 9", "a\na\\nb\n").refuses(&["line 2", "--regex"]);
+    assert_eq!(run(r"table --all-words 2 --uniform '\\n\n' -n 2", "").rows().len(), 9);
+    run("prob 'a ### a' --uniform a,b --tokens -n 9", "").refuses(&["###"]);
+}
+
+#[test]
+fn a_whole_file_keeps_the_symbols_of_the_model() {
+    assert_close(&hit("--phrase-file - --uniform [:print:] -n 10", "A1,  b!\nc~\n"), 95f64.powi(-10));
+    assert_close(&hit("--phrase-file - --uniform 'a-z0-9 ' -n 6", "A1, b!\nc\n"), 37f64.powi(-6));
+    assert_close(&hit("--phrase-file - --uniform 2-10,J,Q --tokens -n 3", "J 2, q."), 11f64.powi(-3));
+}
+
+#[test]
+fn a_dictionary_in_any_layout_is_a_list() {
+    all_read_alike(
+        "prob --phrases - --uniform 'a-z ' -n 24",
+        "bad\ndead\n",
+        &[
+            b"2\nbad/SM\ndead/X\n",
+            b"bad 120\ndead 7\n",
+            b"1. bad\n2. dead\n",
+            b"11121\tbad\n11131\tdead\n",
+            b"{\"bad\": 120, \"dead\": 7}",
+            b"[{\"id\": 1, \"word\": \"bad\"}, {\"id\": 2, \"word\": \"dead\"}]",
+            b">one\nbad\n>two\nde\nad\n",
+            b"bad \ndead\t\n",
+            b"\"bad\",\n\"dead\",\n",
+            b"id, phrase\n1, bad\n2, dead\n",
+            b"Banned words\n\nphrase\nbad\ndead\n",
+        ],
+    );
+    assert_close(&hit("--phrases - --uniform 0-11 --tokens -n 2", "[[7, 3], [7, 4]]"), 2.0 / 144.0);
+    assert_close(&hit("--phrases - --column 2 --uniform 0-9a-f -n 3", "x1\tbad\nx2\t123\n"), 2.0 / 4096.0);
+    assert_eq!(run("table - -n 9", "id, phrase\n1, \" a \"\n").column("phrase"), [" a "]);
+    assert_eq!(run("table - -n 9", "bad 120\ndead 7\n").column("count"), ["120", "7"]);
+    assert_eq!(run("table - --uniform 0-9a-f -n 9", "666\nbad\n").column("phrase"), ["666", "bad"]);
+    run("prob --phrases - -n 9", "bad, dead, worse\n").refuses(&["--column"]);
 }
 
 #[test]

@@ -18,9 +18,18 @@ fn threads_change_no_byte() {
 fn a_bad_row_spoils_only_itself() {
     let table = run("table - -n 3", format!("cat\n\nr2d2\nqz\n?!\n{}dog\n", "4\n".repeat(9)));
     let hits = table.column("hit");
-    assert_eq!(hits[1..5], ["0", "0", "", "0"]);
+    assert_eq!(hits[1..5], ["0"; 4]);
     assert_eq!([&hits[0], &hits[13]].map(String::clone)[..], run("table - -n 3", "cat\ndog").column("hit"));
-    table.says(&["line 3", "line 4: \"qz\" is impossible", "line 5", "10 rows have an unknown symbol"]);
+    table.says(&["line 3", "line 4: \"qz\" is impossible", "line 5", "11 rows have an unknown symbol"]);
+}
+
+#[test]
+fn a_malformed_row_ends_in_status_1_and_the_others_are_written() {
+    let (folder, list) = (tempfile::tempdir().unwrap(), "phrase,observed\nHH,1\nHT,-1\nTH,1,1\nTT,NA\n");
+    let table = finish(command("table - --uniform HT -n 2 -o out.csv").current_dir(&folder).write_stdin(list));
+    table.refuses(&["line 3", "line 4", "2 of the table's rows"]);
+    let out = std::fs::read_to_string(folder.path().join("out.csv")).unwrap();
+    assert_eq!(Run { out, ..table }.incomplete().column("hit"), ["0.25", "", "", "0.25"]);
 }
 
 #[test]
@@ -99,8 +108,8 @@ fn canonical_lists_each_pair_once() {
     assert_close(&pairs.rows()[4]["e_value"], 10.0);
     assert_eq!(words("--all-words 3 -n 9", "").rows().len(), 32);
 
-    let listed = words("- -n 9", "phrase,observed\nTTG,0\ncaa,5\nGGT,0\nNNN,0\nTTG,1\n");
-    assert_eq!(listed.column("phrase"), ["TTG", "GGT", "NNN"]);
+    let listed = words("- -n 9", "phrase,observed\nTTG,0\ncaa,5\nGGT,0\nXXX,0\nTTG,1\n");
+    assert_eq!(listed.column("phrase"), ["TTG", "GGT", "XXX"]);
     assert_close(&listed.rows()[0]["e_value"], 3.0);
     listed.says(&["left out 2 of its rows", "line 5"]);
     assert_eq!(run("table --all-words 2 --uniform ACGT -n 9 --canonical", "").status, 2);

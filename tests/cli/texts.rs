@@ -27,17 +27,23 @@ fn verbatim_characters_keep_their_case_and_marks() {
 #[test]
 fn a_keyboard_drops_accents_and_is_the_even_monkeys() {
     let typed = run("monkey e -n 2 --dictionary - --keys a-z --order 0 --format csv", "café\nstraße");
-    // The words are cafe, stra and e, which with their spaces have 12 symbols.
-    assert_close(&typed.column("hit")[0], 2.0 / 12.0);
+    // The words are cafe and strasse, which with their spaces have 13 symbols.
+    assert_close(&typed.column("hit")[0], 2.0 / 13.0);
+    assert_close(&hit("ßé --dictionary - --keys a-z --order 0 -n 3", "café\nstraße"), 9.0 * 2.0 / 13f64.powi(3));
+    run("prob да --dictionary - --keys a-z -n 3", "café").refuses(&["not in the alphabet"]);
     assert_close(&typed.column("uniform_hit")[0], 1.0 - (26.0f64 / 27.0).powi(2));
     let words = format!("{}café\nnaïve\nfaçade\nseñor\n", include_str!("../../data/english-words.txt"));
-    run("monkey --dictionary -", words).ok().says(&["--keys"]);
+    // So few accents are on no keyboard, unless the phrase needs them.
+    let even = run("monkey abc abé -n 3 --dictionary - --format csv", words).column("uniform_hit");
+    assert_close(&even[0], 27f64.powi(-3));
+    assert_close(&even[1], 28f64.powi(-3));
 }
 
 #[test]
 fn an_absorbing_chain_is_told_where_to_start() {
     assert_close(&run("wait end --model - --after go --format csv", ABSORBING).column("mean")[0], 10.0);
-    run("wait end --model -", ABSORBING).ok().says(&["--after"]);
+    run("wait end --model -", ABSORBING).refuses(&["--after"]);
+    run("train --model -", ABSORBING).ok().says(&["--after"]);
     let refused = run("wait end --model - --after stop", ABSORBING);
     assert_eq!(refused.status, 1);
     refused.says(&["prompt", "stop"]);

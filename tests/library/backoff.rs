@@ -37,7 +37,14 @@ fn listed() -> impl Strategy<Value = (Listed, usize)> {
             let others = prop::collection::btree_map(gram.prop_map(String::from_iter), (weight(), factor()), 0..25);
             (unigrams, others).prop_map(move |(unigrams, mut listed)| {
                 listed.extend(words.chars().map(String::from).zip(unigrams));
-                listed.get_mut("a").unwrap().0 = 40;
+                // The 1-grams have to sum to nearly 1.
+                let mut left = 95;
+                for word in words.chars().filter(|word| !"a^".contains(*word)) {
+                    let weight = &mut listed.get_mut(&word.to_string()).unwrap().0;
+                    *weight = (*weight).min(left / 2);
+                    left -= *weight;
+                }
+                listed.get_mut("a").unwrap().0 = left;
                 (listed, longest)
             })
         },

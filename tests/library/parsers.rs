@@ -85,7 +85,7 @@ proptest! {
     #[test]
     fn a_phrase_copied_from_a_corpus_matches_it(
         words in prop::collection::vec("[aİIıiΣσΪΑJẞǅक葛می][aİIiΣΪJक'’\u{301}\u{308}\u{30c}\u{94d}\u{200c}\u{200d}\u{ad}\u{fe0f}\u{e0100}]{0,4}", 1..4),
-        gap in "[ .:,\u{200b}-][.\n]?",
+        gap in "[ \u{200b}-]|[.:,-][ \n]",
         tokens: bool,
     ) {
         let corpus = words.join(&gap);

@@ -92,7 +92,8 @@ impl Listed {
                     .iter_mut()
                     .enumerate()
                     .for_each(|(column, own)| own.1.push(batch.other(row, column).to_owned()));
-                counts.extend(counted.map(|column| batch.observed(row, column, &file.name)).transpose()?);
+                counts
+                    .extend(counted.map(|column| batch.count(row, column).ok().filter(|_| batch.fault(row).is_none())));
             }
         }
         let observed = counted.map(|column| file.carried.remove(column)).map(|_| counts);

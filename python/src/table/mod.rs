@@ -173,6 +173,11 @@ pub fn list_columns(names: Vec<String>, column: Option<&str>) -> Option<(usize, 
     ListOptions::default().column(column).columns_among(&names)
 }
 
+#[pyfunction]
+pub fn is_total(phrase: &str, count: f64, above: Vec<f64>) -> bool {
+    ListOptions::is_total(phrase, count, &above)
+}
+
 /// None and NaN are counts that there aren't.
 fn observed_counts(counts: &Any) -> PyResult<Vec<Option<u64>>> {
     let count = |count: PyResult<Any>| {
@@ -198,6 +203,7 @@ impl Job {
 
     fn run(mut self, phrases: Phrases) -> Outcome<Answer> {
         let Request { matching, settings, .. } = self.request;
+        let matching = matching.allowing_escapes(matches!(phrases, Phrases::AllWords(_)));
         let (model, mut answer) = (&*self.model, Answer::default());
         let mut feed = self.feed(model, phrases, &mut answer.notes)?;
         let read = |observed_in| self.scan.read(model, observed_in, &self.request, &mut answer.notes);
@@ -255,7 +261,7 @@ impl Job {
                 for (row, &place) in (first * CHECKED_ROWS..).zip(places) {
                     match feed.fault(place) {
                         Some(fault) => own.add_fault(fault),
-                        None => own.check(&table, &solved, row, phrases[row], place),
+                        None => own.add_row(&table, &solved, row, phrases[row], place),
                     }
                 }
                 own
@@ -276,6 +282,9 @@ impl Job {
             }
         }
         ranking.into_iter().flat_map(Ranking::into_sorted).for_each(|(place, cells)| rows.push(place, &cells));
+        if warnings.spells_nothing() {
+            warnings.check(&table)?;
+        }
         answer.notes.extend(warnings.messages(&table, |place| feed.name_of(place)));
         rows.add_to(&mut answer, &feed, &self.lengths);
         Ok(answer)

@@ -75,6 +75,7 @@ impl Model {
         length: Option<u64>,
         settings: Settings,
     ) -> Result<ConditionedSampler<'_>> {
+        self.check_start()?;
         match ConditionedSampler::new(self, conditions, length, settings)? {
             Some(sampler) => Ok(sampler),
             None => Err(blame::no_text(conditions, length, |fewer| {

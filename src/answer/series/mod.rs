@@ -46,6 +46,9 @@ impl<'a> Series<'a> {
 
     /// The same for patterns, or whatever else `matching` says.
     pub fn matching(weights: &'a Weights, phrases: &[impl AsRef<str>], matching: Matching) -> Result<Self> {
+        if let WeightTable::Model(model) = &weights.table {
+            model.check_start()?;
+        }
         let mut sought = Reader::new(weights.alphabet(), matching)?.after(weights.prompt()).sought(phrases)?;
         sought.notes.extend(rewritings(weights.alphabet(), phrases, matching).into_iter().map(|remark| remark.1));
         Ok(Self { weights, sought, settings: Settings::default() })

@@ -80,6 +80,13 @@ impl Groups {
             Some(_) => self.sets.iter().map(solve).collect(),
             None => self.sets.par_iter().with_max_len(1).map(solve).collect(),
         };
+        if let Some(fault) = solved
+            .first()
+            .and_then(|first| first.2.clone())
+            .filter(|_| solved.iter().zip(&self.sets).all(|(own, set)| own.1 == set.1.len()))
+        {
+            return Err(fault.in_file("the alphabet can spell no phrase of this table. The first"));
+        }
         let (mut groups, mut warnings) = (Vec::new(), Vec::new());
         for ((name, phrases), (odds, left_out, first_fault)) in self.sets.iter().zip(solved) {
             let place = format!("the group {}", quoted(name));

@@ -87,6 +87,7 @@ impl<'a> Table<'a> {
         if lengths.is_empty() {
             return Err(Error::invalid("a table has no lengths", "give at least one"));
         }
+        model.check_start()?;
         let ledger = Ledger::for_rows(settings, QUICKER)?;
         let Job { planner, tolerance, .. } = ledger.job(&model.chain);
         let scalar = Scalar::unbuilt(&model.chain, lengths, tolerance, settings.max_memory)?;

@@ -1,7 +1,7 @@
 //! Warnings about a table's bad rows: the first few of each kind in full, and the rest summed up.
 
 use super::{Table, TableRows};
-use crate::error::{Error, quoted};
+use crate::error::{Error, Result, quoted};
 use crate::pattern::Syntax;
 use crate::phrase::{described, hint, rewriting};
 
@@ -13,16 +13,18 @@ enum Trouble {
     /// Its detail is the phrase, since finding the reason is worth it only for those shown.
     Impossible,
     Unanswered,
+    Refused,
     NoPValues,
     NoFittedScore,
     Rewritten,
 }
 
-const KINDS: [(Trouble, &str); 6] = [
+const KINDS: [(Trouble, &str); 7] = [
     (Trouble::UnknownSymbol, "have an unknown symbol, and hit 0"),
     (Trouble::Impossible, "are impossible under the model, and have hit 0"),
     (Trouble::Unanswered, "have no answer, and their cells are empty"),
-    (Trouble::NoPValues, "have no p-values"),
+    (Trouble::Refused, "have no p-values"),
+    (Trouble::NoPValues, "have no observed count"),
     (Trouble::NoFittedScore, "have no fitted score"),
     (Trouble::Rewritten, "were read without punctuation or letters that the alphabet lacks"),
 ];
@@ -59,7 +61,7 @@ impl TableWarnings {
 
     /// Looks at one `row` that `table` has `solved`, whose `phrase` stood on `line`.
     #[inline]
-    pub fn check(&mut self, table: &Table, solved: &TableRows, row: usize, phrase: &str, line: u64) {
+    pub fn add_row(&mut self, table: &Table, solved: &TableRows, row: usize, phrase: &str, line: u64) {
         let line = Some(line);
         if let Err(error) = solved.get(row) {
             let trouble = if solved.hit(row, 0).is_some() { Trouble::UnknownSymbol } else { Trouble::Unanswered };
@@ -75,7 +77,7 @@ impl TableWarnings {
             self.add(Trouble::Rewritten, line, || note);
         }
         match solved.scores.get(row) {
-            Some(Some(Err(error))) => self.add(Trouble::NoPValues, line, || error.to_string()),
+            Some(Some(Err(error))) => self.add(Trouble::Refused, line, || error.to_string()),
             // With a fitted score it has a count, and is only out of the top.
             Some(None) if solved.fitted(row).is_some() => {}
             Some(None) => self.add(Trouble::NoPValues, line, || "there is no observed count".to_owned()),
@@ -111,11 +113,32 @@ impl TableWarnings {
                 messages.push(format!("{} rows {summary}{hidden}", kind.rows));
             }
         }
-        if !self.has_answered_row && !self.unspelt.is_empty() {
-            messages
-                .push(format!("the alphabet can spell no phrase of this table; {}", table.likely_cause(&self.unspelt)));
-        }
         messages
+    }
+
+    /// An error if some row was malformed or refused, or if the alphabet could spell none.
+    pub fn check(&self, table: &Table) -> Result<()> {
+        let failed = [Trouble::Unanswered, Trouble::Refused]
+            .map(|trouble| self.kinds[trouble as usize].rows)
+            .iter()
+            .sum::<u64>();
+        if failed > 0 {
+            return Err(Error::invalid(
+                format!("{failed} of the table's rows were malformed or refused"),
+                "the warnings say why",
+            ));
+        } else if self.spells_nothing() {
+            return Err(Error::invalid(
+                "the alphabet can spell no phrase of this table",
+                table.likely_cause(&self.unspelt),
+            ));
+        }
+        Ok(())
+    }
+
+    /// Whether every row has a symbol that the alphabet lacks.
+    pub fn spells_nothing(&self) -> bool {
+        !self.has_answered_row && !self.unspelt.is_empty()
     }
 }
 
@@ -134,13 +157,7 @@ impl Table<'_> {
         let body = &phrases[usize::from(phrases.len() > 1)..];
         let is_stray = |c: char| alphabet.find_char(c).is_none();
         let hint = body.iter().find_map(|phrase| hint(alphabet, phrase)).filter(|_| is_literal);
-        if phrases
-            .iter()
-            .all(|phrase| phrase.contains(|c| "\t;".contains(c) && is_stray(c) || c == ',' && hint.is_none()))
-        {
-            "its lines seem to have several columns, so give them a header, and name the phrases' with --column"
-                .to_owned()
-        } else if let Some(hint) = hint {
+        if let Some(hint) = hint {
             hint.to_owned()
         } else if !alphabet.tokens && is_stray(' ') && body.iter().all(|phrase| phrase.contains(' ')) {
             "its lines hold spaces and the alphabet has none, so remove them, or use a model that has one".to_owned()

@@ -9,6 +9,8 @@ pub type Outcome<T = ()> = Result<T, Failure>;
 pub enum Failure {
     BadInput(String),
     BadUsage(String),
+    /// Some rows have no answer, and the output is kept for the others.
+    Incomplete(String),
     /// Whoever was reading has all they want, as `head` does.
     ClosedPipe,
 }
@@ -26,7 +28,7 @@ impl Failure {
     /// Says what went wrong, and gives the exit status.
     pub fn report(self) -> u8 {
         let (message, status) = match self {
-            Self::BadInput(message) => (message, 1),
+            Self::BadInput(message) | Self::Incomplete(message) => (message, 1),
             Self::BadUsage(message) => (message, 2),
             Self::ClosedPipe => return 0,
         };

@@ -66,7 +66,9 @@ impl Model {
         Ok(Self {
             chain: started(chain, is_stationary)?,
             sentences_are_alike: start_mark.is_some() && start_mark == alphabet.sentence_end() && !is_stationary,
+            left_out: None,
             rare_keys: 0,
+            rare_accents: Vec::new(),
             corpus_symbols: None,
             alphabet,
             totals: Vec::new(),

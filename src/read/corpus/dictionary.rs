@@ -1,5 +1,6 @@
 //! A dictionary's counts: its words drawn independently, each followed by one space or each a symbol itself.
 
+use super::losses::Losses;
 use crate::error::{Error, Result, quoted};
 use crate::model::Counts;
 use crate::model::counting::{self as grams, GramLevels};
@@ -27,11 +28,12 @@ fn weigh_words(
 ) -> Result<Listing> {
     check_is_a_corpus(&text)?;
     let mut list = List::open(text, &ListOptions::for_dictionary(spelling.is_verbatim))?;
-    let (mut distinct, mut split) = (Interner::default(), None);
+    let (mut distinct, mut split, mut losses) = (Interner::default(), None, Losses::default());
     while list.advance()? {
         list.fault.take().map_or(Ok(()), Err)?;
         let mut add_entry = |entry: &str| {
             let count = checked_count(&list)?;
+            losses += Losses::of(entry, spelling);
             let rewritten = spelling.rewritten(entry, Unit::Words);
             for (place, word) in rewritten.split_ascii_whitespace().filter(|_| count != Some(0.0)).enumerate() {
                 let known = distinct.len();
@@ -47,6 +49,7 @@ fn weigh_words(
         };
         add_entry(list.entry()).map_err(|error| list.locate(error))?;
     }
+    losses.check().map_err(|error| error.in_file(list.text().name()))?;
     if distinct.len() == 0 {
         return Err(Error::invalid("there are no words", "list one word on each line").in_file(list.text().name()));
     }
@@ -55,7 +58,7 @@ fn weigh_words(
 
 /// An entry's count, in a list that has them.
 fn checked_count(list: &List) -> Result<Option<f64>> {
-    let (entry, count) = (list.entry(), list.count()?);
+    let (entry, count) = (list.entry(), list.count);
     if list.has_counts() && count.is_none() {
         let cause = format!("{} has no count, though other words do", quoted(entry));
         return Err(Error::invalid(cause, "give it one, or remove the line"));

@@ -2,6 +2,7 @@
 
 mod constructors;
 mod dictionary;
+mod losses;
 mod respelling;
 mod running_text;
 

@@ -7,9 +7,10 @@ use crate::error::{Error, Result};
 use crate::model::Counts;
 use crate::model::counting::{self as grams, BREAK, Code};
 use crate::read::Text;
+use crate::read::header::is_number;
 use crate::read::signs::check_is_a_corpus;
+use crate::symbols::Unit;
 use crate::symbols::{Alphabet, SENTENCE_END, SENTENCE_START, Spelling};
-use crate::symbols::{Unit, normalise};
 
 /// In a corpus of sentences, their end is the first symbol.
 const END: Code = 1;
@@ -25,15 +26,19 @@ pub(crate) fn count_text(
 ) -> Result<Counts> {
     check_is_a_corpus(text)?;
     if !spelling.is_verbatim {
-        let rewriting = (unit != Unit::Characters).then(|| rewriting_note(text)).flatten();
-        doubt_about_prose(text).map(str::to_owned).or(rewriting).into_iter().for_each(|note| text.note(note));
+        check_is_no_list(text)?;
+        (unit != Unit::Characters)
+            .then(|| rewriting_note(text, spelling))
+            .flatten()
+            .into_iter()
+            .for_each(|note| text.note(note));
     }
     let (mut counter, mut words) = (grams::counter(order, max_memory), Alphabet::new(true));
     if unit == Unit::Sentences {
         words.intern(SENTENCE_END)?;
     }
     let (mut opening, mut size, mut is_in_sentence) = (Vec::new(), 0, false);
-    for_each_rewritten(text, spelling, unit, |pieces| {
+    let losses = for_each_rewritten(text, spelling, unit, |pieces| {
         let coded: Vec<Vec<Code>> = match unit {
             Unit::Characters => pieces.par_iter().map(|piece| piece.chars().map(grams::code_of).collect()).collect(),
             Unit::Words => number_words(pieces, &mut words, str::split_ascii_whitespace)?,
@@ -49,6 +54,7 @@ pub(crate) fn count_text(
             counter.extend(codes)
         })
     })?;
+    losses.check().map_err(|error| error.in_file(text.name()))?;
     if size == 0 {
         let fix =
             if spelling.keys.is_some() { "give --keys the corpus's letters" } else { "give a file with letters in it" };
@@ -84,10 +90,11 @@ fn as_sentences(codes: &[Code], is_in_sentence: &mut bool) -> Vec<Code> {
     stream
 }
 
-fn rewriting_note(text: &Text) -> Option<String> {
+fn rewriting_note(text: &Text, spelling: &Spelling) -> Option<String> {
     const MOST_SAMPLED: usize = 2000;
     let tokens: Vec<&str> = text.head().flat_map(str::split_ascii_whitespace).take(MOST_SAMPLED).collect();
-    let share = tokens.iter().filter(|&&token| normalise(token) != token).count() as f64 / tokens.len() as f64;
+    let share = tokens.iter().filter(|&&token| spelling.rewritten(token, Unit::Words) != token).count() as f64
+        / tokens.len() as f64;
     (share >= NOTED_REWRITING).then(|| {
         let percent = 100.0 * share;
         format!(
@@ -97,21 +104,26 @@ fn rewriting_note(text: &Text) -> Option<String> {
     })
 }
 
-fn doubt_about_prose(text: &Text) -> Option<&'static str> {
-    let lines: Vec<&str> = text.head().filter(|line| !line.trim().is_empty()).collect();
-    let is_entry = |line: &&str| {
-        line.len() < 40
-            && line.is_ascii()
-            && !line.trim_end_matches(|c: char| c.is_ascii_digit() || c.is_whitespace()).trim().contains(' ')
+/// A list's counts would be dropped, so that every word would count once.
+fn check_is_no_list(text: &Text) -> Result<()> {
+    const TELLING_LINES: usize = 20;
+    let is_counted = |line: &&str| {
+        let fields: Vec<&str> = line.split([' ', '\t', ',', ';']).filter(|field| !field.is_empty()).collect();
+        matches!(fields[..], [one, other] if is_number(one) != is_number(other))
     };
-    let count = |test: fn(char) -> bool| lines.iter().flat_map(|line| line.chars()).filter(|&c| test(c)).count();
-    if lines.len() >= 20 && lines.iter().all(is_entry) {
-        Some("there is one word on each line; if this is a word list, give it to --dictionary")
-    } else if count(char::is_numeric) > count(char::is_alphabetic) {
-        Some("this is mostly digits, which a corpus drops; --verbatim keeps them")
-    } else {
-        None
+    let lines: Vec<&str> = text
+        .whole_lines_ahead()
+        .lines()
+        .skip(1)
+        .filter(|line| !line.trim().is_empty())
+        .take(10 * TELLING_LINES)
+        .collect();
+    if lines.len() >= TELLING_LINES && lines.iter().all(is_counted) {
+        return Err(
+            Error::invalid("this looks like words and their counts", "give it to --dictionary").at_line(text.name(), 1)
+        );
     }
+    Ok(())
 }
 
 /// Looks words up in parallel, then numbers the new ones in order, so that threads change nothing.

@@ -97,7 +97,7 @@ pub(crate) fn read_fasta(
     }
     let mut lexer = Lexer::new(is_fastq(text), text.skips_masked);
     let mut known: Option<[bool; 256]> = None;
-    let (mut residues, mut unknown) = (0, 0);
+    let (mut residues, mut unknown, mut fourth_base) = (0, 0, None);
     loop {
         let piece = text.next_piece(|line| Some(line.len()))?;
         let lexed = match &piece {
@@ -117,6 +117,9 @@ pub(crate) fn read_fasta(
             let letters = if is_nucleic { NUCLEOTIDES } else { AMINO_ACIDS };
             std::array::from_fn(|byte| letters.contains(&(byte as u8)))
         });
+        if !known[usize::from(PROTEIN_LETTERS[0])] {
+            join_t_and_u(&mut lexer.letters, &mut fourth_base);
+        }
         let mut rest = &lexer.letters[..];
         while !rest.is_empty() {
             let run;
@@ -150,6 +153,15 @@ pub(crate) fn read_fasta(
         text.note(format_args!("{unknown} residues are {kinds}, and nothing was counted across them"));
     }
     Ok(())
+}
+
+/// DNA and RNA in one file have one `fourth` base, which is written as it first comes.
+fn join_t_and_u(letters: &mut [u8], fourth: &mut Option<u8>) {
+    *fourth = fourth.or_else(|| memchr::memchr2(b'T', b'U', letters).map(|first| letters[first]));
+    let (kept, other) = if *fourth == Some(b'U') { (b'U', b'T') } else { (b'T', b'U') };
+    if let Some(first) = memchr::memchr(other, letters) {
+        letters[first..].iter_mut().filter(|letter| **letter == other).for_each(|letter| *letter = kept);
+    }
 }
 
 /// How many of the first `letters` are all `known`, or all not.

@@ -3,7 +3,6 @@
 use crate::error::{Error, Result, quoted};
 use crate::limits::MAX_COUNT;
 use crate::number::{Numeral, Quantity};
-use crate::read::header::is_missing;
 
 /// Some rows of a [`PhraseReader`](super::PhraseReader), in order.
 #[derive(Default)]
@@ -77,26 +76,7 @@ impl PhraseBatch {
 
     /// That cell as a whole number from 0 to [`MAX_COUNT`], however a spreadsheet wrote it.
     pub fn count(&self, row: usize, column: usize) -> Result<u64> {
-        let cell = self.other(row, column);
-        let value = Numeral::parse(cell, Quantity::Count, self.delimiter)?.value;
-        if value.fract() != 0.0 {
-            return Err(Error::invalid(format!("the count {} is not a whole number", quoted(cell)), "round it"));
-        }
-        if value > MAX_COUNT as f64 {
-            return Err(Error::too_large(
-                format!("the count {} is past the limit of {MAX_COUNT}", quoted(cell)),
-                "check that this column holds counts",
-            ));
-        }
-        Ok(value as u64)
-    }
-
-    /// The same for an observed count, which a row may leave blank. An error names the `file` and the line.
-    pub fn observed(&self, row: usize, column: usize, file: &str) -> Result<Option<u64>> {
-        let cell = self.other(row, column).trim();
-        let is_given = self.fault(row).is_none() && !cell.is_empty() && !is_missing(cell);
-        let count = is_given.then(|| self.count(row, column)).transpose();
-        count.map_err(|error| error.in_file("observed").at_line(file, self.line(row)))
+        observed_count(self.other(row, column), self.delimiter)
     }
 
     /// The line on which a row starts.
@@ -109,4 +89,18 @@ impl PhraseBatch {
     pub fn fault(&self, row: usize) -> Option<&Error> {
         self.faults.binary_search_by_key(&row, |fault| fault.0).ok().map(|index| &self.faults[index].1)
     }
+}
+
+pub(super) fn observed_count(cell: &str, separator: u8) -> Result<u64> {
+    let value = Numeral::parse(cell, Quantity::Count, separator)?.value;
+    if value.fract() != 0.0 {
+        return Err(Error::invalid(format!("the count {} is not a whole number", quoted(cell)), "round it"));
+    }
+    if value > MAX_COUNT as f64 {
+        return Err(Error::too_large(
+            format!("the count {} is past the limit of {MAX_COUNT}", quoted(cell)),
+            "check that this column holds counts",
+        ));
+    }
+    Ok(value as u64)
 }

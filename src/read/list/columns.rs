@@ -51,8 +51,10 @@ fn below_headings(text: &Text, separator: Separator, options: &ListOptions) -> H
     rows.truncate(rows.iter().position(|row| row.rest(0).starts_with(SIGNATURE)).unwrap_or(rows.len()));
     rows.retain(|row| !options.is_comment(row));
     let mut header = Header::above(rows, separator);
+    // Only numbers below it set a line apart from the entries.
+    let numbered = header.rows.iter().filter(|row| row.cells().any(is_number)).count();
     let has_numbers =
-        !Contents::of(&header).numbers.is_empty() || header.rows.iter().any(|row| row.cells().any(is_number));
+        3 * numbered >= header.rows.len() && (!options.has_digits() || !Contents::of(&header).numbers.is_empty());
     while header.title.len() < TITLE_LINES && header.rows.len() > 1 && is_heading(&header, has_numbers, options) {
         header.move_down();
     }
@@ -125,6 +127,7 @@ fn between(mut header: Header, text: &mut Text, options: &ListOptions) -> Result
         check_has_no_tags(&header, entries)?;
     }
     match counts {
+        Some(_) if contents.texts.len() < 2 && contents.numbers.len() < 2 => {}
         Some(counts) => text.note(format_args!(
             "column {} was read as the entries, and column {} as their counts",
             entries + 1,
@@ -133,15 +136,17 @@ fn between(mut header: Header, text: &mut Text, options: &ListOptions) -> Result
         None if contents.numbers.is_empty() => {}
         None => text.note(format_args!("column {} was read as the entries, and no number as a count", entries + 1)),
     }
+    let is_whole = |cell: &str| cell.parse::<f64>().map_or(true, |count| count.fract() == 0.0);
+    let are_observed = options.is_nucleotides && counts.is_some_and(|counts| header.mostly(counts, is_whole));
     let width = header.rows.iter().map(Record::filled).max().unwrap_or(0).max(header.names.len());
     let name = |column: usize| match header.names.get(column).filter(|name| !is_number(name)) {
         Some(name) => name.clone(),
         None if Some(column) != counts => format!("column_{}", column + 1),
-        None => if options.is_nucleotides { "observed" } else { "count" }.to_owned(),
+        None => if are_observed { "observed" } else { "count" }.to_owned(),
     };
     header.names = (0..width).map(name).collect();
     header.is_padded = true;
-    let observed = counts.filter(|_| options.is_dictionary || options.is_nucleotides);
+    let observed = counts.filter(|_| options.is_dictionary || are_observed);
     let check = row_check(&header, contents, (entries, counts), options.clone());
     Ok(Some(Layout { entries, counts: observed, ..Layout::of_records(header, check) }))
 }

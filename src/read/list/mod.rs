@@ -41,6 +41,8 @@ pub(super) struct List {
     layout: Layout,
     total: RunningTotal,
     row: Record,
+    /// That row's count, unless it has none.
+    pub count: Option<f64>,
     /// What is wrong with that row, if anything. It names the file and the line.
     pub fault: Option<Error>,
     options: ListOptions,
@@ -52,8 +54,8 @@ impl List {
         text.look_ahead(1)?;
         let found = LAYOUTS.iter().find_map(|explain| explain(&mut text, options).transpose());
         let layout = found.unwrap_or_else(|| lines::layout(&mut text, options))?;
-        let (records, (total, row, fault)) = (layout.header.records(text), Default::default());
-        Ok(Self { records, layout, total, row, fault, options: options.clone() })
+        let (records, (total, row, count, fault)) = (layout.header.records(text), Default::default());
+        Ok(Self { records, layout, total, row, count, fault, options: options.clone() })
     }
 
     pub fn text(&mut self) -> &mut Text {
@@ -70,21 +72,21 @@ impl List {
                 Next::Entry => None,
                 Next::Malformed(fault) => Some(self.locate(fault)),
             };
-            if self.layout.counts.is_none() || self.fault.is_some() || !self.is_total() {
+            self.count = None;
+            if self.layout.counts.is_none() || self.fault.is_some() {
                 return Ok(true);
             }
+            match self.read_count() {
+                Ok(count) => self.count = count,
+                Err(fault) => self.fault = Some(self.locate(fault)),
+            }
+            let (entry, line) = (self.row.cell(self.layout.entries), self.row.line);
+            if !self.total.is_margin(entry, self.count.unwrap_or(0.0)) {
+                return Ok(true);
+            }
+            let note = format!("skipped {} on line {line}, which is the sum of the counts above it", quoted(entry));
+            self.text().note(note);
         }
-    }
-
-    fn is_total(&mut self) -> bool {
-        let count = self.count().ok().flatten().unwrap_or(0.0);
-        let entry = self.row.cell(self.layout.entries);
-        let is_total = self.total.is_margin(entry, count);
-        if is_total {
-            let (entry, line) = (quoted(entry), self.row.line);
-            self.text().note(format_args!("skipped {entry} on line {line}, which is the sum of the counts above it"));
-        }
-        is_total
     }
 
     /// The entry, with the spaces that are meant.
@@ -108,11 +110,14 @@ impl List {
         self.layout.counts.is_some()
     }
 
-    /// The entry's count, unless it has none.
-    pub fn count(&self) -> Result<Option<f64>> {
-        let cell = self.layout.counts.map(|column| self.row.cell(column)).filter(|cell| !is_missing(cell));
-        let count = |cell| Ok(Numeral::parse(cell, Quantity::Count, self.layout.header.separator.byte())?.value);
-        cell.filter(|cell| !cell.is_empty()).map(count).transpose()
+    fn read_count(&self) -> Result<Option<f64>> {
+        let cell = self.layout.counts.map_or("", |column| self.row.cell(column));
+        let separator = self.layout.header.separator.byte();
+        match cell {
+            _ if cell.is_empty() || is_missing(cell) => Ok(None),
+            _ if self.options.is_dictionary => Ok(Some(Numeral::parse(cell, Quantity::Count, separator)?.value)),
+            _ => Ok(Some(batch::observed_count(cell, separator)? as f64)),
+        }
     }
 
     /// Puts the file and the entry's line on an error.

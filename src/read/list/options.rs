@@ -3,6 +3,7 @@
 use crate::error::{Error, Result};
 use crate::model::{Model, Weights};
 use crate::read::header::{Header, column_among};
+use crate::read::margins::RunningTotal;
 use crate::read::records::{Record, Records, Separator};
 use crate::symbols::Alphabet;
 
@@ -100,6 +101,13 @@ impl ListOptions {
         let are_kmers = column_among(names, &["kmer", "k-mer"]) == Some(phrases);
         let observed = column_among(names, if are_kmers { &["observed", "count"] } else { &["observed"] });
         Some((phrases, observed.filter(|&observed| observed != phrases)))
+    }
+
+    /// Whether a row with this `phrase` and `count` only adds up the counts `above` it.
+    pub fn is_total(phrase: &str, count: f64, above: &[f64]) -> bool {
+        let mut total = RunningTotal::default();
+        above.iter().for_each(|&own| _ = total.is_margin("", own));
+        total.is_margin(phrase, count)
     }
 
     /// The column that was chosen by its number.

@@ -139,7 +139,7 @@ fn finish(mut entries: Entries, first: Option<FirstSymbol>, options: &ModelOptio
 fn checked(amount: f64, label: &str) -> Result<f64> {
     if amount != 0.0 && !SIZES.contains(&amount) {
         let cause = format!("a weight for {} is {amount:?}", quoted(label));
-        return Err(Error::invalid(cause, "give 0, or a positive number from 1e-280 to 1e280"));
+        return Err(Error::invalid(cause, "give 0 or a size from 1e-280 to 1e280, and nothing negative"));
     }
     Ok(amount)
 }

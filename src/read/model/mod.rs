@@ -30,12 +30,13 @@ type Read = Box<dyn FnOnce(Text, &mut Entries) -> Result<Text>>;
 type Explain = fn(&Text, &ModelOptions) -> Option<Read>;
 
 /// From the layout with the plainest signs to the one with the fewest.
-const LAYOUTS: [Explain; 7] = [
+const LAYOUTS: [Explain; 8] = [
     numbered::matrix_market,
     numbered::model_checker,
     json::layout,
-    matrix::layout,
+    matrix::labelled_alike,
     list::layout,
+    matrix::of_any_labels,
     background::layout,
     gram_counts::layout,
 ];
@@ -63,7 +64,7 @@ impl Model {
     /// Reads a data frame that has been written as CSV: a matrix, or else pairs of symbols and their amounts.
     pub fn from_frame(source: Source, first: Option<FirstSymbol>, options: &ModelOptions) -> Result<Self> {
         let text = open(source, options)?;
-        let named = matrix::layout(&text, options).or_else(|| list::layout(&text, options));
+        let named = matrix::labelled_alike(&text, options).or_else(|| list::layout(&text, options));
         let read = named.or_else(|| list::of_pairs(&text)).unwrap_or_else(|| matrix::under_the_first_line(&text));
         gather(text, read, first, options)
     }

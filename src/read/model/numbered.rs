@@ -39,6 +39,8 @@ fn read_matrix_market(mut text: Text, entries: &mut Entries) -> Result<Text> {
         whole.extend([if line.is_empty() && size.is_none() && !whole.is_empty() { "%" } else { line }, "\n"]);
         entries.check_memory(whole.len() * PARSED_BYTES)
     })?;
+    // The parser makes no floats of integers.
+    let whole = whole.to_ascii_lowercase().replacen(" integer", " real", 1);
     let matrix = load_coo_from_matrix_market_str::<f64>(&whole).map_err(|error| {
         let cause = error.message().split_whitespace().collect::<Vec<_>>().join(" ");
         Error::invalid(format!("this is not Matrix Market ({})", quoted(&cause).trim_matches('"')), FIX)

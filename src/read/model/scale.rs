@@ -68,7 +68,7 @@ pub(super) fn settle(
             }
         }
         if are_whole && all().any(|entry| entry.amount > 1.0) {
-            (kind, note) = (Amount::Count, Some("the matrix holds whole numbers, so they were read as counts"));
+            kind = Amount::Count;
         } else if body.iter().filter(|row| sums_to(row.1, 100.0)).count() > body.len() / 2 {
             (whole, note) = (100.0, Some("the rows sum to 100, so the numbers were read as percentages"));
         } else if body.len() > 1 && sums_to(body.iter().map(|row| row.1).sum(), 1.0) {
@@ -79,10 +79,9 @@ pub(super) fn settle(
     for (row, total) in rows {
         let (context, own) = (row[0].context, &mut kinds[row[0].context as usize]);
         let is_start = context == ROOT && *own == Amount::Unstated;
+        let as_weights = Amount::of_weights(row.iter().filter(|_| is_start).map(|entry| entry.amount));
         *own = match *own {
-            Amount::Unstated if is_start && kind != Amount::Probability => {
-                Amount::of_weights(row.iter().map(|entry| entry.amount))
-            }
+            Amount::Unstated if is_start && (kind != Amount::Probability || as_weights == Amount::Count) => as_weights,
             Amount::Unstated => kind,
             stated => stated,
         };

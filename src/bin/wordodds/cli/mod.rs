@@ -91,7 +91,7 @@ impl Cli {
         self.common.prepare(if rows_by_default { Format::Csv } else { Format::Text }, own_format)?;
         let common = &self.common;
         let mut output = Output::open(common.output.as_deref())?.holding_to(common.settings().digits);
-        match self.command {
+        let outcome = match self.command {
             Command::Monkey(command) => command.run(common, &mut output),
             Command::Prob(command) => command.run(common, &mut output),
             Command::Table(command) => command.run(common, &mut output),
@@ -106,7 +106,10 @@ impl Cli {
             Command::Bench(command) => command.run(common, &mut output),
             Command::Completions(command) => command.run(&mut output),
             Command::Man(command) => command.run(&mut output),
-        }?;
-        output.finish()
+        };
+        match outcome {
+            Ok(()) | Err(Failure::Incomplete(_)) => output.finish().and(outcome),
+            failure => failure,
+        }
     }
 }

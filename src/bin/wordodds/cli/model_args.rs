@@ -83,6 +83,8 @@ pub struct ModelArgs {
     /// Go on from this prompt, which is no part of the length. A match may begin in it
     #[arg(long, value_name = "TEXT", allow_hyphen_values = true, conflicts_with = "start")]
     pub after: Option<String>,
+    #[arg(skip)]
+    pub is_only_written: bool,
 }
 
 impl ModelArgs {
@@ -196,6 +198,10 @@ impl ModelArgs {
         let (noted, model) =
             (model.notes().len(), self.after.iter().try_fold(model, |model, prompt| model.after(prompt))?);
         terminal::notes(&model.notes()[noted..]);
+        match model.check_start() {
+            Err(fault) if self.is_only_written => terminal::notes(&[fault.to_string()]),
+            checked => checked?,
+        }
         common.explain("model", prose::model(&model));
         Ok(model)
     }

@@ -21,10 +21,11 @@ pub struct Train {
 }
 
 impl Train {
-    pub fn run(self, common: &Common, output: &mut Output) -> Outcome {
+    pub fn run(mut self, common: &Common, output: &mut Output) -> Outcome {
         if self.model.after.is_some() {
             return Err(Failure::BadUsage("a model file holds no prompt; give --after to the question".to_owned()));
         }
+        self.model.is_only_written = true;
         let model = self.model.load(common)?;
         if model.has_tokens() && model.alphabet().all(|word| word.chars().count() == 1 || word == "SP") {
             terminal::tell("note", "every word reads as one character, so give --tokens again with --model");

@@ -19,21 +19,33 @@ struct Fit {
     labels_a_row: bool,
 }
 
-pub(in crate::read::model) fn layout(text: &Text, _: &ModelOptions) -> Option<Read> {
+/// A matrix whose header labels its first rows, which is a plain sign even if its words are those of a list's header.
+pub(in crate::read::model) fn labelled_alike(text: &Text, _: &ModelOptions) -> Option<Read> {
+    best_header(text).filter(|best| best.0.labels_a_row).map(|(_, separator, header)| under(header, separator))
+}
+
+pub(in crate::read::model) fn of_any_labels(text: &Text, _: &ModelOptions) -> Option<Read> {
+    best_header(text).map(|(_, separator, header)| under(header, separator))
+}
+
+fn best_header(text: &Text) -> Option<(Fit, Separator, Record)> {
     let mut best: Option<(Fit, Separator, Record)> = None;
     for separator in [&Separator::MARKS[..], &[Separator::WideSpaces, Separator::Spaces]].concat() {
         let rows = text.sample(separator);
         for (place, header) in rows.iter().enumerate().take(TITLE_LINES) {
             let is_first = rows[..place].iter().all(|above| !holds_numbers(above));
-            let better =
-                fit(header, &rows[place + 1..], is_first).filter(|fit| best.as_ref().is_none_or(|best| *fit > best.0));
-            best = better.map(|fit| (fit, separator, header.clone())).or(best);
-            if !is_first && place > 0 && holds_numbers(header) {
+            let Some(fit) = fit(header, &rows[place + 1..], is_first) else { if is_first { continue } else { break } };
+            // Below such a header, a short row would pass for one without its corner.
+            let is_plain = fit.labels_a_row || header.raw(0).is_empty();
+            if best.as_ref().is_none_or(|best| fit > best.0) {
+                best = Some((fit, separator, header.clone()));
+            }
+            if is_plain {
                 break;
             }
         }
     }
-    best.map(|(_, separator, header)| under(header, separator))
+    best
 }
 
 /// For a text that is known to be a matrix in CSV.
@@ -74,7 +86,7 @@ fn fit(header: &Record, rows: &[Record], is_first: bool) -> Option<Fit> {
     let labels = &names[usize::from(width == names.len())..];
     let is_label =
         |cell: &str| !is_number(cell) && names.iter().any(|name| !name.is_empty() && name.eq_ignore_ascii_case(cell));
-    let labels_a_row = rows.iter().take(2).any(|row| is_label(row.cell(0)));
+    let labels_a_row = rows.iter().take(2).any(|row| is_label(row.cell(0)) && holds_numbers(row));
     // A row of the matrix, or of a list of counts, is no header.
     let is_a_row = width == names.len() && !names[0].is_empty() && labels.iter().any(|label| is_number(label));
     let has_caption = !is_number(names[0]) && rows.iter().all(|row| is_number(row.cell(0)) || is_label(row.cell(0)));
@@ -107,18 +119,22 @@ fn side(header: &Record, rows: &[Record], width: usize) -> Result<Side> {
         2 * rows.iter().filter(|row| !row.cell(column).is_empty() && !is_number(row.cell(column))).count() > rows.len()
     };
     let has_numbers_for_labels = (1..width).all(|column| is_number(header.cell(column)));
+    let may_be_labels = rows.iter().all(|row| row.cell(0).parse::<f64>().map_or(true, |label| label.fract() == 0.0));
     let is_wider = width > header.filled();
     if is_text(0) || header.raw(0).is_empty() {
         Ok(Side::First)
     } else if is_text(width - 1) || is_wider && header.len() >= width {
         Ok(Side::Last)
-    } else if is_wider || has_numbers_for_labels && !is_number(header.cell(0)) {
+    } else if is_wider
+        || has_numbers_for_labels && !is_number(header.cell(0))
+        || may_be_labels && !rows.iter().all(|row| is_number(row.cell(0)))
+    {
         Ok(Side::First)
     } else if rows.len() == width {
         Ok(Side::Neither)
     } else if has_numbers_for_labels {
         Err(lacks_labels())
-    } else if rows.iter().all(|row| row.cell(0).parse::<f64>().is_ok_and(|label| label.fract() == 0.0)) {
+    } else if may_be_labels {
         Ok(Side::First)
     } else {
         Err(Error::invalid(

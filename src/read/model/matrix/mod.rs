@@ -7,7 +7,7 @@ mod relabel;
 
 use rayon::prelude::*;
 
-pub(super) use layout::{layout, under_the_first_line};
+pub(super) use layout::{labelled_alike, of_any_labels, under_the_first_line};
 
 use super::entries::Entries;
 use super::labels::{Reading, Symbols};

@@ -69,7 +69,7 @@ impl From<Key> for RankBy {
 
 /// A row for each phrase of a list: its chance to occur, and p-values for any observed count
 ///
-/// A phrase that can't be read or answered keeps its row, and gets a warning with its line number.
+/// A phrase that can't be read or answered keeps its row, and gets a warning with its line number. The status is then 1.
 #[derive(Args)]
 #[command(after_help = "Examples:
   wordodds table phrases.txt -n 32,1e6
@@ -192,7 +192,13 @@ impl TableCommand {
             let (lengths, with_error) = (&lengths[..], self.errors.errors);
             let row = |group, index| move |sink: &mut Sink| columns::group(sink, group, lengths, index, with_error);
             let rows = groups.iter().flat_map(|group| (0..labels.len()).map(move |index| row(group, index)));
-            return Records::write_all(output, common.format(), rows);
+            Records::write_all(output, common.format(), rows)?;
+            return match groups.iter().filter(|group| group.odds.is_empty()).count() {
+                0 => Ok(()),
+                failed => {
+                    Err(Failure::Incomplete(format!("{failed} of the groups have no answer; the warnings say why")))
+                }
+            };
         }
         let batch_size = (batch_rows(&table, &observed, settings.max_memory) / labels.len()).max(1);
         let is_slow = model.order() > 1 && model.transitions() >= MANY_TRANSITIONS && key.is_none() && !self.quick;
@@ -251,7 +257,10 @@ impl TableCommand {
         for warning in remarks.warnings.messages(&table, place) {
             terminal::tell("warning", &warning);
         }
-        Ok(())
+        remarks.warnings.check(&table).map_err(|error| match remarks.warnings.spells_nothing() {
+            true => error.into(),
+            false => Failure::Incomplete(error.to_string()),
+        })
     }
 }
 

@@ -114,7 +114,9 @@ impl Tabulator<'_> {
         let rows = 0..batch.len();
         match &self.observed {
             Observed::No => Ok(Vec::new()),
-            Observed::Column(column) => rows.map(|row| Ok(batch.observed(row, *column, &self.name)?)).collect(),
+            Observed::Column(column) => {
+                Ok(rows.map(|row| batch.count(row, *column).ok().filter(|_| batch.fault(row).is_none())).collect())
+            }
             Observed::In { sequence, is_by_records } => {
                 let phrases: Vec<&str> = rows.map(|row| batch.phrase(row)).collect();
                 let counts = match is_by_records {
@@ -138,7 +140,7 @@ impl Tabulator<'_> {
         let (phrase, fault) = (batch.phrase(row), batch.fault(row));
         match fault {
             Some(fault) => chunk.remarks.warnings.add_fault(fault),
-            None => chunk.remarks.warnings.check(self.table, solved, index, phrase, batch.line(row)),
+            None => chunk.remarks.warnings.add_row(self.table, solved, index, phrase, batch.line(row)),
         }
         let odds = |length: usize| solved.odds(index, length).filter(|_| fault.is_none());
         let scores: &[Score] =

@@ -33,6 +33,11 @@ impl ScanArgs {
             return Err(Failure::BadUsage(message.to_owned()));
         }
         let Some(path) = &self.observed_in else { return Ok(None) };
+        if !self.fitted && !model.has_source() {
+            let message =
+                "--observed-in needs a model to compare it with; give --fasta, --text or --uniform, or --fitted";
+            return Err(Failure::BadUsage(message.to_owned()));
+        }
         let (loaded, source) = if self.fitted && !model.has_source() {
             let (source, rewind) = Rewind::open(path, common)?;
             (model.load_for_scan(common, Some(source), true)?, rewind.again(common)?)
