@@ -2,7 +2,7 @@
 
 use super::case::{ends_a_word, is_mark, respelt};
 use super::cut_marks::without_cut_marks;
-use super::hint::{hint, is_degenerate_site};
+use super::hint::{hint, is_degenerate_site, is_spaced_site};
 use super::prose::{is_punctuation, stray_mark};
 use crate::error::{Error, ErrorKind, Result, quoted};
 use crate::limits::MAX_PHRASE_SYMBOLS;
@@ -73,7 +73,10 @@ fn unknown(alphabet: &Alphabet, symbol: &str, phrase: &str) -> Error {
     let cause = format!("the symbol {} in {} is not in the alphabet {known}", quoted(symbol), quoted(phrase));
     let fix = "remove it, or use a model that has it";
     let fix = hint(alphabet, phrase).map_or_else(|| fix.to_owned(), |hint| format!("{fix}; {hint}"));
-    Error { cannot_occur: !is_degenerate_site(alphabet, phrase), ..Error::new(ErrorKind::UnknownSymbol, cause, fix) }
+    Error {
+        cannot_occur: !is_degenerate_site(alphabet, phrase) && !is_spaced_site(alphabet, phrase),
+        ..Error::new(ErrorKind::UnknownSymbol, cause, fix)
+    }
 }
 
 /// Turkish has a capital I for ı, and other languages for i.

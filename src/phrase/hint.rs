@@ -64,6 +64,13 @@ pub(super) fn is_degenerate_site(alphabet: &Alphabet, phrase: &str) -> bool {
     alphabet.is_nucleotides() && site.chars().all(is_nucleotide_code) && site.contains(|c| !"ACGTUacgtu".contains(c))
 }
 
+/// Whether a phrase is bases in groups, as codons are written.
+pub(super) fn is_spaced_site(alphabet: &Alphabet, phrase: &str) -> bool {
+    alphabet.is_nucleotides()
+        && phrase.contains(is_nucleotide_code)
+        && phrase.chars().all(|c| c == ' ' || c == '-' || is_nucleotide_code(c))
+}
+
 fn hint_for_words(alphabet: &Alphabet, phrase: &str) -> Option<&'static str> {
     let is_known =
         |c: char| [c, c.to_ascii_lowercase(), c.to_ascii_uppercase()].iter().any(|&c| alphabet.find_char(c).is_some());

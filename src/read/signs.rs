@@ -28,7 +28,7 @@ pub(super) fn check_is_a_corpus(text: &Text) -> Result<()> {
 
 /// Refuses a document whose markup would be read as words, such as the page that a failed download leaves.
 pub(super) fn check_is_no_document(text: &Text) -> Result<()> {
-    const MARKS: [&str; 6] = ["{\\rtf", "%pdf-", "<!doctype html", "<html", "<?xml", "version https://git-lfs"];
+    const MARKS: [&str; 7] = ["```", "{\\rtf", "%pdf-", "<!doctype html", "<html", "<?xml", "version https://git-lfs"];
     let first = text.head().map(str::trim).find(|line| !line.is_empty()).unwrap_or("").to_lowercase();
     if MARKS.iter().any(|mark| first.starts_with(mark)) {
         let fix = "save or download its contents as plain text";

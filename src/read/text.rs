@@ -39,6 +39,10 @@ impl Text {
         // Files joined or re-saved by several tools can carry a second mark.
         let marks = text.buffer.len() - text.buffer.trim_start_matches('\u{feff}').len();
         text.buffer.drain(..marks);
+        // Excel takes a first line such as sep=; for the name of the separator.
+        if let [b's', b'e', b'p', b'=', b',' | b';' | b'|' | b'\t', b'\n', ..] = text.buffer.as_bytes() {
+            text.buffer.drain(.."sep=;".len());
+        }
         if text.buffer.len() < 1 << 16 && text.buffer.trim_matches('\n').is_empty() {
             return Err(
                 Error::invalid("the file is empty", "check that this is the file you meant").in_file(text.name())

@@ -80,7 +80,7 @@ fn has_known_name(row: &Record, options: &ListOptions) -> bool {
 fn is_heading(header: &Header, has_numbers: bool, options: &ListOptions) -> bool {
     let (row, next, is_spaced) = (&header.rows[0], &header.rows[1], header.separator == Separator::Spaces);
     // pandas and R leave the index unnamed, or number the columns.
-    let is_default = row.cell(0).is_empty()
+    let is_default = row.cell(0).is_empty() && !next.cell(0).is_empty()
         || row.len() > 1 && row.cells().zip(0..).all(|(name, number)| name.parse() == Ok(number))
         || row.is_quoted(0) && row.len() == 1 && ["x", "V1"].contains(&row.cell(0));
     let is_title =

@@ -10,6 +10,7 @@ use crate::read::header::is_number;
 use crate::read::records::{Record, Separator};
 use crate::symbols::normalise;
 
+const BULLETS: [&str; 3] = ["- ", "* ", "• "];
 /// Up to this share of a dictionary's entries may end in a number, as "catch 22" does.
 const NUMBERED_SHARE: f64 = 0.1;
 /// Prose has more words on a line than this, and repeats a share of them or has sentences on a share of its lines.
@@ -33,10 +34,23 @@ pub(super) fn layout(text: &mut Text, options: &ListOptions) -> Result<Layout> {
     if is_table {
         header.separator = Separator::Nothing;
     }
+    let is_indented = |row: &Record| row.raw(0).starts_with("  ") || row.raw(0).starts_with('\t');
+    let are_indented = rows.len() > 1 && rows.iter().all(|row| is_indented(row) && !row.raw(0).ends_with(' '));
+    let is_usual = |bullet: &&str| 2 * rows.iter().filter(|row| row.cell(0).starts_with(bullet)).count() > rows.len();
+    let bullet = BULLETS.into_iter().find(is_usual).filter(|bullet| !bullet.starts_with(|c| options.has(c)));
     let may_be_quoted = !is_table && !options.has('"');
     Ok(Layout::of_records(header, move |_, row| {
         if options.is_comment(row) {
             return Next::Skipped;
+        }
+        if let Some(bullet) = bullet {
+            // YAML names a list above it.
+            if !row.cell(0).starts_with(bullet) && row.cell(0).ends_with(':') {
+                return Next::Skipped;
+            }
+            row.narrow(0, |entry| entry.strip_prefix(bullet).unwrap_or(entry).trim_start());
+        } else if are_indented {
+            row.narrow(0, str::trim);
         }
         if may_be_quoted && row.raw(0).starts_with('"') {
             let inner = row.cell(0)[1..].strip_suffix('"').filter(|inner| !inner.is_empty() && !inner.contains('"'));

@@ -80,7 +80,9 @@ impl List {
                 Ok(count) => self.count = count,
                 Err(fault) => self.fault = Some(self.locate(fault)),
             }
-            let (entry, line) = (self.row.cell(self.layout.entries), self.row.line);
+            // A total may be named in the first column.
+            let entry = Some(self.row.cell(self.layout.entries)).filter(|entry| !entry.is_empty());
+            let (entry, line) = (entry.unwrap_or(self.row.cell(0)), self.row.line);
             if !self.total.is_margin(entry, self.count.unwrap_or(0.0)) {
                 return Ok(true);
             }

@@ -51,6 +51,9 @@ pub(super) fn layout(text: &Text, _: &ModelOptions) -> Option<Read> {
     let is_counted =
         |row: &Vec<&str>| row.get(column).is_some_and(|field| field.parse::<f64>().is_ok_and(|own| own > 1.0));
     let has_both_strands = rows[0].get(1).is_some_and(|id| id.contains('|'));
+    let names_itself =
+        |row: &Vec<&str>| row.get(1).is_some_and(|id| id.to_lowercase().starts_with(&row[0].to_lowercase()));
+    (column == 1 || rows.iter().take(2).all(names_itself)).then_some(())?;
     let has_shares = frequencies.iter().any(|own| own.fract() != 0.0) || has_both_strands;
     let is_square = rows.len() == 2 && rows.iter().all(|row| frequency(row[0]).is_some());
     (has_shares

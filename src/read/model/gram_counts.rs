@@ -1,9 +1,12 @@
 //! Counts of n-grams of one length, of letters (`TH 30`) or of words (`of the 30`).
 
+use rustc_hash::FxHashMap;
+
 use super::Read;
 use super::entries::Entries;
 use super::grams::Grams;
-use super::scale::Amount;
+use super::list::names_amounts;
+use super::scale::{Amount, sums_to};
 use crate::error::{Error, Result, quoted};
 use crate::model::ModelOptions;
 use crate::number::{Numeral, Quantity, check_points};
@@ -23,16 +26,18 @@ struct Line {
     is_count_first: bool,
     /// Whether a first cell only numbers the lines.
     is_numbered: bool,
+    /// The cells after so many are remarks.
+    width: usize,
 }
 
 impl Line {
     /// Between tabs, an n-gram of letters keeps the spaces at its ends.
     fn parts(self, row: &Record) -> Option<(String, &str)> {
-        let mut columns = usize::from(self.is_numbered)..row.filled();
+        let mut columns = usize::from(self.is_numbered)..row.filled().min(self.width);
         let count = row.cell(if self.is_count_first { columns.next() } else { columns.next_back() }?);
         let cell = |column| if self.separator == Separator::TAB { row.raw(column) } else { row.cell(column) };
         let gram = columns.map(cell).collect::<Vec<_>>().join(" ");
-        let gram = tuple_items(&gram).unwrap_or(gram);
+        let gram = tuple_items(&gram).unwrap_or(gram).replace(" -> ", " ");
         let gram = gram.strip_suffix(':').filter(|_| self.separator == Separator::Spaces).unwrap_or(&gram);
         (!gram.is_empty() && is_number(count)).then(|| (nfc(gram).into_owned(), count))
     }
@@ -56,11 +61,19 @@ fn words_in(gram: &str) -> usize {
 pub(super) fn layout(text: &Text, options: &ModelOptions) -> Option<Read> {
     let mut lines = [false, true].into_iter().flat_map(|first| SEPARATORS.map(|separator| (separator, first)));
     lines.find_map(|(separator, is_count_first)| {
+        let rows = text.sample(separator);
+        let names_the_count = |first: &Record| first.cells().skip(1).position(|name| names_amounts(&[name]));
+        let width = rows
+            .first()
+            .filter(|_| separator != Separator::Spaces)
+            .and_then(names_the_count)
+            .map_or(usize::MAX, |place| place + 2);
         let (mut header, mut line) =
-            (Header::above(text.sample(separator), separator), Line { separator, is_count_first, is_numbered: false });
+            (Header::above(rows, separator), Line { separator, is_count_first, is_numbered: false, width });
         // pandas heads its columns with numbers, under an empty corner.
-        let is_heading =
-            |row: &Record| line.parts(row).is_none() && !row.cells().any(is_missing) || row.raw(0).is_empty();
+        let lacks_its_count =
+            |row: &Record| row.cells().any(is_missing) || row.len() == 2 && row.cell(1).starts_with(char::is_numeric);
+        let is_heading = |row: &Record| line.parts(row).is_none() && !lacks_its_count(row) || row.raw(0).is_empty();
         while header.title.len() < TITLE_LINES && header.rows.first().is_some_and(is_heading) {
             header.move_down();
         }
@@ -130,6 +143,7 @@ fn read(header: &Header, line: Line, are_words: bool, text: Text, entries: &mut 
     let mut grams = Grams::default();
     grams.has_sentences = has_capitals || has(SENTENCE_START);
     entries.kinds.1 = Amount::of_weights(rows.iter().map(|row| row.1));
+    grams.are_conditional = entries.kinds.1 != Amount::Count && are_conditional(&rows, are_words);
     for (row, _) in rows {
         let letters: Vec<_> = row.raw(0).chars().filter(|_| !are_words).map(letter_label).collect();
         let as_mark = |word| {
@@ -150,4 +164,14 @@ fn read(header: &Header, line: Line, are_words: bool, text: Text, entries: &mut 
     text.note(format_args!("read as the counts of n-grams of {} {unit}{numbered}", length.unwrap_or(0)));
     grams.finish(entries).into_iter().for_each(|note| text.note(note));
     Ok(text)
+}
+
+/// Whether the amounts after each of several contexts sum to 1, as a list of transitions without a header has them.
+fn are_conditional(rows: &[(Record, f64)], are_words: bool) -> bool {
+    let mut totals: FxHashMap<&str, f64> = FxHashMap::default();
+    for (row, amount) in rows {
+        let last = row.raw(0).rfind(|c: char| c == ' ' || !are_words).unwrap_or(0);
+        *totals.entry(&row.raw(0)[..last]).or_default() += amount;
+    }
+    totals.len() > 1 && totals.values().all(|&total| sums_to(total, 1.0))
 }

@@ -18,6 +18,8 @@ type Sums = FxHashMap<[u32; 2], (f64, RBig)>;
 pub(super) struct Grams {
     /// Whether `<s>` marks where sentences start.
     pub has_sentences: bool,
+    /// Whether the amounts are probabilities given the context, and so say nothing of the first symbols.
+    pub are_conditional: bool,
     /// Of the n-grams' prefixes, and of the n-grams that start a sentence. Those may differ in what stands before it.
     prefixes: Sums,
     openings: Sums,
@@ -67,7 +69,7 @@ impl Grams {
         if mark.is_some() {
             add(&mut self.openings, transition(entries, words, last), amount);
         }
-        for shorter in (0..words.len()).filter(|_| mark.is_some() == self.has_sentences) {
+        for shorter in (0..words.len()).filter(|_| mark.is_some() || !self.has_sentences && !self.are_conditional) {
             add(&mut self.prefixes, transition(entries, &words[..shorter], words[shorter]), amount);
             if mark.is_some() {
                 add(&mut self.prefixes, transition(entries, &own[..=shorter], words[shorter]), amount);
@@ -88,7 +90,8 @@ impl Grams {
         sums.sort_unstable_by_key(|sum| sum.0);
         sums.into_iter().for_each(|(labels, (value, exact))| entries.push(labels, value, || exact, 0));
         // The n-grams of a text lead nowhere from its end, and a list of the commonest ones from many places.
-        (entries.needs_every_row, entries.has_sentences) = (false, self.has_sentences);
+        (entries.needs_every_row, entries.has_sentences) =
+            (self.are_conditional && !self.has_sentences, self.has_sentences);
         let dead_ends = || self.reached.difference(&self.listed);
         let (first, count) = (quoted(entries.label_of(*dead_ends().min()?).trim()), dead_ends().count());
         Some(format!(

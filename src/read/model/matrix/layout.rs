@@ -57,11 +57,14 @@ fn under(header: Record, separator: Separator) -> Read {
     Box::new(move |text, entries| read(&header, separator, text, entries))
 }
 
-/// Whether a row is numbers, with perhaps a label at one end.
+/// Whether a row is numbers, with perhaps a label at one end and a remark at the other.
 fn holds_numbers(row: &Record) -> bool {
     let is_amount = |column: usize| row.cell(column).is_empty() || is_number(row.cell(column));
     let last = row.filled().max(2) - 1;
-    row.len() > 1 && row.cells().any(is_number) && (1..last).all(is_amount) && (is_amount(0) || is_amount(last))
+    row.len() > 1
+        && row.cells().any(is_number)
+        && (1..last).all(is_amount)
+        && (is_amount(0) || is_amount(last) || last > 2)
 }
 
 /// pandas prints the name of its index on a line of its own.
@@ -154,15 +157,17 @@ fn read(header: &Record, separator: Separator, text: Text, entries: &mut Entries
     })?;
     let (width, in_header) = (width(&rows, header.filled()), |error: Error| error.at_line(&entries.name, header.line));
     let side = side(header, &rows, width).map_err(in_header)?;
-    let numbers = width - usize::from(side != Side::Neither);
-    let corner = usize::from(side == Side::First && header.filled() > numbers);
+    let corner = usize::from(side == Side::First && header.filled() == width);
+    let remarks = || rows.iter().map(|row| row.cell(width - 1));
+    let has_remarks = side == Side::First && !remarks().any(is_number) && !remarks().all(str::is_empty);
+    let numbers = width - usize::from(side != Side::Neither) - usize::from(has_remarks);
     check_corner(header.cell(0)).map_err(in_header)?;
     let columns: Vec<String> =
         (corner..corner + numbers).map(|column| unpadded(header.raw(column)).to_owned()).collect();
     let mut labelled = Vec::new();
     for (place, row) in rows.into_iter().enumerate() {
         // The first symbol's row may lack a label at its end.
-        if row.filled() > width || row.len() < if side == Side::Last { numbers } else { width } {
+        if row.filled() > width || row.len() < numbers + usize::from(side == Side::First) {
             let cause = format!(
                 "the row has {} cells, where a label and {numbers} numbers are wanted",
                 row.len().max(row.filled())
@@ -178,6 +183,7 @@ fn read(header: &Record, separator: Separator, text: Text, entries: &mut Entries
         labelled.push((label.to_owned(), row, usize::from(side == Side::First)));
     }
     match side {
+        Side::First if has_remarks => text.note("the last column holds no numbers, and was skipped"),
         Side::First => {}
         Side::Last => text.note("each row's last cell was read as its label"),
         Side::Neither => text.note("the rows have no labels, so they were taken in the header's order"),
