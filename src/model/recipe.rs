@@ -51,7 +51,10 @@ impl<F: Solvable> Recipe<F> {
             rows => rows?,
         };
         let (chain, _) = Chain::estimate(rows, &Estimation { first: estimation.first, ..Estimation::plain() });
-        check_rows(&chain, vec![chain.shape.start()], alphabet)?;
+        // Only a first symbol that is imposed may lead out of the rows that were checked.
+        if estimation.first.is_some() || !strict {
+            check_rows(&chain, vec![chain.shape.start()], alphabet)?;
+        }
         Ok((chain, None))
     }
 }
@@ -130,7 +133,7 @@ pub(super) fn check_rows<W: Weight>(chain: &Chain<W>, mut pending: Vec<State>, a
             "add the probabilities of the symbols that follow it",
         ),
     };
-    let mut seen = vec![false; shape.states()];
+    let (mut seen, shortest_full) = (vec![false; shape.states()], shape.contexts.shorter_than(shape.order) as State);
     while let Some(state) = pending.pop() {
         let context = shape.context(state);
         if shape.row(state).is_empty() {
@@ -139,7 +142,8 @@ pub(super) fn check_rows<W: Weight>(chain: &Chain<W>, mut pending: Vec<State>, a
         let depth = shape.order.min(shape.contexts.depth(context) + 1);
         for entry in shape.row(state) {
             let next = shape.next(entry);
-            if shape.contexts.depth(shape.context(next)) < depth {
+            let is_full = (shortest_full..shape.start()).contains(&next);
+            if !is_full && shape.contexts.depth(shape.context(next)) < depth {
                 let mut wanted = shape.contexts.path(context);
                 wanted.push(shape.symbols[entry]);
                 return Err(missing(&wanted[wanted.len() - depth..]));

@@ -140,30 +140,44 @@ fn by_elimination<F: Field>(chain: &Chain<F>, class: &[State]) -> Vec<F> {
     [vec![F::one()], Elimination::new(matrix, returns.split_off(1)).visits(from_first)].concat()
 }
 
-/// Steps two starts until they agree entry by entry. Staying put half the time defeats periods.
+/// The chance of staying put in a `step`. Doing so half the time defeats periods, but makes even a chain that forgets
+/// at once take fifty steps, so the first few do without.
+fn staying(step: usize) -> f64 {
+    const EAGER_STEPS: usize = 16;
+    if step < EAGER_STEPS { 1.0 / 1024.0 } else { 0.5 }
+}
+
+/// Steps two starts until they agree entry by entry.
 ///
 /// Agreement alone proves nothing: both starts may divide their weight alike between parts that hardly exchange.
 /// So every start must also be shown to reach the likeliest context, which rules such parts out, and one start is
 /// random, so that no symmetry hides a part that is merely slow.
 fn by_iteration(chain: &Chain<f64>, class: &[State]) -> Option<Vec<f64>> {
-    let (shape, position) = (&chain.shape, positions(chain, class));
+    let shape = &chain.shape;
     let most_steps = (MOST_VISITS / chain.weights.len()).min(MOST_STEPS);
     let mut random = Random::new(0);
     // A heavy tail keeps the parts' shares from averaging out.
     let uneven: Vec<f64> = class.iter().map(|_| (1.0 - random.unit()).recip()).collect();
     let total = sum(&uneven);
     let mut laws: Vec<[f64; 2]> = uneven.iter().map(|weight| [1.0 / class.len() as f64, weight / total]).collect();
-    let mut convergence = Convergence::new(TIGHT, LOOSE);
-    for _ in 0..most_steps {
+    let (mut convergence, targets) = (
+        Convergence::new(TIGHT, LOOSE),
+        (0..chain.weights.len()).map(|entry| shape.next(entry)).collect::<Vec<State>>(),
+    );
+    for step in 0..most_steps {
         checkpoint();
-        let mut next = vec![[0.0; 2]; class.len()];
+        let mut next = vec![[0.0; 2]; shape.states()];
         for (law, &state) in laws.iter().zip(class) {
-            for entry in shape.row(state) {
-                let target = &mut next[position[shape.next(entry) as usize]];
-                (0..2).for_each(|start| target[start] += law[start] * chain.weights[entry]);
+            let row = shape.row(state);
+            for (&target, weight) in targets[row.clone()].iter().zip(&chain.weights[row]) {
+                let target = &mut next[target as usize];
+                *target = [target[0] + law[0] * weight, target[1] + law[1] * weight];
             }
         }
-        laws.iter_mut().zip(next).for_each(|(law, next)| *law = [0.5 * (law[0] + next[0]), 0.5 * (law[1] + next[1])]);
+        let stay = staying(step);
+        for (law, &state) in laws.iter_mut().zip(class) {
+            *law = [0, 1].map(|start| stay * law[start] + (1.0 - stay) * next[state as usize][start]);
+        }
         let gap = laws.iter().map(|law| (law[1] / law[0] - 1.0).abs()).fold(0.0, f64::max);
         if convergence.accepts(gap) {
             let law: Vec<f64> = laws.into_iter().map(|law| law[0]).collect();
@@ -180,11 +194,11 @@ fn all_starts_reach(chain: &Chain<f64>, class: &[State], target: State, most_ste
     let mut chances = vec![0.0; shape.states()];
     chances[target as usize] = 1.0;
     let mut next = chances.clone();
-    (0..most_steps).any(|_| {
+    (0..most_steps).any(|step| {
         let (mut least, mut most) = (f64::INFINITY, 0.0);
         for &state in class {
             let onward = shape.row(state).map(|entry| chain.weights[entry] * chances[shape.next(entry) as usize]);
-            let chance = 0.5 * (chances[state as usize] + onward.sum::<f64>());
+            let chance = staying(step) * chances[state as usize] + (1.0 - staying(step)) * onward.sum::<f64>();
             next[state as usize] = chance;
             (least, most) = (chance.min(least), chance.max(most));
         }

@@ -33,8 +33,12 @@ impl<'a> Numeral<'a> {
     #[inline]
     pub fn parse(cell: &'a str, quantity: Quantity, delimiter: u8) -> Result<Self> {
         // Most cells are plain decimals, and a dense matrix has millions.
-        let is_plain = cell.len() < 100 && cell.bytes().all(|byte| byte.is_ascii_digit() || b".e-".contains(&byte));
-        let plain = (is_plain && delimiter != b';').then(|| cell.parse::<f64>().ok()).flatten();
+        let is_plain = || cell.len() < 100 && cell.bytes().all(|byte| byte.is_ascii_digit() || b".e-".contains(&byte));
+        let plain = cell
+            .parse::<u32>()
+            .ok()
+            .map(f64::from)
+            .or_else(|| (is_plain() && delimiter != b';').then(|| cell.parse::<f64>().ok())?);
         match plain.filter(|value| cell == "0" || (SMALLEST..=LARGEST).contains(value)) {
             Some(value) => Ok(Self { numerator: cell.into(), denominator: None, percent: false, value }),
             None => Self::parse_any(cell, quantity, delimiter),
@@ -92,6 +96,9 @@ impl<'a> Numeral<'a> {
     }
 
     pub fn exact(&self) -> RBig {
+        if let (Ok(whole), None, false) = (self.numerator.parse::<u64>(), &self.denominator, self.percent) {
+            return whole.into();
+        }
         let mut value = exact_decimal(&self.numerator);
         if let Some(denominator) = &self.denominator {
             value /= exact_decimal(denominator);

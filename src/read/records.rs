@@ -89,7 +89,9 @@ impl Record {
     /// The same without its padding.
     #[inline]
     pub fn cell(&self, column: usize) -> &str {
-        self.raw(column).trim()
+        let cell = self.raw(column);
+        let is_tight = |end: Option<&u8>| end.is_some_and(u8::is_ascii_graphic);
+        if is_tight(cell.as_bytes().first()) && is_tight(cell.as_bytes().last()) { cell } else { cell.trim() }
     }
 
     pub fn cells(&self) -> impl DoubleEndedIterator<Item = &str> + ExactSizeIterator + Clone {
@@ -162,8 +164,8 @@ impl Record {
 /// Takes off the `'` that keeps a spreadsheet from running a cell.
 #[inline]
 fn unguarded(cell: &str) -> &str {
-    let guarded = |rest: &&str| rest.trim_start_matches('\'').starts_with(['=', '+', '-', '@', '\t', '\r']);
-    cell.strip_prefix('\'').filter(guarded).unwrap_or(cell)
+    let guarded = |rest: &str| rest.trim_start_matches('\'').starts_with(['=', '+', '-', '@', '\t', '\r']);
+    if cell.as_bytes().first() == Some(&b'\'') && guarded(&cell[1..]) { &cell[1..] } else { cell }
 }
 
 /// What a cell that opens with a quote turns out to be.
@@ -319,6 +321,19 @@ impl Records {
                 return Ok(true);
             }
         }
+    }
+
+    /// The next line and its number, if it has been read and starts and ends with a letter or a digit. Between no
+    /// separators, that is its record's one cell.
+    #[inline]
+    pub fn next_tight_line(&mut self) -> Option<(&str, u64)> {
+        let rest = &self.lines[self.taken..];
+        let line = &rest[..memchr::memchr(b'\n', rest.as_bytes())?];
+        let ends = [line.as_bytes().first()?, line.as_bytes().last()?];
+        (ends.into_iter().all(u8::is_ascii_alphanumeric) && self.next_line >= self.first_line).then_some(())?;
+        self.taken += line.len() + 1;
+        self.next_line += 1;
+        Some((line, self.next_line - 1))
     }
 
     /// At least doubles what is left, which keeps the time linear in a huge cell. False at the end.

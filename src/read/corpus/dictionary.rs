@@ -33,7 +33,7 @@ fn weigh_words(
         list.fault.take().map_or(Ok(()), Err)?;
         let mut add_entry = |entry: &str| {
             let count = checked_count(&list)?;
-            losses += Losses::of(entry, spelling);
+            losses += Losses::of_entry(entry, spelling);
             let rewritten = spelling.rewritten(entry, Unit::Words);
             for (place, word) in rewritten.split_ascii_whitespace().filter(|_| count != Some(0.0)).enumerate() {
                 let known = distinct.len();
@@ -80,7 +80,9 @@ pub(crate) fn count_dictionary(
     let (mut counter, mut codes, space) = (grams::counter(order, max_memory), Vec::new(), grams::code_of(' '));
     let listing = weigh_words(text, spelling, max_memory, |word, _, count| {
         codes.clear();
-        codes.extend([space].into_iter().chain(word.chars().map(grams::code_of)).chain([space]));
+        codes.push(space);
+        word.chars().for_each(|c| codes.push(grams::code_of(c)));
+        codes.push(space);
         counter.add_word(&codes, count)
     })?;
     let (codes, levels) = counter.finish()?;

@@ -22,7 +22,7 @@ fn is_lost(byte: u8) -> bool {
 }
 
 impl Losses {
-    /// In a piece of a corpus that ends in white space, or in one entry. With `--verbatim` or `--keys` there are none.
+    /// In a piece of a corpus that ends in white space. With `--verbatim` or `--keys` there are none.
     #[inline]
     pub fn of(piece: &str, spelling: &Spelling) -> Self {
         if spelling.is_verbatim || spelling.keys.is_some() {
@@ -43,6 +43,15 @@ impl Losses {
         let is_changed = |word: &&str| word.bytes().any(is_lost) && word.contains(char::is_alphabetic);
         let words = || piece.split_ascii_whitespace();
         Self { characters, lost, words: words().count(), changed_words: words().filter(is_changed).count() }
+    }
+
+    /// The same for a dictionary's entry, most of which are plain.
+    #[inline]
+    pub fn of_entry(entry: &str, spelling: &Spelling) -> Self {
+        match entry.bytes().all(|byte| byte.is_ascii_alphabetic()) {
+            true => Self { characters: entry.len() + 1, words: 1, ..Self::default() },
+            false => Self::of(&format!("{entry}\n"), spelling),
+        }
     }
 
     pub fn check(self) -> Result<()> {

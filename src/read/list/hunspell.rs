@@ -47,7 +47,8 @@ pub(super) fn layout(text: &mut Text, options: &ListOptions) -> Result<Option<La
         } else if stem.contains('\\') {
             *row = Record::of([stem.replace("\\/", "/")], row.line);
         } else {
-            row.narrow(0, |line| parts(line).0.trim_end());
+            let length = stem.trim().len();
+            row.narrow(0, |line| &line[..length]);
         }
         Ok(Next::Entry)
     })))
@@ -102,11 +103,12 @@ impl Affixes {
 
 /// A line's stem and its flags.
 fn parts(line: &str) -> (&str, &str) {
-    let entry = line.split('\t').next().unwrap_or("");
+    let end = line.bytes().position(|byte| byte == b'\t' || byte == b':').unwrap_or(line.len());
     // Fields such as "po:noun" describe the word and are no part of it.
-    let entry = &entry[..entry.find(':').and_then(|colon| entry[..colon].rfind(' ')).unwrap_or(entry.len())];
-    match entry.match_indices('/').find(|&(at, _)| !entry[..at].ends_with('\\')) {
-        Some((at, _)) => (&entry[..at], entry[at + 1..].split(' ').next().unwrap_or("")),
+    let field = if line[end..].starts_with(':') { line[..end].rfind(' ') } else { Some(end) };
+    let entry = &line[..field.unwrap_or_else(|| line.find('\t').unwrap_or(line.len()))];
+    match (0..entry.len()).find(|&at| entry.as_bytes()[at] == b'/' && !entry[..at].ends_with('\\')) {
+        Some(at) => (&entry[..at], entry[at + 1..].split([' ']).next().unwrap_or("")),
         None => (entry, &entry[..0]),
     }
 }

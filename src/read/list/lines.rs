@@ -39,7 +39,7 @@ pub(super) fn layout(text: &mut Text, options: &ListOptions) -> Result<Layout> {
     let is_usual = |bullet: &&str| 2 * rows.iter().filter(|row| row.cell(0).starts_with(bullet)).count() > rows.len();
     let bullet = BULLETS.into_iter().find(is_usual).filter(|bullet| !bullet.starts_with(|c| options.has(c)));
     let may_be_quoted = !is_table && !options.has('"');
-    Ok(Layout::of_records(header, move |_, row| {
+    let layout = Layout::of_records(header, move |_, row| {
         if options.is_comment(row) {
             return Next::Skipped;
         }
@@ -57,7 +57,8 @@ pub(super) fn layout(text: &mut Text, options: &ListOptions) -> Result<Layout> {
             *row = inner.map_or_else(|| row.clone(), |inner| Record::of([inner], row.line));
         }
         Next::Entry
-    }))
+    });
+    Ok(Layout { is_plain: true, ..layout })
 }
 
 fn check_is_no_prose(rows: &[Record], text: &Text) -> Result<()> {

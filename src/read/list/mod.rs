@@ -96,8 +96,7 @@ impl List {
     pub fn entry(&self) -> &str {
         let (column, row) = (self.layout.entries, &self.row);
         let entry = row.raw(column);
-        let is_plain = |end: Option<&u8>| end.is_some_and(u8::is_ascii_graphic);
-        if is_plain(entry.as_bytes().first()) && is_plain(entry.as_bytes().last()) {
+        if row.cell(column).len() == entry.len() {
             entry
         } else if !self.options.has(' ') || self.layout.header.is_padded && !row.is_quoted(column) {
             entry.trim_matches(|c: char| c == ' ' || c.is_whitespace() && !self.options.has(c))

@@ -143,6 +143,8 @@ pub(super) struct Layout {
     pub entries: usize,
     /// A dictionary's counts, or the phrases' observed ones.
     pub counts: Option<usize>,
+    /// Whether a line that starts and ends with a letter or a digit is an entry as it stands.
+    pub is_plain: bool,
     pub next: Advance,
 }
 
@@ -159,7 +161,7 @@ impl Layout {
         header: Header,
         next: impl FnMut(&Header, &mut Records, &mut Record) -> Result<Next> + Send + 'static,
     ) -> Self {
-        Self { header, entries: 0, counts: None, next: Box::new(next) }
+        Self { header, entries: 0, counts: None, is_plain: false, next: Box::new(next) }
     }
 }
 

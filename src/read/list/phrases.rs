@@ -46,7 +46,17 @@ impl PhraseReader {
         const MOST_BYTES: usize = 16 << 20;
         let delimiter = self.list.layout.header.separator.byte();
         let mut batch = PhraseBatch { width: 1 + self.others.len(), delimiter, ..PhraseBatch::default() };
-        while batch.len() < rows.max(1) && batch.text.len() < MOST_BYTES && self.list.advance()? {
+        while batch.len() < rows.max(1) && batch.text.len() < MOST_BYTES {
+            // A table's rows take so little time that the layout's own steps would show.
+            if let Some((phrase, line)) =
+                self.list.layout.is_plain.then(|| self.list.records.next_tight_line()).flatten()
+            {
+                batch.lines.push(line);
+                batch.push_cell(phrase);
+                continue;
+            } else if !self.list.advance()? {
+                break;
+            }
             batch.faults.extend(self.list.fault.take().map(|fault| (batch.lines.len(), fault)));
             batch.lines.push(self.list.row.line);
             batch.push_cell(self.list.entry());

@@ -42,6 +42,8 @@ pub(super) struct Entries {
     pub name: String,
     max_memory: u64,
     labels: Interner,
+    /// Room for one.
+    spelling: String,
     /// The labels of symbols that come first in the alphabet, whether or not they have an entry.
     declared: Vec<u32>,
     entries: Vec<Entry>,
@@ -66,6 +68,7 @@ impl Entries {
             name: name.to_owned(),
             max_memory: options.max_memory,
             labels,
+            spelling: String::new(),
             declared,
             entries,
             exact: Some(Vec::new()),
@@ -86,7 +89,9 @@ impl Entries {
 
     /// The same for the context whose symbols have these `labels`. Its last space rules out any other reading.
     pub fn context(&mut self, labels: &[&str]) -> u32 {
-        self.label(&labels.iter().flat_map(|&label| [label, " "]).collect::<String>())
+        self.spelling.clear();
+        self.spelling.extend(labels.iter().flat_map(|&label| [label, " "]));
+        self.labels.intern(&self.spelling)
     }
 
     pub fn label_of(&self, number: u32) -> &str {
@@ -308,7 +313,9 @@ impl Entries {
             let fix = "give a count in every row, or leave out --smoothing";
             return Err(Error::invalid("smoothing works on counts, and these are probabilities", fix));
         }
-        let (symbols, amounts) = self.entries.into_iter().map(|entry| (entry.symbol, entry.amount)).unzip();
+        let symbols = self.entries.iter().map(|entry| entry.symbol).collect();
+        let amounts = self.entries.iter().map(|entry| entry.amount).collect();
+        drop(self.entries);
         let rows = Rows { order, alphabet_size: alphabet.len(), contexts, offsets, symbols, amounts };
         let boundary = alphabet.sentence_end().filter(|_| self.has_sentences);
         let origin = Origin::File { exact: self.exact, counted, needs_every_row: self.needs_every_row, boundary };

@@ -36,8 +36,10 @@ impl Line {
         let mut columns = usize::from(self.is_numbered)..row.filled().min(self.width);
         let count = row.cell(if self.is_count_first { columns.next() } else { columns.next_back() }?);
         let cell = |column| if self.separator == Separator::TAB { row.raw(column) } else { row.cell(column) };
-        let gram = columns.map(cell).collect::<Vec<_>>().join(" ");
-        let gram = tuple_items(&gram).unwrap_or(gram).replace(" -> ", " ");
+        let mut gram = columns.flat_map(|column| [cell(column), " "]).collect::<String>();
+        gram.pop();
+        let gram = tuple_items(&gram).unwrap_or(gram);
+        let gram = if gram.contains('>') { gram.replace(" -> ", " ") } else { gram };
         let gram = gram.strip_suffix(':').filter(|_| self.separator == Separator::Spaces).unwrap_or(&gram);
         (!gram.is_empty() && is_number(count)).then(|| (nfc(gram).into_owned(), count))
     }
@@ -138,7 +140,10 @@ fn read(header: &Header, line: Line, are_words: bool, text: Text, entries: &mut 
         entries.check_memory(bytes)
     })?;
     // Only all the n-grams show whether some start a sentence.
-    let has = |mark: &str| are_words && rows.iter().any(|row| row.0.raw(0).split(' ').any(|word| word == mark));
+    let has = |mark: &str| {
+        are_words
+            && rows.iter().any(|row| row.0.raw(0).contains('<') && row.0.raw(0).split(' ').any(|word| word == mark))
+    };
     let has_capitals = !has(SENTENCE_START) && has("<S>");
     let mut grams = Grams::default();
     grams.has_sentences = has_capitals || has(SENTENCE_START);

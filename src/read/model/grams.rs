@@ -50,14 +50,7 @@ impl Grams {
         let last = if is_mark(last) { SENTENCE_END } else { last };
         let mark = context.iter().rposition(is_mark);
         let words = &context[mark.map_or(0, |mark| mark + 1)..];
-        let anchored = |words: &[&'_ str]| {
-            mark.map(|_| SENTENCE_END.to_owned())
-                .into_iter()
-                .chain(words.iter().map(|&word| word.to_owned()))
-                .collect::<Vec<_>>()
-        };
-        let own = anchored(words);
-        let own: Vec<&str> = own.iter().map(String::as_str).collect();
+        let own: Vec<&str> = mark.map(|_| SENTENCE_END).into_iter().chain(words.iter().copied()).collect();
         let labels = transition(entries, &own, last);
         self.listed.insert(labels[0]);
         if mark.is_some() || last == SENTENCE_END && self.has_sentences {
