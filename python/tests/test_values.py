@@ -98,7 +98,7 @@ def test_labels_are_heeded():
     assert Model.from_matrix(weather).prob("sun", 1)["hit"][0] == close(2 / 3)
     assert Model.from_matrix(MATRIX, [0, 1], first=1).prob("1", 1)["hit"][0] == 1
     assert Model.from_matrix(MATRIX, "a ", first="a").monkey("a", 1)["hit"][0] == 1
-    for observed in ({"HT": 1, "HH": 7}, pd.Series({"HT": 1, "HH": 7}), pd.Series({"x": 7, "y": 1}), np.array([7, 1])):
+    for observed in ({"HT": 1, "HH": 7}, pd.Series({"HT": 1, "HH": 7}), pd.Series([7, 1]), np.array([7, 1])):
         assert list(COIN.table(["HH", "HT"], 10, observed=observed)["observed"]) == [7, 1]
     assert COIN.table("HH", np.float32(10), observed=3)["observed"][0] == 3
     assert Model.dictionary(pd.Series(["a", "a", "a", "b"]).value_counts()).prob("a", 1)["hit"][0] == close(3 / 8)

@@ -29,7 +29,8 @@ pub(super) struct Decoder {
 fn peek(mut bytes: Bytes) -> io::Result<(Vec<u8>, Bytes)> {
     let mut first = Vec::new();
     bytes.by_ref().take(LONGEST_MARK).read_to_end(&mut first)?;
-    Ok((first.clone(), Box::new(Cursor::new(first).chain(bytes))))
+    let rest = bytes.take(if first.len() < LONGEST_MARK as usize { 0 } else { u64::MAX });
+    Ok((first.clone(), Box::new(Cursor::new(first).chain(rest))))
 }
 
 impl Decoder {
@@ -52,7 +53,8 @@ impl Decoder {
     /// Appends the next block of the file of this `name` to `text`.
     pub fn append_block(&mut self, name: &str, text: &mut String) -> Result<()> {
         let read = self.utf8.by_ref().take(BLOCK).read_to_end(&mut self.block);
-        self.is_finished = read.map_err(|error| unreadable(name, &error))? == 0;
+        // Nothing is read after the first end, where a terminal would wait for another Ctrl-D.
+        self.is_finished = read.map_err(|error| unreadable(name, &error))? < BLOCK as usize;
         let (valid, is_broken) = match str::from_utf8(&self.block) {
             Ok(all) => (all, false),
             Err(error) => {

@@ -49,8 +49,23 @@ fn find(alphabet: &Alphabet, c: char) -> Symbol {
     in_any_case.find_map(|c| alphabet.find_char(c)).or_else(|| alphabet.other_base(c)).unwrap_or(GAP)
 }
 
-fn normalised(c: char) -> String {
-    normalise(c.encode_utf8(&mut [0; 4]))
+/// The symbol of each word of a `piece`, or else the word. They are parted by what parts them in a corpus, unless it is a
+/// digit or is `in_symbols`.
+pub(super) fn words<'a>(
+    piece: &'a str,
+    alphabet: &Alphabet,
+    in_symbols: &FxHashSet<char>,
+) -> impl Iterator<Item = Result<Symbol, &'a str>> {
+    let is_mark = |c: char| !c.is_alphanumeric() && !in_symbols.contains(&c) && normalise(&String::from(c)) == " ";
+    let find = |word: &str| {
+        let others = || [word.to_lowercase(), word.to_uppercase(), normalise(word)];
+        alphabet.find(word).or_else(|| others().iter().find_map(|other| alphabet.find(other)))
+    };
+    // A word of the alphabet may still be followed by a mark that another word holds.
+    let symbol = move |word: &'a str| {
+        find(word).or_else(|| find(word.trim_matches(|c: char| c.is_ascii_punctuation()))).ok_or(word)
+    };
+    piece.split(move |c: char| c.is_whitespace() || is_mark(c)).filter(|word| !word.is_empty()).map(symbol)
 }
 
 /// Whether every symbol could have come from a corpus, and how a text is rewritten so that they all stay.
@@ -155,22 +170,10 @@ impl Sequence {
         .map(drop)
     }
 
-    /// Words are parted by what parts them in a corpus, unless it is a digit or some symbol has it.
     fn read_words(&mut self, text: &mut Text, alphabet: &Alphabet) -> Result<()> {
-        let in_symbols: FxHashSet<char> = alphabet.names().flat_map(str::chars).collect();
-        let parts =
-            |c: char| c.is_whitespace() || !c.is_alphanumeric() && !in_symbols.contains(&c) && normalised(c) == " ";
-        let find_word = |word: &str| {
-            let others = || [word.to_lowercase(), word.to_uppercase(), normalise(word)];
-            alphabet.find(word).or_else(|| others().iter().find_map(|other| alphabet.find(other)))
-        };
+        let in_symbols = alphabet.names().flat_map(str::chars).collect();
         while let Some(piece) = text.next_piece(|line| line.rfind(char::is_whitespace))? {
-            let piece = nfc(&piece);
-            for typed in piece.split(parts).filter(|typed| !typed.is_empty()) {
-                // A word of the alphabet may still be followed by a mark that another word holds.
-                let bare = || find_word(typed.trim_matches(|c: char| c.is_ascii_punctuation()));
-                self.append(std::iter::once(find_word(typed).or_else(bare).unwrap_or(GAP)))?;
-            }
+            self.append(words(&nfc(&piece), alphabet, &in_symbols).map(|word| word.unwrap_or(GAP)))?;
         }
         Ok(())
     }

@@ -24,19 +24,6 @@ pub struct Source {
     pub(super) skips_masked: bool,
 }
 
-/// Reads no more after the first end. A terminal would wait for another Ctrl-D.
-struct Fused<R>(Option<R>);
-
-impl<R: Read> Read for Fused<R> {
-    fn read(&mut self, target: &mut [u8]) -> io::Result<usize> {
-        let copied = self.0.as_mut().map_or(Ok(0), |bytes| bytes.read(target))?;
-        if copied == 0 && !target.is_empty() {
-            self.0 = None;
-        }
-        Ok(copied)
-    }
-}
-
 impl Source {
     /// Opens a file, or standard input if the path is `-`.
     pub fn open(path: impl AsRef<Path>) -> Result<Self> {
@@ -57,7 +44,7 @@ impl Source {
 
     /// Reads from anything; `name` is what messages call it.
     pub fn from_reader(name: &str, reader: impl Read + Send + 'static) -> Self {
-        let bytes = Box::new(Fused(Some(reader)));
+        let bytes = Box::new(reader);
         let name = name.to_owned();
         Self { name, bytes, encoding: UTF_8, path: None, keys: None, skips_masked: false }
     }
@@ -122,25 +109,4 @@ impl Source {
 pub(super) fn unreadable(name: &str, error: &io::Error) -> Error {
     let fix = "check that the path names a whole, readable file";
     Error::new(ErrorKind::Io, format!("can't be read: {error}"), fix).in_file(name)
-}
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-    use crate::read::Text;
-
-    /// A line, then Ctrl-D, and then whatever the user goes on to type.
-    struct Terminal(Vec<&'static [u8]>);
-
-    impl Read for Terminal {
-        fn read(&mut self, target: &mut [u8]) -> io::Result<usize> {
-            self.0.pop().unwrap_or_default().read(target)
-        }
-    }
-
-    #[test]
-    fn the_first_end_is_the_end() {
-        let text = Text::open(Source::from_reader("typed", Terminal(vec![b"ls\n", b"", b"ab\n"]))).unwrap();
-        assert_eq!(text.head().collect::<Vec<_>>(), ["ab"]);
-    }
 }

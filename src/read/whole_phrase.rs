@@ -1,5 +1,6 @@
 //! A whole file as one phrase.
 
+use super::sequence::words;
 use super::{Source, Text};
 use crate::error::{Error, Result};
 use crate::limits::MAX_PHRASE_SYMBOLS;
@@ -36,7 +37,10 @@ fn whole_phrase(text: &mut Text, alphabet: &Alphabet, max_memory: u64) -> Result
     }
     let spelling = alphabet.spelling.keeping(alphabet);
     let phrase = if alphabet.tokens && !spelling.is_verbatim && spelling.keys.is_none() {
-        nfc(&raw).split_whitespace().map(|word| known_or_normalised(word, alphabet)).collect::<Vec<_>>().join(" ")
+        let (raw, in_symbols) = (nfc(&raw), alphabet.names().flat_map(str::chars).collect());
+        let spelt = words(&raw, alphabet, &in_symbols)
+            .map(|word| word.map_or_else(normalise, |known| alphabet.name(known).into()));
+        spelt.collect::<Vec<_>>().join(" ")
     } else if spelling.keeps_marks() && spelling.keys.is_none() {
         // Such a model is not one of prose, so its spaces count too.
         let pieces: Vec<String> = raw.split(' ').map(|piece| spelling.rewritten(piece, Unit::Characters)).collect();
@@ -44,21 +48,8 @@ fn whole_phrase(text: &mut Text, alphabet: &Alphabet, max_memory: u64) -> Result
     } else {
         spelling.rewritten(&raw, Unit::of(alphabet.tokens))
     };
-    let phrase = if alphabet.tokens {
-        phrase.split(' ').filter(|word| !word.is_empty()).collect::<Vec<_>>().join(" ")
-    } else {
-        phrase.trim().to_owned()
-    };
-    if phrase.is_empty() {
+    if phrase.trim().is_empty() {
         return Err(Error::invalid("there are no words", "give a file with letters in it").in_file(text.name()));
     }
-    Ok(phrase)
-}
-
-/// A word that the alphabet has may be in another case, or stand between marks.
-fn known_or_normalised(word: &str, alphabet: &Alphabet) -> String {
-    let bare = word.trim_matches(|c: char| !c.is_alphanumeric());
-    let spellings = [word, bare].into_iter().flat_map(|own| [own.to_owned(), own.to_lowercase(), own.to_uppercase()]);
-    let mut spellings = spellings.filter(|_| !word.bytes().all(|byte| byte.is_ascii_lowercase()));
-    spellings.find(|own| alphabet.find(own).is_some()).unwrap_or_else(|| normalise(word))
+    Ok(phrase.trim().to_owned())
 }

@@ -75,7 +75,6 @@ fn unigrams(lines: &[&str]) -> String {
 fn what_is_odd_in_an_arpa_file_is_named() {
     let lifted = run("prob go --model - -n 1 --format csv", unigrams(&["1.2e-7\tgo"]));
     assert_eq!(lifted.column("hit"), ["1"]);
-    lifted.says(&["read as 0", "line 5"]);
     assert_close(&hit("go --model - --per-sentence", &unigrams(&["-99\t<S>", "-0.3\tgo", "-0.3\t</S>"])), 0.5);
     run("train --model -", unigrams(&["-0.10536\ta", "-2.302585\tb"])).refuses(&["sum to 0.7896", "base-10"]);
     run("train --model -", format!("qARPA 3 256 256 256\n\n{}", unigrams(&["0\tgo"]))).refuses(&["compile-lm"]);

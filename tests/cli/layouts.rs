@@ -261,7 +261,7 @@ fn other_columns_beside_a_count_are_left_alone() {
 fn a_dictionarys_words_can_be_the_symbols() {
     assert_close(&hit("'ab ab' --dictionary - --tokens -n 2", "ab\ncd\nAb\nef\n"), 1.0 / 9.0);
     assert_close(&hit("'ab cd' --dictionary - --tokens --order 3 -n 2", "ab 3\ncd 1\n"), 3.0 / 16.0);
-    run("train --dictionary - --tokens", "yo-yo\nab\n").ok().says(&["\"yo-yo\"", "2 symbols"]);
+    assert_eq!(run("train --dictionary - --tokens", "yo-yo\nab\n").column("symbol"), ["yo", "ab"]);
 }
 
 #[test]

@@ -146,7 +146,7 @@ fn markovifys_chain_is_a_model_of_sentences() {
         assert_close(&hit("'a b </s> a c' --model - -n 5", model), 1.0 / 9.0);
         assert_close(&hit("'b </s> b </s>' --model - -n 4", model), 1.0 / 9.0);
     }
-    run("train --model -", chain.replace(r#"["c","a"]"#, r#"["c","c"]"#)).says(&["\"c a\"", "not listed"]);
+    run("train --model -", chain.replace(r#"["c","a"]"#, r#"["c","c"]"#)).says(&["\"c a\"", "nothing is listed"]);
     assert_close(
         &hit("'cat the' --model - -n 2", r#"{"the": ["cat", "cat", "dog"], "cat": ["the"], "dog": ["the"]}"#),
         1.0 / 3.0,

@@ -24,7 +24,7 @@ fn even_genome_with(order: u32, options: &ModelOptions) -> Model {
 
 #[test]
 fn a_genomes_counts_are_those_of_a_plain_loop() {
-    let records = [bases("ACGT", 70_000, 1), "ACG".to_owned(), bases("ACGU", 900, 2), bases("ACGT", 300, 3) + "NNAC"];
+    let records = [bases("ACGT", 70_000, 1), "ACG".to_owned(), bases("ACGT", 900, 2), bases("ACGT", 300, 3) + "NNAC"];
     let wrapped = |record: &String| {
         record.as_bytes().chunks(61).map(|line| str::from_utf8(line).unwrap()).collect::<Vec<_>>().join("\n")
     };

@@ -48,7 +48,12 @@ fn with_patterns() -> impl Strategy<Value = (Case, Vec<Shape>, Matching)> {
             let ends: Vec<_> = texts.iter().map(|text| shape.ends(text.as_bytes(), 0, 0)).collect();
             let is_new = !seen.contains(&ends);
             seen.push(ends);
-            is_new && !shape.may_read_nothing()
+            // One that is refused as impossible must match nowhere.
+            let refusal = Query::matching(&case.model(), &[shape.regex()], matching).err();
+            let is_refused = refusal.is_some_and(|error| error.to_string().contains("no text can match"));
+            let matches = |text: &String| count(std::slice::from_ref(shape), text, matching.mismatches, false) > 0;
+            assert!(!is_refused || !texts.iter().any(matches), "{}", shape.regex());
+            is_new && !is_refused && !shape.may_read_nothing()
         });
         (!shapes.is_empty()).then_some((case, shapes, matching))
     })

@@ -67,15 +67,16 @@ fn p_values_on_one_strand_and_both_in_one_text_and_many() {
     let words = ["GCTGGTGG", "ACACACAC", "GAATTC", "TTAGGGT", "AACGCGTT", "CCATGA", "GATTACAGATT", "CTAGC", "AAAAAAAT"];
     let (phrases, contigs) = (words.map(String::from), (0..300).map(|index| 1 + index * index % 2900));
     let reads: Texts = std::iter::repeat_n(36, 20_000).collect();
+    let mut slow = 0;
     for (order, texts) in [(0, million()), (2, million()), (4, million()), (2, reads), (3, contigs.collect())] {
         let model = genome(order);
         for (both_strands, share) in [(false, 0.0), (false, 1.6), (true, 0.6), (true, 1.0)] {
             let chance = |phrase: &String| (1.0 + f64::from(both_strands)) / 4f64.powi(phrase.len() as i32);
             let count = |phrase| Some((share * (1.0 + texts.total_length().to_f64() * chance(phrase))) as u64);
-            let slow = check(&model, &texts, both_strands, &phrases, &phrases.each_ref().map(count));
-            assert!(slow <= phrases.len() / 2, "{slow} slow rows at order {order}");
+            slow += check(&model, &texts, both_strands, &phrases, &phrases.each_ref().map(count));
         }
     }
+    assert!(slow <= 5 * 4 * phrases.len() / 4, "{slow} slow rows");
 }
 
 #[test]

@@ -11,38 +11,28 @@ use crate::settings::check_memory;
 use crate::symbols::Unit;
 use crate::symbols::{Alphabet, Interner, Spelling};
 
-/// What reading a dictionary found besides its words' weights.
-struct Listing {
-    words: Interner,
-    notes: Vec<String>,
-    /// The first entry that normalised to several words, and how many did.
-    split: Option<(String, usize)>,
-}
-
-/// Hands `add` each word, its number and a weight for it: its count, or else 1 the first time that it comes.
+/// Hands `add` each word, its number and a weight for it: its count, or else 1 the first time that it comes. Gives
+/// the number of distinct words, and the notes.
 fn weigh_words(
     text: Text,
     spelling: &Spelling,
     max_memory: u64,
     mut add: impl FnMut(&str, u32, f64) -> Result<()>,
-) -> Result<Listing> {
+) -> Result<(u64, Vec<String>)> {
     check_is_a_corpus(&text)?;
     let mut list = List::open(text, &ListOptions::for_dictionary(spelling.is_verbatim))?;
-    let (mut distinct, mut split, mut losses) = (Interner::default(), None, Losses::default());
+    let (mut distinct, mut losses) = (Interner::default(), Losses::default());
     while list.advance()? {
         list.fault.take().map_or(Ok(()), Err)?;
         let mut add_entry = |entry: &str| {
             let count = checked_count(&list)?;
             losses += Losses::of_entry(entry, spelling);
             let rewritten = spelling.rewritten(entry, Unit::Words);
-            for (place, word) in rewritten.split_ascii_whitespace().filter(|_| count != Some(0.0)).enumerate() {
+            for word in rewritten.split_ascii_whitespace().filter(|_| count != Some(0.0)) {
                 let known = distinct.len();
                 let number = distinct.intern(word);
                 if let Some(count) = count.or((number as usize == known).then_some(1.0)) {
                     add(word, number, count)?;
-                }
-                if place == 1 {
-                    split.get_or_insert_with(|| (entry.to_owned(), 0)).1 += 1;
                 }
             }
             check_memory(distinct.bytes() as f64, max_memory, "this dictionary's words", "use fewer")
@@ -53,7 +43,7 @@ fn weigh_words(
     if distinct.len() == 0 {
         return Err(Error::invalid("there are no words", "list one word on each line").in_file(list.text().name()));
     }
-    Ok(Listing { words: distinct, notes: list.text().take_notes(), split })
+    Ok((distinct.len() as u64, list.text().take_notes()))
 }
 
 /// An entry's count, in a list that has them.
@@ -78,7 +68,7 @@ pub(crate) fn count_dictionary(
     max_memory: u64,
 ) -> Result<(Counts, Vec<String>)> {
     let (mut counter, mut codes, space) = (grams::counter(order, max_memory), Vec::new(), grams::code_of(' '));
-    let listing = weigh_words(text, spelling, max_memory, |word, _, count| {
+    let (size, notes) = weigh_words(text, spelling, max_memory, |word, _, count| {
         codes.clear();
         codes.push(space);
         word.chars().for_each(|c| codes.push(grams::code_of(c)));
@@ -86,25 +76,19 @@ pub(crate) fn count_dictionary(
         counter.add_word(&codes, count)
     })?;
     let (codes, levels) = counter.finish()?;
-    Ok((Counts { symbols: grams::alphabet_of(&codes)?, levels, size: listing.words.len() as u64 }, listing.notes))
+    Ok((Counts { symbols: grams::alphabet_of(&codes)?, levels, size }, notes))
 }
 
 /// The counts of its words as symbols, at order 0, and the notes.
 pub(crate) fn count_words(text: Text, spelling: &Spelling, max_memory: u64) -> Result<(Counts, Vec<String>)> {
-    let (name, mut symbols, mut counts) = (text.name().to_owned(), Alphabet::new(true), Vec::new());
-    let Listing { mut notes, split, .. } = weigh_words(text, spelling, max_memory, |word, number, count| {
+    let (mut symbols, mut counts) = (Alphabet::new(true), Vec::new());
+    let (_, notes) = weigh_words(text, spelling, max_memory, |word, number, count| {
         symbols.intern(word)?;
         counts.resize(symbols.len(), 0.0);
         counts[number as usize] += count;
         Ok(())
     })?;
     let size = symbols.len() as u32;
-    notes.extend(split.map(|(first, entries)| {
-        format!(
-            "{name}: {entries} entries, such as {}, count as each of their words, which leaves {size} symbols",
-            quoted(&first)
-        )
-    }));
     let levels = GramLevels { contexts: vec![(0, 0)], offsets: vec![0, size], symbols: (0..size).collect(), counts };
     Ok((Counts { symbols, levels, size: size.into() }, notes))
 }

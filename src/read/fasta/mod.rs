@@ -16,7 +16,7 @@ pub(crate) const PROTEIN_LETTERS: &[u8] = b"EFILPQJOZ";
 const SAMPLE: usize = 10_000;
 /// So many letters with fewer than that to go by are nearly all N, which no protein is.
 const LONGEST_SAMPLE: usize = 1 << 20;
-/// Shorter lines of one length could be a list of words.
+/// A shorter line could be a word.
 const NARROWEST_WRAP: usize = 10;
 
 pub(crate) enum FastaEvent<'a> {
@@ -50,13 +50,9 @@ fn is_fastq(text: &Text) -> bool {
     let is_read =
         |line: &str| line.starts_with('+') || line.bytes().all(|byte| byte.is_ascii_alphabetic() || byte == b'.');
     let has_divider = || text.head().any(|line| line.starts_with('+'));
-    let fills_the_head = || {
-        let rest: Vec<&str> = filled_lines(text).skip(1).collect();
-        // The head may end within its last line.
-        let is_wrapped = rest[..rest.len() - 1].iter().all(|line| line.len() == rest[0].len());
-        rest.len() == 1 || rest[0].len() >= NARROWEST_WRAP && is_wrapped && rest.iter().all(|line| is_read(line))
-    };
-    matches!(lines[..], [name, read] if name.starts_with('@') && is_read(read) && (has_divider() || fills_the_head()))
+    let is_long =
+        |read: &str| read.len() >= NARROWEST_WRAP && looks_like_nucleotides(read.to_ascii_uppercase().as_bytes());
+    matches!(lines[..], [name, read] if name.starts_with('@') && is_read(read) && (has_divider() || is_long(read)))
 }
 
 /// Whether `text` opens as FASTA or FASTQ does. Other formats for sequences are refused.

@@ -97,10 +97,8 @@ pub(super) fn observed_count(cell: &str, separator: u8) -> Result<u64> {
         return Err(Error::invalid(format!("the count {} is not a whole number", quoted(cell)), "round it"));
     }
     if value > MAX_COUNT as f64 {
-        return Err(Error::too_large(
-            format!("the count {} is past the limit of {MAX_COUNT}", quoted(cell)),
-            "check that this column holds counts",
-        ));
+        let cause = format!("the count {} is past the limit of {MAX_COUNT}", quoted(cell));
+        return Err(Error::too_large(cause, "check that this column holds counts"));
     }
     Ok(value as u64)
 }

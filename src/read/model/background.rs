@@ -66,20 +66,16 @@ pub(super) fn layout(text: &Text, _: &ModelOptions) -> Option<Read> {
 /// A row is the frequencies of one context's extensions, which scaling turns into conditional ones.
 fn read(column: usize, mut text: Text, entries: &mut Entries) -> Result<Text> {
     let (mut levels, mut grams, mut is_meme) = (BTreeMap::<usize, Level>::new(), Grams::default(), None);
-    entries.kinds.1 = Amount::Frequency;
+    entries.kind = Amount::Frequency;
     text.for_each_line(|line, number| {
         let fields = fields(line);
         let Some(string) = fields.first().map(|string| string.to_ascii_uppercase()) else { return Ok(()) };
         if let Some(id) = fields.get(1).filter(|id| id.contains('|')) {
-            return Err(Error::invalid(
-                format!("{} counts both strands together", quoted(id)),
-                "use the table for one strand (1str)",
-            ));
+            let cause = format!("{} counts both strands together", quoted(id));
+            return Err(Error::invalid(cause, "use the table for one strand (1str)"));
         } else if fields.len() <= column || column == 1 && fields.len() > 2 {
-            return Err(Error::invalid(
-                format!("{} is not a line of a background", quoted(line)),
-                "write a string of letters and its frequency",
-            ));
+            let cause = format!("{} is not a line of a background", quoted(line));
+            return Err(Error::invalid(cause, "write a string of letters and its frequency"));
         }
         let (frequency, letters) = (
             Numeral::parse(fields[column], Quantity::Probability, b' ')?,
@@ -89,12 +85,10 @@ fn read(column: usize, mut text: Text, entries: &mut Entries) -> Result<Text> {
             let labels = [entries.context(&letters[..letters.len() - 1]), entries.label(letters[letters.len() - 1])];
             entries.push(labels, frequency.value, || frequency.exact(), number);
         } else if levels.keys().any(|&length| length != letters.len()) {
-            return Err(Error::invalid(
-                format!("{} is not as long as the first string", quoted(&string)),
-                "keep one length, or start with the single letters",
-            ));
+            let cause = format!("{} is not as long as the first string", quoted(&string));
+            return Err(Error::invalid(cause, "keep one length, or start with the single letters"));
         } else {
-            grams.add(&letters, &frequency, number, entries)?;
+            grams.add(&letters, (frequency.value, frequency.exact()), number, entries)?;
         }
         let level = levels.entry(letters.len()).or_default();
         level.insert(string, (frequency.value, number));
@@ -106,7 +100,7 @@ fn read(column: usize, mut text: Text, entries: &mut Entries) -> Result<Text> {
     }
     if is_meme == Some(false) {
         text.note("read as the joint frequencies of strings of one length");
-        grams.finish(entries).into_iter().for_each(|note| text.note(note));
+        grams.finish(entries);
     }
     Ok(text)
 }

@@ -36,7 +36,7 @@ impl Model {
 /// The model of `entries` that have these `weights`, and no contexts.
 pub(super) fn independent(mut entries: Entries, weights: &[f64], options: &ModelOptions) -> Result<Model> {
     check_shares(weights).map_err(|error| error.in_file(&entries.name))?;
-    (entries.kinds.1, entries.is_typed_out) = (Amount::of_weights(weights.iter().copied()), true);
+    (entries.kind, entries.is_typed_out) = (Amount::of_weights(weights.iter().copied()), true);
     entries.into_model(Vec::new(), &options.order(0))
 }
 

@@ -1,12 +1,10 @@
 //! Counts of n-grams of one length, of letters (`TH 30`) or of words (`of the 30`).
 
-use rustc_hash::FxHashMap;
-
 use super::Read;
 use super::entries::Entries;
 use super::grams::Grams;
 use super::list::names_amounts;
-use super::scale::{Amount, sums_to};
+use super::scale::Amount;
 use crate::error::{Error, Result, quoted};
 use crate::model::ModelOptions;
 use crate::number::{Numeral, Quantity, check_points};
@@ -113,70 +111,36 @@ fn could_be_a_matrix(grams: &[&str], counts: &[&str]) -> Option<bool> {
 }
 
 fn read(header: &Header, line: Line, are_words: bool, text: Text, entries: &mut Entries) -> Result<Text> {
-    let (mut rows, mut total, mut length, mut bytes) = (Vec::new(), RunningTotal::default(), None, 0);
+    let (mut grams, mut total, mut length) = (Grams::default(), RunningTotal::default(), None);
+    entries.kind = Amount::Count;
     let mut text = header.for_each_row(text, |row| {
-        let no_count = || {
-            Error::invalid(
-                format!("{} is not an n-gram and its count", quoted(row.rest(0))),
-                "correct it, or remove it",
-            )
-        };
-        let (gram, count) = line.parts(row).ok_or_else(no_count)?;
-        let value = Numeral::parse(count, Quantity::Count, line.separator.byte())?.value;
-        let own = if are_words { words_in(&gram) } else { gram.chars().count() };
-        let length = *length.get_or_insert(own);
-        if total.is_margin(&gram, value) && (own != length || length == 1) {
+        let no_count = || format!("{} is not an n-gram and its count", quoted(row.rest(0)));
+        let (gram, count) = line.parts(row).ok_or_else(|| Error::invalid(no_count(), "correct it, or remove it"))?;
+        let count = Numeral::parse(count, Quantity::Count, line.separator.byte())?;
+        let letters: Vec<String> = gram.chars().filter(|_| !are_words).map(letter_label).collect();
+        let words = gram.split_ascii_whitespace().filter(|_| are_words).map(as_mark);
+        let labels: Vec<&str> = letters.iter().map(String::as_str).chain(words).collect();
+        let (own, length) = (labels.len(), *length.get_or_insert(labels.len()));
+        if total.is_margin(&gram, count.value) && (own != length || length == 1) {
             entries.notes.push(format!("skipped {}, which is the sum of those above it", quoted(&gram)));
             return Ok(());
         } else if own != length {
             let cause = format!("{} has {own} symbols, and the first n-gram has {length}", quoted(&gram));
-            return Err(Error::invalid(
-                cause,
-                "keep the n-grams of one length; a list of words and counts goes to --dictionary",
-            ));
+            let fix = "keep the n-grams of one length; a list of words and counts goes to --dictionary";
+            return Err(Error::invalid(cause, fix));
+        } else if count.value.fract() != 0.0 {
+            entries.kind = Amount::Frequency;
         }
-        rows.push((Record::of([&gram, count], row.line), value));
-        bytes += row.bytes() + size_of::<(Record, f64)>();
-        entries.check_memory(bytes)
+        grams.add(&labels, (count.value, count.exact()), row.line, entries)
     })?;
-    // Only all the n-grams show whether some start a sentence.
-    let has = |mark: &str| {
-        are_words
-            && rows.iter().any(|row| row.0.raw(0).contains('<') && row.0.raw(0).split(' ').any(|word| word == mark))
-    };
-    let has_capitals = !has(SENTENCE_START) && has("<S>");
-    let mut grams = Grams::default();
-    grams.has_sentences = has_capitals || has(SENTENCE_START);
-    entries.kinds.1 = Amount::of_weights(rows.iter().map(|row| row.1));
-    grams.are_conditional = entries.kinds.1 != Amount::Count && are_conditional(&rows, are_words);
-    for (row, _) in rows {
-        let letters: Vec<_> = row.raw(0).chars().filter(|_| !are_words).map(letter_label).collect();
-        let as_mark = |word| {
-            [SENTENCE_START, SENTENCE_END]
-                .into_iter()
-                .find(|mark| has_capitals && mark.eq_ignore_ascii_case(word))
-                .unwrap_or(word)
-        };
-        let labels: Vec<&str> = match are_words {
-            true => row.raw(0).split_ascii_whitespace().map(as_mark).collect(),
-            false => letters.iter().map(String::as_str).collect(),
-        };
-        let count = Numeral::parse(row.raw(1), Quantity::Count, line.separator.byte())?;
-        grams.add(&labels, &count, row.line, entries).map_err(|error| error.at_line(text.name(), row.line))?;
-    }
     let unit = if are_words { "words" } else { "characters" };
-    let numbered = if line.is_numbered { ", after a column that numbers the lines" } else { "" };
-    text.note(format_args!("read as the counts of n-grams of {} {unit}{numbered}", length.unwrap_or(0)));
-    grams.finish(entries).into_iter().for_each(|note| text.note(note));
+    text.note(format_args!("read as n-grams of {} {unit}", length.unwrap_or(0)));
+    if let Some(dead_ends) = grams.finish(entries) {
+        text.note(format_args!("{dead_ends}, so each takes the row of its longest suffix that has one"));
+    }
     Ok(text)
 }
 
-/// Whether the amounts after each of several contexts sum to 1, as a list of transitions without a header has them.
-fn are_conditional(rows: &[(Record, f64)], are_words: bool) -> bool {
-    let mut totals: FxHashMap<&str, f64> = FxHashMap::default();
-    for (row, amount) in rows {
-        let last = row.raw(0).rfind(|c: char| c == ' ' || !are_words).unwrap_or(0);
-        *totals.entry(&row.raw(0)[..last]).or_default() += amount;
-    }
-    totals.len() > 1 && totals.values().all(|&total| sums_to(total, 1.0))
+fn as_mark(word: &str) -> &str {
+    [SENTENCE_START, SENTENCE_END].into_iter().find(|mark| mark.eq_ignore_ascii_case(word)).unwrap_or(word)
 }

@@ -114,10 +114,8 @@ impl Model {
     pub fn independent(symbols: &[impl AsRef<str>], weights: &[f64], options: &ModelOptions) -> Result<Self> {
         options.checked_order(true)?;
         if symbols.len() != weights.len() {
-            return Err(Error::invalid(
-                "the frequencies are not a weight for each symbol",
-                format!("give {} numbers", symbols.len()),
-            ));
+            let cause = "the frequencies are not a weight for each symbol";
+            return Err(Error::invalid(cause, format!("give {} numbers", symbols.len())));
         }
         let mut entries = Entries::new("independent symbols", options);
         symbols.iter().try_for_each(|symbol| entries.declare(symbol.as_ref()).map(drop))?;

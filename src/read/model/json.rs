@@ -1,18 +1,19 @@
 //! Models in JSON: an object from each context to what follows it, or markovify's chain.
 
-use std::collections::{BTreeMap, BTreeSet};
+use std::collections::BTreeMap;
 
 use super::Read;
 use super::entries::Entries;
+use super::grams::Grams;
 use super::labels::underscored;
 use super::matrix::bare::is_bare;
 use super::scale::Amount;
-use crate::error::{Error, Result, quoted};
-use crate::model::ModelOptions;
+use crate::error::{Error, Result};
+use crate::model::{ModelOptions, shortest_decimal};
 use crate::number::Quantity;
 use crate::read::Text;
 use crate::read::json::{Document, Value, is_json};
-use crate::symbols::SENTENCE_END;
+use crate::symbols::{SENTENCE_END, SENTENCE_START};
 
 const FIX: &str = "write a model as in {\"a\": {\"a\": 0.9, \"b\": 0.1}, \"b\": {\"a\": 1}}; words and their counts go to --dictionary";
 /// What markovify pads a sentence's first states with, and what it ends one with.
@@ -62,7 +63,7 @@ fn read_nested(members: &[(String, Value)], entries: &mut Entries) -> Result<()>
             for item in row.array().ok_or_else(|| row.is_not("the symbols that follow, and their weights", FIX))? {
                 *times.entry(item.string().ok_or_else(|| item.is_not("a string", FIX))?).or_default() += 1.0;
             }
-            entries.kinds.0.insert(context, Amount::Count);
+            entries.other_kinds.insert(context, Amount::Count);
             for (symbol, times) in times {
                 let labels = labelled(&symbol, entries)?;
                 entries.push_float(labels, times, row.line());
@@ -70,8 +71,8 @@ fn read_nested(members: &[(String, Value)], entries: &mut Entries) -> Result<()>
         }
         entries.check_memory(0)?;
     }
-    if are_ones && (has_choice || !entries.kinds.0.is_empty()) {
-        entries.kinds.1 = Amount::Count;
+    if are_ones && (has_choice || !entries.other_kinds.is_empty()) {
+        entries.kind = Amount::Count;
     }
     Ok(())
 }
@@ -83,56 +84,34 @@ fn markovify_followers(row: Value<'_>) -> Option<Vec<(String, f64)>> {
         return members.into_iter().map(|(word, value)| Some((word, count(value)?))).collect();
     }
     let ([words, totals], mut before) = (row.pair()?, 0.0);
-    let own_count = |total: f64| Some(total - std::mem::replace(&mut before, total)).filter(|own| *own >= 0.0);
-    let counts: Vec<f64> = totals
-        .array()?
-        .into_iter()
-        .map(count)
-        .collect::<Option<Vec<_>>>()?
-        .into_iter()
-        .map(own_count)
-        .collect::<Option<_>>()?;
-    words.array()?.into_iter().zip(counts).map(|(word, count)| Some((word.string()?, count))).collect()
+    let follower = |(word, total): (Value, Value)| {
+        let own = count(total)? - std::mem::replace(&mut before, count(total)?);
+        (own >= 0.0).then_some((word.string()?, own))
+    };
+    words.array()?.into_iter().zip(totals.array()?).map(follower).collect()
 }
 
-/// A state is some words, with [`BEGIN`] before those that start a sentence. Such a state becomes two contexts: its
-/// words alone, for the text's start, and its words after `</s>`. What stands before that matches no longer context.
+/// A state is some words, with [`BEGIN`] before those that start a sentence.
 fn read_markovify(chain: Value, entries: &mut Entries) -> Result<()> {
-    let not_a_chain =
-        |value: Value| value.is_not("a state of markovify's and the counts of the words that follow it", FIX);
-    (entries.needs_every_row, entries.has_sentences, entries.kinds.1) = (false, true, Amount::Count);
+    let not_a_chain = |value: Value| value.is_not("a state of markovify's and the counts of what follows it", FIX);
+    let label = |word: &String| match word.as_str() {
+        BEGIN => SENTENCE_START.to_owned(),
+        END => SENTENCE_END.to_owned(),
+        _ => underscored(word),
+    };
+    let mut grams = Grams::default();
+    entries.kind = Amount::Count;
     entries.declare(SENTENCE_END)?;
-    let mut reached = vec![(entries.context(&[SENTENCE_END]), chain)];
-    let mut listed = BTreeSet::new();
     for item in chain.array().ok_or_else(|| not_a_chain(chain))? {
-        let parts = item.pair().and_then(|[state, row]| {
-            let words: Vec<String> = state.array()?.into_iter().map(Value::string).collect::<Option<_>>()?;
-            Some((words, markovify_followers(row)?)).filter(|parts| !parts.0.is_empty())
-        });
+        let words = |state: Value| state.array()?.into_iter().map(Value::string).collect::<Option<Vec<String>>>();
+        let parts = item.pair().and_then(|[state, row]| words(state).zip(markovify_followers(row)));
         let (state, followers) = parts.ok_or_else(|| not_a_chain(item))?;
-        let label = |word: &String| if word == END { SENTENCE_END.to_owned() } else { underscored(word) };
-        let words: Vec<String> = state.iter().filter(|word| *word != BEGIN).map(label).collect();
-        let anchor = (words.len() < state.len()).then_some(SENTENCE_END);
-        let context: Vec<&str> = anchor.into_iter().chain(words.iter().map(String::as_str)).collect();
-        let spellings =
-            BTreeSet::from([entries.context(&context), entries.context(&context[context.len() - words.len()..])]);
-        for (word, count) in followers.iter().filter(|follower| follower.1 > 0.0) {
-            let (word, own) = (label(word), entries.context(&context));
-            let symbol = entries.label(&word);
-            spellings.iter().for_each(|&spelling| entries.push_float([spelling, symbol], *count, item.line()));
-            listed.insert(own);
-            if word != SENTENCE_END {
-                let longer = [&context[..], &[&word]].concat();
-                reached.push((entries.context(&longer[longer.len().saturating_sub(state.len())..]), item));
-            }
+        for (word, count) in followers {
+            let labels: Vec<String> = state.iter().chain([&word]).map(label).collect();
+            let labels: Vec<&str> = labels.iter().map(String::as_str).collect();
+            grams.add(&labels, (count, shortest_decimal(count)), item.line(), entries)?;
         }
     }
-    match reached.iter().find(|(context, _)| !listed.contains(context)) {
-        Some((context, place)) => {
-            let cause =
-                format!("the state {} can be reached and is not listed", quoted(entries.label_of(*context).trim()));
-            Err(place.locate(Error::invalid(cause, "save the whole chain again with markovify's to_json")))
-        }
-        None => Ok(()),
-    }
+    let cut_short = |cause| chain.locate(Error::invalid(cause, "save the whole chain again with markovify's to_json"));
+    grams.finish(entries).map(cut_short).map_or(Ok(()), Err)
 }

@@ -109,10 +109,8 @@ fn read(header: &Header, contexts: Option<usize>, symbols: usize, text: Text, en
             (Some(count), stated) => (count, Amount::Count, stated),
             (None, Some(share)) => (share, share_kind, None),
             (None, None) => {
-                return Err(Error::invalid(
-                    "the row has neither a probability nor a count",
-                    "fill one in, or remove the row",
-                ));
+                let cause = "the row has neither a probability nor a count";
+                return Err(Error::invalid(cause, "fill one in, or remove the row"));
             }
         };
         let symbol = unpadded(row.raw(symbols));
@@ -141,7 +139,8 @@ fn read(header: &Header, contexts: Option<usize>, symbols: usize, text: Text, en
         .map_err(|error| error.in_file(text.name()))?;
     check_totals(&rows).map_err(|(error, line)| error.at_line(text.name(), line))?;
     let usual = if counts.is_some() { Amount::Count } else { share_kind };
-    entries.kinds = (rows.iter().filter(|row| row.1.kind != usual).map(|row| (*row.0, row.1.kind)).collect(), usual);
+    (entries.other_kinds, entries.kind) =
+        (rows.iter().filter(|row| row.1.kind != usual).map(|row| (*row.0, row.1.kind)).collect(), usual);
     Ok(text)
 }
 

@@ -70,7 +70,7 @@ pub(super) fn model_checker(text: &Text, _: &ModelOptions) -> Option<Read> {
 fn read_transitions(mut text: Text, entries: &mut Entries) -> Result<Text> {
     const FIX: &str = "export a discrete-time chain (dtmc), whose lines are two states and a probability";
     let (mut promised, mut listed, mut has_header) = (None, 0, false);
-    (entries.are_words, entries.kinds.1) = (true, Amount::Probability);
+    (entries.are_words, entries.kind) = (true, Amount::Probability);
     text.for_each_line(|line, number| {
         let fields: Vec<&str> = line.split('#').next().unwrap_or("").split_whitespace().collect();
         let is_state = |field: &str| field.parse::<u64>().is_ok();

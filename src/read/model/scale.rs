@@ -2,7 +2,7 @@
 
 use super::entries::Entry;
 use crate::error::{Error, Result};
-use crate::model::{Node, ROOT};
+use crate::model::{Node, ROOT, is_whole};
 
 /// How far from 1 a row of probabilities may sum, with room for the rounding of the sum itself.
 pub(super) const SUM_TOLERANCE: f64 = 0.001 + 1e-12;
@@ -10,14 +10,21 @@ pub(super) const SUM_TOLERANCE: f64 = 0.001 + 1e-12;
 pub(super) const ROUGH_SUM_TOLERANCE: f64 = 0.02 + 1e-12;
 pub(super) const TRANSPOSE: &str = "transpose the matrix: a row is what follows its label";
 
-#[derive(Clone, Copy, PartialEq)]
+#[derive(Clone, Copy, Default, PartialEq)]
 pub(super) enum Amount {
     Probability,
     Count,
     /// Any scale, and not a count that smoothing could be added to.
     Frequency,
     /// As in a matrix, all of whose numbers together show what they are.
+    #[default]
     Unstated,
+}
+
+impl Amount {
+    pub fn of_weights(mut weights: impl Iterator<Item = f64>) -> Self {
+        if weights.all(is_whole) { Self::Count } else { Self::Frequency }
+    }
 }
 
 pub(super) fn sums_to(total: f64, whole: f64) -> bool {

@@ -41,7 +41,7 @@ pub struct ModelArgs {
     /// DNA, RNA or protein, as FASTA or FASTQ
     #[arg(long, value_name = "FILE", group = "source")]
     fasta: Option<PathBuf>,
-    /// A model file as `train` writes it, an ARPA file, a matrix, n-gram counts, JSON, a MEME background or an RSAT table
+    /// A model file as `train` writes it, an ARPA file, a matrix, n-gram counts, JSON, Matrix Market, .tra, a MEME background or an RSAT table
     #[arg(long, value_name = "FILE", group = "source")]
     model: Option<PathBuf>,
     /// The labels of the rows and columns of a --model that is a bare square of numbers

@@ -121,10 +121,8 @@ impl Grams {
     fn check_size(&self) -> Result<()> {
         let grams = self.entries.len().max(self.contexts.len());
         if grams > MAX_ENTRIES {
-            return Err(Error::too_large(
-                format!("there are over {MAX_ENTRIES} n-grams, which is the limit"),
-                "prune the model",
-            ));
+            let cause = format!("there are over {MAX_ENTRIES} n-grams, which is the limit");
+            return Err(Error::too_large(cause, "prune the model"));
         }
         let bytes = grams * BYTES_PER_GRAM + self.words.bytes();
         check_memory(bytes as f64, self.max_memory, "the n-grams up to here", "prune the model")
@@ -155,10 +153,8 @@ impl Grams {
                 false => alphabet.intern_label(name)?,
             };
             if alphabet.len() == count {
-                return Err(Error::invalid(
-                    format!("in the 1-grams: {} is another spelling of an earlier word", quoted(name)),
-                    "keep one",
-                ));
+                let cause = format!("in the 1-grams: {} is another spelling of an earlier word", quoted(name));
+                return Err(Error::invalid(cause, "keep one"));
             }
         }
         if typed.is_empty() {

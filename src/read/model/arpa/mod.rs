@@ -44,8 +44,6 @@ struct Parser {
     promised: Vec<u64>,
     listed: u64,
     grams: Grams,
-    /// The lines whose logarithm was a rounding above 0.
-    lifted_lines: Vec<u64>,
 }
 
 pub(super) fn read(mut text: Text, options: &ModelOptions) -> Result<Model> {
@@ -68,15 +66,14 @@ fn parse(text: &mut Text, tokens: bool, max_memory: u64) -> Result<(Alphabet, Li
         );
     }
     let grams = Grams::new(max_memory);
-    let mut parser =
-        Parser { place: Place::BeforeData, promised: Vec::new(), listed: 0, grams, lifted_lines: Vec::new() };
+    let mut parser = Parser { place: Place::BeforeData, promised: Vec::new(), listed: 0, grams };
     let mut last_line = 0;
     text.for_each_line(|line, number| {
         last_line = number;
         parser.line(line.trim_ascii(), number).map_err(|error| parser.in_section(error))
     })?;
     let cause = match parser.place {
-        Place::AfterEnd => return parser.finish(text, tokens),
+        Place::AfterEnd => return parser.grams.finish(parser.promised.len() - 1, tokens, text.name()),
         Place::BeforeData => "there is no \\data\\ line, with which an ARPA file's model starts".to_owned(),
         Place::Header => "the file ends before the 1-grams".to_owned(),
         Place::Section(words) => {
@@ -87,14 +84,6 @@ fn parse(text: &mut Text, tokens: bool, max_memory: u64) -> Result<(Alphabet, Li
 }
 
 impl Parser {
-    fn finish(self, text: &mut Text, tokens: bool) -> Result<(Alphabet, Listing<f64>)> {
-        if let Some(first) = self.lifted_lines.first() {
-            let count = self.lifted_lines.len();
-            text.note(format_args!("{count} logarithms a rounding above 0 were read as 0, the first on line {first}"));
-        }
-        self.grams.finish(self.promised.len() - 1, tokens, text.name())
-    }
-
     fn in_section(&self, error: Error) -> Error {
         match self.place {
             Place::Header => error.in_file("in the header"),
@@ -128,16 +117,12 @@ impl Parser {
             Some((length.trim().parse::<usize>().ok()?, count.trim().parse::<u64>().ok()?))
         });
         let Some((_, count)) = parts.filter(|parts| parts.0 == words) else {
-            return Err(Error::invalid(
-                format!("{} is not the count of the {words}-grams", quoted(line)),
-                format!("write it as in ngram {words}=100"),
-            ));
+            let cause = format!("{} is not the count of the {words}-grams", quoted(line));
+            return Err(Error::invalid(cause, format!("write it as in ngram {words}=100")));
         };
         if words > MAX_ORDER + 1 {
-            return Err(Error::too_large(
-                format!("{words}-grams are past the limit of order {MAX_ORDER}"),
-                "use a shorter model",
-            ));
+            let cause = format!("{words}-grams are past the limit of order {MAX_ORDER}");
+            return Err(Error::too_large(cause, "use a shorter model"));
         }
         self.promised.push(count);
         Ok(())
@@ -153,10 +138,8 @@ impl Parser {
             return Err(Error::invalid(format!("{} is not the next section's heading", quoted(line)), GET_IT_AGAIN));
         };
         if longest == 0 || !is_end && opened > longest {
-            return Err(Error::invalid(
-                format!("the header has no count for the {opened}-grams"),
-                "add it, as in ngram 1=100",
-            ));
+            let cause = format!("the header has no count for the {opened}-grams");
+            return Err(Error::invalid(cause, "add it, as in ngram 1=100"));
         }
         for words in closed.max(1)..opened {
             let (promised, listed) = (self.promised[words - 1], std::mem::take(&mut self.listed));
@@ -183,7 +166,6 @@ impl Parser {
         let mut log_weight = logarithm(fields[0])?;
         if log_weight > 0.0 && log_weight <= ROUNDED_LOG_OF_ONE {
             log_weight = 0.0;
-            self.lifted_lines.push(number);
         } else if log_weight > 0.0 {
             let cause = format!("the logarithm {} is positive, so its probability is above 1", fields[0]);
             return Err(Error::invalid(cause, "give base-10 logarithms of probabilities"));
