@@ -1,6 +1,6 @@
 //! The one error type: where, what went wrong, and how to fix it.
 
-use std::fmt::Display;
+use crate::message::{Message, say};
 
 /// The result of anything in this crate that can fail.
 pub type Result<T, E = Error> = std::result::Result<T, E>;
@@ -28,7 +28,7 @@ pub enum ErrorKind {
 #[error("{message}")]
 pub struct Error {
     pub(crate) kind: ErrorKind,
-    pub(crate) message: String,
+    pub(crate) message: Message,
     /// Whether some route lacked only work.
     pub(crate) lacks_work: bool,
     /// Whether it only shows that a phrase, as it was meant, is in no text.
@@ -41,39 +41,40 @@ impl Error {
         self.kind
     }
 
-    pub(crate) fn new(kind: ErrorKind, cause: impl Display, fix: impl Display) -> Self {
-        Self {
-            kind,
-            message: format!("{cause}; {fix}"),
-            lacks_work: false,
-            cannot_occur: kind == ErrorKind::UnknownSymbol,
-        }
+    /// Its text, with the options that it names.
+    pub fn message(&self) -> &Message {
+        &self.message
     }
 
-    pub(crate) fn invalid(cause: impl Display, fix: impl Display) -> Self {
+    pub(crate) fn new(kind: ErrorKind, cause: impl Into<Message>, fix: impl Into<Message>) -> Self {
+        let message = Message::joined([cause.into(), fix.into()], "; ");
+        Self { kind, message, lacks_work: false, cannot_occur: kind == ErrorKind::UnknownSymbol }
+    }
+
+    pub(crate) fn invalid(cause: impl Into<Message>, fix: impl Into<Message>) -> Self {
         Self::new(ErrorKind::Invalid, cause, fix)
     }
 
-    pub(crate) fn usage(cause: impl Display, fix: impl Display) -> Self {
+    pub(crate) fn usage(cause: impl Into<Message>, fix: impl Into<Message>) -> Self {
         Self::new(ErrorKind::Usage, cause, fix)
     }
 
-    pub(crate) fn too_large(cause: impl Display, fix: impl Display) -> Self {
+    pub(crate) fn too_large(cause: impl Into<Message>, fix: impl Into<Message>) -> Self {
         Self::new(ErrorKind::TooLarge, cause, fix)
     }
 
-    /// For a caller whose users can't take the `usual` fix.
-    pub(crate) fn with_other_fix(self, usual: &str, fix: &str) -> Self {
-        Self { message: self.message.replace(usual, fix), ..self }
-    }
-
-    pub(crate) fn in_file(mut self, name: &str) -> Self {
-        self.message = format!("{name}: {}", self.message);
-        self
+    pub(crate) fn in_file(self, name: &str) -> Self {
+        Self { message: say!("{}: {}", name, self.message), ..self }
     }
 
     pub(crate) fn at_line(self, name: &str, line: u64) -> Self {
         self.in_file(&format!("{name}, line {line}"))
+    }
+}
+
+impl From<Error> for Message {
+    fn from(error: Error) -> Self {
+        error.message
     }
 }
 

@@ -39,6 +39,7 @@ mod algebra;
 mod error;
 pub mod interrupt;
 pub mod limits;
+mod message;
 mod number;
 mod progress;
 mod settings;
@@ -61,6 +62,7 @@ pub use answer::{
     TableRows, TableWarnings, TransferMatrix, Trial, Wait, columns,
 };
 pub use error::{Error, ErrorKind, Result};
+pub use message::{Flag, Message};
 pub use model::{Model, ModelOptions, Sampler, Scheme, Start, Transition, Weights};
 /// The crate whose matrices go in and out, at the version that they are of.
 pub use nalgebra_sparse;

@@ -2,6 +2,8 @@
 
 use std::sync::atomic::{AtomicBool, AtomicU64, Ordering::Relaxed};
 
+use crate::message::Message;
+
 /// A request that is estimated at more nanoseconds than this is announced.
 const LONG_WAIT: f64 = 10e9;
 
@@ -47,31 +49,31 @@ impl Progress {
         self.done().max(self.route_end.load(Relaxed).max(self.request_end.load(Relaxed)) as f64 / 1e9)
     }
 
-    pub(crate) fn advance(&self, work: f64, quicker: &str) {
+    pub(crate) fn advance(&self, work: f64, quicker: fn() -> Message) {
         self.done.fetch_add(work as u64, Relaxed);
         self.announce_if_long(quicker);
     }
 
     /// The route under way has this much `work` left.
-    pub(crate) fn expect_of_route(&self, work: f64, quicker: &str) {
+    pub(crate) fn expect_of_route(&self, work: f64, quicker: fn() -> Message) {
         self.expect(&self.route_end, work, quicker);
     }
 
     /// The rows or phrases to come have.
-    pub(crate) fn expect_of_request(&self, work: f64, quicker: &str) {
+    pub(crate) fn expect_of_request(&self, work: f64, quicker: fn() -> Message) {
         self.expect(&self.request_end, work, quicker);
     }
 
-    fn expect(&self, end: &AtomicU64, work: f64, quicker: &str) {
+    fn expect(&self, end: &AtomicU64, work: f64, quicker: fn() -> Message) {
         end.store(self.done.load(Relaxed).saturating_add(work as u64), Relaxed);
         self.announce_if_long(quicker);
     }
 
-    fn announce_if_long(&self, quicker: &str) {
+    fn announce_if_long(&self, quicker: fn() -> Message) {
         let seconds = self.expected();
         if seconds * 1e9 > LONG_WAIT && !self.has_announced.swap(true, Relaxed) {
             let or_more = if seconds > 1.1 * self.done() { "" } else { " or more" };
-            (self.announce)(&format!("this is estimated at {seconds:.0} s{or_more}; to be quicker, {quicker}"));
+            (self.announce)(&format!("this is estimated at {seconds:.0} s{or_more}; to be quicker, {}", quicker()));
         }
     }
 }

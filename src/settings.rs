@@ -5,6 +5,7 @@ use std::time::Duration;
 
 use crate::error::{Error, Result};
 use crate::limits::{DEFAULT_MAX_MEMORY, DIGITS};
+use crate::message::{Message, say};
 use crate::progress::Progress;
 
 /// Which equations to use.
@@ -111,11 +112,11 @@ impl Settings {
     pub fn check(&self) -> Result<()> {
         if !DIGITS.contains(&self.digits) {
             let fix = format!("ask for {} to {}", DIGITS.start(), DIGITS.end());
-            return Err(Error::invalid(format!("--digits {} is out of range", self.digits), fix));
+            return Err(Error::invalid(say!("{} is out of range", Digits.at(self.digits)), fix));
         }
         match self.max_work {
             Some(seconds) if seconds.is_nan() || seconds <= 0.0 => {
-                Err(Error::invalid(format!("--max-work {seconds} leaves no time"), "give some seconds, or none"))
+                Err(Error::invalid(say!("{} leaves no time", MaxWork.at(seconds)), "give some seconds, or none"))
             }
             _ => Ok(()),
         }
@@ -169,14 +170,14 @@ impl fmt::Display for Diagnostics {
 }
 
 /// Refuses `what` if its estimated `bytes` pass the budget.
-pub(crate) fn check_memory(bytes: f64, budget: u64, what: &str, fix: &str) -> Result<()> {
+pub(crate) fn check_memory(bytes: f64, budget: u64, what: &str, fix: impl Into<Message>) -> Result<()> {
     if bytes <= budget as f64 {
         return Ok(());
     }
     let (need, have) = (size(bytes), size(budget as f64));
     Err(Error::too_large(
         format!("{what} would need about {need} of memory, and the limit is {have}"),
-        format!("raise --max-memory, or {fix}"),
+        say!("raise {}, or {}", MaxMemory, fix.into()),
     ))
 }
 

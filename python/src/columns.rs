@@ -47,7 +47,7 @@ impl From<&Expression> for Exact {
 #[derive(Default)]
 pub struct Answer {
     columns: Vec<(String, Column)>,
-    pub notes: Vec<String>,
+    pub notes: Vec<wordodds::Message>,
 }
 
 pub type Returned<'py> = PyResult<(Bound<'py, PyDict>, Vec<String>)>;
@@ -82,7 +82,7 @@ impl Answer {
         for (name, column) in self.columns {
             columns.set_item(name, column.into_python(py, given)?)?;
         }
-        Ok((columns, self.notes))
+        Ok((columns, self.notes.iter().map(crate::spelling::in_python).collect()))
     }
 }
 

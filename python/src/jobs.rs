@@ -63,7 +63,7 @@ impl Workers {
         };
         match ThreadPoolBuilder::new().num_threads(threads).start_handler(watch).build() {
             Ok(pool) => Ok(Self { pool, should_stop, threads, process: std::process::id() }),
-            Err(error) => Err(Refusal(format!("the threads can't be started: {error}; lower --threads"))),
+            Err(error) => Err(Refusal(format!("the threads can't be started: {error}; lower `threads`"))),
         }
     }
 }

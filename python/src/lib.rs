@@ -11,6 +11,7 @@ mod questions;
 mod request;
 mod sample;
 mod series;
+mod spelling;
 mod table;
 
 // The wheel holds the command line too, so that one install gives both.
@@ -38,7 +39,7 @@ struct Refusal(String);
 
 impl From<wordodds::Error> for Refusal {
     fn from(error: wordodds::Error) -> Self {
-        Self(error.to_string())
+        Self(spelling::in_python(error.message()))
     }
 }
 

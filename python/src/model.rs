@@ -254,7 +254,7 @@ impl Model {
     }
 
     fn notes(&self) -> Vec<String> {
-        self.model.notes().to_vec()
+        self.model.notes().iter().map(crate::spelling::in_python).collect()
     }
 
     fn summary(&self) -> String {

@@ -137,7 +137,7 @@ impl Request {
         defaults: &[&str],
         options: ListOptions,
         whole: impl Fn(wordodds::Source, u64) -> wordodds::Result<String>,
-        notes: &mut Vec<String>,
+        notes: &mut Vec<wordodds::Message>,
         spell: impl Fn(&str) -> wordodds::Result<()>,
     ) -> Outcome<Vec<String>> {
         let mut phrases = self.typed.clone();
@@ -160,10 +160,13 @@ impl Request {
                 Some(first) if phrases.is_empty() => {
                     return Err(Refusal(format!("the alphabet can spell no entry of the list. The first: {first}")));
                 }
-                Some(first) => notes.push(format!(
-                    "left out {} of the list's entries, which the alphabet can't spell. The first: {first}",
-                    left_out.len()
-                )),
+                Some(first) => notes.push(
+                    format!(
+                        "left out {} of the list's entries, which the alphabet can't spell. The first: {first}",
+                        left_out.len()
+                    )
+                    .into(),
+                ),
                 None => {}
             }
             notes.extend(reader.into_notes());

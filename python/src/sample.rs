@@ -73,7 +73,7 @@ pub fn sample<'py>(py: Python<'py>, model: &Model, own: Keywords<'py>, keywords:
     answer.into_python(py, &[])
 }
 
-fn phrases(model: &wordodds::Model, request: &Request, notes: &mut Vec<String>) -> Outcome<Vec<String>> {
+fn phrases(model: &wordodds::Model, request: &Request, notes: &mut Vec<wordodds::Message>) -> Outcome<Vec<String>> {
     if !request.has_phrases() {
         return Ok(Vec::new());
     }

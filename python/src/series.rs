@@ -103,7 +103,7 @@ impl Weights {
     }
 
     fn notes(&self) -> Vec<String> {
-        self.weights.notes().to_vec()
+        self.weights.notes().iter().map(crate::spelling::in_python).collect()
     }
 
     fn series<'py>(

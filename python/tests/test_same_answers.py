@@ -3,6 +3,7 @@
 import csv
 import io
 import math
+import re
 import shlex
 import warnings
 from pathlib import Path
@@ -123,6 +124,17 @@ REFUSED = {
 }
 
 
+def as_flags(message):
+    """With `max_work=3` as --max-work 3, and `Model.text` as --text."""
+    assert " --" not in message
+
+    def as_flag(found):
+        return " ".join(["--" + found[1].replace("_", "-"), *filter(None, [found[2]])])
+
+    names = "dictionary|text|order|smoothing|speed|max_work|verbatim|keys"
+    return re.sub(rf'`(?:Model\.)?({names})(?:="?([^`"]*)"?)?`', as_flag, message)
+
+
 def is_same(ours, cell):
     if not isinstance(ours, float):
         return str(ours) == cell
@@ -142,7 +154,7 @@ def test_columns_and_notes(line):
         assert all(is_same(ours, cell) for ours, cell in zip(result[name], cells, strict=True)), name
     # Each shell names the source of a table's phrases in its own way.
     notes = printed.stderr.replace("--all-words:", "all_words:").replace("phrases.csv: the group", "the group")
-    assert [str(note.message) for note in caught] == [note.split(": ", 1)[1] for note in notes.splitlines()]
+    assert [as_flags(str(note.message)) for note in caught] == [note.split(": ", 1)[1] for note in notes.splitlines()]
     assert all(note.filename == __file__ for note in caught)
 
 
@@ -151,7 +163,7 @@ def test_errors(line):
     printed = run(*shlex.split(line))
     with pytest.raises(Error) as raised:
         REFUSED[line]()
-    assert (printed.returncode, printed.stderr) == (1, f"error: {raised.value}\n")
+    assert (printed.returncode, printed.stderr) == (1, f"error: {as_flags(str(raised.value))}\n")
 
 
 def test_arpa():

@@ -2,6 +2,7 @@
 
 use super::{Conditions, Frequency, Odds, Query};
 use crate::error::{Error, Result};
+use crate::message::{Message, say};
 use crate::model::Model;
 use crate::number::{Length, Wide};
 use crate::pattern::Matching;
@@ -93,7 +94,7 @@ impl<'a> Experiment<'a> {
     pub fn at_speed(self, speed: f64) -> Result<Self> {
         if !SPEEDS.contains(&speed) {
             return Err(Error::invalid(
-                format!("--speed {speed} is out of range"),
+                say!("{} is out of range", Speed.at(speed)),
                 "give a positive number of keys a minute",
             ));
         }
@@ -150,12 +151,15 @@ impl<'a> Experiment<'a> {
         let trained = self.query(self.trained, phrase)?;
         let even = self.query(accented.as_ref().unwrap_or(&self.even), phrase)?;
         if self.simulation.is_some() && self.monkeys.to_u64() != Some(1) {
-            return Err(Error::invalid("a simulation types one monkey's texts", "leave out --monkeys or --simulate"));
+            return Err(Error::invalid(
+                "a simulation types one monkey's texts",
+                say!("leave out {} or {}", Monkeys, Simulate),
+            ));
         }
         let simulated = self.simulation.map(|(texts, seed)| trained.simulate(lengths, texts, seed)).transpose()?;
         let trained_monkey = self.monkey(&trained, lengths)?;
         let example = self.example_seed.map(|seed| match trained_monkey.is_possible {
-            Some(false) => Err(Error::invalid("the trained monkey never types the phrase", "add --smoothing")),
+            Some(false) => Err(Error::invalid("the trained monkey never types the phrase", say!("add {}", Smoothing))),
             _ => self.example(&trained, phrase, seed),
         });
         Ok(Trial {
@@ -178,12 +182,11 @@ impl<'a> Experiment<'a> {
 
 impl Trial {
     /// Why a wait or an example is missing, for the caller to show.
-    pub fn notes(&self) -> Vec<String> {
+    pub fn notes(&self) -> Vec<Message> {
         let causes = [&self.trained, &self.even].into_iter().filter_map(|monkey| monkey.wait.as_ref().err());
-        let mut notes: Vec<String> = causes.map(|cause| format!("no expected wait: {cause}")).collect();
+        let mut notes: Vec<Message> = causes.map(|cause| say!("no expected wait: {}", cause)).collect();
         notes.dedup();
-        notes
-            .extend(self.example.iter().filter_map(|example| Some(format!("no example: {}", example.as_ref().err()?))));
+        notes.extend(self.example.iter().filter_map(|example| Some(say!("no example: {}", example.as_ref().err()?))));
         notes
     }
 }

@@ -6,6 +6,7 @@ use rustc_hash::FxHashMap;
 
 use super::Query;
 use crate::error::Result;
+use crate::message::say;
 use crate::model::Node;
 use crate::pattern::{Matcher, Purpose};
 use crate::settings::{Method, check_memory};
@@ -50,7 +51,12 @@ impl Query<'_> {
         let shared = if transfer.width() > transfer.states { transfer.states * chain.shape.alphabet_size } else { 0 };
         let bytes = ENTRY_BYTES * (transfer.entries() + shared) as f64 + NAME_BYTES * transfer.states as f64;
         let held = (chain.bytes() + transfer.bytes()) as f64;
-        check_memory(held + bytes, max_memory, "the matrix, written out,", "lower --order or leave out --smoothing")?;
+        check_memory(
+            held + bytes,
+            max_memory,
+            "the matrix, written out,",
+            say!("lower {} or leave out {}", Order, Smoothing),
+        )?;
 
         let mut kept: Vec<usize> = (0..transfer.states).collect();
         kept.retain(|state| transfer.hits.binary_search_by_key(state, |hit| hit.0).is_err());

@@ -5,6 +5,7 @@ use std::time::Instant;
 
 use super::allowance;
 use crate::error::{Error, Result};
+use crate::message::{Message, say};
 use crate::model::Model;
 use crate::number::{Length, Probability, Texts};
 use crate::pattern::{Event, Matching, Purpose, Reader, Sought};
@@ -16,7 +17,7 @@ use crate::solver::{avoid, wait};
 use crate::symbols::Symbol;
 use crate::transfer::{Form, OnHit};
 
-const QUICKER: &str = "lower --order, add --smoothing, or ask for fewer phrases or --digits";
+const QUICKER: fn() -> Message = || say!("lower {}, add {}, or ask for fewer phrases or {}", Order, Smoothing, Digits);
 
 /// The odds at one length. They compare by their chance of a hit.
 #[derive(Clone, Copy, Debug)]
@@ -66,7 +67,7 @@ impl Odds {
     pub fn in_any_of(self, texts: &Length) -> Result<Self> {
         self.0.in_any_of(texts).map(Self).ok_or_else(|| {
             let cause = "in so many texts, even the logarithm of avoiding the phrases is out of range";
-            Error::too_large(cause, "ask for fewer --texts or a shorter length")
+            Error::too_large(cause, say!("ask for fewer {} or a shorter length", Texts))
         })
     }
 
@@ -120,7 +121,7 @@ impl<'a> Query<'a> {
     }
 
     /// The parts of its patterns that can match nothing, for the caller to show.
-    pub fn notes(&self) -> &[String] {
+    pub fn notes(&self) -> &[Message] {
         &self.sought.notes
     }
 

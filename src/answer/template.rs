@@ -2,6 +2,7 @@
 
 use super::Query;
 use crate::error::Result;
+use crate::message::say;
 use crate::number::Length;
 use crate::pattern::{Matcher, Template};
 use crate::solver::conditional::Conditional;
@@ -14,7 +15,7 @@ impl Query<'_> {
         let (fractions, lacks) = (|| self.model.fractions(), |length: &Length| template.lacks(length));
         Conditional::new(&self.model.chain, &fractions, &matcher, &lacks).hits(lengths, job).map_err(|decline| {
             let subject = "the odds under this template are out of reach";
-            job.budget.refusal(decline, subject, "ask for a shorter text or lower --order")
+            job.budget.refusal(decline, subject, say!("ask for a shorter text or lower {}", Order))
         })
     }
 }

@@ -2,6 +2,7 @@
 
 use super::Query;
 use crate::error::{Error, Result};
+use crate::message::Message;
 use crate::number::{Length, Wide};
 use crate::pattern::{Purpose, Sought};
 use crate::settings::Route;
@@ -65,12 +66,12 @@ pub struct Race {
 
 impl Race {
     /// Says so if the wait may never end, or else if it goes a symbol past a match, for the caller to show.
-    pub fn note(&self) -> Option<String> {
+    pub fn note(&self) -> Option<Message> {
         if !self.any.mean.is_finite() {
-            return Some(format!("the wait may never end: the chance that it does is {}", self.any.ever));
+            return Some(format!("the wait may never end: the chance that it does is {}", self.any.ever).into());
         }
         let note = "the wait for a match that ends in a boundary includes the next symbol, which shows the boundary";
-        self.ends_in_a_boundary.then(|| note.to_owned())
+        self.ends_in_a_boundary.then(|| note.into())
     }
 }
 

@@ -11,6 +11,7 @@ use super::trie::{ROOT, Trie};
 use super::{Model, ModelOptions, Start};
 use crate::error::{Error, Result};
 use crate::limits::MAX_EXACT_ENTRIES;
+use crate::message::{Message, say};
 use crate::symbols::{Alphabet, Symbol, lower_case};
 
 /// What a source's rows mean.
@@ -34,8 +35,8 @@ pub(crate) enum Origin {
 
 impl Model {
     /// With its `description`, and with the `notes` on reading the file of this `name` before its own.
-    pub(crate) fn described(self, name: &str, description: String, mut notes: Vec<String>) -> Self {
-        notes.extend(self.notes.iter().map(|note| format!("{name}: {note}")));
+    pub(crate) fn described(self, name: &str, description: String, mut notes: Vec<Message>) -> Self {
+        notes.extend(self.notes.iter().map(|note| say!("{}: {}", name, note)));
         Self { description, notes, ..self }
     }
 

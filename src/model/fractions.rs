@@ -6,13 +6,14 @@ use super::recipe::shortest_decimal;
 use super::{Chain, Model, State};
 use crate::error::{Error, Result};
 use crate::limits::MAX_EXACT_ENTRIES;
+use crate::message::say;
 
 impl Model {
     /// The chain of a model that is small enough for exact work.
     pub(crate) fn exact_chain(&self) -> Result<Chain<RBig>> {
         let Some(kept) = &self.recipe else {
             let cause = format!("exact work is limited to models of {MAX_EXACT_ENTRIES} entries");
-            return Err(Error::too_large(cause, "lower --order, or use `series` without --exact"));
+            return Err(Error::too_large(cause, say!("lower {}, or use `series` without {}", Order, Exact)));
         };
         let mut chain = kept.exact_chain(&self.alphabet)?;
         chain.prompt.clone_from(&self.chain.prompt);

@@ -37,13 +37,13 @@ pub(crate) use sample::endless_sentence;
 pub(crate) use scheme::Grams;
 pub use scheme::Scheme;
 pub(crate) use shape::{Shape, State};
-pub(crate) use stationary::GIVE_A_START;
 pub(crate) use sums::{Id, Lineage, Sums, Term};
 pub(crate) use training::Counts;
 pub(crate) use trie::{Node, ROOT, Trie, TrieBuilder};
 pub(crate) use weights::Table as WeightTable;
 pub use weights::Weights;
 
+use crate::message::Message;
 use crate::symbols::{Alphabet, Symbol};
 use recipe::Kept;
 
@@ -77,7 +77,7 @@ pub struct Model {
     /// What a small model was made from.
     recipe: Option<Kept>,
     pub(crate) description: String,
-    pub(crate) notes: Vec<String>,
+    pub(crate) notes: Vec<Message>,
 }
 
 impl Model {
@@ -123,7 +123,7 @@ impl Model {
     }
 
     /// How its source was read, for the caller to show.
-    pub fn notes(&self) -> &[String] {
+    pub fn notes(&self) -> &[Message] {
         &self.notes
     }
 }

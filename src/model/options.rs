@@ -2,6 +2,7 @@
 
 use crate::error::{Error, Result};
 use crate::limits::{DEFAULT_MAX_MEMORY, MAX_ORDER};
+use crate::message::say;
 use crate::symbols::{Alphabet, Symbol};
 
 /// Each order of backing off multiplies a probability by about the discount, so a smaller one soon leaves the range.
@@ -130,7 +131,7 @@ impl ModelOptions {
         if self.start == Start::Space && first.is_none() {
             return Err(Error::invalid(
                 "the alphabet has no space to start on",
-                "leave out --start, or use --start stationary",
+                say!("leave out {}, or use {}", Start, Start.at("stationary")),
             ));
         }
         Ok(first)
@@ -139,12 +140,15 @@ impl ModelOptions {
     /// As [`Self::checked_order_of_text`], for any other source.
     pub(crate) fn checked_order(&self, allows_tokens: bool) -> Result<usize> {
         if self.has_sentences {
-            return Err(Error::invalid("only running text is read as sentences", "use --sentences with --text"));
+            return Err(Error::invalid(
+                "only running text is read as sentences",
+                say!("use {} with {}", Sentences, Text),
+            ));
         }
         if self.tokens && !allows_tokens {
             return Err(Error::invalid(
                 "a sequence can't have words as symbols",
-                "use --tokens with --text, --dictionary, --model or --uniform",
+                say!("use {} with {}, {}, {} or {}", Tokens, Text, Dictionary, Model, Uniform),
             ));
         }
         self.checked_order_of_text()
@@ -165,7 +169,7 @@ impl ModelOptions {
             return Err(Error::invalid(cause, format!("use 0, or a number from {LEAST_DISCOUNT:e} to 1 such as 0.75")));
         }
         if self.has_sentences && !self.tokens {
-            return Err(Error::invalid("a sentence's symbols are words", "add --tokens to --sentences"));
+            return Err(Error::invalid("a sentence's symbols are words", say!("add {} to {}", Tokens, Sentences)));
         }
         Ok(order)
     }
@@ -173,7 +177,10 @@ impl ModelOptions {
 
 pub(crate) fn check_order(order: usize) -> Result<()> {
     if order > MAX_ORDER {
-        return Err(Error::too_large(format!("order {order} is past the limit of {MAX_ORDER}"), "lower --order"));
+        return Err(Error::too_large(
+            format!("order {order} is past the limit of {MAX_ORDER}"),
+            say!("lower {}", Order),
+        ));
     }
     Ok(())
 }

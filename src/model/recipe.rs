@@ -9,6 +9,7 @@ use super::shape::State;
 use super::spelled_out::spell_out;
 use super::stationary::{Solvable, with_even_start, with_stationary_start};
 use crate::error::{Error, Result, quoted};
+use crate::message::say;
 use crate::number::Weight;
 use crate::symbols::{Alphabet, Symbol};
 
@@ -84,7 +85,7 @@ impl Kept {
         let amounts = amounts.clone().or_else(|| whole_amounts(&recipe.rows.amounts)).ok_or_else(|| {
             Error::invalid(
                 "exact work needs whole counts below 1e15",
-                "scale the counts, or write the model out with `train` and give it to --model",
+                say!("scale the counts, or write the model out with `train` and give it to {}", Model),
             )
         })?;
         let Recipe { ref rows, ref estimation, stationary, may_start_anywhere, strict } = *recipe;

@@ -3,6 +3,7 @@
 use super::Model;
 use super::recipe::check_rows;
 use crate::error::{Error, Result, quoted};
+use crate::message::say;
 use crate::symbols::Symbol;
 
 impl Model {
@@ -36,7 +37,7 @@ impl Model {
         let cause = format!("the model has no start, and in its stationary law it has already left {name} for good");
         Err(Error::invalid(
             cause,
-            format!("say where it starts with --after, as in --after {name}, or give --start stationary"),
+            say!("say where it starts with {}, as in {}, or give {}", After, After.at(name), Start.at("stationary")),
         ))
     }
 

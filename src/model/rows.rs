@@ -3,6 +3,7 @@
 use super::counting::GramLevels;
 use super::trie::{Node, Trie, TrieBuilder};
 use crate::error::Result;
+use crate::message::say;
 use crate::number::Weight;
 use crate::settings::check_memory;
 use crate::symbols::Symbol;
@@ -36,7 +37,7 @@ impl Rows<f64> {
         let entries = self.amounts.len() + self.offsets[openings] as usize;
         let states = self.contexts.len() + openings;
         let bytes = entries * ENTRY_BYTES + states * STATE_BYTES + self.contexts.len() * Trie::NODE_BYTES;
-        check_memory(bytes as f64, max_memory, "the model", "lower --order")
+        check_memory(bytes as f64, max_memory, "the model", say!("lower {}", Order))
     }
 }
 

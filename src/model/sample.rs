@@ -6,12 +6,13 @@ use super::sums::Folded;
 use super::{Chain, Model, State, Sums, Term};
 use crate::error::{Error, Result};
 use crate::limits::MAX_SENTENCE_SYMBOLS;
+use crate::message::say;
 use crate::number::{Random, sum};
 use crate::symbols::Symbol;
 
 pub(crate) fn endless_sentence() -> Error {
     let cause = format!("a sentence has not ended after {MAX_SENTENCE_SYMBOLS} words, which is the limit");
-    Error::too_large(cause, "give -n instead of --per-sentence")
+    Error::too_large(cause, say!("give {} instead of {}", Lengths, PerSentence))
 }
 
 /// An endless iterator over the symbols that a model types.

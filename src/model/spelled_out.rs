@@ -7,6 +7,7 @@ use super::trie::{Trie, TrieBuilder};
 use crate::error::{Error, Result};
 use crate::interrupt::checkpoint;
 use crate::limits::MAX_SPELLED_OUT_ENTRIES;
+use crate::message::say;
 use crate::number::Weight;
 
 /// The contexts of up to `order` symbols that can occur, and the chain's state in each.
@@ -18,8 +19,8 @@ pub(super) fn reachable_contexts<W: Weight>(chain: &Chain<W>, order: usize) -> R
                 "written out in full, the model has more than {MAX_SPELLED_OUT_ENTRIES} entries, which is the limit"
             ),
             match chain.backs_off() {
-                true => "keep a back-off model as ARPA, and with its own start",
-                false => "lower --order, or leave out --smoothing here and give it together with --model",
+                true => "keep a back-off model as ARPA, and with its own start".into(),
+                false => say!("lower {}, or leave out {} here and give it together with {}", Order, Smoothing, Model),
             },
         )
     };

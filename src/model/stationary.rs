@@ -12,11 +12,14 @@ use super::trie::{Node, ROOT};
 use crate::algebra::{Components, Convergence, Elimination};
 use crate::error::{Error, Result};
 use crate::interrupt::checkpoint;
+use crate::message::{Message, say};
 use crate::number::{Field, Random, sum};
 use crate::symbols::Symbol;
 
-pub(crate) const GIVE_A_START: &str =
-    "say where the chain starts with --after, or give the first symbols' probabilities in rows with an empty context";
+fn give_a_start() -> Message {
+    let in_a_file = "which a file has in rows with an empty context";
+    say!("say where the chain starts with {}, or give the first symbols' probabilities, {in_a_file}", After)
+}
 
 /// Up to this many contexts, elimination is as quick as iteration.
 const ALWAYS_ELIMINATED: usize = 500;
@@ -50,7 +53,7 @@ impl Solvable for f64 {
         let in_range = |ratio: f64| ratio > 1.0 / WIDEST_RATIO && ratio < WIDEST_RATIO;
         let law = law.filter(|law| law.iter().all(|&weight| in_range(weight / law[0])));
         law.ok_or_else(|| {
-            Error::too_large("the chain mixes too slowly for its stationary law to be found", GIVE_A_START)
+            Error::too_large("the chain mixes too slowly for its stationary law to be found", give_a_start())
         })
     }
 }
@@ -59,7 +62,7 @@ impl Solvable for RBig {
     fn law(chain: &Chain<Self>, class: &[State]) -> Result<Vec<Self>> {
         if class.len() > MOST_EXACT {
             let cause = format!("an exact stationary law is limited to {MOST_EXACT} contexts");
-            return Err(Error::too_large(cause, GIVE_A_START));
+            return Err(Error::too_large(cause, give_a_start()));
         }
         Ok(by_elimination(chain, class))
     }
@@ -114,7 +117,7 @@ fn closed_class<F: Field>(chain: &Chain<F>, short: Node) -> Result<Vec<State>> {
     let [class] = components.closed(edges).collect::<Vec<usize>>()[..] else {
         return Err(Error::invalid(
             "the chain falls into separate parts, so it has no single stationary start",
-            GIVE_A_START,
+            give_a_start(),
         ));
     };
     let mut members = components.members(class).to_vec();

@@ -7,6 +7,7 @@ use super::counting::GramLevels;
 use super::rows::Rows;
 use super::{Model, ModelOptions, Origin, State};
 use crate::error::Result;
+use crate::message::{Message, say};
 use crate::symbols::{Alphabet, Spelling, Symbol};
 
 /// A key is hardly ever typed if it has less than this share of a corpus. English's rarest letters have 1e-3.
@@ -80,13 +81,15 @@ impl Model {
 
     /// Says so if many of a trained monkey's keys are hardly ever typed, for the caller to show. An even-keyed monkey
     /// hits those as often as any.
-    pub fn keyboard_note(&self) -> Option<String> {
+    pub fn keyboard_note(&self) -> Option<Message> {
         const LEAST_RARE_KEYS: usize = 3;
         let (rare, all) = (self.rare_keys, self.symbols());
         (rare >= LEAST_RARE_KEYS.max(all / 10)).then(|| {
-            format!(
+            say!(
                 "{rare} of the {all} keys are hardly ever typed, but the even-keyed monkey hits them as often as any; \
-                 to choose the keyboard, add --keys, as in --keys a-z"
+                 to choose the keyboard, add {}, as in {}",
+                Keys,
+                Keys.at("a-z")
             )
         })
     }

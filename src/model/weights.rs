@@ -8,6 +8,7 @@ use dashu_ratio::RBig;
 use super::scheme::Grams;
 use super::{Chain, Model, Scheme};
 use crate::error::{Error, Result};
+use crate::message::{Message, say};
 use crate::number::Polynomial;
 use crate::symbols::{Alphabet, Symbol};
 
@@ -18,7 +19,7 @@ const MAX_VARIABLES: usize = 1000;
 #[derive(Clone)]
 pub struct Weights {
     pub(crate) table: Table,
-    pub(crate) notes: Vec<String>,
+    pub(crate) notes: Vec<Message>,
 }
 
 #[derive(Clone)]
@@ -53,7 +54,10 @@ impl Weights {
                 "{} letters make {variables} symbolic weights in this scheme, and the limit is {MAX_VARIABLES}",
                 alphabet.len()
             );
-            return Err(Error::too_large(cause, "use fewer letters or shorter grams, or give numbers with --weights"));
+            return Err(Error::too_large(
+                cause,
+                say!("use fewer letters or shorter grams, or give numbers with {}", Weights),
+            ));
         }
         let mut names = vec!["s".to_owned()];
         let mut variable = |letter: &str, gram: &[Symbol]| {
@@ -79,7 +83,7 @@ impl Weights {
     }
 
     /// What was guessed or skipped while reading, for the caller to show.
-    pub fn notes(&self) -> &[String] {
+    pub fn notes(&self) -> &[Message] {
         &self.notes
     }
 

@@ -10,6 +10,7 @@ use dashu_ratio::RBig;
 use super::{Numeral, Quantity, Wide};
 use crate::error::{Error, Result, quoted};
 use crate::limits::{DEFAULT_MAX_MEMORY, MAX_LENGTH_EXPONENT, MAX_LENGTHS};
+use crate::message::say;
 use crate::settings::check_memory;
 
 const SYNTAX: &str = "write whole numbers such as 300, 1e24 or 1_000_000, a range 0..25, \
@@ -97,7 +98,7 @@ impl Length {
         let (amount, seconds) = split_time(text)?;
         let exactly = |number: &str| Some(Numeral::parse(number, Quantity::Weight, b',').ok()?.exact());
         let Some(speed) = exactly(&format!("{speed:e}")).filter(|_| speed > 0.0) else {
-            return Some(Err(Error::invalid(format!("--speed {speed} is out of range"), "give a positive number")));
+            return Some(Err(Error::invalid(say!("{} is out of range", Speed.at(speed)), "give a positive number")));
         };
         let keys = exactly(amount)? * speed * RBig::from(seconds) / RBig::from(60u8);
         Some(keys.floor().to_string().parse())
@@ -148,9 +149,10 @@ impl FromStr for Length {
     type Err = Error;
 
     fn from_str(text: &str) -> Result<Self> {
-        let fix =
-            if split_time(text).is_some() { "only `monkey` takes a time, since it has a --speed" } else { SYNTAX };
-        let malformed = || Error::invalid(format!("{} is not a length", quoted(text)), fix);
+        let malformed = || {
+            let fix = split_time(text).map(|_| say!("only `monkey` takes a time, since it has a {}", Speed));
+            Error::invalid(format!("{} is not a length", quoted(text)), fix.unwrap_or_else(|| SYNTAX.into()))
+        };
         let too_long = || {
             let cause = format!("the length {} is past the limit of 1e{MAX_LENGTH_EXPONENT}", quoted(text));
             Error::too_large(cause, "ask for a shorter text")

@@ -7,6 +7,7 @@ use dashu_int::UBig;
 use super::{Length, Weight};
 use crate::error::{Error, Result};
 use crate::limits::MAX_LENGTH_EXPONENT;
+use crate::message::say;
 
 /// Some independent texts, each of which starts as the model does. Only their lengths matter.
 ///
@@ -54,7 +55,7 @@ impl Texts {
     pub fn repeated(length: &Length, copies: &Length) -> Result<Self> {
         if &length.0 * &copies.0 > UBig::from(10u8).pow(MAX_LENGTH_EXPONENT) {
             let cause = format!("a count is limited to 1e{MAX_LENGTH_EXPONENT} symbols in all its texts");
-            return Err(Error::too_large(cause, "ask for fewer --texts or a shorter length"));
+            return Err(Error::too_large(cause, say!("ask for fewer {} or a shorter length", Texts)));
         }
         Ok(Self::new((!copies.0.is_zero()).then(|| (length.clone(), copies.clone()))))
     }

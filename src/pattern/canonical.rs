@@ -5,6 +5,7 @@ use rustc_hash::FxHashSet;
 use super::tree::Pattern;
 use super::{Matching, Reader};
 use crate::error::{Error, Result};
+use crate::message::say;
 use crate::model::Model;
 use crate::symbols::Symbol;
 
@@ -47,7 +48,7 @@ impl<'a> Canonical<'a> {
         self.bytes += if is_new { BYTES_PER_PHRASE + bytes } else { 0 };
         if self.bytes > self.max_memory {
             let cause = format!("finding repeats has to remember {} phrases, which is past the limit", self.seen.len());
-            return Err(Error::too_large(cause, "raise --max-memory"));
+            return Err(Error::too_large(cause, say!("raise {}", MaxMemory)));
         }
         Ok(is_new)
     }

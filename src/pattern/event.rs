@@ -7,6 +7,7 @@ use super::sought::Sought;
 use super::template::Template;
 use super::window::Window;
 use crate::error::{Error, Result};
+use crate::message::{Message, say};
 use crate::symbols::{Alphabet, Symbol};
 
 /// What a product adds to a window's states is measured on a window of at most this width.
@@ -56,12 +57,12 @@ impl Event {
     }
 
     /// Reads it in an `alphabet`, and adds to the `notes`.
-    pub(crate) fn read(&self, alphabet: &Alphabet, max_memory: u64, notes: &mut Vec<String>) -> Result<ReadEvent> {
+    pub(crate) fn read(&self, alphabet: &Alphabet, max_memory: u64, notes: &mut Vec<Message>) -> Result<ReadEvent> {
         let windows = self.windows.iter().map(|window| Window::read(window, alphabet)).collect::<Result<_>>()?;
         let mut read = ReadEvent { needs_all: self.all, windows, template: None };
         if let Some(template) = &self.template {
             let (automaton, note) = template.automaton(alphabet, max_memory)?;
-            notes.extend(note);
+            notes.extend(note.map(Message::from));
             read.template = Some(Arc::new((template.clone(), automaton)));
         }
         Ok(read)
@@ -95,9 +96,11 @@ impl Sought {
         let crossing = Crossing { purpose, max_memory, name: &self.name, fix };
         match purpose {
             Purpose::Stop | Purpose::Wait if self.event.needs_all => self.all_of(crossing),
-            _ if self.event.needs_all => Err(Error::invalid("--all is for the odds and the wait", "leave it out")),
+            _ if self.event.needs_all => {
+                Err(Error::invalid(say!("{} is for the odds and the wait", All), "leave it out"))
+            }
             Purpose::Count if self.is_non_overlapping() && !self.event.windows.is_empty() => {
-                Err(Error::invalid("a window's stretches always overlap", "leave out --non-overlapping"))
+                Err(Error::invalid("a window's stretches always overlap", say!("leave out {}", NonOverlapping)))
             }
             _ => (0..self.event.windows.len())
                 .try_fold(self.of_targets(crossing)?, |so_far, window| self.or_window(so_far, window, crossing)),
@@ -157,7 +160,7 @@ impl Sought {
         };
         let each = self.each_needed();
         let Some((first, others)) = each.split_first() else {
-            return Err(Error::invalid("--all has no phrase", "give at least one"));
+            return Err(Error::invalid(say!("{} has no phrase", All), "give at least one"));
         };
         let mut so_far = first.automaton(crossing.purpose, crossing.max_memory)?;
         for (done, next) in (1..).zip(others) {
@@ -168,7 +171,7 @@ impl Sought {
             let fits = |states: f64| crossing.check_size(states, so_far.classes()).is_ok();
             if so_far.states() >= TELLING_STATES && !fits(least_states(each.len())) {
                 let most = (done..).take_while(|&phrases| fits(likely_states(phrases))).last().unwrap_or(done);
-                let cause = "--all takes states for each subset of its phrases, which is past the limit";
+                let cause = say!("{} takes states for each subset of its phrases, which is past the limit", All);
                 return Err(Error::too_large(cause, format!("ask for at most {most} of them")));
             }
             so_far = so_far.crossed(&next.automaton(crossing.purpose, crossing.max_memory)?, crossing, both)?;

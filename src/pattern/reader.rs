@@ -10,6 +10,7 @@ use super::tree::{Boundary, Pattern, SymbolSet};
 use super::{Matching, Syntax};
 use crate::error::{Error, ErrorKind, Result, quoted};
 use crate::limits::MAX_PATTERN_SIZE;
+use crate::message::{Message, say};
 use crate::phrase::{cut_marks_note, encoded, folded, reverse_complement, without_cut_marks};
 use crate::read::escaped;
 use crate::symbols::nfc;
@@ -28,7 +29,7 @@ pub(crate) struct Reader<'a> {
 /// A phrase's own strand, then the other if that is wanted, and what the user should know.
 pub(super) struct Reading<T> {
     pub strands: Vec<T>,
-    pub note: Option<String>,
+    pub note: Option<Message>,
 }
 
 impl<'a> Reader<'a> {
@@ -37,7 +38,7 @@ impl<'a> Reader<'a> {
             let cause = "a pattern's syntax is for characters, and these symbols are words";
             return Err(Error::invalid(
                 cause,
-                "give literal phrases, which may have --mismatches, or use a model of letters",
+                say!("give literal phrases, which may have {}, or use a model of letters", Mismatches),
             ));
         }
         let mut reader = Self { matching, ..Self::literal(alphabet) };
@@ -82,7 +83,7 @@ impl<'a> Reader<'a> {
         }
         text.match_indices('\\').find(is_meant).map_or(Ok(()), |(offset, _)| {
             let cause = format!("{}: a literal phrase has no escapes", syntax::place_in("phrase", text, offset));
-            Err(Error::invalid(cause, "add --regex, in which \\\\ is the backslash itself"))
+            Err(Error::invalid(cause, say!("add {}, in which \\\\ is the backslash itself", Regex)))
         })
     }
 
@@ -135,7 +136,7 @@ impl<'a> Reader<'a> {
     }
 
     fn parsed(&self, text: &str) -> Result<Reading<Pattern>> {
-        let Parsed { tree, unknown } = syntax::parse(text, &self.matching, self.alphabet)?;
+        let Parsed { tree, unknown } = syntax::parse("pattern", text, &self.matching, self.alphabet)?;
         if !syntax::can_match(&tree, self.matching.mismatches > 0) {
             let cause =
                 format!("no text can match {}, since ^ and $ are the text's ends, and \\b a word's", quoted(text));
@@ -166,13 +167,13 @@ impl<'a> Reader<'a> {
         forward: &Pattern,
         unknown: Option<(char, usize)>,
         missed: Option<String>,
-    ) -> Result<Option<String>> {
+    ) -> Result<Option<Message>> {
         let lacking = unknown
             .map(|(letter, offset)| format!("{}: {letter:?} is not in the alphabet", syntax::place(text, offset)));
         let is_usable = |set: &SymbolSet| !set.is_empty() || self.matching.mismatches > 0;
         let (doubt, fix) = (lacking, "correct it, or use a model that has it");
         if let Some(missed) = missed.filter(|_| doubt.is_none()) {
-            return Err(Error::invalid(missed, "add --ignore-case, or write the class in the alphabet's case"));
+            return Err(Error::invalid(missed, say!("add {}, or write the class in the alphabet's case", IgnoreCase)));
         }
         match forward.shortest(&is_usable) {
             Some(0) => {
@@ -185,6 +186,6 @@ impl<'a> Reader<'a> {
             }
             Some(_) => {}
         }
-        Ok(doubt.map(|doubt| format!("{doubt}, so that part matches nothing; {fix}")))
+        Ok(doubt.map(|doubt| format!("{doubt}, so that part matches nothing; {fix}").into()))
     }
 }

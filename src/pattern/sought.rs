@@ -9,6 +9,7 @@ use super::reader::{Reader, Reading};
 use super::tree::{Pattern, all_equal};
 use super::window::Window;
 use crate::error::{Error, Result, quoted};
+use crate::message::Message;
 use crate::number::Wide;
 use crate::phrase::{PhraseSet, continues};
 use crate::symbols::Symbol;
@@ -34,7 +35,7 @@ pub(crate) struct Sought {
     pub event: ReadEvent,
     /// What messages call it.
     pub(super) name: String,
-    pub notes: Vec<String>,
+    pub notes: Vec<Message>,
 }
 
 impl Reader<'_> {

@@ -14,6 +14,7 @@ use super::resolve::Resolver;
 use super::syntax::{self, Parsed, place_in, syntax_tree};
 use super::{Matching, Syntax};
 use crate::error::{Error, ErrorKind, Result, quoted};
+use crate::message::say;
 use crate::model::{Model, ModelOptions};
 use crate::read::check_is_of_one_kind;
 use crate::symbols::Alphabet;
@@ -38,15 +39,11 @@ pub struct Template {
     open_class: Option<usize>,
 }
 
-fn as_template(error: Error) -> Error {
-    error.with_other_fix("of the pattern", "of the template")
-}
-
 impl Template {
     /// Reads one, in the syntax of [`Syntax::Regex`].
     pub fn new(regex: &str) -> Result<Self> {
         let (text, mut open_class) = (nfc(regex).into_owned(), None);
-        let mut ast = syntax_tree(&text).map_err(as_template)?;
+        let mut ast = syntax_tree("template", &text)?;
         ast::visit(&ast, RangeCheck).map_err(|error| error.in_file(&format!("in the template {}", quoted(&text))))?;
         for_each_class(&mut ast, &mut |class| {
             into_ascii(class);
@@ -73,7 +70,10 @@ impl Template {
                 "{}: with no model, nothing says which symbols this is",
                 place_in("template", &self.text, offset)
             );
-            return Err(Error::invalid(cause, "list them, as in [a-z], or give a model such as --uniform a-z"));
+            return Err(Error::invalid(
+                cause,
+                say!("list them, as in [a-z], or give a model such as {}", Uniform.at("a-z")),
+            ));
         }
         let mut named = BTreeSet::new();
         add_symbols(&self.tree, &mut named);
@@ -96,7 +96,7 @@ impl Template {
             ));
         }
         let (text, matching) = (&self.text, Matching::default().syntax(Syntax::Regex));
-        let Parsed { tree, unknown } = syntax::parse(text, &matching, alphabet).map_err(as_template)?;
+        let Parsed { tree, unknown } = syntax::parse("template", text, &matching, alphabet)?;
         let mut resolver = Resolver { alphabet, text, is_reversed: false, missed: None };
         let pattern = resolver.pattern(&tree)?;
         let lacking = unknown.map(|(letter, offset)| {
@@ -114,10 +114,10 @@ impl Template {
     /// The error for a `length` at which no text matches.
     pub(crate) fn lacks(&self, length: impl std::fmt::Display) -> Error {
         let (cause, fix) = match self.length().filter(|own| own.to_string() != length.to_string()) {
-            Some(own) => (format!("{} has {own} symbols, not {length}", self.name()), "leave out -n"),
+            Some(own) => (format!("{} has {own} symbols, not {length}", self.name()), say!("leave out {}", Lengths)),
             None => (
                 format!("the model types no text of {length} symbols that matches {}", self.name()),
-                "give a length that the template can have, or a model that can type it",
+                "give a length that the template can have, or a model that can type it".into(),
             ),
         };
         Error::invalid(cause, fix)

@@ -6,6 +6,7 @@ use super::automaton::{Automaton, Crossing, Purpose, WindowRule};
 use super::syntax::place_in;
 use crate::error::{Error, ErrorKind, Result, quoted};
 use crate::limits::MAX_WINDOW_STATES;
+use crate::message::say;
 use crate::phrase::{described, encoded, respelt};
 use crate::read::typed_symbols;
 use crate::symbols::{Alphabet, Symbol};
@@ -122,9 +123,9 @@ impl Window {
         let fix = match (fitting > 0).then(|| self.rule.scaled_to(fitting)) {
             Some(WindowRule { least, most, width }) => {
                 let symbols = self.text.rsplit_once(':').map_or("", |parts| parts.0);
-                format!("the widest that fits here is {width}, as in {symbols}:{least}-{most}/{width}")
+                format!("the widest that fits here is {width}, as in {symbols}:{least}-{most}/{width}").into()
             }
-            None => "use fewer phrases or windows, or raise --max-memory".to_owned(),
+            None => say!("use fewer phrases or windows, or raise {}", MaxMemory),
         };
         let states = self.rule.forecast(crossing.purpose) * factor;
         let cause = format!("would take {states:.1e} states or more, which is past the limit");

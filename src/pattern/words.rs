@@ -4,6 +4,7 @@ use super::automaton::{Automaton, Purpose};
 use super::sought::Sought;
 use crate::error::{Error, Result};
 use crate::limits::MAX_FITTED_WORDS;
+use crate::message::say;
 use crate::symbols::Symbol;
 
 /// For each number of symbols below a `length`, whether a match can end after just so many more from each state.
@@ -24,7 +25,8 @@ impl Sought {
     pub fn words(&self, max_memory: u64) -> Result<Vec<(Vec<Symbol>, u32)>> {
         let refusal = |why: &str, fix: &str| Error::invalid(format!("{} {why}", self.name), fix);
         if self.restarts {
-            return Err(refusal("can overlap itself, and the fit counts overlaps", "leave out --non-overlapping"));
+            let cause = format!("{} can overlap itself, and the fit counts overlaps", self.name);
+            return Err(Error::invalid(cause, say!("leave out {}", NonOverlapping)));
         }
         let Some(length) = self.fixed_length() else {
             let why = "has words of different lengths, or an anchor or boundary";

@@ -6,6 +6,7 @@ use super::hint::{hint, is_degenerate_site, is_spaced_site};
 use super::prose::{is_punctuation, stray_mark};
 use crate::error::{Error, ErrorKind, Result, quoted};
 use crate::limits::MAX_PHRASE_SYMBOLS;
+use crate::message::say;
 use crate::model::Model;
 use crate::symbols::{Alphabet, Spelling, Symbol, whole_number};
 use crate::symbols::{Unit, is_dropped, lower_case, nfc, normalise};
@@ -72,7 +73,7 @@ fn unknown(alphabet: &Alphabet, symbol: &str, phrase: &str) -> Error {
     let known = described(alphabet);
     let cause = format!("the symbol {} in {} is not in the alphabet {known}", quoted(symbol), quoted(phrase));
     let fix = "remove it, or use a model that has it";
-    let fix = hint(alphabet, phrase).map_or_else(|| fix.to_owned(), |hint| format!("{fix}; {hint}"));
+    let fix = hint(alphabet, phrase).map_or_else(|| fix.into(), |hint| say!("{fix}; {}", hint));
     Error {
         cannot_occur: !is_degenerate_site(alphabet, phrase) && !is_spaced_site(alphabet, phrase),
         ..Error::new(ErrorKind::UnknownSymbol, cause, fix)

@@ -6,6 +6,7 @@ use rustc_hash::FxHashMap;
 use super::packed::{Cell, GAP, Packed};
 use crate::error::Result;
 use crate::interrupt::checkpoint;
+use crate::message::say;
 use crate::settings::check_memory;
 use crate::symbols::Symbol;
 
@@ -61,7 +62,12 @@ impl GramCounts {
         max_memory: u64,
     ) -> Result<Self> {
         let check = |bytes: usize| {
-            check_memory((held_bytes + bytes) as f64, max_memory, "counting this sequence's words", "lower --order")
+            check_memory(
+                (held_bytes + bytes) as f64,
+                max_memory,
+                "counting this sequence's words",
+                say!("lower {}", Order),
+            )
         };
         let Some(cells) = array_cells(symbols, alphabet_size, length) else {
             return Self::in_a_map(symbols, length, |entries| {

@@ -4,18 +4,19 @@ use super::cut_marks::{bare_site, is_nucleotide_code, without_cut_marks};
 use super::encode::encoded;
 use super::prose::is_punctuation;
 use crate::error::quoted;
+use crate::message::{Message, say};
 use crate::symbols::is_dropped;
 use crate::symbols::{Alphabet, SENTENCE_END, SENTENCE_START};
 
 /// Says so if a phrase is read without some of its punctuation, as "to be" is for "to be?", or on other keys.
 #[inline]
-pub(crate) fn rewriting(alphabet: &Alphabet, phrase: &str) -> Option<String> {
+pub(crate) fn rewriting(alphabet: &Alphabet, phrase: &str) -> Option<Message> {
     // Every row of a table is looked at, and most are plain.
     let is_plain = phrase.bytes().fold(true, |plain, byte| plain & (byte.is_ascii_alphanumeric() | (byte == b' ')));
     if is_plain { None } else { rewriting_of_marks(alphabet, phrase) }
 }
 
-fn rewriting_of_marks(alphabet: &Alphabet, phrase: &str) -> Option<String> {
+fn rewriting_of_marks(alphabet: &Alphabet, phrase: &str) -> Option<Message> {
     let phrase = phrase.strip_prefix(SENTENCE_START).filter(|_| alphabet.tokens).map_or(phrase, str::trim_start);
     // A corpus has lost its own apostrophes and joiners, so a phrase's are no news.
     let is_mark = |c: char| if is_dropped(c) { alphabet.is_typed_out } else { is_punctuation(c) && !c.is_whitespace() };
@@ -27,32 +28,32 @@ fn rewriting_of_marks(alphabet: &Alphabet, phrase: &str) -> Option<String> {
         return cut_site;
     }
     let read = alphabet.spell(&encoded(alphabet, phrase).ok()?);
-    let hint = hint(alphabet, phrase).map_or(String::new(), |hint| format!("; {hint}"));
     // A number's decimal point is no punctuation.
     let is_rewritten = is_retyped || marks(&read) < marks(phrase) && !phrase.contains(".0");
-    is_rewritten.then(|| format!("{} was read as {}{hint}", quoted(phrase), quoted(&read)))
+    let note = format!("{} was read as {}", quoted(phrase), quoted(&read));
+    is_rewritten.then(|| Message::joined([note.into()].into_iter().chain(hint(alphabet, phrase)), "; "))
 }
 
 /// Says so if a site is read without its cut marks.
-pub(crate) fn cut_marks_note(alphabet: &Alphabet, phrase: &str) -> Option<String> {
+pub(crate) fn cut_marks_note(alphabet: &Alphabet, phrase: &str) -> Option<Message> {
     let site = without_cut_marks(alphabet, phrase);
-    (site != phrase).then(|| format!("{} was read as {}, without its cut marks", quoted(phrase), quoted(&site)))
+    (site != phrase).then(|| say!("{} was read as {}, without its cut marks", quoted(phrase), quoted(&site)))
 }
 
 /// If a phrase that can't be spelt looks like something else, a sentence that says how to give that.
-pub(crate) fn hint(alphabet: &Alphabet, phrase: &str) -> Option<&'static str> {
+pub(crate) fn hint(alphabet: &Alphabet, phrase: &str) -> Option<Message> {
     // With --regex a cut mark would be an anchor, so it is never advised for a site.
     let site = bare_site(phrase).filter(|_| alphabet.is_nucleotides() || !phrase.contains(char::is_lowercase));
     if alphabet.tokens {
         hint_for_words(alphabet, phrase)
     } else if is_degenerate_site(alphabet, phrase) {
-        Some("if it has nucleotide codes, add --iupac")
+        Some(say!("if it has nucleotide codes, add {}", Iupac))
     } else if site.is_some() {
-        Some("if it is a restriction site, use a model of nucleotides, such as --uniform ACGT")
+        Some(say!("if it is a restriction site, use a model of nucleotides, such as {}", Uniform.at("ACGT")))
     } else if looks_like_prosite(phrase) {
-        Some("if it is a PROSITE pattern, add --prosite")
+        Some(say!("if it is a PROSITE pattern, add {}", Prosite))
     } else if looks_like_a_regex(phrase) && !has_cut_mark(phrase) {
-        Some("if it is a regular expression, add --regex")
+        Some(say!("if it is a regular expression, add {}", Regex))
     } else {
         None
     }
@@ -71,16 +72,16 @@ pub(super) fn is_spaced_site(alphabet: &Alphabet, phrase: &str) -> bool {
         && phrase.chars().all(|c| c == ' ' || c == '-' || is_nucleotide_code(c))
 }
 
-fn hint_for_words(alphabet: &Alphabet, phrase: &str) -> Option<&'static str> {
+fn hint_for_words(alphabet: &Alphabet, phrase: &str) -> Option<Message> {
     let is_known =
         |c: char| [c, c.to_ascii_lowercase(), c.to_ascii_uppercase()].iter().any(|&c| alphabet.find_char(c).is_some());
     let are_characters = || 2 * alphabet.names().filter(|name| name.chars().nth(1).is_none()).count() >= alphabet.len();
     if phrase.contains(SENTENCE_START) && alphabet.sentence_end().is_some() {
-        Some("<s> may only start a phrase, with a word after it; between sentences, write </s>")
+        Some("<s> may only start a phrase, with a word after it; between sentences, write </s>".into())
     } else if phrase.contains(SENTENCE_END) && alphabet.find(SENTENCE_END).is_none() {
-        Some("a model has </s> if it is trained with --sentences")
+        Some(say!("a model has </s> if it is trained with {}", Sentences))
     } else if phrase.chars().all(|c| c == ' ' || is_known(c)) && are_characters() {
-        Some("the model's words are single characters, so put a space between each two")
+        Some("the model's words are single characters, so put a space between each two".into())
     } else {
         None
     }

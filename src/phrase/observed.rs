@@ -8,6 +8,7 @@ use super::packed::Packed;
 use super::search::Search;
 use super::{PhraseSet, encoded};
 use crate::error::{Error, Result};
+use crate::message::{Message, say};
 use crate::model::Model;
 use crate::number::Texts;
 use crate::settings::Settings;
@@ -25,7 +26,7 @@ pub struct ObservedCounts<'a> {
     /// The counts of all the words of one length, once some batch has wanted them.
     words: OnceLock<(usize, GramCounts)>,
     max_memory: u64,
-    pub(crate) notes: Vec<String>,
+    pub(crate) notes: Vec<Message>,
 }
 
 impl<'a> ObservedCounts<'a> {
@@ -38,7 +39,7 @@ impl<'a> ObservedCounts<'a> {
         settings: &Settings,
     ) -> Result<Self> {
         if !model.chain.prompt.is_empty() {
-            return Err(Error::invalid("observed texts don't go on from a prompt", "leave out --after"));
+            return Err(Error::invalid("observed texts don't go on from a prompt", say!("leave out {}", After)));
         }
         let texts: Texts = symbols.stretches(0..symbols.len()).map(|stretch| stretch.len() as u64).collect();
         let (count, mut notes) = (texts.count(), Vec::new());
@@ -48,12 +49,14 @@ impl<'a> ObservedCounts<'a> {
             return Err(Error::invalid(cause, "use a model trained on this kind of file"));
         }
         if foreign > 0 {
-            notes.push(format!("{foreign} symbols are not in the model's alphabet, and were left out of the length"));
+            notes.push(
+                format!("{foreign} symbols are not in the model's alphabet, and were left out of the length").into(),
+            );
         }
         if count > 1 {
             notes.push(format!(
                 "each of its {count} records or unbroken stretches is a text of its own, and the odds are for all together"
-            ));
+            ).into());
         }
         let starts = std::iter::once(0).chain(record_ends.iter().copied());
         let records = starts.zip(record_ends).map(|(start, &end)| start..end).collect();
@@ -71,7 +74,7 @@ impl<'a> ObservedCounts<'a> {
     }
 
     /// What was guessed or skipped while reading, for the caller to show.
-    pub fn notes(&self) -> &[String] {
+    pub fn notes(&self) -> &[Message] {
         &self.notes
     }
 

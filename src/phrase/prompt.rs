@@ -2,6 +2,7 @@
 
 use super::{encoded, rewriting};
 use crate::error::{Error, Result};
+use crate::message::say;
 use crate::model::{Model, Weights};
 use crate::symbols::{Alphabet, SENTENCE_START, Symbol};
 
@@ -34,7 +35,7 @@ impl Model {
     /// ```
     pub fn after(self, prompt: &str) -> Result<Self> {
         let symbols = read(&self.alphabet, prompt)?;
-        let note = rewriting(&self.alphabet, prompt).map(|note| format!("the prompt {note}"));
+        let note = rewriting(&self.alphabet, prompt).map(|note| say!("the prompt {}", note));
         let mut model = self.going_on_from(symbols).map_err(|error| error.in_file("after the prompt"))?;
         model.notes.extend(note);
         Ok(model)

@@ -2,6 +2,7 @@
 
 use super::without_cut_marks;
 use crate::error::{Error, Result, quoted};
+use crate::message::say;
 use crate::model::Model;
 use crate::symbols::Alphabet;
 
@@ -40,5 +41,5 @@ pub(crate) fn complement(alphabet: &Alphabet, base: char) -> Option<char> {
 
 pub(crate) fn no_other_strand(letter: char, phrase: &str) -> Error {
     let cause = format!("{letter:?} in {} is not a base, so there is no other strand", quoted(phrase));
-    Error::invalid(cause, "use A, C, G and T or U, add --iupac for other codes, or leave out --both-strands")
+    Error::invalid(cause, say!("use A, C, G and T or U, add {} for other codes, or leave out {}", Iupac, BothStrands))
 }

@@ -8,6 +8,7 @@ use flate2::read::MultiGzDecoder;
 
 use super::source::unreadable;
 use crate::error::{Error, Result};
+use crate::message::say;
 
 const BLOCK: u64 = 1 << 16;
 const GZIP_MARK: [u8; 2] = [0x1f, 0x8b];
@@ -74,8 +75,12 @@ impl Decoder {
         self.after_carriage_return = sound.ends_with('\r');
         self.lines += memchr::memchr_iter(b'\n', &text.as_bytes()[start..]).count() as u64;
         if is_broken || fault.is_some() {
-            let fix = "if it is text, name its encoding with --encoding, as in --encoding windows-1252 or utf-16le; \
-                       otherwise decompress it, or save it as CSV or plain text";
+            let fix = say!(
+                "if it is text, name its encoding with {}, as in {} or utf-16le; \
+                       otherwise decompress it, or save it as CSV or plain text",
+                Encoding,
+                Encoding.at("windows-1252")
+            );
             let error = Error::invalid(format!("this is not {} text", self.encoding.name()), fix);
             return Err(error.at_line(name, self.lines + 1));
         }

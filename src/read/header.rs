@@ -90,7 +90,7 @@ impl Header {
     pub fn records(&self, mut text: Text) -> Records {
         if let Some(first) = self.title.first() {
             let first = quoted(first.rest(0));
-            text.note(format_args!("skipped a title that starts with {first}"));
+            text.note(format!("skipped a title that starts with {first}"));
         }
         let last_line = self.title.last().map_or(self.line, |last| last.line.max(self.line));
         Records::new(text, self.separator, last_line + 1)

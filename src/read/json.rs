@@ -8,6 +8,7 @@ use serde_json::value::RawValue;
 
 use super::Text;
 use crate::error::{Error, Result, quoted};
+use crate::message::Message;
 use crate::number::{Numeral, Quantity};
 
 /// A document is held whole, where a list of lines is streamed.
@@ -92,7 +93,7 @@ impl<'a> Value<'a> {
     }
 
     /// An error that says that this value is not what is `wanted`.
-    pub fn is_not(self, wanted: &str, fix: &str) -> Error {
+    pub fn is_not(self, wanted: &str, fix: impl Into<Message>) -> Error {
         self.locate(Error::invalid(format!("{} is not {wanted}", quoted(self.raw)), fix))
     }
 

@@ -6,6 +6,7 @@ use super::corpus::for_each_rewritten;
 use super::fasta::{FastaEvent, PROTEIN_LETTERS, has_records, read_fasta};
 use super::{Source, Text};
 use crate::error::{Error, Result};
+use crate::message::say;
 use crate::model::Model;
 use crate::phrase::{GAP, ObservedCounts, Packed};
 use crate::settings::{Settings, check_memory};
@@ -114,7 +115,7 @@ impl Sequence {
             (false, None) => self.read_without_spaces(text, alphabet)?,
             _ if text.skips_masked => {
                 let cause = "only a sequence has masked residues, and the model is one of prose";
-                return Err(Error::invalid(cause, "leave out --skip-masked").in_file(text.name()));
+                return Err(Error::invalid(cause, say!("leave out {}", SkipMasked)).in_file(text.name()));
             }
             (true, _) if !*is_corpus => self.read_words(text, alphabet)?,
             _ => self.read_corpus(text, alphabet, spelling)?,
@@ -142,7 +143,7 @@ impl Sequence {
     fn read_records(&mut self, text: &mut Text, alphabet: &Alphabet) -> Result<()> {
         if alphabet.space().is_some() || alphabet.tokens {
             let cause = "this is FASTA or FASTQ, and the model is one of prose";
-            return Err(Error::invalid(cause, "give a sequence to --fasta as well").in_file(text.name()));
+            return Err(Error::invalid(cause, say!("give a sequence to {} as well", Fasta)).in_file(text.name()));
         }
         let by_byte: [Symbol; 256] = std::array::from_fn(|byte| find(alphabet, char::from(byte as u8)));
         // A short protein, such as a silk, can look like DNA.

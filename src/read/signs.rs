@@ -3,6 +3,7 @@
 use super::Text;
 use super::fasta::has_records;
 use crate::error::{Error, Result};
+use crate::message::say;
 
 /// Refuses a corpus that is meant for another flag, or for another program.
 pub(super) fn check_is_a_corpus(text: &Text) -> Result<()> {
@@ -13,13 +14,13 @@ pub(super) fn check_is_a_corpus(text: &Text) -> Result<()> {
     let names = |wanted: &[&str]| wanted.iter().any(|name| first.contains(name));
     let has_line_starting = |start: &str| text.head().any(|line| line.starts_with(start));
     let (kind, fix) = if first.starts_with('>') && lines.next().is_some_and(is_sequence) {
-        ("FASTA", "give it to --fasta")
+        ("FASTA", say!("give it to {}", Fasta))
     } else if first.starts_with('@') && has_records(text)? {
-        ("FASTQ", "give it to --fasta")
+        ("FASTQ", say!("give it to {}", Fasta))
     } else if is_header && names(&["context"]) && names(&["symbol"]) && names(&["probability", "count"]) {
-        ("a model file", "give it to --model")
+        ("a model file", say!("give it to {}", Model))
     } else if has_line_starting("\\data\\") && has_line_starting("ngram ") {
-        ("an ARPA file", "give it to --model")
+        ("an ARPA file", say!("give it to {}", Model))
     } else {
         return check_is_no_document(text);
     };

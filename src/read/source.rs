@@ -8,6 +8,7 @@ use encoding_rs::{Encoding, UTF_8};
 
 use super::encodings;
 use crate::error::{Error, ErrorKind, Result, quoted};
+use crate::message::say;
 
 /// A longer path that can't be opened is most likely the text itself.
 const LONGEST_NAME: usize = 255;
@@ -91,7 +92,10 @@ impl Source {
     /// Only a corpus is typed on keys.
     pub(super) fn without_keys(self) -> Result<Self> {
         match self.keys {
-            Some(_) => Err(Error::invalid("this source has its own symbols", "use --keys with --dictionary or --text")),
+            Some(_) => Err(Error::invalid(
+                "this source has its own symbols",
+                say!("use {} with {} or {}", Keys, Dictionary, Text),
+            )),
             None => Ok(self),
         }
     }

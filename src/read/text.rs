@@ -7,6 +7,7 @@ use super::decode::Decoder;
 use super::source::unreadable;
 use crate::error::{Error, Result};
 use crate::interrupt::checkpoint;
+use crate::message::{Message, say};
 
 /// A piece is cut inside a line only once it has grown to this many bytes.
 const LONG_PIECE: usize = 1 << 16;
@@ -19,7 +20,7 @@ pub(super) const LONGEST_LINE: usize = 1 << 26;
 pub(crate) struct Text {
     name: String,
     path: Option<PathBuf>,
-    notes: Vec<String>,
+    notes: Vec<Message>,
     decoder: Decoder,
     buffer: String,
     lines_taken: u64,
@@ -86,11 +87,11 @@ impl Text {
         self.lines_taken
     }
 
-    pub fn note(&mut self, note: impl std::fmt::Display) {
-        self.notes.push(format!("{}: {note}", self.name));
+    pub fn note(&mut self, note: impl Into<Message>) {
+        self.notes.push(say!("{}: {}", &self.name, note.into()));
     }
 
-    pub fn take_notes(&mut self) -> Vec<String> {
+    pub fn take_notes(&mut self) -> Vec<Message> {
         std::mem::take(&mut self.notes)
     }
 

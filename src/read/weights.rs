@@ -8,6 +8,7 @@ use super::records::Separator;
 use super::typed_symbols;
 use super::{Source, Text};
 use crate::error::{Error, Result, quoted};
+use crate::message::say;
 use crate::model::{Grams, Scheme, WeightTable as Table, Weights};
 use crate::number::Quantity;
 use crate::symbols::{Alphabet, Symbol};
@@ -31,7 +32,7 @@ impl Weights {
         let text = Text::open(source)?;
         let is_header = |header: &Header| header.column(&["gram"]).and(header.column(&["weight"])).is_some();
         let Some(header) = Header::find(&text, &Separator::MARKS, is_header) else {
-            let fix = "start it with the header gram,weight, or give a model file to --model";
+            let fix = say!("start it with the header gram,weight, or give a model file to {}", Model);
             return Err(Error::invalid("this is not a file of weights", fix).at_line(text.name(), 1));
         };
         let (rows, mut text) = read_rows(&header, text)?;
@@ -39,7 +40,7 @@ impl Weights {
         let by_length = [Scheme::Single, Scheme::Double, Scheme::Triple][grams.longest() - 1];
         let chosen = scheme.unwrap_or(if grams.finals.is_empty() { by_length } else { Scheme::DoubleIf });
         if grams.longest() > chosen.longest_gram() || !grams.finals.is_empty() && chosen != Scheme::DoubleIf {
-            text.note(format_args!("the {chosen:?} scheme leaves some of these weights unused"));
+            text.note(format!("the {chosen:?} scheme leaves some of these weights unused"));
         }
         let chain = grams.fill(chosen, alphabet.len())?;
         Ok(Self { table: Table::Numbers(alphabet, chain), notes: text.take_notes() })

@@ -12,6 +12,7 @@ pub(crate) use spelling::{Spelling, Unit};
 
 use crate::error::{Error, Result};
 use crate::limits::MAX_SYMBOLS;
+use crate::message::say;
 
 /// A symbol's number in its alphabet.
 pub(crate) type Symbol = u32;
@@ -124,8 +125,14 @@ impl Alphabet {
     /// The same for a question about one sentence.
     pub fn required_sentence_end(&self) -> Result<Symbol> {
         self.sentence_end().ok_or_else(|| {
-            let fix = "train it with --text, --tokens and --sentences, or give --model an ARPA file that has </s>";
-            Error::invalid("--per-sentence needs a model whose sentences end with </s>", fix)
+            let fix = say!(
+                "train it with {}, {} and {}, or give {} an ARPA file that has </s>",
+                Text,
+                Tokens,
+                Sentences,
+                Model
+            );
+            Error::invalid(say!("{} needs a model whose sentences end with </s>", PerSentence), fix)
         })
     }
 

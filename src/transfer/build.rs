@@ -9,6 +9,7 @@ use super::{Form, OnHit, Transfer, product};
 use crate::error::{Error, Result};
 use crate::interrupt::checkpoint;
 use crate::limits::{MAX_ENTRIES, MAX_WORK};
+use crate::message::say;
 use crate::model::{Chain, Id, Lineage, Sums};
 use crate::number::Ring;
 use crate::pattern::Matcher;
@@ -189,13 +190,13 @@ impl Limits {
         let held = self.model_bytes + equations.sums.bytes();
         let bytes = entries * (size_of::<u32>() + size_of::<W>()) as f64 + (rows * BYTES_PER_ROW + held) as f64;
         let (what, fix) = match self.form {
-            Form::Cluster => ("the model and its cluster matrix", "use fewer phrases or a lower --order"),
+            Form::Cluster => ("the model and its cluster matrix", say!("use fewer phrases or a lower {}", Order)),
             Form::Recursive => (
                 "the model and its recursive matrix",
-                "use fewer phrases or a lower --order (or, to avoid phrases, --method cluster)",
+                say!("use fewer phrases or a lower {} (or, to avoid phrases, {})", Order, Method.at("cluster")),
             ),
         };
-        check_memory(bytes, self.max_memory, what, fix)?;
+        check_memory(bytes, self.max_memory, what, &fix)?;
         if entries > MAX_ENTRIES as f64 {
             let cause = format!("{what} would have {entries:.1e} entries, and the limit is {MAX_ENTRIES}");
             return Err(Error::too_large(cause, fix));

@@ -3,6 +3,7 @@
 use crate::error::{Error, Result};
 use crate::interrupt::checkpoint;
 use crate::limits::MAX_ENTRIES;
+use crate::message::say;
 use crate::model::{Chain, State};
 use crate::number::Weight;
 use crate::pattern::Automaton;
@@ -60,7 +61,7 @@ pub(super) fn forecast<W: Weight>(chain: &Chain<W>, automaton: &Automaton, stops
 pub(super) fn check_size(automaton: &Automaton, size: Size, held: usize, max_memory: u64) -> Result<()> {
     checkpoint();
     let what = format!("the {} states of the patterns' automaton, in each context of the model,", automaton.states());
-    let fix = "shorten the gaps or lower --order";
+    let fix = say!("shorten the gaps or lower {}", Order);
     if size.entries > MAX_ENTRIES {
         return Err(Error::too_large(format!("{what} make over {MAX_ENTRIES} entries, which is the limit"), fix));
     }

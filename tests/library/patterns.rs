@@ -245,7 +245,7 @@ fn letters_are_found_as_a_phrase_s_are() {
     assert!(Query::matching(&words, &["the"], regex()).is_err());
 
     let partly = Query::matching(&rna, &["AC|A9"], regex()).unwrap();
-    assert!(partly.notes()[0].contains("'9'"));
+    assert!(partly.notes()[0].to_string().contains("'9'"));
     assert_value(partly.odds(&lengths("2")).unwrap()[0].hit().value(), "0.0625");
     assert_eq!(Query::matching(&rna, &["A9+"], regex()).err().unwrap().kind(), ErrorKind::UnknownSymbol);
 }

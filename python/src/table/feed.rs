@@ -32,7 +32,7 @@ pub struct Listed {
     observed: Option<Vec<Option<u64>>>,
     file: Option<FileCells>,
     pub frame: Vec<FrameColumn>,
-    pub notes: Vec<String>,
+    pub notes: Vec<wordodds::Message>,
     /// The places of the rows that are kept, and how many have been handed out.
     kept: Vec<u64>,
     taken: usize,

@@ -188,7 +188,12 @@ fn observed_counts(counts: &Any) -> PyResult<Vec<Option<u64>>> {
 }
 
 impl Job {
-    fn feed<'a>(&self, model: &'a wordodds::Model, phrases: Phrases, notes: &mut Vec<String>) -> Outcome<Feed<'a>> {
+    fn feed<'a>(
+        &self,
+        model: &'a wordodds::Model,
+        phrases: Phrases,
+        notes: &mut Vec<wordodds::Message>,
+    ) -> Outcome<Feed<'a>> {
         let Request { matching, settings, .. } = self.request;
         let mut listed = match phrases {
             Phrases::AllWords(length) => return Ok(Feed::AllWords(AllWords::new(model, length, self.is_canonical)?)),

@@ -40,7 +40,7 @@ impl Scan {
         model: &'a Model,
         observed_in: ObservedIn,
         request: &Request,
-        notes: &mut Vec<String>,
+        notes: &mut Vec<wordodds::Message>,
     ) -> Outcome<ObservedCounts<'a>> {
         let sequence = match observed_in {
             ObservedIn::File(file) => {

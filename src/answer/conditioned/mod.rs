@@ -6,6 +6,7 @@ mod classes;
 use super::Query;
 use crate::error::{Error, Result};
 use crate::limits::MAX_SENTENCE_SYMBOLS;
+use crate::message::{Message, say};
 use crate::model::{Model, endless_sentence};
 use crate::number::Random;
 use crate::pattern::{Event, Matching, Template};
@@ -63,7 +64,7 @@ pub struct ConditionedSampler<'a> {
     labels: Vec<u32>,
     /// On a model of order 0, where those are classes of symbols.
     members: Option<Members>,
-    notes: Vec<String>,
+    notes: Vec<Message>,
 }
 
 impl Model {
@@ -101,7 +102,7 @@ impl<'a> ConditionedSampler<'a> {
         let ledger = unwanted.ledger()?;
         let budget = ledger.budget().holding(model.chain.bytes() + size_of_val(&labels[..]));
         let paths = Paths::new(transfer, length, budget).map_err(|decline| {
-            let fix = "ask for a shorter text, fewer conditions or a lower --order";
+            let fix = say!("ask for a shorter text, fewer conditions or a lower {}", Order);
             budget.refusal(decline, "sampling under these conditions is out of reach", fix)
         })?;
         let notes = [wanted.notes(), unwanted.notes()].concat();
@@ -109,7 +110,7 @@ impl<'a> ConditionedSampler<'a> {
     }
 
     /// The parts of its patterns that can match nothing, for the caller to show.
-    pub fn notes(&self) -> &[String] {
+    pub fn notes(&self) -> &[Message] {
         &self.notes
     }
 

@@ -10,6 +10,7 @@ use super::{Expression, MARK, Series, row_sums};
 use crate::error::{Error, Result};
 use crate::interrupt::checkpoint;
 use crate::limits::MAX_EXACT_ENTRIES;
+use crate::message::say;
 use crate::model::{Chain, WeightTable};
 use crate::number::{Length, Polynomial, Ring};
 use crate::pattern::{Matcher, Purpose};
@@ -33,7 +34,7 @@ impl Scaled {
                 let cause = format!(
                     "exact terms are limited to back-off models of {MAX_EXACT_ENTRIES} histories times symbols"
                 );
-                return Err(Error::too_large(cause, "lower --order, or use `series` without --exact"));
+                return Err(Error::too_large(cause, say!("lower {}, or use `series` without {}", Order, Exact)));
             }
             fractions = fractions.written_out();
         }
@@ -91,7 +92,7 @@ impl Series<'_> {
         let ledger = self.ledger()?;
         let refusal = |decline, fix| ledger.budget().refusal(decline, "these exact terms are out of reach", fix);
         let in_polynomials = |chain: &Chain<Polynomial<IBig>>| {
-            let fix = "ask for shorter lengths, give numbers instead of --symbolic, or use `gf` or `count`";
+            let fix = say!("ask for shorter lengths, give numbers instead of {}, or use `gf` or `count`", Symbolic);
             polynomial_terms(&self.exact_transfer(chain, mark)?, lengths, ledger.budget())
                 .map_err(|decline| refusal(decline, fix))
         };
@@ -106,7 +107,7 @@ impl Series<'_> {
         } else {
             let transfer = self.exact_transfer(&scaled.chain, None)?;
             let (growth, are_fractions) = (scaled.bits_per_symbol(), !scaled.scale.is_one());
-            let fix = "leave out --exact for floating point at any length, or use `gf` for the exact function";
+            let fix = say!("leave out {} for floating point at any length, or use `gf` for the exact function", Exact);
             let terms = integer_terms(&transfer, lengths, growth, are_fractions, ledger.budget())
                 .map_err(|decline| refusal(decline, fix))?;
             terms.into_iter().map(Polynomial::constant).collect()

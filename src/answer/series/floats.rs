@@ -4,6 +4,7 @@ use dashu_ratio::RBig;
 
 use super::{Series, row_sums};
 use crate::error::{Error, Result};
+use crate::message::say;
 use crate::model::{Chain, WeightTable};
 use crate::number::{Length, Precise, Truncated, Weight, Wide};
 use crate::pattern::{Matcher, Purpose};
@@ -119,7 +120,7 @@ impl Series<'_> {
                 ledger.budget().refusal(
                     decline,
                     &subject,
-                    "give a smaller --max or shorter lengths, or use `count` on a model",
+                    say!("give a smaller {} or shorter lengths, or use `count` on a model", Max),
                 )
             };
             let (mut tallies, _) = tally(&transfer, sums, lengths, last + 1, ledger.budget()).map_err(refusal)?;
@@ -149,12 +150,12 @@ impl Series<'_> {
         let chain = exact.map(|weight| weight.to_f64().value());
         if let Some(weight) = exact.numbers().find(|weight| **weight < RBig::ZERO) {
             let cause = format!("the weight {weight} is negative, and in floating point such terms could cancel");
-            return Err(Error::invalid(cause, "add --exact, which allows negative weights"));
+            return Err(Error::invalid(cause, say!("add {}, which allows negative weights", Exact)));
         }
         if chain.weights.iter().any(|weight| !FLOAT_WEIGHTS.contains(weight)) {
             return Err(Error::invalid(
                 "a product of weights is outside floating point's range",
-                "rescale them, or add --exact",
+                say!("rescale them, or add {}", Exact),
             ));
         }
         // Weights that are probabilities get the guarantees of probabilities.
@@ -168,5 +169,5 @@ impl Series<'_> {
 
 fn too_near_one(decline: Decline, budget: Budget) -> Error {
     let subject = "these weights grow at a rate so near 1 that they take many digits at this length";
-    budget.refusal(decline, subject, "ask for a shorter length, or use --exact or `gf`")
+    budget.refusal(decline, subject, say!("ask for a shorter length, or use {} or `gf`", Exact))
 }

@@ -8,6 +8,7 @@ use dashu_ratio::RBig;
 use super::exact::common_denominator;
 use super::{Expression, MARK, Series};
 use crate::error::{Error, Result};
+use crate::message::say;
 use crate::model::{State, WeightTable};
 use crate::number::{Polynomial, Ring, Weight};
 use crate::solver::exact::{RationalFunction, growth_rate, rational_function};
@@ -44,7 +45,11 @@ impl Series<'_> {
                     );
                     return Err(Error::too_large(
                         cause,
-                        "use fewer letters or --scheme single, give numbers with --weights, or ask `series` for terms",
+                        say!(
+                            "use fewer letters or {}, give numbers with {}, or ask `series` for terms",
+                            Scheme.at("single"),
+                            Weights
+                        ),
                     ));
                 }
                 (chain.map(|weight| weight.map(|value| RBig::from(value.clone()))), names.len(), 0)
@@ -61,7 +66,11 @@ impl Series<'_> {
                 "the function of these {} states and {variables} weights or marks is out of reach",
                 transfer.states
             );
-            let fix = "use fewer letters or phrases or a lower --order, give numbers instead of --symbolic, or ask `series` for terms";
+            let fix = say!(
+                "use fewer letters or phrases or a lower {}, give numbers instead of {}, or ask `series` for terms",
+                Order,
+                Symbolic
+            );
             ledger.budget().refusal(decline, &subject, fix)
         };
         let RationalFunction { numerator, denominator } =

@@ -13,6 +13,7 @@ pub use growth::Growth;
 use dashu_ratio::RBig;
 
 use crate::error::{Error, Result};
+use crate::message::{Message, say};
 use crate::model::{Chain, State, WeightTable, Weights};
 use crate::number::{Length, Weight, sum};
 use crate::pattern::{Event, Matcher, Matching, Purpose, Reader, Sought, rewritings};
@@ -57,7 +58,7 @@ impl<'a> Series<'a> {
     /// Adds an `event`'s windows to the phrases, and keeps only the words of its template.
     pub fn given(mut self, event: &Event) -> Result<Self> {
         if event.all {
-            return Err(Error::invalid("--all is for the odds and the wait", "leave it out"));
+            return Err(Error::invalid(say!("{} is for the odds and the wait", All), "leave it out"));
         }
         self.sought.event = event.read(self.weights.alphabet(), self.settings.max_memory, &mut self.sought.notes)?;
         Ok(self)
@@ -73,7 +74,7 @@ impl<'a> Series<'a> {
     }
 
     /// The phrases that were rewritten and the parts of patterns that can match nothing, for the caller to show.
-    pub fn notes(&self) -> &[String] {
+    pub fn notes(&self) -> &[Message] {
         &self.sought.notes
     }
 
@@ -84,7 +85,7 @@ impl<'a> Series<'a> {
     }
 
     fn ledger(&self) -> Result<Ledger> {
-        Ledger::new(self.settings, "ask for shorter lengths, fewer phrases or a lower --order")
+        Ledger::new(self.settings, || say!("ask for shorter lengths, fewer phrases or a lower {}", Order))
     }
 
     fn matcher(&self, purpose: Purpose) -> Result<Matcher> {

@@ -6,6 +6,7 @@ use super::Table;
 use super::strands::Strands;
 use crate::error::{Error, Result, quoted};
 use crate::interrupt::checkpoint;
+use crate::message::say;
 use crate::model::check_order;
 use crate::number::{Probability, Wide, discrete_tails};
 use crate::phrase::ObservedCounts;
@@ -96,8 +97,8 @@ impl Table<'_> {
         if let Some(length) = words.first().map(|word| word.0.len()).filter(|&length| length < fit.order + 2) {
             let cause = format!("a fit of order {} reproduces the count of {} exactly", fit.order, quoted(phrase));
             let fix = match length.checked_sub(2) {
-                Some(order) => format!("use --order {order} or less, or a longer phrase"),
-                None => "use a longer phrase".to_owned(),
+                Some(order) => say!("use {} or less, or a longer phrase", Order.at(order)),
+                None => "use a longer phrase".into(),
             };
             return Err(Error::invalid(cause, fix));
         }

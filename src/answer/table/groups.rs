@@ -6,6 +6,7 @@ use rustc_hash::FxHashMap;
 use super::{RankBy, Ranking, Table};
 use crate::answer::Odds;
 use crate::error::{Error, Result, quoted};
+use crate::message::{Message, say};
 use crate::settings::{Settings, check_memory};
 
 /// A generous guess at what each byte of a phrase comes to take, across its copies and its group's matrix.
@@ -66,7 +67,7 @@ impl Groups {
 
     /// Each group's odds under a `table`, and warnings for the caller to show. With a `ranking`, they are in its order,
     /// and only its top is kept if it has one. A phrase that the alphabet can't spell can't occur, and is left out.
-    pub fn solve(&self, table: &Table, ranking: Option<(RankBy, Option<u64>)>) -> Result<(Vec<Group>, Vec<String>)> {
+    pub fn solve(&self, table: &Table, ranking: Option<(RankBy, Option<u64>)>) -> Result<(Vec<Group>, Vec<Message>)> {
         let solve = |(_, phrases): &(String, Vec<String>)| {
             let fault = |phrase: &&String| {
                 table.reader.sought(&[phrase]).err().filter(|own| table.reader.matching.rules_out(own))
@@ -91,20 +92,21 @@ impl Groups {
         for ((name, phrases), (odds, left_out, first_fault)) in self.sets.iter().zip(solved) {
             let place = format!("the group {}", quoted(name));
             warnings.extend(first_fault.map(|fault| {
-                format!(
-                    "{place}: left out {left_out} of its phrases, which the alphabet can't spell. The first: {fault}"
+                say!(
+                    "{place}: left out {left_out} of its phrases, which the alphabet can't spell. The first: {}",
+                    fault
                 )
             }));
             match &odds {
                 Err(error) if error.lacks_work && table.settings.max_work.is_some() => return Err(error.clone()),
-                Err(error) => warnings.push(format!("{place} has no answer: {error}")),
+                Err(error) => warnings.push(say!("{place} has no answer: {}", error)),
                 Ok(_) => {}
             }
             groups.push(Group { name: name.clone(), phrases: phrases.len() as u64, odds: odds.unwrap_or_default() });
         }
         if warnings.len() > MOST_WARNINGS {
             let all = warnings.len();
-            warnings.splice(MOST_WARNINGS.., [format!("there are {all} such warnings in all")]);
+            warnings.splice(MOST_WARNINGS.., [format!("there are {all} such warnings in all").into()]);
         }
         let Some((by, top)) = ranking else { return Ok((groups, warnings)) };
         let mut ranking = Ranking::new(top, u64::MAX);

@@ -21,6 +21,7 @@ pub use warnings::TableWarnings;
 
 use super::{Odds, Query, allowance};
 use crate::error::{Error, Result};
+use crate::message::{Message, say};
 use crate::model::Model;
 use crate::number::{Length, Texts};
 use crate::pattern::{Event, Matching, ReadEvent, Reader, Sought, Template};
@@ -33,7 +34,8 @@ use prepared::Prepared;
 use records::Records;
 use top::Top;
 
-const QUICKER: &str = "lower --order, or ask for fewer phrases or --digits, or for --quick or a --top";
+const QUICKER: fn() -> Message =
+    || say!("lower {}, or ask for fewer phrases or {}, or for {} or a {}", Order, Digits, Quick, Top);
 /// A model's matrix is sure to fit in this many times the model's own bytes.
 const MATRIX_ROOM: u64 = 4;
 /// The odds in a sentence come from the long run, for which the model is prepared as for this length.
@@ -63,7 +65,7 @@ pub struct Table<'a> {
     reader: Reader<'a>,
     /// It has a template at most.
     event: ReadEvent,
-    notes: Vec<String>,
+    notes: Vec<Message>,
     expected_rows: usize,
     /// How many have been taken up so far.
     started_rows: AtomicUsize,
@@ -134,7 +136,7 @@ impl<'a> Table<'a> {
     /// Takes so many independent `texts` of each length: a hit is in any of them, and a count is their total.
     pub fn in_any_of(self, texts: &Length) -> Result<Self> {
         if self.several.is_some() {
-            return Err(Error::invalid("the observed records are the texts already", "leave out --texts"));
+            return Err(Error::invalid("the observed records are the texts already", say!("leave out {}", Texts)));
         }
         Ok(Self { copies: (texts.to_u64() != Some(1)).then(|| texts.clone()), ..self })
     }
@@ -143,7 +145,10 @@ impl<'a> Table<'a> {
     /// model types none at one of the lengths.
     pub fn within(mut self, template: &Template) -> Result<Self> {
         if self.several.is_some() {
-            return Err(Error::invalid("observed records need not match a template", "give -n and an observed column"));
+            return Err(Error::invalid(
+                "observed records need not match a template",
+                say!("give {} and an observed column", Lengths),
+            ));
         }
         let event = Event::default().template(template.clone());
         self.event = event.read(&self.model.alphabet, self.settings.max_memory, &mut self.notes)?;
@@ -152,7 +157,7 @@ impl<'a> Table<'a> {
     }
 
     /// The parts of its template that can match nothing, for the caller to show.
-    pub fn notes(&self) -> &[String] {
+    pub fn notes(&self) -> &[Message] {
         &self.notes
     }
 

@@ -6,6 +6,7 @@ use rayon::prelude::*;
 
 use super::{FittedScore, Score};
 use crate::error::{Error, Result};
+use crate::message::say;
 use crate::number::Probability;
 
 /// An entry takes its key and its box, and as much again while it is sorted.
@@ -99,7 +100,7 @@ impl<T: Send> Ranking<T> {
         let bytes = kept.saturating_mul((bytes_each + BYTES_PER_ENTRY) as u64);
         if bytes > self.max_memory {
             let cause = format!("sorting {kept} phrases would take over {} MiB, which is past the limit", bytes >> 20);
-            return Err(Error::too_large(cause, "keep fewer with --top N, or raise --max-memory"));
+            return Err(Error::too_large(cause, say!("keep fewer with {}, or raise {}", Top, MaxMemory)));
         }
         Ok(())
     }
@@ -123,7 +124,7 @@ impl<T: Send> Ranking<T> {
             let (phrases, mebibytes) = (self.entries.len(), self.bytes >> 20);
             let cause =
                 format!("sorting the first {phrases} phrases already takes {mebibytes} MiB, which is past the limit");
-            return Err(Error::too_large(cause, "use --top N, or raise --max-memory"));
+            return Err(Error::too_large(cause, say!("use {}, or raise {}", Top, MaxMemory)));
         }
         Ok(())
     }

@@ -6,6 +6,7 @@ use std::f64::consts::LN_10;
 use super::{Score, Table};
 use crate::answer::{CountRow, Query, allowance};
 use crate::error::{Error, Result};
+use crate::message::say;
 use crate::model::Model;
 use crate::number::{Length, Real, Texts, Wide};
 use crate::phrase::ObservedCounts;
@@ -23,7 +24,10 @@ pub(super) struct Records {
 }
 
 pub(super) fn no_fit_for_records() -> Error {
-    Error::invalid("the fitted score is for occurrences, and not records", "leave out --fitted or --count-records")
+    Error::invalid(
+        "the fitted score is for occurrences, and not records",
+        say!("leave out {} or {}", Fitted, CountRecords),
+    )
 }
 
 impl Table<'_> {

@@ -108,7 +108,7 @@ pub(super) fn solve(
         };
         // No later pass is cheaper.
         if let Err(decline) = outcome {
-            batch.refuse(&batch.job.budget.refusal(decline, "the table is out of reach", QUICKER));
+            batch.refuse(&batch.job.budget.refusal(decline, "the table is out of reach", QUICKER()));
             break;
         }
     }

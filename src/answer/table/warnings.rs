@@ -2,6 +2,7 @@
 
 use super::{Table, TableRows};
 use crate::error::{Error, Result, quoted};
+use crate::message::{Message, say};
 use crate::pattern::Syntax;
 use crate::phrase::{described, hint, rewriting};
 
@@ -10,7 +11,7 @@ const SHOWN: usize = 5;
 #[derive(Clone, Copy, PartialEq)]
 enum Trouble {
     UnknownSymbol,
-    /// Its detail is the phrase, since finding the reason is worth it only for those shown.
+    /// Its detail is the phrase alone, since finding the reason is worth it only for those shown.
     Impossible,
     Unanswered,
     Refused,
@@ -33,7 +34,7 @@ const KINDS: [(Trouble, &str); 7] = [
 struct Kind {
     rows: u64,
     /// The line, unless the detail names it itself.
-    first: Vec<(Option<u64>, String)>,
+    first: Vec<(Option<u64>, Message)>,
 }
 
 /// What is wrong with a table's rows, gathered in flat memory for the caller to show.
@@ -46,7 +47,7 @@ pub struct TableWarnings {
 }
 
 impl TableWarnings {
-    fn add(&mut self, trouble: Trouble, line: Option<u64>, detail: impl FnOnce() -> String) {
+    fn add(&mut self, trouble: Trouble, line: Option<u64>, detail: impl FnOnce() -> Message) {
         let kind = &mut self.kinds[trouble as usize];
         kind.rows += 1;
         if kind.first.len() < SHOWN {
@@ -56,7 +57,7 @@ impl TableWarnings {
 
     /// Notes a row that could not be read, by an error that names its place.
     pub fn add_fault(&mut self, fault: &Error) {
-        self.add(Trouble::Unanswered, None, || fault.to_string());
+        self.add(Trouble::Unanswered, None, || fault.into());
     }
 
     /// Looks at one `row` that `table` has `solved`, whose `phrase` stood on `line`.
@@ -68,23 +69,23 @@ impl TableWarnings {
             if trouble == Trouble::UnknownSymbol && self.unspelt.len() < SHOWN {
                 self.unspelt.push(phrase.to_owned());
             }
-            return self.add(trouble, line, || error.to_string());
+            return self.add(trouble, line, || error.into());
         }
         self.has_answered_row = true;
         if solved.is_impossible(row) {
-            self.add(Trouble::Impossible, line, || phrase.to_owned());
+            self.add(Trouble::Impossible, line, || phrase.into());
         } else if let Some(note) = table.rewriting(phrase) {
             self.add(Trouble::Rewritten, line, || note);
         }
         match solved.scores.get(row) {
-            Some(Some(Err(error))) => self.add(Trouble::Refused, line, || error.to_string()),
+            Some(Some(Err(error))) => self.add(Trouble::Refused, line, || error.into()),
             // With a fitted score it has a count, and is only out of the top.
             Some(None) if solved.fitted(row).is_some() => {}
-            Some(None) => self.add(Trouble::NoPValues, line, || "there is no observed count".to_owned()),
+            Some(None) => self.add(Trouble::NoPValues, line, || "there is no observed count".into()),
             _ => {}
         }
         if let Some(Err(error)) = solved.fitted(row) {
-            self.add(Trouble::NoFittedScore, line, || error.to_string());
+            self.add(Trouble::NoFittedScore, line, || error.into());
         }
     }
 
@@ -99,18 +100,18 @@ impl TableWarnings {
     }
 
     /// The warnings, for people. `place` names a line.
-    pub fn messages(&self, table: &Table, place: impl Fn(u64) -> String) -> Vec<String> {
+    pub fn messages(&self, table: &Table, place: impl Fn(u64) -> String) -> Vec<Message> {
         let mut messages = Vec::new();
         for (kind, (trouble, summary)) in self.kinds.iter().zip(KINDS) {
             for (line, detail) in &kind.first {
                 let place = line.map_or(String::new(), |line| format!("{}: ", place(line)));
-                let detail = if trouble == Trouble::Impossible { &table.impossibility(detail) } else { detail };
-                messages.push(format!("{place}{detail}"));
+                let reason = (trouble == Trouble::Impossible).then(|| table.impossibility(&detail.to_string()).into());
+                messages.push(say!("{place}{}", reason.as_ref().unwrap_or(detail)));
             }
             if kind.rows > 1 {
                 let hidden =
                     if kind.rows > SHOWN as u64 { format!(" (the first {SHOWN} are shown)") } else { String::new() };
-                messages.push(format!("{} rows {summary}{hidden}", kind.rows));
+                messages.push(format!("{} rows {summary}{hidden}", kind.rows).into());
             }
         }
         messages
@@ -144,7 +145,7 @@ impl TableWarnings {
 
 impl Table<'_> {
     #[inline]
-    fn rewriting(&self, phrase: &str) -> Option<String> {
+    fn rewriting(&self, phrase: &str) -> Option<Message> {
         match self.reader.matching.syntax {
             Syntax::Literal => rewriting(&self.model.alphabet, phrase),
             _ => self.reader.sought(&[phrase]).ok()?.notes.pop(),
@@ -152,17 +153,17 @@ impl Table<'_> {
     }
 
     /// Why none of a list can be spelt, from its first few `phrases`. The very first may be a header.
-    fn likely_cause(&self, phrases: &[String]) -> String {
+    fn likely_cause(&self, phrases: &[String]) -> Message {
         let (alphabet, is_literal) = (&self.model.alphabet, self.reader.matching.syntax == Syntax::Literal);
         let body = &phrases[usize::from(phrases.len() > 1)..];
         let is_stray = |c: char| alphabet.find_char(c).is_none();
         let hint = body.iter().find_map(|phrase| hint(alphabet, phrase)).filter(|_| is_literal);
         if let Some(hint) = hint {
-            hint.to_owned()
+            hint
         } else if !alphabet.tokens && is_stray(' ') && body.iter().all(|phrase| phrase.contains(' ')) {
-            "its lines hold spaces and the alphabet has none, so remove them, or use a model that has one".to_owned()
+            "its lines hold spaces and the alphabet has none, so remove them, or use a model that has one".into()
         } else {
-            format!(
+            say!(
                 "the model is {}, with the alphabet {}, so check that it is the one you meant",
                 self.model.description(),
                 described(alphabet)

@@ -7,6 +7,7 @@ use super::checks::{check, is_surely_in_range};
 use super::kneser_ney::kneser_ney;
 use crate::error::{Error, Result};
 use crate::limits::MAX_EXACT_ENTRIES;
+use crate::message::say;
 use crate::model::chain::{Chain, Estimation};
 use crate::model::recipe::{Kept, as_typed, whole_amounts};
 use crate::model::rows::Rows;
@@ -60,7 +61,7 @@ impl Model {
             (listing.unscaled(first), Vec::new())
         } else {
             let scaled = listing.scaled(first, options.max_memory)?;
-            let notes = check(&scaled, &alphabet, start_mark)?.into_iter().collect();
+            let notes = check(&scaled, &alphabet, start_mark)?.into_iter().map(Into::into).collect();
             (scaled.chain, notes)
         };
         Ok(Self {
@@ -99,7 +100,10 @@ impl BackoffRecipe {
             Listed::File(listing) => listing.map(|weight| as_typed(&format!("{weight:.EXACT_DECIMALS$e}"))),
             Listed::Trained { counts, exact, discount, boundary, start_mark } => {
                 let amounts = exact.clone().or_else(|| whole_amounts(&counts.amounts)).ok_or_else(|| {
-                    Error::invalid("exact work needs whole counts below 1e15", "scale the counts, or leave out --exact")
+                    Error::invalid(
+                        "exact work needs whole counts below 1e15",
+                        say!("scale the counts, or leave out {}", Exact),
+                    )
                 })?;
                 let listing = kneser_ney(counts.with_amounts(amounts), &as_typed(&format!("{discount:e}")), *boundary)?;
                 Listing { start_mark: *start_mark, ..listing }

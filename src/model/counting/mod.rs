@@ -10,6 +10,7 @@ use bases::BaseCounts;
 use rustc_hash::FxHashMap;
 
 use crate::error::Result;
+use crate::message::say;
 use crate::settings::check_memory;
 
 /// A symbol while counting: a number from 1 up to 2^21, in the order that the alphabet will have.
@@ -107,7 +108,12 @@ impl<const WORDS: usize> Sorted<WORDS> {
     }
 
     fn check_memory(&self, bytes: usize) -> Result<()> {
-        check_memory((bytes + self.bases.bytes()) as f64, self.max_memory, "counting this corpus", "lower --order")
+        check_memory(
+            (bytes + self.bases.bytes()) as f64,
+            self.max_memory,
+            "counting this corpus",
+            say!("lower {}", Order),
+        )
     }
 
     fn merge_pending(&mut self) -> Result<()> {

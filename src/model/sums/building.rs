@@ -7,6 +7,7 @@ use super::leaves::Leaves;
 use super::{Id, Lineage, Pair, Sums, Term};
 use crate::error::Result;
 use crate::interrupt::checkpoint;
+use crate::message::say;
 use crate::number::Weight;
 use crate::settings::check_memory;
 
@@ -73,7 +74,7 @@ impl<W: Weight> Sums<W> {
             if index % STATES_BETWEEN_CHECKS == 0 {
                 checkpoint();
                 let bytes = all_bytes(self.bytes()) as f64;
-                check_memory(bytes, max_memory, "the model and its sums of shared weights", "lower --order")?;
+                check_memory(bytes, max_memory, "the model and its sums of shared weights", say!("lower {}", Order))?;
             }
             self.add_state(lineage, leaves, state, &mut scratch);
         }

@@ -5,16 +5,14 @@ mod possible;
 mod prosite;
 mod regex;
 
-use std::fmt::Display;
-
 use regex_syntax::hir::{Class, ClassUnicode, ClassUnicodeRange, Hir};
 
 pub(super) use possible::can_match;
 pub(super) use regex::syntax_tree;
 
 use super::{Matching, Syntax};
-use crate::error::Result;
-use crate::error::{Error, quoted};
+use crate::error::{Error, Result, quoted};
+use crate::message::Message;
 use crate::phrase::respelt;
 use crate::symbols::Alphabet;
 
@@ -27,13 +25,13 @@ pub(super) struct Parsed {
     pub unknown: Option<(char, usize)>,
 }
 
-/// `text` is composed, and `matching` has a syntax other than the literal one.
-pub(super) fn parse(text: &str, matching: &Matching, alphabet: &Alphabet) -> Result<Parsed> {
+/// `text` is composed, and `matching` has a syntax other than the literal one. `kind` is what messages call it.
+pub(super) fn parse(kind: &str, text: &str, matching: &Matching, alphabet: &Alphabet) -> Result<Parsed> {
     let mut letters = Letters { alphabet, ignore_case: matching.ignore_case, unknown: None };
     let tree = match matching.syntax {
         Syntax::Iupac => iupac::parse(text, &mut letters)?,
         Syntax::Prosite => prosite::parse(text, &mut letters)?,
-        Syntax::Regex | Syntax::Literal => regex::parse(text, &mut letters)?,
+        Syntax::Regex | Syntax::Literal => regex::parse(kind, text, &mut letters)?,
     };
     Ok(Parsed { tree, unknown: letters.unknown })
 }
@@ -94,6 +92,6 @@ pub(super) fn place_in(kind: &str, text: &str, offset: usize) -> String {
     format!("at character {} of the {kind} {}, where it reads {shown:?}", before.chars().count() + 1, quoted(text))
 }
 
-fn fault(text: &str, offset: usize, cause: impl Display, fix: impl Display) -> Error {
+fn fault(text: &str, offset: usize, cause: impl std::fmt::Display, fix: impl Into<Message>) -> Error {
     Error::invalid(format!("{}: {cause}", place(text, offset)), fix)
 }

@@ -5,54 +5,59 @@ use regex_syntax::ast::{Ast, ClassSet, ClassSetItem, Concat, ErrorKind, Flag, Fl
 use regex_syntax::hir::Hir;
 use regex_syntax::hir::translate::TranslatorBuilder;
 
-use super::{Letters, fault};
+use super::{Letters, place_in};
 use crate::error::{Error, Result};
 use crate::limits::MAX_PATTERN_DEPTH;
+use crate::message::say;
 use crate::phrase::ends_a_word;
 
 const ESCAPE_IT: &str = "correct it, or put \\ before a character that stands for itself";
 
-/// The expression as it is written.
-pub(in crate::pattern) fn syntax_tree(text: &str) -> Result<Ast> {
+/// The expression as it is written. `kind` is what messages call it.
+pub(in crate::pattern) fn syntax_tree(kind: &str, text: &str) -> Result<Ast> {
     let parsed = ParserBuilder::new().nest_limit(MAX_PATTERN_DEPTH).build().parse(text);
     parsed.map_err(|error| {
-        let offset = error.span().start.offset;
+        let place = place_in(kind, text, error.span().start.offset);
+        let fault = |cause: &str, fix: &str| Error::invalid(format!("{place}: {cause}"), fix);
         match error.kind() {
             ErrorKind::NestLimitExceeded(_) => Error::too_large(
-                format!("{}: it is nested past the limit of {MAX_PATTERN_DEPTH} levels", super::place(text, offset)),
+                format!("{place}: it is nested past the limit of {MAX_PATTERN_DEPTH} levels"),
                 "take out some groups or repeats",
             ),
             ErrorKind::UnsupportedBackreference => {
-                fault(text, offset, "a back-reference has no finite automaton", "list its cases with |")
+                fault("a back-reference has no finite automaton", "list its cases with |")
             }
             ErrorKind::UnsupportedLookAround => {
-                fault(text, offset, "look-around is not supported", "match the symbols themselves, as in [^a]b")
+                fault("look-around is not supported", "match the symbols themselves, as in [^a]b")
             }
-            kind => fault(text, offset, kind, ESCAPE_IT),
+            other => fault(&other.to_string(), ESCAPE_IT),
         }
     })
 }
 
-pub(super) fn parse(text: &str, letters: &mut Letters) -> Result<Hir> {
+pub(super) fn parse(kind: &str, text: &str, letters: &mut Letters) -> Result<Hir> {
+    let at = |offset: usize, cause: &str| format!("{}: {cause}", place_in(kind, text, offset));
     let flags = text
         .strip_prefix('/')
         .and_then(|rest| rest.rsplit_once('/'))
         .filter(|parts| !parts.0.is_empty() && !parts.0.ends_with('\\'));
     if flags.is_some_and(|(_, flags)| flags.chars().all(|flag| "gimsuxy".contains(flag))) {
-        let fix = "leave them out and give --ignore-case for the flag i, or write \\/ for a slash itself";
-        return Err(fault(text, 0, "a pattern stands between no slashes", fix));
+        let fix = say!("leave them out and give {} for the flag i, or write \\/ for a slash itself", IgnoreCase);
+        return Err(Error::invalid(at(0, "a pattern stands between no slashes"), fix));
     }
-    let mut ast = syntax_tree(text)?;
-    prepare(&mut ast, text, letters)?;
+    let mut ast = syntax_tree(kind, text)?;
+    prepare(&mut ast, text, letters)
+        .map_err(|offset| Error::invalid(at(offset, "a text has no lines"), "leave out the flag m"))?;
     let mut translator =
         TranslatorBuilder::new().case_insensitive(letters.ignore_case).dot_matches_new_line(true).build();
-    translator.translate(text, &ast).map_err(|error| fault(text, error.span().start.offset, error.kind(), ESCAPE_IT))
+    let translated = translator.translate(text, &ast);
+    translated.map_err(|error| Error::invalid(at(error.span().start.offset, &error.kind().to_string()), ESCAPE_IT))
 }
 
-/// Respells the letters, but for those of ranges, and refuses the flag for lines.
-fn prepare(ast: &mut Ast, text: &str, letters: &mut Letters) -> Result<()> {
+/// Respells the letters, but for those of ranges. The error is the offset of a flag for lines.
+fn prepare(ast: &mut Ast, text: &str, letters: &mut Letters) -> Result<(), usize> {
     let check_flags = |flags: &Flags| match flags.flag_state(Flag::MultiLine) {
-        Some(true) => Err(fault(text, flags.span.start.offset, "a text has no lines", "leave out the flag m")),
+        Some(true) => Err(flags.span.start.offset),
         _ => Ok(()),
     };
     match ast {

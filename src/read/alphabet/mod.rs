@@ -9,6 +9,7 @@ use ranges::GROUP;
 
 use crate::error::{Error, Result, quoted};
 use crate::limits::MAX_SYMBOLS;
+use crate::message::say;
 use crate::model::{Model, ModelOptions};
 use crate::symbols::Alphabet;
 use crate::symbols::nfc;
@@ -94,11 +95,17 @@ pub(crate) fn typed_symbols(typed: &str, tokens: bool) -> Result<Alphabet> {
     for (count, name) in names.iter().enumerate() {
         if alphabet.intern(name)? as usize != count {
             let cause = format!("the alphabet {} has {} twice", quoted(&typed), quoted(name));
-            return Err(Error::usage(cause, "list each symbol once, or weigh them as in --frequencies W=3,L=2"));
+            return Err(Error::usage(
+                cause,
+                say!("list each symbol once, or weigh them as in {}", Frequencies.at("W=3,L=2")),
+            ));
         }
     }
     if names.is_empty() {
-        return Err(Error::usage("the alphabet is empty", "list its symbols, as in HT, or with --tokens heads,tails"));
+        return Err(Error::usage(
+            "the alphabet is empty",
+            say!("list its symbols, as in HT, or with {} heads,tails", Tokens),
+        ));
     }
     Ok(alphabet)
 }
@@ -108,7 +115,7 @@ fn characters(typed: &str) -> Result<Vec<String>> {
     let name = quoted(typed);
     if seems_tokens(typed) {
         let cause = format!("the alphabet {name} seems to list words or numbers, and each character would be a symbol");
-        return Err(Error::usage(cause, "add --tokens, or leave out the commas"));
+        return Err(Error::usage(cause, say!("add {}, or leave out the commas", Tokens)));
     }
     let listed = ranges::read(typed)?;
     match other_meaning(typed, &listed.outline) {
@@ -144,7 +151,7 @@ impl Model {
         let symbols = typed_symbols(alphabet, options.tokens)?;
         if options.tokens && symbols.len() == 1 {
             let cause = format!("the alphabet {} is one word", quoted(alphabet));
-            return Err(Error::usage(cause, "put commas between the words, or leave out --tokens"));
+            return Err(Error::usage(cause, say!("put commas between the words, or leave out {}", Tokens)));
         }
         Self::even(symbols, &options.without_training())
     }

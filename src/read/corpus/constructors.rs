@@ -2,6 +2,7 @@
 
 use super::{count_dictionary, count_text, count_words};
 use crate::error::Result;
+use crate::message::Message;
 use crate::model::{Model, ModelOptions, Origin};
 use crate::read::fasta::{count_fasta, is_sequence};
 use crate::read::{Source, Text, typed_symbols};
@@ -13,7 +14,7 @@ fn open(source: Source, options: &ModelOptions) -> Result<(Text, Spelling)> {
 }
 
 /// A `model` of the file of this `name`, which holds so many `units`.
-fn described(model: Result<Model>, name: &str, (size, units): (u64, &str), notes: Vec<String>) -> Result<Model> {
+fn described(model: Result<Model>, name: &str, (size, units): (u64, &str), notes: Vec<Message>) -> Result<Model> {
     Ok(model.map_err(|error| error.in_file(name))?.described(name, format!("{name} ({size} {units})"), notes))
 }
 

@@ -2,6 +2,7 @@
 
 use super::losses::Losses;
 use crate::error::{Error, Result, quoted};
+use crate::message::Message;
 use crate::model::Counts;
 use crate::model::counting::{self as grams, GramLevels};
 use crate::read::Text;
@@ -18,7 +19,7 @@ fn weigh_words(
     spelling: &Spelling,
     max_memory: u64,
     mut add: impl FnMut(&str, u32, f64) -> Result<()>,
-) -> Result<(u64, Vec<String>)> {
+) -> Result<(u64, Vec<Message>)> {
     check_is_a_corpus(&text)?;
     let mut list = List::open(text, &ListOptions::for_dictionary(spelling.is_verbatim))?;
     let (mut distinct, mut losses) = (Interner::default(), Losses::default());
@@ -66,7 +67,7 @@ pub(crate) fn count_dictionary(
     order: usize,
     spelling: &Spelling,
     max_memory: u64,
-) -> Result<(Counts, Vec<String>)> {
+) -> Result<(Counts, Vec<Message>)> {
     let (mut counter, mut codes, space) = (grams::counter(order, max_memory), Vec::new(), grams::code_of(' '));
     let (size, notes) = weigh_words(text, spelling, max_memory, |word, _, count| {
         codes.clear();
@@ -80,7 +81,7 @@ pub(crate) fn count_dictionary(
 }
 
 /// The counts of its words as symbols, at order 0, and the notes.
-pub(crate) fn count_words(text: Text, spelling: &Spelling, max_memory: u64) -> Result<(Counts, Vec<String>)> {
+pub(crate) fn count_words(text: Text, spelling: &Spelling, max_memory: u64) -> Result<(Counts, Vec<Message>)> {
     let (mut symbols, mut counts) = (Alphabet::new(true), Vec::new());
     let (_, notes) = weigh_words(text, spelling, max_memory, |word, number, count| {
         symbols.intern(word)?;

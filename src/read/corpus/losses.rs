@@ -3,6 +3,7 @@
 use std::ops::AddAssign;
 
 use crate::error::{Error, Result};
+use crate::message::say;
 use crate::symbols::Spelling;
 
 /// A corpus is refused if they are over one character in so many, and stand inside over one word in so many.
@@ -63,7 +64,7 @@ impl Losses {
                 format!("{}% of it is digits and underscores, which a corpus drops", 100 * self.lost / self.characters);
             return Err(Error::invalid(
                 cause,
-                "keep them with --verbatim, or say what stays with --keys, as in --keys a-z",
+                say!("keep them with {}, or say what stays with {}, as in {}", Verbatim, Keys, Keys.at("a-z")),
             ));
         }
         Ok(())

@@ -4,6 +4,7 @@ use rayon::prelude::*;
 
 use super::for_each_rewritten;
 use crate::error::{Error, Result};
+use crate::message::{Message, say};
 use crate::model::Counts;
 use crate::model::counting::{self as grams, BREAK, Code};
 use crate::read::Text;
@@ -56,8 +57,8 @@ pub(crate) fn count_text(
     })?;
     losses.check().map_err(|error| error.in_file(text.name()))?;
     if size == 0 {
-        let fix =
-            if spelling.keys.is_some() { "give --keys the corpus's letters" } else { "give a file with letters in it" };
+        let fix = spelling.keys.as_ref().map(|_| say!("give {} the corpus's letters", Keys));
+        let fix = fix.unwrap_or_else(|| "give a file with letters in it".into());
         return Err(Error::invalid("there are no words", fix).in_file(text.name()));
     }
     let closing = if unit == Unit::Sentences { vec![BREAK] } else { opening };
@@ -90,17 +91,15 @@ fn as_sentences(codes: &[Code], is_in_sentence: &mut bool) -> Vec<Code> {
     stream
 }
 
-fn rewriting_note(text: &Text, spelling: &Spelling) -> Option<String> {
+fn rewriting_note(text: &Text, spelling: &Spelling) -> Option<Message> {
     const MOST_SAMPLED: usize = 2000;
     let tokens: Vec<&str> = text.head().flat_map(str::split_ascii_whitespace).take(MOST_SAMPLED).collect();
     let share = tokens.iter().filter(|&&token| spelling.rewritten(token, Unit::Words) != token).count() as f64
         / tokens.len() as f64;
     (share >= NOTED_REWRITING).then(|| {
         let percent = 100.0 * share;
-        format!(
-            "{percent:.0}% of the {} words at its start lost capitals, digits or punctuation; --verbatim keeps them",
-            tokens.len()
-        )
+        let lost = format!("{percent:.0}% of the {} words at its start lost", tokens.len());
+        say!("{lost} capitals, digits or punctuation; {} keeps them", Verbatim)
     })
 }
 
@@ -119,9 +118,8 @@ fn check_is_no_list(text: &Text) -> Result<()> {
         .take(10 * TELLING_LINES)
         .collect();
     if lines.len() >= TELLING_LINES && lines.iter().all(is_counted) {
-        return Err(
-            Error::invalid("this looks like words and their counts", "give it to --dictionary").at_line(text.name(), 1)
-        );
+        return Err(Error::invalid("this looks like words and their counts", say!("give it to {}", Dictionary))
+            .at_line(text.name(), 1));
     }
     Ok(())
 }

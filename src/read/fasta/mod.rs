@@ -3,6 +3,7 @@
 mod lexer;
 
 use crate::error::{Error, Result, quoted};
+use crate::message::say;
 use crate::model::Counts;
 use crate::model::counting::{self as grams, BREAK};
 use crate::read::Text;
@@ -88,8 +89,11 @@ pub(crate) fn read_fasta(
         let first = filled_lines(text).next().unwrap_or("");
         let cause =
             format!("FASTA starts with a > line and FASTQ with an @ record, and this starts with {}", quoted(first));
-        return Err(Error::invalid(cause, "add one, or give prose to --text and a word list to --dictionary")
-            .in_file(text.name()));
+        return Err(Error::invalid(
+            cause,
+            say!("add one, or give prose to {} and a word list to {}", Text, Dictionary),
+        )
+        .in_file(text.name()));
     }
     let mut lexer = Lexer::new(is_fastq(text), text.skips_masked);
     let mut known: Option<[bool; 256]> = None;
@@ -135,18 +139,18 @@ pub(crate) fn read_fasta(
     }
     if residues == 0 {
         let fix = if text.skips_masked && unknown > 0 {
-            "leave out --skip-masked"
+            say!("leave out {}", SkipMasked)
         } else {
-            "put a sequence under each > line"
+            "put a sequence under each > line".into()
         };
         return Err(Error::invalid("there are no known residues", fix).in_file(text.name()));
     }
     if lexer.placeholders > 0 {
-        text.note(format_args!("skipped {} records that only say that they have no sequence", lexer.placeholders));
+        text.note(format!("skipped {} records that only say that they have no sequence", lexer.placeholders));
     }
     if unknown > 0 {
         let kinds = if text.skips_masked { "masked, unknown or gaps" } else { "unknown or gaps" };
-        text.note(format_args!("{unknown} residues are {kinds}, and nothing was counted across them"));
+        text.note(format!("{unknown} residues are {kinds}, and nothing was counted across them"));
     }
     Ok(())
 }

@@ -2,6 +2,7 @@
 
 use super::PhraseBatch;
 use crate::error::{Error, Result};
+use crate::message::say;
 use crate::model::Model;
 
 const MAX_WORDS: u64 = 10_000_000_000;
@@ -30,9 +31,9 @@ impl<'a> AllWords<'a> {
         let Some(total) = total.filter(|&total| total <= MAX_WORDS) else {
             let cause = match length {
                 1..=MAX_LENGTH => {
-                    format!("--all-words {length} on {symbols} symbols makes more words than the limit of {MAX_WORDS}")
+                    say!("{} on {symbols} symbols makes more words than the limit of {MAX_WORDS}", AllWords.at(length))
                 }
-                _ => format!("--all-words {length} is outside the limits of 1 to {MAX_LENGTH} symbols"),
+                _ => say!("{} is outside the limits of 1 to {MAX_LENGTH} symbols", AllWords.at(length)),
             };
             return Err(Error::too_large(cause, "ask for another length, or list the words in a file"));
         };

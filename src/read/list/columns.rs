@@ -128,13 +128,13 @@ fn between(mut header: Header, text: &mut Text, options: &ListOptions) -> Result
     }
     match counts {
         Some(_) if contents.texts.len() < 2 && contents.numbers.len() < 2 => {}
-        Some(counts) => text.note(format_args!(
+        Some(counts) => text.note(format!(
             "column {} was read as the entries, and column {} as their counts",
             entries + 1,
             counts + 1
         )),
         None if contents.numbers.is_empty() => {}
-        None => text.note(format_args!("column {} was read as the entries, and no number as a count", entries + 1)),
+        None => text.note(format!("column {} was read as the entries, and no number as a count", entries + 1)),
     }
     let is_whole = |cell: &str| cell.parse::<f64>().map_or(true, |count| count.fract() == 0.0);
     let are_observed = options.is_nucleotides && counts.is_some_and(|counts| header.mostly(counts, is_whole));

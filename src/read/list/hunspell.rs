@@ -34,7 +34,7 @@ pub(super) fn layout(text: &mut Text, options: &ListOptions) -> Result<Option<La
     Ok(Some(Layout::of(header, move |_, records, row| {
         if !records.advance(row)? {
             if forbidden > 0 {
-                records.text.note(format_args!("skipped {} forbidden words", std::mem::take(&mut forbidden)));
+                records.text.note(format!("skipped {} forbidden words", std::mem::take(&mut forbidden)));
             }
             return Ok(Next::End);
         }

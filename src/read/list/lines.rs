@@ -5,6 +5,7 @@ use rustc_hash::FxHashSet;
 use super::ListOptions;
 use super::options::{Layout, Next, whole_lines};
 use crate::error::{Error, Result, quoted};
+use crate::message::say;
 use crate::read::Text;
 use crate::read::header::is_number;
 use crate::read::records::{Record, Separator};
@@ -19,7 +20,9 @@ const PROSE_SHARE: f64 = 0.1;
 
 pub(super) fn layout(text: &mut Text, options: &ListOptions) -> Result<Layout> {
     if options.column_number().is_some_and(|column| column > 0) {
-        return Err(Error::invalid("there is no such column", "give --column a lower number").at_line(text.name(), 1));
+        return Err(
+            Error::invalid("there is no such column", say!("give {} a lower number", Column)).at_line(text.name(), 1)
+        );
     }
     let mut rows = text.sample(Separator::Line);
     rows.retain(|row| !options.is_comment(row));
@@ -70,7 +73,7 @@ fn check_is_no_prose(rows: &[Record], text: &Text) -> Result<()> {
     if words.len() > PROSE_WORDS * rows.len()
         && (exceeds_share(repeats(), words.len()) || exceeds_share(sentences(), rows.len()))
     {
-        let fix = "give it to --text; a list of long entries needs the header word, in a file named .csv";
+        let fix = say!("give it to {}; a list of long entries needs the header word, in a file named .csv", Text);
         return Err(Error::invalid("this looks like prose", fix).at_line(text.name(), rows[0].line));
     }
     Ok(())

@@ -1,6 +1,7 @@
 //! What a list is read for, and what a layout makes of it.
 
 use crate::error::{Error, Result};
+use crate::message::{Message, say};
 use crate::model::{Model, Weights};
 use crate::read::header::{Header, column_among};
 use crate::read::margins::RunningTotal;
@@ -116,12 +117,11 @@ impl ListOptions {
     }
 
     /// How to say which column holds the entries.
-    pub(super) fn name_the_column(&self) -> &'static str {
+    pub(super) fn name_the_column(&self) -> Message {
+        const QUOTE_IT: &str = "a phrase that holds the separator needs quotes";
         match self.is_dictionary {
-            true => "add a header that names the columns word and count, or put one word on each line",
-            false => {
-                "choose one with --column, by its heading or else its number; a phrase that holds the separator needs quotes"
-            }
+            true => "add a header that names the columns word and count, or put one word on each line".into(),
+            false => say!("choose one with {}, by its heading or else its number; {QUOTE_IT}", Column),
         }
     }
 }

@@ -2,6 +2,7 @@
 
 use super::{List, ListOptions, PhraseBatch};
 use crate::error::Result;
+use crate::message::Message;
 use crate::read::{Source, Text};
 
 /// Streams phrases from a list in any layout.
@@ -69,7 +70,7 @@ impl PhraseReader {
     }
 
     /// How the rows so far were read.
-    pub fn into_notes(mut self) -> Vec<String> {
+    pub fn into_notes(mut self) -> Vec<Message> {
         self.list.text().take_notes()
     }
 }

@@ -4,6 +4,7 @@ use super::ListOptions;
 use super::options::Layout;
 use super::roles::Contents;
 use crate::error::{Error, Result, quoted};
+use crate::message::say;
 use crate::read::Text;
 use crate::read::header::{Header, is_number};
 use crate::read::records::{Record, Separator};
@@ -16,14 +17,15 @@ pub(super) fn layout(text: &mut Text, options: &ListOptions) -> Result<Option<La
         };
         let first = text.head().find(|line| !line.trim().is_empty()).unwrap_or("");
         let cause = format!("no column is named {}, and the first line is {}", quoted(wanted), quoted(first));
-        return Err(Error::invalid(cause, "give --column one of the header's names").at_line(text.name(), 1));
+        return Err(Error::invalid(cause, say!("give {} one of the header's names", Column)).at_line(text.name(), 1));
     };
     let (entries, counts) = roles(&header, options).map_err(|error| error.at_line(text.name(), header.line))?;
     let has_rival = header.names.iter().filter(|name| options.entries_among(&[name]).is_some()).count() > 1;
     if has_rival && !options.is_dictionary && !header.names[entries].eq_ignore_ascii_case("phrase") {
-        text.note(format_args!(
-            "the phrases were taken from the column {}; --column chooses another",
-            header.names[entries]
+        text.note(say!(
+            "the phrases were taken from the column {}; {} chooses another",
+            &header.names[entries],
+            Column
         ));
     }
     if options.is_dictionary && counts.is_none() && header.names.len() > 1 {
@@ -34,7 +36,7 @@ pub(super) fn layout(text: &mut Text, options: &ListOptions) -> Result<Option<La
 
 fn roles(header: &Header, options: &ListOptions) -> Result<(usize, Option<usize>)> {
     let past_the_end =
-        || Error::invalid(format!("there are {} columns", header.names.len()), "give --column one of them");
+        || Error::invalid(format!("there are {} columns", header.names.len()), say!("give {} one of them", Column));
     let (entries, observed) = options.columns_among(&header.names).ok_or_else(past_the_end)?;
     let counts = if options.is_dictionary { Contents::of(header).counts(header, entries, options)? } else { observed };
     header.check_are_unique(&[Some(entries), counts])?;

@@ -6,6 +6,7 @@ use super::grams::Grams;
 use super::list::names_amounts;
 use super::scale::Amount;
 use crate::error::{Error, Result, quoted};
+use crate::message::say;
 use crate::model::ModelOptions;
 use crate::number::{Numeral, Quantity, check_points};
 use crate::read::Text;
@@ -126,7 +127,7 @@ fn read(header: &Header, line: Line, are_words: bool, text: Text, entries: &mut 
             return Ok(());
         } else if own != length {
             let cause = format!("{} has {own} symbols, and the first n-gram has {length}", quoted(&gram));
-            let fix = "keep the n-grams of one length; a list of words and counts goes to --dictionary";
+            let fix = say!("keep the n-grams of one length; a list of words and counts goes to {}", Dictionary);
             return Err(Error::invalid(cause, fix));
         } else if count.value.fract() != 0.0 {
             entries.kind = Amount::Frequency;
@@ -134,9 +135,9 @@ fn read(header: &Header, line: Line, are_words: bool, text: Text, entries: &mut 
         grams.add(&labels, (count.value, count.exact()), row.line, entries)
     })?;
     let unit = if are_words { "words" } else { "characters" };
-    text.note(format_args!("read as n-grams of {} {unit}", length.unwrap_or(0)));
+    text.note(format!("read as n-grams of {} {unit}", length.unwrap_or(0)));
     if let Some(dead_ends) = grams.finish(entries) {
-        text.note(format_args!("{dead_ends}, so each takes the row of its longest suffix that has one"));
+        text.note(format!("{dead_ends}, so each takes the row of its longest suffix that has one"));
     }
     Ok(text)
 }

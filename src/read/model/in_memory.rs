@@ -6,7 +6,7 @@ use super::entries::{Entries, FirstSymbol};
 use super::frequencies::independent;
 use super::matrix::Matrix;
 use crate::error::{Error, Result, quoted};
-use crate::model::{GIVE_A_START, Model, ModelOptions};
+use crate::model::{Model, ModelOptions};
 
 /// As for a number in a file.
 const SIZES: std::ops::RangeInclusive<f64> = 1e-280..=1e280;
@@ -130,8 +130,7 @@ impl Model {
 fn finish(mut entries: Entries, first: Option<FirstSymbol>, options: &ModelOptions) -> Result<Model> {
     options.checked_order(true)?;
     entries.first = first;
-    let model = entries.into_model(Vec::new(), options);
-    model.map_err(|error| error.with_other_fix(GIVE_A_START, "say where it starts, with `first` or `after`"))
+    entries.into_model(Vec::new(), options)
 }
 
 fn checked(amount: f64, label: &str) -> Result<f64> {

@@ -9,13 +9,17 @@ use super::labels::underscored;
 use super::matrix::bare::is_bare;
 use super::scale::Amount;
 use crate::error::{Error, Result};
+use crate::message::{Message, say};
 use crate::model::{ModelOptions, shortest_decimal};
 use crate::number::Quantity;
 use crate::read::Text;
 use crate::read::json::{Document, Value, is_json};
 use crate::symbols::{SENTENCE_END, SENTENCE_START};
 
-const FIX: &str = "write a model as in {\"a\": {\"a\": 0.9, \"b\": 0.1}, \"b\": {\"a\": 1}}; words and their counts go to --dictionary";
+fn fix() -> Message {
+    const EXAMPLE: &str = r#"{"a": {"a": 0.9, "b": 0.1}, "b": {"a": 1}}"#;
+    say!("write a model as in {EXAMPLE}; words and their counts go to {}", Dictionary)
+}
 /// What markovify pads a sentence's first states with, and what it ends one with.
 const BEGIN: &str = "___BEGIN__";
 const END: &str = "___END__";
@@ -47,7 +51,7 @@ fn read_nested(members: &[(String, Value)], entries: &mut Entries) -> Result<()>
     for (key, row) in members {
         let context = entries.label(key);
         let labelled = |symbol: &str, entries: &mut Entries| match symbol {
-            "" => Err(row.locate(Error::invalid("a symbol has no name", FIX))),
+            "" => Err(row.locate(Error::invalid("a symbol has no name", fix()))),
             _ => Ok([context, entries.label(symbol)]),
         };
         if let Some(mut followers) = row.object() {
@@ -60,8 +64,8 @@ fn read_nested(members: &[(String, Value)], entries: &mut Entries) -> Result<()>
             }
         } else {
             let mut times: BTreeMap<String, f64> = BTreeMap::new();
-            for item in row.array().ok_or_else(|| row.is_not("the symbols that follow, and their weights", FIX))? {
-                *times.entry(item.string().ok_or_else(|| item.is_not("a string", FIX))?).or_default() += 1.0;
+            for item in row.array().ok_or_else(|| row.is_not("the symbols that follow, and their weights", fix()))? {
+                *times.entry(item.string().ok_or_else(|| item.is_not("a string", fix()))?).or_default() += 1.0;
             }
             entries.other_kinds.insert(context, Amount::Count);
             for (symbol, times) in times {
@@ -93,7 +97,7 @@ fn markovify_followers(row: Value<'_>) -> Option<Vec<(String, f64)>> {
 
 /// A state is some words, with [`BEGIN`] before those that start a sentence.
 fn read_markovify(chain: Value, entries: &mut Entries) -> Result<()> {
-    let not_a_chain = |value: Value| value.is_not("a state of markovify's and the counts of what follows it", FIX);
+    let not_a_chain = |value: Value| value.is_not("a state of markovify's and the counts of what follows it", fix());
     let label = |word: &String| match word.as_str() {
         BEGIN => SENTENCE_START.to_owned(),
         END => SENTENCE_END.to_owned(),

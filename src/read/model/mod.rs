@@ -22,6 +22,7 @@ pub use entries::FirstSymbol;
 use super::signs::check_is_no_document;
 use super::{Source, Text};
 use crate::error::{Error, Result};
+use crate::message::say;
 use crate::model::{Model, ModelOptions};
 use entries::Entries;
 
@@ -86,12 +87,16 @@ fn gather(text: Text, read: Read, first: Option<FirstSymbol>, options: &ModelOpt
 
 fn not_a_model(text: &Text) -> Error {
     let error = if text.head().any(|line| line.starts_with('>')) {
-        Error::invalid("this looks like FASTA", "give it to --fasta")
+        Error::invalid("this looks like FASTA", say!("give it to {}", Fasta))
     } else if matrix::bare::is_bare(text) {
         matrix::lacks_labels()
     } else {
-        let fix = "start it with the header context,symbol,probability, or label a square matrix's rows and columns \
-                   alike; a word list goes to --dictionary and prose to --text";
+        let fix = say!(
+            "start it with the header context,symbol,probability, or label a square matrix's rows and columns \
+                   alike; a word list goes to {} and prose to {}",
+            Dictionary,
+            Text
+        );
         Error::invalid("this is not a model file", fix)
     };
     error.at_line(text.name(), 1)
@@ -100,7 +105,7 @@ fn not_a_model(text: &Text) -> Error {
 fn check_order(own: usize, options: &ModelOptions) -> Result<()> {
     match options.order {
         Some(asked) if asked != own => {
-            Err(Error::invalid(format!("the model has order {own}, not {asked}"), "leave out --order"))
+            Err(Error::invalid(format!("the model has order {own}, not {asked}"), say!("leave out {}", Order)))
         }
         _ => Ok(()),
     }

@@ -26,6 +26,7 @@ use super::route::{Attempt, ChainCosts, Decline, Job, LawCosts, Outcome, require
 use super::scalar::Renewal;
 use super::structural::Effort;
 use crate::error::Result;
+use crate::message::say;
 use crate::number::{Ball, Texts, Wide};
 use crate::settings::{Route, check_memory};
 use crate::transfer::Transfer;
@@ -135,7 +136,8 @@ impl Counting<'_> {
         let rows = wanted.counts.end() - wanted.counts.start() + 1;
         let bytes = job.budget.max_memory() as f64 - job.budget.free_bytes() + rows as f64 * ROW_BYTES;
         let counts = format!("the counts from {} to {}", wanted.counts.start(), wanted.counts.end());
-        check_memory(bytes, job.budget.max_memory(), &counts, "narrow them with --min and --max").map(|()| wanted)
+        check_memory(bytes, job.budget.max_memory(), &counts, say!("narrow them with {} and {}", Min, Max))
+            .map(|()| wanted)
     }
 
     fn with_anchor(&self, job: Job) -> Outcome<Counted> {

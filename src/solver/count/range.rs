@@ -4,6 +4,7 @@ use std::ops::RangeInclusive;
 
 use crate::error::{Error, Result};
 use crate::limits::{MAX_COUNT, MAX_COUNT_ROWS};
+use crate::message::{Message, say};
 use crate::number::{Texts, Wide};
 use crate::transfer::Transfer;
 
@@ -58,14 +59,14 @@ impl Wanted {
         )
     }
 
-    pub(super) fn fix(&self, texts: &Texts) -> &'static str {
+    pub(super) fn fix(&self, texts: &Texts) -> Message {
         let is_far = |count: &u64| (Wide::from(*count as f64) - self.mean).abs() > self.sd;
         match texts.lone() {
             Some(_) if is_far(self.counts.start()) || is_far(self.counts.end()) => {
-                "ask for a shorter text, a count nearer to the mean, fewer phrases or a lower --order"
+                say!("ask for a shorter text, a count nearer to the mean, fewer phrases or a lower {}", Order)
             }
-            Some(_) => "ask for a shorter text, fewer phrases or a lower --order",
-            None => "ask for fewer texts, take each record alone, or join the records into one text",
+            Some(_) => say!("ask for a shorter text, fewer phrases or a lower {}", Order),
+            None => "ask for fewer texts, take each record alone, or join the records into one text".into(),
         }
     }
 }
@@ -76,10 +77,10 @@ pub(crate) fn check_range(counts: &RangeInclusive<u64>) -> Result<()> {
         Err(Error::invalid(format!("the counts from {first} to {last} are none"), "put the smaller first"))
     } else if last > MAX_COUNT {
         let cause = format!("a count of {last} is past the limit of {MAX_COUNT}");
-        Err(Error::too_large(cause, "ask for a smaller --max, or a shorter text"))
+        Err(Error::too_large(cause, say!("ask for a smaller {}, or a shorter text", Max)))
     } else if last - first > MAX_COUNT_ROWS {
         let cause = format!("the counts from {first} to {last} are more than the limit of {MAX_COUNT_ROWS} rows");
-        Err(Error::too_large(cause, "narrow them with --min and --max"))
+        Err(Error::too_large(cause, say!("narrow them with {} and {}", Min, Max)))
     } else {
         Ok(())
     }

@@ -11,6 +11,7 @@ use super::{Job, Planner, Tolerance};
 use crate::error::{Error, Result};
 use crate::interrupt::checkpoint;
 use crate::limits::MAX_WORK;
+use crate::message::Message;
 use crate::model::Chain;
 use crate::settings::Settings;
 
@@ -25,7 +26,7 @@ const TELLING_WORK: f64 = 2e8;
 pub(crate) struct Ledger {
     pub(super) settings: Settings,
     /// What would take less work, for people.
-    quicker: &'static str,
+    quicker: fn() -> Message,
     total: f64,
     /// The most that one attempt may take of that.
     route_work: f64,
@@ -35,7 +36,7 @@ pub(crate) struct Ledger {
 }
 
 impl Ledger {
-    pub fn new(settings: Settings, quicker: &'static str) -> Result<Self> {
+    pub fn new(settings: Settings, quicker: fn() -> Message) -> Result<Self> {
         settings.check()?;
         Ok(Self::with_total(
             settings,
@@ -45,12 +46,12 @@ impl Ledger {
     }
 
     /// For a table. Unless the caller sets a limit, only each row has one.
-    pub fn for_rows(settings: Settings, quicker: &'static str) -> Result<Self> {
+    pub fn for_rows(settings: Settings, quicker: fn() -> Message) -> Result<Self> {
         let total = settings.max_work.map_or(f64::INFINITY, |seconds| seconds * 1e9);
         Ok(Self { total, route_work: total, ..Self::new(settings, quicker)? })
     }
 
-    fn with_total(settings: Settings, quicker: &'static str, total: f64) -> Self {
+    fn with_total(settings: Settings, quicker: fn() -> Message, total: f64) -> Self {
         let route_work = if settings.max_work.is_some() { total } else { MAX_WORK };
         Self { settings, quicker, total, route_work, spent: 0.into(), reported: 0.into(), log: Mutex::default() }
     }
@@ -168,8 +169,8 @@ impl<'a> Budget<'a> {
 
     /// The error for a question that has been declined. `subject` says what is out of reach, and `fix` how to ask for
     /// less.
-    pub fn refusal(self, decline: Decline, subject: &str, fix: &str) -> Error {
-        self.ledger.log().refusal(decline, subject, fix, &self.ledger.settings)
+    pub fn refusal(self, decline: Decline, subject: &str, fix: impl Into<Message>) -> Error {
+        self.ledger.log().refusal(decline, subject, fix.into(), &self.ledger.settings)
     }
 
     /// Takes `work`, if there is so much left.

@@ -5,6 +5,7 @@ use std::fmt::{self, Write};
 use super::Attempt;
 use crate::error::{Error, ErrorKind};
 use crate::limits::{DIGITS, MAX_WORK};
+use crate::message::{Message, say};
 use crate::settings::{Settings, size};
 
 /// A budget past a day, or a terabyte, is no fix to suggest.
@@ -119,7 +120,7 @@ impl Log {
         report
     }
 
-    pub fn refusal(&self, last: Decline, subject: &str, fix: &str, settings: &Settings) -> Error {
+    pub fn refusal(&self, last: Decline, subject: &str, fix: Message, settings: &Settings) -> Error {
         let open = self.0.iter().filter(|entry| !entry.is_closed);
         let mut declines: Vec<(&str, &Decline)> =
             open.filter_map(|entry| Some((entry.attempt.name(), entry.decline.as_ref()?))).collect();
@@ -127,28 +128,32 @@ impl Log {
             Decline::Refused(error) => return error.clone(),
             Decline::Cancellation => {
                 let cause = "the cluster equations cancel too much here to be trusted";
-                return Error::new(ErrorKind::Cancellation, cause, "use --method auto or --method recursive");
+                return Error::new(
+                    ErrorKind::Cancellation,
+                    cause,
+                    say!("use {} or {}", Method.at("auto"), Method.at("recursive")),
+                );
             }
             _ if declines.is_empty() => declines.push(("it", &last)),
             _ => {}
         }
         let mut causes: Vec<String> = declines.iter().map(|(name, decline)| format!("{name} {decline}")).collect();
         causes.dedup();
-        let mut fixes: Vec<String> = higher_limits(&declines, settings).into_iter().collect();
+        let mut fixes: Vec<Message> = higher_limits(&declines, settings).into_iter().collect();
         if settings.digits > *DIGITS.start() && declines.iter().any(|own| matches!(own.1, Decline::Accuracy)) {
-            fixes.push("ask for fewer --digits".to_owned());
+            fixes.push(say!("ask for fewer {}", Digits));
         }
         let is_unsuited = declines.iter().all(|own| matches!(own.1, Decline::Unsuited(_)));
         let kind = if is_unsuited { ErrorKind::Invalid } else { ErrorKind::TooLarge };
-        fixes.push(fix.to_owned());
-        let mut error = Error::new(kind, format!("{subject}: {}", causes.join("; ")), fixes.join(", or "));
+        fixes.push(fix);
+        let mut error = Error::new(kind, format!("{subject}: {}", causes.join("; ")), Message::joined(fixes, ", or "));
         error.lacks_work = declines.iter().any(|own| matches!(own.1, Decline::Cost { work: Some(_), .. }));
         error
     }
 }
 
 /// The limits under which the cheapest route that lacked only work or memory would run.
-fn higher_limits(declines: &[(&str, &Decline)], settings: &Settings) -> Option<String> {
+fn higher_limits(declines: &[(&str, &Decline)], settings: &Settings) -> Option<Message> {
     let costs = declines.iter().filter_map(|(_, decline)| match **decline {
         Decline::Cost { work, bytes } => Some((work, bytes)),
         _ => None,
@@ -159,9 +164,10 @@ fn higher_limits(declines: &[(&str, &Decline)], settings: &Settings) -> Option<S
     let (work, bytes) = costs.filter(is_sensible).min_by(|a, b| a.0.unwrap_or(0.0).total_cmp(&b.0.unwrap_or(0.0)))?;
     let (work_limit, memory_limit) = (settings.max_work.unwrap_or(MAX_WORK / 1e9), size(settings.max_memory as f64));
     // Work that is still to come can't be known, so only no limit is sure to do.
-    let work = work.map(|_| format!("--max-work from {work_limit} (none lifts it)"));
+    let work = work.map(|_| say!("{} from {work_limit} (none lifts it)", MaxWork));
     let bytes = bytes.map(|bytes| {
-        format!("--max-memory from {memory_limit} to {}M", (SUGGESTED_MARGIN * bytes / f64::from(1 << 20)).ceil())
+        let mebibytes = (SUGGESTED_MARGIN * bytes / f64::from(1 << 20)).ceil();
+        say!("{} from {memory_limit} to {mebibytes}M", MaxMemory)
     });
-    Some(format!("raise {}", work.into_iter().chain(bytes).collect::<Vec<_>>().join(" and ")))
+    Some(say!("raise {}", Message::joined(work.into_iter().chain(bytes), " and ")))
 }

@@ -26,6 +26,7 @@ pub(crate) use tolerance::{
 };
 
 use crate::error::Result;
+use crate::message::say;
 use crate::model::Chain;
 use crate::number::Ring;
 use crate::pattern::Matcher;
@@ -71,7 +72,7 @@ impl<'a> Job<'a> {
         const ENTRY_WORK: f64 = 40.0;
         let (subject, settings) = ("the transfer matrix is out of reach", &self.budget.ledger.settings);
         // No attempt so far is to blame, and none's patience applies.
-        let refusal = |decline| Log::default().refusal(decline, subject, "lower --order", settings);
+        let refusal = |decline| Log::default().refusal(decline, subject, say!("lower {}", Order), settings);
         self.budget.for_attempt(f64::INFINITY).spend(ENTRY_WORK * chain.weights.len() as f64).map_err(refusal)?;
         // The builder counts the model itself.
         let max_memory = (self.budget.free_bytes() + chain.bytes() as f64).min(self.budget.max_memory() as f64);

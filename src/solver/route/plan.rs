@@ -6,6 +6,7 @@
 use super::Budget;
 use super::decline::seconds;
 use crate::limits::MAX_WORK;
+use crate::message::{Message, say};
 use crate::model::{Chain, State};
 use crate::settings::{Method, Route, Settings};
 use crate::structure::contracted_step_work;
@@ -135,7 +136,7 @@ pub(crate) struct Plan {
     pub reason: String,
     pub attempts: Vec<Attempt>,
     /// How to ask for less, if they all decline.
-    pub fix: String,
+    pub fix: Message,
 }
 
 /// What a question about the whole chain would cost.
@@ -220,7 +221,7 @@ fn speculative_steps(transfer: &Transfer<f64>, work: f64) -> usize {
 
 impl Plan {
     fn of(question: &'static str, reason: &str, attempts: Vec<Attempt>) -> Self {
-        Self { question, reason: reason.to_owned(), attempts, fix: String::new() }
+        Self { question, reason: reason.to_owned(), attempts, fix: Message::default() }
     }
 }
 
@@ -365,7 +366,7 @@ impl Planner {
 
     pub fn law_with_anchor(&self) -> Plan {
         let reason = "polynomials, since no other route looks at the text's end";
-        let fix = "ask for a shorter text or smaller counts, or leave out the anchor or the template".to_owned();
+        let fix = "ask for a shorter text or smaller counts, or leave out the anchor or the template".into();
         Plan { fix, ..Plan::of("the count", reason, vec![Attempt::Polynomials]) }
     }
 
@@ -475,6 +476,6 @@ impl Planner {
             _ => "ask for a shorter text, ".to_owned(),
         };
         let unforced = if self.route == Route::Auto { "" } else { "let the route be chosen, " };
-        Plan { question, reason, attempts, fix: format!("{unforced}{shorter}lower --order, or add --smoothing") }
+        Plan { question, reason, attempts, fix: say!("{unforced}{shorter}lower {}, or add {}", Order, Smoothing) }
     }
 }

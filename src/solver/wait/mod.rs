@@ -28,6 +28,7 @@ use super::odds::{RowSums, Weighed};
 use super::route::{Attempt, ChainCosts, Decline, Job, Outcome, Plan, require};
 use super::structural::Effort;
 use crate::error::{Error, Result};
+use crate::message::say;
 use crate::number::Wide;
 use crate::structure::Structure;
 use crate::transfer::Transfer;
@@ -158,8 +159,8 @@ fn too_close_to_call(level: &Level, decline: &Decline) -> Error {
         "floats can't pin {name}, where the chance of a hit is too near its level, and finding more digits {decline}"
     );
     let fix = match decline {
-        Decline::Cost { .. } => "raise --max-work or --max-memory, or ask for fewer --digits",
-        _ => "ask for fewer --digits, or for `prob` at some lengths",
+        Decline::Cost { .. } => say!("raise {} or {}, or ask for fewer {}", MaxWork, MaxMemory, Digits),
+        _ => say!("ask for fewer {}, or for `prob` at some lengths", Digits),
     };
     Error::too_large(cause, fix)
 }

@@ -4,6 +4,7 @@
 
 use super::{eliminate, out_of_reach, plan, regeneration, structural};
 use crate::error::Result;
+use crate::message::say;
 use crate::number::{Probability, Wide};
 use crate::pattern::SENTENCE_ENDED;
 use crate::solver::avoid::{Curve, Stopping, Walk};
@@ -66,7 +67,7 @@ pub(crate) fn hit_before_the_end(transfer: &Transfer<f64>, job: Job) -> Result<C
     let ending = shares(transfer, &co_reachable, &ends, true, job)?;
     let mut avoid: Wide = ending.chances.into_iter().sum();
     if co_reachable.contains(&false) {
-        let refusal = |decline| job.budget.refusal(decline, &out_of_reach(transfer), "give -n instead");
+        let refusal = |decline| job.budget.refusal(decline, &out_of_reach(transfer), say!("give {} instead", Lengths));
         avoid += eliminate(transfer, &co_reachable, job).map_err(refusal)?.never(&co_reachable);
     }
     Ok(chance(hit, avoid, matching.error.max(ending.error)))

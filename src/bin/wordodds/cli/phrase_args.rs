@@ -250,7 +250,7 @@ impl Phrases {
     }
 }
 
-fn first_notes(notes: &[String]) {
+fn first_notes(notes: &[wordodds::Message]) {
     terminal::notes(&notes[..notes.len().min(MOST_EXPLAINED)]);
     if notes.len() > MOST_EXPLAINED {
         tell("note", &format!("more phrases have such notes, {} in all", notes.len()));

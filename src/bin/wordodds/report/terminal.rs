@@ -21,16 +21,16 @@ fn announce(notice: &str) {
     tell(&format!("{}note", if io::stderr().is_terminal() { CLEAR_LINE } else { "" }), notice);
 }
 
-pub fn tell(label: &str, message: &str) {
+pub fn tell(label: &str, message: &(impl std::fmt::Display + ?Sized)) {
     // With standard error closed there is nobody left to tell.
     _ = writeln!(io::stderr(), "{label}: {message}");
 }
 
 /// Each is shown only once, though a file that is read twice gives its notes twice.
-pub fn notes(notes: &[String]) {
+pub fn notes(notes: &[impl std::fmt::Display]) {
     static SHOWN: Mutex<BTreeSet<String>> = Mutex::new(BTreeSet::new());
     let mut shown = SHOWN.lock().unwrap_or_else(PoisonError::into_inner);
-    notes.iter().filter(|&note| shown.insert(note.clone())).for_each(|note| tell("note", note));
+    notes.iter().filter(|&note| shown.insert(note.to_string())).for_each(|note| tell("note", note));
 }
 
 /// The share of a task that is done, and the time that the rest will take at the same rate.

@@ -9,6 +9,7 @@ mod writing;
 use super::check_order;
 use crate::error::{Error, Result, quoted};
 use crate::limits::MAX_ORDER;
+use crate::message::say;
 use crate::model::{Listed, Listing, Model, ModelOptions};
 use crate::read::Text;
 use crate::symbols::{Alphabet, SENTENCE_END, SENTENCE_START};
@@ -49,7 +50,7 @@ struct Parser {
 pub(super) fn read(mut text: Text, options: &ModelOptions) -> Result<Model> {
     let name = text.name().to_owned();
     if options.is_smoothed() {
-        return Err(Error::invalid("an ARPA file is smoothed already", "leave out --smoothing").in_file(&name));
+        return Err(Error::invalid("an ARPA file is smoothed already", say!("leave out {}", Smoothing)).in_file(&name));
     }
     let (alphabet, listing) = parse(&mut text, options.tokens, options.max_memory)?;
     let model = check_order(listing.rows.order, options)

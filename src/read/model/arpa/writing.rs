@@ -5,6 +5,7 @@ use std::fmt::Write;
 
 use super::{LOG_OF_ZERO, SENTENCE_END, SENTENCE_START, UNKNOWN_WORD};
 use crate::error::{Error, quoted};
+use crate::message::say;
 use crate::model::{Lineage, Model, Node, ROOT};
 use crate::symbols::Symbol;
 
@@ -69,7 +70,7 @@ impl Model {
             let cause = "only a back-off model with its own start can be written as ARPA";
             return Err(Error::invalid(
                 cause,
-                "use --smoothing kneser-ney without --start stationary, or --format csv",
+                say!("use {} without {}, or {}", Smoothing.at("kneser-ney"), Start.at("stationary"), Format.at("csv")),
             ));
         }
         let is_misread = |&word: &&str| {
@@ -79,7 +80,7 @@ impl Model {
         match self.alphabet.names().find(is_misread) {
             Some(word) => Err(Error::invalid(
                 format!("the word {} would mean something else in an ARPA file", quoted(word)),
-                "use --format csv",
+                say!("use {}", Format.at("csv")),
             )),
             None => Ok(()),
         }

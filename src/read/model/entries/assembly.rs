@@ -4,6 +4,7 @@ use dashu_ratio::RBig;
 
 use super::{Entries, Entry, FirstSymbol};
 use crate::error::{Error, Result, quoted};
+use crate::message::{Message, say};
 use crate::model::{Model, ModelOptions, Node, Origin, ROOT, Rows, Trie};
 use crate::read::model::check_order;
 use crate::read::model::labels::underscored;
@@ -51,7 +52,7 @@ impl Entries {
     }
 
     /// The `notes` on reading already name the file.
-    pub fn into_model(mut self, mut notes: Vec<String>, options: &ModelOptions) -> Result<Model> {
+    pub fn into_model(mut self, mut notes: Vec<Message>, options: &ModelOptions) -> Result<Model> {
         let (alphabet, contexts, label_of) = self.resolve()?;
         let first_kind = self.first.take().map(|first| self.start_with(first, &alphabet)).transpose()?;
         let (contexts, renumbered) = contexts.finish();
@@ -67,7 +68,7 @@ impl Entries {
         let note = settle(&self.entries, &mut kinds, alphabet.len(), named)
             .map_err(|(error, line)| self.locate(error, line))?;
         self.retain(|entry| entry.amount != 0.0);
-        notes.extend(self.notes.iter().map(String::as_str).chain(note).map(|note| format!("{}: {note}", self.name)));
+        notes.extend(self.notes.iter().map(String::as_str).chain(note).map(|note| say!("{}: {note}", &self.name)));
         let name = self.name.clone();
         let model = self.assemble(alphabet, contexts, &kinds, options).map_err(|error| error.in_file(&name))?;
         Ok(model.described(&name, name.clone(), notes))
@@ -99,7 +100,7 @@ impl Entries {
         }
         (1..offsets.len()).for_each(|context| offsets[context] += offsets[context - 1]);
         if options.is_smoothed() && counted.contains(&false) {
-            let fix = "give a count in every row, or leave out --smoothing";
+            let fix = say!("give a count in every row, or leave out {}", Smoothing);
             return Err(Error::invalid("smoothing works on counts, and these are probabilities", fix));
         }
         let symbols = self.entries.iter().map(|entry| entry.symbol).collect();

@@ -2,6 +2,7 @@
 
 use super::Matrix;
 use crate::error::{Error, Result};
+use crate::message::say;
 use crate::read::Text;
 use crate::read::header::is_number;
 use crate::read::model::Read;
@@ -78,8 +79,8 @@ pub(in crate::read::model) fn with_labels(labels: Vec<String>) -> Read {
 }
 
 fn read(text: &mut Text, labels: Vec<String>, entries: &mut Entries) -> Result<()> {
-    const FIX: &str =
-        "give one label for each row of a square of numbers, or leave out --labels if the file has its own";
+    let fix =
+        say!("give one label for each row of a square of numbers, or leave out {} if the file has its own", Labels);
     let (size, separator) = (labels.len(), if has_decimal_commas(text) { b';' } else { b' ' });
     let mut rows = rows(text, size, entries)?;
     if rows.len() == size + 1 && are_default_names(rows[0].cells()) {
@@ -90,10 +91,10 @@ fn read(text: &mut Text, labels: Vec<String>, entries: &mut Entries) -> Result<(
     );
     if let Some(row) = rows.iter().find(|row| row.len() != offset + size) {
         let cause = format!("there are {size} labels, and this row has {} cells", row.len());
-        return Err(Error::invalid(cause, FIX).at_line(text.name(), row.line));
+        return Err(Error::invalid(cause, fix).at_line(text.name(), row.line));
     } else if rows.len() != size {
         return Err(
-            Error::invalid(format!("there are {size} labels and {} rows", rows.len()), FIX).in_file(text.name())
+            Error::invalid(format!("there are {size} labels and {} rows", rows.len()), fix).in_file(text.name())
         );
     }
     let rows = labels.iter().cloned().zip(rows).map(|(label, row)| (label, row, offset)).collect();

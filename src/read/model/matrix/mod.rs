@@ -12,13 +12,17 @@ pub(super) use layout::{labelled_alike, of_any_labels, under_the_first_line};
 use super::entries::Entries;
 use super::labels::{Reading, Symbols};
 use crate::error::{Error, Result, quoted};
+use crate::message::say;
 use crate::model::shortest_decimal;
 use crate::number::{Numeral, Quantity};
 use crate::read::margins::is_margin_label;
 use crate::read::records::Record;
 
 pub(super) fn lacks_labels() -> Error {
-    Error::invalid("this matrix has no labels", "name its rows and columns with --labels, as in --labels a,b,c")
+    Error::invalid(
+        "this matrix has no labels",
+        say!("name its rows and columns with {}, as in {}", Labels, Labels.at("a,b,c")),
+    )
 }
 
 pub(super) struct Row {

@@ -128,7 +128,7 @@ impl<'a> Feed<'a> {
         }
     }
 
-    pub fn into_notes(self) -> Vec<String> {
+    pub fn into_notes(self) -> Vec<wordodds::Message> {
         let Self::File(listed) = self else { return Vec::new() };
         let left_out = Some(listed.left_out).filter(|&rows| rows > 0).map(|rows| {
             format!(
@@ -136,6 +136,6 @@ impl<'a> Feed<'a> {
                 listed.reader.name()
             )
         });
-        listed.reader.into_notes().into_iter().chain(left_out).collect()
+        listed.reader.into_notes().into_iter().chain(left_out.map(Into::into)).collect()
     }
 }
